@@ -1,0 +1,55 @@
+"""The library: each function runs the stages that it needs, and imports no other."""
+
+from __future__ import annotations
+
+import warnings
+from operator import index
+from types import ModuleType
+from typing import Any
+
+from specc.errors import SpecError
+from specc.ir.build import build
+from specc.ir.nodes import System
+from specc.syntax.readers import read
+from specc.syntax.source import Spec
+
+
+def system_of(spec: Spec, options: dict[str, Any]) -> System:
+    system = build(read(spec), options)
+    for warning in system.warnings:
+        warnings.warn(warning, stacklevel=3)
+    return system
+
+
+def source_for(system: System, options: dict[str, Any]) -> str:
+    from specc.codegen.emit import emit
+    from specc.codegen.origin import Origin
+    from specc.codegen.strategy import plan_for
+
+    return emit(plan_for(system), Origin.of(system.source, options))
+
+
+def compile(spec: Spec, **options: Any) -> str:
+    """The source of a standalone module that samples the specification.
+
+    `spec` is its text, or the `Path` of its file. Options are the directives, which
+    they override: `labelled=True`, `size=1000`, `frequency={"a": 0.25}`.
+    """
+    return source_for(system_of(spec, options), options)
+
+
+def load(spec: Spec, **options: Any) -> ModuleType:
+    """The module that `compile` gives, ready to use."""
+    from specc.codegen.modules import module_from
+
+    return module_from(source_for(system_of(spec, options), options))
+
+
+def count(spec: Spec, n: int, **options: Any) -> list[int]:
+    """The exact number of objects of each size from 0 to n."""
+    from specc.symbolic.counts import counts_of
+
+    if not hasattr(n, "__index__") or n < 0:
+        cause = f"the largest size to count must be a whole number, not {n!r}"
+        raise SpecError(cause, remedy="give one that is 0 or more")
+    return counts_of(system_of(spec, options), index(n))

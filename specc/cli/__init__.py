@@ -1,0 +1,1 @@
+"""The `specc` command. Each subcommand is a file with `add_arguments` and `run`."""

@@ -1,0 +1,45 @@
+"""The flags that stand for directives, and override them."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from typing import Any
+
+from specc.ir.settings import EXAMPLES, METHODS, SHARES
+
+
+def assignment(text: str) -> tuple[str, str]:
+    key, equals, value = text.rpartition("=")
+    if not equals:
+        raise ArgumentTypeError(f"write NAME=NUMBER, such as a=0.25, not {text!r}")
+    return key.strip() or key, value.strip()
+
+
+def add_directive_flags(parser: ArgumentParser, sizes: bool = True) -> None:
+    """`sizes` is False where the sampling flags already have --size and --tolerance."""
+    add = parser.add_argument_group(
+        "directives, which override the file's"
+    ).add_argument
+    add("--start", metavar="RULE", help="the class to sample")
+    add(
+        "--labelled",
+        "--labeled",
+        action=BooleanOptionalAction,
+        help="atoms carry labels",
+    )
+    add("--multiplicative", action=BooleanOptionalAction, help="sizes multiply")
+    if sizes:
+        add("--size", metavar="N", help="the default size")
+        add("--tolerance", metavar="T", help="the default tolerance: 0.1 allows 10%%")
+    for name, help in zip(SHARES, ["a mean count, as a share of the size", "a weight"]):
+        add(f"--{name}", metavar="NAME=X", type=assignment, action="append", help=help)
+    add("--method", choices=METHODS, help="how to draw (default: auto)")
+
+
+def options_of(flags: Namespace) -> dict[str, Any]:
+    given = {name: getattr(flags, name) for name in EXAMPLES}
+    return {
+        name: dict(value) if name in SHARES else value
+        for name, value in given.items()
+        if value is not None
+    }

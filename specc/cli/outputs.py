@@ -1,0 +1,139 @@
+"""Where modules go, whether they are stale, and writing them without harm."""
+
+from __future__ import annotations
+
+import keyword
+import os
+import re
+import shutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from secrets import token_hex
+from unicodedata import normalize
+
+from specc.codegen.origin import Origin
+from specc.errors import SpecError
+
+# In the standard library of some Python that a module runs on, if not of this one.
+OTHER_STANDARD_NAMES = {
+    *(
+        "annotationlib",
+        "binhex",
+        "compression",
+        "formatter",
+        "parser",
+        "symbol",
+        "test",
+    ),
+    *("asynchat", "asyncore", "distutils", "imp", "smtpd", "lib2to3", "tomllib"),
+    *(
+        "aifc",
+        "audioop",
+        "cgi",
+        "cgitb",
+        "chunk",
+        "crypt",
+        "imghdr",
+        "mailcap",
+        "msilib",
+    ),
+    *("nis", "nntplib", "ossaudiodev", "pipes", "sndhdr", "spwd", "sunau", "telnetlib"),
+    *("uu", "xdrlib"),
+}
+
+
+def targets_for(specs: Sequence[Path], output: str | None) -> dict[Path, Path]:
+    """Each module's path, with its specification."""
+    one_file = (
+        output is not None and output.endswith(".py") and not os.path.isdir(output)
+    )
+    targets: dict[Path, Path] = {}
+    for spec in dict.fromkeys(specs):
+        folder = spec.parent if output is None else Path(output)
+        target = folder if one_file else folder / f"{spec.stem}.py"
+        if target in targets:
+            cause = f"{targets[target]} and {spec} would both be written to {target}"
+            raise SpecError(
+                cause, remedy="give -o a folder, and each file its own name"
+            )
+        if spec.is_file():  # Otherwise the reader has the better message.
+            check_name(target)
+        targets[target] = spec
+    return targets
+
+
+def check_name(target: Path) -> None:
+    name = target.stem
+    if (
+        not name.isidentifier()
+        or keyword.iskeyword(name)
+        or normalize("NFKC", name) != name
+    ):
+        cause = f"a module named {name!r} could not be imported"
+    elif name in sys.stdlib_module_names or name in OTHER_STANDARD_NAMES:
+        cause = f"a module named {name} would shadow the standard library's"
+    else:
+        return
+    better = re.sub(r"^(?=\d)|\W", "_", normalize("NFKC", name))
+    better += "_sampler" * (better == name)
+    raise SpecError(
+        cause, remedy=f"rename the file, or add -o {target.with_stem(better)}"
+    )
+
+
+def present_text(target: Path) -> str | None:
+    """With any line ends, since a checkout may have changed them."""
+    try:
+        if target.exists() and not target.is_file():
+            return ""
+        return target.read_text("utf-8-sig", "replace")
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise SpecError(f"cannot read {target}: {error.strerror}") from None
+
+
+def staleness(target: Path, module: str) -> str | None:
+    """Why the file is not this module; None if it is."""
+    present = present_text(target)
+    if present == module:
+        return None
+    if present is None:
+        return "it does not exist"
+    old, new = Origin.read(present), Origin.read(module)
+    if not (old and new):
+        return "specc did not generate it"
+    changes = {
+        "the specification changed": old.digest != new.digest,
+        f"specc changed from {old.version} to {new.version}": old.version
+        != new.version,
+        f"it was made by `{old.command}`": old.command != new.command,
+    }
+    reasons = [reason for reason, holds in changes.items() if holds]
+    return ", and ".join(reasons) or "it was edited, or made by another build of specc"
+
+
+def check_replaceable(target: Path) -> None:
+    present = present_text(target)
+    if present is not None and not Origin.read(present):
+        cause = f"{target} exists, and specc did not generate it"
+        raise SpecError(cause, remedy="move it away, or choose another path with -o")
+
+
+def write_atomically(target: Path, text: str) -> None:
+    """Readers see the old file or the new one. A link is followed, and modes are kept."""
+    real = Path(os.path.realpath(target))
+    draft = real.with_name(f".specc-{token_hex(6)}.tmp")
+    try:
+        real.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(text.encode())
+            if real.exists():
+                shutil.copymode(real, draft)
+            draft.replace(real)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        cause = f"cannot write {target}: {error.strerror}"
+        raise SpecError(cause, remedy="choose another path with -o") from None

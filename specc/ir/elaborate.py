@@ -1,0 +1,318 @@
+"""From forms to expressions: names are resolved, and substitutions carried out."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import gcd, inf
+from typing import assert_never
+
+from specc.errors import Span, SpecError, suggestion
+from specc.ir import nodes as ir
+from specc.ir.arguments import bounds, operands, shares, whole
+from specc.ir.numbers import numbers_of
+from specc.ir.regex import automaton_of
+from specc.syntax import tree
+
+NESTING = 6  # Deeper expressions get a rule of their own.
+MOST_REPEATS = 10_000  # in a power, or in the bounds of a sequence
+MOST_COMPONENTS = 1_000  # in the bounds of a set or a cycle
+EPSILONS = ("Epsilon", "ε")
+BUILT_IN = ("Z", "Atom", *EPSILONS, "Integers", "Primes")
+KINDS = {
+    **dict.fromkeys(["Seq", "Sequence"], ir.Kind.SEQUENCE),
+    **dict.fromkeys(["Set", "MSet"], ir.Kind.SET),
+    **dict.fromkeys(["Cycle", "Cyc"], ir.Kind.CYCLE),
+    "PowerSet": ir.Kind.POWERSET,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """Inside `Subst(A, B)`, B's atoms stand for the rule `atom`, which is A."""
+
+    atom: str | None = None
+    within: tuple[tree.Call, ...] = ()  # the substitutions that are under way
+    suffix: str = ""  # of the copies of rules made here
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Where a recursive substitution was left out: `gap` is for `body` of `atom`s."""
+
+    gap: ir.Union
+    atom: str
+    body: str
+
+
+class Elaborator:
+    """Builds the rules that are asked for. A substitution may enter itself `turns` times."""
+
+    def __init__(self, written: dict[str, tree.Rule], turns: int) -> None:
+        self.written, self.turns = written, turns
+        self.rules: dict[str, ir.Rule] = {}
+        self.cuts: list[Cut] = []
+        self.refs: list[ir.Ref] = []
+        self.unions: list[ir.Union] = []
+        self.waiting: deque[tuple[str, tree.Form, Scope, tree.Rule | None]] = deque()
+        self.names: set[str] = set()
+        self.outer, self.scopes = Scope(), 0
+        self.uncut: dict[tree.Call, str] = {}
+        self.constructors: dict[str, Callable[[tree.Call, Scope, int], ir.Expr]] = {
+            **dict.fromkeys(KINDS, self.collection),
+            **dict.fromkeys(["BalancedSeq", "BalancedCycle"], self.balanced),
+            "Union": self.union,
+            "Prod": self.product,
+            "Subst": self.subst,
+            "Point": self.point,
+            "Hadamard": self.hadamard,
+            "Regex": self.regex,
+        }
+
+    def run(self, start: tree.Name, most_rules: int) -> None:
+        """Build a rule and all that it depends on."""
+        self.name(start, self.outer)
+        while self.waiting:
+            name, form, scope, rule = self.waiting.popleft()
+            if len(self.names) > most_rules:
+                cause = f"this expands to over {most_rules} rules"
+                raise SpecError(cause, form.span, "nest fewer substitutions")
+            body = self.expr(form, scope, 0, rule.name.text if rule else None)
+            written = rule.span if rule and scope is self.outer else None
+            self.rules[name] = ir.Rule(body, written)
+        for ref in self.refs:
+            ref.children = [self.rules[ref.name].body]
+        for union in self.unions:
+            untag_alphabet(union)
+        self.refs, self.unions = [], []
+
+    def ref(self, span: Span, name: str) -> ir.Ref:
+        self.refs.append(ir.Ref(span, [], name))
+        return self.refs[-1]
+
+    def fresh_name(self) -> str:
+        name = f"#{len(self.names)}"
+        self.names.add(name)
+        return name
+
+    def hoisted(self, form: tree.Form, scope: Scope) -> ir.Ref:
+        name = self.fresh_name()
+        self.waiting.append((name, form, scope, None))
+        return self.ref(form.span, name)
+
+    def expr(
+        self, form: tree.Form, scope: Scope, depth: int, rule: str | None = None
+    ) -> ir.Expr:
+        """`rule` is the name of the rule, if the form is the whole of its body."""
+        match form:
+            case tree.Name(text="Atom"):
+                return self.atom(form.span, rule or "Z", 1, scope)
+            case tree.Name(text="Epsilon" | "ε") | tree.Number(text="1"):
+                return ir.Atom(form.span, [], rule, 0, marker=True)
+            case tree.Name():
+                return self.name(form, scope)
+            case tree.Literal():
+                return self.atom(form.span, form.text, 1, scope)
+            case tree.Call(name=tree.Name(text="Atom")):
+                return self.sized_atom(form, scope, rule)
+            case tree.Numbers() | tree.Without():
+                return self.numbers(form, scope)
+            case tree.Call() | tree.Power() | tree.Tagged() if depth >= NESTING:
+                return self.hoisted(form, scope)
+            case tree.Call():
+                return self.constructor(form.name)(form, scope, depth + 1)
+            case tree.Power():
+                return ir.Product(form.span, self.factors(form, scope, depth + 1))
+            case tree.Tagged():
+                lone = tree.Call(form.span, tree.Name(form.span, "Union"), [form])
+                return self.union(lone, scope, depth + 1)
+            case tree.Number():
+                n = form.text
+                remedy = f'write Atom({n}) for an atom of that size, or "{n}" for text'
+                raise SpecError(
+                    "the only number that is a class is 1", form.span, remedy
+                )
+            case tree.Comparison():
+                remedy = "it goes last in a Seq, Set or Cycle: Seq(A, card >= 2)"
+                raise SpecError("a bound cannot stand here", form.span, remedy)
+            case _:
+                assert_never(form)
+
+    def constructor(
+        self, name: tree.Name
+    ) -> Callable[[tree.Call, Scope, int], ir.Expr]:
+        if name.text in self.constructors:
+            return self.constructors[name.text]
+        known = [*self.constructors, "Atom"]
+        remedy = suggestion(name.text, known) or f"there are {', '.join(known)}"
+        if name.text in self.written or name.text == "Z":
+            remedy = f"for a product, write {name.text} * (...)"
+        raise SpecError(f"{name.text} is not a constructor", name.span, remedy)
+
+    def name(self, form: tree.Name, scope: Scope) -> ir.Expr:
+        text, rule = form.text, self.written.get(form.text)
+        if rule:
+            name = text + scope.suffix
+            if name not in self.names:
+                self.names.add(name)
+                self.waiting.append((name, rule.body, scope, rule))
+            return self.ref(form.span, name)
+        if text == "Z":
+            return self.atom(form.span, text, 1, scope)
+        if text in BUILT_IN:
+            return self.numbers(form, scope)
+        if text in self.constructors:
+            cause = f"{text} needs arguments"
+            raise SpecError(cause, form.span, f"write them in brackets: {text}(...)")
+        remedy = suggestion(text, [*self.written, *BUILT_IN])
+        remedy = remedy or f'add a rule `{text} = ...`, or write "{text}" for an atom'
+        raise SpecError(f"{text} is not defined", form.span, remedy)
+
+    def atom(self, span: Span, text: str, size: int, scope: Scope) -> ir.Expr:
+        if size and scope.atom:
+            return self.ref(span, scope.atom)
+        return ir.Atom(span, [], text, size, marker=not size)
+
+    def sized_atom(self, call: tree.Call, scope: Scope, rule: str | None) -> ir.Expr:
+        rest, text = operands(call, 1, 2, 'Atom("text", 3)'), rule or "Z"
+        if isinstance(rest[0], tree.Literal):
+            text, rest = rest[0].text, rest[1:]
+        elif rest[1:]:
+            remedy = 'for example, Atom("text", 3)'
+            raise SpecError("an atom's text goes in quotes", rest[0].span, remedy)
+        size = whole(rest[0], "an atom's size", 0, inf) if rest else 1
+        return self.atom(call.span, text, size, scope)
+
+    def numbers(
+        self, form: tree.Name | tree.Numbers | tree.Without, scope: Scope
+    ) -> ir.Expr:
+        refuse_substitution(form.span, "a set of numbers", scope)
+        return numbers_of(form, self.written)
+
+    def factors(self, form: tree.Form, scope: Scope, depth: int) -> list[ir.Expr]:
+        """The factors of a form that is written as a product; else the form itself."""
+        if isinstance(form, tree.Call) and form.name.text == "Prod":
+            forms = operands(form, 1, inf, "Prod(A, B)")
+            return [self.expr(factor, scope, depth) for factor in forms]
+        if isinstance(form, tree.Power):
+            count = whole(form.exponent, "a power", 0, MOST_REPEATS)
+            return [self.expr(form.base, scope, NESTING)] * count
+        return [self.expr(form, scope, depth)]
+
+    def product(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
+        return ir.Product(call.span, self.factors(call, scope, depth))
+
+    def union(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
+        cases: dict[str | int, ir.Expr] = {}
+        for position, form in enumerate(operands(call, 1, inf, "Union(A, B)")):
+            tag = form.tag.text if isinstance(form, tree.Tagged) else position
+            if tag in cases:
+                cause = f"two alternatives of this union are named {tag}"
+                raise SpecError(cause, form.span, "rename one of them")
+            body = form.body if isinstance(form, tree.Tagged) else form
+            cases[tag] = ir.Alternative(
+                form.span, self.factors(body, scope, depth), tag
+            )
+        union = ir.Union(call.span, list(cases.values()))
+        if not any(map(is_product, call.arguments)):
+            self.unions.append(union)
+        return union
+
+    def collection(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
+        name = call.name.text
+        item, *rest = operands(call, 1, 3, f"{name}(A), or {name}(A, card >= 2)")
+        kind = KINDS[name]
+        lo, hi = bounds(
+            rest, MOST_REPEATS if kind is ir.Kind.SEQUENCE else MOST_COMPONENTS
+        )
+        lo = max(lo, 1) if kind is ir.Kind.CYCLE else lo
+        if lo > hi:
+            remedy = "widen them" + "; a cycle is never empty" * (kind is ir.Kind.CYCLE)
+            span = rest[0].span.to(rest[-1].span)
+            raise SpecError("no number of components meets these bounds", span, remedy)
+        child = self.expr(item, scope, depth)
+        if not hi:
+            return ir.Product(call.span, [])
+        return ir.Collection(call.span, [child], kind, lo, hi)
+
+    def subst(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
+        atom, body = operands(call, 2, 2, "Subst(A, B), which puts an A for B's atoms")
+        name = self.hoisted(atom, scope).name
+        self.scopes += 1
+        if scope.within.count(call) < self.turns:
+            inner = Scope(name, (*scope.within, call), f"#{self.scopes}")
+            ref = self.hoisted(body, inner)
+            self.uncut.setdefault(call, ref.name)
+            return ref
+        self.cuts.append(Cut(ir.Union(call.span, []), name, self.uncut[call]))
+        return self.cuts[-1].gap
+
+    def point(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
+        (item,) = operands(call, 1, 1, "Point(A)")
+        refuse_substitution(call.span, "Point", scope)
+        return ir.Point(call.span, [self.expr(item, scope, depth)])
+
+    def hadamard(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
+        parts = operands(call, 2, inf, "Hadamard(A, B)")
+        refuse_substitution(call.span, "Hadamard", scope)
+        return ir.Hadamard(call.span, [self.expr(part, scope, depth) for part in parts])
+
+    def balanced(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
+        ratio = shares(call, MOST_REPEATS)
+        refuse_substitution(call.span, call.name.text, scope)
+        letters = [self.atom(call.span, letter, 1, scope) for letter in ratio]
+        divisor = gcd(*ratio.values())
+        reduced = tuple(share // divisor for share in ratio.values())
+        return ir.Balanced(
+            call.span, letters, reduced, call.name.text == "BalancedCycle"
+        )
+
+    def regex(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
+        (pattern,) = operands(call, 1, 1, 'Regex("(a|bc)*")')
+        if not isinstance(pattern, tree.Literal):
+            remedy = 'for example, Regex("(a|bc)*")'
+            raise SpecError("a pattern goes in quotes", pattern.span, remedy)
+        refuse_substitution(call.span, "Regex", scope)
+        span, states = call.span, automaton_of(pattern)
+        names = [self.fresh_name() for _ in states]
+        alphabets: dict[str, str] = {}
+        for name, state in zip(names, states):
+            cases: list[ir.Expr] = [ir.Alternative(span, [], 0)] * state.accepting
+            for letters, successor in state.moves:
+                if letters not in alphabets:
+                    alphabets[letters] = self.fresh_name()
+                    atoms = [self.atom(span, letter, 1, scope) for letter in letters]
+                    body = ir.Union(span, atoms) if atoms[1:] else atoms[0]
+                    self.rules[alphabets[letters]] = ir.Rule(body)
+                step = [alphabets[letters], names[successor]]
+                factors: list[ir.Expr] = [self.ref(span, part) for part in step]
+                cases.append(ir.Alternative(span, factors, len(cases)))
+            self.rules[name] = ir.Rule(ir.Union(span, cases))
+        return ir.Text(span, [self.ref(span, names[0])])
+
+
+def is_product(form: tree.Form) -> bool:
+    if isinstance(form, tree.Call):
+        return form.name.text == "Prod"
+    return isinstance(form, tree.Power)
+
+
+def refuse_substitution(span: Span, what: str, scope: Scope) -> None:
+    if scope.atom:
+        line = scope.within[-1].span.line
+        cause = f"the Subst on line {line} cannot replace the atoms inside {what}"
+        raise SpecError(cause, span, "write this part out with the new atoms in place")
+
+
+def untag_alphabet(union: ir.Union) -> None:
+    """Make the atoms themselves the cases, if all differ and none is named."""
+    letters = set()
+    for case in union.children:
+        atom = ir.target(case.children[0])
+        named = isinstance(case, ir.Alternative) and isinstance(case.tag, str)
+        if named or not isinstance(atom, ir.Atom) or atom.marker:
+            return
+        letters.add(atom.text)
+    if len(letters) == len(union.children):
+        union.children = [case.children[0] for case in union.children]

@@ -1,0 +1,153 @@
+"""Well-foundedness: every class has objects, and finitely many of each size.
+
+The conditions are those of Pivoteau, Salvy and Soria (2012). In the multiplicative
+universe they are the same, with 1 as the neutral size.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
+from heapq import heapify, heappop, heappush
+from math import inf
+from typing import assert_never
+
+from specc.errors import SpecError
+from specc.ir import nodes as ir
+from specc.runtime.graphs import components, is_cyclic
+
+Least = dict[ir.Expr, float]  # inf for a class with no object
+
+
+def least_from(expr: ir.Expr, sizes: list[float], multiplicative: bool) -> float:
+    """A lower bound on the size, from the children's; 0 only for the neutral size."""
+    match expr:
+        case ir.Atom():
+            return int(expr.size > 1) if multiplicative else expr.size
+        case ir.Numbers():
+            listed = expr.domain is ir.Domain.LISTED
+            return int(expr.domain is ir.Domain.PRIMES or listed != (1 in expr.listed))
+        case ir.Ref() | ir.Product() | ir.Alternative() | ir.Text():
+            return sum(sizes)
+        case ir.Union():
+            return min(sizes, default=inf)
+        case ir.Collection():
+            return expr.lo and expr.lo * sizes[0]
+        case ir.Point():
+            return max(sizes[0], 1)
+        case ir.Hadamard():
+            return max(sizes)
+        case ir.Balanced():
+            return sum(expr.shares) * expr.cyclic
+        case _:
+            assert_never(expr)
+
+
+def least_sizes(exprs: list[ir.Expr], multiplicative: bool) -> Least:
+    """Settles the expressions from the smallest up (Knuth 1977)."""
+    least: Least = dict.fromkeys(exprs, inf)
+    parents, missing = defaultdict(list), []
+    for i, expr in enumerate(exprs):
+        children = dict.fromkeys(expr.children)
+        missing.append(1 if isinstance(expr, ir.Union) else len(children))
+        for child in children:
+            parents[child].append(i)
+
+    def bound(i: int) -> tuple[float, int]:
+        sizes = [least[child] for child in exprs[i].children]
+        return least_from(exprs[i], sizes, multiplicative), i
+
+    queue = [entry for entry in map(bound, range(len(exprs))) if entry[0] < inf]
+    heapify(queue)
+    while queue:
+        size, i = heappop(queue)
+        if size < least[exprs[i]]:
+            least[exprs[i]] = size
+            for parent in parents[exprs[i]]:
+                missing[parent] -= 1
+                if not missing[parent]:
+                    heappush(queue, bound(parent))
+    return least
+
+
+def contexts(expr: ir.Expr, least: Least) -> Iterator[tuple[ir.Expr, float]]:
+    """Each child, with the least size that the expression has besides it."""
+    if least[expr] == inf:
+        return
+    for child in expr.children:
+        if isinstance(expr, ir.Product | ir.Alternative):
+            yield child, least[expr] - least[child]
+        elif isinstance(expr, ir.Collection) and expr.lo > 1:
+            yield child, (expr.lo - 1) * least[child]
+        else:
+            yield child, 0
+
+
+def check_founded(system: ir.System, least: Least) -> None:
+    check_inhabited(system, least)
+    neutral = "size 1" if system.settings.multiplicative else "size 0"
+    for expr in system.exprs:
+        if isinstance(expr, ir.Collection) and not least[expr.children[0]]:
+            check_nullable(expr, neutral)
+    check_growth(system, least)
+
+
+def check_inhabited(system: ir.System, least: Least) -> None:
+    rules = {r.body: name for name, r in system.rules.items() if r.span}
+    for expr in system.exprs:
+        if least[expr] == inf and expr in rules:
+            name = rules[expr]
+            raise SpecError(
+                f"{name} has no objects: every way to build one needs another first",
+                system.rules[name].span,
+                f"add an alternative that ends the recursion, such as `{name} = Z + ...`",
+            )
+
+
+def check_nullable(expr: ir.Collection, neutral: str) -> None:
+    name, span = expr.kind.value, expr.children[0].span
+    remedy = f"remove the object of {neutral} from the component"
+    if expr.kind is not ir.Kind.SEQUENCE:
+        raise SpecError(f"a component of this {name} can have {neutral}", span, remedy)
+    if expr.hi == inf:
+        cause = (
+            f"a component of this {name} can have {neutral}, "
+            "so there are infinitely many objects of one size"
+        )
+        raise SpecError(cause, span, f"{remedy}, or bound the length: card <= 5")
+
+
+def check_growth(system: ir.System, least: Least) -> None:
+    """No class may hold an object of its own without being any larger."""
+
+    def tight(expr: ir.Expr) -> list[ir.Expr]:
+        return [child for child, extra in contexts(expr, least) if not extra]
+
+    for component in components(system.exprs, tight):
+        if is_cyclic(component, tight):
+            first = next(e for e in component if isinstance(e, ir.Ref))
+            refs = shortest_cycle(first, {e: tight(e) for e in component})
+            names = [n for ref in refs if (n := ref.name.partition("#")[0])]
+            raise SpecError(
+                "there are infinitely many objects of one size, since "
+                f"{' -> '.join(names + names[:1])} adds nothing to the size",
+                first.span,
+                "put an atom on this cycle of rules, as in `A = Z + Z * A`",
+            )
+
+
+def shortest_cycle(
+    first: ir.Ref, edges: dict[ir.Expr, Iterable[ir.Expr]]
+) -> list[ir.Ref]:
+    came_from: dict[ir.Expr, ir.Expr] = {}
+    queue: deque[ir.Expr] = deque([first])
+    while first not in came_from:
+        expr = queue.popleft()
+        for child in edges.get(expr, ()):
+            if child not in came_from:
+                came_from[child] = expr
+                queue.append(child)
+    path = [came_from[first]]
+    while path[-1] is not first:
+        path.append(came_from[path[-1]])
+    return [expr for expr in reversed(path) if isinstance(expr, ir.Ref)]

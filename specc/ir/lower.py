@@ -1,0 +1,115 @@
+"""From expressions to the runtime's nodes: as code, and as live objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any, assert_never
+
+from specc.ir import nodes as ir
+from specc.ir.settings import Universe
+from specc.runtime import grammar as runtime
+from specc.runtime.labelled import LabelledCycle, LabelledSet
+from specc.runtime.multisets import MultiSet
+from specc.runtime.necklaces import Necklace
+from specc.runtime.points import Point
+from specc.runtime.powersets import PowerSet
+
+Weights = Mapping[str, float]  # by key of `Sample.counts`
+
+COLLECTIONS: dict[tuple[ir.Kind, bool], type[runtime.Collection]] = {
+    (ir.Kind.SEQUENCE, False): runtime.Seq,
+    (ir.Kind.SEQUENCE, True): runtime.Seq,
+    (ir.Kind.SET, False): MultiSet,
+    (ir.Kind.SET, True): LabelledSet,
+    (ir.Kind.CYCLE, False): Necklace,
+    (ir.Kind.CYCLE, True): LabelledCycle,
+    (ir.Kind.POWERSET, False): PowerSet,
+}
+
+
+@dataclass(eq=False)
+class Call:
+    """A call of something in the runtime. Its arguments are calls or plain data."""
+
+    function: Callable[..., Any]
+    arguments: list[Any] = field(default_factory=list)
+    keywords: dict[str, Any] = field(default_factory=dict)
+
+
+class Lowering:
+    """The code for an additive system's rules."""
+
+    def __init__(self, system: ir.System, weights: Weights) -> None:
+        self.system, self.weights = system, weights
+        self.labelled = system.settings.universe is Universe.LABELLED
+        self.calls: dict[ir.Expr, Call] = {}
+
+    def rules(self) -> dict[str, Call]:
+        bodies = {n: self.operand(rule.body) for n, rule in self.system.rules.items()}
+        return {
+            name: Call(runtime.OneOf, [body]) if isinstance(body, str) else body
+            for name, body in bodies.items()
+        }
+
+    def operand(self, expr: ir.Expr) -> Call | str:
+        if isinstance(expr, ir.Ref):
+            return expr.name
+        if expr not in self.calls:
+            self.calls[expr] = self.call(expr, [self.operand(c) for c in expr.children])
+        return self.calls[expr]
+
+    def weighted(self, expr: ir.Expr) -> dict[str, Any]:
+        key = self.system.key(expr)
+        weight = 1.0 if key is None else self.weights.get(key, 1.0)
+        return {} if weight == 1.0 else {"weight": weight}
+
+    def call(self, expr: ir.Expr, parts: list[Any]) -> Call:
+        match expr:
+            case ir.Atom():
+                atom = (
+                    runtime.LabelledAtom
+                    if self.labelled and expr.size
+                    else runtime.Atom
+                )
+                key, sized = self.system.key(expr), [expr.size] * (expr.size != 1)
+                keywords = {"key": key} if key != expr.text else {}
+                return Call(atom, [expr.text, *sized], keywords | self.weighted(expr))
+            case ir.Product():
+                return Call(runtime.Prod, parts)
+            case ir.Alternative():
+                return Call(runtime.Alt, [expr.tag, *parts], self.weighted(expr))
+            case ir.Union():
+                return Call(runtime.OneOf, parts)
+            case ir.Collection():
+                bounds = {"lo": expr.lo, "hi": expr.hi}
+                given = {name: k for name, k in bounds.items() if 0 < k < inf}
+                return Call(COLLECTIONS[expr.kind, self.labelled], parts, given)
+            case ir.Point():
+                return Call(Point, parts)
+            case ir.Ref() | ir.Numbers() | ir.Text() | ir.Hadamard() | ir.Balanced():
+                raise AssertionError("this has no additive node of its own")
+            case _:
+                assert_never(expr)
+
+
+def grammar_of(
+    system: ir.System,
+    weights: Weights | None = None,
+    nodes: dict[ir.Expr, Any] | None = None,
+) -> runtime.Grammar:
+    """The grammar that a module would hold. `nodes` receives each expression's node."""
+    lowering = Lowering(system, weights or {})
+    made: dict[Call, Any] = {}
+
+    def make(call: Any) -> Any:
+        if isinstance(call, Call) and call not in made:
+            made[call] = call.function(*map(make, call.arguments), **call.keywords)
+        return made[call] if isinstance(call, Call) else call
+
+    grammar = runtime.Grammar({n: make(call) for n, call in lowering.rules().items()})
+    if nodes is not None:
+        nodes.update({expr: made[call] for expr, call in lowering.calls.items()})
+        nodes.update({rule.body: grammar.rules[n] for n, rule in system.rules.items()})
+    return grammar

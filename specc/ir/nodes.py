@@ -1,0 +1,179 @@
+"""The normalised system: one graph of expressions for all three universes.
+
+Within a rule, expressions form a tree a few levels deep, so it is safe to recurse down
+to the next `Ref`. Deeper ones are moved into anonymous rules, named "#1", "#2", ...
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from math import inf
+
+from specc.errors import Source, Span, SpecWarning
+from specc.ir.settings import Settings
+from specc.ir.sizeset import SizeSet
+from specc.runtime.graphs import postorder
+
+
+@dataclass(eq=False, repr=False)
+class Base:
+    span: Span
+    children: list[Expr]
+
+
+@dataclass(eq=False, repr=False)
+class Ref(Base):
+    """A rule's name. Its one child is the rule's body."""
+
+    name: str
+
+
+@dataclass(eq=False, repr=False)
+class Atom(Base):
+    """An atom; if `marker`, of the neutral size; without a text as well, epsilon."""
+
+    text: str | None
+    size: int
+    marker: bool = False
+
+
+@dataclass(eq=False, repr=False)
+class Product(Base):
+    pass
+
+
+@dataclass(eq=False, repr=False)
+class Alternative(Base):
+    """A case of a union: the product of its children, with a name or a position."""
+
+    tag: str | int
+
+
+@dataclass(eq=False, repr=False)
+class Union(Base):
+    """Its children are all `Alternative`s, or else all different atoms."""
+
+
+class Kind(Enum):
+    SEQUENCE = "Seq"
+    SET = "Set"
+    POWERSET = "PowerSet"
+    CYCLE = "Cycle"
+
+
+@dataclass(eq=False, repr=False)
+class Collection(Base):
+    """From `lo` to `hi` of its one child."""
+
+    kind: Kind
+    lo: int = 0
+    hi: float = inf
+
+
+@dataclass(eq=False, repr=False)
+class Point(Base):
+    pass
+
+
+@dataclass(eq=False, repr=False)
+class Text(Base):
+    """The words of its one child, an automaton, as strings."""
+
+
+@dataclass(eq=False, repr=False)
+class Hadamard(Base):
+    pass
+
+
+@dataclass(eq=False, repr=False)
+class Balanced(Base):
+    """Words or necklaces over its children, which are atoms, in coprime `shares`."""
+
+    shares: tuple[int, ...]
+    cyclic: bool
+
+
+class Domain(Enum):
+    INTEGERS = "Integers"
+    PRIMES = "Primes"
+    LISTED = "listed"
+
+
+@dataclass(eq=False, repr=False)
+class Numbers(Base):
+    """Multiplicative atoms: those `listed`, or an infinite domain without them."""
+
+    domain: Domain
+    listed: tuple[int, ...] = ()
+
+
+Expr = (
+    Ref
+    | Atom
+    | Product
+    | Alternative
+    | Union
+    | Collection
+    | Point
+    | Text
+    | Hadamard
+    | Balanced
+    | Numbers
+)
+
+
+@dataclass(eq=False)
+class Rule:
+    """`span` is the rule as written. An anonymous rule, or a copy, has none."""
+
+    body: Expr
+    span: Span | None = None
+
+
+@dataclass(eq=False)
+class System:
+    """The rules that the start, which comes first, depends on."""
+
+    source: Source
+    rules: dict[str, Rule]
+    settings: Settings
+    warnings: list[SpecWarning]
+    horizon: float = inf  # Past this size, a recursive substitution is cut short.
+    sizes: dict[Expr, SizeSet] = field(default_factory=dict)  # if additive
+
+    @property
+    def start(self) -> str:
+        return next(iter(self.rules))
+
+    @property
+    def root(self) -> Expr:
+        return self.rules[self.start].body
+
+    @cached_property
+    def exprs(self) -> list[Expr]:
+        """Every expression, each after its children unless on a cycle."""
+        return postorder([self.root])
+
+    @cached_property
+    def tags(self) -> frozenset[str]:
+        tags = (e.tag for e in self.exprs if isinstance(e, Alternative))
+        return frozenset(tag for tag in tags if isinstance(tag, str))
+
+    def key(self, expr: Expr) -> str | None:
+        """The entry of `Sample.counts` that an expression adds to, if any."""
+        if isinstance(expr, Alternative) and isinstance(expr.tag, str):
+            return expr.tag
+        if isinstance(expr, Atom):
+            return f'"{expr.text}"' if expr.text in self.tags else expr.text
+        return None
+
+
+def target(expr: Expr) -> Expr:
+    """What an expression stands for, through any names."""
+    seen = set()
+    while isinstance(expr, Ref) and expr not in seen:
+        seen.add(expr)
+        expr = expr.children[0]
+    return expr

@@ -1,0 +1,102 @@
+"""Terms evaluated in extended precision, as values rather than logarithms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import count
+from math import inf
+from typing import Any
+
+import mpmath
+
+from specc.runtime.lengths import CYCLE, SEQUENCE, SET
+from specc.runtime.powersets import Thinned
+from specc.runtime.terms import Odds, Product, Repeat, Sum, Term
+
+Real = Any  # one of `mp`'s numbers
+
+mp = mpmath.MPContext()  # our own, so that a user's precision is left alone
+mp.dps = 50
+TINY = mp.mpf(10) ** -mp.dps
+
+
+def real(number: Odds) -> Real:
+    if isinstance(number, Fraction):
+        return mp.mpf(number.numerator) / number.denominator
+    return mp.mpf(number)
+
+
+def evaluate(term: Term, inputs: Sequence[Real]) -> Real:
+    """The value of anything but a constant, from those of its children."""
+    match term:
+        case Sum():
+            pairs = zip(inputs, term.odds)
+            return mp.fsum([v if odds == 1 else v * real(odds) for v, odds in pairs])
+        case Product():
+            return mp.fprod(inputs)
+        case Thinned():
+            return distinct(inputs, term.lo, term.hi)
+        case Repeat():
+            return repeated(inputs[0], term.shape, term.lo, term.hi)
+    raise TypeError(f"no extended evaluation for {type(term).__name__}")
+
+
+def repeated(a: Real, shape: int | None, lo: int, hi: float) -> Real:
+    """The total weight of a `Length` law."""
+
+    def partial(first: int, last: float) -> Real:
+        order = 0 if shape is None else shape
+        ways = 1 if shape is None else mp.factorial(first + order - 1)
+        total, weight = mp.zero, a**first * ways / mp.factorial(first)
+        for k in count(first):
+            if k > last or weight <= total * TINY:
+                return total
+            total += weight
+            weight *= a * (1 if shape is None else k + order) / (k + 1)
+
+    if lo > hi:
+        return mp.zero
+    if hi < inf:
+        return partial(lo, hi)
+    if shape is SET:
+        whole = mp.exp(a)
+    elif a >= 1:
+        return mp.inf
+    elif shape == SEQUENCE:
+        return a**lo / (1 - a)
+    else:
+        whole = mp.factorial(shape - 1) / (1 - a) ** shape if shape else -mp.log1p(-a)
+    first = int(shape == CYCLE)
+    rest = whole - partial(first, lo - 1) if lo > first else whole
+    return rest if rest > whole * 1e-6 else partial(lo, hi)
+
+
+def distinct(powers: Sequence[Real], lo: int, hi: float) -> Real:
+    """The sets of lo..hi different components, from a component's value at each x^j."""
+    sums = [value if j % 2 else -value for j, value in enumerate(powers, 1)]
+    sets = [mp.one]
+    for k in range(1, (lo if hi == inf else int(hi)) + 1):
+        sets.append(mp.fdot(zip(sums, reversed(sets))) / k)
+    if hi < inf:
+        return max(mp.fsum(sets[lo:]), mp.zero)
+    whole = mp.exp(mp.fsum([value / j for j, value in enumerate(sums, 1)]))
+    return max(whole - mp.fsum(sets[:lo]), mp.zero)
+
+
+def root_between(
+    f: Callable[[Real], Real], a: Real, b: Real, close: float, fb: Real | None = None
+) -> Real:
+    """Where f changes sign, to within `close` (Anderson and Björck's false position)."""
+    fa, fb = f(a), f(b) if fb is None else fb
+    for _ in range(200):
+        step = fb * (a - b) / (fb - fa) if fb else 0
+        if abs(step) < close:
+            return b + step
+        fc = f(b + step)
+        if (fc < 0) != (fb < 0):
+            a, fa = b, fb
+        else:
+            fa *= 1 - fc / fb if fc / fb < 1 else 0.5
+        b, fb = b + step, fc
+    return b

@@ -1,0 +1,138 @@
+"""How each class behaves at the radius of convergence, worked out from its structure.
+
+The rules are those of singularity analysis (Flajolet and Sedgewick 2009, VI.9, VII.6).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from math import inf, prod
+from typing import NamedTuple, assert_never
+
+from specc.ir import nodes as ir
+from specc.oracle.radius import Radius
+from specc.runtime.grammar import Node
+from specc.runtime.graphs import components, is_cyclic
+
+
+class Germ(NamedTuple):
+    """A singular part like d^-exponent log(1/d)^logarithms, where d = 1 - x/radius.
+
+    A lone logarithm keeps its `scale`, which becomes the exponent of its exponential.
+    """
+
+    exponent: float
+    logarithms: float = 0
+    scale: float = 0.0
+
+    @property
+    def diverges(self) -> bool:
+        return self.exponent >= 0
+
+    @property
+    def gap(self) -> float:
+        """A finite value is approached like d to this power."""
+        return min(1, -self.exponent)
+
+
+REGULAR, ESSENTIAL = Germ(-inf), Germ(inf)
+
+
+def strongest(germs: Iterable[Germ]) -> Germ:
+    """The germ of a sum."""
+    germs = list(germs)
+    top = max(germs, default=REGULAR)
+    return top._replace(scale=sum([g.scale for g in germs if g[:2] == top[:2]]))
+
+
+def power(germ: Germ, k: float) -> Germ:
+    if k == 1 or not germ.diverges:
+        return germ
+    return Germ(germ.exponent * k, germ.logarithms * k)
+
+
+class Germs:
+    """The germ of every expression of a system."""
+
+    def __init__(
+        self, system: ir.System, nodes: Mapping[ir.Expr, Node], radius: Radius
+    ) -> None:
+        self.system, self.nodes, self.radius = system, nodes, radius
+        self.of: dict[ir.Expr, Germ] = {}
+        for component in components([system.root]):
+            cyclic = is_cyclic(component)
+            germ = self.recursion(component) if cyclic else self.plain(component[0])
+            self.of.update(dict.fromkeys(component, germ))
+
+    def value(self, expr: ir.Expr) -> float:
+        return float(self.radius.values[self.nodes[ir.target(expr)]])
+
+    def is_critical(self, expr: ir.Expr) -> bool:
+        return self.nodes.get(expr) in self.radius.critical
+
+    def plain(self, expr: ir.Expr) -> Germ:
+        germs = [self.of[child] for child in expr.children]
+        match expr:
+            case ir.Atom() | ir.Ref() | ir.Union() | ir.Text():
+                return strongest(germs)
+            case ir.Product() | ir.Alternative():
+                return self.product(expr, germs)
+            case ir.Collection():
+                return self.collection(expr, germs[0])
+            case ir.Point():
+                exponent, logarithms, _ = germs[0]
+                return Germ(exponent + 1, logarithms - (exponent == 0))
+            case ir.Hadamard() | ir.Balanced() | ir.Numbers():
+                raise AssertionError("this has no germ")
+            case _:
+                assert_never(expr)
+
+    def product(self, expr: ir.Expr, germs: list[Germ]) -> Germ:
+        infinite = [germ for germ in germs if germ.diverges]
+        if not infinite:
+            return max(germs, default=REGULAR)
+        finite = [self.value(c) for c in expr.children if not self.of[c].diverges]
+        return Germ(
+            sum([germ.exponent for germ in infinite]),
+            sum([germ.logarithms for germ in infinite]),
+            infinite[0].scale * prod(finite) * self.nodes[expr].weight,
+        )
+
+    def collection(self, expr: ir.Collection, item: Germ) -> Germ:
+        if expr.hi < inf:
+            return power(item, expr.hi)
+        full = not item.diverges and self.value(expr.children[0]) > 1 - 1e-15
+        if full and expr.kind in (ir.Kind.SEQUENCE, ir.Kind.CYCLE):
+            labelled_like = expr.kind is ir.Kind.CYCLE and not self.radius.crowded
+            return Germ(0, 1, item.gap) if labelled_like else Germ(item.gap)
+        if expr.kind not in (ir.Kind.SET, ir.Kind.POWERSET):
+            return item
+        if item.diverges:
+            return Germ(item.scale) if item[:2] == (0, 1) else ESSENTIAL
+        if self.radius.crowded and expr.kind is ir.Kind.SET:
+            order = self.radius.heaviest(self.nodes[ir.target(expr.children[0])])
+            return Germ(order) if order else item
+        return item
+
+    def recursion(self, component: list[ir.Expr]) -> Germ:
+        inside = set(component)
+        linear, along, exits = True, [], []
+        for expr in component:
+            outer = [self.of[child] for child in expr.children if child not in inside]
+            if isinstance(expr, ir.Union):
+                exits += outer
+                continue
+            along += outer
+            repeats = isinstance(expr, ir.Collection) and expr.hi > 1
+            linear = linear and not repeats and len(expr.children) - len(outer) == 1
+        inputs = strongest([*along, *exits])
+        if not any(map(self.is_critical, component)):
+            return inputs
+        if not linear:
+            return Germ(-inputs.gap / 2)
+        pole = strongest(along).gap
+        return (
+            Germ(pole + inputs.exponent, inputs.logarithms)
+            if inputs.diverges
+            else Germ(pole)
+        )

@@ -1,0 +1,167 @@
+"""Newton's iteration in extended precision, from a solution in floats.
+
+Only residuals need the extra digits. Each step solves its linear system in floats, and
+gains nearly sixteen digits.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import inf
+
+from specc.ir.lower import Weights
+from specc.oracle.extended import Real, evaluate, mp
+from specc.oracle.linear import Rows, solve_linear
+from specc.runtime.graphs import components, is_cyclic
+from specc.runtime.lengths import SET
+from specc.runtime.pieces import choose_pivot, is_linear
+from specc.runtime.solver import Logs, solve
+from specc.runtime.terms import Const, Repeat, Term
+
+Component = list[Term]
+
+SETTLED = 1e-40  # the relative step at which an iteration ends
+CRITICAL = (
+    1e-17  # a gap that counts as none: about what the neglected powers of x weigh
+)
+
+
+class DivergenceError(ArithmeticError):
+    """A component has no solution. `gap` says by how much."""
+
+    def __init__(self, component: Component, gap: Real = inf) -> None:
+        self.component, self.gap = component, gap
+
+
+def can_diverge(component: Component) -> bool:
+    """Whether its value can be infinite when all below it is finite."""
+    term = component[0]
+    endless = isinstance(term, Repeat) and term.shape is not SET and term.hi == inf
+    return endless or is_cyclic(component)
+
+
+def log_of(value: Real) -> float:
+    return float(mp.log(value)) if value else -inf
+
+
+class Polisher:
+    """The values of some terms at any x a little over that of `guesses`, or near it.
+
+    At a singularity, `critical` holds the terms that cause it. Those that are infinite
+    keep their guess, so that what lies above them can still be examined.
+    """
+
+    def __init__(self, roots: Iterable[Term], weights: Weights, guesses: Logs) -> None:
+        self.order = list(components(roots))
+        self.weights = weights
+        self.guesses = {t: mp.exp(guesses[t]) for part in self.order for t in part}
+        self.logs = guesses
+        self.values = dict(self.guesses)
+        self.critical: set[Term] = set()
+        self.folds: dict[Term, dict[Term, Real]] = {}
+
+    def at(self, x: Real, stop: Component | None = None) -> dict[Term, Real]:
+        """Solve every component, or those before `stop`."""
+        values, self.critical = self.values, set()
+        for component in self.order:
+            term = component[0]
+            if component is stop:
+                break
+            if isinstance(term, Const):
+                key, power = term.mark or ("", 0)
+                values[term] = x**term.size * mp.mpf(self.weights.get(key, 1)) ** power
+            elif can_diverge(component) and self.is_fragile(component):
+                self.settle_fragile(component)
+            elif is_cyclic(component):
+                self.newton(component)
+            else:
+                values[term] = self.image(term)
+        return values
+
+    def image(self, term: Term) -> Real:
+        return evaluate(term, [self.values[child] for child in term.children])
+
+    def is_fragile(self, component: Component) -> bool:
+        """Whether slightly larger inputs would make it diverge."""
+        inside = set(component)
+        inputs = {c for term in component for c in term.children} - inside
+        logs = {child: log_of(self.values[child]) + 1e-7 for child in inputs}
+        return solve(component, lambda const: 0.0, logs)[component[-1]] == inf
+
+    def settle_fragile(self, component: Component) -> None:
+        gap = self.gap(component)
+        if gap > CRITICAL:
+            raise DivergenceError(component, gap)
+        if gap > -CRITICAL:
+            self.critical.update(component)
+        elif is_cyclic(component):
+            self.values.update({term: self.guesses[term] for term in component})
+            self.newton(component)
+        else:
+            self.values[component[0]] = self.image(component[0])
+
+    def gap(self, component: Component) -> Real:
+        """A smooth function of the inputs, which is negative just when it converges.
+
+        Seen from a pivot, a recursion is one equation y = G(y) with G convex. If G is
+        linear the gap is its slope less 1, and else the least of G(y)/y - 1.
+        """
+        if not is_cyclic(component):
+            return self.values[component[0].children[0]] - 1
+        live = [term for term in component if self.guesses[term]]
+        pivot = choose_pivot(self.logs, live)
+        self.values.update(self.folds.get(pivot) or {t: self.guesses[t] for t in live})
+
+        def through(y: Real) -> Real:
+            self.values[pivot] = y
+            self.newton(component, pivot)
+            return self.image(pivot)
+
+        y = self.values[pivot]
+        if is_linear(component):
+            return (through(2 * y) - through(y)) / y - 1
+        for _ in range(60):
+            h = y * 1e-13
+            below, above, here = through(y - h), through(y + h), through(y)
+            step = ((above - below) / (2 * h) - 1) * h**2 / (above + below - 2 * here)
+            if abs(step) < y * 1e-22:
+                break
+            y -= step
+        self.folds[pivot] = {term: self.values[term] for term in component}
+        return here / y - 1
+
+    def newton(self, component: Component, pinned: Term | None = None) -> None:
+        """Solve a recursion, with one term held at its present value if `pinned`."""
+        values = self.values
+        terms = [term for term in component if values[term] and term is not pinned]
+        rows: Rows = []
+        for _ in range(200):
+            residual = [float(self.image(term) / values[term] - 1) for term in terms]
+            error = max(map(abs, residual), default=0.0)
+            if error < SETTLED * 1e-6:
+                return
+            if not rows or error > 1e-15:
+                rows = self.jacobian(terms)
+            steps = solve_linear(rows, residual) if error < inf else None
+            if steps is None:
+                break
+            for term, step in zip(terms, steps):
+                values[term] += values[term] * step
+            if max(map(abs, steps)) < SETTLED:
+                return
+        raise DivergenceError(component)
+
+    def jacobian(self, terms: list[Term]) -> Rows:
+        place = {term: i for i, term in enumerate(terms)}
+        inputs = {child for term in terms for child in term.children}
+        logs = {term: log_of(self.values[term]) for term in inputs}
+        rows: Rows = []
+        for term in terms:
+            below, row = [logs[child] for child in term.children], dict[int, float]()
+            for child, share in zip(
+                term.children, term.shares(below, term.evaluate(below))
+            ):
+                if child in place:
+                    row[place[child]] = row.get(place[child], 0.0) + share
+            rows.append(row)
+        return rows

@@ -1,0 +1,170 @@
+"""The radius of convergence of a grammar's generating function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from math import exp, inf, isfinite, log, sqrt
+
+from specc.ir.lower import Weights
+from specc.oracle.extended import Real, mp, root_between
+from specc.oracle.polish import Component, DivergenceError, Polisher, can_diverge
+from specc.runtime.grammar import Collection, Grammar, Node
+from specc.runtime.graphs import components, measure
+from specc.runtime.oracle import Oracle, least_costs
+from specc.runtime.solver import Logs, solve, weigh_at
+from specc.runtime.terms import Term
+from specc.runtime.unfolding import Expansion
+
+WIDTH = 1e-7  # of the bracket that floats find
+
+
+@dataclass
+class Radius:
+    """The radius `x`, each node's value there, and the nodes that diverge past it.
+
+    `crowded` says that the limit comes from sets or cycles instead: one component has
+    weight 1 at x, and so has any number of its copies. `heaviest` counts such objects.
+    """
+
+    x: Real
+    values: dict[Node, Real] = field(default_factory=dict)
+    critical: set[Node] = field(default_factory=set)
+    crowded: bool = False
+    heaviest: Callable[[Node], int] = lambda node: 0
+
+
+class Survey:
+    """Every node of a grammar as a term, to be tried for convergence in floats."""
+
+    def __init__(self, grammar: Grammar, powers: int) -> None:
+        expansion = Expansion(grammar, powers, grammar.start)
+        for node in grammar.nodes:
+            expansion.of(node)
+        expansion.finish()
+        self.terms: dict[Node, Term] = {n: expansion.of(n) for n in grammar.nodes}
+        self.order = list(components(self.terms.values()))
+        measure(self.terms.values())
+
+    def logs(self, x: float) -> Logs | None:
+        """None if anything diverges. What is merely huge is capped, not to overflow."""
+        logs: Logs = {}
+        weigh = weigh_at(log(x))
+        for component in self.order:
+            term = component[0]
+            solve(component[-1:], weigh, logs)
+            if can_diverge(component):
+                if logs[term] == inf:
+                    return None
+            elif logs[term] > 1e5:
+                logs[term] = 1e5
+        return logs
+
+
+def bracket(
+    holds: Callable[[float], bool], top: float, width: float
+) -> tuple[float, float]:
+    """Two points up to `top`, between which a property of small x stops holding."""
+    hi = min(1.0, top)
+    while hi < top and holds(hi):
+        hi = min(max(2 * hi, hi * sqrt(hi)), top)
+    lo = hi / 2
+    while not holds(lo):
+        lo, hi = min(lo / 2, lo * sqrt(lo)), lo
+    while hi > lo * (1 + width):
+        middle = sqrt(lo) * sqrt(hi)
+        lo, hi = (middle, hi) if holds(middle) else (lo, middle)
+    return lo, hi
+
+
+def crowding_limit(grammar: Grammar, crowds: list[Node]) -> float:
+    """The least x at which a component of one of these collections has weight 1."""
+    if not crowds:
+        return inf
+    if not grammar.weighted:
+        return 1.0
+    terms = Survey(grammar, 1).terms
+    items = [terms[node.children[0]] for node in crowds]
+
+    def light(x: float) -> bool:
+        return all(least_costs(item, log(x))[item] > 0.0 for item in items)
+
+    return float(f"{bracket(light, 1e150, 1e-15)[1]:.13g}")
+
+
+def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
+    """`crowds` are the unlabelled sets and cycles that can grow without end."""
+    oracle, edge = Oracle(grammar), crowding_limit(grammar, crowds)
+    surveys: dict[int, Survey] = {}
+
+    def survey(powers: int) -> Survey:
+        if powers not in surveys:
+            surveys[powers] = Survey(grammar, powers)
+        return surveys[powers]
+
+    def converges(x: float) -> bool:
+        # Few powers are a lower bound, which is enough to rule out most x.
+        enough = oracle.powers(log(x), 20.0)
+        return all(
+            survey(powers).logs(x) for powers in sorted({min(enough, 64), enough})
+        )
+
+    def heaviest(node: Node) -> int:
+        power = 10**4  # at which every lighter object weighs nothing
+        root = Expansion(grammar, 1000 * power, node, power).root
+        return round(exp(min(solve([root], weigh_at(log(edge)))[root], 700.0)))
+
+    if edge < inf:
+        bounds = [(n.lo, n.hi) for n in grammar.nodes if isinstance(n, Collection)]
+        longest = max(k for pair in bounds for k in pair if isfinite(k))
+        rough = survey(64 + 2 * int(min(longest, 1000)))
+        guesses = rough.logs(edge * (1 - 1e-9))
+        if guesses:
+            radius = polished(rough, weights, guesses, edge * (1 - 1e-9), edge)
+            return replace(radius, crowded=True, heaviest=heaviest)
+    elif not any(map(can_diverge, survey(1).order)):
+        return Radius(mp.inf)
+
+    lo, hi = bracket(converges, min(edge, 1e150), WIDTH)
+    lo, hi = lo * (1 - WIDTH), hi * (1 + WIDTH)
+    full = survey(oracle.powers(log(lo)))
+    return polished(full, weights, full.logs(lo) or {}, lo, hi)
+
+
+def polished(
+    survey: Survey, weights: Weights, guesses: Logs, lo: float, hi: float
+) -> Radius:
+    """Move x down from `hi` to the singularity of each component that diverges."""
+    polisher, x = Polisher(survey.terms.values(), weights, guesses), mp.mpf(hi)
+
+    def gap_of(component: Component) -> Callable[[Real], Real]:
+        def gap(x: Real) -> Real:
+            polisher.at(x, component)
+            return polisher.gap(component)
+
+        return gap
+
+    while True:
+        try:
+            values = polisher.at(x)
+            break
+        except DivergenceError as error:
+            if error.gap == inf:
+                raise
+            x = root_between(
+                gap_of(error.component), mp.mpf(lo), x, lo * 1e-24, error.gap
+            )
+    terms = survey.terms.items()
+    critical = {node for node, term in terms if term in polisher.critical}
+    return Radius(x, {node: values[term] for node, term in terms}, critical)
+
+
+def blow_up(grammar: Grammar) -> float:
+    """Where the value of an unrolled, and so finite, grammar begins to explode."""
+    oracle = Oracle(grammar)
+
+    def tame(x: float) -> bool:
+        root = oracle.expansion(min(oracle.powers(log(x)), 64)).root
+        return solve([root], weigh_at(log(x)))[root] < 50.0
+
+    return bracket(tame, 1e6, 1e-14)[0]

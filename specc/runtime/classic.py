@@ -1,0 +1,183 @@
+"""The classic Boltzmann sampler: one choice at a time, with anticipated rejection.
+
+Duchon, Flajolet, Louchard and Schaeffer (2004).
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from math import inf
+from threading import RLock
+from typing import Any
+
+from specc.runtime.oracle import Oracle
+from specc.runtime.process import Outcome, Process, Streams, popping
+from specc.runtime.recursive import Recursive
+from specc.runtime.run import (
+    Drawn,
+    NoObjectError,
+    Request,
+    Run,
+    Value,
+    collector_paused,
+    remember,
+)
+from specc.runtime.terms import NoTermError, Stream, Term
+from specc.runtime.unfolding import pointing
+
+FREE_SIZE_LIMIT = 10**8
+REJECTION_WORK = 3 * 10**8
+
+
+class Steered(Term):
+    """A term that looks at its components as they come, and may take some back."""
+
+    def overshoot(self, process: Process) -> float:
+        """How much size may yet be taken back, but for a negligible chance."""
+        raise NotImplementedError
+
+    def steer(self, trial: Trial) -> Iterator[Term]:
+        """Record an outcome. Each term that this yields is drawn before it goes on."""
+        raise NotImplementedError
+
+
+class Replay(dict[Outcome, Stream]):
+    """Builds values from their outcomes in preorder, backwards, on a stack for each term."""
+
+    def __init__(self, run: Run) -> None:
+        self.stacks: dict[Term, list[Value]] = defaultdict(list)
+        self.streams = Streams(run, lambda term: popping(self.stacks[term]))
+
+    def __missing__(self, outcome: Outcome) -> Stream:
+        push = self.stacks[outcome.chooser].append
+        return self.setdefault(outcome, map(push, self.streams.of_outcome(outcome)))
+
+    def value(self, term: Term, record: Sequence[Outcome]) -> Value:
+        with collector_paused():
+            deque(map(next, map(self.__getitem__, reversed(record))), 0)
+            return next(self.streams.of(term))
+
+
+class Trial:
+    """One run of the process, which records its outcomes and builds nothing."""
+
+    def __init__(self, run: Run, process: Process, replay: Replay) -> None:
+        self.run, self.process, self.replay = run, process, replay
+        self.record: list[Outcome] = []
+        self.size: Any = 0
+
+    def grow(self, root: Term, limit: float) -> bool:
+        """Draw one object, and say whether it stayed within the limit."""
+        process, rng, note = self.process, self.run.rng, self.record.append
+        form = process.form(root)
+        todo: list[Any] = [term for term, n in form.needs.items() for _ in range(n)]
+        self.size, steps = form.size, 1
+        while todo and self.size <= limit:
+            task = todo.pop()
+            steps += 1
+            if isinstance(task, Steered):
+                task = task.steer(self)
+            elif isinstance(task, Term):
+                choice = process[task]
+                outcome = choice[choice.law.draw(rng)]
+                note(outcome)
+                self.size += outcome.size
+                for term, n in outcome.needs:
+                    todo += [term] * n
+                continue
+            wanted = next(task, None)
+            if wanted is not None:
+                todo += task, wanted
+        self.run.work += steps
+        return bool(self.size <= limit)
+
+
+class Classic:
+    """`boltzmann` at any x, and `draw` by rejection on the size.
+
+    A peaked class is pointed, which makes its size law flat. Where there is no Boltzmann
+    sampler, the tables stand in.
+    """
+
+    def __init__(self, oracle: Oracle, tables: Recursive, peaked: bool = False) -> None:
+        self.oracle, self.tables, self.peaked = oracle, tables, peaked
+        self.processes: dict[float, Process] = {}
+        self.aims: dict[int, tuple[Process, Term, float]] = {}
+        self.lock = RLock()
+
+    def process(self, x: float) -> Process:
+        with self.lock:
+            found = self.processes.get(x)
+            if found is None:
+                found = Process(self.oracle.at(x))
+                self.overshoot(found)  # which raises unless every term can be drawn
+                remember(self.processes, x, found)
+        return found
+
+    def overshoot(self, process: Process) -> float:
+        steered = (term for term in process.logs if isinstance(term, Steered))
+        return max([term.overshoot(process) for term in steered], default=0.0)
+
+    def boltzmann(self, run: Run, x: float) -> Drawn:
+        rho = self.oracle.singularity
+        if not 0.0 < x <= rho or x == inf:
+            raise ValueError(f"x must be positive and within the singularity, {rho!r}")
+        try:
+            process = self.process(x)
+            root = process.model.root
+            if process.logs[root] == inf or (x == rho and x not in self.oracle.values):
+                raise ValueError(f"the generating function diverges at x = {x!r}")
+            trial = Trial(run, process, Replay(run))
+            if not trial.grow(root, FREE_SIZE_LIMIT):
+                raise ValueError(
+                    f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms"
+                )
+        except NoTermError:
+            return self.tables.boltzmann(run, x)
+        return self.finish(trial, root)
+
+    def finish(self, trial: Trial, root: Term) -> Drawn:
+        if self.oracle.grammar.labelled:
+            trial.run.deal_labels(trial.size)
+        return trial.size, Replay(trial.run).value(root, trial.record)
+
+    def aim(self, size: int) -> tuple[Process, Term, float]:
+        """The process and the root for this size, and how far a trial may overshoot."""
+        with self.lock:
+            found = self.aims.get(size)
+            if found is None:
+                try:
+                    pointed = self.peaked and size > 0
+                    x = self.oracle.tune(size, pointing) if pointed else None
+                except NoTermError:
+                    x = None
+                process = Process(self.oracle.at(x or self.oracle.tune(size)))
+                root = pointing(process.model.root) if x else process.model.root
+                process.adopt([root])
+                found = remember(
+                    self.aims, size, (process, root, self.overshoot(process))
+                )
+        return found
+
+    def search(self, run: Run, request: Request, budget: float) -> Drawn | None:
+        process, root, overshoot = self.aim(request.size)
+        replay, stop = Replay(run), run.work + budget
+        while run.work < stop:
+            trial = Trial(run, process, replay)
+            within = trial.grow(root, request.hi + overshoot)
+            if within and request.lo <= trial.size <= request.hi:
+                return self.finish(trial, root)
+        return None
+
+    def draw(self, run: Run, request: Request) -> Drawn:
+        try:
+            drawn = self.search(run, request, REJECTION_WORK + 100 * request.hi)
+        except NoTermError:
+            return self.tables.draw(run, request)
+        if drawn is None:
+            raise NoObjectError(
+                f"rejection found no object of size {request.lo} to {request.hi} in "
+                f"{run.work} steps; widen the tolerance, or use @method auto"
+            )
+        return drawn

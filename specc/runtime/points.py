@@ -1,0 +1,57 @@
+"""Objects with one atom marked."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from specc.runtime.grammar import Node, Parts
+from specc.runtime.run import Run, Value
+from specc.runtime.series import Goal, Series, Theta
+from specc.runtime.tables import Tables
+from specc.runtime.terms import Product, Sum, Term, random_bits
+from specc.runtime.unfolding import Expansion, pointing
+from specc.runtime.walks import canonical, size_of
+
+
+class Point(Node):
+    """(position, value). The position counts atoms from 0, left to right, and the value
+    has its sets and cycles in canonical order, so that a position means one atom."""
+
+    def parts(self, value: Value) -> Parts:
+        return ((self.children[0], value[1]),)
+
+    def join(self, value: Value, parts: list[Any]) -> Value:
+        return value[0], parts[0]
+
+    def identity(self, value: Value) -> Any:
+        return value[0]
+
+    def series(self, tables: Tables) -> Series:
+        return Marked(tables.of(self.children[0]), self.children[0])
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        item, symmetric = self.children[0], terms.grammar.symmetric
+
+        def mark(bits: int, value: Value) -> Value:
+            position = bits % size_of(item, value)
+            return position, canonical(item, value) if symmetric else value
+
+        pointed = pointing(Expansion(terms.grammar, terms.powers, item, power).root)
+        return Product([random_bits(), Sum([pointed], [Fraction(1, power)])], mark)
+
+
+class Marked(Theta):
+    def __init__(self, child: Series, item: Node) -> None:
+        super().__init__(child)
+        self.item = item
+
+    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
+        def mark(run: Run, todo: list[Any], out: list[Value]) -> None:
+            value = (
+                canonical(self.item, out[-1]) if tables.grammar.symmetric else out[-1]
+            )
+            out[-1] = run.rng.randrange(n), value
+
+        return [Goal(self.children[0], n, tables), mark]

@@ -1,0 +1,216 @@
+"""Unlabelled sets without repeats: exp(A(x) - A(x^2)/2 + A(x^3)/3 - ...)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from math import exp, fsum, inf, log, log1p
+from typing import Any
+
+from specc.runtime.classic import Steered, Trial
+from specc.runtime.grammar import Node
+from specc.runtime.lengths import SET, Length
+from specc.runtime.process import Process
+from specc.runtime.run import Run, Value
+from specc.runtime.series import (
+    OPEN,
+    Close,
+    Goal,
+    Number,
+    Plus,
+    Series,
+)
+from specc.runtime.symmetry import Unordered, sets_by_cardinality
+from specc.runtime.tables import Tables, exactly
+from specc.runtime.terms import Const, NoTermError, Pick, Repeat, Sum, Term
+from specc.runtime.unfolding import Expansion
+from specc.runtime.walks import digest, preorder
+
+
+class PowerSet(Unordered):
+    number = staticmethod(exactly)  # its series are alternating sums
+
+    def series(self, tables: Tables) -> Series:
+        sets = sets_by_cardinality(self, tables, -1)
+        return Subsets(self, tables.of(self.children[0]), sets)
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        last = int(min(max(terms.powers // power, 1), self.hi))
+        items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
+        return Thinned(self, items)
+
+
+class Subsets(Series):
+    """The series of a `PowerSet`, from `sets`: those of each number of components."""
+
+    def __init__(self, node: PowerSet, item: Series, sets: list[Series]) -> None:
+        super().__init__(Plus(*sets[node.lo :]), item, *sets)
+        self.node = node
+
+    def needs(self) -> Sequence[Series]:
+        return self.children[:1]
+
+    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
+        def start(run: Run, todo: list[Any], out: list[Value]) -> None:
+            todo.append(Picker(self, n, tables).propose)
+
+        return [OPEN, start, Close(None)]
+
+
+class Picker:
+    """Draws a set of an exact size, one component at a time.
+
+    `sets[k]` counts the sets of k more components that avoid those taken so far. The next
+    component is the one that holds a marked atom: it is proposed as if it could be
+    repeated, and accepted with the share of the remaining sets that avoid it too.
+    """
+
+    def __init__(self, subsets: Subsets, size: int, tables: Tables) -> None:
+        self.node, self.item, self.tables = subsets.node, subsets.children[1], tables
+        self.sets = [series.c[: size + 1] for series in subsets.children[2:]]
+        self.left, self.size = size, 0
+        self.taken: list[tuple[int, Value]] = []
+
+    def count(self, sets: list[list[Number]], size: int) -> Number:
+        """The ways to finish with this size, once one more component is taken."""
+        lo, hi = self.node.lo - len(self.taken) - 1, self.node.hi - len(self.taken) - 1
+        cards = range(max(lo, 0), int(hi) + 1) if hi < inf else [max(lo, 0)]
+        return sum([sets[k][size] for k in cards])
+
+    def without(self, weight: Number, size: int, top: int) -> list[list[Number]]:
+        """`sets` up to degree `top`, divided by 1 + weight x^size."""
+        sets = [row[: top + 1] for row in self.sets]
+        for k, row in enumerate(sets):
+            if k or self.node.hi == inf:
+                fewer = sets[max(k - 1, 0)]
+                for n in range(size, top + 1):
+                    row[n] -= weight * fewer[n - size]
+        return sets
+
+    def propose(self, run: Run, todo: list[Any], out: list[Value]) -> None:
+        left = self.left
+        if left:
+            sizes = [s for s in range(1, left + 1) if self.item.c[s]]
+            odds = [s * self.item.c[s] * self.count(self.sets, left - s) for s in sizes]
+            top = max(odds)
+            (self.size,) = run.rng.choices(sizes, [float(odd / top) for odd in odds])
+            todo += self.judge, Goal(self.item, self.size, self.tables)
+
+    def judge(self, run: Run, todo: list[Any], out: list[Value]) -> None:
+        item, size, rest = self.node.children[0], self.size, self.left - self.size
+        todo.append(self.propose)
+        sets = self.without(self.weight_of(item, out[-1]), size, rest)
+        rivals = [digest(item, value) for s, value in self.taken if s == size]
+        share = float(self.count(sets, rest) / self.count(self.sets, rest))
+        if (rivals and digest(item, out[-1]) in rivals) or run.rng.random() >= share:
+            out.pop()
+        else:
+            self.taken.append((size, out[-1]))
+            self.sets, self.left = sets, rest
+
+    def weight_of(self, item: Node, value: Value) -> Number:
+        weight = 1
+        if self.tables.grammar.weighted and 2 * self.size <= self.left:
+            for node, _ in preorder(item, value):
+                weight *= self.tables.weight(node.weight)
+        return weight
+
+
+class Thinned(Steered, Repeat):
+    """The term of a `PowerSet`. Its children are the component at x, x^2, x^3, ...
+
+    A Poisson number of components is drawn. One of weight w is kept with probability
+    log(1 + w)/w, unless it is there already, so it ends up there with w/(1 + w).
+    """
+
+    def __init__(self, node: PowerSet, items: list[Term]) -> None:
+        super().__init__(Sum(items[:1]), SET, node.lo, node.hi)
+        self.node = node
+        self.children += items[1:]
+
+    def by_cardinality(self, logs: Sequence[float], top: int) -> list[float]:
+        """The sets of 0..top components, by Newton's identities."""
+        sums = [exp(t) * (j % 2 or -1) for j, t in enumerate(logs[:top], 1)]
+        sets = [1.0]
+        for k in range(1, top + 1):
+            sets.append(fsum([a * e for a, e in zip(sums, reversed(sets))]) / k)
+        return sets
+
+    def total(self, logs: Sequence[float], lo: int, hi: float) -> float:
+        """The logarithm of the sets of lo..hi components."""
+        if max(logs) > 700.0:
+            return inf
+        lo = max(lo, 0)
+        if hi < inf:
+            value = fsum(self.by_cardinality(logs, int(hi))[lo:]) if hi >= 0 else 0.0
+            return log(value) if value > 0.0 else -inf
+        if logs[-1] >= 0.0 and len(logs) > 1:
+            raise NoTermError("a component of this PowerSet has weight 1 or more")
+        whole = fsum([exp(t) / (j if j % 2 else -j) for j, t in enumerate(logs, 1)])
+        head = fsum(self.by_cardinality(logs, lo)[:lo]) * exp(-max(whole, 0.0))
+        return whole + log1p(-head) if head < 0.9 else self.total(logs, lo, lo + 40)
+
+    def evaluate(self, logs: Sequence[float]) -> float:
+        return self.total(logs, self.lo, self.hi)
+
+    def shares(self, logs: Sequence[float], own: float) -> list[float]:
+        # The other children are at higher powers, so no recursion runs through them.
+        first = exp(logs[0] + self.total(logs, self.lo - 1, self.hi - 1) - own)
+        return [first] + [0.0] * (len(logs) - 1)
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        return super().extreme(sizes[:1], pick)
+
+    def pointed(self, point: Callable[[Term], Term]) -> Term:
+        raise NoTermError("a PowerSet cannot be pointed")
+
+    def law(self, logs: Sequence[float]) -> Length:
+        return Length(logs[0], SET, self.lo, inf)
+
+    def overshoot(self, process: Process) -> float:
+        consts = [term for term in process.logs if isinstance(term, Const)]
+        if self.lo > 1 or self.hi < inf or any(const.source for const in consts):
+            raise NoTermError("this PowerSet has no Boltzmann sampler")
+        if process.model.log_x >= 0.0 or any(const.log_weight for const in consts):
+            return inf
+        return -130.0 / process.model.log_x
+
+    def steer(self, trial: Trial) -> Iterator[Term]:
+        choice, record, rng = trial.process[self], trial.record, trial.run.rng
+        item, place = self.children[0], len(record)
+        record.append(choice[0])
+        kept: list[tuple[int, int, int]] = []  # size, and where its outcomes lie
+        while True:
+            for _ in range(choice.law.draw(rng)):
+                start, before = len(record), trial.size
+                yield item
+                found = trial.size - before, start, len(record)
+                if self.survives(trial, found, kept):
+                    kept.append(found)
+                else:
+                    trial.size = before
+                    del record[start:]
+            if len(kept) >= self.lo:
+                record[place] = choice[len(kept)]
+                return
+
+    def survives(
+        self,
+        trial: Trial,
+        found: tuple[int, int, int],
+        kept: list[tuple[int, int, int]],
+    ) -> bool:
+        size, start, stop = found
+        if (
+            stop - start > 2000
+        ):  # too many choices to be made twice, or to weigh anything
+            return True
+        outcomes = trial.record[start:stop]
+        weight = exp(sum([outcome.form.log_weight for outcome in outcomes]))
+        if trial.run.rng.random() * weight > log1p(weight):
+            return False
+        rivals = [trial.record[a:b] for s, a, b in kept if s == size]
+        if not rivals or outcomes in rivals:
+            return not rivals
+        item, node = self.children[0], self.node.children[0]
+        keys = [digest(node, trial.replay.value(item, r)) for r in [outcomes, *rivals]]
+        return keys[0] not in keys[1:]

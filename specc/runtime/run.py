@@ -1,0 +1,81 @@
+"""A request for one object, and the state of the draw that answers it."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from random import Random
+from typing import Any, NamedTuple, Protocol
+
+Value = Any  # nested tuples of strings, ints and None
+Drawn = tuple[int, Value]  # a size and a value
+
+
+class Request(NamedTuple):
+    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
+
+    size: int
+    lo: int
+    hi: int
+    slack: tuple[float, float] | None = None  # (e, a) allows e * m**a around a target m
+
+
+class Run:
+    """What one draw may change. Samplers keep nothing else but caches."""
+
+    def __init__(self, rng: Random, memory: dict[Any, Any] | None = None) -> None:
+        self.rng = rng
+        self.memory = {} if memory is None else memory  # shared along one `samples`
+        self.labels: Iterator[int] = iter(())
+        self.work = 0  # in steps of about a microsecond, counted so that seeds replay
+
+    def deal_labels(self, size: int) -> None:
+        labels = list(range(1, size + 1))
+        self.rng.shuffle(labels)
+        self.labels = iter(labels)
+
+
+class Method(Protocol):
+    """A way to draw an object of a requested size."""
+
+    def draw(self, run: Run, request: Request) -> Drawn: ...
+
+
+class FreeMethod(Protocol):
+    """A way to draw an object under the Boltzmann law."""
+
+    def boltzmann(self, run: Run, x: float) -> Drawn: ...
+
+
+class NoObjectError(ValueError):
+    """No object meets the request, or none was found within the budget."""
+
+    @classmethod
+    def of_size(cls, lo: int, hi: int, nearest: list[int]) -> NoObjectError:
+        asked = f"size {lo}" if lo == hi else f"a size from {lo} to {hi}"
+        if not nearest:
+            return cls(f"no object has {asked}")
+        sizes = " and ".join(map(str, nearest))
+        offer = f"sizes are {sizes}" if nearest[1:] else f"size is {sizes}"
+        return cls(f"no object has {asked}; the nearest {offer}")
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Values hold no cycles, and looking for some would triple the time to build one."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def remember(cache: dict[Any, Any], key: Any, entry: Any) -> Any:
+    """Store an entry in a cache of a few large ones, and return it."""
+    if len(cache) >= 16:
+        cache.clear()
+    cache[key] = entry
+    return entry

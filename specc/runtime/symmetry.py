@@ -1,0 +1,122 @@
+"""What sets and cycles share: canonical orders, and the series of repeated objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from math import inf, isqrt
+from typing import Any
+
+from specc.runtime.grammar import Collection
+from specc.runtime.series import (
+    OPEN,
+    Close,
+    Goal,
+    Monomial,
+    Number,
+    Plus,
+    Series,
+    Theta,
+    Times,
+    Untheta,
+)
+from specc.runtime.tables import Tables
+from specc.runtime.terms import Pick
+
+
+class Unordered(Collection):
+    """A collection that is the same in any order."""
+
+    symmetric = True
+
+    def order(self, keys: list[bytes]) -> Sequence[int]:
+        return sorted(range(len(keys)), key=keys.__getitem__)
+
+
+class Rotating(Collection):
+    """A collection that is the same in any rotation."""
+
+    symmetric = True
+
+    def order(self, keys: list[bytes]) -> Sequence[int]:
+        """The least rotation, in linear time (Shiloach 1981)."""
+        n, twice = len(keys), keys * 2
+        best, rival, agreed = 0, 1, 0
+        while rival < n and agreed < n:
+            ours, theirs = twice[best + agreed], twice[rival + agreed]
+            if ours == theirs:
+                agreed += 1
+            elif ours < theirs:
+                rival, agreed = rival + agreed + 1, 0
+            else:
+                best = max(best + agreed + 1, rival)
+                rival, agreed = best + 1, 0
+        return [*range(best, n), *range(best)]
+
+
+class Copies(Series):
+    """The sum, over j in first..last, of factor(j) F_j(x^j): j copies of a fragment.
+
+    F_j is `tables.inner[name(j)]`, and `inner` lists all the series that it may be.
+    """
+
+    def __init__(
+        self,
+        inner: Sequence[Series],
+        name: Callable[[int], Any],
+        factor: Callable[[int], int] = lambda j: 1,
+        first: int = 1,
+        last: float = inf,
+    ) -> None:
+        super().__init__(*inner)
+        self.name, self.factor, self.first, self.last = name, factor, first, last
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        size = pick(sizes)
+        return size and size * pick(self.first, self.last)
+
+    def needs(self) -> Sequence[Series]:
+        return self.children[:1] if self.first == 1 else ()
+
+    def goal(self, n: int, j: int, tables: Tables) -> Goal:
+        own = tables.at_power(j)
+        if own is not tables:
+            own.fill(n // j)
+        return Goal(own.inner[self.name(j)], n // j, own)
+
+    def coefficient(self, n: int, tables: Tables) -> Number:
+        return sum([weight for weight, _ in self.choices(n, tables)])
+
+    def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
+        for d in range(1, int(min(isqrt(n), self.last)) + 1):
+            for j in () if n % d else dict.fromkeys((d, n // d)):
+                if self.first <= j <= self.last:
+                    c = self.goal(n, j, tables).series.c[n // j]
+                    yield self.factor(j) * c * tables.unit(n - n // j), j
+
+    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
+        goal = self.goal(n, key, tables)
+        return [goal] if key == 1 else [OPEN, goal, Close(lambda values: values * key)]
+
+
+def sets_by_cardinality(node: Unordered, tables: Tables, sign: int) -> list[Series]:
+    """Entry k is the series of the sets of k components; if unbounded, of k or more.
+
+    A marked multiset is j copies of a marked component and a multiset of j fewer. Sets
+    without repeats obey the same recurrence with `sign` -1 for each further copy.
+    """
+    marked = tables.inner[node] = Theta(tables.of(node.children[0]))
+
+    def copies(first: int, last: float) -> Series:
+        return Copies([marked], lambda j: node, lambda j: j % 2 or sign, first, last)
+
+    bounded = node.hi < inf
+    top = int(node.hi) if bounded else node.lo
+    exact = {j: copies(j, j) for j in range(1, top + 1)}
+    sets: list[Series] = [Plus(Monomial())]
+    if not bounded:
+        sets[0].children.append(Untheta(Times(copies(1, inf), sets[0])))
+    for k in range(1, top + 1):
+        ways = [Times(exact[j], sets[k - j]) for j in range(1, k)]
+        ways.append(Times(exact[k] if bounded else copies(k, inf), sets[0]))
+        sets.append(Untheta(Plus(*ways)))
+    return sets

@@ -1,0 +1,87 @@
+"""Chernoff bounds on sizes: what can be ruled out, but for a chance of e^-64."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import ceil, inf
+from operator import attrgetter
+
+from specc.runtime.census import Census, Population, merged
+from specc.runtime.graphs import postorder
+from specc.runtime.run import Run
+from specc.runtime.solver import Logs, solve
+from specc.runtime.terms import Const, Term
+
+NEGLIGIBLE = 64.0  # minus the logarithm of a probability, far below any rounding error
+TILTS = [256.0 / 3**i for i in range(22)]
+
+
+class Tails:
+    """Bounds on the total `amount` of an object's constants, from the generating
+    functions at larger x: E exp(t size) = A(x e^t) / A(x)."""
+
+    def __init__(
+        self,
+        population: Population,
+        amount: Callable[[Const], float] = attrgetter("size"),
+    ) -> None:
+        self.population, self.amount = population, amount
+        self.tilted: dict[float, Logs] = {tilt: {} for tilt in TILTS}
+
+    def affordable(self, term: Term) -> bool:
+        """False if the term involves thousands of powers of x."""
+        if self.population.model.powers < 500:
+            return True
+        below = postorder([term], lambda t: t.children if len(t.children) < 500 else ())
+        return all(len(t.children) < 500 for t in below)
+
+    def cumulant(self, term: Term, tilt: float) -> float:
+        """log E exp(tilt * amount)"""
+        weigh, amount, logs = self.population.weigh, self.amount, self.tilted[tilt]
+        if term not in logs:
+            solve([term], lambda const: weigh(const) + tilt * amount(const), logs)
+        return logs[term] - self.population.logs[term] + 1e-12 * tilt
+
+    def reach(self, term: Term, limit: float) -> float:
+        """An amount that an object does not exceed, or inf if none is under `limit`."""
+        best = inf
+        for tilt in TILTS if self.affordable(term) else ():
+            if NEGLIGIBLE / tilt >= min(best, limit):
+                break
+            best = min(best, (NEGLIGIBLE + self.cumulant(term, tilt)) / tilt)
+        return ceil(best) - 1 if best < limit else inf
+
+
+class Renewal:
+    """Draws pieces in batches until their sizes, less `shift` each, reach a target."""
+
+    def __init__(self, tails: Tails, piece: Term, shift: int, largest: int) -> None:
+        self.population, self.piece, self.shift = tails.population, piece, shift
+        self.bounds: list[tuple[float, float]] = []
+        for tilt in TILTS if tails.affordable(piece) else ():
+            if tilt * largest <= NEGLIGIBLE:
+                break
+            before = self.surely(largest)
+            rate = tails.cumulant(piece, tilt) - tilt * shift
+            if rate < inf:
+                self.bounds.append((tilt, rate))
+                if self.surely(largest) == before > 0:
+                    break
+
+    def surely(self, room: float) -> int:
+        """How many pieces are sure to fit within this room."""
+        fits = [(tilt * room - NEGLIGIBLE) / rate for tilt, rate in self.bounds]
+        return int(max([0.0, *fits]))
+
+    def hit(self, run: Run, target: int) -> Census | None:
+        """The pieces, if their running total meets the target exactly."""
+        grow, piece, shift = self.population.grow, self.piece, self.shift
+        batches, count = [], 2
+        while target:
+            count = max(self.surely(target), 1) if count > 1 else 1
+            batch = grow(run, piece, count, target + count * shift)
+            if batch is None:
+                return None
+            batches.append(batch)
+            target -= batch.size - count * shift
+        return merged(piece, batches)

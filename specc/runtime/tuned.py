@@ -1,0 +1,105 @@
+"""The method `auto`: tables for small sizes, and a search on counts for large ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf, log
+from threading import RLock
+
+from specc.runtime.attempts import Attempt, Draft, draft_of
+from specc.runtime.oracle import Oracle
+from specc.runtime.planner import Planner, Terrain
+from specc.runtime.recursive import MENU_SIZES, TABLE_WORK, Recursive
+from specc.runtime.run import (
+    Drawn,
+    NoObjectError,
+    Request,
+    Run,
+    collector_paused,
+    remember,
+)
+from specc.runtime.terms import NoTermError
+
+SEARCH_WORK = 10**8  # microseconds, and 100 more for each atom
+Search = Callable[[Run], "tuple[int, Draft] | None"]
+
+
+def trials(terrain: Terrain, attempt: Attempt, lo: int, hi: int) -> Search:
+    """One trial at the sizes lo..hi: aimed at one of them, unless luck does better."""
+
+    def aimed(run: Run) -> tuple[int, Draft] | None:
+        size = run.rng.randint(lo, hi)
+        draft = attempt.run(run, size)
+        return (size, draft) if draft else None
+
+    def free(run: Run) -> tuple[int, Draft] | None:
+        census = terrain.population.grow(run, terrain.root, 1, hi)
+        if census is None or census.size < lo:
+            return None
+        return census.size, draft_of(run, terrain.population, census)
+
+    return aimed if attempt.peak * (hi - lo + 1) <= 1.0 else free
+
+
+class Tuned:
+    """Every path gives each object of a size the same chance, so which one answers is
+    only a matter of speed. The choice never depends on a clock or on earlier calls."""
+
+    def __init__(self, oracle: Oracle, tables: Recursive) -> None:
+        self.oracle, self.tables = oracle, tables
+        self.terrains: dict[float, Terrain] = {}
+        self.plans: dict[tuple[int, int, int], tuple[Search | None, float]] = {}
+        self.lock = RLock()
+
+    def terrain(self, size: int) -> Terrain:
+        x = self.oracle.parameter(size)
+        found: Terrain | None = self.terrains.get(x)
+        return found or remember(self.terrains, x, Terrain(self.oracle.at(x)))
+
+    def plan(self, size: int, lo: int, hi: int) -> tuple[Search | None, float]:
+        """How to search, if at all, and for how long before the tables are cheaper."""
+        cost = self.tables.cost(hi)
+        if hi <= MENU_SIZES and cost < 3e6:
+            return None, 0.0
+        try:
+            if (
+                self.oracle.singularity <= 1.0
+            ):  # x may need more powers than tables cost
+                powers = self.oracle.powers(log(self.oracle.singularity) - 1 / size)
+                if cost < min(powers, 2000) * 30:
+                    return None, 0.0
+            terrain = self.terrain(size)
+        except NoTermError:
+            return None, 0.0
+        lo = max(
+            lo, min(size // 2, hi // 3)
+        )  # tiny objects would otherwise be the rule
+        attempt = Planner(terrain, hi).best(terrain.root, lo)
+        budget = min(cost if cost < TABLE_WORK else inf, SEARCH_WORK + 100 * hi)
+        return trials(terrain, attempt, lo, hi) if attempt.peak else None, budget
+
+    def draw(self, run: Run, request: Request) -> Drawn:
+        key = request[:3]
+        plan = self.plans.get(key)
+        if plan is None:
+            with self.lock, collector_paused():
+                plan = remember(self.plans, key, self.plan(*key))
+        search, budget = plan
+        stop = run.work + budget
+        while search and run.work < stop:
+            run.work += 2
+            found = search(run)
+            if found:
+                return self.finish(run, *found)
+        if search and self.tables.cost(request.hi) > TABLE_WORK:
+            raise NoObjectError(
+                f"found no object of size {request.lo} to {request.hi} within the budget "
+                f"of {int(budget)} steps; widen the tolerance, or ask for a smaller size"
+            )
+        return self.tables.draw(run, request)
+
+    def finish(self, run: Run, size: int, draft: Draft) -> Drawn:
+        with collector_paused():
+            if self.oracle.grammar.labelled:
+                run.deal_labels(size)
+            return size, draft.build()

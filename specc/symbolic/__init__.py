@@ -1,0 +1,1 @@
+"""Exact answers: counts, generating functions, closed forms and asymptotics."""

@@ -1,0 +1,165 @@
+"""The reader for `.cs` files: specc's own notation, and Maple's."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, Transformer_NonRecursive, UnexpectedInput, v_args
+from lark.exceptions import VisitError
+from lark.lark import PostLex
+
+from specc.errors import Source, Span, SpecError, suggestion
+from specc.syntax import tree
+from specc.syntax.mistakes import explain
+
+UNIVERSES = ("labelled", "labeled", "unlabelled", "unlabeled")
+
+
+class Layout(PostLex):
+    """Finds the line ends that separate statements, and the strings that are patterns.
+
+    A line end counts after a directive, and before a directive or `Name =`. Any other
+    is a space, so a rule may be broken anywhere.
+    """
+
+    def process(self, stream: Iterable[Token]) -> Iterator[Token]:
+        end = Token("$END", "")
+        before = last = end
+        directive, depth = False, 0
+        for token, after in pairwise(chain(stream, [end])):
+            if last is not end and token.line != last.line:
+                bound = token == "card" and depth
+                rule = token.type == "NAME" and after in ("=", ":=") and not bound
+                if directive or rule or token.type == "DIRECTIVE":
+                    yield Token("_BREAK", "", last.end_pos, end_pos=last.end_pos)
+                directive = False
+            directive = directive or token.type == "DIRECTIVE"
+            depth += (token.type == "LPAR") - (token.type == "RPAR")
+            if token.type == "STRING" and (before, last) == ("Regex", "("):
+                token.type = "PATTERN"
+            yield token
+            before, last = last, token
+
+
+@cache
+def parser() -> Lark:
+    grammar = Path(__file__).with_name("cs.lark").read_text("utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", postlex=Layout())
+
+
+@v_args(inline=True)
+class Shaper(Transformer_NonRecursive[Token, tree.Document]):
+    """Turns Lark's tree into ours. Each method is a rule of `cs.lark`."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(visit_tokens=False)
+        self.document = tree.Document(source)
+
+    def span(self, token: Token) -> Span:
+        return Span(self.document.source, token.start_pos or 0, token.end_pos or 0)
+
+    def start(self, *statements: None) -> tree.Document:
+        return self.document
+
+    def rule(self, name: tree.Name, equals: Token, body: tree.Form) -> tree.Rule:
+        rule = tree.Rule(name.span.to(body.span), name, body)
+        self.document.rules.append(rule)
+        return rule
+
+    def directive(self, word: Token, *rest: Any) -> None:
+        key, value = rest[0] if rest[1:] else None, rest[-1] if rest else None
+        directive = tree.Directive(self.span(word), word[1:], key, value)
+        self.document.directives.append(directive)
+
+    def maple(self, *parts: Any) -> None:
+        pass
+
+    def braces(self, *statements: Any) -> None:
+        for rule in statements:
+            if isinstance(rule, tree.Rule) and rule.name.text == "S":
+                self.document.start = rule.name
+
+    def listed(
+        self, start: tree.Name, rules: None, word: tree.Name | None = None
+    ) -> None:
+        self.document.start = start
+        if word and word.text not in UNIVERSES:
+            remedy = suggestion(word.text, UNIVERSES) or "write labelled or unlabelled"
+            raise SpecError(f"{word.text} is not a universe", word.span, remedy)
+        if word and not word.text.startswith("un"):
+            self.document.directives.append(tree.Directive(word.span, word.text))
+
+    def union(self, *alternatives: tree.Form) -> tree.Call:
+        return operation("Union", alternatives)
+
+    def product(self, *factors: tree.Form) -> tree.Call:
+        return operation("Prod", factors)
+
+    def tagged(self, tag: tree.Name | tree.Literal, body: tree.Form) -> tree.Tagged:
+        return tree.Tagged(tag.span.to(body.span), tag, body)
+
+    def power(self, base: tree.Form, exponent: tree.Number) -> tree.Power:
+        return tree.Power(base.span.to(exponent.span), base, exponent)
+
+    def without(self, whole: tree.Form, removed: tree.Numbers) -> tree.Without:
+        return tree.Without(whole.span.to(removed.span), whole, removed)
+
+    def group(self, left: Token, inner: tree.Form, right: Token) -> tree.Form:
+        span = self.span(left).to(self.span(right))
+        if isinstance(inner, tree.Tagged):  # a union of its own, not one of the outer
+            inner = operation("Union", [inner])
+        inner.span = span
+        return inner
+
+    def call(self, name: tree.Name, *rest: Any) -> tree.Call:
+        return tree.Call(name.span.to(self.span(rest[-1])), name, list(rest[1:-1]))
+
+    def comparison(self, *parts: Any) -> tree.Comparison:
+        operators = [{"≤": "<=", "≥": ">="}.get(op, str(op)) for op in parts[1::2]]
+        span = parts[0].span.to(parts[-1].span)
+        return tree.Comparison(span, list(parts[::2]), operators)
+
+    def numbers(self, *parts: Any) -> tree.Numbers:
+        span = self.span(parts[0]).to(self.span(parts[-1]))
+        return tree.Numbers(span, list(parts[1:-1]))
+
+    def name(self, token: Token) -> tree.Name:
+        return tree.Name(self.span(token), token.replace(" ", ""))
+
+    def number(self, token: Token) -> tree.Number:
+        return tree.Number(self.span(token), token.replace(" ", ""))
+
+    def pattern(self, token: Token) -> tree.Literal:
+        return tree.Literal(self.span(token), token[1:-1])
+
+    def literal(self, token: Token) -> tree.Literal:
+        span = self.span(token)
+        try:
+            return tree.Literal(span, json.loads(token, strict=False))
+        except json.JSONDecodeError as error:
+            at = span.start + token.rfind("\\", 0, error.pos + 1)
+            raise SpecError(
+                "this is not one of JSON's escapes",
+                Span(span.source, at, at + 2),
+                r"write \\ for a backslash, \n for a line end, \u00e9 for a code point",
+            ) from None
+
+
+def operation(name: str, operands: Iterable[tree.Form]) -> tree.Call:
+    forms = list(operands)
+    span = forms[0].span.to(forms[-1].span)
+    return tree.Call(span, tree.Name(span, name), forms)
+
+
+def read_cs(source: Source) -> tree.Document:
+    try:
+        return Shaper(source).transform(parser().parse(source.text))
+    except UnexpectedInput as error:
+        raise explain(error, source, parser()) from None
+    except VisitError as error:
+        raise error.orig_exc from None
