@@ -7,8 +7,16 @@
 (1, 'Z', (0, 'Z'), (0, 'Z'))
 """
 
-from specc.api import compile, count, load
+from specc.api import analyze, compile, count, load
 from specc.errors import SpecError, SpecWarning
 from specc.version import __version__
 
-__all__ = ["SpecError", "SpecWarning", "__version__", "compile", "count", "load"]
+__all__ = [
+    "SpecError",
+    "SpecWarning",
+    "__version__",
+    "analyze",
+    "compile",
+    "count",
+    "load",
+]

@@ -10,6 +10,7 @@ from typing import Any
 from specc.errors import SpecError
 from specc.ir.build import build
 from specc.ir.nodes import System
+from specc.symbolic.facts import Analysis
 from specc.syntax.readers import read
 from specc.syntax.source import Spec
 
@@ -53,3 +54,10 @@ def count(spec: Spec, n: int, **options: Any) -> list[int]:
         cause = f"the largest size to count must be a whole number, not {n!r}"
         raise SpecError(cause, remedy="give one that is 0 or more")
     return counts_of(system_of(spec, options), index(n))
+
+
+def analyze(spec: Spec, **options: Any) -> Analysis:
+    """What `specc analyze` shows: a mapping with the keys of its JSON."""
+    from specc.symbolic.analysis import analysis_of
+
+    return analysis_of(system_of(spec, options))

@@ -8,10 +8,17 @@ from argparse import ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Sequence
 from typing import Any
 
-from specc.cli import compile, count, sample
+from specc.cli import analyze, compile, count, draw, sample, verify
 from specc.version import __version__
 
-COMMANDS = {"compile": compile, "sample": sample, "count": count}
+COMMANDS = {
+    "compile": compile,
+    "sample": sample,
+    "count": count,
+    "analyze": analyze,
+    "draw": draw,
+    "verify": verify,
+}
 
 
 def make_parser() -> ArgumentParser:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import black
 import jinja2
+from black.mode import TargetVersion
 
 from specc.codegen.origin import Origin
 from specc.codegen.plan import Plan
@@ -60,5 +61,5 @@ def emit(plan: Plan, origin: Origin) -> str:
 
 
 def formatted(text: str) -> str:
-    mode = black.Mode(target_versions={black.TargetVersion.PY39})
+    mode = black.Mode(target_versions={TargetVersion.PY39})
     return black.format_str(text, mode=mode)

@@ -31,7 +31,7 @@ def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
     start = start_of(document, settings, written)
     turns, reached = 1, -1.0
     while True:
-        elaborator = Elaborator(written, turns)
+        elaborator = Elaborator(written, turns, settings.multiplicative)
         elaborator.run(start, MOST_RULES)
         system = reachable(document, elaborator, settings, start.text)
         settle_universe(system)

@@ -49,8 +49,10 @@ class Cut:
 class Elaborator:
     """Builds the rules that are asked for. A substitution may enter itself `turns` times."""
 
-    def __init__(self, written: dict[str, tree.Rule], turns: int) -> None:
-        self.written, self.turns = written, turns
+    def __init__(
+        self, written: dict[str, tree.Rule], turns: int, multiplicative: bool = False
+    ) -> None:
+        self.written, self.turns, self.multiplicative = written, turns, multiplicative
         self.rules: dict[str, ir.Rule] = {}
         self.cuts: list[Cut] = []
         self.refs: list[ir.Ref] = []
@@ -84,7 +86,7 @@ class Elaborator:
         for ref in self.refs:
             ref.children = [self.rules[ref.name].body]
         for union in self.unions:
-            untag_alphabet(union)
+            untag_alphabet(union, self.multiplicative)
         self.refs, self.unions = [], []
 
     def ref(self, span: Span, name: str) -> ir.Ref:
@@ -188,6 +190,7 @@ class Elaborator:
         self, form: tree.Name | tree.Numbers | tree.Without, scope: Scope
     ) -> ir.Expr:
         refuse_substitution(form.span, "a set of numbers", scope)
+        self.multiplicative = True
         return numbers_of(form, self.written)
 
     def factors(self, form: tree.Form, scope: Scope, depth: int) -> list[ir.Expr]:
@@ -305,7 +308,7 @@ def refuse_substitution(span: Span, what: str, scope: Scope) -> None:
         raise SpecError(cause, span, "write this part out with the new atoms in place")
 
 
-def untag_alphabet(union: ir.Union) -> None:
+def untag_alphabet(union: ir.Union, multiplicative: bool) -> None:
     """Make the atoms themselves the cases, if all differ and none is named."""
     letters = set()
     for case in union.children:
@@ -313,6 +316,6 @@ def untag_alphabet(union: ir.Union) -> None:
         named = isinstance(case, ir.Alternative) and isinstance(case.tag, str)
         if named or not isinstance(atom, ir.Atom) or atom.marker:
             return
-        letters.add(atom.text)
+        letters.add(atom.size if multiplicative else atom.text)
     if len(letters) == len(union.children):
         union.children = [case.children[0] for case in union.children]

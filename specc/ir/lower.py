@@ -15,6 +15,7 @@ from specc.runtime.multisets import MultiSet
 from specc.runtime.necklaces import Necklace
 from specc.runtime.points import Point
 from specc.runtime.powersets import PowerSet
+from specc.runtime.texts import Text
 
 Weights = Mapping[str, float]  # by key of `Sample.counts`
 
@@ -88,7 +89,9 @@ class Lowering:
                 return Call(COLLECTIONS[expr.kind, self.labelled], parts, given)
             case ir.Point():
                 return Call(Point, parts)
-            case ir.Ref() | ir.Numbers() | ir.Text() | ir.Hadamard() | ir.Balanced():
+            case ir.Text():
+                return Call(Text, parts)
+            case ir.Ref() | ir.Numbers() | ir.Hadamard() | ir.Balanced():
                 raise AssertionError("this has no additive node of its own")
             case _:
                 assert_never(expr)
@@ -100,7 +103,13 @@ def grammar_of(
     nodes: dict[ir.Expr, Any] | None = None,
 ) -> runtime.Grammar:
     """The grammar that a module would hold. `nodes` receives each expression's node."""
-    lowering = Lowering(system, weights or {})
+    return instantiate(Lowering(system, weights or {}), nodes)
+
+
+def instantiate(
+    lowering: Lowering, nodes: dict[ir.Expr, Any] | None = None
+) -> runtime.Grammar:
+    system = lowering.system
     made: dict[Call, Any] = {}
 
     def make(call: Any) -> Any:

@@ -13,6 +13,7 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.sizeset import ZERO, SizeSet
+from specc.runtime.grammar import Node
 from specc.runtime.graphs import components, is_cyclic
 from specc.runtime.tables import Tables, exactly
 
@@ -131,7 +132,7 @@ class Counter:
     def __init__(self, system: ir.System) -> None:
         self.system = system
         self.tables: Tables | None = None
-        self.nodes: dict[ir.Expr, object] = {}
+        self.nodes: dict[ir.Expr, Node] = {}
 
     def counts(self, expr: ir.Expr, top: int) -> list[int]:
         if self.tables is None:

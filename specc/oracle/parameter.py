@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from specc.ir.lower import Weights
 from specc.oracle.extended import Real, mp, root_between
-from specc.oracle.polish import Polisher, log_of
+from specc.oracle.polish import Polisher, log_literal, log_of
 from specc.oracle.singularity import Singularity
 from specc.runtime.grammar import Grammar
 from specc.runtime.oracle import Oracle
@@ -94,5 +94,5 @@ def parameter_for(
     values, images = mean.polisher(mp.mpf(x)).at(mp.mpf(x)), mean.expansion.images
     terms = {name: images.get((node, 1)) for name, node in grammar.rules.items()}
     return Parameter(
-        x, {name: log_of(values[t]) for name, t in terms.items() if t in values}
+        x, {name: log_literal(values[t]) for name, t in terms.items() if t in values}
     )

@@ -44,6 +44,11 @@ def log_of(value: Real) -> float:
     return float(mp.log(value)) if value else -inf
 
 
+def log_literal(value: Real) -> float:
+    """A logarithm for a module to hold, without the last digits, which are noise."""
+    return float(mp.nint(mp.log(value) * 10**18) / 10**18) if value else -inf
+
+
 class Polisher:
     """The values of some terms at any x a little over that of `guesses`, or near it.
 

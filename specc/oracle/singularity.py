@@ -10,7 +10,7 @@ from specc.ir import nodes as ir
 from specc.ir.lower import Weights, grammar_of
 from specc.oracle.extended import Real, mp
 from specc.oracle.germs import Germs
-from specc.oracle.polish import log_of
+from specc.oracle.polish import log_literal
 from specc.oracle.radius import blow_up, radius_of
 from specc.runtime.grammar import Node
 from specc.runtime.graphs import components, is_cyclic
@@ -81,7 +81,7 @@ def singularity_of(system: ir.System, weights: Weights) -> Singularity:
         return Singularity(radius.x, Kind.BUMPY)
     exponent = round(float(germ.exponent), 12)
     values = {} if germ.diverges else grammar.rules
-    logs = {name: log_of(radius.values[node]) for name, node in values.items()}
+    logs = {name: log_literal(radius.values[node]) for name, node in values.items()}
     kind = Kind.FLAT if exponent > 0 else Kind.PEAKED
     return Singularity(radius.x, kind, exponent, germ.logarithms, logs)
 

@@ -192,9 +192,9 @@ class Recursive:
             except ArithmeticError:
                 continue
             top = max(max(s.c[: hi + 1]) for s in tables.order)
-            if top < 1e100 and all(c > 1e-100 for c in series.c[lo : hi + 1] if c):
-                if any(series.c[lo : hi + 1]):
-                    return tables, series
+            wanted = [c for c in series.c[lo : hi + 1] if c]
+            if wanted and top < 1e100 and min(wanted) > 1e-100:
+                return tables, series
         tables = self.tables[-1]
         with arithmetic(tables):
             return tables, tables.series(node, hi)

@@ -77,7 +77,7 @@ def as_slack(slack: Any) -> tuple[float, float] | None:
     if len(pair) != 2:
         raise ValueError("slack must be a number or a pair (epsilon, alpha)")
     scale, power = (as_fraction(number, "slack") for number in pair)
-    return float(scale) if scale < 10**300 else inf, float(min(power, 10))
+    return float(scale) if scale < 10**300 else inf, float(min(power, Fraction(10)))
 
 
 def make_request(support: Support, size: Any, tolerance: Any, slack: Any) -> Request:

@@ -10,6 +10,7 @@ from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.runtime.series import Number
 from specc.runtime.tables import Tables, exactly
+from specc.symbolic.divisors import multiplicative_counts
 
 LARGEST = 20_000
 
@@ -33,6 +34,8 @@ class LabelledCounts(Tables):
 
 def counts_of(system: ir.System, n: int) -> list[int]:
     """For the sizes 0..n. Weights play no part."""
+    if system.settings.multiplicative:
+        return multiplicative_counts(system, n)
     limit = int(min(LARGEST, system.horizon))
     if n > limit:
         cause = f"this class can be counted up to size {limit}, not {n}"

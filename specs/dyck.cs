@@ -1,0 +1,2 @@
+# Dyck words: balanced brackets. The size is the length, so it is even.
+Word = Seq("(" * Word * ")")

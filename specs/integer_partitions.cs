@@ -1,0 +1,3 @@
+# Partitions of the integer n: a multiset of parts, each written in unary.
+Partition = Set(Part)
+Part      = Seq(Z, card >= 1)

@@ -1,0 +1,3 @@
+# Involutions: permutations whose cycles have one or two elements.
+@labelled
+Involution = Set(Cycle(Z, card <= 2))

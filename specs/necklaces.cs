@@ -1,0 +1,2 @@
+# Binary necklaces: words up to rotation.
+Necklace = Cycle("a" | "b")

@@ -1,0 +1,2 @@
+# Plane trees: each node has a sequence of children.
+Tree = Z * Seq(Tree)
