@@ -34,6 +34,12 @@ class Hole(Const):
     holes = 1
 
 
+class Link(Hole):
+    """The hole in a piece of a `Spine`. It is always filled, so no census counts it."""
+
+    holes = 0
+
+
 class Graft(Const):
     """A place for a value that the caller builds beforehand."""
 

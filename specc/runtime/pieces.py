@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from math import exp, fsum, inf
 
-from specc.runtime.census import Hole, Population, Spine
+from specc.runtime.census import Link, Population, Spine
 from specc.runtime.graphs import postorder
 from specc.runtime.run import Value
 from specc.runtime.solver import Logs
@@ -149,7 +149,7 @@ def straightened(population: Population, component: list[Term], root: Term) -> T
     inside, pivot, hole = (
         set(component),
         choose_pivot(population.logs, component),
-        Hole(),
+        Link(),
     )
     nothing = Sum([])
 

@@ -48,7 +48,7 @@ class Tuned:
     def __init__(self, oracle: Oracle, tables: Recursive) -> None:
         self.oracle, self.tables = oracle, tables
         self.terrains: dict[float, Terrain] = {}
-        self.plans: dict[tuple[int, int, int], tuple[Search | None, float]] = {}
+        self.plans: dict[tuple[object, ...], tuple[Search | None, float]] = {}
         self.lock = RLock()
 
     def terrain(self, size: int) -> Terrain:
@@ -97,6 +97,22 @@ class Tuned:
                 f"of {int(budget)} steps; widen the tolerance, or ask for a smaller size"
             )
         return self.tables.draw(run, request)
+
+    def searched(self, run: Run, request: Request) -> Drawn:
+        """As `draw`, but by the search on counts at any size: for testing that path."""
+        key = (*request[:3], "searched")
+        if key not in self.plans:
+            x = self.oracle.parameter(request.size)
+            terrain = Terrain(self.oracle.at(x), long=0)
+            attempt = Planner(terrain, request.hi).best(terrain.root, request.lo)
+            self.plans[key] = trials(terrain, attempt, request.lo, request.hi), inf
+        search = self.plans[key][0]
+        while search and run.work < SEARCH_WORK:
+            run.work += 2
+            found = search(run)
+            if found:
+                return self.finish(run, *found)
+        raise NoObjectError("the search on counts found nothing within its budget")
 
     def finish(self, run: Run, size: int, draft: Draft) -> Drawn:
         with collector_paused():
