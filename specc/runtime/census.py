@@ -135,7 +135,7 @@ class Builder(Streams):
     """Arranges one census and builds its values, from the last generation up."""
 
     def __init__(self, run: Run, population: Population, grafts: Iterable[Value] = ()):
-        super().__init__(run, lambda term: self.below[term])
+        super().__init__(run, lambda term: self.below.get(term, iter(())))
         self.population, self.grafts = population, iter(grafts)
         self.below: dict[Term, Stream] = {}  # the next generation's values, or strings
 

@@ -6,10 +6,10 @@ Duchon, Flajolet, Louchard and Schaeffer (2004).
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import inf
 from threading import RLock
-from typing import Any
+from typing import Any, NamedTuple
 
 from specc.runtime.oracle import Oracle
 from specc.runtime.process import Outcome, Process, Streams, popping
@@ -93,6 +93,14 @@ class Trial:
         return bool(self.size <= limit)
 
 
+class Aim(NamedTuple):
+    """What rejection runs for one size, and how far a trial may overshoot meanwhile."""
+
+    process: Process
+    root: Term
+    overshoot: float
+
+
 class Classic:
     """`boltzmann` at any x, and `draw` by rejection on the size.
 
@@ -102,18 +110,24 @@ class Classic:
 
     def __init__(self, oracle: Oracle, tables: Recursive, peaked: bool = False) -> None:
         self.oracle, self.tables, self.peaked = oracle, tables, peaked
-        self.processes: dict[float, Process] = {}
-        self.aims: dict[int, tuple[Process, Term, float]] = {}
+        self.processes: dict[float, Process | None] = {}
+        self.aims: dict[int, Aim | None] = {}
         self.lock = RLock()
 
-    def process(self, x: float) -> Process:
+    def once(self, cache: dict[Any, Any], key: Any, make: Callable[[Any], Any]) -> Any:
+        """`make(key)`, or None where there is no Boltzmann sampler."""
         with self.lock:
-            found = self.processes.get(x)
-            if found is None:
-                found = Process(self.oracle.at(x))
-                self.overshoot(found)  # which raises unless every term can be drawn
-                remember(self.processes, x, found)
-        return found
+            if key not in cache:
+                try:
+                    remember(cache, key, make(key))
+                except NoTermError:
+                    remember(cache, key, None)
+            return cache[key]
+
+    def process(self, x: float) -> Process:
+        process = Process(self.oracle.at(x))
+        self.overshoot(process)  # which raises unless every term can be drawn
+        return process
 
     def overshoot(self, process: Process) -> float:
         steered = (term for term in process.logs if isinstance(term, Steered))
@@ -123,18 +137,17 @@ class Classic:
         rho = self.oracle.singularity
         if not 0.0 < x <= rho or x == inf:
             raise ValueError(f"x must be positive and within the singularity, {rho!r}")
-        try:
-            process = self.process(x)
-            root = process.model.root
-            if process.logs[root] == inf or (x == rho and x not in self.oracle.values):
-                raise ValueError(f"the generating function diverges at x = {x!r}")
-            trial = Trial(run, process, Replay(run))
-            if not trial.grow(root, FREE_SIZE_LIMIT):
-                raise ValueError(
-                    f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms"
-                )
-        except NoTermError:
+        process = self.once(self.processes, x, self.process)
+        if process is None:
             return self.tables.boltzmann(run, x)
+        root = process.model.root
+        if process.logs[root] == inf or (x == rho and x not in self.oracle.values):
+            raise ValueError(f"the generating function diverges at x = {x!r}")
+        trial = Trial(run, process, Replay(run))
+        if not trial.grow(root, FREE_SIZE_LIMIT):
+            raise ValueError(
+                f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms"
+            )
         return self.finish(trial, root)
 
     def finish(self, trial: Trial, root: Term) -> Drawn:
@@ -142,42 +155,34 @@ class Classic:
             trial.run.deal_labels(trial.size)
         return trial.size, Replay(trial.run).value(root, trial.record)
 
-    def aim(self, size: int) -> tuple[Process, Term, float]:
-        """The process and the root for this size, and how far a trial may overshoot."""
-        with self.lock:
-            found = self.aims.get(size)
-            if found is None:
-                try:
-                    pointed = self.peaked and size > 0
-                    x = self.oracle.tune(size, pointing) if pointed else None
-                except NoTermError:
-                    x = None
-                process = Process(self.oracle.at(x or self.oracle.tune(size)))
-                root = pointing(process.model.root) if x else process.model.root
-                process.adopt([root])
-                found = remember(
-                    self.aims, size, (process, root, self.overshoot(process))
-                )
-        return found
+    def aim(self, size: int) -> Aim:
+        try:
+            x = self.oracle.tune(size, pointing) if self.peaked and size else None
+        except NoTermError:
+            x = None
+        process = Process(self.oracle.at(x or self.oracle.parameter(size)))
+        root = pointing(process.model.root) if x else process.model.root
+        process.adopt([root])
+        return Aim(process, root, self.overshoot(process))
 
     def search(self, run: Run, request: Request, budget: float) -> Drawn | None:
-        process, root, overshoot = self.aim(request.size)
+        """None if there is no Boltzmann sampler, or once the budget is spent."""
+        aim = self.once(self.aims, request.size, self.aim)
         replay, stop = Replay(run), run.work + budget
-        while run.work < stop:
-            trial = Trial(run, process, replay)
-            within = trial.grow(root, request.hi + overshoot)
+        while aim and run.work < stop:
+            trial = Trial(run, aim.process, replay)
+            within = trial.grow(aim.root, request.hi + aim.overshoot)
             if within and request.lo <= trial.size <= request.hi:
-                return self.finish(trial, root)
+                return self.finish(trial, aim.root)
         return None
 
     def draw(self, run: Run, request: Request) -> Drawn:
-        try:
-            drawn = self.search(run, request, REJECTION_WORK + 100 * request.hi)
-        except NoTermError:
+        if self.once(self.aims, request.size, self.aim) is None:
             return self.tables.draw(run, request)
+        drawn = self.search(run, request, REJECTION_WORK + 100 * request.hi)
         if drawn is None:
             raise NoObjectError(
                 f"rejection found no object of size {request.lo} to {request.hi} in "
-                f"{run.work} steps; widen the tolerance, or use @method auto"
+                f"{run.work} steps; widen the tolerance, or ask for a smaller size"
             )
         return drawn

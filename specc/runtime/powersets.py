@@ -137,14 +137,14 @@ class Thinned(Steered, Repeat):
 
     def total(self, logs: Sequence[float], lo: int, hi: float) -> float:
         """The logarithm of the sets of lo..hi components."""
+        if hi == inf and logs[1:] and inf > logs[-1] > logs[-2] - 1e-12:
+            raise NoTermError("a component of this PowerSet has weight 1 or more")
         if max(logs) > 700.0:
             return inf
         lo = max(lo, 0)
         if hi < inf:
             value = fsum(self.by_cardinality(logs, int(hi))[lo:]) if hi >= 0 else 0.0
             return log(value) if value > 0.0 else -inf
-        if logs[-1] >= 0.0 and len(logs) > 1:
-            raise NoTermError("a component of this PowerSet has weight 1 or more")
         whole = fsum([exp(t) / (j if j % 2 else -j) for j, t in enumerate(logs, 1)])
         head = fsum(self.by_cardinality(logs, lo)[:lo]) * exp(-max(whole, 0.0))
         return whole + log1p(-head) if head < 0.9 else self.total(logs, lo, lo + 40)

@@ -6,8 +6,8 @@ from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from fractions import Fraction
 from itertools import accumulate, islice
-from math import inf
 from threading import RLock
 from typing import Any
 
@@ -15,10 +15,12 @@ from specc.runtime.grammar import Grammar, Node
 from specc.runtime.run import Drawn, NoObjectError, Request, Run, Value, remember
 from specc.runtime.series import OPEN, Close, Goal, Number, Series, Times
 from specc.runtime.tables import Tables, exactly
+from specc.runtime.variates import Urn
 
 MENU_SIZES = 300  # Up to this size, the choices of a goal are worked out once and kept.
 MENU_ENTRIES = 400  # Below this many, a menu also makes its entries' later choices.
 TABLE_WORK = 3 * 10**8  # microseconds of filling tables that one request may cost
+WIDE = Context(prec=19, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
 class Menu:
@@ -150,7 +152,7 @@ def arithmetic(tables: Tables) -> AbstractContextManager[Any]:
     """The context for computing with these tables, whatever the caller's own is."""
     if tables.number is not Decimal:
         return nullcontext()
-    return localcontext(Context(prec=19, Emax=MAX_EMAX, Emin=MIN_EMIN))
+    return localcontext(WIDE)
 
 
 class Recursive:
@@ -167,6 +169,7 @@ class Recursive:
             kinds = [exactly if exactly in asked else Decimal]
         self.tables = [Tables(grammar, k, x if k is float else 1) for k in kinds]
         self.windows: dict[tuple[Node, int, int], tuple[Tables, list[Goal]]] = {}
+        self.laws: dict[float, Urn] = {}
         self.lock = RLock()
 
     def cost(self, size: int) -> float:
@@ -233,25 +236,26 @@ class Recursive:
         return [n for n in sizes if n < lo][-1:] + [n for n in sizes if n > hi][:1]
 
     def boltzmann(self, run: Run, x: float) -> Drawn:
-        """Draw the size from the tables, which must show the series to converge."""
+        law = self.laws.get(x) or remember(self.laws, x, self.size_law(x))
+        size = law.draw(run.rng)
+        return self.draw(run, Request(size, size, size))
+
+    def size_law(self, x: float) -> Urn:
+        """The Boltzmann law of sizes. The tables must show the series to converge."""
         tables, top = self.tables[-1], 64
         while self.cost(top) < TABLE_WORK / 30:
-            with self.lock, arithmetic(Tables(self.grammar, Decimal)):
+            with self.lock, localcontext(WIDE):
                 series = tables.series(self.grammar.start, top)
-                weights = [
-                    (
-                        Decimal(c.numerator) / c.denominator
-                        if hasattr(c, "numerator")
-                        else c
-                    )
-                    for c in series.c[: top + 1]
-                ]
-                weights = [c * Decimal(x) ** n for n, c in enumerate(weights)]
+                coefficients = map(as_decimal, series.c[: top + 1])
+                weights = [c * Decimal(x) ** n for n, c in enumerate(coefficients)]
                 total = sum(weights)
-                tail = 0 if series.most <= top else sum(weights[top // 2 :])
-                if tail * 10**18 < total and (series.most == inf or not tail):
-                    odds = [share_of(weight, total) for weight in weights]
-                    (size,) = run.rng.choices(range(top + 1), odds)
-                    return self.draw(run, Request(size, size, size))
-            top *= 2
+                if sum(weights[top * 3 // 4 :]) * 10**18 < total:
+                    return Urn(range(top + 1), [share_of(w, total) for w in weights])
+            top += top // 2
         raise ValueError(f"the generating function converges too slowly at x = {x!r}")
+
+
+def as_decimal(number: Number) -> Decimal:
+    if isinstance(number, Fraction):
+        return Decimal(number.numerator) / number.denominator
+    return Decimal(number)

@@ -63,13 +63,14 @@ def newton(component: list[Term], logs: Logs) -> bool:
         if len(unknowns) == known:
             break
 
+    ceiling = max([logs[term] for term in component]) + 600.0
     for _ in range(200):
         before = [logs[term] for term in unknowns]
         slopes = {term: {i: 1.0} for i, term in enumerate(unknowns)}
         for term in component:
             inputs = [logs[child] for child in term.children]
             own = logs[term] = term.evaluate(inputs)
-            if own == inf:
+            if own >= ceiling:  # A chain that diverges has a tangent at every height.
                 return False
             slope: dict[int, float] = {}
             if own > -inf:

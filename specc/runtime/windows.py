@@ -5,7 +5,6 @@ from __future__ import annotations
 from specc.runtime.classic import Classic
 from specc.runtime.recursive import TABLE_WORK, Recursive
 from specc.runtime.run import Drawn, Request, Run
-from specc.runtime.terms import NoTermError
 
 
 class Windowed:
@@ -18,10 +17,5 @@ class Windowed:
         cost = self.tables.cost(request.hi)
         if cost > TABLE_WORK:
             return self.classic.draw(run, request)
-        try:
-            drawn = (
-                self.classic.search(run, request, cost) if request.hi > 100 else None
-            )
-        except NoTermError:
-            drawn = None
+        drawn = self.classic.search(run, request, cost) if request.hi > 100 else None
         return drawn or self.tables.draw(run, request)

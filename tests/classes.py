@@ -1,0 +1,78 @@
+"""A spread of additive classes, each with a size at which it has a few dozen objects."""
+
+from functools import cache
+from math import prod
+
+import specc
+from brute import Brute
+
+CLASSES = {
+    "motzkin": ("M = Z + Z*M + Z*M*M", 6),
+    "binary": ("B = 1 + Z*B*B", 5),
+    "plane": ("T = Z * Seq(T)", 6),
+    "lambda": ("T = I | Z*T | Z*T*T; I = Z | Z*I", 5),
+    "dyck": ('D = Seq("(" * D * ")")', 10),
+    "two types": ('A = "a" | "x"*B*A; B = "b"*"b" | "y"*A*B | "z"*A', 9),
+    "forest": ("F = Seq(T); T = Z + Z*T*T", 7),
+    "pair of trees": ("P = A * B; A = Z*Seq(A); B = 1 + Z*B*B", 4),
+    "either tree": ("S = A + B; A = Z*Seq(A); B = Z + Z*B*B + Z*B", 5),
+    "trees of trees": ("A = B + Z*A*A; B = Z + Z*B*B", 7),
+    "words": ('S = Seq("a" + "b" + "a"*"b")', 4),
+    "list": ('L = "a" + "a"*L + L*"b"*"b"', 8),
+    "automaton": ('A = 1 + "a"*A + "b"*B; B = "b"*C + "a"*A; C = 1 + "c"*B + "a"*A', 6),
+    "reducible": ('S = Seq("a") * Seq("b"*"b") * L; L = 1 + "c"*L', 8),
+    "chain of trees": ("L = T + T*Z*L; T = Z*Seq(T)", 6),
+    "bounded": ('S = Seq(1 + "a" + "b"*"b", 2 <= card <= 4)', 4),
+    "big atoms": ('T = Atom("l", 2) + Atom("n", 3)*T*T + "u"*T', 10),
+    "polya": ("T = Z * Set(T)", 6),
+    "unordered binary": ("T = Z * Set(T, card <= 2)", 7),
+    "series reduced": ("T = Z + Set(T, card >= 2)", 6),
+    "partitions": ("S = Set(Seq(Z, card >= 1))", 9),
+    "many parts": ("S = Set(Seq(Z, card >= 1), card >= 3)", 9),
+    "three parts": ('S = Set(Seq("a" + "b", card >= 1), card = 3)', 4),
+    "coins": ("S = Set(Z + Z^2 + Z^3)", 14),
+    "necklaces": ('C = Cycle("a" + "b")', 8),
+    "short necklaces": ("C = Cycle(Seq(Z, card >= 1), 2 <= card <= 4)", 8),
+    "mobiles": ("T = Z + Z*Cycle(T)", 6),
+    "patterns": ("S = Set(Cycle(T)); T = Z*Set(T)", 5),
+    "pointed": ("P = Point(T); T = Z*Seq(T)", 4),
+    "pointed polya": ("P = Point(T); T = Z*Set(T)", 5),
+    "set of pointed": ("S = Set(Point(Seq(Z, card >= 1)))", 5),
+    "substituted": ('S = Subst("a" + "b"*"c", T); T = Z*Set(T)', 5),
+    "cayley": ("@labelled\nT = Z * Set(T)", 4),
+    "mappings": ("@labelled\nS = Set(Cycle(T)); T = Z*Set(T)", 3),
+    "permutations": ("@labelled\nS = Set(Cycle(Z))", 4),
+    "involutions": ("@labelled\nS = Set(Cycle(Z, card <= 2))", 5),
+    "set partitions": ("@labelled\nS = Set(Set(Z, card >= 1))", 5),
+    "surjections": ("@labelled\nS = Seq(Set(Z, card >= 1), 2 <= card <= 3)", 4),
+    "coloured": ('@labelled\nS = Cycle(Z + "a")', 3),
+    "weighted tree": ("@weight U = 3\nM = Z | U: Z*M | Z*M*M", 6),
+    "weighted set": ('@weight a = 2\nT = ("a" + "b") * Set(T)', 4),
+    "heavy coins": ('@weight a = 1.5\nS = Set("a" + "b" + "c"*"a")', 6),
+    "weighted cycle": ('@weight a = 0.5\nC = Cycle("a" + "b"*m); m = Epsilon', 6),
+    "identity trees": ("T = Z * PowerSet(T)", 8),
+    "distinct parts": ("S = PowerSet(Seq(Z, card >= 1))", 14),
+    "two kinds of part": ("S = PowerSet(Z + Seq(Z, card >= 1))", 9),
+    "distinct pairs": ('S = PowerSet(Seq("a" + "b", card >= 1), card = 2)', 4),
+    "weighted words": ('@weight a = 2\nS = PowerSet(Seq("a" + "b", card >= 1))', 4),
+    "subsets": ('S = PowerSet("a" + "b" + "c" + "a"*"b" + "c"*"c" + Z^3)', 4),
+    "two-three": ("T = Z + Subst(Z*Z + Z*Z*Z, T)", 12),
+    "increasing": ("P = Z + Z*Point(P) + Z*P", 4),
+}
+
+load = cache(specc.load)
+
+
+@cache
+def law_of(spec, size):
+    """(brute, {object: weight}). Weights are read off the values, key by key."""
+    brute = Brute(spec)
+    weights = {k: float(w.value) for k, w in brute.system.settings.weight.items()}
+    objects = brute.objects(size)
+    return brute, {o: prod(weights.get(leaf, 1) for leaf in leaves(o)) for o in objects}
+
+
+def leaves(value):
+    if isinstance(value, tuple):
+        return [leaf for part in value for leaf in leaves(part)]
+    return list(value) if isinstance(value, str) and value.islower() else [value]
