@@ -1,31 +1,41 @@
 """Write a standalone sampler for each specification.
 
 examples:
-  specc compile specs/motzkin.cs                   writes specs/motzkin.py
-  specc compile specs/*.cs -o generated
-  specc compile specs/*.cs -o generated --check    exits 1 if a module is stale
+  specc compile specs/motzkin.cs           writes specs/motzkin.py
+  specc compile specs/*.cs -o generated    writes a module for each
+  specc compile                            follows [tool.specc] in pyproject.toml
+  specc compile --check                    exits 1 if one of those modules is stale
 """
 
 from __future__ import annotations
 
-import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
 from specc import api
 from specc.cli.options import add_directive_flags, options_of
 from specc.cli.outputs import (
     check_replaceable,
+    orphans,
     staleness,
     targets_for,
     write_atomically,
 )
+from specc.cli.project import Project, project_around
+from specc.cli.terminal import say, show_warning
 from specc.errors import SpecError
 from specc.runtime.script import write_lines
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("specs", metavar="SPEC", type=Path, nargs="+")
+    parser.add_argument(
+        "specs",
+        metavar="SPEC",
+        type=Path,
+        nargs="*",
+        help="specification files (default: those in [tool.specc])",
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -42,30 +52,57 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(flags: Namespace) -> int:
     options = options_of(flags)
-    if flags.output == "-":
-        if flags.check or flags.specs[1:]:
+    specs, output = project_for(flags)
+    if output == "-":
+        if flags.check or specs[1:]:
             remedy = "give -o a file or a folder"
             raise SpecError("-o - prints one module, and checks none", remedy=remedy)
-        write_lines([api.compile(flags.specs[0], **options).removesuffix("\n")])
+        write_lines([api.compile(specs[0], **options).removesuffix("\n")])
         return 0
 
     # Nothing is written until every specification has compiled.
-    targets = targets_for(flags.specs, flags.output)
-    modules = {target: api.compile(spec, **options) for target, spec in targets.items()}
+    targets = targets_for(specs, output)
+    modules = {target: compiled(spec, options) for target, spec in targets.items()}
     stale = {t: why for t, text in modules.items() if (why := staleness(t, text))}
+    if output and not flags.specs:
+        for path, name in orphans(Path(output), targets):
+            show_warning(
+                f"{path} was made from {name}, which [tool.specc] does not list"
+            )
     if flags.check:
         for target, reason in stale.items():
-            print(f"{target} is stale: {reason}", file=sys.stderr)
+            say(f"{target} is stale: {reason}")
         if stale:
-            print("help: run the same command without --check", file=sys.stderr)
+            say("help: run the same command without --check")
         return int(bool(stale))
     for target in stale:
         check_replaceable(target)
     for target in modules:
         if target in stale:
             write_atomically(target, modules[target])
-        print(
-            f"wrote {target}" if target in stale else f"{target} is up to date",
-            file=sys.stderr,
-        )
+        say(f"wrote {target}" if target in stale else f"{target} is up to date")
     return 0
+
+
+def project_for(flags: Namespace) -> Project:
+    if flags.output == "":
+        raise SpecError("-o is empty", remedy="give it a file or a folder")
+    if flags.specs:
+        return Project(flags.specs, flags.output)
+    project = project_around(Path())
+    if project is None:
+        raise SpecError(
+            "no specification was given, and no pyproject.toml has a [tool.specc]",
+            remedy='name a file, or add that table with specs = ["specs/*.cs"]',
+        )
+    return Project(project.specs, flags.output or project.output)
+
+
+def compiled(spec: Path, options: dict[str, Any]) -> str:
+    """An error names its file even if it has no line, since there may be many files."""
+    try:
+        return api.compile(spec, **options)
+    except SpecError as error:
+        if error.span or str(spec) in error.cause:
+            raise
+        raise SpecError(f"{spec}: {error.cause}", remedy=error.remedy) from None

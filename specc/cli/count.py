@@ -10,14 +10,14 @@ from pathlib import Path
 
 from specc import api
 from specc.cli.options import add_directive_flags, options_of
-from specc.runtime.script import write_lines
+from specc.runtime.script import whole_number, write_lines
 from specc.runtime.walks import scalar_json
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("spec", metavar="SPEC", type=Path)
+    parser.add_argument("spec", metavar="SPEC", type=Path, help="a specification file")
     parser.add_argument(
-        "-n", type=int, default=20, help="the largest size (default: 20)"
+        "-n", type=whole_number, default=20, help="the largest size (default: 20)"
     )
     parser.add_argument("--json", action="store_true", help="print one array")
     add_directive_flags(parser)

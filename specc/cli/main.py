@@ -1,61 +1,116 @@
-"""Parses the command line, runs a subcommand, and reports what went wrong."""
+"""Compile a combinatorial specification into a standalone uniform random sampler.
+
+examples:
+  echo 'Tree = Z + Z * Tree * Tree' > tree.cs
+  specc sample tree.cs --size 101     print a random tree of 101 nodes
+  specc compile tree.cs               write tree.py, which needs only Python
+  specc verify tree.py                test that module against exact counts
+
+`specc COMMAND --help` shows a command's flags, with more examples.
+"""
 
 from __future__ import annotations
 
 import sys
 import warnings
 from argparse import ArgumentParser, RawDescriptionHelpFormatter
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
 
-from specc.cli import analyze, compile, count, draw, sample, verify
+from specc.cli.terminal import show_error, show_warning
+from specc.errors import SpecError, SpecWarning, suggestion
+from specc.runtime.output import line_bytes, standard_output
 from specc.version import __version__
 
-COMMANDS = {
-    "compile": compile,
-    "sample": sample,
-    "count": count,
-    "analyze": analyze,
-    "draw": draw,
-    "verify": verify,
-}
+COMMANDS = ("compile", "sample", "count", "analyze", "draw", "verify")
+SHELLS = ("bash", "zsh", "tcsh")
 
 
-def make_parser() -> ArgumentParser:
-    parser = ArgumentParser(
-        prog="specc",
-        description="Compile a specification into a standalone uniform random sampler.",
-    )
+class Parser(ArgumentParser):
+    """Its help is a docstring: a summary, then examples. Its errors look like all others."""
+
+    def __init__(self, doc: str, **keywords: Any) -> None:
+        summary, _, examples = doc.partition("\n\n")
+        keywords.update(formatter_class=RawDescriptionHelpFormatter, allow_abbrev=False)
+        super().__init__(description=summary, epilog=examples, **keywords)
+
+    def error(self, message: str) -> NoReturn:
+        raise SpecError(message, remedy=f"see `{self.prog} --help`")
+
+
+def make_parser(names: Iterable[str] = COMMANDS) -> Parser:
+    """With only these commands, since each takes time to import."""
+    parser = Parser(__doc__ or "", prog="specc")
     parser.add_argument("--version", action="version", version=f"specc {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, command in COMMANDS.items():
-        summary, _, examples = (command.__doc__ or "").partition("\n\n")
-        subparser = commands.add_parser(
-            name,
-            help=summary,
-            description=summary,
-            epilog=examples,
-            formatter_class=RawDescriptionHelpFormatter,
-        )
+    parser.add_argument(
+        "--completion", choices=SHELLS, help="print a completion script for this shell"
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name in names:
+        command = import_module(f"specc.cli.{name}")
+        doc = command.__doc__ or ""
+        subparser = commands.add_parser(name, doc=doc, help=doc.partition("\n")[0])
+        subparser.set_defaults(run=command.run, parser=subparser)
         command.add_arguments(subparser)
     return parser
 
 
-def show_warning(message: Warning | str, *place: Any, **more: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+def completion(parser: ArgumentParser, shell: str) -> str:
+    import shtab
+
+    actions: list[Any] = list(parser._actions)
+    for action in actions:  # which grows meanwhile
+        if action.type is Path or action.dest == "output":
+            action.complete = shtab.FILE
+        if action.metavar == "COMMAND":
+            actions += [
+                a for command in action.choices.values() for a in command._actions
+            ]
+    return shtab.complete(parser, shell)
+
+
+def dispatch(arguments: Sequence[str]) -> int:
+    first = arguments[0] if arguments else "--help"
+    if first in COMMANDS or first == "--version":
+        parser = make_parser({first} - {"--version"})
+    elif first.startswith("-"):
+        parser = make_parser()
+    else:
+        remedy = suggestion(first, COMMANDS) or f"there are {', '.join(COMMANDS)}"
+        raise SpecError(f"there is no command {first}", remedy=remedy)
+
+    flags, unknown = parser.parse_known_args(arguments)
+    if unknown:
+        parser = getattr(flags, "parser", parser)
+        near = suggestion(unknown[0].partition("=")[0], parser._option_string_actions)
+        remedy = near or f"see `{parser.prog} --help`"
+        raise SpecError(f"{parser.prog} does not take {unknown[0]}", remedy=remedy)
+    if flags.completion:
+        with standard_output() as out:
+            out.write(line_bytes(completion(parser, flags.completion)))
+        return 0
+    if "run" not in flags:
+        parser.print_help(sys.stderr)
+        return 2
+    status: int = flags.run(flags)
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    flags = make_parser().parse_args(arguments)
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("default", SpecWarning)
             warnings.showwarning = show_warning
-            status: int = COMMANDS[flags.command].run(flags)
-            return status
-    except ValueError as error:  # a `SpecError`, or a request that no object meets
-        print(f"error: {error}", file=sys.stderr)
+            return dispatch(sys.argv[1:] if arguments is None else arguments)
+    except (
+        ValueError,
+        OSError,
+    ) as error:  # bad input, or a request that no object meets
+        show_error(error)
     except MemoryError:
-        print("error: out of memory; ask for a smaller size", file=sys.stderr)
+        show_error("out of memory; ask for a smaller size")
     except KeyboardInterrupt:
         return 130
     return 2

@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 from secrets import token_hex
 from unicodedata import normalize
@@ -16,48 +16,31 @@ from specc.codegen.origin import Origin
 from specc.errors import SpecError
 
 # In the standard library of some Python that a module runs on, if not of this one.
-OTHER_STANDARD_NAMES = {
-    *(
-        "annotationlib",
-        "binhex",
-        "compression",
-        "formatter",
-        "parser",
-        "symbol",
-        "test",
-    ),
-    *("asynchat", "asyncore", "distutils", "imp", "smtpd", "lib2to3", "tomllib"),
-    *(
-        "aifc",
-        "audioop",
-        "cgi",
-        "cgitb",
-        "chunk",
-        "crypt",
-        "imghdr",
-        "mailcap",
-        "msilib",
-    ),
-    *("nis", "nntplib", "ossaudiodev", "pipes", "sndhdr", "spwd", "sunau", "telnetlib"),
-    *("uu", "xdrlib"),
-}
+OTHER_STANDARD_NAMES = """
+    aifc annotationlib asynchat asyncore audioop binhex cgi cgitb chunk compression crypt
+    distutils formatter imghdr imp lib2to3 mailcap msilib nis nntplib ossaudiodev parser
+    pipes profiling smtpd sndhdr spwd sunau symbol telnetlib test tomllib uu xdrlib
+"""
+STANDARD_NAMES = {*sys.stdlib_module_names, *OTHER_STANDARD_NAMES.split()}
 
 
 def targets_for(specs: Sequence[Path], output: str | None) -> dict[Path, Path]:
     """Each module's path, with its specification."""
-    one_file = (
-        output is not None and output.endswith(".py") and not os.path.isdir(output)
-    )
+    one_file = output and output.endswith(".py") and not os.path.isdir(output)
+    if output and not one_file and os.path.exists(output) and not os.path.isdir(output):
+        cause = f"{output} is neither a folder nor a .py file"
+        raise SpecError(cause, remedy="choose another path with -o")
     targets: dict[Path, Path] = {}
-    for spec in dict.fromkeys(specs):
+    for spec in {os.path.abspath(spec): spec for spec in specs}.values():
         folder = spec.parent if output is None else Path(output)
         target = folder if one_file else folder / f"{spec.stem}.py"
         if target in targets:
             cause = f"{targets[target]} and {spec} would both be written to {target}"
-            raise SpecError(
-                cause, remedy="give -o a folder, and each file its own name"
-            )
-        if spec.is_file():  # Otherwise the reader has the better message.
+            remedy = "give -o a folder, and each file its own name"
+            raise SpecError(cause, remedy=remedy)
+        if (
+            os.path.isfile(spec) or one_file
+        ):  # Otherwise the reader has the better message.
             check_name(target)
         targets[target] = spec
     return targets
@@ -71,12 +54,15 @@ def check_name(target: Path) -> None:
         or normalize("NFKC", name) != name
     ):
         cause = f"a module named {name!r} could not be imported"
-    elif name in sys.stdlib_module_names or name in OTHER_STANDARD_NAMES:
+    elif name in STANDARD_NAMES:
         cause = f"a module named {name} would shadow the standard library's"
+    elif os.path.isfile(target.parent / name / "__init__.py"):
+        cause = f"a module named {name} would be hidden by the package beside it"
     else:
         return
     better = re.sub(r"^(?=\d)|\W", "_", normalize("NFKC", name))
-    better += "_sampler" * (better == name)
+    if better == name or better in STANDARD_NAMES or keyword.iskeyword(better):
+        better += "_sampler"
     raise SpecError(
         cause, remedy=f"rename the file, or add -o {target.with_stem(better)}"
     )
@@ -104,14 +90,21 @@ def staleness(target: Path, module: str) -> str | None:
     old, new = Origin.read(present), Origin.read(module)
     if not (old and new):
         return "specc did not generate it"
+    was, now = old.version, new.version
     changes = {
         "the specification changed": old.digest != new.digest,
-        f"specc changed from {old.version} to {new.version}": old.version
-        != new.version,
+        f"specc's version changed from {was} to {now}": was != now,
         f"it was made by `{old.command}`": old.command != new.command,
     }
     reasons = [reason for reason, holds in changes.items() if holds]
     return ", and ".join(reasons) or "it was edited, or made by another build of specc"
+
+
+def orphans(folder: Path, targets: Container[Path]) -> Iterator[tuple[Path, str]]:
+    """The other modules in the folder, each with the name of its specification."""
+    for path in sorted(folder.glob("*.py")):
+        if path not in targets and (origin := Origin.read(present_text(path) or "")):
+            yield path, origin.name
 
 
 def check_replaceable(target: Path) -> None:
@@ -128,7 +121,10 @@ def write_atomically(target: Path, text: str) -> None:
     try:
         real.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(text.encode())
+            with draft.open("xb") as file:
+                file.write(text.encode())
+                file.flush()
+                os.fsync(file.fileno())
             if real.exists():
                 shutil.copymode(real, draft)
             draft.replace(real)

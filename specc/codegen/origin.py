@@ -20,6 +20,7 @@ HEADER = re.compile(
     r"(?:# Regenerate: +(?P<command>.*)\n)?"
     r"(?:# Specification: +sha256 (?P<digest>\w+)\n)?"
 )
+CODING = re.compile(r"coding(?=[:=])")
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,10 @@ class Origin:
     @staticmethod
     def of(source: Source, options: Mapping[str, Any]) -> Origin:
         name = PurePath(source.file).name if source.file else "spec.cs"
-        command = shlex.join(["specc", "compile", name, *flags(options)])
+        path = f"./{name}" if name.startswith("-") else name
+        command = shlex.join(["specc", "compile", path, *flags(options)])
+        # Python would read "coding=x" in these lines as the file's encoding.
+        name, command = CODING.sub("coding ", name), CODING.sub("coding''", command)
         text = source.text.strip().encode(errors="backslashreplace")
         digest = sha256(text).hexdigest()[:16]
         return Origin(__version__, printable(name), printable(command), digest)

@@ -1,39 +1,76 @@
-"""A generated module as a script. `specc sample` takes the same flags."""
+"""A generated module as a script. `specc sample` runs the same code."""
 
 from __future__ import annotations
 
 import os
 import sys
-from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, suppress
+from functools import partial
+from random import SystemRandom
 from typing import Any
 
+from specc.runtime.jobs import LocalWorkers, Portion, Workforce, portion_of, shared_out
+from specc.runtime.output import line_bytes, standard_output, write_batch
 from specc.runtime.sample import Sample
+from specc.runtime.sizes import as_fraction
+from specc.runtime.walks import scalar_json
+
+Samples = Callable[..., Iterable[Sample]]  # a module's `samples`
 
 FORMATS: dict[str, Callable[[Sample], str]] = {
-    "json": Sample.to_json,
+    "json": lambda sample: sample.to_json(),
     "text": lambda sample: sample.text,
+    "csv": lambda s: ",".join(map(scalar_json, [s.size, *s.counts.values()])),
 }
 
 
-def add_sampling_flags(parser: ArgumentParser) -> None:
-    parser.add_argument("--size", metavar="N", help="the size to aim for")
-    parser.add_argument("--tolerance", metavar="T", help="0.1 allows 10%% either way")
-    parser.add_argument(
-        "--slack", metavar="D", help="how far @frequency counts may stray"
+def csv_header(keys: Iterable[str]) -> str:
+    def field(key: str) -> str:
+        plain = key and not set(key) & set(', "\r\n')
+        return key if plain else '"' + key.replace('"', '""') + '"'
+
+    return ",".join(
+        ["size", *[field("counts.size" if k == "size" else k) for k in keys]]
     )
-    parser.add_argument("-n", "--count", type=int, default=1, help="how many objects")
-    parser.add_argument("--seed", metavar="S", help="makes the output repeatable")
-    parser.add_argument("--format", choices=FORMATS, default="json")
+
+
+def whole_number(text: str, least: int = 0) -> int:
+    """A flag's value, such as 1000 or 1e6."""
+    with suppress(ValueError):
+        number = as_fraction(text, "it")
+        if number.denominator == 1 and least <= number < 10**100:
+            return int(number)
+    raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
+
+
+def add_sampling_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--size", metavar="N", help="the size to aim for")
+    add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
+    add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
+    add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
+    add(
+        "--seed",
+        metavar="S",
+        help="a number or a word that makes the output repeatable",
+    )
+    add("--format", choices=FORMATS, default="json", help="(default: json)")
+    jobs = partial(whole_number, least=1)
+    add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
+
+
+def seed_from(text: str) -> int | str:
+    """`--seed 1` means `seed=1`, and not `seed="1"`."""
+    return int(text) if text.removeprefix("-").isdecimal() else text
 
 
 def sampling_arguments(flags: Namespace) -> dict[str, Any]:
     """The keywords for `samples` that the flags give."""
-    given = {
-        name: getattr(flags, name) for name in ("size", "tolerance", "slack", "seed")
-    }
-    if flags.seed is not None and flags.seed.removeprefix("-").isdecimal():
-        given["seed"] = int(flags.seed)
+    given = {name: getattr(flags, name) for name in ("size", "tolerance", "slack")}
+    if flags.seed is not None:
+        given["seed"] = seed_from(flags.seed)
     if flags.slack is not None and "," in flags.slack:
         given["slack"] = flags.slack.split(",")
     return {name: value for name, value in given.items() if value is not None}
@@ -41,24 +78,72 @@ def sampling_arguments(flags: Namespace) -> dict[str, Any]:
 
 def write_lines(lines: Iterable[str]) -> None:
     """Print in UTF-8, and stop quietly if the reader does."""
-    try:
-        for line in lines:
-            sys.stdout.buffer.write(line.encode(errors="backslashreplace") + b"\n")
-        sys.stdout.buffer.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with standard_output() as out:
+        out.writelines(map(line_bytes, lines))
 
 
-def run_script(samples: Callable[..., Iterable[Sample]], description: str) -> int:
-    parser = ArgumentParser(description=description)
+def printed_items(
+    samples: Samples, format: str, arguments: dict[str, Any], items: range
+) -> Iterator[bytes]:
+    drawn = samples(items.stop - items.start, start=items.start, **arguments)
+    return map(line_bytes, map(FORMATS[format], drawn))
+
+
+def draw_portion(
+    samples: Samples, format: str, arguments: dict[str, Any], items: range
+) -> Portion:
+    return portion_of(printed_items(samples, format, arguments, items))
+
+
+class Printout:
+    """The batch that the flags ask of a module. Making one checks the request."""
+
+    def __init__(self, samples: Samples, sampler: Any, flags: Namespace) -> None:
+        self.samples, self.sampler = samples, sampler
+        self.count, self.format = flags.count, flags.format
+        self.arguments = sampling_arguments(flags)
+        self.arguments.setdefault("seed", SystemRandom().getrandbits(128))
+        samples(0, **self.arguments)
+
+    def splits(self) -> bool:
+        """Whether workers can share the batch. If not, this says why."""
+        pooled = getattr(self.sampler.method, "pooled", False)
+        if pooled:
+            cause = "this method keeps its pools from one object to the next"
+            print(f"warning: {cause}, so one process draws them all", file=sys.stderr)
+        return not pooled
+
+    def write(self, workers: Workforce | None = None) -> None:
+        if self.format == "csv":
+            write_lines([csv_header(self.sampler.grammar.keys)])
+        if workers:
+            write_batch(shared_out(workers, self.count), self.count)
+        else:
+            items = range(self.count)
+            lines = printed_items(self.samples, self.format, self.arguments, items)
+            write_batch(((1, line) for line in lines), self.count)
+
+    def write_with_jobs(self, jobs: int) -> None:
+        jobs = min(jobs, self.count, 4 * (os.cpu_count() or 1))
+        if jobs > 1 and self.splits():
+            task = partial(draw_portion, self.samples, self.format, self.arguments)
+            with closing(LocalWorkers(task, jobs)) as workers:
+                self.write(workers)
+        else:
+            self.write()
+
+
+def run_script(samples: Samples, description: str) -> int:
+    parser = ArgumentParser(description=description, allow_abbrev=False)
     add_sampling_flags(parser)
     flags = parser.parse_args()
     try:
-        drawn = samples(flags.count, **sampling_arguments(flags))
-        write_lines(map(FORMATS[flags.format], drawn))
+        printout = Printout(samples, samples.__globals__["SAMPLER"], flags)
+        printout.write_with_jobs(flags.jobs)
     except ValueError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
+        parser.exit(2, f"error: {error}\n")
+    except MemoryError:
+        parser.exit(2, "error: out of memory; ask for a smaller size\n")
     except KeyboardInterrupt:
         return 130
     return 0

@@ -1,0 +1,101 @@
+"""A batch on a Dask cluster, whose workers need not have specc."""
+
+from __future__ import annotations
+
+import logging
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from time import monotonic
+from types import FunctionType
+from typing import Any
+
+from specc.errors import SpecError, SpecWarning
+from specc.runtime.jobs import Portion
+from specc.runtime.script import Printout
+
+PATIENCE = 10  # seconds to wait for the scheduler to answer
+
+
+def remote_portion(packed: bytes, *order: Any) -> Any:
+    """What a worker runs. It is sent by value, so it can use no global of this file."""
+    import sys
+    import threading
+    import types
+    import zlib
+
+    # Each thread keeps the last module that it used, with its tables.
+    name = f"specc_batch_{threading.get_ident()}"
+    module: Any = sys.modules.get(name)
+    if getattr(module, "packed", None) != packed:
+        module = sys.modules[name] = types.ModuleType(name)
+        exec(zlib.decompress(packed), vars(module))
+        module.packed = packed
+    return module.draw_portion(module.samples, *order)
+
+
+class Cluster:
+    """Each task carries all that it needs, so Dask can run it again if its worker dies."""
+
+    pace = 0.5
+
+    def __init__(self, client: Any, source: str, printout: Printout) -> None:
+        self.client = client
+        self.task = FunctionType(remote_portion.__code__, {})  # pickle cannot name this
+        self.order = zlib.compress(source.encode()), printout.format, printout.arguments
+        self.futures: dict[range, Any] = {}
+        self.threads, self.recount = 0, 0.0
+
+    def headcount(self) -> int:
+        if monotonic() > self.recount:  # Workers may come and go.
+            threads = sum(self.ask(self.client.nthreads).values())
+            if not threads and not self.recount:
+                warnings.warn(
+                    SpecWarning("waiting for the cluster to have a worker"),
+                    stacklevel=1,
+                )
+            self.threads, self.recount = threads, monotonic() + 2.0
+        return max(self.threads, 1)
+
+    def submit(self, items: range) -> None:
+        arguments = self.task, *self.order, items
+        self.futures[items] = self.ask(self.client.submit, *arguments, pure=False)
+
+    def result(self, items: range) -> Portion:
+        portion: Portion = self.ask(self.futures.pop(items).result)
+        return portion
+
+    def ask(self, call: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+        try:
+            return call(*arguments, **keywords)
+        except (CancelledError, OSError):
+            cause, remedy = "lost the Dask scheduler", "check that it is still running"
+        except Exception as error:  # Dask has many kinds, and passes on its workers'.
+            cause = f"the cluster failed: {type(error).__name__}: {error}"
+            remedy = "check the workers' memory, and that they run this Python and Dask"
+        raise SpecError(cause, remedy=remedy)
+
+
+@contextmanager
+def cluster_at(address: str, source: str, printout: Printout) -> Iterator[Cluster]:
+    try:
+        from distributed import Client
+    except ImportError:
+        remedy = "install specc's extra `dask`, or run `pip install distributed`"
+        raise SpecError("--scheduler needs Dask", remedy=remedy) from None
+
+    logging.getLogger("distributed").setLevel(
+        logging.CRITICAL + 1
+    )  # It logs tracebacks.
+    try:
+        if not address.strip():
+            raise ValueError("the address is empty")
+        client: Any = Client(address, timeout=PATIENCE, set_as_default=False)  # type: ignore[no-untyped-call]
+    except Exception as error:
+        cause = f"cannot reach a Dask scheduler at {address}: {error}"
+        remedy = "give the address that `dask scheduler` prints, as tcp://HOST:PORT"
+        raise SpecError(cause, remedy=remedy) from None
+    with client:
+        yield Cluster(client, source, printout)
