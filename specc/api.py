@@ -40,10 +40,19 @@ def compile(spec: Spec, **options: Any) -> str:
 
 
 def load(spec: Spec, **options: Any) -> ModuleType:
-    """The module that `compile` gives, ready to use."""
+    """The module that `compile` gives, ready to use. A notebook draws its samples."""
     from specc.codegen.modules import module_from
 
-    return module_from(source_for(system_of(spec, options), options))
+    system = system_of(spec, options)
+    module = module_from(source_for(system, options))
+
+    def picture(sample: Any) -> str:
+        from specc.draw.artist import Artist
+
+        return Artist(system).preview(sample)
+
+    module.Sample._repr_svg_ = picture
+    return module
 
 
 def count(spec: Spec, n: int, **options: Any) -> list[int]:

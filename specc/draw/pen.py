@@ -1,0 +1,126 @@
+"""Colours, and the beads that stand for atoms in every kind of picture."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from colorsys import hls_to_rgb
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, length_of
+from specc.draw.parts import Part
+from specc.ir import nodes as ir
+from specc.runtime.walks import scalar_json
+
+COLOURS = (
+    *("#2b6cb0", "#dd7a10", "#1a9370", "#c8384f", "#8257c2"),
+    *("#1c9bb8", "#96602f", "#cc5ba0", "#7d8c1c", "#59677a"),
+)
+RAMP = ("#33307f", "#2b6cb0", "#1a9a8f", "#7fae32", "#e69a12", "#c8384f")
+SHADES = 24  # in a ramp
+RADIUS = 10.0  # of a bead
+FONT = 11.0  # on a bead
+MOST_LABELS = 400  # With more atoms than this, no one could read them.
+
+
+def colour(index: int) -> str:
+    if index < len(COLOURS):
+        return COLOURS[index]
+    return hexadecimal([255 * c for c in hls_to_rgb(index * 0.382 % 1, 0.42, 0.55)])
+
+
+def hexadecimal(channels: Sequence[float]) -> str:
+    return "#" + bytes(map(round, channels)).hex()
+
+
+def blend(first: str, second: str, share: float) -> str:
+    pairs = zip(bytes.fromhex(first[1:]), bytes.fromhex(second[1:]))
+    return hexadecimal([a + (b - a) * share for a, b in pairs])
+
+
+def ramp() -> list[str]:
+    """Colours from cold to warm, for depth or for time."""
+    stops = (divmod(k * (len(RAMP) - 1), SHADES) for k in range(SHADES))
+    return [blend(RAMP[i], RAMP[i + 1], rest / SHADES) for i, rest in stops]
+
+
+class Bead(NamedTuple):
+    """`name` picks its colour. It is `hollow` if it adds nothing to the size."""
+
+    name: str | None
+    label: str = ""
+    hollow: bool = False
+    marked: bool = False
+
+
+def bead_of(letter: Part) -> Bead:
+    text = "" if letter.text in ("Z", None) else letter.text
+    label = text if letter.number is None else scalar_json(letter.number)
+    name = text or letter.tag or letter.text
+    return Bead(name, label or "", not letter.size, letter.marked)
+
+
+def names_of(system: ir.System) -> list[str]:
+    """All that may have a colour of its own, as written: letters, tags, and last Z."""
+    exprs = sorted(system.exprs, key=lambda expr: expr.span.start)
+    texts = [e.text for e in exprs if isinstance(e, ir.Atom) and e.text is not None]
+    tags = [e.tag for e in exprs if isinstance(e, ir.Alternative)]
+    names = [*texts, *(tag for tag in tags if isinstance(tag, str))]
+    return sorted(dict.fromkeys(names), key=lambda name: name == "Z")
+
+
+@dataclass(frozen=True)
+class Pen:
+    """`tint` is for all that has no colour of its own. `legend` is filled in by use."""
+
+    colours: dict[str, str]
+    labels: bool
+    tint: str = COLOURS[0]
+    legend: dict[str, Paint] = field(default_factory=dict)
+
+    @staticmethod
+    def of(system: ir.System, atoms: int, tree: bool) -> Pen:
+        """The best colours go to the letters, or in a `tree` to the tags."""
+        names = sorted(names_of(system), key=lambda n: tree and n not in system.tags)
+        colours = {name: colour(i) for i, name in enumerate(names) if len(names) > 1}
+        return Pen(colours, atoms <= MOST_LABELS)
+
+    def tinted(self, index: int) -> Pen:
+        if self.colours:
+            return replace(self, tint=GREY)
+        return replace(self, tint=COLOURS[index % len(COLOURS)])
+
+    def colour(self, name: str | None) -> str:
+        if name is None or name not in self.colours:
+            return GREY if self.colours else self.tint
+        return self.colours[name]
+
+    def explain(self, name: str | None, paint: Paint) -> None:
+        if name is not None and name in self.colours:
+            self.legend[name] = paint
+
+    def reach(self, bead: Bead) -> float:
+        """Half its width."""
+        if not self.labels or len(bead.label) < 2:
+            return RADIUS
+        return max(RADIUS, length_of(bead.label, FONT) / 2 + 3)
+
+    def bead(self, figure: Figure, at: complex, bead: Bead) -> None:
+        label = bead.label if self.labels else ""
+        shade = self.colour(bead.name)
+        half, paint = complex(self.reach(bead), RADIUS), Paint(shade, layer=2)
+        if bead.hollow:
+            half, paint = half * (0.9 if label else 0.5), Paint(PAPER, shade, 1.5, 2)
+        figure.pill(at, half, half.imag, paint)
+        if label != bead.name or label.isspace():
+            self.explain(bead.name, paint)
+        if label:
+            figure.write(at, [Run(label, shade if bead.hollow else PAPER)], FONT)
+        if bead.marked:
+            mark(figure, at, half)
+
+
+def mark(figure: Figure, at: complex, half: complex) -> None:
+    """The halo round the atom that `Point` singles out."""
+    half += 4 + 4j
+    figure.pill(at, half, half.imag, Paint(stroke=INK, width=2.5, layer=3))

@@ -1,0 +1,134 @@
+"""Cycles, clockwise from the top: of beads, of trees, or of other figures."""
+
+from __future__ import annotations
+
+from cmath import rect
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from math import asin, ceil, pi, sin, tau
+from statistics import fmean
+
+from specc.draw.figure import GREY, INK, Figure, Paint
+from specc.draw.parts import Part
+from specc.draw.pen import RADIUS, Bead, Pen, mark
+from specc.draw.tidy import relax, tidy
+from specc.draw.trees import GAP, LEVEL, plant
+from specc.draw.vertices import Forest, forest_of
+
+STRING = Paint(stroke=GREY, width=1.5, layer=-3)
+MOST_ROUND = 60  # beads in a ring of a large picture, past which they are stripes
+
+
+def polar(radius: float, angle: float) -> complex:
+    return rect(radius, angle - pi / 2)
+
+
+def seats(reaches: Sequence[float]) -> tuple[float, list[float]]:
+    """The radius of a circle that seats discs of these radii, and their angles."""
+    if len(reaches) < 2:
+        return max([RADIUS * 1.2, *reaches]), [0.0] * len(reaches)
+    chords = [a + b for a, b in pairwise([*reaches, reaches[0]])]
+
+    def arcs(radius: float) -> list[float]:
+        return [2 * asin(min(chord / radius / 2, 1)) for chord in chords]
+
+    radius = max(sum(chords) / tau, max(chords) / 2, RADIUS * 1.6)
+    while sum(arcs(radius)) > tau:
+        radius *= 1.01
+    turns = arcs(radius)
+    spare = (tau - sum(turns)) / len(turns)
+    return radius, [0.0, *accumulate(turn + spare for turn in turns[:-1])]
+
+
+def necklace(groups: Sequence[Sequence[Bead]], pen: Pen) -> Figure:
+    """Groups of more than one bead are set apart by a length of string."""
+    apart = any(len(group) > 1 for group in groups)
+    beads = [bead for group in groups for bead in [*group, *[None] * apart]]
+    radius, angles = seats([pen.reach(b) + 1.5 if b else RADIUS for b in beads])
+    figure = Figure()
+    figure.disc(0j, radius, STRING)
+    for bead, angle in zip(beads, angles):
+        at = polar(radius, angle)
+        if bead and (pen.labels or len(beads) <= MOST_ROUND):
+            pen.bead(figure, at, bead)
+        elif bead:
+            paint = Paint(stroke=pen.colour(bead.name), width=2.3 * RADIUS)
+            pen.explain(bead.name, Paint(paint.stroke))
+            figure.line((at * 0.94, at * 1.06), paint)
+            if bead.marked:
+                mark(figure, at, (1 + 1j) * radius * 0.07)
+    return figure
+
+
+def garland(figures: Sequence[Figure], round_: bool) -> Figure:
+    """Figures on one string, each in a disc. It is tighter if all are `round_`."""
+    sides = [complex(figure.width, figure.height) / 2 for figure in figures]
+    reaches = [(max(s.real, s.imag) if round_ else abs(s)) + 5 for s in sides]
+    gap = 4 + sum(reaches) / 100
+    radius, angles = seats([reach + gap for reach in reaches])
+    # Neighbours are clear of each other; a large disc may still reach those beyond.
+    largest = sorted(range(len(figures)), key=lambda i: -reaches[i])[:8]
+    for i in largest:
+        for j, angle in enumerate(angles):
+            if j != i:
+                chord = 2 * abs(sin((angle - angles[i]) / 2))
+                radius = max(radius, (reaches[i] + reaches[j] + gap) / chord)
+    whole = Figure()
+    whole.disc(0j, radius, Paint(stroke=INK, width=2, layer=-5))
+    for figure, reach, angle in zip(figures, reaches, angles):
+        at = polar(radius, angle)
+        whole.disc(at, reach, Paint("#eef1f5", layer=-4))
+        whole.add(figure, at - figure.centre)
+    return whole
+
+
+def wreath(roots: Sequence[Part], pen: Pen) -> Figure:
+    """Trees that grow outwards from a cycle through their roots."""
+    forest = forest_of(roots)
+    reach = [pen.reach(bead) + GAP for bead in forest.beads]
+    angles = bearings(forest, reach)
+    radii: list[float] = []
+    for level in forest.levels():
+        radius = radii[-1] + LEVEL if radii else (2.4 if level[1:] else 1.4) * RADIUS
+        for a, b in pairwise([*level, level[0]] if level[1:] else []):
+            chord = 2 * abs(sin((angles[b] - angles[a]) / 2))
+            radius = max(radius, (reach[a] + reach[b]) / chord)
+        radii.append(radius)
+    places = [polar(radii[d], angle) for d, angle in zip(forest.depths, angles)]
+
+    def route(a: int, b: int) -> list[complex]:
+        """A spiral, since a chord could cut through the levels within."""
+        inner, outer = radii[forest.depths[a]], radii[forest.depths[b]]
+        turn = angles[b] - angles[a]
+        n = ceil(abs(turn) / 0.1) or 1
+        return [
+            polar(inner + (outer - inner) * k / n, angles[a] + turn * k / n)
+            for k in range(n + 1)
+        ]
+
+    figure = plant(forest, places, route, pen)
+    figure.disc(0j, radii[0], Paint(stroke=INK, width=2.5, layer=1))
+    return figure
+
+
+def bearings(forest: Forest, reach: list[float]) -> list[float]:
+    """The angle of each vertex. Each level is in order, and within one turn."""
+    x, levels = tidy(forest, reach), forest.levels()
+    # Narrow trees would be torn open by a full turn, so room is left between them.
+    width = max(x) - min(x) + 2 * max(reach)
+    around = max(width, tau * (2 * RADIUS + 0.6 * LEVEL * fmean(forest.depths)))
+    shifts = [(around - width) * k / forest.roots for k in range(forest.roots)]
+    for vertex, children in enumerate(forest.children):
+        shifts += [shifts[vertex]] * len(children)
+    angles = [(a + shift) * tau / around for a, shift in zip(x, shifts)]
+
+    # Further out, a bead takes a smaller angle.
+    radius, arcs = 2.4 * RADIUS - LEVEL, []
+    for level in levels:
+        radius = max(radius + LEVEL, sum(reach[vertex] for vertex in level) / 2)
+        arcs += [1.2 * reach[vertex] / radius for vertex in level]
+    relax(forest, arcs, angles, sweeps=30)
+    ends = [(level[0], level[-1]) for level in levels]
+    span = max(angles[b] + arcs[b] for _, b in ends)
+    span -= min(angles[a] - arcs[a] for a, _ in ends)
+    return [(angle - angles[0]) * min(tau / span, 1) for angle in angles]

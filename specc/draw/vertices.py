@@ -1,0 +1,91 @@
+"""An object as the tree that one would draw by hand, rather than its derivation.
+
+A product is one vertex, which carries its atoms. If all else in it is one collection,
+the components of that are the vertex's children.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
+
+from specc.draw.parts import Part, is_product
+from specc.draw.pen import Bead, bead_of
+from specc.ir import nodes as ir
+
+
+@dataclass
+class Forest:
+    """Vertices by number, level by level and left to right. The roots come first."""
+
+    roots: int
+    beads: list[Bead] = field(default_factory=list)
+    children: list[range] = field(default_factory=list)
+    depths: list[int] = field(default_factory=list)
+
+    def levels(self) -> list[range]:
+        ends = accumulate(Counter(self.depths).values(), initial=0)
+        return [range(start, stop) for start, stop in pairwise(ends)]
+
+
+def forest_of(roots: Sequence[Part]) -> Forest:
+    forest, queue = Forest(len(roots), depths=[0] * len(roots)), list(roots)
+    for number, part in enumerate(queue):
+        bead, children = vertex_of(part)
+        forest.beads.append(bead)
+        forest.children.append(range(len(queue), len(queue) + len(children)))
+        forest.depths += [forest.depths[number] + 1] * len(children)
+        queue += children
+    return forest
+
+
+def vertex_of(part: Part) -> tuple[Bead, list[Part]]:
+    part = past_wrappers(part)
+    if part.is_letter:
+        return bead_of(part), []
+    if isinstance(part.expr, ir.Text):
+        text = "".join(letter.text or "" for letter in part.children)
+        return Bead(None, text, not text, any(c.marked for c in part.children)), []
+    if not is_product(part.expr):
+        return Bead(None, hollow=True), part.children
+
+    own = [child for child in part.children if child.is_letter]
+    if len({child.text for child in own}) < len(own):
+        own = []  # Atoms that are alike are leaves.
+    children = [
+        child
+        for child in part.children
+        if not (child.is_letter and own) and not is_epsilon(child)
+    ]
+    if len(children) == 1:
+        only = children[0]
+        if only.of in part.expr.children:  # It is written in place: Z * (1 + Cycle(T)).
+            only = past_wrappers(only)
+        if isinstance(only.expr, ir.Collection) or is_epsilon(only):
+            children = only.children
+    beads = [bead_of(letter) for letter in own]
+    markers = [bead.name for bead in beads if bead.hollow]
+    solid = [bead for bead in beads if not bead.hollow]
+    name = part.tag or next(iter(markers + [bead.name for bead in solid]), None)
+    label = " ".join(bead.label for bead in solid if bead.label)
+    return Bead(name, label, not solid, any(bead.marked for bead in beads)), children
+
+
+def is_epsilon(part: Part) -> bool:
+    return isinstance(part.expr, ir.Atom) and not part.is_letter
+
+
+def past_wrappers(part: Part) -> Part:
+    while is_wrapper(part):
+        part = part.children[0]
+    return part
+
+
+def is_wrapper(part: Part) -> bool:
+    """Whether a part only passes another on: unnamed, or a step of a substitution."""
+    if not (is_product(part.expr) and len(part.children) == 1):
+        return False
+    inner = part.expr.children[0]
+    return not part.tag or (isinstance(inner, ir.Ref) and inner.name[0] == "#")

@@ -1,0 +1,109 @@
+"""Words, as lines of text or rows of beads; and products of numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from math import log, sqrt
+
+from specc.draw.figure import GREY, PAPER, Figure, Paint, Run, legible, length_of
+from specc.draw.parts import Part
+from specc.draw.pen import COLOURS, RADIUS, Pen, bead_of
+from specc.errors import width
+from specc.runtime.walks import scalar_json
+
+FONT = 20.0
+LEADING = 1.45 * FONT
+COLUMNS = 60  # at least; a long word gets more, so that it fills a page
+
+
+def word(letters: Sequence[Part], pen: Pen) -> Figure:
+    """Text if every letter has a text of its own and no label; else beads."""
+    plain = all(letter.number is None for letter in letters)
+    if not plain or {letter.text for letter in letters} == {"Z"}:
+        return strand(letters, pen)
+    runs = [
+        Run(letter.text or "", pen.colour(letter.text), letter.marked)
+        for letter in letters
+    ]
+    return paragraph(runs or [Run("ε", GREY)])
+
+
+def paragraph(runs: Sequence[Run]) -> Figure:
+    figure = Figure()
+    runs = [run._replace(text=legible(run.text)) for run in runs]
+    total = sum(width(run.text) for run in runs)
+    for row, line in enumerate(wrapped(runs, max(COLUMNS, round(2 * sqrt(total))))):
+        merged = [
+            Run("".join(run.text for run in alike), *key)
+            for key, alike in groupby(line, lambda run: (run.colour, run.marked))
+        ]
+        figure.write(row * LEADING * 1j, merged, FONT, centred=False)
+    return figure
+
+
+def wrapped(runs: Sequence[Run], columns: int) -> Iterator[list[Run]]:
+    """Lines break between runs, and inside those that are longer than a line."""
+    line: list[Run] = []
+    used = 0
+    for run in runs:
+        for start in range(0, len(run.text), columns):
+            text = run.text[start : start + columns]
+            if line and used + width(text) > columns:
+                yield line
+                line, used = [], 0
+            line.append(run._replace(text=text))
+            used += width(text)
+    yield line
+
+
+def strand(letters: Sequence[Part], pen: Pen) -> Figure:
+    """Beads on a string, in lines like text."""
+    figure, beads = Figure(), [bead_of(letter) for letter in letters]
+    pitch = 2 * max(map(pen.reach, beads)) + 4
+    columns = max(25, round(1.5 * sqrt(len(beads))))
+    for row, start in enumerate(range(0, len(beads), columns)):
+        line, at = beads[start : start + columns], row * 3.2j * RADIUS
+        if line[1:]:
+            ends = at, at + pitch * (len(line) - 1)
+            figure.line(ends, Paint(stroke=GREY, width=1.5))
+        for column, bead in enumerate(line):
+            pen.bead(figure, at + pitch * column, bead)
+    return figure
+
+
+def factors(top: Part) -> Figure:
+    """The product written out, over a bar that the factors share by their logarithms."""
+    runs = [Run(scalar_json(top.size)), Run(" = ", GREY)]
+    found: list[tuple[int, str]] = []
+    todo: list[Part | str] = [top]
+    while todo:
+        part = todo.pop()
+        if isinstance(part, str):
+            runs.append(Run(part, GREY))
+        elif part.number is not None:
+            found.append((part.number, COLOURS[len(found) % 5]))
+            runs.append(Run(scalar_json(part.number), found[-1][1]))
+        else:
+            todo += reversed(spelled(part, bracketed=len(runs) > 2))
+    figure = paragraph(runs)
+    if top.size > 1:
+        unit, x = max(figure.width, 240) / log(top.size), 0.0
+        for number, colour in found:
+            half = complex(log(number) * unit / 2, 11)
+            at = complex(x + half.real, -LEADING - 10)
+            x += 2 * half.real
+            paint = Paint(colour, PAPER, min(1.5, round(half.real / 4, 1)))
+            figure.pill(at, half, 0, paint)
+            if length_of(text := scalar_json(number), 11) + 4 < 2 * half.real:
+                figure.write(at, [Run(text, PAPER)], 11)
+    return figure
+
+
+def spelled(part: Part, bracketed: bool) -> list[Part | str]:
+    """A product's factors with signs between. An empty one is 1."""
+    inner = [c for c in part.children if c.children or c.number is not None]
+    items: list[Part | str] = [item for child in inner for item in (" × ", child)]
+    if bracketed and len(inner) > 1:
+        return ["(", *items[1:], ")"]
+    return items[1:] or ["1"]
