@@ -1,11 +1,59 @@
-"""Describe a class: its generating function, singularity, sizes and growth."""
+"""Describe a class: its generating function, singularity, sizes, growth and method.
 
+examples:
+  specc analyze specs/motzkin.cs
+  specc analyze specs/cayley.cs --json
+  specc analyze specs/integer_partitions.cs --size 1000 --plot sizes.svg
+"""
+
+import os
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from specc import api
+from specc.cli.options import add_directive_flags, options_of
+from specc.cli.outputs import write_atomically
+from specc.cli.terminal import say
+from specc.errors import SpecError
+from specc.runtime.script import write_lines
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    pass
+    add = parser.add_argument
+    add("spec", metavar="SPEC", type=Path, help="a specification file")
+    add("--json", action="store_true", help="print one object")
+    add(
+        "--plot",
+        metavar="FILE.svg",
+        nargs="?",
+        const="",
+        help="also draw the law of Boltzmann sizes (default: NAME-sizes.svg for NAME.cs)",
+    )
+    add_directive_flags(parser)
 
 
 def run(flags: Namespace) -> int:
-    raise NotImplementedError
+    from specc.symbolic.analysis import additive_analysis, analysis_of
+    from specc.symbolic.distribution import distribution_of
+    from specc.symbolic.model import Model
+
+    target = None if flags.plot is None else target_of(flags.plot, flags.spec)
+    system = api.system_of(flags.spec, options_of(flags))
+    model = None if system.settings.multiplicative else Model(system)
+    analysis = additive_analysis(model) if model else analysis_of(system)
+    write_lines([analysis.to_json() if flags.json else str(analysis)])
+    if target and model:
+        write_atomically(target, distribution_of(model).svg())
+        say(f"wrote {target}")
+    return 0
+
+
+def target_of(name: str, spec: Path) -> Path:
+    target, remedy = Path(name or f"{spec.stem}-sizes.svg"), "give --plot another path"
+    if target.suffix.lower() != ".svg":
+        raise SpecError(f"specc cannot plot to {target}", remedy="end its name in .svg")
+    if os.path.exists(target) and not os.path.isfile(target):
+        raise SpecError(f"{target} exists, and is not a file", remedy=remedy)
+    if os.path.realpath(target) == os.path.realpath(spec):
+        raise SpecError(f"{target} is the specification itself", remedy=remedy)
+    return target

@@ -1,9 +1,92 @@
-"""The driver of `analyze`."""
+"""The driver of `analyze`: a checked `System` in, the facts about its class out."""
+
+from __future__ import annotations
+
+from itertools import islice
+from math import inf
 
 from specc.ir import nodes as ir
+from specc.ir.sizeset import SizeSet, members
+from specc.oracle.singularity import Kind, Singularity
+from specc.symbolic.asymptotics import asymptotic_fact, raised, ratio
+from specc.symbolic.composition import composition_facts
 from specc.symbolic.dirichlet import dirichlet_facts
-from specc.symbolic.facts import Analysis
+from specc.symbolic.facts import Analysis, Fact
+from specc.symbolic.formulas import formula_facts
+from specc.symbolic.methods import method_facts
+from specc.symbolic.model import Model
+from specc.symbolic.products import product_facts
+
+FIRST = 10  # sizes that are listed
+KINDS = {
+    Kind.FINITE: "there is a largest size",
+    Kind.BUMPY: "Boltzmann sizes gather round their mean",
+    Kind.FLAT: "Boltzmann sizes spread as widely as their mean",
+    Kind.PEAKED: "Boltzmann sizes are mostly small, with a heavy tail",
+}
 
 
 def analysis_of(system: ir.System) -> Analysis:
-    return Analysis(dirichlet_facts(system) if system.settings.multiplicative else [])
+    if system.settings.multiplicative:
+        return Analysis(heading(system) + dirichlet_facts(system))
+    return additive_analysis(Model(system))
+
+
+def heading(system: ir.System) -> list[Fact]:
+    universe = system.settings.universe.value
+    return [Fact("start", system.start), Fact("universe", universe)]
+
+
+def additive_analysis(model: Model) -> Analysis:
+    system, singularity, kind = model.system, model.singularity, model.singularity.kind
+    formulas, exact = formula_facts(system, model.weights, singularity)
+    return Analysis(
+        [
+            *heading(system),
+            *formulas,
+            *size_facts(model.sizes, system.horizon),
+            Fact("singularity", singularity.radius),
+            exact,
+            *exponent_facts(singularity),
+            Fact("kind", kind.value, f"{kind.value}: {KINDS[kind]}"),
+            asymptotic_fact(model),
+            Fact("size", model.size),
+            Fact("parameter", model.parameter),
+            *composition_facts(system, model.weights, model.size),
+            *method_facts(model),
+            *product_facts(system, model.weights, model.size),
+        ]
+    )
+
+
+def size_facts(sizes: SizeSet, horizon: float) -> list[Fact]:
+    stop = sizes.start + FIRST * sizes.period
+    first = list(islice(members(sizes.below(stop)), FIRST))
+    text = ", ".join(map(str, first))
+    if sizes.most == inf:
+        text += ", ..."
+        cycle = [sizes.start + n for n in members(sizes.bits >> sizes.start)]
+        residues = sorted(n % sizes.period for n in cycle)
+        if (cycle[0] > first[3] or residues[1:]) and horizon == inf:
+            some = ", ".join(map(str, residues[:FIRST])) + ", ..." * (
+                len(cycle) > FIRST
+            )
+            rule = f" = {some} mod {sizes.period}" * (sizes.period > 1)
+            text += f"; from {cycle[0]} on, every n{rule}"
+    elif sizes.most > first[-1]:
+        text += f", ..., {sizes.most}"
+    value = {"least": sizes.least, "most": sizes.most, "first": first}
+    period = sizes.step or 1
+    return [Fact("sizes", value, text), Fact("period", period)]
+
+
+def exponent_facts(singularity: Singularity) -> list[Fact]:
+    exponent, logarithms = singularity.exponent, singularity.logarithms
+    if exponent is None:
+        return [Fact("exponent", None), Fact("logarithms", None)]
+    part = raised("d", -exponent) + raised("log(1/d)", logarithms)
+    text = f"{ratio(exponent)}: the singular part is like {' * '.join(part)}"
+    return [
+        Fact("exponent", exponent, f"{text}, for d = 1 - z/singularity"),
+        Fact("logarithms", logarithms, ""),
+    ]

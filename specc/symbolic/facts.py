@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Iterator, Mapping
+from math import isfinite
 from typing import Any, NamedTuple
+
+from specc.errors import printable
 
 
 class Fact(NamedTuple):
-    """`value` is plain data for JSON, or inf. `text` is for people, and may be left out."""
+    """`value` is plain data for JSON, or inf. `text` is for people, in one line or more.
+
+    Without a text, the value is shown unless it is None or empty. An empty text hides it.
+    """
 
     key: str
     value: Any
@@ -15,7 +22,7 @@ class Fact(NamedTuple):
 
 
 class Analysis(Mapping[str, Any]):
-    """The facts about a class, by key or as attributes."""
+    """The facts about a class, by key or as attributes. It prints as a report."""
 
     def __init__(self, facts: Iterable[Fact]) -> None:
         self._facts = {fact.key: fact for fact in facts}
@@ -28,3 +35,43 @@ class Analysis(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(self._facts)
+
+    def __getattr__(self, key: str) -> Any:
+        if key.startswith("_") or key not in self._facts:
+            raise AttributeError(f"this analysis has no {key!r}")
+        return self[key]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+    def to_json(self) -> str:
+        """One object in strict JSON, where infinity is the string "inf"."""
+        return json.dumps(strict(self), allow_nan=False)
+
+    def __repr__(self) -> str:
+        texts = {
+            key.replace("_", " "): plainly(value) if text is None else text
+            for key, value, text in self._facts.values()
+        }
+        width = max([len(label) for label in texts if texts[label]], default=0)
+        return "\n".join(
+            f"{'' if row else label:{width}}  {printable(line)}".rstrip()
+            for label, text in texts.items()
+            for row, line in enumerate(text.splitlines())
+        )
+
+
+def strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    return str(value) if isinstance(value, float) and not isfinite(value) else value
+
+
+def plainly(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} = {plainly(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(map(plainly, value))
+    return "" if value is None else str(value)

@@ -1,0 +1,146 @@
+"""Algebra on formulas that is sure to be quick: what is too large is never attempted."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from math import comb, prod
+
+import sympy as sp
+
+from specc.symbolic.operators import Formula
+
+MOST_DEGREE = 120  # in one variable
+MOST_MONOMIALS = 6000  # that a polynomial of its degree and variables could have
+MOST_BITS = 400  # in a number
+MOST_NODES = 600
+
+
+class TooLargeError(Exception):
+    """An exact answer would be too long to work out, or to read."""
+
+
+def is_compound(formula: Formula) -> bool:
+    """Whether its last operation is one of those that make rational functions."""
+    return bool(
+        formula.is_Add or formula.is_Mul or formula.is_Pow and formula.exp.is_Integer
+    )
+
+
+@lru_cache(maxsize=4096)
+def nodes_in(formula: Formula) -> int:
+    """Its length when written out, found without doing so."""
+    return 1 + sum(map(nodes_in, formula.args))
+
+
+def generators(formula: Formula) -> set[Formula]:
+    """What it is a rational function of."""
+    if is_compound(formula):
+        return set().union(*map(generators, formula.args))
+    return set() if formula.is_Rational else {formula}
+
+
+def degrees(formula: Formula) -> tuple[int, int]:
+    """Bounds on the degrees of its numerator and denominator."""
+    if formula.is_Rational:
+        return 0, 0
+    if formula.is_Pow and formula.exp.is_Rational:
+        k, (above, below) = formula.exp.p, degrees(formula.base)
+        return (k * above, k * below) if k > 0 else (-k * below, -k * above)
+    if not is_compound(formula):
+        return 1, 0
+    parts = [degrees(part) for part in formula.args]
+    below = sum([d for _, d in parts])
+    if formula.is_Mul:
+        return sum([n for n, _ in parts]), below
+    return max([n - d for n, d in parts]) + below, below
+
+
+def short(formula: Formula) -> Formula:
+    if nodes_in(formula) > MOST_NODES:
+        raise TooLargeError
+    return formula
+
+
+def tame(formula: Formula) -> Formula:
+    """The formula itself, if it can be multiplied out."""
+    degree, variables = max(degrees(short(formula))), len(generators(formula))
+    numbers = formula.atoms(sp.Rational)
+    if (
+        degree > MOST_DEGREE
+        or comb(degree + variables, variables) > MOST_MONOMIALS
+        or any(max(abs(n.p), n.q).bit_length() > MOST_BITS for n in numbers)
+    ):
+        raise TooLargeError
+    return formula
+
+
+def fraction(formula: Formula) -> tuple[Formula, Formula]:
+    """Its numerator and denominator, multiplied out and in lowest terms.
+
+    Whatever is not rational in it is left as it is.
+    """
+    found = sorted(generators(tame(formula)), key=sp.default_sort_key)
+    masks = {g: sp.Dummy() for g in found if not g.is_Symbol}
+    parts = sp.fraction(sp.cancel(sp.together(formula.xreplace(masks))))
+    above, below = (part.xreplace({d: g for g, d in masks.items()}) for part in parts)
+    return above, below
+
+
+def eliminate(y: Formula, first: Formula, second: Formula) -> Formula:
+    """A polynomial without y, which vanishes where these two both do."""
+    if not second.has(y):
+        return second
+    variables = first.free_symbols | second.free_symbols
+    sizes = [sp.degree(p, y) for p in (first, second)]
+    left = (
+        1 + sizes[0] * sp.degree(second, x) + sizes[1] * sp.degree(first, x)
+        for x in variables - {y}
+    )
+    if prod(sizes) > 40 or prod(left) > MOST_MONOMIALS // 10:
+        raise TooLargeError
+    return sp.expand(sp.resultant(first, second, y))
+
+
+def termwise_product(parts: Sequence[Formula], z: Formula) -> Formula:
+    """The Hadamard product of rational functions, from enough of its coefficients.
+
+    Its recurrence has at most the product of their orders, so that twice as many
+    coefficients determine it. Euclid's algorithm finds it, as a Padé approximant.
+    """
+    fractions = [[sp.Poly(p, z, domain=sp.QQ) for p in fraction(f)] for f in parts]
+    order = prod([below.degree() for _, below in fractions])
+    order += max([max(a.degree() - b.degree() + 1, 0) for a, b in fractions])
+    if order > MOST_DEGREE // 2:
+        raise TooLargeError
+    columns = zip(*[series(above, below, 2 * order) for above, below in fractions])
+    rests = sp.Poly(z ** (2 * order), z), sp.Poly([*map(prod, columns)][::-1], z)
+    factors = sp.Poly(0, z), sp.Poly(1, z)
+    while rests[1].degree() >= order:
+        quotient, rest = rests[0].div(rests[1])
+        scale = 1 / (rest.LC() or 1)
+        rests = rests[1], rest * scale
+        factors = factors[1], (factors[0] - quotient * factors[1]) * scale
+    return sp.cancel(rests[1].as_expr() / factors[1].as_expr())
+
+
+def series(above: Formula, below: Formula, length: int) -> list[Formula]:
+    """The first coefficients of a quotient of polynomials."""
+    first, *others = below.all_coeffs()[::-1]
+    found: list[Formula] = []
+    for n in range(length):
+        known = sum([a * b for a, b in zip(others, reversed(found))])
+        found.append((above.nth(n) - known) / first)
+    return found
+
+
+def neat(formula: Formula) -> Formula:
+    """As one fraction in lowest terms, unless that is longer."""
+    try:
+        above, below = fraction(formula)
+    except TooLargeError:
+        return formula
+    if below.as_ordered_terms("rev-lex")[0].could_extract_minus_sign():
+        above, below = -above, -below
+    single = above / below
+    return single if sp.count_ops(single) <= sp.count_ops(formula) else formula

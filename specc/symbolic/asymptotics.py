@@ -1,0 +1,144 @@
+"""What `analyze` says of the growth of the counts."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from fractions import Fraction
+from math import inf, pi, sqrt
+from typing import Any
+
+from specc.oracle.extended import Real, mp
+from specc.oracle.singularity import Kind
+from specc.symbolic.coefficients import coefficients_of
+from specc.symbolic.facts import Fact
+from specc.symbolic.growth import Growth, stretch_of
+from specc.symbolic.model import Model
+
+MOST_CASES = 12  # of constants that the text lists
+
+
+def asymptotic_fact(model: Model) -> Fact:
+    """Its value has `formula`, the first line of its text, and the numbers in that."""
+    radius = model.singularity.radius
+    numbers: dict[str, Any] = {}
+    if model.growth:
+        lines, numbers = power_law(model, model.growth)
+    elif model.singularity.kind is Kind.FINITE:
+        lines = finite(model)
+    elif not radius:
+        lines = [f"{coefficient(model)} grows faster than any exponential"]
+    elif radius == inf:
+        lines = [f"{coefficient(model)} falls faster than any exponential"]
+    else:
+        lines, numbers = subexponential(model)
+    if model.singularity.kind is Kind.BUMPY:
+        lines += saddle_point(model)
+    if model.grammar.weighted:
+        lines.append("a(n) is the total weight of the objects of size n")
+    return Fact("asymptotics", {"formula": lines[0], **numbers}, "\n".join(lines))
+
+
+def coefficient(model: Model) -> str:
+    return "a(n) / n!" if model.grammar.labelled else "a(n)"
+
+
+def decimal(number: Real, digits: int = 9) -> str:
+    return str(mp.nstr(mp.mpf(number), digits)).replace(".0e", "e").removesuffix(".0")
+
+
+def ratio(number: float) -> str:
+    """As a fraction, if it is a simple one."""
+    simple = Fraction(number).limit_denominator(1024)
+    return str(simple) if abs(simple - number) < 1e-11 else decimal(number)
+
+
+def raised(base: str, exponent: float) -> list[str]:
+    """The factor base^exponent, unless that is 1."""
+    text = ratio(exponent)
+    if text in "01":
+        return [base] * int(text)
+    return [f"{base}^{text}" if text.isdecimal() else f"{base}^({text})"]
+
+
+def exponential(model: Model, base: Real) -> list[str]:
+    return ["n!"] * model.grammar.labelled + [f"{decimal(base, 12)}^n"] * (base != 1)
+
+
+def power_law(model: Model, growth: Growth) -> tuple[list[str], dict[str, Any]]:
+    factors = exponential(model, growth.base) + raised("n", growth.power)
+    factors += raised("log(n)", growth.logarithms)
+    cases = defaultdict(list)
+    for residue, constant in growth.constants.items():
+        cases[constant].append(str(residue))
+    uniform = len(cases) == 1 and len(growth.constants) == 1
+    lead = decimal(*cases) if uniform else "c"
+    lines = ["a(n) ~ " + " * ".join([lead] * (lead != "1" or not factors) + factors)]
+    if uniform and growth.modulus > 1:
+        lines[0] += f", for n = {min(growth.constants)} mod {growth.modulus}"
+    if not cases:
+        lines[0] = "a(n) = O(" + (" * ".join(factors) or "1") + ")"
+        lines.append("no smaller order will do; the constant could not be found")
+    elif not uniform:
+        for constant, residues in list(cases.items())[:MOST_CASES]:
+            some = ", ".join(
+                residues[:MOST_CASES] + ["..."] * len(residues[MOST_CASES:][:1])
+            )
+            what = f"c = {decimal(constant)}" if constant else "a lower order"
+            lines.append(f"{what} for n = {some} mod {growth.modulus}")
+        lines += ["..."] * (len(cases) > MOST_CASES)
+    if growth.fitted:
+        lines.append("the constant is extrapolated from the counts")
+    return lines, {
+        "base": float(growth.base),
+        "power": growth.power,
+        "logarithms": growth.logarithms,
+        "modulus": growth.modulus,
+        "residues": list(growth.constants),
+        "constants": list(growth.constants.values()),
+    }
+
+
+def subexponential(model: Model) -> tuple[list[str], dict[str, Any]]:
+    base = 1 / model.singularity.precise
+    factors, numbers = exponential(model, base), {"base": float(base)}
+    unrolled = model.system.horizon < inf
+    stretch = None if unrolled else stretch_of(model.grammar, model.singularity.radius)
+    if stretch is None:
+        return ["a(n) = " + " * ".join([*factors, "exp(o(n))"])], numbers
+    (power,) = raised("n", stretch[1])
+    factors.append(f"exp(({decimal(stretch[0])} + o(1)) * {power})")
+    return ["a(n) = " + " * ".join(factors)], numbers
+
+
+def finite(model: Model) -> list[str]:
+    most = model.sizes.most
+    if most == inf:  # too large to have been listed
+        return ["a(n) = 0 from some size on"]
+    lines, counts = [f"a(n) = 0 for n > {most}"], coefficients_of(
+        model.grammar, int(most)
+    )
+    if len(counts) > most and not model.grammar.weighted:
+        scale = mp.factorial if model.grammar.labelled else lambda n: 1
+        total = mp.fsum([count * scale(n) for n, count in enumerate(counts)])
+        lines.append(f"{decimal(total, 15)} in all")
+    return lines
+
+
+def saddle_point(model: Model) -> list[str]:
+    """Hayman's estimate at the default size, if the count there bears it out."""
+    n, x = model.size, model.parameter
+    coefficients = coefficients_of(model.grammar, n) if x else []
+    if not x or x == model.singularity.radius or len(coefficients) <= n:
+        return []
+    peak = model.sizes.step / (sqrt(2 * pi) * model.spread(x).deviation or inf)
+    estimate = peak * mp.exp(model.log_total(x)) / mp.mpf(x) ** n
+    scale = mp.factorial(n) if model.grammar.labelled else 1
+    count = f"a({n}) = {decimal(coefficients[n] * scale, 6)}"
+    if abs(estimate - coefficients[n]) > coefficients[n] / 10:
+        return [count]
+    step = f"{model.sizes.step} " * (model.sizes.step > 1)
+    return [
+        f"{coefficient(model)} is near {step}{model.system.start}(x) / "
+        "(x^n sqrt(2 pi variance)), at the x whose mean size is n:",
+        f"that gives {decimal(estimate * scale, 4)}, and {count}",
+    ]

@@ -1,0 +1,113 @@
+"""What `analyze` says in formulas: the equations, their solution and its singularity."""
+
+from __future__ import annotations
+
+from math import inf, prod
+from typing import NamedTuple
+
+import sympy as sp
+
+from specc.ir import nodes as ir
+from specc.ir.lower import Weights
+from specc.oracle.extended import Real
+from specc.oracle.singularity import Singularity, recurses_through, singularity_of
+from specc.runtime.graphs import postorder
+from specc.symbolic.algebra import neat
+from specc.symbolic.closed import Solution
+from specc.symbolic.equations import Equations
+from specc.symbolic.facts import Fact
+from specc.symbolic.operators import Formula
+from specc.symbolic.roots import Root, exact_root
+
+SHOWN = 20  # equations in the text
+WIDEST = 400  # characters of one there
+
+
+class Formulas(NamedTuple):
+    equations: Equations
+    solution: Solution
+    root: Root | None
+
+
+def formulas_of(system: ir.System, weights: Weights, radius: Real) -> Formulas:
+    equations = Equations(system, weights)
+    solution = Solution(equations, min(float(radius), 1.0) / 16)
+    root, z = None, equations.z
+    if 0 < radius < inf:
+        conditions = [z - 1, *solution.conditions]
+        root = exact_root(conditions, solution.relations, z, radius)
+        if (
+            not root
+            and equations.complete
+            and not recurses_through(system, ir.Hadamard)
+        ):
+            values = (product_radius(system, weights, e) for e in system.exprs)
+            conditions = [value for value in values if value is not None]
+            near = (
+                v for v in conditions if abs(sp.N(v, 30) / float(radius) - 1) < 1e-15
+            )
+            root = next((Root(z - value, value) for value in near), None)
+    return Formulas(equations, solution, root)
+
+
+def product_radius(system: ir.System, weights: Weights, expr: ir.Expr) -> Formula:
+    """For a Hadamard product, the product of its parts' radii if these are exact."""
+    if not isinstance(expr, ir.Hadamard) or system.settings.labelled:
+        return None
+    values = []
+    for child in expr.children:
+        part = subsystem(system, child)
+        root = formulas_of(part, weights, singularity_of(part, weights).precise).root
+        if not root or root.value is None:
+            return None
+        values.append(root.value)
+    return sp.expand(prod(values))
+
+
+def subsystem(system: ir.System, expr: ir.Expr) -> ir.System:
+    """The system that starts at one of the expressions."""
+    used, body = set(postorder([expr])), ir.target(expr)
+    rules = {name: rule for name, rule in system.rules.items() if rule.body in used}
+    start = next((name for name in rules if rules[name].body is body), "#")
+    rules = {start: ir.Rule(body), **rules}
+    return ir.System(system.source, rules, system.settings, [], sizes=system.sizes)
+
+
+def written(formula: Formula) -> str:
+    """In SymPy's syntax, with the powers rising."""
+    return str(sp.sstr(formula, order="rev-lex", full_prec=False))
+
+
+def readable(text: str) -> str:
+    text = text.replace("**", "^")
+    return text if len(text) <= WIDEST else text[:WIDEST] + " ..."
+
+
+def formula_facts(
+    system: ir.System, weights: Weights, singularity: Singularity
+) -> tuple[list[Fact], Fact]:
+    """The facts about the generating function, and the one about its singularity."""
+    equations, solution, root = formulas_of(system, weights, singularity.precise)
+    listed = [f"{f} = {written(body)}" for f, body in equations.bodies.items()]
+    lines = [readable(equation) for equation in listed[:SHOWN]]
+    if len(listed) > SHOWN:
+        lines.append(f"... and more, for {len(system.rules)} rules in all")
+    if equations.p != 1:
+        lines.append("where p is the power that the weights are raised to: take p = 1")
+
+    form, shown = solution.start, ""
+    closed = None if form is None else written(neat(form))
+    if closed and [f"{equations.start} = {closed}"] != listed:
+        shown = readable(f"{system.start}(z) = {closed}")
+    facts = [
+        Fact("equations", listed, "\n".join(lines)),
+        Fact("closed_form", closed, shown),
+    ]
+    if root is None:
+        return facts, Fact("exact_singularity", None)
+    if root.value is None:
+        exact = f"a root of {written(root.equation)}"
+    else:
+        exact = written(root.value)
+    obvious = root.value is not None and root.value.is_Integer
+    return facts, Fact("exact_singularity", exact, "" if obvious else readable(exact))

@@ -1,0 +1,188 @@
+"""The asymptotic law of the coefficients, with its constants."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from math import inf, isfinite, lcm, log
+
+from specc.ir.sizeset import SizeSet
+from specc.oracle.extended import Real, mp
+from specc.oracle.singularity import Singularity
+from specc.runtime.grammar import Collection, Grammar, Node
+from specc.runtime.graphs import postorder
+from specc.runtime.multisets import MultiSet
+from specc.runtime.necklaces import Necklace
+from specc.runtime.oracle import Oracle
+from specc.runtime.tables import Tables, exactly
+from specc.runtime.terms import NoTermError, Repeat, Term
+from specc.runtime.unfolding import Expansion
+from specc.symbolic.coefficients import coefficients_of
+from specc.symbolic.jets import UnknownError
+from specc.symbolic.local import Circle, Crowd, unit
+
+MOST_TERMS = 30_000
+MOST_RESIDUES = 1000
+MOST_COUNTED = 1000  # the largest component of a finite class that is listed
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The coefficient of x^n is like c base^n n^power log(n)^logarithms.
+
+    `constants` has c for each possible n modulo `modulus`, or is empty if c is not
+    known. Where c is 0, the coefficients are of a lower order.
+    """
+
+    base: Real
+    power: float
+    logarithms: float
+    modulus: int = 1
+    constants: Mapping[int, float] = field(default_factory=dict)
+    fitted: bool = False
+
+    def shape(self, n: int) -> Real:
+        return self.base**n * mp.mpf(n) ** self.power * mp.log(n) ** self.logarithms
+
+    def at(self, n: int) -> Real:
+        return self.constants.get(n % self.modulus, 0) * self.shape(n)
+
+
+class ExpansionAtOne(Expansion):
+    """For x = 1 without weights, where no power of x can be left out."""
+
+    def translate(self, node: Node, power: int) -> Term:
+        if not (isinstance(node, Collection) and node.symmetric and node.hi == inf):
+            return super().translate(node, power)
+        (child,) = node.children
+        if isinstance(node, Necklace):  # of one object, or the radius would be less
+            return Repeat(self.of(child, power), lo=node.lo)
+        crowd = Crowd(self.of(child, power), node.lo, isinstance(node, MultiSet))
+        most = Expansion(self.grammar, 1, child).root.most
+        if most <= MOST_COUNTED:
+            counts = Tables(self.grammar, exactly).series(child, int(most)).c
+            crowd.sizes = {power * size: n for size, n in enumerate(counts) if n}
+        return crowd
+
+
+def circle_of(grammar: Grammar, radius: float) -> Circle:
+    if len(grammar.nodes) > MOST_TERMS:
+        raise UnknownError
+    at_one = radius == 1 and not (grammar.labelled or grammar.weighted)
+    unfolding = ExpansionAtOne if at_one else Expansion
+    root = unfolding(grammar, Oracle(grammar).powers(log(radius)), grammar.start).root
+    if len(postorder([root])) > MOST_TERMS:
+        raise UnknownError
+    return Circle(root, radius)
+
+
+def growth_of(grammar: Grammar, singularity: Singularity, sizes: SizeSet) -> Growth:
+    """For a singularity that has an exponent."""
+    assert singularity.exponent is not None
+    logarithms = singularity.logarithms - (singularity.exponent == 0)
+    growth = Growth(1 / singularity.precise, singularity.exponent - 1, logarithms)
+    try:
+        return shortest(derived(growth, grammar, singularity), sizes)
+    except (ArithmeticError, NoTermError):
+        return shortest(fitted(growth, grammar, sizes), sizes)
+
+
+def derived(growth: Growth, grammar: Grammar, singularity: Singularity) -> Growth:
+    """The constants by the transfer theorem, summed over the dominant singularities."""
+    circle = circle_of(grammar, singularity.radius)
+    root, periods = circle.root, set(circle.critical.values())
+    exponent, logarithms = circle.real[root].order
+    step = circle.steps[root]  # Turns by 1/step all give the same.
+    error = abs(exponent - growth.power - 1) + abs(logarithms - singularity.logarithms)
+    if error > 1e-9 or sum(periods) // step * len(circle.real) > 10 * MOST_TERMS:
+        raise UnknownError
+    turns = sorted({Fraction(k, p) for p in {step, *periods} for k in range(p // step)})
+    scales = {turn: scale for turn in turns if (scale := circle.scale_at(turn))}
+    period = lcm(step, *[turn.denominator for turn in scales])
+    if period // step > MOST_RESIDUES:
+        raise UnknownError
+    factor = step * (mp.rgamma(exponent) if exponent else logarithms)
+    constants = {
+        n: float(factor * sum([c / unit(turn * n) for turn, c in scales.items()]).real)
+        for n in range(int(root.least) % step, period, step)
+    }
+    if not all(map(isfinite, constants.values())) or max(constants.values()) < 1e-290:
+        raise UnknownError
+    return replace(growth, modulus=period, constants=tidy(constants, 9))
+
+
+def fitted(growth: Growth, grammar: Grammar, sizes: SizeSet) -> Growth:
+    """The constants by Richardson's extrapolation, if two ranges of sizes agree on them."""
+    step = sizes.step
+    coefficients = [] if growth.logarithms else coefficients_of(grammar, 400 * step)
+    top = len(coefficients) - 1
+
+    def limits(stop: int, modulus: int) -> dict[int, float]:
+        found = {}
+        for residue in range(sizes.least % step, modulus, step):
+            points = range(residue, stop + 1, modulus)[-10:]
+            ratios = [coefficients[n] / growth.shape(n) for n in points]
+            found[residue] = float(at_zero([1 / mp.sqrt(n) for n in points], ratios))
+        return found
+
+    for modulus in (step * k for k in (1, 2, 3, 4, 5, 6, 12)):
+        if top - sizes.least > 25 * modulus:
+            early, late = limits(top * 3 // 4, modulus), limits(top, modulus)
+            error = max([abs(early[residue] - late[residue]) for residue in late])
+            if error < 1e-7 * max(late.values()) < inf:
+                constants = tidy(late, 6)
+                return replace(
+                    growth, modulus=modulus, constants=constants, fitted=True
+                )
+    return growth
+
+
+def at_zero(xs: Sequence[Real], ys: Sequence[Real]) -> Real:
+    """The value at 0 of the polynomial through these points."""
+    weights = (mp.fprod([b / (b - a) for b in xs if b != a]) for a in xs)
+    return mp.fdot(zip(weights, ys))
+
+
+def tidy(constants: Mapping[int, float], digits: int) -> dict[int, float]:
+    """Without the digits that are noise, so that they are the same on any machine."""
+    noise = max(constants.values()) * 10.0**-digits
+    return {
+        n: float(f"{c if c > noise else 0:.{digits}g}") for n, c in constants.items()
+    }
+
+
+def shortest(growth: Growth, sizes: SizeSet) -> Growth:
+    """The same law, with the least modulus and without the sizes that have no object."""
+    period, far = growth.modulus, sizes.start * growth.modulus
+    laps = range(far, far + period * min(sizes.period, MOST_RESIDUES), period)
+    constants = {
+        n: c
+        for n, c in growth.constants.items()
+        if c or any(lap + n in sizes for lap in laps)
+    }
+    for modulus in (
+        period // k for k in range(len(constants), 1, -1) if not period % k
+    ):
+        if all(
+            constants.get((n + modulus) % period) == c for n, c in constants.items()
+        ):
+            kept = {n: c for n, c in constants.items() if n < modulus}
+            return replace(growth, modulus=modulus, constants=kept)
+    return replace(growth, constants=constants)
+
+
+def stretch_of(grammar: Grammar, radius: float) -> tuple[float, float] | None:
+    """(c, p) if the logarithm of a coefficient times radius^n is like c n^p.
+
+    This holds for the exponential of a pole, by the saddle-point method.
+    """
+    try:
+        circle = circle_of(grammar, radius)
+    except (ArithmeticError, NoTermError):
+        return None
+    (exponent, pole), scale, _ = circle.real[circle.root]
+    if exponent < inf:
+        return None
+    constant = (1 + 1 / pole) * (abs(scale) * pole) ** (1 / (pole + 1))
+    return float(f"{constant:.9g}"), pole / (pole + 1)

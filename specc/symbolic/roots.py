@@ -1,0 +1,142 @@
+"""The singularity in exact terms. The oracle's digits say which root of what it is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from specc.oracle.extended import Real
+from specc.symbolic.algebra import TooLargeError, eliminate, fraction, generators, tame
+from specc.symbolic.operators import Formula
+
+CLOSE = 1e-15
+LONGEST = 60  # operations in an equation that is worth showing
+
+
+class Root(NamedTuple):
+    """`equation` vanishes at it. `value` is None if that cannot be solved."""
+
+    equation: Formula
+    value: Formula = None
+
+
+def exact_root(
+    conditions: Iterable[Formula],
+    relations: Mapping[Formula, Formula],
+    z: Formula,
+    radius: Real,
+) -> Root | None:
+    """The best description of the radius that any of the conditions gives."""
+    near, best = sp.Float(str(radius), 40), None
+    for condition in conditions:
+        with suppress(TooLargeError):
+            root = root_of(without_algebraic(condition, relations), z, near)
+            if root and root.value is not None:
+                return root
+            best = best or root
+    return best
+
+
+def without_algebraic(
+    formula: Formula, relations: Mapping[Formula, Formula]
+) -> Formula:
+    """A formula that vanishes where this one does, free of its algebraic functions."""
+    formula = fraction(formula)[0]
+    for _ in range(12):
+        found = sorted(generators(formula), key=sp.default_sort_key)
+        roots = [g for g in found if g.is_Pow and g.exp.is_Rational and g.exp.q == 2]
+        y = sp.Dummy()
+        if implicit := [f for f in relations if f in found]:
+            relation = relations[implicit[0]].xreplace({implicit[0]: y})
+            formula = formula.xreplace({implicit[0]: y})
+        elif roots:
+            base = max(roots, key=sp.count_ops).base
+            relation = y**2 - base
+            formula = formula.xreplace({g: y**g.exp.p for g in roots if g.base == base})
+        else:
+            break
+        pair = [fraction(part)[0] for part in (relation, formula)]
+        opaque = sorted(
+            generators(pair[0]) | generators(pair[1]), key=sp.default_sort_key
+        )
+        masks = {g: sp.Dummy() for g in opaque if not g.is_Symbol}
+        formula = eliminate(y, *[part.xreplace(masks) for part in pair])
+        formula = formula.xreplace({d: g for g, d in masks.items()})
+    return formula
+
+
+def vanishes(formula: Formula, z: Formula, near: Formula) -> bool:
+    """Whether it changes sign within rounding of the number."""
+    ends = [
+        formula.xreplace({z: near * (1 + side * sp.Float(CLOSE, 40))})
+        for side in (-1, 1)
+    ]
+    product = sp.N(ends[0] * ends[1], 30)
+    return bool(product.is_Float and product < 0)
+
+
+def root_of(formula: Formula, z: Formula, near: Formula) -> Root | None:
+    if formula.atoms(
+        AppliedUndef, sp.Sum, sp.Float, sp.hyper
+    ) or formula.free_symbols != {z}:
+        return None
+    found = sorted(generators(tame(formula)), key=sp.default_sort_key)
+    masks = {g: sp.Dummy() for g in found if g != z}
+    _, factors = sp.factor_list(formula.xreplace(masks))
+    for factor, _ in factors:
+        equation = factor.xreplace({d: g for g, d in masks.items()})
+        if vanishes(equation, z, near) and sp.count_ops(equation) <= LONGEST:
+            return Root(equation, solved(equation, z, near))
+    return None
+
+
+def solved(equation: Formula, z: Formula, near: Formula) -> Formula:
+    """The root by radicals and inverse functions, or None."""
+    inner = [g for g in generators(equation) if g.has(z)]
+    if len(inner) == 2 and z in inner:
+        return by_lambert(equation, z, inner[inner[0] == z])
+    if len(inner) != 1:
+        return None
+    (g,), y = inner, sp.Dummy()
+    value = by_radicals(equation.xreplace({g: y}), y, sp.N(g.xreplace({z: near}), 40))
+    if value is None or g == z:
+        return value
+    if isinstance(g, sp.exp):
+        value = sp.log(value)
+    elif isinstance(g, sp.log):
+        value = sp.exp(value)
+    elif isinstance(g, sp.LambertW):
+        value = value * sp.exp(value)
+    else:
+        return None
+    return solved(fraction(g.args[0] - value)[0], z, near)
+
+
+def by_radicals(equation: Formula, y: Formula, near: Formula) -> Formula:
+    """For a polynomial that is at most quadratic in some power of y."""
+    polynomial = sp.Poly(equation, y)
+    (power,), polynomial = polynomial.deflate()
+    if polynomial.degree() > 2:
+        return None
+    if polynomial.degree() == 1:
+        roots = [-polynomial.nth(0) / polynomial.nth(1)]
+    else:
+        a, b, c = polynomial.all_coeffs()
+        roots = [(sign * sp.sqrt(b**2 - 4 * a * c) - b) / (2 * a) for sign in (1, -1)]
+    root = min(roots, key=lambda root: abs(sp.N(root, 40) - near**power))
+    return root if power == 1 else sp.sign(near) * abs(root) ** sp.Rational(1, power)
+
+
+def by_lambert(equation: Formula, z: Formula, power: Formula) -> Formula:
+    """For a z^k exp(c z + d) = b."""
+    b, product = equation.as_independent(z, as_Add=True)
+    a, rest = (product / power).as_independent(z, as_Add=False)
+    (base, k), c = rest.as_base_exp(), power.args[0].diff(z)
+    if not isinstance(power, sp.exp) or base != z or c.has(z) or not k.is_Integer:
+        return None
+    level = -b / a / power.xreplace({z: 0})
+    return k / c * sp.LambertW(c / k * level ** (1 / k))
