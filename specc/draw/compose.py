@@ -12,7 +12,7 @@ from specc.draw.parts import Part, is_cycle, is_product, is_set
 from specc.draw.pen import Pen, bead_of, blend
 from specc.draw.rings import garland, necklace, wreath
 from specc.draw.trees import trees
-from specc.draw.words import factors, paragraph, word
+from specc.draw.words import COLUMNS, factors, paragraph, word
 from specc.ir import nodes as ir
 
 DEEPEST = 5  # Figures inside more figures than this are drawn as trees.
@@ -55,7 +55,7 @@ class Composer:
             case Look.TREE:
                 return trees([part], pen)
             case Look.WORD:
-                return word(part.letters(), pen)
+                return word(part.letters(), pen, COLUMNS // 2 if depth else COLUMNS)
             case Look.FACTORS:
                 return factors(part)
             case Look.RING:
@@ -89,10 +89,10 @@ class Composer:
 
     def group(self, whole: Part, pen: Pen, depth: int) -> Figure:
         parts = in_order(whole)
-        if is_set(whole.expr) and all(part.is_letter for part in parts):
+        if is_set(whole.expr) and all(part.unwrapped().is_letter for part in parts):
             figures = [Figure() for _ in parts]
             for figure, part in zip(figures, parts):
-                pen.bead(figure, 0j, bead_of(part))
+                pen.bead(figure, 0j, bead_of(part.unwrapped()))
             return packed(figures, 4)
 
         figures = self.figures(parts, pen, depth)

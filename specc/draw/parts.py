@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import repeat
@@ -70,11 +71,29 @@ def is_set(expr: ir.Expr) -> bool:
     return isinstance(expr, ir.Collection) and expr.kind in kinds
 
 
+def tags_of(system: ir.System) -> dict[ir.Expr, str]:
+    """The names of alternatives. Those of Z + Z get one too, or they would look alike."""
+    tags: dict[ir.Expr, str] = {}
+    for expr in system.exprs:
+        alike = defaultdict(list)
+        for case in expr.children:
+            if not isinstance(case, ir.Alternative):
+                continue
+            factors = [ir.target(factor) for factor in case.children]
+            if isinstance(case.tag, str):
+                tags[case] = case.tag
+            elif len(factors) == 1 and isinstance(factors[0], ir.Atom):
+                alike[factors[0].text, factors[0].size].append(case)
+        for cases in alike.values():
+            tags.update({case: f"case {case.tag}" for case in cases if cases[1:]})
+    return tags
+
+
 class Reader:
     """Takes the values of one system apart, at any depth."""
 
     def __init__(self, system: ir.System) -> None:
-        self.system = system
+        self.system, self.tags = system, tags_of(system)
         self.multiplicative = system.settings.multiplicative
         self.cases: dict[ir.Expr, dict[Any, ir.Expr]] = {}
 
@@ -125,7 +144,7 @@ class Reader:
                 part.number = part.size = value
                 return iter(())
             case ir.Alternative():
-                part.tag = expr.tag if isinstance(expr.tag, str) else None
+                part.tag = self.tags.get(expr)
                 return zip(expr.children, value[1:])
             case ir.Product() | ir.Hadamard():
                 return zip(expr.children, value)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, length_of
-from specc.draw.parts import Part
+from specc.draw.parts import Part, tags_of
 from specc.ir import nodes as ir
 from specc.runtime.walks import scalar_json
 
@@ -64,8 +64,8 @@ def names_of(system: ir.System) -> list[str]:
     """All that may have a colour of its own, as written: letters, tags, and last Z."""
     exprs = sorted(system.exprs, key=lambda expr: expr.span.start)
     texts = [e.text for e in exprs if isinstance(e, ir.Atom) and e.text is not None]
-    tags = [e.tag for e in exprs if isinstance(e, ir.Alternative)]
-    names = [*texts, *(tag for tag in tags if isinstance(tag, str))]
+    tags = tags_of(system)
+    names = [*texts, *(tags[expr] for expr in exprs if expr in tags)]
     return sorted(dict.fromkeys(names), key=lambda name: name == "Z")
 
 
@@ -83,7 +83,7 @@ class Pen:
         """The best colours go to the letters, or in a `tree` to the tags."""
         names = sorted(names_of(system), key=lambda n: tree and n not in system.tags)
         colours = {name: colour(i) for i, name in enumerate(names) if len(names) > 1}
-        return Pen(colours, atoms <= MOST_LABELS)
+        return Pen(colours, atoms <= MOST_LABELS or system.settings.multiplicative)
 
     def tinted(self, index: int) -> Pen:
         if self.colours:

@@ -42,7 +42,8 @@ def trees(roots: Sequence[Part], pen: Pen) -> Figure:
 def plant(forest: Forest, places: list[complex], route: Route, pen: Pen) -> Figure:
     """The vertices at these places, and each edge along its route."""
     figure, count = Figure(), len(places)
-    if count <= MOST_PLAIN:
+    plain = count <= MOST_PLAIN or pen.labels
+    if plain:
         paints = [Paint(stroke=GREY, width=1.5 if pen.labels else 3)] * SHADES
     else:
         paints = [Paint(stroke=shade, width=5) for shade in ramp()]
@@ -51,7 +52,7 @@ def plant(forest: Forest, places: list[complex], route: Route, pen: Pen) -> Figu
         paint = paints[forest.depths[vertex] * SHADES // levels]
         for child in children:
             figure.line(route(vertex, child), paint)
-        if count <= MOST_PLAIN or bead.marked:
+        if plain or bead.marked:
             pen.bead(figure, places[vertex], bead)
         elif count <= MOST_BEADS and not bead.hollow:
             figure.disc(places[vertex], RADIUS, Paint(paint.stroke, layer=2))

@@ -7,17 +7,17 @@ from itertools import groupby
 from math import log, sqrt
 
 from specc.draw.figure import GREY, PAPER, Figure, Paint, Run, legible, length_of
-from specc.draw.parts import Part
+from specc.draw.parts import Part, is_product
 from specc.draw.pen import COLOURS, RADIUS, Pen, bead_of
 from specc.errors import width
 from specc.runtime.walks import scalar_json
 
 FONT = 20.0
 LEADING = 1.45 * FONT
-COLUMNS = 60  # at least; a long word gets more, so that it fills a page
+COLUMNS = 60  # at least; a long text gets more, so that it fills a page
 
 
-def word(letters: Sequence[Part], pen: Pen) -> Figure:
+def word(letters: Sequence[Part], pen: Pen, columns: int) -> Figure:
     """Text if every letter has a text of its own and no label; else beads."""
     plain = all(letter.number is None for letter in letters)
     if not plain or {letter.text for letter in letters} == {"Z"}:
@@ -26,14 +26,14 @@ def word(letters: Sequence[Part], pen: Pen) -> Figure:
         Run(letter.text or "", pen.colour(letter.text), letter.marked)
         for letter in letters
     ]
-    return paragraph(runs or [Run("ε", GREY)])
+    return paragraph(runs or [Run("ε", GREY)], columns)
 
 
-def paragraph(runs: Sequence[Run]) -> Figure:
+def paragraph(runs: Sequence[Run], columns: int = COLUMNS) -> Figure:
     figure = Figure()
     runs = [run._replace(text=legible(run.text)) for run in runs]
     total = sum(width(run.text) for run in runs)
-    for row, line in enumerate(wrapped(runs, max(COLUMNS, round(2 * sqrt(total))))):
+    for row, line in enumerate(wrapped(runs, max(columns, round(2 * sqrt(total))))):
         merged = [
             Run("".join(run.text for run in alike), *key)
             for key, alike in groupby(line, lambda run: (run.colour, run.marked))
@@ -49,7 +49,8 @@ def wrapped(runs: Sequence[Run], columns: int) -> Iterator[list[Run]]:
     for run in runs:
         for start in range(0, len(run.text), columns):
             text = run.text[start : start + columns]
-            if line and used + width(text) > columns:
+            needed = 0 if text[0] == " " else width(text)  # A space hangs at the end.
+            if line and used + needed > columns:
                 yield line
                 line, used = [], 0
             line.append(run._replace(text=text))
@@ -76,7 +77,8 @@ def factors(top: Part) -> Figure:
     """The product written out, over a bar that the factors share by their logarithms."""
     runs = [Run(scalar_json(top.size)), Run(" = ", GREY)]
     found: list[tuple[int, str]] = []
-    todo: list[Part | str] = [top]
+    whole = top.unwrapped()
+    todo: list[Part | str] = [whole]
     while todo:
         part = todo.pop()
         if isinstance(part, str):
@@ -85,7 +87,7 @@ def factors(top: Part) -> Figure:
             found.append((part.number, COLOURS[len(found) % 5]))
             runs.append(Run(scalar_json(part.number), found[-1][1]))
         else:
-            todo += reversed(spelled(part, bracketed=len(runs) > 2))
+            todo += reversed(spelled(part, bracketed=part is not whole))
     figure = paragraph(runs)
     if top.size > 1:
         unit, x = max(figure.width, 240) / log(top.size), 0.0
@@ -101,8 +103,11 @@ def factors(top: Part) -> Figure:
 
 
 def spelled(part: Part, bracketed: bool) -> list[Part | str]:
-    """A product's factors with signs between. An empty one is 1."""
-    inner = [c for c in part.children if c.children or c.number is not None]
+    """The factors with signs between. An empty product is 1."""
+    inner = list(part.children)
+    while is_product(part.expr) and inner and is_product(inner[-1].expr):
+        inner += inner.pop().children  # A list that is written as a recursion is flat.
+    inner = [child for child in inner if child.children or child.number is not None]
     items: list[Part | str] = [item for child in inner for item in (" × ", child)]
     if bracketed and len(inner) > 1:
         return ["(", *items[1:], ")"]
