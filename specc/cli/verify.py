@@ -1,11 +1,126 @@
-"""Test a sampler against exact counts and means."""
+"""Test a sampler against exact counts and means. Exits 1 if it is wrong.
 
-from argparse import ArgumentParser, Namespace
+examples:
+  specc verify specs/motzkin.cs
+  specc verify specs/motzkin.cs --method rejection --seed 2
+  specc verify generated/motzkin.py     runs the module, as importing it would
+"""
+
+from __future__ import annotations
+
+import shlex
+import sys
+from argparse import ArgumentError, ArgumentParser, Namespace
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from specc import api
+from specc.cli.options import add_directive_flags, options_of
+from specc.cli.project import project_around
+from specc.cli.terminal import GREEN, RED, YELLOW, painted, say, show_warning
+from specc.codegen.origin import Origin
+from specc.errors import SpecError, printable
+from specc.runtime.script import seed_from, whole_number, write_lines
+from specc.syntax.source import source_of
+from specc.verify.findings import Finding, Verdict, finding
+from specc.version import __version__
+
+COLOURS = {Verdict.PASSED: GREEN, Verdict.FAILED: RED, Verdict.SKIPPED: YELLOW}
+SUBJECT_WIDTH = 26
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    pass
+    add = parser.add_argument
+    add(
+        "spec", metavar="SPEC", type=Path, help="a specification, or a generated module"
+    )
+    add("--seed", metavar="S", type=seed_from, default=0, help="(default: 0)")
+    add(
+        "--at",
+        metavar="N",
+        type=partial(whole_number, least=1),
+        help="test means at this size (default: up to 1000, as is quick)",
+    )
+    add_directive_flags(parser)
 
 
 def run(flags: Namespace) -> int:
-    raise NotImplementedError
+    verdicts: Counter[Verdict] = Counter()
+    for found in findings_for(flags):
+        verdicts[found.verdict] += 1
+        write_lines(lines_of(found))
+    passed, failed, skipped = map(verdicts.__getitem__, Verdict)
+    say(f"{flags.spec}: {passed} passed, {failed} failed, {skipped} skipped")
+    return int(failed > 0)
+
+
+def lines_of(found: Finding) -> Iterator[str]:
+    verdict = painted(found.verdict.value.ljust(4), COLOURS[found.verdict], sys.stdout)
+    first, *others = map(printable, found.detail.split("\n"))
+    yield f"{verdict}  {found.subject.ljust(SUBJECT_WIDTH)} {first}"
+    yield from (" " * (SUBJECT_WIDTH + 9) + line for line in others)
+
+
+def findings_for(flags: Namespace) -> Iterator[Finding]:
+    from specc.verify.audit import findings
+    from specc.verify.code import check_code
+
+    options = options_of(flags)
+    if flags.spec.suffix.lower() != ".py":
+        source = api.compile(flags.spec, **options)
+    else:
+        source = source_of(flags.spec).text
+        origin = origin_of(flags.spec, source, options)
+        fresh = compiled_again(flags.spec, origin)
+        found = finding("code", partial(check_code, source, origin, fresh))
+        yield found
+        if found.verdict is Verdict.FAILED:  # Altered code is not run.
+            return
+    yield from findings(source, flags.seed, flags.at)
+
+
+def origin_of(path: Path, source: str, options: dict[str, Any]) -> Origin:
+    origin = Origin.read(source)
+    if origin is None:
+        cause = f"{path} does not start as the modules that specc generates do"
+        raise SpecError(
+            cause, remedy="give a specification, or a module with its header"
+        )
+    if options:
+        cause = (
+            f"--{next(iter(options))} cannot change a module that is already compiled"
+        )
+        raise SpecError(cause, remedy="leave it out, or verify the specification")
+    return origin
+
+
+def compiled_again(path: Path, origin: Origin) -> str | None:
+    """From the specification in the header, if it is beside the module or listed in its
+    project, and has not changed since."""
+    specs = [path.parent / Path(origin.name).name]
+    with suppress(SpecError):
+        project = project_around(path.parent)
+        specs += project.specs if project else []
+    namesakes = [spec for spec in specs if spec.name == origin.name and spec.is_file()]
+    for spec in namesakes:
+        if Origin.of(source_of(spec), {}).digest == origin.digest:
+            same_specc = origin.version == __version__
+            return api.compile(spec, **options_in(origin)) if same_specc else None
+    if namesakes:
+        show_warning(f"{path} is stale, since {namesakes[0]} has changed")
+    return None
+
+
+def options_in(origin: Origin) -> dict[str, Any]:
+    """Those of the command in the header."""
+    parser = ArgumentParser(exit_on_error=False)
+    add_directive_flags(parser)
+    try:
+        return options_of(parser.parse_known_args(shlex.split(origin.command))[0])
+    except (ArgumentError, ValueError) as error:
+        cause = f"the command in the module's header cannot be read: {error}"
+        raise SpecError(cause, remedy="compile the module again") from None

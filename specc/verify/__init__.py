@@ -1,0 +1,1 @@
+"""The evidence that a generated module draws what it should: see `audit.findings`."""

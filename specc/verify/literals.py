@@ -1,0 +1,110 @@
+"""The numbers written in a module, against those that its grammar gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import inf, log
+from types import ModuleType
+
+from specc.runtime.grammar import Grammar
+from specc.runtime.oracle import Oracle
+from specc.runtime.solver import weigh_at
+from specc.runtime.terms import Const, NoTermError
+from specc.verify.exact import Exact
+from specc.verify.findings import Fault, Untestable
+
+MARGIN = 1e-9  # how near to the singularity the series is tried, on each side
+MOST_POWERS = 3000
+MOST_RULES = 300  # Past this, values are put in their equations but not solved for.
+
+
+def check_weights(grammar: Grammar) -> str:
+    weights: dict[str | None, float] = {None: 1.0}
+    for node in grammar.nodes:
+        if weights.setdefault(node.key, node.weight) != node.weight:
+            both = f"{weights[node.key]!r} and {node.weight!r}"
+            raise Fault(f"{node.key or 'what has no name'} has two weights, {both}")
+    given = [f"{key} = {w:.6g}" for key, w in weights.items() if w != 1.0]
+    return ", ".join(given[:6]) + ", ..." * bool(given[6:]) or "none"
+
+
+def check_sizes(module: ModuleType, exact: Exact) -> str:
+    for size in exact.sizes:
+        try:
+            module.SAMPLER.request(size, 0, None)
+        except ValueError as error:
+            raise Fault(
+                f"size {size} has objects, but the module says: {error}"
+            ) from None
+    return f"it takes every size up to {exact.top} that has an object"
+
+
+def literals_of(module: ModuleType) -> Mapping[float, Mapping[str, float]]:
+    values: Mapping[float, Mapping[str, float]] = getattr(module, "VALUES", {})
+    if not values:
+        raise Untestable("no probability here comes from a literal")
+    return values
+
+
+def check_values(module: ModuleType, grammar: Grammar) -> str:
+    """Each must satisfy its rule's equation, and be the least solution."""
+    values = literals_of(module)
+    for x, logs in values.items():
+        if not 0 < x <= module.SINGULARITY:
+            raise Fault(f"there are values at x = {x!r}, which is past SINGULARITY")
+        # Near a pole, the rounding of x is magnified by about the mean size.
+        rounding = 1e-12 + 1e-14 * min(module.SIZE, 1e10)
+        compare(x, logs, one_step(Oracle(grammar, values=values), x), rounding)
+        if len(grammar.rules) <= MOST_RULES:
+            # At the singularity a root is double, or worse, and floats find it roughly.
+            near = x > module.SINGULARITY * (1 - 1e-6)
+            solved = one_step(Oracle(grammar), x * (1 - 1e-14 * near))
+            compare(x, logs, solved, 0.03 if near else 1e-9 + rounding)
+    return f"{sum(map(len, values.values()))} values solve their equations"
+
+
+def one_step(oracle: Oracle, x: float) -> dict[str, float]:
+    """Each rule's right-hand side at x, from what the oracle has for the names in it."""
+    model = oracle.at(x)
+    images, found = oracle.expansion(model.powers).images, {}
+    for name, node in oracle.grammar.rules.items():
+        term = images.get((node, 1))
+        if isinstance(term, Const):
+            found[name] = weigh_at(log(x))(term)
+        elif term and all(child in model.logs for child in term.children):
+            found[name] = term.evaluate([model.logs[child] for child in term.children])
+    return found
+
+
+def compare(
+    x: float, written: Mapping[str, float], found: Mapping[str, float], error: float
+) -> None:
+    for name, value in written.items():
+        if name in found and not abs(found[name] - value) <= error * (1 + abs(value)):
+            raise Fault(
+                f"at x = {x!r}, {name} is written as {value!r} but comes to {found[name]!r}"
+            )
+
+
+def check_singularity(module: ModuleType, grammar: Grammar) -> str:
+    literals_of(module)
+    rho, oracle = module.SINGULARITY, Oracle(grammar)
+    if rho == inf:
+        raise Untestable("it is infinite")
+    if len(grammar.rules) > MOST_RULES:
+        raise Untestable("the system is too large to solve again")
+    inside, outside = rho * (1 - MARGIN), rho * (1 + MARGIN)
+    powers = oracle.powers(log(inside))
+    if powers > 1 / MARGIN:  # So many copies matter only next to a pole of a set.
+        return f"at {rho!r}, a component of a set reaches weight 1"
+    if powers > MOST_POWERS:
+        raise Untestable("the series needs too many powers of x there")
+    try:
+        below, above = (m.logs[m.root] for m in map(oracle.at, (inside, outside)))
+    except NoTermError as reason:
+        raise Untestable(str(reason)) from None
+    if below == inf:
+        raise Fault(f"the generating function diverges before {rho!r}")
+    if above < inf:
+        raise Fault(f"the generating function converges beyond {rho!r}")
+    return f"the generating function converges up to {rho!r}, and no further"

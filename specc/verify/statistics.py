@@ -1,0 +1,81 @@
+"""Tests of draws against a law."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from math import exp, fsum, sqrt
+from statistics import fmean, pvariance
+
+from mpmath import gammainc
+
+from specc.verify.findings import Fault, Untestable
+
+LEVEL = 1e-7  # for one test, so that a sound module fails about one run in a million
+FEWEST = (
+    16  # draws expected in a cell, for Pearson's approximation to hold at that level
+)
+
+Cell = tuple[int, float]  # draws seen, and draws expected
+
+
+class Pearson:
+    """A chi-squared test over any number of independent tables."""
+
+    def __init__(self) -> None:
+        self.statistic, self.freedom = 0.0, 0
+
+    def add(self, cells: Iterable[Cell], fewest: float = FEWEST) -> None:
+        """One table. Neighbours are merged until enough draws are expected in each."""
+        merged: list[Cell] = [(0, 0.0)]
+        for seen, expected in cells:
+            before = merged.pop() if merged[-1][1] < fewest else (0, 0.0)
+            merged.append((before[0] + seen, before[1] + expected))
+        if merged[1:] and merged[-1][1] < fewest:
+            merged[-2:] = [
+                (merged[-2][0] + merged[-1][0], merged[-2][1] + merged[-1][1])
+            ]
+        if merged[1:]:
+            self.statistic += fsum((seen - mean) ** 2 / mean for seen, mean in merged)
+            self.freedom += len(merged) - 1
+
+    def conclusion(self, draws: str) -> str:
+        if not self.freedom:
+            raise Untestable(f"{draws} leave nothing to compare")
+        p = float(gammainc(self.freedom / 2, self.statistic / 2, regularized=True))
+        text = f"{draws}: chi2({self.freedom}) = {self.statistic:.1f}, p = {p:.2g}"
+        if p < LEVEL:
+            raise Fault(text)
+        return text
+
+
+def cells_of(drawn: Iterable[tuple[int, float]]) -> list[Cell]:
+    """From how often each object came up, and its probability.
+
+    Objects need not be listed: a likely one that never came up leaves its share in the
+    last cell, which is for all the rest.
+    """
+    drawn = list(drawn)
+    draws = sum(seen for seen, _ in drawn)
+    if fsum(p for _, p in drawn) > 1 + 1e-6:
+        raise Fault("it drew more different objects than there are")
+    cells = [(seen, draws * p) for seen, p in drawn if draws * p >= FEWEST]
+    rest = draws - sum(seen for seen, _ in cells), draws - fsum(e for _, e in cells)
+    return [*cells, rest]
+
+
+def is_plausible(
+    values: Sequence[int], mean: float, cumulant: Callable[[float], float]
+) -> bool:
+    """Whether draws with this exact mean could average what these do.
+
+    A doubt is settled by Chernoff's bound on the exact law, since counts of rare things
+    are far from normal.
+    """
+    average, variance = fmean(values), pvariance(values)
+    gap = average - mean
+    if abs(gap) <= 4 * sqrt(variance / len(values)) + 1e-9 * mean:
+        return True
+    best = max(min(gap / (variance + 1e-9), 4.0), -4.0)  # if the law were normal
+    tilts = (best, best / 3, best / 10, best / 100)
+    exponents = (len(values) * (cumulant(t) - t * average) for t in tilts)
+    return all(exp(min(exponent, 0.0)) >= LEVEL for exponent in exponents)
