@@ -87,13 +87,7 @@ def wreath(roots: Sequence[Part], pen: Pen) -> Figure:
     forest = forest_of(roots)
     reach = [pen.reach(bead) + GAP for bead in forest.beads]
     angles = bearings(forest, reach)
-    radii: list[float] = []
-    for level in forest.levels():
-        radius = radii[-1] + LEVEL if radii else (2.4 if level[1:] else 1.4) * RADIUS
-        for a, b in pairwise([*level, level[0]] if level[1:] else []):
-            chord = 2 * abs(sin((angles[b] - angles[a]) / 2))
-            radius = max(radius, (reach[a] + reach[b]) / chord)
-        radii.append(radius)
+    radii = radii_of(forest, reach, angles)
     places = [polar(radii[d], angle) for d, angle in zip(forest.depths, angles)]
 
     def route(a: int, b: int) -> list[complex]:
@@ -132,3 +126,21 @@ def bearings(forest: Forest, reach: list[float]) -> list[float]:
     span = max(angles[b] + arcs[b] for _, b in ends)
     span -= min(angles[a] - arcs[a] for a, _ in ends)
     return [(angle - angles[0]) * min(tau / span, 1) for angle in angles]
+
+
+def radii_of(forest: Forest, reach: list[float], angles: list[float]) -> list[float]:
+    """For each level, a circle on which its beads clear each other and those within."""
+    radii: list[float] = []
+    inner = 0.0
+    for level in forest.levels():
+        widest = max(reach[vertex] for vertex in level)
+        if radii:
+            radius = radii[-1] + max(LEVEL, inner + widest)
+        else:
+            radius = (2.4 if level[1:] else 1.4) * RADIUS
+        for a, b in pairwise([*level, level[0]] if level[1:] else []):
+            chord = 2 * abs(sin((angles[b] - angles[a]) / 2))
+            radius = max(radius, (reach[a] + reach[b]) / chord)
+        radii.append(radius)
+        inner = widest
+    return radii
