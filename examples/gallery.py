@@ -23,7 +23,7 @@ PICTURES = [
     ("necklaces", 'N = Cycle(Cycle("a" | "b" | "c", 4 <= card <= 16))', 80),
     ("set_partition", ROOT / "specs/set_partitions.cs", 50),
     ("integer_partition", ROOT / "specs/integer_partitions.cs", 250),
-    ("path", ROOT / "specs/dyck.cs", 300, "path", {"(": "1", ")": "-1"}),
+    ("walk", ROOT / "specs/drunkard.cs", 3000, "walk", {"u": "1", "d": "-1"}),
 ]
 
 

@@ -20,6 +20,7 @@ from hypothesis import strategies as st
 import specc
 from specc.api import system_of
 from specc.draw.artist import Artist
+from specc.draw.figure import INK, PAPER
 from specc.draw.looks import Look
 from specc.draw.pen import RAMP
 
@@ -186,6 +187,14 @@ def test_a_necklace_reads_clockwise():
         (picture.label_at(place(d, "c")), d.get("fill")) for d in picture.discs[1:]
     }
     assert len(fills) == len({fill for _, fill in fills}) == 3
+
+
+def test_beads_that_are_named_for_colours_have_them():
+    value = "white", "black", "black"
+    picture = Picture(artist('N = Cycle("white" | "black")').svg(value))
+    fills = {place(disc, "c"): disc.get("fill") for disc in picture.discs}
+    assert [fills[bead] for bead in clockwise(picture.beads, 0)] == [PAPER, INK, INK]
+    assert picture.text == "" and {"white", "black"} <= set(picture.root.itertext())
 
 
 def test_unnamed_copies_of_an_atom_differ_in_colour():

@@ -1,10 +1,15 @@
 """`specc draw`, and the scripts that make the committed pictures."""
 
+import runpy
+import subprocess
+import sys
+from itertools import groupby, pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
+import specc
 from specc.cli.main import main
 
 ROOT = Path(__file__).parent.parent
@@ -71,3 +76,37 @@ def test_it_replaces_only_pictures(tmp_path, capfd):
         assert main(["draw", str(spec), "-o", str(target)]) == 2
         assert cause in capfd.readouterr().err
     assert spec.read_text() == "A = Z"
+
+
+DRUNKARDS = ROOT / "examples" / "drunkards" / "drunkards.py"
+
+
+def test_the_very_drunk_man_keeps_his_rules():
+    script = runpy.run_path(str(DRUNKARDS))
+    sample = specc.load(ROOT / "specs" / "very_drunk.cs").sample(60, seed=1)
+    points = script["points_of"](sample)
+    assert len(points) == 121 and points[0] == points[-1] == (0, 0)
+    for axis in zip(*points):
+        runs = groupby(b - a for a, b in pairwise(axis))
+        assert {step * len(list(run)) for step, run in runs} == {-2, -1, 1, 2}
+        assert min(axis) == 0
+    square = [(1, 0), (3, 2), (1, 4), (-1, 2), (1, 2), (2, 1), (1, 0)]
+    assert script["hull_area"](square) == 8
+
+
+def test_the_very_drunk_man_goes_less_far(tmp_path):
+    flags = ["--size", "300", "--walks", "30", "-o", tmp_path / "walks.svg"]
+    table = subprocess.check_output(
+        [sys.executable, DRUNKARDS, *flags], encoding="utf-8"
+    )
+    (reach,) = [row for row in table.splitlines() if "reach" in row]
+    assert 0.3 < float(reach.split("|")[-2]) < 0.6  # It tends to 0.413.
+    assert "very drunk man" in text_in((tmp_path / "walks.svg").read_text())
+
+
+def test_the_gallery_is_whole_and_small():
+    script = runpy.run_path(str(ROOT / "examples" / "gallery.py"))
+    files = {path.stem: path for path in (ROOT / "docs" / "gallery").glob("*.svg")}
+    assert set(files) == {name for name, *_ in script["PICTURES"]}
+    assert all(path.stat().st_size < 64_000 for path in files.values())
+    assert text_in(script["picture"]('W = "a" * "b"', 2)) == "ab"

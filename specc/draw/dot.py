@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import count, pairwise
 
 from specc.draw.compose import Composer, in_order
-from specc.draw.figure import GREY, INK, PAPER, legible
+from specc.draw.figure import GREY, INK, legible
 from specc.draw.looks import Look
 from specc.draw.parts import Part, is_cycle, is_set
 from specc.draw.pen import Bead, Pen
@@ -37,7 +37,7 @@ class Graph:
             "layout=neato overlap=false" if Look.RING in looks else "ordering=out",
             *["rankdir=LR"] * (looks == {Look.WORD}),
             'node [shape=box style="filled,rounded" width=0.3 height=0.3 margin=0.05]',
-            f'node [fontname="monospace" fontsize=11 fontcolor="{PAPER}"]',
+            "node [fontname=monospace fontsize=11]",
             f'edge [color="{GREY}" arrowsize=0.6 len=0.6]',
             *(line for piece in pieces for line in self.piece(piece)),
         ]
@@ -68,10 +68,8 @@ class Graph:
                 yield f"{name} -> {names[child]} [dir=none]"
 
     def attributes(self, bead: Bead) -> str:
-        colour = self.pen.colour(bead.name)
+        fill, outline, ink = self.pen.inks(bead)
         name = bead.name if bead.name not in ("Z", bead.label) else None
-        label = " ".join(text for text in (name, bead.label) if text)
-        found = f'label={quoted(label)} color="{colour}"'
-        if bead.hollow:
-            found += f' fillcolor="{PAPER}" fontcolor="{colour}"'
-        return found + " peripheries=2" * bead.marked
+        label = quoted(" ".join(text for text in (name, bead.label) if text))
+        colours = f'fillcolor="{fill}" color="{outline}" fontcolor="{ink}"'
+        return f"label={label} {colours}" + " peripheries=2" * bead.marked

@@ -39,7 +39,8 @@ def paths(drawn: Sequence[Path], titles: Sequence[str] = ()) -> Figure:
         across = min(UNIT, LENGTH / len(drawn) ** 0.7 / (box.width or 1))
         up = min(UNIT, HEIGHT / (box.height or 1), across * (1 + box.width / 80))
     else:
-        across = up = min(UNIT, SIDE / (max(box.width, box.height) or 1))
+        unit = min(UNIT, SIDE / (max(box.width, box.height) or 1))
+        across = up = round(unit) if unit > 1 else unit  # Whole pixels are sharp.
 
     figures = []
     for number, path in enumerate(drawn):

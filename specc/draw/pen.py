@@ -16,6 +16,12 @@ COLOURS = (
     *("#2b6cb0", "#dd7a10", "#1a9370", "#c8384f", "#8257c2"),
     *("#1c9bb8", "#96602f", "#cc5ba0", "#7d8c1c", "#59677a"),
 )
+WHITE = "#eceef1"
+HUES = ("blue", "orange", "green", "red", "purple", "cyan", "brown", "pink")
+DYES = {  # for an alphabet of colours, in which a blue "red" would mislead
+    **dict(zip(HUES, COLOURS)),
+    **{"yellow": "#d9a800", "grey": GREY, "gray": GREY, "black": INK, "white": WHITE},
+}
 RAMP = ("#33307f", "#2b6cb0", "#1a9a8f", "#7fae32", "#e69a12", "#c8384f")
 SHADES = 24  # in a ramp
 RADIUS = 10.0  # of a bead
@@ -83,6 +89,9 @@ class Pen:
         """The best colours go to the letters, or in a `tree` to the tags."""
         names = sorted(names_of(system), key=lambda n: tree and n not in system.tags)
         colours = {name: colour(i) for i, name in enumerate(names) if len(names) > 1}
+        dyes = {name: DYES.get(name.lower(), "") for name in names if name != "Z"}
+        if dyes and all(dyes.values()):
+            colours = dyes
         return Pen(colours, atoms <= MOST_LABELS or system.settings.multiplicative)
 
     def tinted(self, index: int) -> Pen:
@@ -99,6 +108,22 @@ class Pen:
         if name is not None and name in self.colours:
             self.legend[name] = paint
 
+    def dyed(self, name: str | None) -> bool:
+        """Whether the name is that of its own colour."""
+        return name is not None and self.colours.get(name, "") == DYES.get(name.lower())
+
+    def bare(self, bead: Bead) -> Bead:
+        """Without a label that is too long for a round bead, if the legend can tell it."""
+        told = bead.label in self.colours and len(self.colours) <= len(COLOURS)
+        return bead._replace(label="") if told and len(bead.label) > 2 else bead
+
+    def inks(self, bead: Bead) -> tuple[str, str, str]:
+        """The colours of its inside, its outline and its label."""
+        shade = self.colour(bead.name)
+        if shade == WHITE:
+            return PAPER, INK, INK
+        return (PAPER, shade, shade) if bead.hollow else (shade, shade, PAPER)
+
     def reach(self, bead: Bead) -> float:
         """Half its width."""
         if not self.labels or len(bead.label) < 2:
@@ -107,15 +132,18 @@ class Pen:
 
     def bead(self, figure: Figure, at: complex, bead: Bead) -> None:
         label = bead.label if self.labels else ""
-        shade = self.colour(bead.name)
-        half, paint = complex(self.reach(bead), RADIUS), Paint(shade, layer=2)
+        fill, outline, ink = self.inks(bead)
+        paint = (
+            Paint(fill, layer=2) if fill == outline else Paint(fill, outline, 1.5, 2)
+        )
+        half = complex(self.reach(bead), RADIUS)
         if bead.hollow:
-            half, paint = half * (0.9 if label else 0.5), Paint(PAPER, shade, 1.5, 2)
+            half *= 0.9 if label else 0.5
         figure.pill(at, half, half.imag, paint)
         if label != bead.name or label.isspace():
             self.explain(bead.name, paint)
         if label:
-            figure.write(at, [Run(label, shade if bead.hollow else PAPER)], FONT)
+            figure.write(at, [Run(label, ink)], FONT)
         if bead.marked:
             mark(figure, at, half)
 

@@ -26,7 +26,7 @@ def polar(radius: float, angle: float) -> complex:
 def seats(reaches: Sequence[float]) -> tuple[float, list[float]]:
     """The radius of a circle that seats discs of these radii, and their angles."""
     if len(reaches) < 2:
-        return max([RADIUS * 1.2, *reaches]), [0.0] * len(reaches)
+        return 0.6 * max([2 * RADIUS, *reaches]), [0.0] * len(reaches)
     chords = [a + b for a, b in pairwise([*reaches, reaches[0]])]
 
     def arcs(radius: float) -> list[float]:
@@ -43,7 +43,9 @@ def seats(reaches: Sequence[float]) -> tuple[float, list[float]]:
 def necklace(groups: Sequence[Sequence[Bead]], pen: Pen) -> Figure:
     """Groups of more than one bead are set apart by a length of string."""
     apart = any(len(group) > 1 for group in groups)
-    beads = [bead for group in groups for bead in [*group, *[None] * apart]]
+    beads = [
+        bead for group in groups for bead in [*map(pen.bare, group), *[None] * apart]
+    ]
     radius, angles = seats([pen.reach(b) + 1.5 if b else RADIUS for b in beads])
     figure = Figure()
     figure.disc(0j, radius, STRING)

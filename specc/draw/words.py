@@ -18,8 +18,8 @@ COLUMNS = 60  # at least; a long text gets more, so that it fills a page
 
 
 def word(letters: Sequence[Part], pen: Pen, columns: int) -> Figure:
-    """Text if every letter has a text of its own and no label; else beads."""
-    plain = all(letter.number is None for letter in letters)
+    """Text, unless the letters are labelled, are colours, or are all Z: then beads."""
+    plain = all(c.number is None and not pen.dyed(c.text) for c in letters)
     if not plain or {letter.text for letter in letters} == {"Z"}:
         return strand(letters, pen)
     runs = [
@@ -60,7 +60,7 @@ def wrapped(runs: Sequence[Run], columns: int) -> Iterator[list[Run]]:
 
 def strand(letters: Sequence[Part], pen: Pen) -> Figure:
     """Beads on a string, in lines like text."""
-    figure, beads = Figure(), [bead_of(letter) for letter in letters]
+    figure, beads = Figure(), [pen.bare(bead_of(letter)) for letter in letters]
     pitch = 2 * max(map(pen.reach, beads)) + 4
     columns = max(25, round(1.5 * sqrt(len(beads))))
     for row, start in enumerate(range(0, len(beads), columns)):
