@@ -6,6 +6,7 @@ from math import inf
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.arguments import whole
+from specc.runtime.primality import PRIME_BITS, is_prime
 from specc.syntax import tree
 
 
@@ -22,7 +23,13 @@ def numbers_of(
     if name not in ("Integers", "Primes") or name in written:
         cause = "only Integers and Primes can have numbers taken out"
         raise SpecError(cause, form.whole.span, r"for example, Integers \ {1}")
-    return ir.Numbers(form.span, [], ir.Domain(name), members(form.removed))
+    removed = members(form.removed)
+    if name == "Primes":
+        if max(removed, default=0).bit_length() > PRIME_BITS:
+            cause = f"a number of over {PRIME_BITS} bits cannot be taken out of Primes"
+            raise SpecError(cause, form.removed.span, "leave it in")
+        removed = tuple(filter(is_prime, removed))
+    return ir.Numbers(form.span, [], ir.Domain(name), removed)
 
 
 def members(form: tree.Numbers) -> tuple[int, ...]:

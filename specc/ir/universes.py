@@ -2,6 +2,7 @@
 
 from specc.errors import SpecError, suggestion
 from specc.ir import nodes as ir
+from specc.ir.elaborate import untag_alphabet
 from specc.ir.settings import SHARES, Share, Universe
 
 LARGEST_ATOM = 10**6
@@ -40,6 +41,22 @@ def settle_multiplicative(expr: ir.Expr) -> None:
     if isinstance(expr, ir.Point | ir.Text | ir.Hadamard | ir.Balanced):
         cause = "this constructor needs sizes that add, and here they multiply"
         raise SpecError(cause, expr.span, "use unions, products, Seq, Set or Cycle")
+    if isinstance(expr, ir.Union):
+        settle_alphabet(expr)
+
+
+def settle_alphabet(union: ir.Union) -> None:
+    """An atom's value is its text, so only different texts tell bare atoms apart."""
+    union.children = [
+        (
+            case
+            if isinstance(case, ir.Alternative)
+            else ir.Alternative(case.span, [case], i)
+        )
+        for i, case in enumerate(union.children)
+    ]
+    if all(len(case.children) == 1 for case in union.children):
+        untag_alphabet(union, False)
 
 
 def settle_keys(system: ir.System) -> None:

@@ -1,8 +1,139 @@
 """What `analyze` says of a multiplicative class."""
 
+from __future__ import annotations
+
+from math import inf
+
+import sympy as sp
+
 from specc.ir import nodes as ir
+from specc.oracle.abscissa import Abscissa
+from specc.oracle.multiplicative import Multiplicative
+from specc.oracle.singularity import Kind
+from specc.runtime.factorings import written as size_text
+from specc.runtime.walks import scalar_json
+from specc.symbolic.asymptotics import raised, ratio
+from specc.symbolic.closed import Solution
+from specc.symbolic.composition import listed
+from specc.symbolic.equations import Equations
 from specc.symbolic.facts import Fact
+from specc.symbolic.formulas import SHOWN, readable, written
+from specc.symbolic.operators import Copies, Formula
+
+LARGEST_SHOWN = 10**300  # Past this, a size is a string of digits in JSON.
+KINDS = {
+    Kind.FINITE: "there is a largest size",
+    Kind.BUMPY: "the logarithm of the size gathers round its mean",
+    Kind.FLAT: "the logarithm of the size spreads as widely as its mean",
+    Kind.PEAKED: "sizes are mostly small, with a heavy tail",
+}
+METHODS = {
+    "auto": "tables over the divisors at exact sizes, and Dirichlet trials in a window",
+    "rejection": "Dirichlet trials, until one has a size that was asked for",
+    "recursive": "tables over the divisors of each size in the window",
+}
+
+
+class primezeta(sp.Function):  # type: ignore[misc]
+    """The sum of p^-s over the primes. SymPy evaluates it by its name in mpmath."""
+
+
+class DirichletEquations(Equations):
+    """Here the variable is s, and k copies of an object are at k s."""
+
+    def at_power(self, formula: Formula) -> Copies:
+        return lambda k: self.at(formula, self.z * k, self.p * k)
+
+    def terms(self, numbers: tuple[int, ...]) -> list[Formula]:
+        return [sp.Integer(k) ** -self.z for k in numbers]
+
+    def of(self, expr: ir.Expr) -> Formula:
+        match expr:
+            case ir.Atom():
+                return self.weight(expr) * self.terms((max(expr.size, 1),))[0]
+            case ir.Numbers(domain=ir.Domain.LISTED):
+                return sp.Add(*self.terms(expr.listed))
+            case ir.Numbers():
+                whole = primezeta if expr.domain is ir.Domain.PRIMES else sp.zeta
+                return whole(self.z) - sp.Add(*self.terms(expr.listed))
+        return super().of(expr)
+
+    def is_one_object(self, expr: ir.Expr) -> bool:
+        return isinstance(ir.target(expr), ir.Atom)
+
+    def finite_product(self, item: ir.Expr, a: Formula, sign: int) -> Formula:
+        """The sets of some numbers, with a factor for each: for primes, Euler's product."""
+        item = ir.target(item)
+        if not isinstance(item, ir.Numbers) or item.domain is ir.Domain.INTEGERS:
+            return None
+        factors = sp.Mul(
+            *[(1 - sign * term) ** -sign for term in self.terms(item.listed)]
+        )
+        if item.domain is ir.Domain.LISTED:
+            return factors
+        return sp.zeta(self.z) / factors / (sp.zeta(2 * self.z) if sign < 0 else 1)
 
 
 def dirichlet_facts(system: ir.System) -> list[Fact]:
-    raise NotImplementedError
+    model, method = Multiplicative(system), system.settings.method
+    abscissa, size = model.abscissa, model.size
+    parameter, rule = model.parameter
+    return [
+        Fact("start", system.start),
+        Fact("universe", system.settings.universe.value),
+        *equation_facts(model),
+        *singularity_facts(abscissa),
+        Fact(
+            "size", size if size < LARGEST_SHOWN else scalar_json(size), size_text(size)
+        ),
+        Fact("parameter", parameter, f"{parameter!r}: {rule}"),
+        Fact("order", abscissa.order, order_text(abscissa)),
+        listed("weights", model.weights),
+        Fact("method", method, f"{method}: {METHODS[method]}"),
+    ]
+
+
+def equation_facts(model: Multiplicative) -> list[Fact]:
+    equations = DirichletEquations(model.system, model.weights)
+
+    def in_s(formula: Formula) -> str:
+        return written(formula.xreplace({equations.z: sp.Symbol("s", real=True)}))
+
+    texts = [f"{in_s(f)} = {in_s(body)}" for f, body in equations.bodies.items()]
+    lines = [readable(text) for text in texts[:SHOWN]]
+    if len(texts) > SHOWN:
+        lines.append(f"... and more, for {len(model.system.rules)} rules in all")
+    if equations.p != 1:
+        lines.append("where p is the power that the weights are raised to: take p = 1")
+    form = Solution(equations, max(model.abscissa.value, 0.0) + 4.0).start
+    closed = None if form is None else in_s(form)
+    line = f"{model.system.start}(s) = {closed}"
+    return [
+        Fact("equations", texts, "\n".join(lines)),
+        Fact(
+            "closed_form", closed, readable(line) if closed and [line] != texts else ""
+        ),
+    ]
+
+
+def singularity_facts(abscissa: Abscissa) -> list[Fact]:
+    kind, exponent, rho = abscissa.kind, abscissa.exponent, abscissa.value
+    if kind is Kind.FINITE:
+        singularity = Fact("singularity", inf, "none: the series converges everywhere")
+    else:
+        singularity = Fact("singularity", rho, f"{rho!r}, the abscissa of convergence")
+    text = ""
+    if exponent is not None:
+        part = raised("d", -exponent) + raised("log(1/d)", abscissa.logarithms)
+        text = f"{ratio(exponent)}: the singular part is like {' * '.join(part)}"
+    return [
+        singularity,
+        Fact("exponent", exponent, text and f"{text}, for d = s - singularity"),
+        Fact("logarithms", None if exponent is None else abscissa.logarithms, ""),
+        Fact("kind", kind.value, f"{kind.value}: {KINDS[kind]}"),
+    ]
+
+
+def order_text(abscissa: Abscissa) -> str:
+    law = "size^-s ln(size)" if abscissa.order else "size^-s"
+    return f"{abscissa.order}: trials draw an object with weight {law}"

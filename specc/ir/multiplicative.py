@@ -1,0 +1,30 @@
+"""From a multiplicative system's expressions to the runtime's nodes."""
+
+from typing import Any
+
+from specc.ir import nodes as ir
+from specc.ir.lower import Call, Lowering
+from specc.runtime.distinct import Distinct
+from specc.runtime.factors import Among, Factor, Integers, Primes
+from specc.runtime.grammar import Atom
+
+
+class MultiplicativeLowering(Lowering):
+    """The code for a multiplicative system's rules."""
+
+    def call(self, expr: ir.Expr, parts: list[Any]) -> Call:
+        match expr:
+            case ir.Numbers(domain=ir.Domain.LISTED):
+                return Call(Among, list(expr.listed))
+            case ir.Numbers():
+                domain = Primes if expr.domain is ir.Domain.PRIMES else Integers
+                return Call(domain, [], {"without": expr.listed} if expr.listed else {})
+        call = super().call(expr, parts)
+        match expr:
+            case ir.Atom() if expr.size > 1:
+                return Call(Factor, [expr.text, expr.size], call.keywords)
+            case ir.Atom():
+                return Call(Atom, [expr.text, 0], call.keywords)
+            case ir.Collection(kind=ir.Kind.POWERSET):
+                return Call(Distinct, call.arguments, call.keywords)
+        return call

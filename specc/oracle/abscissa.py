@@ -1,0 +1,260 @@
+"""The abscissa of convergence of a Dirichlet series, and how the series behaves there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from math import exp, inf
+
+from specc.ir import nodes as ir
+from specc.ir.lower import Weights
+from specc.oracle.extended import Real, distinct, mp, root_between
+from specc.oracle.germs import REGULAR, Germ, Germs
+from specc.oracle.polish import Component, DivergenceError, Polisher, can_diverge
+from specc.oracle.radius import Radius, Survey, crowding_limit
+from specc.oracle.singularity import Kind
+from specc.runtime.distinct import Sifted
+from specc.runtime.factors import Integers, NumberTerm, Primes, weigh_dirichlet
+from specc.runtime.grammar import Grammar, Node
+from specc.runtime.graphs import components, is_cyclic
+from specc.runtime.oracle import Oracle
+from specc.runtime.solver import Logs, solve
+from specc.runtime.terms import Term
+from specc.runtime.unfolding import Expansion
+from specc.runtime.zeta import LN2
+
+DIGITS = 32  # of the zeta functions
+NEAR = 1e-12  # how far past a singularity floats look at it
+WIDTH = 1e-7  # of the bracket that floats find
+MOST_POWERS = 3000
+LOWEST = -2000.0  # No weight is light enough to move an abscissa below this.
+
+
+@dataclass(frozen=True)
+class Abscissa:
+    """The singular part is like d^-exponent log(1/d)^logarithms, for d = s - precise.
+
+    The exponent is None where there is no such law. At a square root the series is like
+    g - h sqrt(d), and `steepness` is h / g.
+    """
+
+    precise: Real  # -inf for a finite class
+    kind: Kind
+    exponent: float | None = None
+    logarithms: float = 0
+    steepness: Real | None = None
+
+    @property
+    def value(self) -> float:
+        """Without the last digits, which are noise."""
+        return float(mp.nint(self.precise * 10**20) / 10**20)
+
+    @property
+    def order(self) -> int:
+        """That of the sampler which takes O(log n) trials."""
+        return int(self.exponent is not None and self.exponent < 0.5)
+
+
+@lru_cache(512)
+def zeta(s: Real, primes: bool) -> Real:
+    with mp.workdps(DIGITS):
+        return mp.primezeta(s) if primes else mp.zeta(s)
+
+
+def number_value(term: NumberTerm, s: Real) -> Real:
+    node, s = term.node, s * term.power
+    total = mp.fsum([mp.power(k, -s) for k in node.listed])
+    if isinstance(node, Integers):
+        rest = zeta(s, isinstance(node, Primes)) - total
+        # Where the difference has lost its digits, the first members are all of it.
+        total = (
+            rest if rest > 1e-12 else mp.fsum([mp.power(k, -s) for k in node.head[:64]])
+        )
+    return total * mp.mpf(node.weight) ** term.power
+
+
+class DirichletPolisher(Polisher):
+    """Values in extended precision, where the variable is s."""
+
+    def __init__(self, survey: Survey, weights: Weights, guesses: Logs) -> None:
+        super().__init__(survey.terms.values(), weights, guesses)
+        self.numbers = [c[0] for c in self.order if isinstance(c[0], NumberTerm)]
+        self.order = [c for c in self.order if not isinstance(c[0], NumberTerm)]
+
+    def at(self, x: Real, stop: Component | None = None) -> dict[Term, Real]:
+        self.values.update({term: number_value(term, x) for term in self.numbers})
+        return super().at(mp.one, stop)
+
+    def image(self, term: Term) -> Real:
+        if isinstance(term, Sifted):
+            return distinct([self.values[c] for c in term.children], term.lo, term.hi)
+        return super().image(term)
+
+    def descend(self, diverging: float, converging: float) -> Real:
+        """Move s up to the singularity of each component that diverges."""
+
+        def gap_of(component: Component) -> Callable[[Real], Real]:
+            def gap(s: Real) -> Real:
+                self.at(s, component)
+                return self.gap(component)
+
+            return gap
+
+        s = mp.mpf(diverging)
+        while True:
+            try:
+                self.at(s)
+                return s
+            except DivergenceError as error:
+                if error.gap == inf:
+                    raise
+                gap = gap_of(error.component)
+                s = root_between(gap, mp.mpf(converging), s, 1e-24, error.gap)
+
+
+class DirichletGerms(Germs):
+    def __init__(
+        self, system: ir.System, nodes: Mapping[ir.Expr, Node], radius: Radius
+    ) -> None:
+        self.at_one = abs(radius.x - 1) < NEAR
+        super().__init__(system, nodes, radius)
+
+    def value(self, expr: ir.Expr) -> float:
+        return float(f"{super().value(expr):.8g}")
+
+    def plain(self, expr: ir.Expr) -> Germ:
+        if not isinstance(expr, ir.Numbers):
+            return super().plain(expr)
+        if expr.domain is ir.Domain.LISTED or not self.at_one:
+            return REGULAR
+        return Germ(0, 1, 1.0) if expr.domain is ir.Domain.PRIMES else Germ(1)
+
+
+def endless_exprs(system: ir.System) -> set[ir.Expr]:
+    """Those that have infinitely many objects."""
+    found: set[ir.Expr] = set()
+    for component in components([system.root]):
+        expr = component[0]
+        if (
+            is_cyclic(component)
+            or any(child in found for child in expr.children)
+            or (isinstance(expr, ir.Numbers) and expr.domain is not ir.Domain.LISTED)
+            or (is_unbounded(expr) and expr.kind is not ir.Kind.POWERSET)  # type: ignore
+        ):
+            found.update(component)
+    return found
+
+
+def is_unbounded(expr: ir.Expr) -> bool:
+    return isinstance(expr, ir.Collection) and expr.hi == inf
+
+
+def logs_at(survey: Survey, s: float) -> Logs | None:
+    """None if anything diverges. What is merely huge is capped, not to overflow."""
+    logs: Logs = {}
+    weigh = weigh_dirichlet(s)
+    for component in survey.order:
+        solve(component[-1:], weigh, logs)
+        if not can_diverge(component):
+            logs[component[0]] = min(logs[component[0]], 1e7)
+        elif logs[component[0]] == inf:
+            return None
+    return logs
+
+
+class Search:
+    """The abscissa is the last of: 1, if the integers or primes are used; the `edge`,
+    where a component of a set has weight 1; and where a recursion or a sequence diverges.
+    """
+
+    def __init__(self, grammar: Grammar, weights: Weights, crowds: list[Node]) -> None:
+        self.grammar, self.weights, self.oracle = grammar, weights, Oracle(grammar)
+        limit = crowding_limit(grammar, crowds)
+        self.edge = round(float(-mp.log(limit, 2)), 12) if limit < inf else LOWEST
+        endless = any(isinstance(node, Integers) for node in grammar.nodes)
+        self.floor = max(self.edge, 1.0) if endless else self.edge
+        self.surveys: dict[int, Survey] = {}
+
+    def survey(self, s: float, nats: float, most: int = MOST_POWERS) -> Survey:
+        powers = min(self.oracle.powers(-s * LN2, nats), most)
+        if powers not in self.surveys:
+            self.surveys[powers] = Survey(self.grammar, powers)
+        return self.surveys[powers]
+
+    def converges(self, s: float) -> bool:
+        # Few powers are a lower bound, which is enough to rule out most s.
+        return all(logs_at(self.survey(s, 20.0, most), s) for most in (24, MOST_POWERS))
+
+    def heaviest(self, node: Node) -> int:
+        """How many objects of a class have weight 1 at the edge."""
+        power = 10**4  # at which every lighter object weighs nothing
+        root = Expansion(self.grammar, 100 * power, node, power).root
+        return round(exp(min(solve([root], weigh_dirichlet(self.edge))[root], 700.0)))
+
+    def at_floor(self) -> Radius | None:
+        """None if the series diverges before it gets there."""
+        s = self.floor + NEAR
+        crowded = self.floor == self.edge
+        survey = self.survey(s, 42.0, 256 if crowded else MOST_POWERS)
+        logs = logs_at(survey, s)
+        if logs is None:
+            return None
+        polisher = DirichletPolisher(survey, self.weights, logs)
+        fragile = (
+            c for c in polisher.order if can_diverge(c) and polisher.is_fragile(c)
+        )
+        polisher.critical = {term for component in fragile for term in component}
+        radius = radius_from(survey, polisher, mp.mpf(self.floor))
+        radius.crowded, radius.heaviest = crowded, self.heaviest
+        return radius
+
+    def past_floor(self) -> tuple[Radius, Callable[[Real], Real]]:
+        """With the value of the start, as a function of s near the abscissa."""
+        lo, hi = self.floor, max(self.floor, 0.0) + 1.0
+        while not self.converges(hi):
+            lo, hi = hi, 2.0 * hi
+        while hi - lo > WIDTH * min(1.0, hi - self.floor):
+            middle = max((lo + hi) / 2, hi - 1.0 - abs(hi))
+            lo, hi = (lo, middle) if self.converges(middle) else (middle, hi)
+            if hi - self.floor < NEAR:
+                break
+        lo, hi = max(2 * lo - hi, (lo + self.floor) / 2), 2 * hi - lo
+        survey = self.survey(lo, 42.0)
+        polisher = DirichletPolisher(survey, self.weights, logs_at(survey, hi) or {})
+        radius = radius_from(survey, polisher, polisher.descend(lo, hi))
+        return radius, lambda s: polisher.at(s)[survey.terms[self.grammar.start]]
+
+
+def radius_from(survey: Survey, polisher: Polisher, s: Real) -> Radius:
+    terms = survey.terms.items()
+    values = {node: polisher.values[term] for node, term in terms}
+    return Radius(
+        s, values, {node for node, term in terms if term in polisher.critical}
+    )
+
+
+def abscissa_of(
+    system: ir.System, weights: Weights, grammar: Grammar, nodes: Mapping[ir.Expr, Node]
+) -> Abscissa:
+    endless = endless_exprs(system)
+    if system.root not in endless:
+        return Abscissa(-mp.inf, Kind.FINITE)
+    crowds = [
+        nodes[expr]
+        for expr in system.exprs
+        if is_unbounded(expr) and expr in endless and nodes[expr].symmetric
+    ]
+    search = Search(grammar, weights, crowds)
+    radius, value = search.at_floor(), None
+    if radius is None:
+        radius, value = search.past_floor()
+    germ = DirichletGerms(system, nodes, radius).of[system.root]
+    if abs(germ.exponent) == inf:
+        return Abscissa(radius.x, Kind.BUMPY)
+    exponent, steepness = float(f"{germ.exponent:.7g}"), None
+    if exponent == -0.5 and value:
+        near, far = (value(radius.x + d * mp.mpf("1e-14")) for d in (1, 4))
+        steepness = mp.mpf(mp.nstr((near - far) * 10**7 / (2 * near - far), 6))
+    kind = Kind.FLAT if exponent > 0 else Kind.PEAKED
+    return Abscissa(radius.x, kind, exponent, germ.logarithms, steepness)
