@@ -9,7 +9,8 @@ from typing import Any
 
 from specc.errors import Span, SpecError, SpecWarning, suggestion
 from specc.ir import nodes as ir
-from specc.ir.elaborate import EPSILONS, Cut, Elaborator
+from specc.ir.defaults import support_of
+from specc.ir.elaborate import Cut, Elaborator
 from specc.ir.founded import Least, check_founded, contexts, least_sizes
 from specc.ir.settings import Settings, settings_of
 from specc.ir.sizes import possible_sizes
@@ -54,15 +55,21 @@ def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
             cause = f"the smallest object is over the limit of {LARGEST_LEAST} atoms"
             raise SpecError(cause, system.root.span, "use smaller powers or sizes")
         system.sizes = possible_sizes(system)
+        if document.mean_size and "size" in settings.spans:
+            settings.size = nearest_size(system, settings.size or 0)
     return system
+
+
+def nearest_size(system: ir.System, size: int) -> int:
+    support = support_of(system)
+    near = [n for n in (support.below(size), support.above(size)) if n is not None]
+    return min(near, key=lambda n: abs(n - size))
 
 
 def rules_by_name(document: tree.Document) -> dict[str, tree.Rule]:
     written: dict[str, tree.Rule] = {}
     for rule in document.rules:
         name, span = rule.name.text, rule.name.span
-        if name in ("Atom", *EPSILONS):
-            raise SpecError(f"{name} is built in", span, "give the rule another name")
         if name in written:
             cause = f"{name} is already defined on line {written[name].span.line}"
             raise SpecError(cause, span, "rename one rule, or join the two with +")

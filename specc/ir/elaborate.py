@@ -11,6 +11,7 @@ from typing import assert_never
 from specc.errors import Span, SpecError, suggestion
 from specc.ir import nodes as ir
 from specc.ir.arguments import bounds, operands, shares, whole
+from specc.ir.automata import State
 from specc.ir.numbers import numbers_of
 from specc.ir.regex import automaton_of
 from specc.syntax import tree
@@ -108,6 +109,8 @@ class Elaborator:
     ) -> ir.Expr:
         """`rule` is the name of the rule, if the form is the whole of its body."""
         match form:
+            case tree.Name() if form.text in self.written:
+                return self.name(form, scope)
             case tree.Name(text="Atom"):
                 return self.atom(form.span, rule or "Z", 1, scope)
             case tree.Name(text="Epsilon" | "ε") | tree.Number(text="1"):
@@ -277,22 +280,28 @@ class Elaborator:
             remedy = 'for example, Regex("(a|bc)*")'
             raise SpecError("a pattern goes in quotes", pattern.span, remedy)
         refuse_substitution(call.span, "Regex", scope)
-        span, states = call.span, automaton_of(pattern)
+        return ir.Text(call.span, [self.automaton(automaton_of(pattern), call.span)])
+
+    def automaton(self, states: list[State], span: Span) -> ir.Ref:
+        """A rule for each state, and one for each set of letters that a move has."""
         names = [self.fresh_name() for _ in states]
         alphabets: dict[str, str] = {}
+
+        def one_of(letters: str) -> ir.Expr:
+            if not letters[1:]:
+                return ir.Atom(span, [], letters, 1)
+            if letters not in alphabets:
+                name = alphabets[letters] = self.fresh_name()
+                self.rules[name] = ir.Rule(ir.Union(span, list(map(one_of, letters))))
+            return self.ref(span, alphabets[letters])
+
         for name, state in zip(names, states):
             cases: list[ir.Expr] = [ir.Alternative(span, [], 0)] * state.accepting
             for letters, successor in state.moves:
-                if letters not in alphabets:
-                    alphabets[letters] = self.fresh_name()
-                    atoms = [self.atom(span, letter, 1, scope) for letter in letters]
-                    body = ir.Union(span, atoms) if atoms[1:] else atoms[0]
-                    self.rules[alphabets[letters]] = ir.Rule(body)
-                step = [alphabets[letters], names[successor]]
-                factors: list[ir.Expr] = [self.ref(span, part) for part in step]
-                cases.append(ir.Alternative(span, factors, len(cases)))
+                step = [one_of(letters), self.ref(span, names[successor])]
+                cases.append(ir.Alternative(span, step, len(cases)))
             self.rules[name] = ir.Rule(ir.Union(span, cases))
-        return ir.Text(span, [self.ref(span, names[0])])
+        return self.ref(span, names[0])
 
 
 def is_product(form: tree.Form) -> bool:
@@ -312,9 +321,10 @@ def untag_alphabet(union: ir.Union, multiplicative: bool) -> None:
     """Make the atoms themselves the cases, if all differ and none is named."""
     letters = set()
     for case in union.children:
+        if isinstance(case, ir.Alternative) and isinstance(case.tag, str):
+            return
         atom = ir.target(case.children[0])
-        named = isinstance(case, ir.Alternative) and isinstance(case.tag, str)
-        if named or not isinstance(atom, ir.Atom) or atom.marker:
+        if not isinstance(atom, ir.Atom) or atom.marker:
             return
         letters.add(atom.size if multiplicative else atom.text)
     if len(letters) == len(union.children):

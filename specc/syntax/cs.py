@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
-from functools import cache
 from itertools import chain, pairwise
-from pathlib import Path
 from typing import Any
 
-from lark import Lark, Token, Transformer_NonRecursive, UnexpectedInput, v_args
-from lark.exceptions import VisitError
+from lark import Token, UnexpectedInput, v_args
 from lark.lark import PostLex
 
-from specc.errors import Source, Span, SpecError, suggestion
+from specc.errors import Span, SpecError, suggestion
 from specc.syntax import tree
 from specc.syntax.mistakes import explain
+from specc.syntax.parsing import Reader
 
+RESERVED = ("Atom", "Epsilon", "ε")
 UNIVERSES = ("labelled", "labeled", "unlabelled", "unlabeled")
 
 
@@ -46,30 +45,21 @@ class Layout(PostLex):
             before, last = last, token
 
 
-@cache
-def parser() -> Lark:
-    grammar = Path(__file__).with_name("cs.lark").read_text("utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", postlex=Layout())
-
-
 @v_args(inline=True)
-class Shaper(Transformer_NonRecursive[Token, tree.Document]):
-    """Turns Lark's tree into ours. Each method is a rule of `cs.lark`."""
+class CsReader(Reader):
+    grammar, layout = "cs.lark", Layout
 
-    def __init__(self, source: Source) -> None:
-        super().__init__(visit_tokens=False)
-        self.document = tree.Document(source)
-
-    def span(self, token: Token) -> Span:
-        return Span(self.document.source, token.start_pos or 0, token.end_pos or 0)
+    def explain(self, error: UnexpectedInput) -> SpecError:
+        return explain(error, self.document.source, self.parser())
 
     def start(self, *statements: None) -> tree.Document:
         return self.document
 
-    def rule(self, name: tree.Name, equals: Token, body: tree.Form) -> tree.Rule:
-        rule = tree.Rule(name.span.to(body.span), name, body)
-        self.document.rules.append(rule)
-        return rule
+    def definition(self, name: tree.Name, equals: Token, body: tree.Form) -> tree.Rule:
+        if name.text in RESERVED:
+            remedy = "give the rule another name"
+            raise SpecError(f"{name.text} is built in", name.span, remedy)
+        return self.rule(name, body)
 
     def directive(self, word: Token, *rest: Any) -> None:
         key, value = rest[0] if rest[1:] else None, rest[-1] if rest else None
@@ -94,12 +84,6 @@ class Shaper(Transformer_NonRecursive[Token, tree.Document]):
         if word and not word.text.startswith("un"):
             self.document.directives.append(tree.Directive(word.span, word.text))
 
-    def union(self, *alternatives: tree.Form) -> tree.Call:
-        return operation("Union", alternatives)
-
-    def product(self, *factors: tree.Form) -> tree.Call:
-        return operation("Prod", factors)
-
     def tagged(self, tag: tree.Name | tree.Literal, body: tree.Form) -> tree.Tagged:
         return tree.Tagged(tag.span.to(body.span), tag, body)
 
@@ -108,13 +92,6 @@ class Shaper(Transformer_NonRecursive[Token, tree.Document]):
 
     def without(self, whole: tree.Form, removed: tree.Numbers) -> tree.Without:
         return tree.Without(whole.span.to(removed.span), whole, removed)
-
-    def group(self, left: Token, inner: tree.Form, right: Token) -> tree.Form:
-        span = self.span(left).to(self.span(right))
-        if isinstance(inner, tree.Tagged):  # a union of its own, not one of the outer
-            inner = operation("Union", [inner])
-        inner.span = span
-        return inner
 
     def call(self, name: tree.Name, *rest: Any) -> tree.Call:
         return tree.Call(name.span.to(self.span(rest[-1])), name, list(rest[1:-1]))
@@ -127,12 +104,6 @@ class Shaper(Transformer_NonRecursive[Token, tree.Document]):
     def numbers(self, *parts: Any) -> tree.Numbers:
         span = self.span(parts[0]).to(self.span(parts[-1]))
         return tree.Numbers(span, list(parts[1:-1]))
-
-    def name(self, token: Token) -> tree.Name:
-        return tree.Name(self.span(token), token.replace(" ", ""))
-
-    def number(self, token: Token) -> tree.Number:
-        return tree.Number(self.span(token), token.replace(" ", ""))
 
     def pattern(self, token: Token) -> tree.Literal:
         return tree.Literal(self.span(token), token[1:-1])
@@ -148,18 +119,3 @@ class Shaper(Transformer_NonRecursive[Token, tree.Document]):
                 Span(span.source, at, at + 2),
                 r"write \\ for a backslash, \n for a line end, \u00e9 for a code point",
             ) from None
-
-
-def operation(name: str, operands: Iterable[tree.Form]) -> tree.Call:
-    forms = list(operands)
-    span = forms[0].span.to(forms[-1].span)
-    return tree.Call(span, tree.Name(span, name), forms)
-
-
-def read_cs(source: Source) -> tree.Document:
-    try:
-        return Shaper(source).transform(parser().parse(source.text))
-    except UnexpectedInput as error:
-        raise explain(error, source, parser()) from None
-    except VisitError as error:
-        raise error.orig_exc from None

@@ -104,4 +104,5 @@ class Document:
     rules: list[Rule] = field(default_factory=list)
     directives: list[Directive] = field(default_factory=list)
     start: Name | None = None  # where no directive names one; else the first rule
+    mean_size: bool = False  # whether its size is an aim, which no object need have
     warnings: list[SpecWarning] = field(default_factory=list)

@@ -1,0 +1,97 @@
+"""What the readers share: running Lark, and turning its tokens into forms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from lark import Lark, Token, Transformer_NonRecursive, UnexpectedInput, v_args
+from lark.exceptions import UnexpectedToken, VisitError
+from lark.lark import PostLex
+
+from specc.errors import Source, Span, SpecError
+from specc.syntax import tree
+
+
+@v_args(inline=True)
+class Reader(Transformer_NonRecursive[Token, tree.Document]):
+    """Reads one source. Most methods are rules of the grammar, and shape what it matched."""
+
+    grammar: str  # the name of its file
+    layout: type[PostLex] | None = None
+    example: str  # how a rule is written
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(visit_tokens=False)
+        self.document = tree.Document(source)
+
+    @classmethod
+    @cache
+    def parser(cls) -> Lark:
+        text = Path(__file__).with_name(cls.grammar).read_text("utf-8")
+        return Lark(
+            text, parser="lalr", lexer="basic", postlex=cls.layout and cls.layout()
+        )
+
+    def read(self) -> tree.Document:
+        try:
+            return self.transform(self.parser().parse(self.document.source.text))
+        except UnexpectedInput as error:
+            raise self.explain(error) from None
+        except VisitError as error:
+            raise error.orig_exc from None
+
+    def explain(self, error: UnexpectedInput) -> SpecError:
+        if isinstance(error, UnexpectedToken):
+            span = self.span(error.token)
+        else:
+            at = error.pos_in_stream or 0
+            span = Span(self.document.source, at, at + 1)
+        cause = f"`{span.text}` was not expected here"
+        if isinstance(error, UnexpectedToken) and error.token.type == "$END":
+            cause = f"the file ends after `{span.text}`, in the middle of a rule"
+        elif span.source.text.startswith(("/*", "{-"), span.start):
+            cause = "this comment never ends"
+        return SpecError(cause, span, f"in this format, a rule is like {self.example}")
+
+    def span(self, token: Token) -> Span:
+        return Span(self.document.source, token.start_pos or 0, token.end_pos or 0)
+
+    def name(self, token: Token) -> tree.Name:
+        return tree.Name(self.span(token), "".join(token.split()))
+
+    def number(self, token: Token) -> tree.Number:
+        return tree.Number(self.span(token), "".join(token.split()))
+
+    def rule(self, name: tree.Name, body: tree.Form) -> tree.Rule:
+        rule = tree.Rule(name.span.to(body.span), name, body)
+        self.document.rules.append(rule)
+        return rule
+
+    def union(self, *alternatives: tree.Form) -> tree.Call:
+        return operation("Union", alternatives)
+
+    def product(self, *factors: tree.Form) -> tree.Call:
+        return operation("Prod", factors)
+
+    def group(self, left: Token, inner: tree.Form, right: Token) -> tree.Form:
+        if isinstance(inner, tree.Tagged):  # a union of its own, not one of the outer
+            inner = operation("Union", [inner])
+        inner.span = self.span(left).to(self.span(right))
+        return inner
+
+
+def operation(
+    name: str, operands: Iterable[tree.Form], span: Span | None = None
+) -> tree.Call:
+    forms = list(operands)
+    span = span or forms[0].span.to(forms[-1].span)
+    return tree.Call(span, tree.Name(span, name), forms)
+
+
+def whole_number(number: tree.Number, what: str) -> int:
+    if not number.text.isdigit() or len(number.text) > 18:
+        cause = f"{what} must be a whole number of at most 18 digits"
+        raise SpecError(cause, number.span, "write one in digits, such as 100")
+    return int(number.text)
