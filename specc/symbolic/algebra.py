@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Sequence
 from math import comb, prod
 
 import sympy as sp
+from sympy.polys.fields import FracField
 
-from specc.symbolic.operators import Formula
+from specc.symbolic.operators import Formula, nodes_in
 
 MOST_DEGREE = 120  # in one variable
 MOST_MONOMIALS = 6000  # that a polynomial of its degree and variables could have
@@ -25,12 +25,6 @@ def is_compound(formula: Formula) -> bool:
     return bool(
         formula.is_Add or formula.is_Mul or formula.is_Pow and formula.exp.is_Integer
     )
-
-
-@lru_cache(maxsize=4096)
-def nodes_in(formula: Formula) -> int:
-    """Its length when written out, found without doing so."""
-    return 1 + sum(map(nodes_in, formula.args))
 
 
 def generators(formula: Formula) -> set[Formula]:
@@ -75,31 +69,60 @@ def tame(formula: Formula) -> Formula:
     return formula
 
 
-def fraction(formula: Formula) -> tuple[Formula, Formula]:
-    """Its numerator and denominator, multiplied out and in lowest terms.
+def masked(operation: Callable[..., Formula], *formulas: Formula) -> Formula:
+    """Apply polynomial algebra, which sees all that is not rational as plain symbols."""
+    found = set().union(*map(generators, formulas))
+    opaque = sorted((g for g in found if not g.is_Symbol), key=sp.default_sort_key)
+    masks = {g: sp.Dummy() for g in opaque}
+    result = sp.sympify(operation(*[formula.xreplace(masks) for formula in formulas]))
+    return result.xreplace({mask: g for g, mask in masks.items()})
 
-    Whatever is not rational in it is left as it is.
-    """
-    found = sorted(generators(tame(formula)), key=sp.default_sort_key)
-    masks = {g: sp.Dummy() for g in found if not g.is_Symbol}
-    parts = sp.fraction(sp.cancel(sp.together(formula.xreplace(masks))))
-    above, below = (part.xreplace({d: g for g, d in masks.items()}) for part in parts)
+
+def fraction(formula: Formula) -> tuple[Formula, Formula]:
+    """Its numerator and denominator, multiplied out and in lowest terms."""
+
+    def reduced(rational: Formula) -> Formula:
+        symbols = sorted(rational.free_symbols, key=sp.default_sort_key)
+        quotient = FracField(symbols or "x", sp.QQ).from_expr(rational)
+        above, below = quotient.numer.cancel(quotient.denom)
+        return above.as_expr(), below.as_expr()
+
+    above, below = masked(reduced, tame(formula))
     return above, below
+
+
+def factors_of(polynomial: Formula) -> list[tuple[Formula, int]]:
+    """With their powers, a number first. The lowest term of each is positive."""
+
+    def flat(p: Formula) -> Formula:
+        number, factors = sp.factor_list(p)
+        return sp.Tuple((number, 1), *factors)
+
+    (number, _), *factors = masked(flat, tame(polynomial))
+    upright = []
+    for factor, power in factors:
+        sign = (
+            -1
+            if factor.as_ordered_terms("rev-lex")[0].could_extract_minus_sign()
+            else 1
+        )
+        number *= sign**power
+        upright.append((sign * factor, power))
+    return [(number, 1), *upright]
 
 
 def eliminate(y: Formula, first: Formula, second: Formula) -> Formula:
     """A polynomial without y, which vanishes where these two both do."""
-    if not second.has(y):
-        return second
-    variables = first.free_symbols | second.free_symbols
-    sizes = [sp.degree(p, y) for p in (first, second)]
-    left = (
-        1 + sizes[0] * sp.degree(second, x) + sizes[1] * sp.degree(first, x)
-        for x in variables - {y}
-    )
-    if prod(sizes) > 40 or prod(left) > MOST_MONOMIALS // 10:
-        raise TooLargeError
-    return sp.expand(sp.resultant(first, second, y))
+
+    def resultant(p: Formula, q: Formula) -> Formula:
+        m, n = sp.degree(p, y), sp.degree(q, y)
+        others = (p.free_symbols | q.free_symbols) - {y}
+        terms = prod(1 + m * sp.degree(q, x) + n * sp.degree(p, x) for x in others)
+        if m * n > 40 or terms > MOST_MONOMIALS // 10:
+            raise TooLargeError
+        return sp.expand(sp.resultant(p, q, y))
+
+    return masked(resultant, first, second) if second.has(y) else second
 
 
 def termwise_product(parts: Sequence[Formula], z: Formula) -> Formula:
@@ -135,12 +158,21 @@ def series(above: Formula, below: Formula, length: int) -> list[Formula]:
 
 
 def neat(formula: Formula) -> Formula:
-    """As one fraction in lowest terms, unless that is longer."""
+    """The shortest way to write it, where a fraction within a fraction counts double."""
     try:
         above, below = fraction(formula)
+        top, bottom = (
+            sp.Mul(*[factor**k for factor, k in factors_of(p) if factor != 1])
+            for p in (above, below)
+        )
     except TooLargeError:
         return formula
     if below.as_ordered_terms("rev-lex")[0].could_extract_minus_sign():
         above, below = -above, -below
-    single = above / below
-    return single if sp.count_ops(single) <= sp.count_ops(formula) else formula
+
+    def length(form: Formula) -> int:
+        quotients = [p for p in form.atoms(sp.Pow) if p.exp.is_negative]
+        nested = any(p.base.has(q) for p in quotients for q in quotients)
+        return int(sp.count_ops(form)) * (1 + nested)
+
+    return min(above / below, top / bottom, formula, key=length)

@@ -16,6 +16,7 @@ from specc.symbolic.algebra import (
     eliminate,
     fraction,
     generators,
+    masked,
     short,
     tame,
     termwise_product,
@@ -234,10 +235,8 @@ class Solution:
             if own is None:
                 return
             rest = [eliminate(y, own, p) for p in rest if p is not own]
-        masks = {g: sp.Dummy() for g in generators(own) if not g.is_Symbol}
-        last = sp.sqf_part(tame(own.xreplace(masks)))
-        branch = eliminate(y, last, last.diff(y))
-        self.conditions.append(branch.xreplace({d: g for g, d in masks.items()}))
+        last = masked(sp.sqf_part, tame(own))
+        self.conditions.append(eliminate(y, last, last.diff(y)))
         found = {functions[y]: p.xreplace(functions) for y, p in relations.items()}
         self.relations = found | self.relations
 

@@ -14,7 +14,7 @@ from specc.symbolic.coefficients import coefficients_of
 from specc.symbolic.model import Model
 
 MARKS = 320  # the most sizes that are shown
-EXACT = 2000  # the largest size that is ever counted
+EXACT = 1500  # the largest size that is ever counted
 
 
 def distribution_of(model: Model) -> Chart:

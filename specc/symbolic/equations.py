@@ -18,7 +18,7 @@ from specc.symbolic import operators
 from specc.symbolic.operators import Formula
 
 MOST_EQUATIONS = 200
-MOST_INLINED = 60  # expressions in an anonymous rule that is written in place
+MOST_INLINED = 60  # nodes in an anonymous rule that is written in place
 MOST_LISTED = 100  # the largest component of a set that is written as a finite product
 
 
@@ -40,7 +40,7 @@ class Equations:
             for ref in postorder([e for e in system.exprs if isinstance(e, ir.Text)])
             if isinstance(ref, ir.Ref)
         }
-        self.z, self.p = sp.Symbol("z", positive=True), sp.Integer(1)
+        self.z, self.p = sp.Symbol("z"), sp.Integer(1)
         if any(w != 1 for w in weights.values()) and any(
             map(self.copies, system.exprs)
         ):
@@ -86,6 +86,9 @@ class Equations:
 
     def at(self, formula: Formula, z: Formula, p: Formula) -> Formula:
         """The formula with other arguments."""
+        clashes = formula.atoms(sp.Symbol) & (z * p).free_symbols - {*self.arguments}
+        fresh = operators.indices(formula, z, p)  # for sums that would capture these
+        formula = formula.xreplace(dict(zip(sorted(clashes, key=str), fresh)))
         changes = dict(zip(self.arguments, (z, p)))
         if formula.has(sp.Derivative):
             return formula.subs(changes, simultaneous=True)
@@ -132,7 +135,9 @@ class Equations:
         if isinstance(ir.target(ref), ir.Atom):
             return self.of(ir.target(ref))
         if made and not original and is_small(ref):
-            return self.of(ref.children[0])
+            body = self.of(ref.children[0])
+            if operators.nodes_in(body) <= MOST_INLINED:
+                return body
         if made and original in self.system.rules and self.system.horizon < inf:
             atom = self.substituted(ref, self.system.rules[original].body)
             if atom:

@@ -115,7 +115,7 @@ def derived(growth: Growth, grammar: Grammar, singularity: Singularity) -> Growt
 def fitted(growth: Growth, grammar: Grammar, sizes: SizeSet) -> Growth:
     """The constants by Richardson's extrapolation, if two ranges of sizes agree on them."""
     step = sizes.step
-    coefficients = [] if growth.logarithms else coefficients_of(grammar, 400 * step)
+    coefficients = [] if growth.logarithms else coefficients_of(grammar, 400 * step, 57)
     top = len(coefficients) - 1
 
     def limits(stop: int, modulus: int) -> dict[int, float]:

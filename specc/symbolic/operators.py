@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from math import inf, prod
 from typing import Any
 
@@ -13,11 +14,23 @@ Formula = Any  # a SymPy expression
 Copies = Callable[[Formula], Formula]  # from k to the series for k copies of one object
 
 WRITTEN_OUT = 6  # the most terms of a sum that are shown one by one
+BRIEF = 40  # the longest formula that they may each repeat
 
 # The keyword keeps these apart from the functions of any rules with the same names.
 hadamard = sp.Function("hadamard", operator=True)  # multiplies the coefficients
 labelled_hadamard = sp.Function("labelled_hadamard", operator=True)  # and the counts
 coeff = sp.Function("coeff", operator=True)  # coeff(f, u, m) is that of u^m in f
+
+
+@lru_cache(maxsize=4096)
+def nodes_in(formula: Formula) -> int:
+    """Its length when written out, found without doing so."""
+    return 1 + sum(map(nodes_in, formula.args))
+
+
+def is_brief(terms: float, repeated: Formula) -> bool:
+    """Whether to write out so many terms. Nested, they would multiply."""
+    return terms <= (WRITTEN_OUT if nodes_in(repeated) <= BRIEF else 1)
 
 
 def indices(*beside: Formula) -> Iterator[Formula]:
@@ -31,7 +44,7 @@ def indices(*beside: Formula) -> Iterator[Formula]:
 def total(
     term: Callable[[Formula], Formula], k: Formula, lo: int, hi: float
 ) -> Formula:
-    if hi - lo < WRITTEN_OUT:
+    if is_brief(hi - lo + 1, term(k)):
         return sp.Add(*[term(sp.Integer(n)) for n in range(lo, int(hi) + 1)])
     return sp.Sum(term(k), (k, lo, sp.oo if hi == inf else hi))
 
@@ -46,7 +59,7 @@ def bounded(
 def sequence(a: Formula, lo: int, hi: float) -> Formula:
     if hi == inf:
         return a**lo / (1 - a)
-    if hi - lo < WRITTEN_OUT or a == 1:
+    if is_brief(hi - lo + 1, a) or a == 1:
         return sp.Add(*[a**k for k in range(lo, int(hi) + 1)])
     return (a**lo - a ** (int(hi) + 1)) / (1 - a)
 
@@ -74,7 +87,7 @@ def unlabelled_set(
         return sp.exp(sp.Sum(sign ** (k - 1) * u**k * copies(k) / k, (k, 1, sp.oo)))
 
     def of_cardinality(m: Formula) -> Formula:
-        if not (m.is_Integer and m <= WRITTEN_OUT):
+        if not (m.is_Integer and is_brief(m, copies(1))):
             return coeff(exponential(u), u, m)
         terms = (  # of the cycle index of the symmetric group
             prod(
@@ -96,7 +109,7 @@ def necklace(copies: Copies, lo: int, hi: float) -> Formula:
         return sp.Add(*turns)
 
     def from_to(lo: int, hi: int) -> Formula:
-        if hi - lo < WRITTEN_OUT:
+        if lo > hi or is_brief(hi - lo + 2, copies(1)):
             return sp.Add(*map(of_length, range(lo, hi + 1)))
         lengths = m, sp.ceiling(lo / k), sp.floor(hi / k)
         return sp.Sum(sp.totient(k) * copies(k) ** m / (k * m), lengths, (k, 1, hi))

@@ -10,7 +10,13 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from specc.oracle.extended import Real
-from specc.symbolic.algebra import TooLargeError, eliminate, fraction, generators, tame
+from specc.symbolic.algebra import (
+    TooLargeError,
+    eliminate,
+    factors_of,
+    fraction,
+    generators,
+)
 from specc.symbolic.operators import Formula
 
 CLOSE = 1e-15
@@ -59,13 +65,7 @@ def without_algebraic(
             formula = formula.xreplace({g: y**g.exp.p for g in roots if g.base == base})
         else:
             break
-        pair = [fraction(part)[0] for part in (relation, formula)]
-        opaque = sorted(
-            generators(pair[0]) | generators(pair[1]), key=sp.default_sort_key
-        )
-        masks = {g: sp.Dummy() for g in opaque if not g.is_Symbol}
-        formula = eliminate(y, *[part.xreplace(masks) for part in pair])
-        formula = formula.xreplace({d: g for g, d in masks.items()})
+        formula = eliminate(y, fraction(relation)[0], fraction(formula)[0])
     return formula
 
 
@@ -84,11 +84,7 @@ def root_of(formula: Formula, z: Formula, near: Formula) -> Root | None:
         AppliedUndef, sp.Sum, sp.Float, sp.hyper
     ) or formula.free_symbols != {z}:
         return None
-    found = sorted(generators(tame(formula)), key=sp.default_sort_key)
-    masks = {g: sp.Dummy() for g in found if g != z}
-    _, factors = sp.factor_list(formula.xreplace(masks))
-    for factor, _ in factors:
-        equation = factor.xreplace({d: g for g, d in masks.items()})
+    for equation, _ in factors_of(formula)[1:]:
         if vanishes(equation, z, near) and sp.count_ops(equation) <= LONGEST:
             return Root(equation, solved(equation, z, near))
     return None
