@@ -3,8 +3,9 @@
 from functools import cache
 from math import prod
 
-import specc
 from brute import Brute
+
+import specc
 
 CLASSES = {
     "motzkin": ("M = Z + Z*M + Z*M*M", 6),
@@ -50,6 +51,34 @@ CLASSES = {
     "weighted set": ('@weight a = 2\nT = ("a" + "b") * Set(T)', 4),
     "heavy coins": ('@weight a = 1.5\nS = Set("a" + "b" + "c"*"a")', 6),
     "weighted cycle": ('@weight a = 0.5\nC = Cycle("a" + "b"*m); m = Epsilon', 6),
+    "bridges": ("S = BalancedSeq(a: 2, b: 2)", 6),
+    "three colours": ("S = BalancedSeq(a: 1, b: 1, c: 1)", 3),
+    "balanced": ("C = BalancedCycle(a: 1, b: 1)", 8),
+    "balanced 1:2": ("C = BalancedCycle(a: 1, b: 2)", 9),
+    "balanced 1:1:2": ("C = BalancedCycle(a: 1, b: 1, c: 2)", 8),
+    "one colour": ("S = BalancedCycle(a: 3) * BalancedSeq(b: 1)", 4),
+    "nested": ("C = Cycle(BalancedCycle(a: 1, b: 1))", 8),
+    "condensed": ("T = B + Z^3*T*T + Z*Z*T; B = BalancedCycle(a: 1, b: 1)", 8),
+    "heavy beads": ('@weight a = 2\nS = Set("a" + BalancedCycle(a: 1, b: 1))', 6),
+    "labelled beads": ("@labelled\nS = Set(BalancedCycle(a: 1, b: 1))", 4),
+    "pointed beads": ("P = Point(BalancedCycle(a: 1, b: 1))", 6),
+    "pairs": ("S = Seq(Hadamard(T, T)); T = Z*Seq(T)", 4),
+    "set of pairs": ('S = Set(Hadamard(T, Seq("a" + "b"))); T = Z*Set(T)', 3),
+    "tree of pairs": (
+        'T = Hadamard(A, B) * Seq(T); A = Seq("a" + "b"); B = Z + Z*B',
+        3,
+    ),
+    "slow pairs": ("S = Seq(Hadamard(P, P)); P = Set(Seq(Z, card > 0), card > 0)", 4),
+    "heavy pairs": (
+        '@weight a = 3\nS = Z * Hadamard(Seq("a" + "b"), T); T = Z*Seq(T)',
+        4,
+    ),
+    "triples": (
+        "S = Hadamard(T, B, BalancedCycle(a: 1, b: 1)); T = Z*Set(T); B = 1+Z*B*B",
+        4,
+    ),
+    "labelled pairs": ("@labelled\nS = Z * Hadamard(Cycle(Z), Seq(Z))", 4),
+    "recursive pairs": ('A = Z + Z*Hadamard(A, Seq("a" + "b"))', 4),
     "identity trees": ("T = Z * PowerSet(T)", 8),
     "distinct parts": ("S = PowerSet(Seq(Z, card >= 1))", 14),
     "two kinds of part": ("S = PowerSet(Z + Seq(Z, card >= 1))", 9),
@@ -59,6 +88,8 @@ CLASSES = {
     "two-three": ("T = Z + Subst(Z*Z + Z*Z*Z, T)", 12),
     "increasing": ("P = Z + Z*Point(P) + Z*P", 4),
 }
+
+TABLES_ONLY = ("two-three", "increasing", "labelled pairs", "recursive pairs")
 
 load = cache(specc.load)
 

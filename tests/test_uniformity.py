@@ -4,7 +4,7 @@ from math import factorial
 from random import Random
 
 import pytest
-from classes import CLASSES, law_of, load
+from classes import CLASSES, TABLES_ONLY, law_of, load
 from laws import LEVEL, assert_law, p_value
 
 import specc
@@ -35,18 +35,16 @@ def test_auto(name):
     check(spec, size, load(spec).SAMPLER.method.draw)
 
 
-@pytest.mark.parametrize(
-    "name", [n for n in CLASSES if n not in ("two-three", "increasing")]
-)
+@pytest.mark.parametrize("name", [n for n in CLASSES if n not in TABLES_ONLY])
 def test_rejection(name):
     spec, size = CLASSES[name]
-    check(spec, size, load(spec).SAMPLER.free.draw)
+    check(spec, size, load(spec, method="rejection").SAMPLER.method.draw)
 
 
 ON_COUNTS = [
     name
     for name, (spec, _) in CLASSES.items()
-    if "PowerSet" not in spec and name not in ("two-three", "increasing")
+    if "PowerSet" not in spec and name not in (*TABLES_ONLY, "triples")
 ]
 
 

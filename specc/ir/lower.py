@@ -10,6 +10,8 @@ from typing import Any, assert_never
 from specc.ir import nodes as ir
 from specc.ir.settings import Universe
 from specc.runtime import grammar as runtime
+from specc.runtime.balanced import BalancedCycle, BalancedSeq
+from specc.runtime.hadamard import Hadamard
 from specc.runtime.labelled import LabelledCycle, LabelledSet
 from specc.runtime.multisets import MultiSet
 from specc.runtime.necklaces import Necklace
@@ -91,7 +93,12 @@ class Lowering:
                 return Call(Point, parts)
             case ir.Text():
                 return Call(Text, parts)
-            case ir.Ref() | ir.Numbers() | ir.Hadamard() | ir.Balanced():
+            case ir.Hadamard():
+                return Call(Hadamard, parts)
+            case ir.Balanced():
+                balanced = BalancedCycle if expr.cyclic else BalancedSeq
+                return Call(balanced, parts, {"shares": expr.shares})
+            case ir.Ref() | ir.Numbers():
                 raise AssertionError("this has no additive node of its own")
             case _:
                 assert_never(expr)

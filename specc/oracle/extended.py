@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import count
 from math import inf
 from typing import Any
@@ -12,6 +13,8 @@ import mpmath
 
 from specc.runtime.lengths import CYCLE, SEQUENCE, SET
 from specc.runtime.powersets import Thinned
+from specc.runtime.profiles import Profile
+from specc.runtime.sized import Sized
 from specc.runtime.terms import Odds, Product, Repeat, Sum, Term
 
 Real = Any  # one of `mp`'s numbers
@@ -39,6 +42,8 @@ def evaluate(term: Term, inputs: Sequence[Real]) -> Real:
             return distinct(inputs, term.lo, term.hi)
         case Repeat():
             return repeated(inputs[0], term.shape, term.lo, term.hi)
+        case Sized():
+            return sized(term, inputs[0])
     raise TypeError(f"no extended evaluation for {type(term).__name__}")
 
 
@@ -82,6 +87,23 @@ def distinct(powers: Sequence[Real], lo: int, hi: float) -> Real:
         return max(mp.fsum(sets[lo:]), mp.zero)
     whole = mp.exp(mp.fsum([value / j for j, value in enumerate(sums, 1)]))
     return max(whole - mp.fsum(sets[:lo]), mp.zero)
+
+
+@lru_cache(32)
+def quadrature(profile: Profile) -> tuple[Real, list[tuple[Real, Real]]]:
+    return profile.log_radius(mp), profile.quadrature(mp)
+
+
+def sized(term: Sized, unit: Real) -> Real:
+    """The total weight of a `SizeLaw`."""
+    log_radius, pairs = quadrature(term.profile)
+    tilt = mp.log(unit) - log_radius
+    tilt = 0 if abs(tilt) < 2e-17 else tilt
+    if term.hi == inf and not term.profile.converges(tilt, term.order):
+        return mp.inf
+    top = min(term.hi, term.profile.head - 300 / float(tilt)) if tilt < 0 else term.hi
+    inside = ((n, w) for n, w in pairs if term.lo <= n <= top)
+    return mp.fsum([mp.exp(w + n * tilt) * n**term.order for n, w in inside])
 
 
 def root_between(

@@ -6,10 +6,11 @@ The rules are those of singularity analysis (Flajolet and Sedgewick 2009, VI.9, 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from math import inf, prod
-from typing import NamedTuple, assert_never
+from math import exp, inf, prod
+from typing import Any, NamedTuple, assert_never
 
 from specc.ir import nodes as ir
+from specc.ir.parts import outer_children
 from specc.oracle.radius import Radius
 from specc.runtime.grammar import Node
 from specc.runtime.graphs import components, is_cyclic
@@ -59,7 +60,7 @@ class Germs:
     ) -> None:
         self.system, self.nodes, self.radius = system, nodes, radius
         self.of: dict[ir.Expr, Germ] = {}
-        for component in components([system.root]):
+        for component in components([system.root], outer_children):
             cyclic = is_cyclic(component)
             germ = self.recursion(component) if cyclic else self.plain(component[0])
             self.of.update(dict.fromkeys(component, germ))
@@ -71,7 +72,7 @@ class Germs:
         return self.nodes.get(expr) in self.radius.critical
 
     def plain(self, expr: ir.Expr) -> Germ:
-        germs = [self.of[child] for child in expr.children]
+        germs = [self.of[child] for child in outer_children(expr)]
         match expr:
             case ir.Atom() | ir.Ref() | ir.Union() | ir.Text():
                 return strongest(germs)
@@ -82,10 +83,26 @@ class Germs:
             case ir.Point():
                 exponent, logarithms, _ = germs[0]
                 return Germ(exponent + 1, logarithms - (exponent == 0))
-            case ir.Hadamard() | ir.Balanced() | ir.Numbers():
+            case ir.Hadamard() | ir.Balanced():
+                return (
+                    self.sized(self.nodes[expr]) if self.is_critical(expr) else REGULAR
+                )
+            case ir.Numbers():
                 raise AssertionError("this has no germ")
             case _:
                 assert_never(expr)
+
+    def sized(self, node: Any) -> Germ:
+        """Transfer, backwards: coefficients like n^(a - 1) come from the exponent a."""
+        profile = (
+            node.profile if node.opaque else node.profile(self.system.settings.labelled)
+        )
+        exponent, far = profile.exponent + 1, 1e30
+        tails = [profile.scaled(far, residue) for residue in range(profile.period)]
+        scale = (
+            sum([exp(tail) * far ** (1 - exponent) for tail in tails]) / profile.period
+        )
+        return Germ(exponent, int(exponent <= 0 and exponent % 1 == 0), scale)
 
     def product(self, expr: ir.Expr, germs: list[Germ]) -> Germ:
         infinite = [germ for germ in germs if germ.diverges]

@@ -59,7 +59,7 @@ def parameter_for(
 ) -> Parameter:
     """A mean that no x gives is approached: `extremes` are the least and most sizes."""
     least, most = extremes
-    oracle = Oracle(grammar, singularity.radius)
+    oracle = Oracle(singularity.equip(grammar), singularity.radius)
     target = max(min(size, most - 0.3), least + 0.3)
     rough = oracle.tune(min(size, int(min(most, size))))
     if least == most:

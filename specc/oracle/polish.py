@@ -10,11 +10,12 @@ from collections.abc import Iterable
 from math import inf
 
 from specc.ir.lower import Weights
-from specc.oracle.extended import Real, evaluate, mp
+from specc.oracle.extended import Real, evaluate, mp, quadrature
 from specc.oracle.linear import Rows, solve_linear
 from specc.runtime.graphs import components, is_cyclic
 from specc.runtime.lengths import SET
 from specc.runtime.pieces import choose_pivot, is_linear
+from specc.runtime.sized import Sized
 from specc.runtime.solver import Logs, solve
 from specc.runtime.terms import Const, Repeat, Term
 
@@ -36,6 +37,8 @@ class DivergenceError(ArithmeticError):
 def can_diverge(component: Component) -> bool:
     """Whether its value can be infinite when all below it is finite."""
     term = component[0]
+    if isinstance(term, Sized):
+        return term.profile.exponent is not None
     endless = isinstance(term, Repeat) and term.shape is not SET and term.hi == inf
     return endless or is_cyclic(component)
 
@@ -99,6 +102,8 @@ class Polisher:
             raise DivergenceError(component, gap)
         if gap > -CRITICAL:
             self.critical.update(component)
+            if isinstance(component[0], Sized) and self.image(component[0]) < inf:
+                self.values[component[0]] = self.image(component[0])
         elif is_cyclic(component):
             self.values.update({term: self.guesses[term] for term in component})
             self.newton(component)
@@ -111,8 +116,12 @@ class Polisher:
         Seen from a pivot, a recursion is one equation y = G(y) with G convex. If G is
         linear the gap is its slope less 1, and else the least of G(y)/y - 1.
         """
+        term = component[0]
         if not is_cyclic(component):
-            return self.values[component[0].children[0]] - 1
+            limit = (
+                mp.exp(quadrature(term.profile)[0]) if isinstance(term, Sized) else 1
+            )
+            return self.values[term.children[0]] / limit - 1
         live = [term for term in component if self.guesses[term]]
         pivot = choose_pivot(self.logs, live)
         self.values.update(self.folds.get(pivot) or {t: self.guesses[t] for t in live})

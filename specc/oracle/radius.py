@@ -13,7 +13,7 @@ from specc.runtime.grammar import Collection, Grammar, Node
 from specc.runtime.graphs import components, measure
 from specc.runtime.oracle import Oracle, least_costs
 from specc.runtime.solver import Logs, solve, weigh_at
-from specc.runtime.terms import Term
+from specc.runtime.terms import NoTermError, Term
 from specc.runtime.unfolding import Expansion
 
 WIDTH = 1e-7  # of the bracket that floats find
@@ -39,10 +39,10 @@ class Survey:
 
     def __init__(self, grammar: Grammar, powers: int) -> None:
         expansion = Expansion(grammar, powers, grammar.start)
-        for node in grammar.nodes:
+        for node in grammar.outer:
             expansion.of(node)
         expansion.finish()
-        self.terms: dict[Node, Term] = {n: expansion.of(n) for n in grammar.nodes}
+        self.terms: dict[Node, Term] = {n: expansion.of(n) for n in grammar.outer}
         self.order = list(components(self.terms.values()))
         measure(self.terms.values())
 
@@ -52,7 +52,10 @@ class Survey:
         weigh = weigh_at(log(x))
         for component in self.order:
             term = component[0]
-            solve(component[-1:], weigh, logs)
+            try:
+                solve(component[-1:], weigh, logs)
+            except NoTermError:
+                return None
             if can_diverge(component):
                 if logs[term] == inf:
                     return None
@@ -128,7 +131,11 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
     lo, hi = bracket(converges, min(edge, 1e150), WIDTH)
     lo, hi = lo * (1 - WIDTH), hi * (1 + WIDTH)
     full = survey(oracle.powers(log(lo)))
-    return polished(full, weights, full.logs(lo) or {}, lo, hi)
+    guesses = full.logs(lo)
+    radius = polished(full, weights, guesses, lo, hi) if guesses else Radius(hi)
+    if radius.x == hi:
+        raise NoTermError("the terms give out before the singularity")
+    return radius
 
 
 def polished(

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from math import inf
+from typing import cast
 
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights, grammar_of
+from specc.ir.parts import outer_children, subsystem
 from specc.oracle.extended import Real, mp
 from specc.oracle.germs import Germs
 from specc.oracle.polish import log_literal
+from specc.oracle.profiles import estimated_growth, profile_of
 from specc.oracle.radius import blow_up, radius_of
-from specc.runtime.grammar import Node
-from specc.runtime.graphs import components, is_cyclic
+from specc.runtime.grammar import Grammar, Node
+from specc.runtime.graphs import components, is_cyclic, postorder
+from specc.runtime.hadamard import Hadamard, products_in
+from specc.runtime.profiles import Fitted, Profile
+from specc.runtime.terms import NoTermError
 
 DEEP = 10**15  # With a horizon past this, an unrolled system shows its radius in full.
 
@@ -32,7 +39,9 @@ class Singularity:
     """The singular part is like d^-exponent log(1/d)^logarithms, for d = 1 - x/radius.
 
     The exponent is None where there is no such law. `logs` has the logarithm of each
-    rule's value at the radius, if the series converges there.
+    rule's value at the radius, if the series converges there. A class is `drawable` if it
+    has a Boltzmann sampler all the way to the radius, given the `profiles` of its
+    Hadamard products. The radius is `exact`, or else good to a few digits.
     """
 
     precise: Real  # the radius, in extended precision
@@ -40,10 +49,19 @@ class Singularity:
     exponent: float | None = None
     logarithms: float = 0
     logs: dict[str, float] = field(default_factory=dict)
+    drawable: bool = True
+    exact: bool = True
+    profiles: Sequence[Profile | None] = ()
 
     @property
     def radius(self) -> float:
         return float(self.precise)
+
+    def equip(self, grammar: Grammar) -> Grammar:
+        """Give the products of the class's grammar their profiles."""
+        for product, profile in zip(products_in(grammar), self.profiles):
+            product.profile = profile
+        return grammar
 
 
 def recurses_through(system: ir.System, kind: type[ir.Base]) -> bool:
@@ -54,38 +72,111 @@ def recurses_through(system: ir.System, kind: type[ir.Base]) -> bool:
 
 
 def singularity_of(system: ir.System, weights: Weights) -> Singularity:
-    nodes: dict[ir.Expr, Node] = {}
-    grammar = grammar_of(system, weights, nodes)
-    if system.horizon < inf:
-        digits = 12 if system.horizon > DEEP else 2
-        return Singularity(mp.mpf(f"{blow_up(grammar):.{digits}g}"), Kind.PEAKED)
-    if system.sizes[system.root].most < inf:
-        return Singularity(mp.inf, Kind.FINITE)
-    if recurses_through(system, ir.Point):  # Counts then grow like a factorial.
-        return Singularity(mp.zero, Kind.BUMPY)
-
-    crowds = [
-        nodes[expr]
-        for expr in system.exprs
-        if isinstance(expr, ir.Collection)
-        and nodes[expr].symmetric
-        and not grammar.labelled
-        and expr.hi == system.sizes[expr].most == inf
-    ]
-    radius = radius_of(grammar, weights, crowds)
-    if radius.x == inf:
-        finite = grammar_is_finite(system)
-        return Singularity(mp.inf, Kind.FINITE if finite else Kind.BUMPY)
-    germ = Germs(system, nodes, radius).of[system.root]
-    if abs(germ.exponent) == inf:
-        return Singularity(radius.x, Kind.BUMPY)
-    exponent = round(float(germ.exponent), 12)
-    values = {} if germ.diverges else grammar.rules
-    logs = {name: log_literal(radius.values[node]) for name, node in values.items()}
-    kind = Kind.FLAT if exponent > 0 else Kind.PEAKED
-    return Singularity(radius.x, kind, exponent, germ.logarithms, logs)
+    return Singularities(weights).of(system)
 
 
-def grammar_is_finite(system: ir.System) -> bool:
-    """For a class whose sizes are too many to have been listed."""
-    return not any(isinstance(e, ir.Collection) and e.hi == inf for e in system.exprs)
+class Singularities:
+    """Those of a system and of the parts of its products, each found once."""
+
+    def __init__(self, weights: Weights) -> None:
+        self.weights = weights
+        self.found: dict[tuple[str, ir.Expr], Singularity] = {}
+        self.profiles: dict[ir.Expr, Fitted | None] = {}
+
+    def of(self, system: ir.System) -> Singularity:
+        key = system.start, system.root
+        if key not in self.found:
+            nodes: dict[ir.Expr, Node] = {}
+            grammar = grammar_of(system, self.weights, nodes)
+            for expr in postorder([system.root], outer_children):
+                if isinstance(expr, ir.Hadamard):
+                    cast(Hadamard, nodes[expr]).profile = self.profile(system, expr)
+            try:
+                found = self.from_terms(system, grammar, nodes)
+            except NoTermError:
+                found = self.from_parts(system) or estimated(system, grammar)
+            profiles = [product.profile for product in products_in(grammar)]
+            self.found[key] = replace(found, profiles=profiles)
+        return self.found[key]
+
+    def from_terms(
+        self, system: ir.System, grammar: Grammar, nodes: dict[ir.Expr, Node]
+    ) -> Singularity:
+        if system.horizon < inf:
+            deep = system.horizon > DEEP
+            x = mp.mpf(f"{blow_up(grammar):.{12 if deep else 2}g}")
+            return Singularity(x, Kind.PEAKED, drawable=False, exact=deep)
+        if system.sizes[system.root].most < inf:
+            return Singularity(mp.inf, Kind.FINITE)
+        if recurses_through(system, ir.Point):  # Counts then grow like a factorial.
+            return Singularity(mp.zero, Kind.BUMPY, drawable=False)
+
+        crowds = [
+            nodes[expr]
+            for expr in postorder([system.root], outer_children)
+            if isinstance(expr, ir.Collection)
+            and nodes[expr].symmetric
+            and not grammar.labelled
+            and expr.hi == system.sizes[expr].most == inf
+        ]
+        radius = radius_of(grammar, self.weights, crowds)
+        if radius.x == inf:
+            if any(
+                isinstance(e, ir.Hadamard) and system.sizes[e].most == inf
+                for e in nodes
+            ):
+                raise NoTermError("a product has no known law")
+            if not any(isinstance(e, ir.Collection) and e.hi == inf for e in nodes):
+                return Singularity(mp.inf, Kind.FINITE)  # with too many sizes to list
+            return Singularity(mp.inf, Kind.BUMPY)
+        germ = Germs(system, nodes, radius).of[system.root]
+        if abs(germ.exponent) == inf:
+            return Singularity(radius.x, Kind.BUMPY)
+        values = {} if germ.diverges else radius.values
+        logs = {
+            n: log_literal(values[r]) for n, r in grammar.rules.items() if r in values
+        }
+        exponent = round(float(germ.exponent), 12)
+        return Singularity(radius.x, kind_of(exponent), exponent, germ.logarithms, logs)
+
+    def from_parts(self, system: ir.System) -> Singularity | None:
+        """For an unlabelled product: radii multiply, and exponents of n add."""
+        product = ir.target(system.root)
+        if not isinstance(product, ir.Hadamard) or not is_plain(system, product):
+            return None
+        parts = [self.of(subsystem(system, part)) for part in product.children]
+        radii, exponents = [p.precise for p in parts], [p.exponent for p in parts]
+        radius = mp.fprod(radii) if all(radii) else mp.zero
+        known = [exponent for exponent in exponents if exponent is not None]
+        exponent = sum(known) - len(parts) + 1 if len(known) == len(parts) else None
+        kind = Kind.BUMPY if exponent is None else kind_of(exponent)
+        exact = all(part.exact for part in parts)
+        return Singularity(radius, kind, exponent, drawable=False, exact=exact)
+
+    def profile(self, system: ir.System, product: ir.Hadamard) -> Fitted | None:
+        """None for a product that only tables can draw as an inner constructor."""
+        if product not in self.profiles:
+            own = subsystem(system, product)
+            law, self.profiles[product] = self.from_parts(own), None
+            if law and law.radius:
+                exponent = None if law.exponent is None else law.exponent - 1
+                grammar, sizes = grammar_of(own, self.weights), system.sizes[product]
+                self.profiles[product] = profile_of(
+                    grammar, sizes, law.precise, exponent
+                )
+        return self.profiles[product]
+
+
+def is_plain(system: ir.System, product: ir.Hadamard) -> bool:
+    """Whether it is unlabelled, and no recursion runs through its parts."""
+    return not system.settings.labelled and product not in postorder(product.children)
+
+
+def kind_of(exponent: float) -> Kind:
+    return Kind.FLAT if exponent > 0 else Kind.PEAKED
+
+
+def estimated(system: ir.System, grammar: Grammar) -> Singularity:
+    radius, power = estimated_growth(grammar, system.sizes[system.root])
+    kind = kind_of(power + 1) if 0 < radius < inf else Kind.BUMPY
+    return Singularity(mp.mpf(radius), kind, drawable=False, exact=False)

@@ -12,7 +12,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Reversible
 from itertools import islice, repeat
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from specc.runtime.graphs import postorder
 from specc.runtime.oracle import Model
@@ -100,6 +100,18 @@ class Population(Process):
                     parents[child].append(term)
         seeds = [t for t in [*fresh, *parents] if isinstance(t, Hole) or t in self.open]
         self.open.update(postorder(seeds, parents.__getitem__))
+
+    def marks(self, census: Census) -> dict[Any, int]:
+        """What a census adds to `Sample.counts`, and how many of each blank it has."""
+        total = {
+            key: n * census.copies for key, n in self.form(census.term).marks.items()
+        }
+        for generation in census.generations:
+            for counts in generation.values():
+                for outcome, count in counts.items():
+                    for key, n in outcome.form.marks.items():
+                        total[key] = total.get(key, 0) + n * count
+        return total
 
     def grow(
         self, run: Run, term: Term, copies: int, limit: float = inf

@@ -15,6 +15,7 @@ from specc.runtime.oracle import Oracle
 from specc.runtime.process import Outcome, Process, Streams, popping
 from specc.runtime.recursive import Recursive
 from specc.runtime.run import (
+    FREE_SIZE_LIMIT,
     Drawn,
     NoObjectError,
     Request,
@@ -26,7 +27,6 @@ from specc.runtime.run import (
 from specc.runtime.terms import NoTermError, Stream, Term
 from specc.runtime.unfolding import pointing
 
-FREE_SIZE_LIMIT = 10**8
 REJECTION_WORK = 3 * 10**8
 
 
@@ -165,24 +165,45 @@ class Classic:
         process.adopt([root])
         return Aim(process, root, self.overshoot(process))
 
-    def search(self, run: Run, request: Request, budget: float) -> Drawn | None:
-        """None if there is no Boltzmann sampler, or once the budget is spent."""
-        aim = self.once(self.aims, request.size, self.aim)
+    def aimed(self, size: int) -> Aim | None:
+        aim: Aim | None = self.once(self.aims, size, self.aim)
+        return aim
+
+    def winner(
+        self, run: Run, aim: Aim, request: Request, budget: float
+    ) -> Trial | None:
         replay, stop = Replay(run), run.work + budget
-        while aim and run.work < stop:
+        while run.work < stop:
             trial = Trial(run, aim.process, replay)
             within = trial.grow(aim.root, request.hi + aim.overshoot)
             if within and request.lo <= trial.size <= request.hi:
-                return self.finish(trial, aim.root)
+                return trial
         return None
 
-    def draw(self, run: Run, request: Request) -> Drawn:
-        if self.once(self.aims, request.size, self.aim) is None:
-            return self.tables.draw(run, request)
-        drawn = self.search(run, request, REJECTION_WORK + 100 * request.hi)
-        if drawn is None:
+    def search(self, run: Run, request: Request, budget: float) -> Drawn | None:
+        """None if there is no Boltzmann sampler, or once the budget is spent."""
+        aim = self.aimed(request.size)
+        trial = aim and self.winner(run, aim, request, budget)
+        return self.finish(trial, aim.root) if aim and trial else None
+
+    def insist(self, run: Run, aim: Aim, request: Request) -> Trial:
+        trial = self.winner(run, aim, request, REJECTION_WORK + 100 * request.hi)
+        if trial is None:
             raise NoObjectError(
                 f"rejection found no object of size {request.lo} to {request.hi} in "
                 f"{run.work} steps; widen the tolerance, or ask for a smaller size"
             )
-        return drawn
+        return trial
+
+    def draw(self, run: Run, request: Request) -> Drawn:
+        aim = self.aimed(request.size)
+        if aim is None:
+            return self.tables.draw(run, request)
+        return self.finish(self.insist(run, aim, request), aim.root)
+
+    def size_drawn(self, run: Run, request: Request) -> int:
+        """The size of what `draw` would give, without building it."""
+        aim = self.aimed(request.size)
+        return (
+            self.insist(run, aim, request).size if aim else self.draw(run, request)[0]
+        )

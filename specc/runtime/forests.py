@@ -37,7 +37,7 @@ class Cut:
         population.admit(leaf, other)
         hole = Hole(None, self.least, self.log_weight)
         population.admit(hole)
-        self.piece = as_piece(substituted(population, other, {pivot: hole}))
+        self.piece = as_piece(substituted(other, {pivot: hole}, logs))
         population.admit(self.piece)
         self.leaf = Outcome(self.piece, leaf, None, population.form(leaf))
         self.log_leaf, self.log_other = (
@@ -51,7 +51,9 @@ class Cut:
         if root not in self.tops:
             graft = Graft(None, self.least, self.log_weight)
             self.population.admit(graft)
-            self.tops[root] = substituted(self.population, root, {self.pivot: graft})
+            self.tops[root] = substituted(
+                root, {self.pivot: graft}, self.population.logs
+            )
             self.population.admit(self.tops[root])
         return self.tops[root]
 

@@ -32,6 +32,7 @@ class Node:
     size = 0  # what it adds to the size itself
     weight = 1.0
     symmetric = False  # whether different values can be the same object
+    opaque = False  # whether its operands are drawn by samplers of their own
     number: Callable[[Any], Any] = float  # the cheapest kind that its tables can use
 
     def __init__(self, *operands: Operand) -> None:
@@ -221,11 +222,24 @@ class Grammar:
         for name, node in rules.items():
             node.rule = name
         self.rules, self.start = rules, next(iter(rules.values()))
-        self.nodes = postorder([self.start], resolve)
+        nodes = postorder([self.start], resolve)
+        self.labelled = any(isinstance(node, LabelledAtom) for node in nodes)
+        self.survey()
+
+    def survey(self) -> None:
+        self.nodes = postorder([self.start])
+        self.outer = postorder([self.start], lambda n: () if n.opaque else n.children)
         self.keys = sorted({node.key for node in self.nodes if node.key is not None})
-        self.labelled = any(isinstance(node, LabelledAtom) for node in self.nodes)
         self.weighted = any(node.weight != 1.0 for node in self.nodes)
         self.symmetric = any(node.symmetric for node in self.nodes)
+
+    def below(self, start: Node) -> Grammar:
+        """The grammar of one node, which shares the nodes of this one."""
+        part = Grammar.__new__(Grammar)
+        part.start, part.labelled = start, self.labelled
+        part.survey()
+        part.rules = {node.rule: node for node in part.nodes if node.rule is not None}
+        return part
 
     def __reduce__(self) -> str:
         return "GRAMMAR"  # pickled by its name in the generated module

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from math import ceil, exp, inf, log, sqrt
 from typing import NamedTuple
 
-from specc.runtime.grammar import Grammar
+from specc.runtime.grammar import Collection, Grammar
 from specc.runtime.graphs import postorder
 from specc.runtime.run import remember
 from specc.runtime.solver import Logs, solve, weigh_at
@@ -47,7 +47,9 @@ class Oracle:
 
     def powers(self, log_x: float, nats: float = 42.0) -> int:
         """How many copies of one component matter, to within e^-nats."""
-        symmetric = [node for node in self.grammar.nodes if node.symmetric]
+        symmetric = [
+            n for n in self.grammar.outer if n.symmetric and isinstance(n, Collection)
+        ]
         if self.grammar.labelled or not symmetric:
             return 1
         plain = self.expansion(1)
@@ -65,7 +67,10 @@ class Oracle:
         powers = self.powers(log_x)
         expansion, rules = self.expansion(powers), self.grammar.rules
         given = self.values.get(x, {}).items()
-        logs = {expansion.images[rules[name], 1]: value for name, value in given}
+        images = (
+            (expansion.images.get((rules[name], 1)), value) for name, value in given
+        )
+        logs = {term: value for term, value in images if term}
         below = [child for term in logs for child in term.children]
         solve([*below, expansion.root], weigh_at(log_x), logs)
         return Model(expansion.root, log_x, logs, powers)

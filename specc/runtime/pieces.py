@@ -10,11 +10,11 @@ from specc.runtime.graphs import postorder
 from specc.runtime.run import Value
 from specc.runtime.solver import Logs
 from specc.runtime.terms import (
-    Const,
     NoTermError,
     Odds,
     Product,
     Repeat,
+    Solvable,
     Sum,
     Term,
     rewrite,
@@ -54,9 +54,13 @@ def choose_pivot(logs: Logs, component: list[Term]) -> Term:
 
 
 def substituted(
-    population: Population, root: Term, changes: Mapping[Term, Term]
+    root: Term, changes: Mapping[Term, Term], logs: Logs | None = None
 ) -> Term:
-    """A copy of the root in which some terms give way to others of the same value."""
+    """A copy of the root in which some terms give way to others.
+
+    If those have the same values, pass `logs`: the copies then get theirs exactly, which
+    solving again would not give at a singularity.
+    """
     parents: dict[Term, list[Term]] = {}
     for term in postorder([root], lambda t: () if t in changes else t.children):
         for child in () if term in changes else term.children:
@@ -66,7 +70,8 @@ def substituted(
         if term in changes:
             return changes[term]
         twin: Term = term.rebuilt(map(image, term.children))
-        population.logs[twin] = population.logs[term]  # exact, even at a singularity
+        if logs is not None:
+            logs[twin] = logs[term]
         return twin
 
     return rewrite([root], postorder(changes, lambda t: parents.get(t, ())), rule)[0]
@@ -96,8 +101,8 @@ def split_smallest(root: Term) -> tuple[Term, Term | None]:
         if isinstance(term, Repeat):
             plain[term] = unrolled(term)
             return [plain[term]]
-        if not isinstance(term, (Const, Sum, Product)):
-            raise NoTermError("the least objects of this class cannot be set apart")
+        if isinstance(term, Solvable):
+            return []
         sums = isinstance(term, Sum)
         return [c for c in term.children if not sums or c.least == term.least]
 
@@ -105,6 +110,8 @@ def split_smallest(root: Term) -> tuple[Term, Term | None]:
     for term in postorder([root], tight):
         if isinstance(term, Repeat):
             halves[term] = halves[plain[term]]
+        elif isinstance(term, Solvable):
+            halves[term] = term.halves()
         elif isinstance(term, Sum):
             ways = [
                 (halves[c] if c.least == term.least else (None, c), factor)
@@ -184,7 +191,7 @@ def straightened(population: Population, component: list[Term], root: Term) -> T
             through = chain(to_pivot[entry], 1, 1, changes[pivot])
             changes[entry] = Sum([to_exit[entry], through])
     population.admit(*changes.values())
-    root = substituted(population, root, changes)
+    root = substituted(root, changes, population.logs)
     population.admit(root)
     return root
 

@@ -24,7 +24,7 @@ from specc.runtime.oracle import Model
 from specc.runtime.pieces import choose_pivot, is_linear, straightened
 from specc.runtime.run import Run, Value
 from specc.runtime.tails import Renewal, Tails
-from specc.runtime.terms import NoTermError, Product, Repeat, Sum, Term
+from specc.runtime.terms import NoTermError, Product, Repeat, Solvable, Sum, Term
 
 LONG = 1000  # A recursion whose objects can exceed this size is worth cutting.
 
@@ -43,6 +43,8 @@ class Terrain:
         for component in [c for c in reversed(recursions) if is_linear(c)][:32]:
             self.root = straightened(population, component, self.root)
 
+        solvable = (t for t in postorder([self.root]) if isinstance(t, Solvable))
+        self.heavy = [t for t in solvable if self.tails.reach(t, long) == inf]
         self.cyclic: set[Term] = set()
         self.cuts: list[Cut] = []
         for component in components([self.root]):
@@ -89,11 +91,17 @@ class Planner:
             yield Attempt()
             return
         yield Free(self.population, term)
-        if self.terrain.cuts:
+        if isinstance(term, Solvable):
+            yield term.attempt(self, lo)
+            return
+        if lo and (self.terrain.cuts or self.terrain.heavy):
             below = set(postorder([term]))
             for cut in self.terrain.cuts:
-                if cut.pivot in below and lo:
+                if cut.pivot in below:
                     yield Forest(cut, term, lo, self.hi)
+            heavy = [part for part in self.terrain.heavy if part in below]
+            if heavy and term in self.terrain.cyclic:
+                yield from heavy[0].attempts_above(self, term, heavy, lo)
         if term in self.terrain.cyclic or self.depth > 40 or len(term.children) > 400:
             return
         logs = [self.population.logs[child] for child in term.children]

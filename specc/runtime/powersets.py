@@ -8,6 +8,7 @@ from typing import Any
 
 from specc.runtime.classic import Steered, Trial
 from specc.runtime.grammar import Node
+from specc.runtime.graphs import postorder
 from specc.runtime.lengths import SET, Length
 from specc.runtime.process import Process
 from specc.runtime.run import Run, Value
@@ -21,7 +22,7 @@ from specc.runtime.series import (
 )
 from specc.runtime.symmetry import Unordered, sets_by_cardinality
 from specc.runtime.tables import Tables, exactly
-from specc.runtime.terms import Const, NoTermError, Pick, Repeat, Sum, Term
+from specc.runtime.terms import Const, NoTermError, Pick, Repeat, Solvable, Sum, Term
 from specc.runtime.unfolding import Expansion
 from specc.runtime.walks import digest, preorder
 
@@ -167,8 +168,13 @@ class Thinned(Steered, Repeat):
         return Length(logs[0], SET, self.lo, inf)
 
     def overshoot(self, process: Process) -> float:
-        consts = [term for term in process.logs if isinstance(term, Const)]
-        if self.lo > 1 or self.hi < inf or any(const.source for const in consts):
+        below = postorder([self])
+        consts = [term for term in below if isinstance(term, Const)]
+        # An object must be known by its choices, for a repeat to be seen.
+        hidden = any(c.source for c in consts) or any(
+            isinstance(t, Solvable) for t in below
+        )
+        if self.lo > 1 or self.hi < inf or hidden:
             raise NoTermError("this PowerSet has no Boltzmann sampler")
         if process.model.log_x >= 0.0 or any(const.log_weight for const in consts):
             return inf

@@ -10,7 +10,7 @@ from specc.runtime.graphs import measure, postorder
 from specc.runtime.oracle import Model
 from specc.runtime.run import Run, Value
 from specc.runtime.solver import solve, weigh_at
-from specc.runtime.terms import Const, Law, Product, Repeat, Stream, Term, cap_nesting
+from specc.runtime.terms import Const, Law, Product, Stream, Term, cap_nesting
 
 
 class Form(NamedTuple):
@@ -20,7 +20,7 @@ class Form(NamedTuple):
     holes: int
     log_weight: float  # of its constants, at the model's x
     needs: dict[Term, int]  # the choices that are left to make
-    marks: dict[str, int]  # what it adds to `Sample.counts`
+    marks: dict[Any, int]  # what it adds to `Sample.counts`, and its blanks
 
     def scaled(self, factor: int) -> Form:
         needs = {term: n * factor for term, n in self.needs.items() if factor}
@@ -140,10 +140,11 @@ class Streams:
         return const.stream(self.run)
 
     def of_outcome(self, outcome: Outcome) -> Stream:
-        chooser, length = outcome.chooser, outcome.length
-        if length is None or not isinstance(chooser, Repeat):
+        length = outcome.length
+        if length is None:
             return self.of(outcome.term)
-        return chooser.stream(self.of(outcome.term) if length else iter(()), length)
+        items = self.of(outcome.term) if length else iter(())
+        return outcome.chooser.tuples(self.run, items, length)
 
 
 def popping(stack: list[Value]) -> Stream:

@@ -185,7 +185,7 @@ class Recursive:
         rate = 0.02 if tables.number is float else 0.1
         if tables.number is exactly:
             rate *= 1.0 + size / 250
-        return float(size * (rate * terms + 0.7 * len(tables.order)))
+        return float(size * rate * terms + sum([s.effort(size) for s in tables.order]))
 
     def filled(self, node: Node, lo: int, hi: int) -> tuple[Tables, Series]:
         """The cheapest tables that give the sizes lo..hi to full precision."""
@@ -214,7 +214,7 @@ class Recursive:
             with self.lock:
                 tables, series = self.filled(node, lo, hi)
             goals = [Goal(series, n, tables) for n in range(lo, hi + 1) if series.c[n]]
-            found = remember(self.windows, (node, lo, hi), (tables, goals))
+            found = remember(self.windows, (node, lo, hi), (tables, goals), 1024)
         return found
 
     def draw(self, run: Run, request: Request) -> Drawn:

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple, Protocol
 Value = Any  # nested tuples of strings, ints and None
 Drawn = tuple[int, Value]  # a size and a value
 
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
+
 
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
@@ -28,6 +30,7 @@ class Run:
         self.rng = rng
         self.memory = {} if memory is None else memory  # shared along one `samples`
         self.labels: Iterator[int] = iter(())
+        self.fillings: dict[Any, Iterator[Value]] = {}  # the values of blanks
         self.work = 0  # in steps of about a microsecond, counted so that seeds replay
 
     def deal_labels(self, size: int) -> None:
@@ -73,9 +76,9 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def remember(cache: dict[Any, Any], key: Any, entry: Any) -> Any:
-    """Store an entry in a cache of a few large ones, and return it."""
-    if len(cache) >= 16:
+def remember(cache: dict[Any, Any], key: Any, entry: Any, room: int = 16) -> Any:
+    """Store an entry in a cache with room for so many, and return it."""
+    if len(cache) >= room:
         cache.clear()
     cache[key] = entry
     return entry

@@ -34,6 +34,10 @@ class Series:
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
         return sizes[0]
 
+    def effort(self, size: int) -> float:
+        """Microseconds for its coefficients up to this size, beyond any convolution."""
+        return 0.7 * size
+
     def needs(self) -> Sequence[Series]:
         """The children whose coefficient of degree n counts towards that of degree n."""
         return self.children

@@ -5,6 +5,7 @@ from __future__ import annotations
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from math import ceil, floor, inf
+from random import Random
 from typing import Any, Protocol
 
 from specc.runtime.run import NoObjectError, Request
@@ -24,6 +25,15 @@ class Sizes:
 
     def __init__(self, bits: int, start: int, period: int, limit: int = 10**8) -> None:
         self.bits, self.start, self.period, self.limit = bits, start, period, limit
+
+    def __contains__(self, n: int) -> bool:
+        place = n if n < self.start else self.start + (n - self.start) % self.period
+        return bool(self.bits >> place & 1)
+
+    def draw(self, rng: Random, lo: int, hi: int) -> int:
+        """A size from all over lo..hi, which has one."""
+        size = self.above(rng.randint(lo, hi))
+        return size if size is not None and size <= hi else self.above(lo) or 0
 
     def window(self, n: int) -> tuple[int, int]:
         """(bits, offset): the sizes from `offset` on, well past n on both sides."""

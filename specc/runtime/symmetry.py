@@ -38,19 +38,23 @@ class Rotating(Collection):
     symmetric = True
 
     def order(self, keys: list[bytes]) -> Sequence[int]:
-        """The least rotation, in linear time (Shiloach 1981)."""
-        n, twice = len(keys), keys * 2
-        best, rival, agreed = 0, 1, 0
-        while rival < n and agreed < n:
-            ours, theirs = twice[best + agreed], twice[rival + agreed]
-            if ours == theirs:
-                agreed += 1
-            elif ours < theirs:
-                rival, agreed = rival + agreed + 1, 0
-            else:
-                best = max(best + agreed + 1, rival)
-                rival, agreed = best + 1, 0
-        return [*range(best, n), *range(best)]
+        return least_rotation(keys)
+
+
+def least_rotation(keys: list[bytes]) -> Sequence[int]:
+    """The places of the keys in their least rotation, in linear time (Shiloach 1981)."""
+    n, twice = len(keys), keys * 2
+    best, rival, agreed = 0, 1, 0
+    while rival < n and agreed < n:
+        ours, theirs = twice[best + agreed], twice[rival + agreed]
+        if ours == theirs:
+            agreed += 1
+        elif ours < theirs:
+            rival, agreed = rival + agreed + 1, 0
+        else:
+            best = max(best + agreed + 1, rival)
+            rival, agreed = best + 1, 0
+    return [*range(best, n), *range(best)]
 
 
 class Copies(Series):

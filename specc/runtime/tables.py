@@ -65,7 +65,7 @@ class Tables(Unfolding):
 
     def prepare(self) -> None:
         if not self.order:
-            for node in self.grammar.rules.values():
+            for node in [self.grammar.start, *self.grammar.rules.values()]:
                 self.of(node)
             self.finish()
             measure(self.images.values())

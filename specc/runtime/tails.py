@@ -10,7 +10,7 @@ from specc.runtime.census import Census, Population, merged
 from specc.runtime.graphs import postorder
 from specc.runtime.run import Run
 from specc.runtime.solver import Logs, solve
-from specc.runtime.terms import Const, Term
+from specc.runtime.terms import Const, NoTermError, Term
 
 NEGLIGIBLE = 64.0  # minus the logarithm of a probability, far below any rounding error
 TILTS = [256.0 / 3**i for i in range(22)]
@@ -39,7 +39,10 @@ class Tails:
         """log E exp(tilt * amount)"""
         weigh, amount, logs = self.population.weigh, self.amount, self.tilted[tilt]
         if term not in logs:
-            solve([term], lambda const: weigh(const) + tilt * amount(const), logs)
+            try:
+                solve([term], lambda const: weigh(const) + tilt * amount(const), logs)
+            except NoTermError:
+                return inf
         return logs[term] - self.population.logs[term] + 1e-12 * tilt
 
     def reach(self, term: Term, limit: float) -> float:

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from math import ceil, floor
+from collections.abc import Mapping, Sequence
+from itertools import product
+from math import ceil, floor, prod
 
 Window = dict[str, tuple[int, int]]  # the least and the most of each key of `counts`
 
 
 class Targets:
-    """Each frequency as a numerator and a denominator."""
+    """Each frequency as a numerator and a denominator.
 
-    def __init__(self, frequencies: Mapping[str, tuple[int, int]]) -> None:
-        self.frequencies = frequencies
+    If known, every object's size and counts are `base` plus a whole combination of
+    `steps`, which are triangular.
+    """
+
+    def __init__(
+        self,
+        frequencies: Mapping[str, tuple[int, int]],
+        base: Sequence[int] = (),
+        steps: Sequence[Sequence[int]] = (),
+    ) -> None:
+        self.frequencies, self.base, self.steps = frequencies, base, steps
 
     def window(self, size: int, slack: tuple[float, float]) -> Window | None:
         """The counts allowed in an object of this size; None if one has no whole value."""
@@ -26,3 +36,17 @@ class Targets:
                 return None
             window[key] = lo, hi
         return window
+
+    def admits(self, size: int, window: Window) -> bool:
+        """False if divisibility shows that no object of this size has such counts."""
+        ranges = [range(lo, min(hi, lo + 1000) + 1) for lo, hi in window.values()]
+        if not self.base or prod(map(len, ranges)) > 1000:
+            return True
+        return any(self.reaches([size, *counts]) for counts in product(*ranges))
+
+    def reaches(self, vector: Sequence[int]) -> bool:
+        rest = [a - b for a, b in zip(vector, self.base)]
+        for step in self.steps:
+            times = next(a // b for a, b in zip(rest, step) if b)
+            rest = [a - times * b for a, b in zip(rest, step)]
+        return not any(rest)

@@ -70,6 +70,10 @@ class Term:
         """What a choice leads to: one term, or a tuple of so many of it."""
         raise NotImplementedError
 
+    def tuples(self, run: Run, items: Stream, length: int) -> Stream:
+        """The values of a choice that leads to so many of a term."""
+        raise NotImplementedError
+
     def rebuilt(self, children: Iterable[Term]) -> Any:
         twin = copy(self)
         twin.children = list(children)
@@ -88,7 +92,7 @@ class Const(Term):
         log_weight: float = 0.0,
         *,
         source: Source | None = None,
-        mark: tuple[str, int] | None = None,
+        mark: tuple[Any, int] | None = None,
     ) -> None:
         self.children = []
         self.value, self.size, self.log_weight = value, size, log_weight
@@ -105,6 +109,16 @@ class Const(Term):
 
     def stream(self, run: Run) -> Stream:
         return self.source(run) if self.source else repeat(self.value)
+
+
+class Blank(Const):
+    """Stands for an object that is drawn apart, and put in `run.fillings` to be built."""
+
+    def __init__(self, size: int, log_weight: float) -> None:
+        super().__init__(None, size, log_weight, mark=(self, 1))
+
+    def stream(self, run: Run) -> Stream:
+        return run.fillings[self]
 
 
 class Sum(Term):
@@ -201,12 +215,30 @@ class Repeat(Term):
     def pick(self, key: int) -> tuple[Term, int | None]:
         return self.children[0], key
 
-    def stream(self, items: Stream, length: int) -> Stream:
+    def tuples(self, run: Run, items: Stream, length: int) -> Stream:
         if not length:
             return repeat(())
         if length < 16:
             return zip(*[items] * length)
         return map(tuple, map(islice, repeat(items), repeat(length)))
+
+
+class Solvable(Term):
+    """A term that is not made of the others, and tells the planner how to search in it."""
+
+    def halves(self) -> tuple[Term, Term | None]:
+        """Its objects of least size, and its other objects if there are any."""
+        raise NotImplementedError
+
+    def attempt(self, planner: Any, lo: int) -> Any:
+        """The way to draw it at the sizes from `lo` on."""
+        raise NotImplementedError
+
+    def attempts_above(
+        self, planner: Any, root: Term, heavy: list[Solvable], lo: int
+    ) -> Iterator[Any]:
+        """Ways to draw a root whose size lies mostly in `heavy`, such terms as this."""
+        raise NotImplementedError
 
 
 def random_bits() -> Const:

@@ -83,7 +83,7 @@ class Tuned:
         plan = self.plans.get(key)
         if plan is None:
             with self.lock, collector_paused():
-                plan = remember(self.plans, key, self.plan(*key))
+                plan = remember(self.plans, key, self.plan(*key), 512)
         search, budget = plan
         stop = run.work + budget
         while search and run.work < stop:

@@ -1,0 +1,133 @@
+"""The law of a class's coefficients, found from the first few hundred of them.
+
+Singularity analysis says what form the law has. Its constants are fitted in extended
+precision, and kept only if two fits agree and reproduce every coefficient in range.
+"""
+
+from __future__ import annotations
+
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from itertools import product
+from math import inf
+
+from specc.ir.sizeset import SizeSet
+from specc.oracle.extended import Real, mp
+from specc.runtime.grammar import Grammar
+from specc.runtime.profiles import Fitted
+from specc.runtime.tables import Tables
+
+HEADS = (
+    24,
+    48,
+    96,
+    192,
+    384,
+)  # A fit is made on the sizes from a head to three times it.
+PERIODS = (1, 2, 3, 4, 6, 12)  # multiples of the period of the sizes
+TERMS = 14
+TABULATED = 256  # how many coefficients a class with no known law keeps
+
+
+class Coefficients:
+    """The logarithms of a grammar's coefficients, in extended precision."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar, self.tables = grammar, Tables(grammar, Decimal)
+        self.logs: list[Real] = []
+
+    def up_to(self, top: int) -> list[Real]:
+        with localcontext(Context(prec=70, Emax=MAX_EMAX, Emin=MIN_EMIN)):
+            new = self.tables.series(self.grammar.start, top).c[
+                len(self.logs) : top + 1
+            ]
+            self.logs += [mp.mpf(str(Decimal(c).ln())) if c > 0 else -inf for c in new]
+        return self.logs[: top + 1]
+
+
+def rounded(number: Real) -> float:
+    """Without the digits that are noise."""
+    return float(mp.nint(number * 10**18) / 10**18) if number > -inf else -inf
+
+
+def profile_of(
+    grammar: Grammar, sizes: SizeSet, radius: Real, exponent: float | None
+) -> Fitted:
+    """`exponent` is that of n in the coefficients, if they are known to have one."""
+    coefficients = Coefficients(grammar)
+    radius = radius if 0 < radius < inf else mp.one
+
+    def scaled(top: int) -> list[Real]:
+        rate = mp.log(radius)
+        return [c + n * rate for n, c in enumerate(coefficients.up_to(top))]
+
+    for head in [h for h in HEADS if h > sizes.start] if exponent is not None else ():
+        logs = scaled(3 * head)
+        for step, factor in product((1.0, 0.5), PERIODS):
+            period, tails = sizes.period * factor, []
+            for residue in range(period):
+                ns = [n for n in range(head, len(logs)) if n % period == residue]
+                rest = {n: logs[n] - exponent * mp.log(n) for n in ns if logs[n] > -inf}
+                tail = (
+                    fit(rest, head, step)
+                    if len(rest) == len(ns)
+                    else None if rest else []
+                )
+                if tail is None or len(ns) <= TERMS:
+                    break
+                tails.append(tail)
+            else:
+                values = list(map(rounded, logs[:head]))
+                return Fitted(float(radius), values, exponent, step, tails)
+    top = 4 * int(sizes.most) // 3 + 1 if sizes.most < 3 * TABULATED else TABULATED
+    return Fitted(float(radius), list(map(rounded, scaled(top))))
+
+
+def fit(logs: dict[int, Real], head: int, step: float) -> list[float] | None:
+    """A polynomial in (head / n)^step through the points, highest term first.
+
+    A term in n is fitted too and must vanish, so the radius need not be exact.
+    """
+    if len(logs) <= TERMS:
+        return None
+    ns = list(logs)
+    rows = {n: [(mp.mpf(head) / n) ** (step * k) for k in range(TERMS)] for n in ns}
+
+    def through(terms: int) -> list[Real]:
+        chosen = [ns[i * (len(ns) - 1) // terms] for i in range(terms + 1)]
+        matrix = mp.matrix([[n, *rows[n][:terms]] for n in chosen])
+        return list(mp.lu_solve(matrix, [logs[n] for n in chosen]))
+
+    (slope, *best), (_, rough, *_) = through(TERMS), through(TERMS - 1)
+    if abs(slope) > 1e-15 or abs(best[0] - rough) > 1e-13:
+        return None
+    if any(abs(slope * n + mp.fdot(rows[n], best) - logs[n]) > 1e-15 for n in ns):
+        return None
+    tail = [rounded(coefficient) for coefficient in reversed(best)]
+    while len(tail) > 1 and not tail[0]:
+        del tail[0]
+    return tail
+
+
+def estimated_growth(grammar: Grammar, sizes: SizeSet) -> tuple[float, float]:
+    """The radius to a few digits and the exponent of n, where no structure gives them."""
+    try:
+        logs = Coefficients(grammar).up_to(
+            min(sizes.least + 60 * max(sizes.period, 4), 2000)
+        )
+    except (ValueError, ArithmeticError):  # They outgrow even decimals.
+        return 0.0, 0.0
+    last = max(n for n, c in enumerate(logs) if c > -inf)
+    stride = 12 * sizes.period * max(last // (100 * sizes.period), 1)
+    ns = [n for n in range(last, 0, -stride)[:4] if logs[n] > -inf]
+    if len(ns) < 4:
+        return inf, 0.0
+
+    def solved(unknowns: int) -> list[Real]:
+        rows = [[1, n, mp.log(n), n * mp.log(n)][:unknowns] for n in ns[:unknowns]]
+        return list(mp.lu_solve(mp.matrix(rows), [logs[n] for n in ns[:unknowns]]))
+
+    factorial = solved(4)[3]
+    if abs(factorial) > 0.1:
+        return (0.0 if factorial > 0 else inf), 0.0
+    _, rate, exponent = solved(3)
+    return float(f"{float(mp.exp(-rate)):.3g}"), float(exponent)
