@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
-from unicodedata import combining, east_asian_width
+from unicodedata import combining, east_asian_width, normalize
 
 EXCERPT_WIDTH = 100
+LONGEST_LINE = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,13 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
 
 
+def abridged(line: str) -> str:
+    """A line of a message, fit for a terminal whatever text it quotes."""
+    if len(line) > LONGEST_LINE:
+        line = f"{line[: LONGEST_LINE // 2]} ... {line[-LONGEST_LINE // 2 :]}"
+    return printable(line)
+
+
 def width(text: str) -> int:
     """The columns that the text takes on a terminal."""
     return sum(0 if combining(c) else 1 + (east_asian_width(c) in "WF") for c in text)
@@ -84,7 +92,7 @@ class Diagnostic(Exception):
             lines = [f"{place}: {self.cause}", *self.span.excerpt()]
         if self.remedy:
             lines.append(f"help: {self.remedy}")
-        return "\n  ".join(lines)
+        return "\n  ".join(map(abridged, lines))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.cause, self.span, self.remedy), self.__dict__
@@ -100,6 +108,12 @@ class SpecWarning(Diagnostic, UserWarning):
 
 def suggestion(name: str, known: Iterable[str]) -> str | None:
     """An offer of the nearest known name, unless all are far."""
-    by_lower = {candidate.lower(): candidate for candidate in known}
-    near = get_close_matches(name.lower(), by_lower, 1, 0.7)
-    return f"did you mean {by_lower[near[0]]}?" if near else None
+    by_plain = {plain(candidate): candidate for candidate in known}
+    cutoff = 0.7 if len(name) > 2 else 0.6  # One letter is much of a short name.
+    near = get_close_matches(plain(name), by_plain, 1, cutoff)
+    return f"did you mean {by_plain[near[0]]}?" if near else None
+
+
+def plain(name: str) -> str:
+    """What is compared of a name. Matching is quadratic, so long ones are cut short."""
+    return normalize("NFKC", name[:60]).casefold()

@@ -10,6 +10,9 @@ from math import inf
 from specc.codegen.plan import Code, Variable
 from specc.errors import printable
 from specc.ir.lower import Call
+from specc.runtime.grammar import Atom
+
+SHORT_RUN = 4
 
 
 def render(code: Code) -> str:
@@ -21,9 +24,8 @@ def render(code: Code) -> str:
         case Variable():
             return code.name
         case dict():
-            return (
-                f"{{{', '.join(f'{render(k)}: {render(v)}' for k, v in code.items())}}}"
-            )
+            entries = (f"{render(k)}: {render(v)}" for k, v in code.items())
+            return f"{{{', '.join(entries)}}}"
         case list():
             return f"[{', '.join(map(render, code))}]"
         case tuple():
@@ -40,10 +42,23 @@ def render(code: Code) -> str:
 
 
 def runs(arguments: list[Code]) -> Iterator[str]:
-    """The arguments, with a long run of one written once."""
-    for text, group in groupby(map(render, arguments)):
-        count = len(list(group))
-        yield from [f"*[{text}] * {count}"] if count > 4 else [text] * count
+    """The arguments, with a long run of one written once, and of letters as a string."""
+    for spelled, group in groupby(arguments, is_letter):
+        run = list(group)
+        if spelled and len(run) > SHORT_RUN:
+            letters = "".join(call.arguments[0] for call in run)
+            yield f"*map({Atom.__name__}, {render(letters)})"
+            continue
+        for text, copies in groupby(map(render, run)):
+            count = len(list(copies))
+            yield from [f"*[{text}] * {count}"] if count > SHORT_RUN else [text] * count
+
+
+def is_letter(code: Code) -> bool:
+    """Whether it makes a plain atom of one character."""
+    if not isinstance(code, Call) or code.function is not Atom or code.keywords:
+        return False
+    return len(code.arguments) == 1 and len(code.arguments[0]) == 1
 
 
 def integer(n: int) -> str:

@@ -28,12 +28,10 @@ def whole(form: tree.Form, what: str, lo: int, hi: float) -> int:
 
 def operands(call: tree.Call, lo: int, hi: float, example: str) -> list[tree.Form]:
     """The arguments of a call that takes from lo to hi."""
-    count = len(call.arguments)
+    name, count = call.name.text, len(call.arguments)
     if not lo <= count <= hi:
         wanted = f"{lo} or more" if hi == inf else lo if lo == hi else f"{lo} to {hi}"
-        cause = (
-            f"{call.name.text} takes {wanted} argument{'s' * (hi != 1)}, not {count}"
-        )
+        cause = f"{name} takes {wanted} argument{'s' * (hi != 1)}, not {count}"
         raise SpecError(cause, call.span, f"for example, {example}")
     return call.arguments
 
@@ -51,6 +49,8 @@ def bounds(forms: Sequence[tree.Form], limit: int) -> tuple[int, float]:
             if left.text != "card":
                 remedy = "write it like card >= 2, or 2 <= card <= 5"
                 raise SpecError("a bound must be on `card`", form.span, remedy)
+            if right.text.lower() in ("inf", "infinity"):
+                raise SpecError("a bound is finite", right.span, "leave this bound out")
             k = whole(right, "a bound", 0, limit)
             lo = max(lo, k + (op == ">")) if "<" not in op else lo
             hi = min(hi, k - (op == "<")) if ">" not in op else hi
@@ -67,8 +67,6 @@ def shares(call: tree.Call, limit: int) -> dict[str, int]:
             raise SpecError(cause, form.span, f"for example, {example}")
         if form.tag.text in found:
             cause = f"the letter {form.tag.text} is given twice"
-            raise SpecError(
-                cause, form.tag.span, "give it once, with the two shares added"
-            )
+            raise SpecError(cause, form.tag.span, "give it once, with the shares added")
         found[form.tag.text] = whole(form.body, "a share", 1, limit)
     return found

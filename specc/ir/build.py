@@ -3,61 +3,72 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from heapq import heappop, heappush
 from math import inf
 from typing import Any
 
 from specc.errors import Span, SpecError, SpecWarning, suggestion
 from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
-from specc.ir.elaborate import Cut, Elaborator
-from specc.ir.founded import Least, check_founded, contexts, least_sizes
+from specc.ir.elaborate import Elaborator
+from specc.ir.founded import Least, check_founded, least_sizes
 from specc.ir.settings import Settings, settings_of
 from specc.ir.sizes import possible_sizes
+from specc.ir.substitution import unroll
 from specc.ir.universes import settle_keys, settle_universe
 from specc.runtime.graphs import postorder
 from specc.syntax import tree
 
-MOST_RULES = 500_000
-MOST_UNROLLED = 1_000  # rules, past which a recursive substitution is not unrolled more
 LARGEST_LEAST = 10**7
-HORIZON = (
-    10**16
-)  # the size up to which a recursive substitution is unrolled, if it can be
 
 
 def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
     settings = settings_of(document, options)
     written = rules_by_name(document)
     start = start_of(document, settings, written)
-    turns, reached = 1, -1.0
-    while True:
-        elaborator = Elaborator(written, turns, settings.multiplicative)
-        elaborator.run(start, MOST_RULES)
-        system = reachable(document, elaborator, settings, start.text)
-        settle_universe(system)
-        everything = postorder([rule.body for rule in elaborator.rules.values()])
-        least = least_sizes(everything, settings.multiplicative)
-        if turns > 2 or not elaborator.cuts:
-            check_founded(system, least)
-            system.horizon = horizon_of(system, elaborator, least)
-            if system.horizon >= HORIZON or len(system.rules) > MOST_UNROLLED:
-                break
-            if system.horizon <= reached:
-                raise endless(elaborator.cuts[0])
-            reached = system.horizon
-        turns += 1 + turns // 2
+    elaborator = Elaborator(written, settings.multiplicative)
+    elaborator.add(start)
+    system, least = founded(document, elaborator, settings, start.text)
+    if elaborator.cuts:
+        if settings.multiplicative:
+            cause = (
+                "a recursive substitution needs sizes that add, and here they multiply"
+            )
+            span = elaborator.cuts[0].call.span
+            raise SpecError(cause, span, "write the recursion with rules")
+        horizon = unroll(elaborator, start.text)
+        system, least = founded(document, elaborator, settings, start.text)
+        system.horizon = horizon
 
     warn_of_unused(system, elaborator)
     settle_keys(system)
     if not settings.multiplicative:
-        if least[system.root] > LARGEST_LEAST:
-            cause = f"the smallest object is over the limit of {LARGEST_LEAST} atoms"
-            raise SpecError(cause, system.root.span, "use smaller powers or sizes")
+        check_least(system, least)
         system.sizes = possible_sizes(system)
         if document.mean_size and "size" in settings.spans:
             settings.size = nearest_size(system, settings.size or 0)
     return system
+
+
+def founded(
+    document: tree.Document, elaborator: Elaborator, settings: Settings, start: str
+) -> tuple[ir.System, Least]:
+    """The rules so far as a well-founded system, and the least size of each part."""
+    system = reachable(document, elaborator, settings, start)
+    settle_universe(system)
+    least = least_sizes(system.exprs, settings.multiplicative)
+    check_founded(system, least)
+    return system, least
+
+
+def check_least(system: ir.System, least: Least) -> None:
+    """What was written is checked. Copies in a recursive substitution do grow."""
+    rules = [rule.body for rule in system.rules.values() if rule.span]
+    for expr in rules if system.horizon < inf else system.exprs:
+        if LARGEST_LEAST < least[expr] < inf:
+            cause = (
+                f"the smallest object of this is over the limit of size {LARGEST_LEAST}"
+            )
+            raise SpecError(cause, expr.span, "use smaller powers or sizes")
 
 
 def nearest_size(system: ir.System, size: int) -> int:
@@ -115,43 +126,11 @@ def warn_of_unused(system: ir.System, elaborator: Elaborator) -> None:
     unused = [
         rule.name for name, rule in elaborator.written.items() if name not in used
     ]
-    spare = Elaborator(elaborator.written, 1)
-    for name in unused:
-        spare.run(name, MOST_RULES)
     if unused:
-        names = ", ".join(name.text for name in unused[:8]) + ", ..." * (
-            len(unused) > 8
+        Elaborator(elaborator.written, multiplicative=False).add(*unused)
+        names = ", ".join(
+            [name.text for name in unused[:8]] + ["..."] * (len(unused) > 8)
         )
         cause = f"{names} cannot be reached from {system.start}"
         remedy = "remove what is unused, or choose the class to sample with @start"
         system.warnings.append(SpecWarning(cause, unused[0].span, remedy))
-
-
-def horizon_of(system: ir.System, elaborator: Elaborator, least: Least) -> float:
-    """The size up to which no object needs a substitution that was left out."""
-    if not elaborator.cuts:
-        return inf
-    around: dict[ir.Expr, float] = {}
-    queue: list[tuple[float, int, ir.Expr]] = [(0, 0, system.root)]
-    finite = {expr: 0 if size == inf else size for expr, size in least.items()}
-    while queue:
-        size, _, expr = heappop(queue)
-        if expr not in around:
-            around[expr] = size
-            for child, extra in contexts(expr, finite):
-                heappush(queue, (size + max(extra, 0), id(child), child))
-
-    def smallest(cut: Cut) -> float:
-        atom, body = (least[elaborator.rules[n].body] for n in (cut.atom, cut.body))
-        return around.get(cut.gap, inf) + (atom if body else 0)
-
-    return min(map(smallest, elaborator.cuts)) - 1
-
-
-def endless(cut: Cut) -> SpecError:
-    return SpecError(
-        "there are infinitely many objects of one size, "
-        "since this substitution can repeat without adding to the size",
-        cut.gap.span,
-        "substitute a class whose objects all have size 2 or more",
-    )

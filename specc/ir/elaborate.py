@@ -19,6 +19,8 @@ from specc.syntax import tree
 NESTING = 6  # Deeper expressions get a rule of their own.
 MOST_REPEATS = 10_000  # in a power, or in the bounds of a sequence
 MOST_COMPONENTS = 1_000  # in the bounds of a set or a cycle
+MOST_COPIED = 200_000  # expressions, in all the copies that substitutions make
+MOST_FACTORS = 1_000_000  # in all the powers together
 EPSILONS = ("Epsilon", "ε")
 BUILT_IN = ("Z", "Atom", *EPSILONS, "Integers", "Primes")
 KINDS = {
@@ -26,6 +28,18 @@ KINDS = {
     **dict.fromkeys(["Set", "MSet"], ir.Kind.SET),
     **dict.fromkeys(["Cycle", "Cyc"], ir.Kind.CYCLE),
     "PowerSet": ir.Kind.POWERSET,
+}
+
+LETTERS = "write the class with rules, whose alternatives keep its objects apart"
+UNSUBSTITUTED = {  # what no rules can stand for once the atoms are replaced
+    "Point": ("a Point", "Point(Subst(A, B)) marks an atom of the whole"),
+    "Hadamard": (
+        "a Hadamard product",
+        "Hadamard(Subst(A, B), C) substitutes in a part",
+    ),
+    "Balanced": ("a balanced class", LETTERS),
+    "Regex": ("a Regex", LETTERS),
+    "Integers": ("a set of numbers", "write the first argument in its place"),
 }
 
 
@@ -36,24 +50,25 @@ class Scope:
     atom: str | None = None
     within: tuple[tree.Call, ...] = ()  # the substitutions that are under way
     suffix: str = ""  # of the copies of rules made here
+    turns: int = 0  # how many more times one of them may enter itself
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cut:
-    """Where a recursive substitution was left out: `gap` is for `body` of `atom`s."""
+    """A substitution that entered itself. Its rule `name` is empty until it is filled."""
 
-    gap: ir.Union
-    atom: str
-    body: str
+    call: tree.Call
+    name: str
+    atom: str  # the rule for its first argument
+    scope: Scope
+    like: str  # the rule for its outermost occurrence
 
 
 class Elaborator:
-    """Builds the rules that are asked for. A substitution may enter itself `turns` times."""
+    """Builds the rules that are asked for, and all that they depend on."""
 
-    def __init__(
-        self, written: dict[str, tree.Rule], turns: int, multiplicative: bool = False
-    ) -> None:
-        self.written, self.turns, self.multiplicative = written, turns, multiplicative
+    def __init__(self, written: dict[str, tree.Rule], multiplicative: bool) -> None:
+        self.written, self.multiplicative = written, multiplicative
         self.rules: dict[str, ir.Rule] = {}
         self.cuts: list[Cut] = []
         self.refs: list[ir.Ref] = []
@@ -61,6 +76,7 @@ class Elaborator:
         self.waiting: deque[tuple[str, tree.Form, Scope, tree.Rule | None]] = deque()
         self.names: set[str] = set()
         self.outer, self.scopes = Scope(), 0
+        self.copied = self.repeated = 0
         self.uncut: dict[tree.Call, str] = {}
         self.constructors: dict[str, Callable[[tree.Call, Scope, int], ir.Expr]] = {
             **dict.fromkeys(KINDS, self.collection),
@@ -73,22 +89,29 @@ class Elaborator:
             "Regex": self.regex,
         }
 
-    def run(self, start: tree.Name, most_rules: int) -> None:
-        """Build a rule and all that it depends on."""
-        self.name(start, self.outer)
+    def add(self, *starts: tree.Name) -> None:
+        for start in starts:
+            self.name(start, self.outer)
+        self.finish()
+
+    def fill(self, cuts: list[Cut], turns: int) -> None:
+        """Carry out these substitutions, and let each enter itself so many more times."""
+        filled = set(cuts)
+        self.cuts = [cut for cut in self.cuts if cut not in filled]
+        for cut in cuts:
+            self.substitute(cut, turns)
+        self.finish()
+
+    def finish(self) -> None:
         while self.waiting:
             name, form, scope, rule = self.waiting.popleft()
-            if len(self.names) > most_rules:
-                cause = f"this expands to over {most_rules} rules"
-                raise SpecError(cause, form.span, "nest fewer substitutions")
             body = self.expr(form, scope, 0, rule.name.text if rule else None)
             written = rule.span if rule and scope is self.outer else None
             self.rules[name] = ir.Rule(body, written)
         for ref in self.refs:
             ref.children = [self.rules[ref.name].body]
-        for union in self.unions:
-            untag_alphabet(union, self.multiplicative)
-        self.refs, self.unions = [], []
+        while self.unions:
+            untag_alphabet(self.unions.pop(), self.multiplicative)
 
     def ref(self, span: Span, name: str) -> ir.Ref:
         self.refs.append(ir.Ref(span, [], name))
@@ -108,6 +131,10 @@ class Elaborator:
         self, form: tree.Form, scope: Scope, depth: int, rule: str | None = None
     ) -> ir.Expr:
         """`rule` is the name of the rule, if the form is the whole of its body."""
+        self.copied += scope is not self.outer
+        if self.copied > MOST_COPIED:
+            cause = f"substitutions copy over the limit of {MOST_COPIED} expressions"
+            raise SpecError(cause, form.span, "nest fewer substitutions")
         match form:
             case tree.Name() if form.text in self.written:
                 return self.name(form, scope)
@@ -133,11 +160,11 @@ class Elaborator:
                 lone = tree.Call(form.span, tree.Name(form.span, "Union"), [form])
                 return self.union(lone, scope, depth + 1)
             case tree.Number():
-                n = form.text
-                remedy = f'write Atom({n}) for an atom of that size, or "{n}" for text'
-                raise SpecError(
-                    "the only number that is a class is 1", form.span, remedy
+                cause = "the only number that is a class is 1"
+                remedy = (
+                    'write A + A for 2 * A, Atom(2) for size 2, or "2" for the text'
                 )
+                raise SpecError(cause, form.span, remedy)
             case tree.Comparison():
                 remedy = "it goes last in a Seq, Set or Cycle: Seq(A, card >= 2)"
                 raise SpecError("a bound cannot stand here", form.span, remedy)
@@ -151,7 +178,7 @@ class Elaborator:
             return self.constructors[name.text]
         known = [*self.constructors, "Atom"]
         remedy = suggestion(name.text, known) or f"there are {', '.join(known)}"
-        if name.text in self.written or name.text == "Z":
+        if name.text in self.written or name.text in BUILT_IN:
             remedy = f"for a product, write {name.text} * (...)"
         raise SpecError(f"{name.text} is not a constructor", name.span, remedy)
 
@@ -170,7 +197,7 @@ class Elaborator:
         if text in self.constructors:
             cause = f"{text} needs arguments"
             raise SpecError(cause, form.span, f"write them in brackets: {text}(...)")
-        remedy = suggestion(text, [*self.written, *BUILT_IN])
+        remedy = suggestion(text, [*BUILT_IN, *self.written])
         remedy = remedy or f'add a rule `{text} = ...`, or write "{text}" for an atom'
         raise SpecError(f"{text} is not defined", form.span, remedy)
 
@@ -192,7 +219,7 @@ class Elaborator:
     def numbers(
         self, form: tree.Name | tree.Numbers | tree.Without, scope: Scope
     ) -> ir.Expr:
-        refuse_substitution(form.span, "a set of numbers", scope)
+        refuse_substitution(form.span, "Integers", scope)
         self.multiplicative = True
         return numbers_of(form, self.written)
 
@@ -203,6 +230,12 @@ class Elaborator:
             return [self.expr(factor, scope, depth) for factor in forms]
         if isinstance(form, tree.Power):
             count = whole(form.exponent, "a power", 0, MOST_REPEATS)
+            self.repeated += count
+            if self.repeated > MOST_FACTORS:
+                cause = (
+                    f"the powers are over the limit of {MOST_FACTORS} factors in all"
+                )
+                raise SpecError(cause, form.span, "give a power a rule, and reuse it")
             return [self.expr(form.base, scope, NESTING)] * count
         return [self.expr(form, scope, depth)]
 
@@ -228,7 +261,7 @@ class Elaborator:
     def collection(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
         name = call.name.text
         item, *rest = operands(call, 1, 3, f"{name}(A), or {name}(A, card >= 2)")
-        kind = KINDS[name]
+        kind, child = KINDS[name], self.expr(item, scope, depth)
         lo, hi = bounds(
             rest, MOST_REPEATS if kind is ir.Kind.SEQUENCE else MOST_COMPONENTS
         )
@@ -237,22 +270,28 @@ class Elaborator:
             remedy = "widen them" + "; a cycle is never empty" * (kind is ir.Kind.CYCLE)
             span = rest[0].span.to(rest[-1].span)
             raise SpecError("no number of components meets these bounds", span, remedy)
-        child = self.expr(item, scope, depth)
         if not hi:
             return ir.Product(call.span, [])
         return ir.Collection(call.span, [child], kind, lo, hi)
 
     def subst(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
-        atom, body = operands(call, 2, 2, "Subst(A, B), which puts an A for B's atoms")
-        name = self.hoisted(atom, scope).name
+        atom, _ = operands(call, 2, 2, "Subst(A, B), which puts an A for B's atoms")
+        replacement, name = self.hoisted(atom, scope).name, self.fresh_name()
+        cut = Cut(call, name, replacement, scope, self.uncut.setdefault(call, name))
+        again = call in scope.within
+        if again and not scope.turns:
+            self.rules[name] = ir.Rule(ir.Union(call.span, []))
+            self.cuts.append(cut)
+        else:
+            self.substitute(cut, scope.turns - again)
+        return self.ref(call.span, name)
+
+    def substitute(self, cut: Cut, turns: int) -> None:
         self.scopes += 1
-        if scope.within.count(call) < self.turns:
-            inner = Scope(name, (*scope.within, call), f"#{self.scopes}")
-            ref = self.hoisted(body, inner)
-            self.uncut.setdefault(call, ref.name)
-            return ref
-        self.cuts.append(Cut(ir.Union(call.span, []), name, self.uncut[call]))
-        return self.cuts[-1].gap
+        within = cut.scope.within
+        within += (cut.call,) * (cut.call not in within)
+        inner = Scope(cut.atom, within, f"#{self.scopes}", turns)
+        self.waiting.append((cut.name, cut.call.arguments[1], inner, None))
 
     def point(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
         (item,) = operands(call, 1, 1, "Point(A)")
@@ -266,7 +305,7 @@ class Elaborator:
 
     def balanced(self, call: tree.Call, scope: Scope, depth: int) -> ir.Expr:
         ratio = shares(call, MOST_REPEATS)
-        refuse_substitution(call.span, call.name.text, scope)
+        refuse_substitution(call.span, "Balanced", scope)
         letters = [self.atom(call.span, letter, 1, scope) for letter in ratio]
         divisor = gcd(*ratio.values())
         reduced = tuple(share // divisor for share in ratio.values())
@@ -313,8 +352,9 @@ def is_product(form: tree.Form) -> bool:
 def refuse_substitution(span: Span, what: str, scope: Scope) -> None:
     if scope.atom:
         line = scope.within[-1].span.line
-        cause = f"the Subst on line {line} cannot replace the atoms inside {what}"
-        raise SpecError(cause, span, "write this part out with the new atoms in place")
+        name, remedy = UNSUBSTITUTED[what]
+        cause = f"the Subst on line {line} cannot replace the atoms of {name}"
+        raise SpecError(cause, span, remedy)
 
 
 def untag_alphabet(union: ir.Union, multiplicative: bool) -> None:

@@ -76,6 +76,8 @@ def known_name(name: str, span: Span | None) -> str:
     if name not in EXAMPLES:
         what = f"directive @{name}" if span else f"option {name}"
         remedy = suggestion(name, EXAMPLES) or f"there are {', '.join(EXAMPLES)}"
+        if name.startswith("unlabel"):
+            remedy = "leave it out: classes are unlabelled by default"
         raise SpecError(f"there is no {what}", span, remedy)
     return name
 
@@ -107,6 +109,8 @@ def apply_directive(settings: Settings, directive: tree.Directive) -> None:
 def apply_option(settings: Settings, name: str, value: Any) -> None:
     settings.spans.pop(name, None)
     if name in SWITCHES:
+        if value not in (True, False):
+            raise SpecError(f"{name} is a switch", remedy=f"pass {name}=True, or False")
         setattr(settings, name, bool(value))
     elif name not in SHARES:
         setattr(settings, name, checked(name, value, None))

@@ -63,10 +63,13 @@ class AlgReader(Reader):
         word, *given = token.split()
         span = self.span(token)
         if word in OPTIONS:
-            values = [tree.Number(span, text) for text in given] or [None]
-            directive = tree.Directive(span, OPTIONS[word], None, values[0])
+            if not given:
+                remedy = "write it like `@size 1000`, or `@generate Tree`"
+                raise SpecError(f"{word} needs a value", span, remedy)
+            value = tree.Number(span, given[0])
+            directive = tree.Directive(span, OPTIONS[word], None, value)
             self.document.directives.append(directive)
-            self.size = values[0] if word == "@size" else self.size
+            self.size = value if word == "@size" else self.size
 
     def definition(self, name: tree.Name, body: tree.Form, stop: Token) -> None:
         self.rule(name, body).span = name.span.to(self.span(stop))

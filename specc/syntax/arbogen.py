@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from lark import Token, v_args
 
 from specc.errors import Source, SpecError, SpecWarning, suggestion
@@ -38,10 +40,9 @@ class ArbogenReader(Reader):
     def sequence(self, word: Token, item: tree.Form, right: Token) -> tree.Call:
         return operation("Seq", [item], self.span(word).to(self.span(right)))
 
-    def atom(self, left: Token, *rest: Token) -> tree.Call:
+    def atom(self, left: Token, *rest: Any) -> tree.Call:
         span = self.span(left).to(self.span(rest[-1]))
-        sizes = [size for size in rest if isinstance(size, tree.Number)]
-        return operation("Atom", sizes or [tree.Number(span, "1")], span)
+        return operation("Atom", rest[:-1] or [tree.Number(span, "1")], span)
 
     def neutral(self, left: Token, one: tree.Number, right: Token) -> tree.Number:
         span = self.span(left).to(self.span(right))
@@ -63,7 +64,7 @@ class ArbogenReader(Reader):
             self.document.warnings.append(SpecWarning(cause, name.span, remedy))
 
     def add_window(self) -> None:
-        """The size and tolerance for `min` to `max`. One alone is half or twice the other."""
+        """The size and tolerance for `min` to `max`. If one is missing, max = 2 min."""
         ends = {end: whole_number(number, end) for end, number in self.window.items()}
         lo = ends["min"] if "min" in ends else (ends["max"] + 1) // 2
         hi = ends.get("max", 2 * lo)

@@ -1,6 +1,7 @@
 """Syntax errors in `.cs` files, put in the words of the person who made them."""
 
-from itertools import takewhile
+import re
+from typing import NamedTuple
 
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
 
@@ -8,66 +9,175 @@ from specc.errors import Source, Span, SpecError
 
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
 OPERANDS = ("NAME", "STRING", "NUMBER", "LPAR", "LBRACE")
+RULE = "write each rule as `Name = expression`, on a line of its own"
 QUOTE = 'put literals in straight double quotes: "a"'
-STRAY = {
-    '"': ("this literal does not end on its line", 'close it with "'),
-    "/*": ("this comment never ends", "close it with */"),
-    **{quote: (f"{quote} is not a quote here", QUOTE) for quote in "'`‘’“”„«»"},
-    "%": ("percentages are not understood", "write a share: 0.1 for 10%"),
-    "?": ("there is no ? operator", "write Seq(A, card <= 1), or 1 + A"),
-    "-": ("there is no - operator", 'use _ in names, and "-" for the character'),
-    "\0": ("this is not a text file", "save the specification as UTF-8"),
-}
+BOUND = "write it like card = 3, card >= 2 or 2 <= card <= 5"
+NEARBY = 80  # characters on each side of an error, in which a habit is looked for
+
+
+class Habit(NamedTuple):
+    """A way of writing from elsewhere. It explains an error that falls within its match.
+
+    In the cause, `{}` is the text that matched.
+    """
+
+    pattern: str
+    cause: str
+    remedy: str
+
+
+STRAY = (  # for where no token begins
+    Habit('"', "this literal does not end on its line", 'close it with "'),
+    Habit(r"/\*", "this comment never ends", "close it with */"),
+    Habit("['`‘’“”„«»]", "{} is not a quote here", QUOTE),
+    Habit("%", "percentages are not understood", "write a share: 0.1 for 10%"),
+    Habit(r"\?", "there is no ? operator", "write Seq(A, card <= 1), or 1 + A"),
+    Habit(r"-(?= *\{)", "there is no - operator", r"write Integers \ {1}"),
+    Habit("--", "a comment does not start with --", "start it with # or //"),
+    Habit(
+        "-(?!>)", "there is no - operator", 'use _ in names, and "-" for the character'
+    ),
+    Habit("[·⋅∙∗⊗]", "{} is not an operator", "write * for a product"),
+    Habit("[∪⊎⊕⊔]", "{} is not an operator", "write + for a union"),
+    Habit(r"\.(?=\s*$)", "a rule does not end in a full stop", "remove it"),
+    Habit("[\0\ufffd]", "this is not a text file", "save the specification as UTF-8"),
+)
+HABITS = (
+    Habit(
+        "::=",
+        "a rule is defined with =, not ::=",
+        "write =; a file for arbogen is read as such if its name ends in .spec",
+    ),
+    Habit(r":=(?!\s*[\[{])\s*\S|->|→", "a rule is defined with =", RULE),
+    Habit(r"\*\*", "there is no ** operator", "write a power as A^2"),
+    Habit(r"\^\s*[^\s\d]", "a power is a whole number, in digits", "for example, A^2"),
+    Habit(r"\^ *\d+ *\^", "a power of a power needs brackets", "write (A^2)^3"),
+    Habit(r"card *(==|!=|<>|=>|=<|≠|= *\d+ *\.\.+\d*)", "`{}` is not a bound", BOUND),
+    Habit("==", "a rule is defined with one =", RULE),
+    Habit(
+        r"""(?<=Regex\()r["']""",
+        "a pattern needs no r before it",
+        'its backslashes are its own already: Regex("\\d+")',
+    ),
+    Habit(
+        r"(?<==) *\{ *[^\s\d}]",
+        "braces hold only numbers",
+        'write a choice as a union: "a" + "b"',
+    ),
+    Habit(
+        r"[\\∖] *[^\s{]", "what is taken out goes in braces", r"write Integers \ {1}"
+    ),
+    Habit(r"(?<=\w)\[", "this index is not complete", "write it like A[1] or A[i, 2]"),
+    Habit(
+        r"\bwith *\(",
+        "this is a command for Maple",
+        "keep only the specification: {S = ...} or [S, {S = ...}, labelled]",
+    ),
+    Habit("^(<{7}|={7}|>{7})", "this is left from a merge", "resolve the conflict"),
+)
 
 
 def explain(error: UnexpectedInput, source: Source, parser: Lark) -> SpecError:
     if isinstance(error, UnexpectedToken):
-        return misplaced(error, source, parser)
+        mistake = Misplaced(error, source, parser)
+        found = mistake.in_directive() or habit_at(HABITS, mistake.span(error.token))
+        return found or mistake.in_brackets() or mistake.in_rule()
     at = error.pos_in_stream or 0
-    for text, (cause, remedy) in STRAY.items():
-        if source.text.startswith(text, at):
-            return SpecError(cause, Span(source, at, at + len(text)), remedy)
-    cause = f"the character {source.text[at]!r} means nothing here"
-    return SpecError(cause, Span(source, at, at + 1), f"remove it, or {QUOTE}")
+    span = Span(source, at, at + 1)
+    cause = f"the character {span.text!r} means nothing here"
+    found = habit_at(STRAY + HABITS, span)
+    return found or SpecError(cause, span, f"remove it, or {QUOTE}")
 
 
-def misplaced(error: UnexpectedToken, source: Source, parser: Lark) -> SpecError:
-    def span(token: Token) -> Span:
-        return Span(source, token.start_pos or 0, token.end_pos or 0)
+def habit_at(habits: tuple[Habit, ...], span: Span) -> SpecError | None:
+    source, at = span.source, span.start
+    for pattern, cause, remedy in habits:
+        matches = re.compile(pattern, re.MULTILINE).finditer
+        for match in matches(source.text, max(at - NEARBY, 0), at + NEARBY):
+            if match.start() <= at < match.end():
+                text = match[0].lstrip()
+                place = Span(source, match.end() - len(text), match.end())
+                return SpecError(cause.format(text), place, remedy)
+    return None
 
-    token, expected = error.token, error.accepts or error.expected
-    ended = token.type in ("$END", "_BREAK")
-    stop = span(token).stop if ended else span(token).start
-    earlier = [t for t in parser.lex(source.text[:stop]) if t.type != "_BREAK"]
-    opened: list[Token] = []
-    for bracket in earlier:
-        if bracket in CLOSERS:
-            opened.append(bracket)
-        elif bracket in CLOSERS.values():
-            opened.pop()
 
-    line = list(takewhile(lambda t: t.line == earlier[-1].line, reversed(earlier)))
-    if line and line[-1].type == "DIRECTIVE" and "LPAR" not in expected:
-        return SpecError(
-            f"{line[-1]} is not written like this",
-            span(line[-1] if ended else token),
-            "give each directive a line, such as `@size 100` or `@weight a = 2`",
+class Misplaced:
+    """A token that the parser could not take, and those before it."""
+
+    def __init__(self, error: UnexpectedToken, source: Source, parser: Lark) -> None:
+        self.source, self.token = source, error.token
+        self.expected = error.accepts or error.expected
+        self.ended = self.token.type in ("$END", "_BREAK")
+        own = self.span(self.token)
+        before = parser.lex(source.text[: own.stop if self.ended else own.start])
+        self.earlier = [token for token in before if token.type != "_BREAK"]
+        self.last = self.earlier[-1] if self.earlier else self.token
+
+    def span(self, token: Token) -> Span:
+        return Span(self.source, token.start_pos or 0, token.end_pos or 0)
+
+    def error(self, cause: str, token: Token, remedy: str) -> SpecError:
+        return SpecError(cause, self.span(token), remedy)
+
+    def in_directive(self) -> SpecError | None:
+        line = [token for token in self.earlier if token.line == self.last.line]
+        word = next((token for token in line if token.type == "DIRECTIVE"), None)
+        if not word or line[-1] in (",", ";") and self.token.type != "NUMBER":
+            return None
+        remedy = "give each directive a line, such as `@size 100` or `@weight a = 2`"
+        spaced_name = (
+            self.token.type == "NAME" and self.token.start_pos != self.last.end_pos
         )
-    if "STRING" in expected and earlier and (ended or not opened or token != "="):
-        cause = f"an expression is missing after `{earlier[-1]}`"
-        return SpecError(
-            cause, span(earlier[-1]), "add one, such as Z or a rule's name"
+        if (self.last.type == "NUMBER" or self.last == ",") and not spaced_name:
+            remedy = "write a number like 1000, 1e6, 0.25 or 1/7, and end the line"
+        place = word if self.ended else self.token
+        return self.error(f"{word} is not written like this", place, remedy)
+
+    def in_brackets(self) -> SpecError | None:
+        token, opened = self.token, []
+        for bracket in self.earlier:
+            if bracket in CLOSERS:
+                opened.append(bracket)
+            elif bracket in CLOSERS.values():
+                opened.pop()
+        if token == "[" and "LPAR" in self.expected:
+            remedy = "write ( ) to group, and Seq(A) for a list"
+            return self.error("square brackets do not go in a rule", token, remedy)
+        if "LPAR" in self.expected and "STRING" in self.expected:
+            return None  # It is an operand that is missing.
+        if opened and (self.ended or token in (";", *CLOSERS.values())):
+            cause = f"this `{opened[-1]}` is never closed"
+            return self.error(cause, opened[-1], f"add `{CLOSERS[opened[-1]]}`")
+        if token in CLOSERS.values():
+            return self.error(f"this `{token}` closes nothing", token, "remove it")
+        if opened and opened[-1] == "[":
+            remedy = "Maple's form is [S, {S = ...}, labelled]"
+            return self.error(f"`{token}` was not expected here", token, remedy)
+        return None
+
+    def in_rule(self) -> SpecError:
+        token, last, expected = self.token, self.last, self.expected
+        if "STRING" in expected:
+            cause = f"an expression is missing after `{last}`"
+            return self.error(cause, last, "add one, such as Z or a rule's name")
+        if token.type in OPERANDS and "_TIMES" in expected:
+            cause = f"an operator is missing before `{token}`"
+            remedy = (
+                "write * for a product or + for a union; a new rule starts `Name =`"
+            )
+            if token.line == last.line and re.search(r"\.\s*\Z", self.source.text):
+                remedy += "; Boltzmann Brain's files are read if named *.alg"
+            return self.error(cause, token, remedy)
+        if last.type == "NAME" and "EQUALS" in expected and "_TIMES" not in expected:
+            return self.error(f"`=` is missing after `{last}`", last, RULE)
+        if self.ended:
+            return self.error("this rule is not finished", last, RULE)
+        if token == ":" and "_TIMES" in expected:
+            remedy = "one name goes before a whole alternative: `A = Tag: B * C | ...`"
+            return self.error("an alternative cannot be named here", token, remedy)
+        if "NAME" in expected and "DIRECTIVE" in expected:
+            return self.error(f"a rule cannot start with `{token}`", token, RULE)
+        remedy = (
+            "remove it, or close the brackets before it" if "RPAR" in expected else RULE
         )
-    if opened and (ended or token in (";", *CLOSERS.values())):
-        cause = f"this `{opened[-1]}` is never closed"
-        return SpecError(cause, span(opened[-1]), f"add `{CLOSERS[opened[-1]]}`")
-    if token in CLOSERS.values():
-        return SpecError(f"this `{token}` closes nothing", span(token), "remove it")
-    if token.type in OPERANDS and "_TIMES" in expected:
-        cause = f"an operator is missing before `{token}`"
-        remedy = "write * for a product or + for a union; a new rule starts `Name =`"
-        return SpecError(cause, span(token), remedy)
-    remedy = "write each rule as `Name = expression`, on a line of its own"
-    if ended:
-        return SpecError("this rule is not finished", span(earlier[-1]), remedy)
-    return SpecError(f"`{token}` was not expected here", span(token), remedy)
+        return self.error(f"`{token}` was not expected here", token, remedy)

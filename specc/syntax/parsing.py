@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from unicodedata import normalize
 
 from lark import Lark, Token, Transformer_NonRecursive, UnexpectedInput, v_args
 from lark.exceptions import UnexpectedToken, VisitError
@@ -16,7 +17,7 @@ from specc.syntax import tree
 
 @v_args(inline=True)
 class Reader(Transformer_NonRecursive[Token, tree.Document]):
-    """Reads one source. Most methods are rules of the grammar, and shape what it matched."""
+    """Reads one source. Most methods are rules of the grammar, and shape their match."""
 
     grammar: str  # the name of its file
     layout: type[PostLex] | None = None
@@ -30,9 +31,8 @@ class Reader(Transformer_NonRecursive[Token, tree.Document]):
     @cache
     def parser(cls) -> Lark:
         text = Path(__file__).with_name(cls.grammar).read_text("utf-8")
-        return Lark(
-            text, parser="lalr", lexer="basic", postlex=cls.layout and cls.layout()
-        )
+        postlex = cls.layout() if cls.layout else None
+        return Lark(text, parser="lalr", lexer="basic", postlex=postlex)
 
     def read(self) -> tree.Document:
         try:
@@ -59,7 +59,7 @@ class Reader(Transformer_NonRecursive[Token, tree.Document]):
         return Span(self.document.source, token.start_pos or 0, token.end_pos or 0)
 
     def name(self, token: Token) -> tree.Name:
-        return tree.Name(self.span(token), "".join(token.split()))
+        return tree.Name(self.span(token), normalize("NFC", "".join(token.split())))
 
     def number(self, token: Token) -> tree.Number:
         return tree.Number(self.span(token), "".join(token.split()))
