@@ -16,14 +16,22 @@ ROOT = Path(__file__).resolve().parent.parent
 SEEDS = range(1, 13)
 ASPECT = 1.2  # of a tile in the README
 
+MAPPINGS = """
+@labelled
+Mapping = Set(Cycle(Tree, card >= 4))  # Short cycles would hardly show.
+Tree    = Z * Set(Tree)
+"""
+
 # The name, the specification or its file, the size, and any style and steps.
 PICTURES = [
     ("tree", ROOT / "specs/motzkin.cs", 900),
-    ("mapping", ROOT / "specs/mappings.cs", 90),
+    ("mapping", MAPPINGS, 70),
     ("necklaces", 'N = Cycle(Cycle("a" | "b" | "c", 4 <= card <= 16))', 80),
+    ("balanced_necklace", ROOT / "specs/balanced_colours.cs", 48),
     ("set_partition", ROOT / "specs/set_partitions.cs", 50),
     ("integer_partition", ROOT / "specs/integer_partitions.cs", 250),
     ("walk", ROOT / "specs/drunkard.cs", 3000, "walk", {"u": "1", "d": "-1"}),
+    ("factorization", ROOT / "specs/branching_factorizations.cs", 10**12),
 ]
 
 

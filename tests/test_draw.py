@@ -8,12 +8,14 @@ import subprocess
 import sys
 from cmath import phase
 from collections import Counter
+from functools import cache
 from itertools import accumulate, combinations, pairwise
 from math import tau
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from brute import Brute
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -29,6 +31,7 @@ SVG = "{http://www.w3.org/2000/svg}"
 PLANE = "Tree = Z * Seq(Tree)"
 DYCK = 'D = Seq("u" * D * "d")'
 UP_DOWN = {"u": "1", "d": "-1"}
+load = cache(specc.load)
 needs_dot = pytest.mark.skipif(not shutil.which("dot"), reason="needs Graphviz")
 
 
@@ -74,7 +77,7 @@ def lines_of(path):
 
 
 def drawn(spec, size, *arguments, seed=1):
-    sample = specc.load(spec).sample(size, seed=seed)
+    sample = load(spec).sample(size, seed=seed)
     return sample, Picture(artist(spec, *arguments).svg(sample.value))
 
 
@@ -134,8 +137,8 @@ def clockwise(points, centre):
 )
 def test_the_grammar_chooses_the_look(spec, look):
     drawer = artist(spec)
-    for sample in specc.load(spec).samples(5, 5, 0.9, seed=1):
-        assert drawer.composer.look(drawer.reader.read(sample.value)) is look
+    values = [value for size in range(1, 5) for value in Brute(spec).objects(size)]
+    assert {drawer.composer.look(drawer.reader.read(v)) for v in values} == {look}
 
 
 @pytest.mark.parametrize("size", [1, 2, 40, 400, 10_000])
@@ -341,7 +344,7 @@ def test_two_paths_make_a_walk():
         ("F = Seq(Integers \\ {1})", (2, 15, 2), "60 = 2 × 15 × 2"),
         ("F = Seq(Integers \\ {1})", (), "1 = 1"),
         ("F = Integers * Integers", (1, 7), "7 = 1 × 7"),
-        ("F = Seq(Set(Primes, card >= 1))", ((2, 3), (5,)), "30 = (2 × 3) × 5"),
+        ("F = Seq(Set(Primes, card >= 1))", ((3, 2), (5,)), "30 = (2 × 3) × 5"),
         ("F = 1 | Primes * F", (1, 2, (1, 3, (1, 2, (0, None)))), "12 = 2 × 3 × 2"),
         ("F = Integers", 10**5000, f"1{'0' * 5000} = 1{'0' * 5000}"),
     ],
@@ -356,6 +359,22 @@ def test_a_branching_factorization_is_a_tree():
     edges = [tuple(map(picture.label_at, edge)) for edge in picture.edges()]
     assert edges == [("7", "2"), ("7", "3")]
     assert "42" in picture.root.itertext()
+
+
+def test_sampled_factorizations_multiply_out():
+    sample, picture = drawn("F = Seq(Integers \\ {1})", 10**20)
+    assert picture.text.startswith(
+        f"{sample.size} = {' × '.join(map(str, sample.value))}"
+    )
+
+
+def test_the_strings_of_a_regex_stay_whole():
+    sample, picture = drawn('W = Regex("(a|b<)*")', 80)
+    assert picture.text == sample.value
+    drawer = artist('T = Regex("[ab]+") * Seq(T)')
+    picture = Picture(drawer.svg(("ab", (("b", ()), ("bba", ())))))
+    edges = [tuple(map(picture.label_at, edge)) for edge in picture.edges()]
+    assert edges == [("ab", "b"), ("ab", "bba")]
 
 
 AWKWARD = ["<b>&amp;]]>", '"\\N\\', "\0\x1b\n", "\uffff", "é 語", "x" * 17_000]
@@ -393,8 +412,8 @@ def test_a_notebook_shows_a_sample():
     sample = module.sample(25, seed=1)
     assert len(Picture(sample._repr_svg_()).beads) == 25
     assert pickle.loads(pickle.dumps(sample)) == sample
-    note = module.sample(100_000, seed=1)._repr_svg_()
-    assert len(note) < 2000 and "size 100000" in Picture(note).text
+    note = module.sample(30_000, seed=1)._repr_svg_()
+    assert len(note) < 2000 and "size 30000" in Picture(note).text
 
 
 def test_loading_does_not_import_the_drawing_code():

@@ -95,7 +95,7 @@ def test_the_very_drunk_man_keeps_his_rules():
 
 
 def test_the_very_drunk_man_goes_less_far(tmp_path):
-    flags = ["--size", "300", "--walks", "30", "-o", tmp_path / "walks.svg"]
+    flags = ["--size", "1000", "--walks", "30", "-o", tmp_path / "walks.svg"]
     table = subprocess.check_output(
         [sys.executable, DRUNKARDS, *flags], encoding="utf-8"
     )

@@ -166,8 +166,6 @@ class Reader:
                     cases[child.tag] = child
                 elif isinstance(child, ir.Atom):
                     cases[child.text] = child
-                    if self.multiplicative:
-                        cases[child.size] = child
         head = value[0] if isinstance(value, tuple) else value
         return self.cases[expr].get(head) or self.cases[expr]["Z"]
 

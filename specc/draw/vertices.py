@@ -43,21 +43,18 @@ def forest_of(roots: Sequence[Part]) -> Forest:
 
 def vertex_of(part: Part) -> tuple[Bead, list[Part]]:
     part = past_wrappers(part)
-    if part.is_letter:
-        return bead_of(part), []
-    if isinstance(part.expr, ir.Text):
-        text = "".join(letter.text or "" for letter in part.children)
-        return Bead(None, text, not text, any(c.marked for c in part.children)), []
+    if is_token(part):
+        return token_bead(part), []
     if not is_product(part.expr):
         return Bead(None, hollow=True), part.children
 
-    own = [child for child in part.children if child.is_letter]
+    own = [child for child in part.children if is_token(child)]
     if len({child.text for child in own}) < len(own):
         own = []  # Atoms that are alike are leaves.
     children = [
         child
         for child in part.children
-        if not (child.is_letter and own) and not is_epsilon(child)
+        if not (own and is_token(child)) and not is_epsilon(child)
     ]
     if len(children) == 1:
         only = children[0]
@@ -65,12 +62,24 @@ def vertex_of(part: Part) -> tuple[Bead, list[Part]]:
             only = past_wrappers(only)
         if isinstance(only.expr, ir.Collection) or is_epsilon(only):
             children = only.children
-    beads = [bead_of(letter) for letter in own]
+    beads = [token_bead(token) for token in own]
     markers = [bead.name for bead in beads if bead.hollow]
     solid = [bead for bead in beads if not bead.hollow]
     name = part.tag or next(iter(markers + [bead.name for bead in solid]), None)
     label = " ".join(bead.label for bead in solid if bead.label)
     return Bead(name, label, not solid, any(bead.marked for bead in beads)), children
+
+
+def is_token(part: Part) -> bool:
+    """Whether it is a letter, or the string of a `Regex`."""
+    return part.is_letter or isinstance(part.expr, ir.Text)
+
+
+def token_bead(token: Part) -> Bead:
+    if token.is_letter:
+        return bead_of(token)
+    text = "".join(letter.text or "" for letter in token.children)
+    return Bead(None, text, not text, any(letter.marked for letter in token.children))
 
 
 def is_epsilon(part: Part) -> bool:

@@ -6,14 +6,15 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from math import log, sqrt
 
-from specc.draw.figure import GREY, PAPER, Figure, Paint, Run, legible, length_of
-from specc.draw.parts import Part, is_product
+from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, legible, length_of
+from specc.draw.parts import Part, is_product, is_set
 from specc.draw.pen import COLOURS, RADIUS, Pen, bead_of
 from specc.errors import width
 from specc.runtime.walks import scalar_json
 
 FONT = 20.0
 LEADING = 1.45 * FONT
+MOST_COLOURS = 16  # Text with more letters than this is black.
 COLUMNS = 60  # at least; a long text gets more, so that it fills a page
 
 
@@ -22,8 +23,9 @@ def word(letters: Sequence[Part], pen: Pen, columns: int) -> Figure:
     plain = all(c.number is None and not pen.dyed(c.text) for c in letters)
     if not plain or {letter.text for letter in letters} == {"Z"}:
         return strand(letters, pen)
+    few = len({letter.text for letter in letters}) <= MOST_COLOURS
     runs = [
-        Run(letter.text or "", pen.colour(letter.text), letter.marked)
+        Run(letter.text or "", pen.colour(letter.text) if few else INK, letter.marked)
         for letter in letters
     ]
     return paragraph(runs or [Run("ε", GREY)], columns)
@@ -105,6 +107,8 @@ def factors(top: Part) -> Figure:
 def spelled(part: Part, bracketed: bool) -> list[Part | str]:
     """The factors with signs between. An empty product is 1."""
     inner = list(part.children)
+    if is_set(part.expr):
+        inner.sort(key=lambda child: child.size)
     while is_product(part.expr) and inner and is_product(inner[-1].expr):
         inner += inner.pop().children  # A list that is written as a recursion is flat.
     inner = [child for child in inner if child.children or child.number is not None]
