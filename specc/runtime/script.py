@@ -107,9 +107,10 @@ class Printout:
 
     def splits(self) -> bool:
         """Whether workers can share the batch. If not, this says why."""
-        pooled = getattr(self.sampler.method, "pooled", False)
+        methods = self.sampler.method, getattr(self.sampler.method, "method", None)
+        pooled = any(type(method).__name__ == "Birthday" for method in methods)
         if pooled:
-            cause = "this method keeps its pools from one object to the next"
+            cause = "@method birthday keeps its pools from one object to the next"
             print(f"warning: {cause}, so one process draws them all", file=sys.stderr)
         return not pooled
 

@@ -5,19 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import partial
 from random import Random
-from types import ModuleType
+from types import CodeType, ModuleType
 
-from specc.codegen.modules import module_from
 from specc.errors import SpecError
+from specc.runtime.factors import Among
 from specc.verify import literals, objects
+from specc.verify.additive import Additive
 from specc.verify.exact import Exact
 from specc.verify.findings import Finding, Verdict, finding
 from specc.verify.means import Means
-from specc.verify.paths import paths_of
+from specc.verify.multiplicative import Multiplicative
+from specc.verify.paths import Path, paths_of
 from specc.verify.reference import grammar_builder
-
-LARGE, MEDIUM = 1000, 100
-UTMOST_EFFORT = 200  # times the usual work on tables, for a size that was asked for
 
 Checks = dict[str, Callable[[], str]]
 
@@ -30,15 +29,17 @@ def findings(
     Means are tested at `size` if it is given, and else at one that is quick.
     """
     try:
-        module = module_from(source)
+        load = partial(loaded, compile(source, "<module>", "exec", dont_inherit=True))
+        module = load()
         exact = exact_for(module, size)
-        stages = literal_checks(module, exact), draw_checks(module, exact, seed, size)
+        paths = paths_of(load, exact.grammar)
+        stages = literal_checks(module, exact), draw_checks(paths, exact, seed, size)
     except Exception as error:  # An altered module may raise anything.
         yield Finding(Verdict.FAILED, "loading", f"{type(error).__name__}: {error}")
         return
-    if size and exact.top < min(size, module.SAMPLER.support.limit):
+    if size and exact.top < size and not (exact.whole or exact.multiplicative):
         cause = f"exact means for this class are within reach up to size {exact.top}"
-        raise SpecError(cause, remedy="give a smaller --size, or none")
+        raise SpecError(cause, remedy="give --at a smaller size, or leave it out")
     for checks in stages:
         sound = True
         for subject, check in checks.items():
@@ -49,36 +50,50 @@ def findings(
             return
 
 
+def loaded(code: CodeType) -> ModuleType:
+    """A copy of the module that nothing else uses, so that it may be changed."""
+    module = ModuleType("module")
+    exec(code, vars(module))
+    return module
+
+
 def exact_for(module: ModuleType, size: int | None) -> Exact:
-    wanted = min(max(size or LARGE, 2 * MEDIUM), module.SAMPLER.support.limit)
-    return Exact(grammar_builder(module), wanted, UTMOST_EFFORT if size else 1)
+    build = grammar_builder(module)
+    if any(isinstance(node, Among) for node in build().nodes):
+        return Multiplicative(build)
+    return Additive(build, module.SAMPLER.support.limit, size)
 
 
 def literal_checks(module: ModuleType, exact: Exact) -> Checks:
-    return {
-        "weights": partial(literals.check_weights, exact.grammar),
-        "sizes": partial(literals.check_sizes, module, exact),
-        "SINGULARITY": partial(literals.check_singularity, module, exact.grammar),
-        "VALUES": partial(literals.check_values, module, exact.grammar),
-    }
+    checks: Checks = {}
+    if exact.grammar.weighted:
+        checks["weights"] = partial(literals.check_weights, exact.grammar)
+    checks["sizes"] = partial(literals.check_sizes, module, exact)
+    checks["SINGULARITY"] = partial(literals.check_singularity, module, exact)
+    if getattr(module, "VALUES", None):
+        checks["VALUES"] = partial(literals.check_values, module, exact.grammar)
+    return checks
 
 
 def draw_checks(
-    module: ModuleType, exact: Exact, seed: object, size: int | None
+    paths: list[Path], exact: Exact, seed: object, size: int | None
 ) -> Checks:
     """Each has a generator of its own, so that one's luck does not move another's."""
-    public, *inner = paths_of(module)
-    means = Means(exact)
+    module, means = paths[0].module, Means(exact)
     checks: dict[str, Callable[[Random], str]] = {}
-    for path in public, *inner:
+    for path in paths:
         checks[f"objects: {path.name}"] = partial(objects.check_objects, path, exact)
+    if hasattr(module.SAMPLER.method, "targets"):
+        for path in filter(lambda path: type(path) is Path, paths):
+            checks[f"slack: {path.name}"] = partial(objects.check_slack, path, exact)
     checks["boltzmann: small x"] = partial(objects.check_boltzmann_near, module, exact)
-    checks["boltzmann: X"] = partial(objects.check_boltzmann_at_default, module, exact)
-    checks["means: sample"] = partial(
-        means.check, public, size or LARGE, insist=bool(size)
-    )
-    for path in inner:
-        checks[f"means: {path.name}"] = partial(means.check, path, MEDIUM)
+    if module.X in getattr(module, "VALUES", ()):
+        checks["boltzmann: X"] = partial(
+            objects.check_boltzmann_at_default, module, exact
+        )
+    checks["means: sample"] = partial(means.check_large, paths[0], size)
+    for path in paths[1:]:
+        checks[f"means: {path.name}"] = partial(means.check_medium, path)
     return {
         subject: partial(check, Random(f"{seed!r} {subject}"))
         for subject, check in checks.items()

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
+from specc.runtime.terms import NoTermError
+
 
 class Verdict(Enum):
     PASSED = "ok"
@@ -31,7 +33,7 @@ def finding(subject: str, check: Callable[[], str]) -> Finding:
     """Run a check, which returns what it saw if all is well."""
     try:
         return Finding(Verdict.PASSED, subject, check())
-    except Untestable as reason:
+    except (Untestable, NoTermError) as reason:
         return Finding(Verdict.SKIPPED, subject, str(reason))
     except Fault as fault:
         return Finding(Verdict.FAILED, subject, str(fault))

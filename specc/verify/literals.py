@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from math import inf, log
 from types import ModuleType
 
+from specc.runtime.factors import weigh_dirichlet
 from specc.runtime.grammar import Grammar
 from specc.runtime.oracle import Oracle
-from specc.runtime.solver import weigh_at
-from specc.runtime.terms import Const, NoTermError
+from specc.runtime.solver import solve, weigh_at
+from specc.runtime.terms import Const
 from specc.verify.exact import Exact
 from specc.verify.findings import Fault, Untestable
 
@@ -29,7 +30,7 @@ def check_weights(grammar: Grammar) -> str:
 
 
 def check_sizes(module: ModuleType, exact: Exact) -> str:
-    for size in exact.sizes:
+    for size in exact.counts:
         try:
             module.SAMPLER.request(size, 0, None)
         except ValueError as error:
@@ -39,16 +40,9 @@ def check_sizes(module: ModuleType, exact: Exact) -> str:
     return f"it takes every size up to {exact.top} that has an object"
 
 
-def literals_of(module: ModuleType) -> Mapping[float, Mapping[str, float]]:
-    values: Mapping[float, Mapping[str, float]] = getattr(module, "VALUES", {})
-    if not values:
-        raise Untestable("no probability here comes from a literal")
-    return values
-
-
 def check_values(module: ModuleType, grammar: Grammar) -> str:
     """Each must satisfy its rule's equation, and be the least solution."""
-    values = literals_of(module)
+    values = module.VALUES
     for x, logs in values.items():
         if not 0 < x <= module.SINGULARITY:
             raise Fault(f"there are values at x = {x!r}, which is past SINGULARITY")
@@ -86,25 +80,37 @@ def compare(
             )
 
 
-def check_singularity(module: ModuleType, grammar: Grammar) -> str:
-    literals_of(module)
-    rho, oracle = module.SINGULARITY, Oracle(grammar)
-    if rho == inf:
-        raise Untestable("it is infinite")
+def check_singularity(module: ModuleType, exact: Exact) -> str:
+    """The series must converge just within it, and diverge just beyond."""
+    edge, grammar = module.SINGULARITY, exact.grammar
+    if abs(edge) == inf or not (
+        exact.multiplicative or getattr(module, "VALUES", None)
+    ):
+        raise Untestable("no probability comes from it")
     if len(grammar.rules) > MOST_RULES:
         raise Untestable("the system is too large to solve again")
-    inside, outside = rho * (1 - MARGIN), rho * (1 + MARGIN)
-    powers = oracle.powers(log(inside))
+
+    # Where sizes multiply, they are measured in bits, and x is 2^-s.
+    oracle, log_edge = Oracle(grammar), (
+        -edge * log(2) if exact.multiplicative else log(edge)
+    )
+    powers = oracle.powers(log_edge - MARGIN)
     if powers > 1 / MARGIN:  # So many copies matter only next to a pole of a set.
-        return f"at {rho!r}, a component of a set reaches weight 1"
+        return f"at {edge!r}, a component of a set reaches weight 1"
     if powers > MOST_POWERS:
         raise Untestable("the series needs too many powers of x there")
-    try:
-        below, above = (m.logs[m.root] for m in map(oracle.at, (inside, outside)))
-    except NoTermError as reason:
-        raise Untestable(str(reason)) from None
-    if below == inf:
-        raise Fault(f"the generating function diverges before {rho!r}")
-    if above < inf:
-        raise Fault(f"the generating function converges beyond {rho!r}")
-    return f"the generating function converges up to {rho!r}, and no further"
+
+    def converges(log_x: float) -> bool:
+        root = oracle.expansion(powers).root
+        weigh = (
+            weigh_dirichlet(-log_x / log(2))
+            if exact.multiplicative
+            else weigh_at(log_x)
+        )
+        return solve([root], weigh)[root] < inf
+
+    if not converges(log_edge - MARGIN):
+        raise Fault(f"the generating function diverges before {edge!r}")
+    if converges(log_edge + MARGIN):
+        raise Fault(f"the generating function converges beyond {edge!r}")
+    return f"the generating function converges as far as {edge!r}"

@@ -2,47 +2,24 @@
 
 from __future__ import annotations
 
-from bisect import bisect
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 from random import Random
 from statistics import correlation, fmean, pvariance
-from typing import Any
 
-from specc.runtime.grammar import Grammar, Node
+from specc.runtime.grammar import Grammar
 from specc.runtime.sample import Sample
-from specc.runtime.walks import bottom_up
-from specc.verify.exact import Exact, Feature
+from specc.verify.exact import Exact, Feature, Window
 from specc.verify.findings import Fault, Untestable
 from specc.verify.paths import Path
 from specc.verify.statistics import is_plausible
 
-LADDER = (10, 30, 100, 400, 1000)
 WORK = 1_200_000  # microseconds for one test, roughly
+DEAREST = 80_000  # and for one draw
 FEWEST_DRAWS, MOST_DRAWS = 40, 600
-DEAREST = 60_000  # microseconds for one draw
 MOST_KEYS, MOST_FEATURES = 4, 6  # Each needs tables of its own.
-
-
-def tally(grammar: Grammar, sample: Sample) -> Counter[Feature]:
-    """How often the object has each feature."""
-    parts: list[tuple[Node, int]] = []
-
-    def measure(node: Node, value: Any, sizes: list[int]) -> int:
-        parts.append((node, node.measured(value, sizes)))
-        return parts[-1][1]
-
-    size = bottom_up(grammar.start, sample.value, measure)
-    if size != sample.size:
-        raise Fault(f"an object said to have size {sample.size} has size {size}")
-    found = Counter({Feature(key): count for key, count in sample.counts.items()})
-    places = {node: place for place, node in enumerate(grammar.nodes)}
-    for (node, size), count in Counter(parts).items():
-        if node.children:
-            found[Feature(places[node])] += count
-            found[Feature(places[node], size)] += count
-    return found
+MEDIUM = 100
 
 
 def telling_features(tallies: Iterable[Counter[Feature]]) -> list[Feature]:
@@ -78,60 +55,55 @@ class Means:
 
     def __init__(self, exact: Exact) -> None:
         self.exact = exact
+        self.places = {node: place for place, node in enumerate(exact.grammar.nodes)}
         self.features: list[Feature] | None = None
 
-    def rungs(self, top: int) -> list[int]:
-        """Possible sizes that grow by about threefold, up to `top`."""
-        sizes = self.exact.sizes
-        aims = [aim for aim in LADDER if aim < top] + [top]
-        if sizes and sizes[-1] <= self.exact.top // 2:  # A finite class ends in few.
-            aims = [min(aim, (sizes[0] + sizes[-1]) // 2) for aim in aims]
-        return sorted({sizes[max(bisect(sizes, aim) - 1, 0)] for aim in aims if sizes})
-
-    def affordable(self, path: Path, top: int, rng: Random) -> tuple[int, float]:
-        """The largest size at which there is time for enough draws, and their cost."""
-        found = None
-        for size in self.rungs(top):
-            if found and found[1] * size / max(found[0], 1) > DEAREST:
-                break
-            cost = path.cost(size, rng)
-            if found and cost > DEAREST:
-                break
-            found = size, cost
-        if found is None:
-            raise Untestable("the smallest object is too large for exact tables")
+    def tally(self, sample: Sample) -> Counter[Feature]:
+        """How often the object has each feature."""
+        found = Counter({Feature(key): count for key, count in sample.counts.items()})
+        for (node, size), count in Counter(self.exact.parts_of(sample)).items():
+            if node.children or self.exact.multiplicative:
+                found[Feature(self.places[node])] += count
+            if node.children and not self.exact.multiplicative:
+                found[Feature(self.places[node], size)] += count
         return found
 
-    def tallies(
-        self, path: Path, draws: int, size: int, rng: Random
-    ) -> list[Counter[Feature]]:
-        grammar = self.exact.grammar
-        return [tally(grammar, s) for s in path.samples(grammar, draws, size, 0, rng)]
+    def check_large(self, path: Path, asked: int | None, rng: Random) -> str:
+        windows = self.exact.windows(asked)
+        return self.check(path, windows[-1:] if asked else windows, rng)
 
-    def check(self, path: Path, top: int, rng: Random, insist: bool = False) -> str:
-        """At a size up to `top`: the nearest if told to `insist`, however slow."""
-        if insist and self.exact.sizes:
-            size = self.rungs(top)[-1]
-            cost = path.cost(size, rng)
-        else:
-            size, cost = self.affordable(path, top, rng)
+    def check_medium(self, path: Path, rng: Random) -> str:
+        windows = self.exact.windows(None)
+        return self.check(
+            path, [w for w in windows if w.size <= MEDIUM] or windows[:1], rng
+        )
+
+    def check(self, path: Path, windows: list[Window], rng: Random) -> str:
+        """In the last of the windows in which draws are quick enough."""
+        if not windows:
+            raise Untestable("the objects are too large for exact tables")
+        window, cost = windows[0], path.cost(windows[0], rng, 1)
+        for larger in windows[1:]:
+            if cost > DEAREST or (dearer := path.cost(larger, rng, 1)) > 4 * DEAREST:
+                break
+            window, cost = larger, dearer
         if self.features is None:
-            pilot = self.rungs(min(size, 100))[-1]
-            self.features = telling_features(self.tallies(path, 30, pilot, rng))
+            pilot = path.samples(FEWEST_DRAWS // 2, window, rng)
+            self.features = telling_features(map(self.tally, pilot))
+        cost += 0 if self.exact.multiplicative else 6 * window.size  # for the tally
         draws = int(min(max(WORK / cost, FEWEST_DRAWS), MOST_DRAWS))
-        tallies = self.tallies(path, draws, size, rng)
-        lines = []
+        tallies = list(map(self.tally, path.samples(draws, window, rng)))
+        heading, lines = f"{draws:,} draws of {window}", []
         for feature in self.features:
             values, mean = [found[feature] for found in tallies], self.exact.mean(
-                feature, size
+                feature, window
             )
             name = description(self.exact.grammar, feature)
             lines.append(f"{name}: {fmean(values):.5g}, against {mean:.5g}")
             if not is_plausible(
-                values, mean, partial(self.exact.cumulant, feature, size)
+                values, mean, partial(self.exact.cumulant, feature, window)
             ):
-                raise Fault(f"{draws:,} draws of size {size}\n{lines[-1]}")
-        heading = f"{draws:,} draws of size {size}"
+                raise Fault(f"{heading}\n{lines[-1]}")
         return (
             "\n".join([heading, *lines]) if lines else f"{heading}, all alike in counts"
         )

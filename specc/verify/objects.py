@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from itertools import chain
+from collections.abc import Mapping
+from fractions import Fraction
 from math import exp, fsum, inf, log
 from random import Random
 from types import ModuleType
 
 from specc.runtime.sample import Sample
-from specc.verify.exact import Exact
+from specc.verify.exact import Exact, Window
 from specc.verify.findings import Fault, Untestable
-from specc.verify.paths import Path, check_size
+from specc.verify.paths import Path, cost_of
 from specc.verify.statistics import FEWEST, Pearson, cells_of
 
 DRAWS = 4000
-WORK = 1_500_000  # microseconds for one test, roughly
+WORK = 1_000_000  # microseconds for one test, roughly
+WARM_UP = 30
 FEW, MANY = 70, 600  # objects of one size: what is aimed at, and the most that can do
+SLACKS = (0, 0.5, 1, 1.5, 2, 3, 5)
 
 
 def small_size(exact: Exact) -> int | None:
     """The size with the most objects among the first, which have few."""
     best, most = None, -inf
-    for size in exact.sizes[:40]:
+    for size in list(exact.counts)[:40]:
         count = exact.log_count(size)
         if count > log(FEW if most > 1 else MANY):
             return best if most > 0.1 else None
@@ -32,55 +34,92 @@ def small_size(exact: Exact) -> int | None:
     return best
 
 
-def add_objects(test: Pearson, exact: Exact, samples: Iterable[Sample]) -> None:
+def small_window(exact: Exact) -> Window:
+    size = small_size(exact)
+    if size is None:
+        raise Untestable("no size has few enough objects, and more than one")
+    return Window(size)
+
+
+def add_objects(test: Pearson, exact: Exact, drawn: Counter[Sample]) -> None:
     """A table for each size: its objects against their weights."""
     by_size: dict[int, list[tuple[int, float]]] = defaultdict(list)
-    for sample, seen in Counter(samples).items():
-        check_size(exact.grammar, sample)
-        by_size[sample.size].append((seen, exp(exact.log_chance(sample))))
-    for drawn in by_size.values():
-        test.add(cells_of(drawn))
+    for sample, seen in drawn.items():
+        exact.parts_of(sample)
+        by_size[sample.size].append((seen, exact.chance(sample)))
+    for table in by_size.values():
+        test.add(cells_of(table))
+
+
+def add_sizes(test: Pearson, odds: Mapping[int, float], drawn: Counter[int]) -> None:
+    if strangers := drawn.keys() - odds.keys():
+        raise Fault(f"it gave size {min(strangers)}, which no object has")
+    draws, total = drawn.total(), fsum(odds.values())
+    cells = [(drawn[size], draws * odd / total) for size, odd in odds.items()]
+    test.add(cells, max(FEWEST, draws / 40))
 
 
 def check_objects(path: Path, exact: Exact, rng: Random) -> str:
     """Most draws ask for one size, and the rest for a window that ends there."""
-    size = small_size(exact)
-    if size is None:
-        raise Untestable("no size has few enough objects, and more than one")
-    count = round(exp(exact.log_count(size)))
-    wanted = min(max(DRAWS, 2 * FEWEST * count), 100 * count**2)
-    draws = int(min(wanted, WORK * max(count / FEW, 1) / path.cost(size, rng)))
-    spread = size // 4
-    requests = (draws - draws // 4, size, 0), (draws // 4, size - spread, spread)
-    samples = [path.samples(exact.grammar, *request, rng) for request in requests]
+    one = small_window(exact)
+    wide = Window(one.size - one.size // 4, one.size // 4)
+    count = round(exp(exact.log_count(one.size)))
+    cost = path.cost(one, rng, WARM_UP)
+    needed = min(2 * FEWEST * count, 20 * WORK / cost)  # for each object to get a cell
+    draws = int(max(min(DRAWS, WORK / cost), needed, 200))
+    test, spread = Pearson(), list(path.samples(draws // 4, wide, rng))
+    if exact.multiplicative:
+        odds = {n: float(w) for n, w in exact.totals.items() if wide.lo <= n <= wide.hi}
+        add_sizes(test, odds, Counter(sample.size for sample in spread))
+    add_objects(
+        test, exact, Counter([*spread, *path.samples(draws - len(spread), one, rng)])
+    )
+    if count == 1 and not test.freedom:
+        return f"{draws:,} draws, up to {one} (1 object)"
+    return test.conclusion(
+        f"{draws:,} draws, up to {one} ({count} object{'s' * (count > 1)})"
+    )
+
+
+def check_slack(path: Path, exact: Exact, rng: Random) -> str:
+    """The objects that fit must keep their odds. Draws without slack list them."""
+    window, targets = small_window(exact), path.module.SAMPLER.method.targets
+    aims = {
+        key: Fraction(*share) * window.size
+        for key, share in targets.frequencies.items()
+    }
+
+    def strays(sample: Sample) -> float:
+        return (
+            float(max(abs(sample.counts[key] - aim) for key, aim in aims.items()))
+            - 1e-9
+        )
+
+    listed = {s: exact.chance(s) for s in dict.fromkeys(path.samples(500, window, rng))}
+    for slack in SLACKS:
+        odds = {sample: p for sample, p in listed.items() if strays(sample) <= slack}
+        if len(odds) > 2 and fsum(odds.values()) > 0.05:
+            break
+    else:
+        raise Untestable(f"too few objects of {window} are near the frequencies")
+    draws = int(max(min(DRAWS, WORK / path.cost(window, rng, WARM_UP, slack)), 200))
+    drawn = Counter(path.samples(draws, window, rng, slack))
+    if max(map(strays, drawn)) > slack:
+        raise Fault(f"a count is further than {slack} from its target")
+    scale = sum(map(drawn.__getitem__, odds)) / fsum(odds.values())
     test = Pearson()
-    add_objects(test, exact, chain(*samples))
-    if count == 1:
-        return f"{draws:,} draws of the one object of size {size}"
-    return test.conclusion(f"{draws:,} draws, up to size {size} ({count} objects)")
-
-
-def size_law(exact: Exact, x: float) -> dict[int, float]:
-    """The Boltzmann law of the size, given that the tables reach it."""
-    logs = [exact.log_odds(size, x) for size in exact.sizes]
-    top = max(logs)
-    odds = [exp(value - top) for value in logs]
-    total = fsum(odds)
-    return {size: odd / total for size, odd in zip(exact.sizes, odds)}
-
-
-def mean_size(exact: Exact, x: float) -> float:
-    return fsum(size * p for size, p in size_law(exact, x).items())
+    test.add((drawn[sample], scale * p) for sample, p in odds.items())
+    return test.conclusion(f"{draws:,} draws of {window}, slack {slack}")
 
 
 def small_parameter(module: ModuleType, exact: Exact) -> float:
     """An x well within the singularity, which gives small objects but not only one."""
-    if not (module.SINGULARITY and exact.sizes):
-        raise Untestable("this class has no Boltzmann law to compare with")
-    aim = max(small_size(exact) or 0, exact.sizes[0] + 1)
+    if exact.multiplicative:
+        return float(f"{max(module.SINGULARITY, 0.0) + 0.6:.2g}")
+    aim = max(small_size(exact) or 0, min(exact.counts) + 1)
     x = min(0.8 * module.SINGULARITY, 16.0)
     for _ in range(60):
-        if mean_size(exact, x) <= aim:
+        if fsum(size * p for size, p in exact.size_law(x).items()) <= aim:
             break
         x *= 0.8
     return float(f"{x:.2g}")
@@ -88,32 +127,35 @@ def small_parameter(module: ModuleType, exact: Exact) -> float:
 
 def check_boltzmann(module: ModuleType, exact: Exact, x: float, rng: Random) -> str:
     """Sizes against their law, and small objects against others of their size."""
-    law, small = size_law(exact, x), small_size(exact) or -1
-    draws = int(min(DRAWS, WORK / (50 + 10 * max(mean_size(exact, x), 1))))
+    law, small = exact.size_law(x), small_size(exact) or -1
+    cost = cost_of(lambda: module.boltzmann(x, rng=rng), WARM_UP)
+    if not exact.multiplicative:  # Most of it may be in rare large objects.
+        cost = max(cost, 3 * module.SIZE if x == module.X else 0)
+    draws = int(max(min(DRAWS, WORK / cost), 200))
     sizes: Counter[int] = Counter()
-    samples = []
+    objects: Counter[Sample] = Counter()
     for _ in range(draws):
         sample = module.boltzmann(x, rng=rng)
         if sample.size <= exact.top:
             sizes[sample.size] += 1
         if sample.size <= small:
-            samples.append(Sample(exact.grammar, sample.size, sample.value))
-    if strangers := sizes.keys() - law.keys():
-        raise Fault(f"it gave size {min(strangers)}, which no object has")
-    test, kept = Pearson(), sizes.total()
-    test.add([(sizes[n], kept * p) for n, p in law.items()], max(FEWEST, kept / 40))
-    add_objects(test, exact, samples)
+            objects[Sample(exact.grammar, sample.size, sample.value)] += 1
+    test = Pearson()
+    add_sizes(test, law, sizes)
+    add_objects(test, exact, objects)
     return test.conclusion(f"{draws:,} draws at x = {x:.6g}")
 
 
 def check_boltzmann_near(module: ModuleType, exact: Exact, rng: Random) -> str:
+    if not exact.counts:
+        raise Untestable("the smallest object is too large for exact tables")
+    if not (exact.multiplicative or module.SINGULARITY):
+        raise Untestable("the generating function diverges at every x")
     return check_boltzmann(module, exact, small_parameter(module, exact), rng)
 
 
 def check_boltzmann_at_default(module: ModuleType, exact: Exact, rng: Random) -> str:
     """At X, where the module draws from its literals."""
-    if module.X not in getattr(module, "VALUES", ()):
-        raise Untestable("the module has no literals for X")
-    if exact.top < 2 * module.SIZE and exact.sizes[-1] > exact.top // 2:
-        raise Untestable("the objects that X gives are too large for the tables")
+    if exact.top < 2 * module.SIZE and not exact.whole:
+        raise Untestable("the objects that X gives are too large for exact tables")
     return check_boltzmann(module, exact, module.X, rng)

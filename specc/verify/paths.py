@@ -1,96 +1,150 @@
-"""The ways in which a module can draw, and how many draws of each there is time for."""
+"""The ways in which a module can draw, and what a draw costs."""
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
+from inspect import signature
+from math import inf
 from random import Random
 from types import ModuleType
 from typing import Any
 
 from specc.runtime.grammar import Grammar
+from specc.runtime.graphs import postorder
 from specc.runtime.sample import Sample
-from specc.runtime.walks import size_of
-from specc.verify.findings import Fault, Untestable
+from specc.verify.exact import Window
+from specc.verify.findings import Fault
 
-NAMES = {"Recursive": "recursive method", "Classic": "rejection"}
-PILOT = 6  # draws that measure the cost of the rest
+NAMES = {
+    "Recursive": "recursive method",
+    "Classic": "rejection",
+    "Dirichlet": "rejection",
+}
+THRESHOLDS = (
+    "MENU_SIZES",
+    "SHORT_PATH",
+)  # sizes past which the runtime changes its way
+PILOT = 4  # draws that measure the cost of the rest
+
+
+def cost_of(draw: Callable[[], object], warm_up: int) -> float:
+    """Roughly the microseconds of a draw, once the first few have filled the caches.
+
+    It counts calls, since with a clock a seed would not replay.
+    """
+    calls, outer = 0, sys.getprofile()
+
+    def count(frame: object, event: str, argument: object) -> None:
+        nonlocal calls
+        calls += 1
+
+    for _ in range(warm_up):
+        draw()
+    sys.setprofile(count)
+    try:
+        for _ in range(PILOT):
+            draw()
+    finally:
+        sys.setprofile(outer if callable(outer) else None)
+    return 20 + 0.15 * calls / PILOT
 
 
 class Path:
-    """One of them: `draw(run, request)` gives a size and a value.
+    """A module's `sample` and `samples`. Objects come as values of the given grammar."""
 
-    Costs are in the runtime's steps, and never in seconds, so that a seed replays.
-    """
-
-    def __init__(self, name: str, module: ModuleType, draw: Callable[..., Any]) -> None:
-        self.name, self.module, self.draw = name, module, draw
-
-    def cost(self, size: int, rng: Random) -> float:
-        """Roughly the microseconds for drawing one object and looking at it."""
-        request, memory = self.module.SAMPLER.request(size, 0, None), dict[Any, Any]()
-        runs = [self.module.Run(rng, memory) for _ in range(PILOT)]
-        try:
-            for run in runs:
-                self.draw(run, request)
-        except getattr(self.module, "NoTermError", ()) as reason:
-            raise Untestable(f"not used for this class: {reason}") from None
-        return float(sum(run.work for run in runs) / PILOT + 20 + 8 * size)
+    def __init__(self, name: str, module: ModuleType, grammar: Grammar) -> None:
+        self.name, self.module, self.grammar = name, module, grammar
 
     def drawn(
-        self, count: int, size: int, tolerance: Fraction, rng: Random
-    ) -> Iterator[tuple[int, Any]]:
-        request = self.module.SAMPLER.request(size, tolerance, None)
-        return (self.draw(self.module.Run(rng), request) for _ in range(count))
-
-    def samples(
-        self, grammar: Grammar, count: int, size: int, spread: int, rng: Random
-    ) -> Iterator[Sample]:
-        """Objects within `spread` of this size, as values of the reference grammar."""
-        tolerance = Fraction(spread, size or 1)
-        for found, value in self.drawn(count, size, tolerance, rng):
-            if abs(found - size) > spread:
-                raise Fault(f"asked for size {size}, it gave size {found}")
-            yield Sample(grammar, found, value)
-
-
-class PublicPath(Path):
-    """What users call."""
-
-    def drawn(
-        self, count: int, size: int, tolerance: Fraction, rng: Random
+        self, count: int, size: int, tolerance: Fraction, slack: Any, rng: Random
     ) -> Iterator[tuple[int, Any]]:
         singles, seed = count // 8, rng.getrandbits(64)
         for _ in range(singles):
-            sample = self.module.sample(size, tolerance, rng=rng)
+            sample = self.module.sample(size, tolerance, slack=slack, rng=rng)
             yield sample.size, sample.value
-        for sample in self.module.samples(count - singles, size, tolerance, seed=seed):
-            yield sample.size, sample.value
+        stream = self.module.samples(
+            count - singles, size, tolerance, slack=slack, seed=seed
+        )
+        yield from ((sample.size, sample.value) for sample in stream)
+
+    def samples(
+        self, count: int, window: Window, rng: Random, slack: float | None = None
+    ) -> Iterator[Sample]:
+        tolerance = Fraction(window.spread, window.size or 1)
+        for size, value in self.drawn(count, window.size, tolerance, slack, rng):
+            if not window.lo <= size <= window.hi:
+                raise Fault(f"asked for {window}, it gave size {size}")
+            yield Sample(self.grammar, size, value)
+
+    def cost(
+        self, window: Window, rng: Random, warm_up: int, slack: float | None = None
+    ) -> float:
+        """Of drawing one object and looking at it."""
+        return cost_of(lambda: hash(*self.samples(1, window, rng, slack)), warm_up)
 
 
-def paths_of(module: ModuleType) -> list[Path]:
-    """The public one, then each method that it may hand a request to."""
-    methods = [module.SAMPLER.method]
-    paths: list[Path] = [PublicPath("sample", module, methods[0].draw)]
-    for method in methods:  # which grows meanwhile
+class InnerPath(Path):
+    """One of the methods that a module may hand a request to."""
+
+    def __init__(self, method: Any, module: ModuleType, grammar: Grammar) -> None:
         kind = type(method).__name__
-        if method is not methods[0]:
-            paths.append(Path(NAMES.get(kind, kind.lower()), module, method.draw))
-        if hasattr(method, "searched"):
-            paths.append(Path("search on counts", module, method.searched))
-        for part in vars(method).values():
-            if draws_from(part, module.GRAMMAR) and part not in methods:
-                methods.append(part)
+        super().__init__(NAMES.get(kind, kind.lower()), module, grammar)
+        self.draw = getattr(method, "draw", None) or partial(method.search, budget=inf)
+
+    def drawn(
+        self, count: int, size: int, tolerance: Fraction, slack: Any, rng: Random
+    ) -> Iterator[tuple[int, Any]]:
+        request = self.module.SAMPLER.request(size, tolerance, slack)
+        return (self.draw(self.module.Run(rng), request) for _ in range(count))
+
+
+def paths_of(load: Callable[[], ModuleType], grammar: Grammar) -> list[Path]:
+    """The module as it is; a copy that treats every size as large; and its methods."""
+    paths, copy = [Path("sample", load(), grammar)], load()
+    sampler = copy.SAMPLER
+    searchers = [m for m in postorder([sampler], machinery) if searches_on_counts(m)]
+    for method in searchers:
+        method.draw = partial(searching, method, getattr(copy, "NoTermError", ()))
+    thresholds = [name for name in THRESHOLDS if hasattr(copy, name)]
+    vars(copy).update(dict.fromkeys(thresholds, 0))
+    if searchers or thresholds:
+        paths.append(Path("large-size path", copy, grammar))
+    for method in postorder([sampler.method], machinery)[:-1]:
+        if draws_whole_objects(method, sampler) and method not in searchers:
+            paths.append(InnerPath(method, copy, grammar))
     return paths
 
 
-def draws_from(method: object, grammar: object) -> bool:
-    """Some methods draw only a part of an object, from a grammar of their own."""
-    holder = getattr(method, "oracle", method)
-    return hasattr(method, "draw") and getattr(holder, "grammar", None) is grammar
+def machinery(thing: Any) -> list[Any]:
+    """The objects of the module's own classes that this one holds."""
+    held = [v if isinstance(v, list | tuple) else [v] for v in vars(thing).values()]
+    return [
+        item
+        for items in held
+        for item in items
+        if type(item).__module__ == type(thing).__module__ and hasattr(item, "__dict__")
+    ]
 
 
-def check_size(grammar: Grammar, sample: Sample) -> None:
-    measured = size_of(grammar.start, sample.value)
-    if measured != sample.size:
-        raise Fault(f"an object said to have size {sample.size} has size {measured}")
+def searches_on_counts(method: Any) -> bool:
+    return (
+        hasattr(method, "searched") and "run" in signature(method.searched).parameters
+    )
+
+
+def searching(method: Any, no_search: Any, run: Any, request: Any) -> Any:
+    try:
+        return method.searched(run, request)
+    except no_search:  # Then large sizes use the tables too.
+        return type(method).draw(method, run, request)
+
+
+def draws_whole_objects(method: Any, sampler: Any) -> bool:
+    """Others draw only a part of one, from a grammar of their own."""
+    if method is sampler.free:
+        return hasattr(method, "draw") or hasattr(method, "search")
+    grammar = getattr(getattr(method, "oracle", method), "grammar", None)
+    return hasattr(method, "draw") and grammar is sampler.grammar

@@ -27,4 +27,12 @@ def grammar_builder(module: ModuleType) -> Callable[[], Grammar]:
         if homes and callable(own.get(name)):
             home = min(homes, key=lambda file: len(defined[file] - own.keys()))
             scope[name] = getattr(import_module(home), name)
-    return FunctionType(code, scope)
+
+    def build() -> Grammar:
+        grammar: Grammar = FunctionType(code, scope)()
+        for ours, theirs in zip(grammar.nodes, module.GRAMMAR.nodes):
+            if ours.opaque:  # A Hadamard product is given its asymptotics later.
+                vars(ours)["profile"] = getattr(theirs, "profile", None)
+        return grammar
+
+    return build

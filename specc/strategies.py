@@ -1,0 +1,84 @@
+"""Uniformly random objects as test data for Hypothesis, which is an optional extra."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from operator import index
+from types import ModuleType
+from typing import Any
+
+try:
+    from hypothesis import reject, strategies
+except ImportError as error:
+    cause = "specc.strategies needs Hypothesis: run `pip install hypothesis`"
+    raise ImportError(cause) from error
+
+from specc import api
+from specc.syntax.source import Spec
+
+__all__ = ["samples"]
+
+
+def samples(
+    source: Spec | ModuleType,
+    *,
+    min_size: int = 0,
+    max_size: int | None = None,
+    **options: Any,
+) -> strategies.SearchStrategy[Any]:
+    """A strategy for the `Sample`s of a specification or of a generated module.
+
+    Hypothesis picks a size and a seed, and the sampler gives an object that is uniform
+    among those of its size. Failures replay, and shrink towards `min_size`. `max_size` is
+    by default the module's SIZE, or twice `min_size` if that is more. Options are as for
+    `specc.load`.
+    """
+    module = module_of(source, options)
+    lo = index(min_size)
+    hi = max(module.SIZE, 2 * lo) if max_size is None else index(max_size)
+    if not 0 <= lo <= hi:
+        raise ValueError(f"need 0 <= min_size <= max_size, not {lo} and {hi}")
+    sizes = Sizes(module, lo, hi)
+
+    def sample(choice: tuple[int, bytes]) -> Any:
+        size, seed = choice
+        try:
+            return module.sample(*sizes.request(size), seed=seed)
+        except module.NoObjectError:  # Some gaps among the sizes show only on drawing.
+            reject()
+
+    seeds = strategies.binary(min_size=8, max_size=8)
+    return strategies.tuples(strategies.integers(sizes.lo, sizes.hi), seeds).map(sample)
+
+
+def module_of(source: Spec | ModuleType, options: dict[str, Any]) -> ModuleType:
+    if not isinstance(source, ModuleType):
+        return api.load(source, **options)
+    if not hasattr(source, "SAMPLER"):
+        raise TypeError(f"{source.__name__} is not a module that specc generated")
+    if options:
+        raise TypeError(f"{', '.join(options)} cannot change a module that is compiled")
+    return source
+
+
+class Sizes:
+    """The part of a range in which a module may have objects."""
+
+    def __init__(self, module: ModuleType, lo: int, hi: int) -> None:
+        self.support = module.SAMPLER.support
+        self.tolerance = Fraction(module.TOLERANCE)
+        self.listed = hasattr(self.support, "above")
+        if hi > self.support.limit:
+            raise ValueError(
+                f"max_size is over this sampler's limit, {self.support.limit}"
+            )
+        self.support.check(lo, hi)
+        self.lo = self.support.above(lo) if self.listed else lo
+        self.hi = self.support.below(hi) if self.listed else hi
+
+    def request(self, size: int) -> tuple[int, Fraction]:
+        """A size near this one, and as much of the module's tolerance as fits the range."""
+        if self.listed:
+            size = self.support.below(size)
+        room = Fraction(min(size - self.lo, self.hi - size), size or 1)
+        return size, min(room, self.tolerance)

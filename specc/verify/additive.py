@@ -1,0 +1,80 @@
+"""Exact tables where sizes add: in 60 digits, with none of the samplers' scaling."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Callable, Sequence
+from decimal import Decimal, localcontext
+from functools import cache
+from math import inf, log
+from typing import Any
+
+from specc.runtime.grammar import Grammar
+from specc.runtime.series import Number
+from specc.runtime.tables import Tables
+from specc.verify.exact import DIGITS, Exact, Feature, Window
+
+TABLE_WORK = 1_500_000  # products for one table, which take a fraction of a second
+UTMOST_WORK = 3 * 10**8  # the same, for a size that was asked for
+LEAST_TOP = 24  # Tables go this far, however long they take.
+LADDER = (10, 30, 100, 400, 1000)
+
+
+class Precise(Tables):
+    """Tables that count the work that they and their powers' take."""
+
+    work = 0
+
+    def convolve(
+        self, a: Sequence[Number], b: Sequence[Number], n: int, lo: int, hi: int
+    ) -> Number:
+        first: Any = self.family[1]
+        first.work += hi - lo + 1
+        return super().convolve(a, b, n, lo, hi)
+
+    def totals(self, top: int, work: float = inf) -> list[Number]:
+        """The start's coefficients up to `top`, unless the work or the class ends first."""
+        with localcontext(DIGITS):
+            series = self.series(self.grammar.start, 0)
+            while self.degree < min(top, series.most):
+                if self.work > work and self.degree >= LEAST_TOP:
+                    break
+                self.fill(self.degree + 1)
+                self.work += 8 * len(self.order)
+        return series.c
+
+
+class Additive(Exact):
+    def __init__(
+        self, build: Callable[[], Grammar], limit: int, asked: int | None
+    ) -> None:
+        """The tables go towards the size that was `asked` for, and never past `limit`."""
+        super().__init__(build)
+        self.tables = cache(lambda *tilt: Precise(self.tilted(*tilt), Decimal))
+        copies = (
+            self.grammar.symmetric and not self.grammar.labelled
+        )  # Tilts cost more.
+        work = UTMOST_WORK if asked else TABLE_WORK / (3 if copies else 1)
+        tables = self.tables(Feature(0), 0.0)
+        totals = counts = tables.totals(min(max(asked or LADDER[-1], 200), limit), work)
+        self.top = tables.degree
+        self.whole = self.top >= tables.of(tables.grammar.start).most
+        if self.grammar.weighted:
+            counts = Precise(self.unweighted(), Decimal).totals(self.top)
+        self.counts = {n: Decimal(count) for n, count in enumerate(counts) if count > 0}
+        self.totals = {n: Decimal(totals[n]) for n in self.counts}
+
+    def windows(self, top: int | None) -> list[Window]:
+        sizes = list(self.counts)
+        if not sizes:
+            return []
+        if top is None:  # The largest objects of a finite class are few, and alike.
+            top = (sizes[0] + sizes[-1] + 1) // 2 if self.whole else self.top
+        aims = [aim for aim in LADDER if aim < top] + [top]
+        return sorted({Window(sizes[max(bisect(sizes, aim) - 1, 0)]) for aim in aims})
+
+    def total(self, window: Window, feature: Feature, t: float) -> Decimal:
+        return Decimal(self.tables(feature, t).totals(window.size)[window.size])
+
+    def log_power(self, size: int, x: float) -> float:
+        return size * log(x)
