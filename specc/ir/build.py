@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import inf
 from typing import Any
 
 from specc.errors import Span, SpecError, SpecWarning, suggestion
@@ -11,16 +10,17 @@ from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
 from specc.ir.elaborate import Elaborator
 from specc.ir.founded import Least, check_founded, least_sizes
+from specc.ir.limits import check_bulk
 from specc.ir.settings import Settings, settings_of
 from specc.ir.sizes import possible_sizes
 from specc.ir.substitution import unroll
 from specc.ir.universes import settle_keys, settle_universe
 from specc.runtime.graphs import postorder
+from specc.runtime.run import collector_paused
 from specc.syntax import tree
 
-LARGEST_LEAST = 10**7
 
-
+@collector_paused()
 def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
     settings = settings_of(document, options)
     written = rules_by_name(document)
@@ -39,10 +39,10 @@ def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
         system, least = founded(document, elaborator, settings, start.text)
         system.horizon = horizon
 
+    check_bulk(system, least)
     warn_of_unused(system, elaborator)
     settle_keys(system)
     if not settings.multiplicative:
-        check_least(system, least)
         system.sizes = possible_sizes(system)
         if document.mean_size and "size" in settings.spans:
             settings.size = nearest_size(system, settings.size or 0)
@@ -58,17 +58,6 @@ def founded(
     least = least_sizes(system.exprs, settings.multiplicative)
     check_founded(system, least)
     return system, least
-
-
-def check_least(system: ir.System, least: Least) -> None:
-    """What was written is checked. Copies in a recursive substitution do grow."""
-    rules = [rule.body for rule in system.rules.values() if rule.span]
-    for expr in rules if system.horizon < inf else system.exprs:
-        if LARGEST_LEAST < least[expr] < inf:
-            cause = (
-                f"the smallest object of this is over the limit of size {LARGEST_LEAST}"
-            )
-            raise SpecError(cause, expr.span, "use smaller powers or sizes")
 
 
 def nearest_size(system: ir.System, size: int) -> int:

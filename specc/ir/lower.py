@@ -8,6 +8,7 @@ from math import inf
 from typing import Any, assert_never
 
 from specc.ir import nodes as ir
+from specc.ir.finite import few_objects
 from specc.ir.settings import Universe
 from specc.runtime import grammar as runtime
 from specc.runtime.balanced import BalancedCycle, BalancedSeq
@@ -21,6 +22,7 @@ from specc.runtime.texts import Text
 
 Weights = Mapping[str, float]  # by key of `Sample.counts`
 
+FEW = 64  # A PowerSet of up to so many objects is treated as the polynomial that it is.
 COLLECTIONS: dict[tuple[ir.Kind, bool], type[runtime.Collection]] = {
     (ir.Kind.SEQUENCE, False): runtime.Seq,
     (ir.Kind.SEQUENCE, True): runtime.Seq,
@@ -88,6 +90,9 @@ class Lowering:
             case ir.Collection():
                 bounds = {"lo": expr.lo, "hi": expr.hi}
                 given = {name: k for name, k in bounds.items() if 0 < k < inf}
+                if expr.kind is ir.Kind.POWERSET:
+                    kinds = few_objects(expr.children[0], FEW)
+                    given |= {"kinds": kinds} if kinds < inf else {}
                 return Call(COLLECTIONS[expr.kind, self.labelled], parts, given)
             case ir.Point():
                 return Call(Point, parts)

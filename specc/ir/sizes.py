@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from functools import reduce
+from collections.abc import Callable
+from functools import cache, reduce
 from heapq import heappop, heappush
-from math import inf
+from math import gcd, inf
 from operator import add, and_, or_
 from typing import assert_never
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
+from specc.ir.founded import Least, least_sizes
 from specc.ir.lower import grammar_of
 from specc.ir.sizeset import ZERO, SizeSet
 from specc.runtime.grammar import Node
@@ -22,6 +24,9 @@ SizesOf = dict[ir.Expr, SizeSet]
 FURTHEST = 1 << 14  # A recursion that shows no period by this size is given none.
 UNROLLED = 256  # The same, for a recursive substitution.
 COUNTED = 400  # The largest size that is settled by counting, for a PowerSet.
+SWEEPS = 60  # A recursion of many rules that takes more is given a coarser set.
+MOST_REMEMBERED = 50_000
+PLAIN = (ir.Ref, ir.Product, ir.Alternative, ir.Union)  # Their children settle them.
 POSITIVE = SizeSet.progression(1, 1)
 
 
@@ -53,13 +58,13 @@ def sizes_from(expr: ir.Expr, parts: list[SizeSet]) -> SizeSet:
 
 def possible_sizes(system: ir.System) -> SizesOf:
     sizes: SizesOf = {}
-    counter = Counter(system)
+    counter, images = Counter(system), Images(sizes)
+    least = cache(lambda: least_sizes(system.exprs, False))
     for component in components([system.root]):
-        expr = component[0]
         if is_cyclic(component):
-            solve_recursion(component, sizes)
+            Recursion(component, images).solve(least)
         else:
-            sizes[expr] = sizes_from(expr, [sizes[child] for child in expr.children])
+            sizes[component[0]] = images.of(component[0])
         for member in component:
             if system.horizon < inf and sizes[member].start > UNROLLED:
                 listed = SizeSet.listed(sizes[member].below(UNROLLED))
@@ -69,51 +74,109 @@ def possible_sizes(system: ir.System) -> SizesOf:
     return sizes
 
 
-def solve_recursion(component: list[ir.Expr], sizes: SizesOf) -> None:
-    """Find the small sizes, guess how they go on, and check the guess.
+class Images:
+    """`sizes_from` with a memory, since a large system has few different sets.
+
+    Equal sets are made one object, so that they can be told by their `id`.
+    """
+
+    def __init__(self, sizes: SizesOf) -> None:
+        self.sizes = sizes
+        self.sets: dict[SizeSet, SizeSet] = {}
+        self.memo: dict[tuple[object, ...], tuple[SizeSet, list[SizeSet]]] = {}
+
+    def unique(self, found: SizeSet) -> SizeSet:
+        return self.sets.setdefault(found, found)
+
+    def of(self, expr: ir.Expr, stop: int = 0) -> SizeSet:
+        """An expression's sizes from its children's; with `stop`, those under it."""
+        parts = [self.sizes[child] for child in expr.children]
+        plain = isinstance(expr, PLAIN)
+        key = (type(expr) if plain else expr, stop, *map(id, parts))
+        if key not in self.memo:
+            if len(self.memo) > MOST_REMEMBERED:
+                self.memo, self.sets = {}, {}
+            found = sizes_from(expr, parts)
+            found = SizeSet.listed(found.below(stop)) if stop else found
+            self.memo[key] = self.unique(found), parts  # whose ids must stay taken
+        return self.memo[key][0]
+
+
+class Recursion:
+    """Finds the small sizes, guesses how they go on, and checks the guess.
 
     A well-founded system has only one solution, so a guess that solves it is right.
     """
-    inputs = {sizes[c] for expr in component for c in expr.children if c in sizes}
-    stop = min(16 + 2 * max([s.start + s.period for s in inputs], default=0), FURTHEST)
-    memo: dict[tuple[object, ...], SizeSet] = {}
 
-    def image(expr: ir.Expr) -> SizeSet:
-        parts = [sizes[child] for child in expr.children]
-        key = (expr if isinstance(expr, ir.Collection) else type(expr), *parts)
-        if key not in memo:
-            memo[key] = sizes_from(expr, parts)
-        return memo[key]
+    def __init__(self, component: list[ir.Expr], images: Images) -> None:
+        self.component, self.images, self.sizes = component, images, images.sizes
+        children = (child for expr in component for child in expr.children)
+        self.inputs = [child for child in children if child in self.sizes]
+        self.parents = defaultdict(list)
+        for i, expr in enumerate(component):
+            for child in expr.children:
+                self.parents[child].append(i)
+        self.budget = SWEEPS * len(component) if len(component) > 1000 else inf
 
-    parents = defaultdict(list)
-    for i, expr in enumerate(component):
-        for child in expr.children:
-            parents[child].append(i)
-    small = dict.fromkeys(component, SizeSet())
-    while True:
+    def solve(self, least: Callable[[], Least]) -> None:
+        reach = [self.sizes[e].start + self.sizes[e].period for e in self.inputs]
+        stop = min(16 + 2 * max(reach, default=0), FURTHEST)
+        small, known = dict.fromkeys(self.component, SizeSet()), 0
+        while known < FURTHEST and self.grow(small, stop):
+            small, known = {expr: self.sizes[expr] for expr in self.component}, stop
+            guesses = {s: continued(s.bits, stop) for s in set(small.values())}
+            if self.solved_by({expr: guesses[s] for expr, s in small.items()}):
+                return
+            if self.budget < inf and self.solved_by(self.coarse(small, known, least())):
+                return
+            stop = min(4 * stop, FURTHEST)
+        self.sizes.update(self.coarse(small, known, least()))
+
+    def grow(self, small: SizesOf, stop: int) -> bool:
+        """Set the sizes under `stop`, from fewer of them. False if it takes too long."""
+        component, sizes, image = self.component, self.sizes, self.images.of
         sizes.update(small)
-        queue, queued = [(0, i) for i in range(len(component))], set(component)
-        while queue:  # in sweeps, each from the bottom up
+        queue, queued = [(0, i) for i in range(len(component))], [True] * len(component)
+        while queue and self.budget > 0:  # in sweeps, each from the bottom up
             sweep, i = heappop(queue)
-            expr = component[i]
-            queued.remove(expr)
-            grown = SizeSet.listed(image(expr).below(stop))
-            if grown != sizes[expr]:
-                sizes[expr] = small[expr] = grown
-                for parent in parents[expr]:
-                    if component[parent] not in queued:
-                        queued.add(component[parent])
+            expr, queued[i] = component[i], False
+            self.budget -= 1 + stop // 1024
+            grown = image(expr, stop)
+            if grown.bits != sizes[expr].bits:
+                sizes[expr] = grown
+                for parent in self.parents[expr]:
+                    if not queued[parent]:
+                        queued[parent] = True
                         heappush(queue, (sweep + (parent <= i), parent))
-        guesses = {known: continued(known.bits, stop) for known in set(small.values())}
-        sizes.update({expr: guesses[known] for expr, known in small.items()})
-        if all(image(expr) == sizes[expr] for expr in component):
-            return
-        if stop == FURTHEST:
-            beyond = SizeSet.progression(stop, 1)
-            sizes.update({expr: known | beyond for expr, known in small.items()})
-            return
-        stop = min(4 * stop, FURTHEST)
-        memo.clear()
+        return not queue
+
+    def solved_by(self, guess: SizesOf) -> bool:
+        self.sizes.update(guess)
+        return all(self.images.of(expr) == guess[expr] for expr in self.component)
+
+    def coarse(self, small: SizesOf, known: int, least: Least) -> SizesOf:
+        """The sizes under `known`, then all that the least size and a divisor allow."""
+        gaps = [self.sizes[e].step for e in self.inputs]
+        gaps += [self.sizes[e].least - int(least[e]) for e in self.inputs]
+        for expr in self.component:
+            below = [int(least[c]) for c in expr.children if least[c] < inf]
+            if isinstance(expr, ir.Union):
+                gaps += [size - int(least[expr]) for size in below]
+            elif isinstance(expr, ir.Collection) and expr.lo < expr.hi:
+                gaps += below
+            elif isinstance(expr, ir.Point | ir.Hadamard):
+                gaps.append(1)
+        step = gcd(*gaps) or 1
+
+        @cache
+        def extended(sizes: SizeSet, first: int) -> SizeSet:
+            rest = SizeSet.progression(max(first, known + (first - known) % step), step)
+            return self.images.unique(sizes | rest)
+
+        return {
+            expr: extended(sizes, int(least[expr])) if least[expr] < inf else sizes
+            for expr, sizes in small.items()
+        }
 
 
 def continued(bits: int, stop: int) -> SizeSet:

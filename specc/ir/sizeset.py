@@ -27,8 +27,9 @@ class SizeSet:
     def of(bits: int, start: int, period: int) -> SizeSet:
         """The set with these bits below start + period, in its shortest form."""
         bits &= (1 << start + period) - 1
-        cycle = format(bits >> start, f"0{period}b")
-        period = (cycle * 2).find(cycle, 1)
+        if period > 1 and (bits >> start).bit_count() != 1:
+            cycle = format(bits >> start, f"0{period}b")
+            period = (cycle * 2).find(cycle, 1)
         start = ((bits ^ bits >> period) & (1 << start) - 1).bit_length()
         return SizeSet(bits & (1 << start + period) - 1, start, period)
 
@@ -92,9 +93,10 @@ class SizeSet:
     def __or__(self, other: SizeSet) -> SizeSet:
         if not (self and other) or self == other:
             return self or other
-        step = gcd(self.step, other.step, self.least - other.least)
-        coarse = min(self.least, other.least), step
-        return self.pointwise(other, or_) or SizeSet.progression(*coarse)
+        return self.pointwise(other, or_) or SizeSet.progression(
+            min(self.least, other.least),
+            gcd(self.step, other.step, self.least - other.least),
+        )
 
     def __and__(self, other: SizeSet) -> SizeSet:
         both = self.pointwise(other, and_)
@@ -104,6 +106,10 @@ class SizeSet:
         """The sums of a size from each."""
         if not (self and other):
             return SizeSet()
+        for one, rest in (self, other), (other, self):
+            if one.bits == 1 << one.start >> 1 and one.start + rest.start < MOST_BITS:
+                shift = one.start - 1  # its only size
+                return SizeSet.of(rest.bits << shift, rest.start + shift, rest.period)
         period = lcm(self.period, other.period)
         start = self.start + other.start + period
         if start + period < MOST_BITS:

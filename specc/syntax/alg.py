@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any
 
-from lark import Token, UnexpectedInput, UnexpectedToken, v_args
+from lark import Token, UnexpectedInput, UnexpectedToken
 
 from specc.errors import Source, Span, SpecError, suggestion
 from specc.runtime.sizes import as_fraction
@@ -15,7 +15,6 @@ from specc.syntax.parsing import Reader, operation, whole_number
 OPTIONS = {"@size": "size", "@generate": "start"}  # The others steer its own solver.
 
 
-@v_args(inline=True)
 class AlgReader(Reader):
     grammar = "alg.lark"
     example = "`Tree = Leaf (0) | Node Tree [Tree] (2) [300].`, with a full stop"
@@ -27,7 +26,7 @@ class AlgReader(Reader):
         self.references: list[tree.Name] = []
         self.frequencies: list[tuple[tree.Name, int, tree.Number]] = []
 
-    def start(self, *statements: None) -> tree.Document:
+    def start(self, *statements: None) -> None:
         types = {rule.name.text: rule for rule in self.document.rules}
         for name in self.references:
             if name.text not in types:
@@ -37,7 +36,6 @@ class AlgReader(Reader):
             share = tree.Number(total.span, str(self.share(total) / max(weight, 1)))
             directive = tree.Directive(total.span, "frequency", name, share)
             self.document.directives.append(directive)
-        return self.document
 
     def share(self, total: tree.Number) -> Fraction:
         """The part of the size that a constructor's nodes take. Under 1, it is given."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from lark import Token, v_args
+from lark import Token
 
 from specc.errors import Source, SpecError, SpecWarning, suggestion
 from specc.syntax import tree
@@ -13,7 +13,6 @@ from specc.syntax.parsing import Reader, operation, whole_number
 MOST_SUGGESTIONS = 20  # Each looks through all the names.
 
 
-@v_args(inline=True)
 class ArbogenReader(Reader):
     grammar = "arbogen.lark"
     example = "`Tree ::= <z> + <z> * SEQ(Tree)`, after any `set min 100`"
@@ -23,11 +22,10 @@ class ArbogenReader(Reader):
         self.references: dict[str, tree.Name] = {}
         self.window: dict[str, tree.Number] = {}
 
-    def start(self, *statements: object) -> tree.Document:
+    def start(self, *statements: object) -> None:
         self.add_leaves()
         if self.window:
             self.add_window()
-        return self.document
 
     def option(self, name: tree.Name, value: tree.Name | tree.Number) -> None:
         if name.text in ("min", "max"):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 from typing import Any
 
-from lark import Token, UnexpectedInput, v_args
+from lark import Token, UnexpectedInput
 from lark.lark import PostLex
 
 from specc.errors import Span, SpecError, suggestion
@@ -31,29 +31,29 @@ class Layout(PostLex):
         before = last = end
         directive, depth = False, 0
         for token, after in pairwise(chain(stream, [end])):
-            if last is not end and token.line != last.line:
+            kind = token.type
+            if token.line != last.line and last is not end:
                 bound = token == "card" and depth
-                rule = token.type == "NAME" and after in ("=", ":=") and not bound
-                if directive or rule or token.type == "DIRECTIVE":
+                rule = kind == "NAME" and after in ("=", ":=") and not bound
+                if directive or rule or kind == "DIRECTIVE":
                     yield Token("_BREAK", "", last.end_pos, end_pos=last.end_pos)
                 directive = False
-            directive = directive or token.type == "DIRECTIVE"
-            depth += (token.type == "LPAR") - (token.type == "RPAR")
-            if token.type == "STRING" and (before, last) == ("Regex", "("):
+            directive = directive or kind == "DIRECTIVE"
+            depth += (kind == "LPAR") - (kind == "RPAR")
+            if kind == "STRING" and last.type == "LPAR" and before == "Regex":
                 token.type = "PATTERN"
             yield token
             before, last = last, token
 
 
-@v_args(inline=True)
 class CsReader(Reader):
     grammar, layout = "cs.lark", Layout
 
     def explain(self, error: UnexpectedInput) -> SpecError:
         return explain(error, self.document.source, self.parser())
 
-    def start(self, *statements: None) -> tree.Document:
-        return self.document
+    def start(self, *statements: object) -> None:
+        pass
 
     def definition(self, name: tree.Name, equals: Token, body: tree.Form) -> tree.Rule:
         if name.text in RESERVED:

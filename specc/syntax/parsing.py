@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from typing import Any
 from unicodedata import normalize
 
-from lark import Lark, Token, Transformer_NonRecursive, UnexpectedInput, v_args
-from lark.exceptions import UnexpectedToken, VisitError
+from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 from lark.lark import PostLex
 
 from specc.errors import Source, Span, SpecError
+from specc.runtime.run import collector_paused
 from specc.syntax import tree
 
+LONGEST_NUMBER = 20_000  # Reading digits takes quadratic time.
 
-@v_args(inline=True)
-class Reader(Transformer_NonRecursive[Token, tree.Document]):
+
+class Reader:
     """Reads one source. Most methods are rules of the grammar, and shape their match."""
 
     grammar: str  # the name of its file
@@ -24,7 +26,6 @@ class Reader(Transformer_NonRecursive[Token, tree.Document]):
     example: str  # how a rule is written
 
     def __init__(self, source: Source) -> None:
-        super().__init__(visit_tokens=False)
         self.document = tree.Document(source)
 
     @classmethod
@@ -34,13 +35,32 @@ class Reader(Transformer_NonRecursive[Token, tree.Document]):
         postlex = cls.layout() if cls.layout else None
         return Lark(text, parser="lalr", lexer="basic", postlex=postlex)
 
+    @collector_paused()
     def read(self) -> tree.Document:
         try:
-            return self.transform(self.parser().parse(self.document.source.text))
+            parsed = self.parser().parse(self.document.source.text)
         except UnexpectedInput as error:
             raise self.explain(error) from None
-        except VisitError as error:
-            raise error.orig_exc from None
+        self.shape(parsed)
+        return self.document
+
+    def shape(self, parsed: Tree[Token]) -> None:
+        """Call each match's method on what its parts gave, from left to right.
+
+        Lark's own transformer that does not recurse takes several times as long.
+        """
+        order, todo = list[Any](), list[Any]([parsed])
+        while todo:
+            order.append(todo.pop())
+            if isinstance(order[-1], Tree):
+                todo += order[-1].children
+        shaped: list[Any] = []
+        for part in reversed(order):
+            if isinstance(part, Tree):
+                first = len(shaped) - len(part.children)
+                shaped[first:] = [getattr(self, str(part.data))(*shaped[first:])]
+            else:
+                shaped.append(part)
 
     def explain(self, error: UnexpectedInput) -> SpecError:
         if isinstance(error, UnexpectedToken):
@@ -62,6 +82,9 @@ class Reader(Transformer_NonRecursive[Token, tree.Document]):
         return tree.Name(self.span(token), normalize("NFC", "".join(token.split())))
 
     def number(self, token: Token) -> tree.Number:
+        if len(token) > LONGEST_NUMBER:
+            cause = f"this number is over the limit of {LONGEST_NUMBER} digits"
+            raise SpecError(cause, self.span(token), "write a round one like 1e200")
         return tree.Number(self.span(token), "".join(token.split()))
 
     def rule(self, name: tree.Name, body: tree.Form) -> tree.Rule:
