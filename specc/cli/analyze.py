@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(flags: Namespace) -> int:
     from specc.symbolic.analysis import additive_analysis, analysis_of
-    from specc.symbolic.distribution import distribution_of
+    from specc.symbolic.distribution import dirichlet_distribution_of, distribution_of
     from specc.symbolic.model import Model
 
     target = None if flags.plot is None else target_of(flags.plot, flags.spec)
@@ -42,8 +42,9 @@ def run(flags: Namespace) -> int:
     model = None if system.settings.multiplicative else Model(system)
     analysis = additive_analysis(model) if model else analysis_of(system)
     write_lines([analysis.to_json() if flags.json else str(analysis)])
-    if target and model:
-        write_atomically(target, distribution_of(model).svg())
+    if target:
+        chart = distribution_of(model) if model else dirichlet_distribution_of(system)
+        write_atomically(target, chart.svg())
         say(f"wrote {target}")
     return 0
 

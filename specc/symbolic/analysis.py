@@ -45,7 +45,7 @@ def additive_analysis(model: Model) -> Analysis:
             *heading(system),
             *formulas,
             *size_facts(model.sizes, system.horizon),
-            Fact("singularity", singularity.radius),
+            singularity_fact(singularity),
             exact,
             *exponent_facts(singularity),
             Fact("kind", kind.value, f"{kind.value}: {KINDS[kind]}"),
@@ -78,6 +78,12 @@ def size_facts(sizes: SizeSet, horizon: float) -> list[Fact]:
     value = {"least": sizes.least, "most": sizes.most, "first": first}
     period = sizes.step or 1
     return [Fact("sizes", value, text), Fact("period", period)]
+
+
+def singularity_fact(singularity: Singularity) -> Fact:
+    radius = singularity.radius
+    rough = None if singularity.exact else f"about {radius!r}, judged from the counts"
+    return Fact("singularity", radius, rough)
 
 
 def exponent_facts(singularity: Singularity) -> list[Fact]:

@@ -61,7 +61,9 @@ def raised(base: str, exponent: float) -> list[str]:
 
 
 def exponential(model: Model, base: Real) -> list[str]:
-    return ["n!"] * model.grammar.labelled + [f"{decimal(base, 12)}^n"] * (base != 1)
+    digits = 3 if not model.singularity.exact else 10 if model.large else 12
+    power = [f"{decimal(base, digits)}^n"] * (base != 1)
+    return ["n!"] * model.grammar.labelled + power
 
 
 def power_law(model: Model, growth: Growth) -> tuple[list[str], dict[str, Any]]:

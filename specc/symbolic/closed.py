@@ -22,7 +22,7 @@ from specc.symbolic.algebra import (
     termwise_product,
 )
 from specc.symbolic.equations import Equations
-from specc.symbolic.operators import Formula, hadamard
+from specc.symbolic.operators import Formula, hadamard, labelled_hadamard
 
 MOST_LINEAR = 30  # unknowns in a linear component
 MOST_ALGEBRAIC = 6
@@ -58,7 +58,9 @@ class Solution:
     def start(self) -> Formula:
         """None if there is no closed form."""
         form = self.forms.get(self.equations.start)
-        return None if form is None else self.equations.at(form, self.z, sp.S.One)
+        if form is None or form.has(hadamard, labelled_hadamard):
+            return None
+        return self.equations.at(form, self.z, sp.S.One)
 
     def calls(self, formula: Formula) -> list[Formula]:
         found = (f for f in formula.atoms(AppliedUndef) if f.func in self.functions)
@@ -106,6 +108,11 @@ class Solution:
                 y: b.xreplace(unknowns) for y, b in zip(unknowns.values(), bodies)
             }
             inside = {function.func for function in component}
+            for call in (f for body in bodies for f in self.calls(body)):
+                if (
+                    call.func in inside
+                ):  # A substitution is singular at its fixed point.
+                    self.conditions.append(call.args[0] - self.z)
             if any(
                 body.has(sp.Derivative, sp.Float)
                 or any(f.func in inside for f in self.calls(body))

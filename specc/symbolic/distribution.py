@@ -3,49 +3,57 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import inf, pi, sqrt
+from itertools import pairwise
+from math import fsum, inf, log, pi, sqrt
 
 from specc.errors import SpecError
+from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
 from specc.oracle.extended import Real, mp
+from specc.oracle.multiplicative import Multiplicative
 from specc.oracle.singularity import Kind
+from specc.runtime.factors import weigh_dirichlet
+from specc.runtime.solver import solve
 from specc.symbolic.chart import Chart, Mark
 from specc.symbolic.coefficients import coefficients_of
+from specc.symbolic.divisors import multiplicative_counts
 from specc.symbolic.model import Model
 
 MARKS = 320  # the most sizes that are shown
 EXACT = 1500  # the largest size that is ever counted
+SIEVED = 10**5  # the same, where sizes multiply
+REMEDY = "`specc count` gives the number of objects of each size"
 
 
 def distribution_of(model: Model) -> Chart:
-    system, x = model.system, model.parameter
+    x, kind = model.parameter, model.singularity.kind
     if x is None:
-        cause = "this class has no tuned Boltzmann law to plot"
-        raise SpecError(cause, remedy="`specc count` gives the number of each size")
-    kind = model.singularity.kind
+        raise SpecError("this class has no tuned Boltzmann law to plot", remedy=REMEDY)
+    if model.large and kind is not Kind.FLAT:
+        raise SpecError("this system has too many rules to plot", remedy=REMEDY)
     lo, hi = window(model, x)
     heavy = kind is Kind.PEAKED
-    support, shares = support_of(system), [k / MARKS for k in range(MARKS + 1)]
+    support, shares = support_of(model.system), [k / MARKS for k in range(MARKS + 1)]
     spots = (lo * (hi / lo) ** s if heavy else lo + (hi - lo) * s for s in shares)
     sizes = {support.above(round(spot)) for spot in spots}
 
-    total = mp.exp(model.log_total(x))
-    counted = min(hi, EXACT) if lo < EXACT else 0
-    coefficients = coefficients_of(model.grammar, counted)
+    coefficients, total = [], mp.one
+    if not model.large:
+        coefficients = coefficients_of(model.grammar, min(hi, EXACT) * (lo < EXACT))
+        total = mp.exp(model.log_total(x))
     name, estimate = beyond_tables(model, x, total)
     marks = []
     for n in sorted(n for n in sizes if n is not None and n <= hi):
         exact = n < len(coefficients)
-        chance = coefficients[n] * mp.mpf(x) ** n / total if exact else estimate(n)
+        chance = coefficients[n] * mp.mpf(x) ** n / total if exact else estimate(n or 1)
         if chance > 1e-300:
             marks.append(Mark(n, float(chance), exact))
     if not marks:
-        cause = "the counts at these sizes are too costly to plot"
-        raise SpecError(cause, remedy="give a smaller --size")
+        raise SpecError("these sizes are too large to plot", remedy=REMEDY)
     note = f"A {kind.value} class, at x = {x:.10g} for size {model.size}."
     if not all(mark.exact for mark in marks):
         note += f" Pale marks follow {name}."
-    title = f"Sizes of {system.start} under the Boltzmann law"
+    title = f"Sizes of {model.system.start} under the Boltzmann law"
     return Chart(title, note, marks, model.size, heavy)
 
 
@@ -56,7 +64,7 @@ def window(model: Model, x: float) -> tuple[int, int]:
         return max(least, 1), 100 * max(model.size, least, 10)
     if most - least <= MARKS:
         return least, int(most)
-    mean, deviation = model.spread(x)
+    mean, deviation = (model.size, model.size) if model.large else model.spread(x)
     reach = 5 * deviation + model.sizes.step
     return max(int(mean - reach), least), int(min(mean + reach + 1, most))
 
@@ -65,11 +73,39 @@ def beyond_tables(
     model: Model, x: float, total: Real
 ) -> tuple[str, Callable[[int], Real]]:
     """A name for an estimate of the chance of a size, and the estimate."""
-    growth = model.growth
-    if growth:
+    growth, step = model.growth, model.sizes.step
+    if growth and (growth.constants and not model.large or growth.power <= -1):
         return "the asymptotic law", lambda n: growth.at(n) * mp.mpf(x) ** n / total
+    if growth:
+        rate, power = mp.mpf(log(model.singularity.radius / x)), growth.power
+        scale = step * rate * mp.rgamma(power + 1)
+        return "the gamma law", lambda n: scale * (rate * n) ** power / mp.exp(rate * n)
     mean, deviation = model.spread(x)
-    peak = model.sizes.step / (sqrt(2 * pi) * deviation or inf)
-    return "the normal law", lambda n: peak * mp.exp(
-        -(((n - mean) / deviation) ** 2) / 2
+    peak = step / (sqrt(2 * pi) * deviation or inf)
+    return "the normal law", lambda n: peak / mp.exp(((n - mean) / deviation) ** 2 / 2)
+
+
+def dirichlet_distribution_of(system: ir.System) -> Chart:
+    """Counts jump about from one size to the next, so each mark is a mean of several."""
+    model = Multiplicative(system)
+    if model.weights:
+        cause = "a multiplicative class with weights cannot be plotted"
+        raise SpecError(cause, remedy="plot it without them")
+    s, oracle = model.parameter[0], model.oracle
+    root = oracle.root(oracle.powers(s), 0)
+    log_total = solve([root], weigh_dirichlet(s))[root]
+    chances = [
+        float(mp.exp(log(count) - s * log(n) - log_total)) if count else 0.0
+        for n, count in enumerate(multiplicative_counts(system, SIEVED))
+    ]
+    edges = sorted({round((SIEVED + 1) ** (k / 100)) for k in range(101)})
+    runs = ((a, b, fsum(chances[a:b])) for a, b in pairwise(edges))
+    marks = [Mark((a + b - 1) // 2, mass / (b - a)) for a, b, mass in runs if mass]
+    if not marks:
+        raise SpecError("these sizes are too large to plot", remedy=REMEDY)
+    note = (
+        f"At s = {s:.10g}, averaged over nearby sizes. "
+        f"Those shown have probability {fsum(chances):.3g} in all."
     )
+    title = f"Sizes of {system.start} under the Dirichlet law"
+    return Chart(title, note, marks, model.size, True)

@@ -9,9 +9,8 @@ import sympy as sp
 
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights
-from specc.oracle.extended import Real
+from specc.ir.parts import subsystem
 from specc.oracle.singularity import Singularity, recurses_through, singularity_of
-from specc.runtime.graphs import postorder
 from specc.symbolic.algebra import neat
 from specc.symbolic.closed import Solution
 from specc.symbolic.equations import Equations
@@ -29,24 +28,21 @@ class Formulas(NamedTuple):
     root: Root | None
 
 
-def formulas_of(system: ir.System, weights: Weights, radius: Real) -> Formulas:
-    equations = Equations(system, weights)
+def formulas_of(
+    system: ir.System, weights: Weights, singularity: Singularity
+) -> Formulas:
+    equations, radius = Equations(system, weights), singularity.precise
     solution = Solution(equations, min(float(radius), 1.0) / 16)
-    root, z = None, equations.z
-    if 0 < radius < inf:
-        conditions = [z - 1, *solution.conditions]
-        root = exact_root(conditions, solution.relations, z, radius)
-        if (
-            not root
-            and equations.complete
-            and not recurses_through(system, ir.Hadamard)
-        ):
-            values = (product_radius(system, weights, e) for e in system.exprs)
-            conditions = [value for value in values if value is not None]
-            near = (
-                v for v in conditions if abs(sp.N(v, 30) / float(radius) - 1) < 1e-15
-            )
-            root = next((Root(z - value, value) for value in near), None)
+    if not (0 < radius < inf and singularity.exact and equations.complete):
+        return Formulas(equations, solution, None)
+    z, close = equations.z, 1e-15 if system.horizon == inf else 1e-11
+    root = exact_root(
+        [z - 1, *solution.conditions], solution.relations, z, radius, close
+    )
+    if not root and not recurses_through(system, ir.Hadamard):
+        values = (product_radius(system, weights, expr) for expr in system.exprs)
+        near = (v for v in values if v and abs(sp.N(v, 30) / float(radius) - 1) < close)
+        root = next((Root(z - value, value) for value in near), None)
     return Formulas(equations, solution, root)
 
 
@@ -57,20 +53,11 @@ def product_radius(system: ir.System, weights: Weights, expr: ir.Expr) -> Formul
     values = []
     for child in expr.children:
         part = subsystem(system, child)
-        root = formulas_of(part, weights, singularity_of(part, weights).precise).root
+        root = formulas_of(part, weights, singularity_of(part, weights)).root
         if not root or root.value is None:
             return None
         values.append(root.value)
     return sp.expand(prod(values))
-
-
-def subsystem(system: ir.System, expr: ir.Expr) -> ir.System:
-    """The system that starts at one of the expressions."""
-    used, body = set(postorder([expr])), ir.target(expr)
-    rules = {name: rule for name, rule in system.rules.items() if rule.body in used}
-    start = next((name for name in rules if rules[name].body is body), "#")
-    rules = {start: ir.Rule(body), **rules}
-    return ir.System(system.source, rules, system.settings, [], sizes=system.sizes)
 
 
 def written(formula: Formula) -> str:
@@ -87,7 +74,7 @@ def formula_facts(
     system: ir.System, weights: Weights, singularity: Singularity
 ) -> tuple[list[Fact], Fact]:
     """The facts about the generating function, and the one about its singularity."""
-    equations, solution, root = formulas_of(system, weights, singularity.precise)
+    equations, solution, root = formulas_of(system, weights, singularity)
     listed = [f"{f} = {written(body)}" for f, body in equations.bodies.items()]
     lines = [readable(equation) for equation in listed[:SHOWN]]
     if len(listed) > SHOWN:

@@ -22,7 +22,7 @@ from specc.symbolic.coefficients import coefficients_of
 from specc.symbolic.jets import UnknownError
 from specc.symbolic.local import Circle, Crowd, unit
 
-MOST_TERMS = 30_000
+MOST_TERMS = 20_000
 MOST_RESIDUES = 1000
 MOST_COUNTED = 1000  # the largest component of a finite class that is listed
 
@@ -66,7 +66,7 @@ class ExpansionAtOne(Expansion):
         return crowd
 
 
-def circle_of(grammar: Grammar, radius: float) -> Circle:
+def circle_of(grammar: Grammar, radius: float, digits: int = 9) -> Circle:
     if len(grammar.nodes) > MOST_TERMS:
         raise UnknownError
     at_one = radius == 1 and not (grammar.labelled or grammar.weighted)
@@ -74,28 +74,36 @@ def circle_of(grammar: Grammar, radius: float) -> Circle:
     root = unfolding(grammar, Oracle(grammar).powers(log(radius)), grammar.start).root
     if len(postorder([root])) > MOST_TERMS:
         raise UnknownError
-    return Circle(root, radius)
+    return Circle(root, radius, 10.0 ** (-11 if digits > 6 else -7))
 
 
-def growth_of(grammar: Grammar, singularity: Singularity, sizes: SizeSet) -> Growth:
-    """For a singularity that has an exponent."""
-    assert singularity.exponent is not None
-    logarithms = singularity.logarithms - (singularity.exponent == 0)
-    growth = Growth(1 / singularity.precise, singularity.exponent - 1, logarithms)
+def growth_of(
+    grammar: Grammar, singularity: Singularity, sizes: SizeSet, digits: int
+) -> Growth:
+    """For a singularity that has an exponent, and can give constants of so many digits."""
+    exponent, logarithms = singularity.exponent, singularity.logarithms
+    assert exponent is not None
+    if exponent <= 0 and exponent % 1 == 0:  # A polynomial's coefficients would vanish.
+        logarithms = max(logarithms - 1, 0)
+    growth = Growth(1 / singularity.precise, exponent - 1, logarithms)
+    if not singularity.exact:
+        return growth
     try:
-        return shortest(derived(growth, grammar, singularity), sizes)
+        return shortest(derived(growth, grammar, singularity, digits), sizes)
     except (ArithmeticError, NoTermError):
         return shortest(fitted(growth, grammar, sizes), sizes)
 
 
-def derived(growth: Growth, grammar: Grammar, singularity: Singularity) -> Growth:
+def derived(
+    growth: Growth, grammar: Grammar, singularity: Singularity, digits: int
+) -> Growth:
     """The constants by the transfer theorem, summed over the dominant singularities."""
-    circle = circle_of(grammar, singularity.radius)
+    circle = circle_of(grammar, singularity.radius, digits)
     root, periods = circle.root, set(circle.critical.values())
     exponent, logarithms = circle.real[root].order
     step = circle.steps[root]  # Turns by 1/step all give the same.
     error = abs(exponent - growth.power - 1) + abs(logarithms - singularity.logarithms)
-    if error > 1e-9 or sum(periods) // step * len(circle.real) > 10 * MOST_TERMS:
+    if error > 1e-9 or sum(periods) // step * len(circle.real) > 15 * MOST_TERMS:
         raise UnknownError
     turns = sorted({Fraction(k, p) for p in {step, *periods} for k in range(p // step)})
     scales = {turn: scale for turn in turns if (scale := circle.scale_at(turn))}
@@ -109,7 +117,7 @@ def derived(growth: Growth, grammar: Grammar, singularity: Singularity) -> Growt
     }
     if not all(map(isfinite, constants.values())) or max(constants.values()) < 1e-290:
         raise UnknownError
-    return replace(growth, modulus=period, constants=tidy(constants, 9))
+    return replace(growth, modulus=period, constants=tidy(constants, digits))
 
 
 def fitted(growth: Growth, grammar: Grammar, sizes: SizeSet) -> Growth:
@@ -130,8 +138,11 @@ def fitted(growth: Growth, grammar: Grammar, sizes: SizeSet) -> Growth:
         if top - sizes.least > 25 * modulus:
             early, late = limits(top * 3 // 4, modulus), limits(top, modulus)
             error = max([abs(early[residue] - late[residue]) for residue in late])
-            if error < 1e-7 * max(late.values()) < inf:
-                constants = tidy(late, 6)
+            digits = sum(
+                [error < max(late.values()) / 10**k < inf for k in range(2, 8)]
+            )
+            if digits >= 3:
+                constants = tidy(late, digits)
                 return replace(
                     growth, modulus=modulus, constants=constants, fitted=True
                 )

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from specc.oracle.extended import mp
 from specc.runtime.graphs import components, is_cyclic
 from specc.runtime.lengths import CYCLE, SET
-from specc.runtime.solver import solve, weigh_at
+from specc.runtime.solver import weigh_at
 from specc.runtime.terms import Const, Product, Repeat, Sum, Term
 from specc.symbolic.jets import Jet, UnknownError, jet_of, lengths
 from specc.symbolic.periods import is_linear, live_children, loop_period, steps_of
@@ -25,7 +25,7 @@ Order = tuple[float, float]
 Vector = dict[Term, complex]
 
 SMOOTH, LOGARITHM = (-1.0, 0.0), (0.0, 1.0)
-CRITICAL = 1e-11  # a distance from divergence that is put down to rounding
+MOST_BRANCHING = 4000  # terms in a recursion that is not linear
 
 
 class Local(NamedTuple):
@@ -73,14 +73,14 @@ class Circle:
     """A class on its circle of convergence. `real` has each term at the radius.
 
     `critical` has a term of each part that is singular of itself, with its period p:
-    it is singular at the radius times each p-th root of unity.
+    it is singular at the radius times each p-th root of unity. A part is that
+    when it is `close` to diverging, since the radius has been rounded.
     """
 
-    def __init__(self, root: Term, radius: float) -> None:
-        self.root, self.radius = root, radius
+    def __init__(self, root: Term, radius: float, close: float) -> None:
+        self.root, self.radius, self.close = root, radius, close
         self.order = list(components([root], live_children))
         self.steps = steps_of(self.order)
-        self.guesses = solve([root], weigh_at(log(radius) - 1e-9))
         self.critical: dict[Term, int] = {}
         self.real = self.here = dict[Term, Local]()
         for component in self.order:
@@ -122,10 +122,10 @@ class Circle:
             if parts[0].diverges and term.hi > 1:
                 return self.of_diverging(term, parts, direction)
             endless = term.shape is not SET and term.hi == inf
-            if endless and direction == 1 and abs(parts[0].value - 1) < CRITICAL:
+            if endless and direction == 1 and abs(parts[0].value - 1) < self.close:
                 self.critical[term] = self.steps[term]
             if term in self.critical:
-                return full_repeat(term, parts[0])
+                return full_repeat(term, parts[0], self.close)
         rates = [part.scale * (part.order == order) for part in parts]
         value, scale, _ = jet_of(term, [part.value for part in parts], rates)
         return Local(order, scale, value)
@@ -146,7 +146,7 @@ class Circle:
         if item.order == LOGARITHM:
             exponent = self.real[term.children[0]].scale.real
             logs = [p.value / (j if j % 2 else -j) for j, p in enumerate(parts, 1)]
-            full = abs(item.scale - exponent) < CRITICAL * exponent
+            full = abs(item.scale - exponent) < self.close * exponent
             return Local((round(exponent, 12), 0), cmath.exp(sum(logs)) * full)
         if item.order[1]:
             raise UnknownError
@@ -169,11 +169,11 @@ def diverging_product(parts: Sequence[Local]) -> Local:
     )
 
 
-def full_repeat(term: Repeat, item: Local) -> Local:
+def full_repeat(term: Repeat, item: Local, close: float) -> Local:
     """A sequence or a cycle whose component has the value 1 at the radius."""
     gap, shape = -item.order[0], term.shape
     order = (gap * shape, 0) if shape else LOGARITHM
-    if abs(item.value - 1) > CRITICAL:
+    if abs(item.value - 1) > close:
         return Local(order, 0)
     if shape:
         return Local(order, factorial(shape - 1) / (-item.scale) ** shape)
@@ -278,7 +278,7 @@ class Recursion:
     def pole(self) -> dict[Term, Local] | None:
         """y = G(0) / (1 - G'), if the slope G' is 1."""
         (start, slope, _), rates = self.through(0)
-        if abs(slope - 1) > CRITICAL:
+        if abs(slope - 1) > self.circle.close:
             return None
         exits = Local(self.order, start)
         if exits.diverges:
@@ -296,14 +296,18 @@ class Recursion:
         """A square root, if the two solutions of y = G(y) meet. Else finds the lesser."""
         if not self.real:  # Were they to meet here too, all sizes would turn alike.
             return None
-        self.values.update({t: exp(self.circle.guesses[t]) for t in self.terms})
-        y = self.values[self.pivot].real
-        for _ in range(60):
+        if len(self.terms) > MOST_BRANCHING:
+            raise UnknownError
+        y = 0.0
+        for _ in range(200):  # Newton's steps from below, and near the end, parabolas
             jet, rates = self.through(y)
             excess, room, bend = jet.value.real - y, 1 - jet.slope.real, jet.bend.real
             square = room**2 - 2 * bend * excess
-            meet = square < CRITICAL * bend * y
-            step = room / bend if meet else 2 * excess / (room + square**0.5)
+            meet = room < 0.01 and square < self.circle.close * bend * y
+            if room >= 0.01:
+                step = excess / room
+            else:
+                step = room / bend if meet else 2 * excess / (room + square**0.5)
             if abs(step) < 1e-12 * y:
                 break
             y += step

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from math import inf
 
+from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.oracle.singularity import Kind, recurses_through
-from specc.runtime.powersets import PowerSet
+from specc.ir.parts import outer_children
+from specc.oracle.singularity import Kind, Singularity
+from specc.runtime.graphs import postorder
 from specc.runtime.recursive import MENU_SIZES
 from specc.runtime.series import Times
 from specc.runtime.tables import Tables
@@ -15,7 +18,9 @@ from specc.symbolic.model import Model
 
 METHODS = {
     "tuned": f"tables up to size {MENU_SIZES}, and a search on counts above",
-    "windowed": "rejection within a window and tables at exact sizes, for a PowerSet",
+    "windowed": "rejection within a window, and tables at exact sizes",
+    "matched": "one size for the whole, and each part drawn at exactly that size",
+    "markov": "a Markov chain on an automaton, with a table for the ending",
     "rejection": "Boltzmann trials, until one has a size that was asked for",
     "recursive": "tables of counts, with no rejection",
     "birthday": "a pool of trials for each part, until all hold one size",
@@ -23,54 +28,85 @@ METHODS = {
 }
 
 
-def why_tables(model: Model) -> str | None:
-    """Why the class has no other method, if so."""
-    if model.system.horizon < inf:
-        return "a substitution is recursive"
-    if recurses_through(model.system, ir.Hadamard):
-        return "a Hadamard product is recursive"
-    if not model.singularity.radius:
-        return "the series converges nowhere"
-    return None if model.parameter else "the class has no Boltzmann sampler"
-
-
-def method_of(model: Model) -> str:
-    asked = model.system.settings.method
+def method_of(model: Model) -> tuple[str, str | None]:
+    """The method, and why, if `auto` has to do without its quickest."""
+    system, asked = model.system, model.system.settings.method
+    root = ir.target(system.root)
+    if asked in ("birthday", "naive") and not is_outer_product(root):
+        cause = f"the method {asked} is for a class that is a Hadamard product"
+        raise SpecError(cause, system.settings.spans.get("method"), "use auto")
     if asked != "auto":
-        return asked
-    if why_tables(model):
-        return "recursive"
-    thinned = any(isinstance(node, PowerSet) for node in model.grammar.nodes)
-    return "windowed" if thinned else "tuned"
+        return asked, None
+    if model.large:
+        if model.large.oracle.automaton:
+            return "markov", None
+        return "rejection", "the system is large"
+    if is_outer_product(root):
+        return "matched", None
+    if reason := why_tables(system, model.singularity):
+        return "recursive", reason
+    if has_powerset(system):
+        return "windowed", "there is a PowerSet"
+    return "tuned", None
+
+
+def is_outer_product(root: ir.Expr) -> bool:
+    return isinstance(root, ir.Hadamard) and root not in postorder(root.children)
+
+
+def has_powerset(system: ir.System) -> bool:
+    outer = postorder([system.root], outer_children)
+    return any(
+        isinstance(e, ir.Collection) and e.kind is ir.Kind.POWERSET for e in outer
+    )
+
+
+def why_tables(system: ir.System, singularity: Singularity) -> str | None:
+    if singularity.drawable:
+        return None
+    if system.horizon < inf:
+        return "a substitution is recursive"
+    if not singularity.radius:
+        return "the series converges nowhere"
+    return "the coefficients of a part follow no known law"
 
 
 def table_cost(model: Model) -> str:
-    tables = Tables(model.grammar, float)
-    tables.prepare()
-    products = (series for series in tables.order if isinstance(series, Times))
-    if any(min([c.most for c in p.children]) > MENU_SIZES for p in products):
-        return "n^2 once for the tables, then n log n for each object"
-    return "n once for the tables, then n for each object"
+    """Tables are quadratic if they multiply two long series."""
+    if model.large:
+        short = model.large.oracle.automaton is not None
+    else:
+        tables = Tables(model.grammar, float)
+        tables.prepare()
+        products = (series for series in tables.order if isinstance(series, Times))
+        short = all(min([c.most for c in p.children]) <= MENU_SIZES for p in products)
+    if short:
+        return "n once for the tables, then n for each object"
+    return "n^2 once for the tables, then n log n for each object"
 
 
 def cost_of(model: Model, method: str) -> str:
     kind, window = model.singularity.kind, "n within a tolerance"
     if kind is Kind.FINITE:
         return "bounded, as the sizes are"
-    if method == "tuned":
+    if method in ("tuned", "markov"):
         return "about n, at exact sizes too"
+    if method == "matched":
+        return "that of its parts at an exact size: about n for tuned ones"
     if method == "recursive":
         return table_cost(model)
     if method == "windowed":
         return f"{window}; at an exact size, {table_cost(model)}"
     if method == "rejection":
         return f"{window}; {'under ' * (kind is Kind.BUMPY)}n^2 at an exact size"
-    return "n for each trial, and more trials as n grows"
+    parts = len(ir.target(model.system.root).children)
+    power = f"({2 - Fraction(1, parts)})" if method == "birthday" else parts
+    return f"about n^{power} within a tolerance"
 
 
 def method_facts(model: Model) -> list[Fact]:
-    method, reason = method_of(model), why_tables(model)
-    because = f", since {reason}" if reason and method == "recursive" else ""
+    method, reason = method_of(model)
+    because = f", since {reason}" if reason else ""
     return [
         Fact("method", method, f"{method}: {METHODS[method]}{because}"),
         Fact("cost", cost_of(model, method)),

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from math import inf, log, sqrt
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from specc.ir import nodes as ir
 from specc.ir.defaults import default_size
 from specc.ir.lower import grammar_of
 from specc.oracle.parameter import parameter_for
 from specc.oracle.singularity import singularity_of
+from specc.oracle.structure import is_large
 from specc.oracle.weights import weights_of
+from specc.runtime.grammar import Grammar
 from specc.runtime.oracle import Oracle
 from specc.runtime.solver import solve, weigh_at
 from specc.runtime.terms import NoTermError
 from specc.symbolic.growth import Growth, growth_of
+
+if TYPE_CHECKING:
+    from specc.oracle.large import Weighted
 
 
 class Spread(NamedTuple):
@@ -26,31 +32,48 @@ class Spread(NamedTuple):
 
 
 class Model:
+    """`large` is the oracle of a system of thousands of rules, and else None."""
+
     def __init__(self, system: ir.System) -> None:
         self.system, self.sizes = system, system.sizes[system.root]
         self.size = default_size(system)
         self.weights = weights_of(system, self.size)
-        self.grammar = grammar_of(system, self.weights)
-        self.singularity = singularity_of(system, self.weights)
-        self.oracle = Oracle(self.grammar, self.singularity.radius)
+        self.large: Weighted | None = None
+        if is_large(system):
+            from specc.oracle.large import large_oracle  # which loads NumPy
+
+            self.large = large_oracle(system).at(self.weights)
+            self.singularity = self.large.singularity()
+        else:
+            self.singularity = singularity_of(system, self.weights)
+
+    @cached_property
+    def grammar(self) -> Grammar:
+        return self.singularity.equip(grammar_of(self.system, self.weights))
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        return Oracle(self.grammar, self.singularity.radius)
 
     @cached_property
     def parameter(self) -> float | None:
         """The x whose mean size is nearest to the default size, if it can be tuned."""
-        if not self.singularity.radius or self.system.horizon < inf:
-            return None
-        extremes = self.sizes.least, self.sizes.most
-        known = self.grammar, self.weights, self.singularity
-        try:
-            return parameter_for(*known, self.size, extremes).x
-        except NoTermError:
-            return None
+        if self.large:
+            return self.large.parameter(self.size)
+        if self.singularity.drawable:
+            extremes = self.sizes.least, self.sizes.most
+            known = self.grammar, self.weights, self.singularity
+            with suppress(NoTermError):
+                return parameter_for(*known, self.size, extremes).x
+        return None
 
     @cached_property
     def growth(self) -> Growth | None:
-        if self.singularity.exponent is None:
+        singularity = self.singularity
+        if singularity.exponent is None or not 0 < singularity.radius < inf:
             return None
-        return growth_of(self.grammar, self.singularity, self.sizes)
+        digits = 6 if self.large else 9  # whose radius has twelve
+        return growth_of(self.grammar, singularity, self.sizes, digits)
 
     def log_total(self, x: float) -> float:
         """The logarithm of the generating function."""

@@ -19,7 +19,6 @@ from specc.symbolic.algebra import (
 )
 from specc.symbolic.operators import Formula
 
-CLOSE = 1e-15
 LONGEST = 60  # operations in an equation that is worth showing
 
 
@@ -35,12 +34,16 @@ def exact_root(
     relations: Mapping[Formula, Formula],
     z: Formula,
     radius: Real,
+    close: float,
 ) -> Root | None:
-    """The best description of the radius that any of the conditions gives."""
+    """The best description of the radius that any of the conditions gives.
+
+    `close` is the relative error that the radius may have.
+    """
     near, best = sp.Float(str(radius), 40), None
     for condition in conditions:
         with suppress(TooLargeError):
-            root = root_of(without_algebraic(condition, relations), z, near)
+            root = root_of(without_algebraic(condition, relations), z, near, close)
             if root and root.value is not None:
                 return root
             best = best or root
@@ -69,23 +72,23 @@ def without_algebraic(
     return formula
 
 
-def vanishes(formula: Formula, z: Formula, near: Formula) -> bool:
+def vanishes(formula: Formula, z: Formula, near: Formula, close: float) -> bool:
     """Whether it changes sign within rounding of the number."""
     ends = [
-        formula.xreplace({z: near * (1 + side * sp.Float(CLOSE, 40))})
+        formula.xreplace({z: near * (1 + side * sp.Float(close, 40))})
         for side in (-1, 1)
     ]
     product = sp.N(ends[0] * ends[1], 30)
     return bool(product.is_Float and product < 0)
 
 
-def root_of(formula: Formula, z: Formula, near: Formula) -> Root | None:
+def root_of(formula: Formula, z: Formula, near: Formula, close: float) -> Root | None:
     if formula.atoms(
         AppliedUndef, sp.Sum, sp.Float, sp.hyper
     ) or formula.free_symbols != {z}:
         return None
     for equation, _ in factors_of(formula)[1:]:
-        if vanishes(equation, z, near) and sp.count_ops(equation) <= LONGEST:
+        if vanishes(equation, z, near, close) and sp.count_ops(equation) <= LONGEST:
             return Root(equation, solved(equation, z, near))
     return None
 
