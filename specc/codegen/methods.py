@@ -78,7 +78,9 @@ class Machinery:
         if method in ("birthday", "naive"):
             if root not in self.products:
                 cause = f"the method {method} is for a class that is a Hadamard product"
-                remedy = "use auto, or make the product the start, with no recursion through it"
+                remedy = (
+                    "use auto, or start from a product that no recursion runs through"
+                )
                 raise SpecError(cause, span, remedy)
             parts = [self.parts[ir.target(part)].classic for part in root.children]
             if method == "naive":

@@ -4,9 +4,14 @@ from specc.codegen.additive import additive_plan
 from specc.codegen.multiplicative import multiplicative_plan
 from specc.codegen.plan import Plan
 from specc.ir import nodes as ir
+from specc.oracle.structure import is_large
 
 
 def plan_for(system: ir.System) -> Plan:
     if system.settings.multiplicative:
         return multiplicative_plan(system)
+    if is_large(system):
+        from specc.codegen.large import large_plan  # which loads NumPy
+
+        return large_plan(system)
     return additive_plan(system)

@@ -170,7 +170,7 @@ class Search:
 
     def __init__(self, grammar: Grammar, weights: Weights, crowds: list[Node]) -> None:
         self.grammar, self.weights, self.oracle = grammar, weights, Oracle(grammar)
-        limit = crowding_limit(grammar, crowds)
+        limit = crowding_limit(grammar, weights, crowds)
         self.edge = round(float(-mp.log(limit, 2)), 12) if limit < inf else LOWEST
         endless = any(isinstance(node, Integers) for node in grammar.nodes)
         self.floor = max(self.edge, 1.0) if endless else self.edge

@@ -36,6 +36,10 @@ def extrapolated(a: Point, b: Point, excess: float, power: float) -> float:
     return a.log_x + (b.log_x - a.log_x) * height(excess) / rise if rise else inf
 
 
+def fitting_power(a: Point, b: Point, c: Point) -> float:
+    return min(POWERS, key=lambda p: abs(extrapolated(a, b, c.excess, p) - c.log_x))
+
+
 class Approach:
     """The search for one mean size, which ends early if the singularity is in the way.
 
@@ -43,8 +47,13 @@ class Approach:
     """
 
     def __init__(
-        self, moments: Callable[[float], Vector | None], least: int, excess: float
+        self,
+        moments: Callable[[float], Vector | None],
+        least: int,
+        excess: float,
+        tolerance: float = 1e-8,
     ) -> None:
+        self.tolerance = tolerance
         self.moments, self.least, self.excess = moments, least, excess
         self.points: list[Point] = []
         self.lo, self.hi, self.power = -inf, inf, POWERS[0]
@@ -71,14 +80,11 @@ class Approach:
     def guess(self) -> float:
         """Where to look next. It stops a little short of what is far, and may diverge."""
         best, second, *others = self.points
-
-        def misfit(power: float) -> float:
-            found = extrapolated(best, second, others[0].excess, power)
-            return abs(found - others[0].log_x)
-
         if others:
-            self.power = min(POWERS, key=misfit)
-        step = extrapolated(best, second, self.excess, self.power) - best.log_x
+            self.power = fitting_power(best, second, others[0])
+        wild = not 1e-4 < best.excess / second.excess < 1e4  # too far apart to tell
+        step = extrapolated(best, second, self.excess, 0.0 if wild else self.power)
+        step -= best.log_x
         return best.log_x + step * (0.98 if self.excess > 8 * best.excess else 1.0)
 
     def run(self, log_x: float, stride: float) -> Approach:
@@ -86,11 +92,14 @@ class Approach:
         self.visit(log_x)
         for _ in range(200):
             guess = self.guess() if self.points[1:] else inf
-            if self.points[1:]:
-                close = 1e-9 if self.power == POWERS[0] else 1e-14
+            if self.points[1:] and self.lo > -inf:
+                peaked = self.power == POWERS[0] and self.points[0].excess < 1e7
+                close = 1e-9 if peaked else 1e-14
                 near = min(abs(guess - self.points[0].log_x), self.hi - self.lo)
-                if self.miss(self.points[0]) < 1e-8 or near < close:
+                if self.miss(self.points[0]) < self.tolerance or near < close:
                     return self
+            elif self.points[1:] and self.miss(self.points[0]) < self.tolerance:
+                return self
             stride *= 4
             if self.lo == -inf:
                 guess = max(guess, self.hi - stride) if guess < self.hi else -inf

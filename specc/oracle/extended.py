@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import count
@@ -15,19 +15,25 @@ from specc.runtime.lengths import CYCLE, SEQUENCE, SET
 from specc.runtime.powersets import Thinned
 from specc.runtime.profiles import Profile
 from specc.runtime.sized import Sized
-from specc.runtime.terms import Odds, Product, Repeat, Sum, Term
+from specc.runtime.terms import Const, Odds, Product, Repeat, Sum, Term
 
 Real = Any  # one of `mp`'s numbers
 
 mp = mpmath.MPContext()  # our own, so that a user's precision is left alone
 mp.dps = 50
 TINY = mp.mpf(10) ** -mp.dps
+HUGE = 10**12  # An exponent past this only ever stands in for infinity.
 
 
 def real(number: Odds) -> Real:
     if isinstance(number, Fraction):
         return mp.mpf(number.numerator) / number.denominator
     return mp.mpf(number)
+
+
+def weight_of(const: Const, weights: Mapping[str, float]) -> Real:
+    key, power = const.mark or ("", 0)
+    return mp.mpf(weights[key]) ** power if key in weights else mp.one
 
 
 def evaluate(term: Term, inputs: Sequence[Real]) -> Real:
@@ -65,7 +71,7 @@ def repeated(a: Real, shape: int | None, lo: int, hi: float) -> Real:
     if hi < inf:
         return partial(lo, hi)
     if shape is SET:
-        whole = mp.exp(a)
+        whole = mp.exp(min(a, HUGE))
     elif a >= 1:
         return mp.inf
     elif shape == SEQUENCE:
@@ -85,7 +91,7 @@ def distinct(powers: Sequence[Real], lo: int, hi: float) -> Real:
         sets.append(mp.fdot(zip(sums, reversed(sets))) / k)
     if hi < inf:
         return max(mp.fsum(sets[lo:]), mp.zero)
-    whole = mp.exp(mp.fsum([value / j for j, value in enumerate(sums, 1)]))
+    whole = mp.exp(min(mp.fsum([value / j for j, value in enumerate(sums, 1)]), HUGE))
     return max(whole - mp.fsum(sets[:lo]), mp.zero)
 
 
@@ -101,8 +107,11 @@ def sized(term: Sized, unit: Real) -> Real:
     tilt = 0 if abs(tilt) < 2e-17 else tilt
     if term.hi == inf and not term.profile.converges(tilt, term.order):
         return mp.inf
-    top = min(term.hi, term.profile.head - 300 / float(tilt)) if tilt < 0 else term.hi
-    inside = ((n, w) for n, w in pairs if term.lo <= n <= top)
+    # Floats pick the few terms that matter.
+    rough, rate = term.profile.pairs, float(tilt)
+    logs = [w + n * rate if term.lo <= n <= term.hi else -inf for n, w in rough]
+    floor = max(logs) - 120.0 - 80.0 * term.order
+    inside = (pair for pair, weight in zip(pairs, logs) if weight > floor)
     return mp.fsum([mp.exp(w + n * tilt) * n**term.order for n, w in inside])
 
 

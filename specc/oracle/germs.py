@@ -64,6 +64,18 @@ class Germs:
             cyclic = is_cyclic(component)
             germ = self.recursion(component) if cyclic else self.plain(component[0])
             self.of.update(dict.fromkeys(component, germ))
+            if cyclic and germ[:2] == (0, 1):
+                self.rescale(component)
+
+    def rescale(self, component: list[ir.Expr]) -> None:
+        """Carry a logarithm's scale round a linear recursion until it settles."""
+        self.of.update(dict.fromkeys(component, Germ(0, 1)))
+        for _ in range(100_000 // len(component)):
+            before = [self.of[expr] for expr in component]
+            for expr in component:
+                self.of[expr] = self.plain(expr)
+            if before == [self.of[expr] for expr in component]:
+                break
 
     def value(self, expr: ir.Expr) -> float:
         return float(self.radius.values[self.nodes[ir.target(expr)]])

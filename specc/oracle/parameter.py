@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache
 from math import inf, log
 from typing import NamedTuple
 
@@ -14,7 +16,10 @@ from specc.runtime.oracle import Oracle
 from specc.runtime.solver import solve, weigh_at
 
 CLOSEST = 1e-15  # the least distance from the singularity that a float can keep
-MOST_POWERS = 2000  # Past this many powers of x, the parameter is not polished.
+MANY = (
+    2_000  # From so many nodes at powers of x, floats come as near as they can first,
+)
+MOST = 30_000  # and from so many, that is all.
 
 
 class Parameter(NamedTuple):
@@ -25,13 +30,15 @@ class Parameter(NamedTuple):
 
 
 class MeanSize:
-    """The mean size in extended precision, along a line that ends at the singularity."""
+    """The mean size, along a line that ends at the singularity."""
 
     def __init__(
         self, oracle: Oracle, weights: Weights, radius: Real, near: float
     ) -> None:
         self.weights, self.radius = weights, radius
         self.expansion = oracle.expansion(oracle.powers(log(near), 46.0))
+        self.root = self.expansion.root
+        self.limit = 700.0 if radius == inf else -log(CLOSEST)
 
     def x(self, u: Real) -> Real:
         return mp.exp(u) if self.radius == inf else self.radius * mp.exp(-mp.exp(-u))
@@ -40,14 +47,29 @@ class MeanSize:
         return mp.log(x) if self.radius == inf else -mp.log(mp.log(self.radius / x))
 
     def polisher(self, x: Real) -> Polisher:
-        root, safe = self.expansion.root, min(x, self.radius * (1 - 1e-9))
-        return Polisher([root], self.weights, solve([root], weigh_at(log_of(safe))))
+        safe = log_of(min(x, self.radius * (1 - 1e-9)))
+        return Polisher([self.root], self.weights, solve([self.root], weigh_at(safe)))
 
-    def at(self, u: Real) -> Real:
-        polisher, root = self.polisher(self.x(u)), self.expansion.root
-        xs = self.x(u - 1e-12), self.x(u + 1e-12)
-        before, after = (polisher.at(x)[root] for x in xs)
+    def precise(self, u: Real) -> Real:
+        polisher, xs = self.polisher(self.x(u)), (self.x(u - 1e-12), self.x(u + 1e-12))
+        before, after = (polisher.at(x)[self.root] for x in xs)
         return mp.log(after / before) / mp.log(xs[1] / xs[0])
+
+    def rough(self, u: Real) -> Real:
+        ts = log_of(self.x(u - 1e-4)), log_of(self.x(u + 1e-4))
+        before, after = (solve([self.root], weigh_at(t))[self.root] for t in ts)
+        return mp.mpf((after - before) / (ts[1] - ts[0]))
+
+    def reaching(self, error: Callable[[Real], Real], a: Real, close: float) -> Real:
+        """Where an increasing function vanishes; `limit` if it is still negative there."""
+        error = cache(error)
+        slope = (error(a) - error(a - 1e-4)) * 1e4
+        step = max(min(-1.1 * error(a) / max(slope, 0.1), 3), -3)
+        while error(a) * error(b := min(a + step, self.limit)) > 0:
+            if b == self.limit:
+                return b
+            a, step = b, 3 * step
+        return root_between(error, a, b, close)
 
 
 def parameter_for(
@@ -60,39 +82,27 @@ def parameter_for(
     """A mean that no x gives is approached: `extremes` are the least and most sizes."""
     least, most = extremes
     oracle = Oracle(singularity.equip(grammar), singularity.radius)
-    target = max(min(size, most - 0.3), least + 0.3)
-    rough = oracle.tune(min(size, int(min(most, size))))
+    target, near = max(min(size, most - 0.3), least + 0.3), oracle.tune(size)
     if least == most:
-        return Parameter(rough, {})
-    if len(oracle.expansion(oracle.powers(log(rough))).images) > 4 * MOST_POWERS + len(
-        grammar.nodes
-    ):
-        return Parameter(float(f"{rough:.9g}"), {})
+        return Parameter(near, {})
+    mean = MeanSize(oracle, weights, singularity.precise, near)
+    copies, u = len(mean.expansion.images) - len(grammar.nodes), mean.u(mp.mpf(near))
 
-    mean = MeanSize(oracle, weights, singularity.precise, rough)
+    def error(size_at: Callable[[Real], Real]) -> Callable[[Real], Real]:
+        return lambda u: mp.log(max(size_at(u) - least, 1e-30) / (target - least))
 
-    def error(u: Real) -> Real:
-        return mp.log((mean.at(u) - least) / (target - least))
-
-    limit = 700.0 if singularity.radius == inf else -log(CLOSEST)
-    a = mean.u(mp.mpf(rough))
-    fa = error(a)
-    step = -fa
-    while True:
-        b = min(a + step, limit)
-        fb = error(b)
-        if fa * fb <= 0:
-            x = float(mean.x(root_between(error, a, b, 1e-19, fb)))
-            break
-        if b == limit:  # The mean stays bounded, or floats end before it gets there.
-            if singularity.logs:
-                return Parameter(singularity.radius, singularity.logs)
-            x = float(mean.x(b))
-            break
-        a, fa, step = b, fb, 3 * step
-
-    values, images = mean.polisher(mp.mpf(x)).at(mp.mpf(x)), mean.expansion.images
+    try:
+        if copies > MANY and not singularity.logs:
+            u = mean.reaching(error(mean.rough), u, 1e-7)
+        if copies > MOST:
+            return Parameter(float(mean.x(round(float(u), 4))), {})
+        u = mean.reaching(error(mean.precise), u, 1e-19)
+        if u == mean.limit and singularity.logs:  # The mean stays bounded.
+            return Parameter(singularity.radius, singularity.logs)
+        x = mp.mpf(float(mean.x(u)))
+        values, images = mean.polisher(x).at(x), mean.expansion.images
+    except ArithmeticError:  # Floats cannot tell this x from the singularity.
+        return Parameter(float(f"{near:.12g}"), {})
     terms = {name: images.get((node, 1)) for name, node in grammar.rules.items()}
-    return Parameter(
-        x, {name: log_literal(values[t]) for name, t in terms.items() if t in values}
-    )
+    logs = {name: log_literal(values[t]) for name, t in terms.items() if t in values}
+    return Parameter(float(x), logs)

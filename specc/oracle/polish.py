@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from math import inf
 
 from specc.ir.lower import Weights
-from specc.oracle.extended import Real, evaluate, mp, quadrature
+from specc.oracle.extended import Real, evaluate, mp, quadrature, weight_of
 from specc.oracle.linear import Rows, solve_linear
 from specc.runtime.graphs import components, is_cyclic
 from specc.runtime.lengths import SET
@@ -76,8 +76,7 @@ class Polisher:
             if component is stop:
                 break
             if isinstance(term, Const):
-                key, power = term.mark or ("", 0)
-                values[term] = x**term.size * mp.mpf(self.weights.get(key, 1)) ** power
+                values[term] = x**term.size * weight_of(term, self.weights)
             elif can_diverge(component) and self.is_fragile(component):
                 self.settle_fragile(component)
             elif is_cyclic(component):

@@ -108,19 +108,24 @@ def fit(logs: dict[int, Real], head: int, step: float) -> list[float] | None:
     return tail
 
 
-def estimated_growth(grammar: Grammar, sizes: SizeSet) -> tuple[float, float]:
-    """The radius to a few digits and the exponent of n, where no structure gives them."""
+def estimated_growth(grammar: Grammar, sizes: SizeSet) -> tuple[float, float] | None:
+    """The radius to a few digits and the exponent of n, where no structure gives them.
+
+    None if the coefficients come to an end.
+    """
     try:
         logs = Coefficients(grammar).up_to(
             min(sizes.least + 60 * max(sizes.period, 4), 2000)
         )
     except (ValueError, ArithmeticError):  # They outgrow even decimals.
         return 0.0, 0.0
-    last = max(n for n, c in enumerate(logs) if c > -inf)
+    last = max([n for n, c in enumerate(logs) if c > -inf], default=0)
+    if 0 < 2 * last < len(logs):
+        return None
     stride = 12 * sizes.period * max(last // (100 * sizes.period), 1)
     ns = [n for n in range(last, 0, -stride)[:4] if logs[n] > -inf]
     if len(ns) < 4:
-        return inf, 0.0
+        return 1.0, 0.0
 
     def solved(unknowns: int) -> list[Real]:
         rows = [[1, n, mp.log(n), n * mp.log(n)][:unknowns] for n in ns[:unknowns]]

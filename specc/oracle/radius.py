@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from math import exp, inf, isfinite, log, sqrt
 
 from specc.ir.lower import Weights
-from specc.oracle.extended import Real, mp, root_between
+from specc.oracle.extended import Real, mp, root_between, weight_of
 from specc.oracle.polish import Component, DivergenceError, Polisher, can_diverge
 from specc.runtime.grammar import Collection, Grammar, Node
 from specc.runtime.graphs import components, measure
 from specc.runtime.oracle import Oracle, least_costs
 from specc.runtime.solver import Logs, solve, weigh_at
-from specc.runtime.terms import NoTermError, Term
+from specc.runtime.terms import Const, NoTermError, Term
 from specc.runtime.unfolding import Expansion
 
 WIDTH = 1e-7  # of the bracket that floats find
@@ -80,7 +80,7 @@ def bracket(
     return lo, hi
 
 
-def crowding_limit(grammar: Grammar, crowds: list[Node]) -> float:
+def crowding_limit(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Real:
     """The least x at which a component of one of these collections has weight 1."""
     if not crowds:
         return inf
@@ -92,12 +92,21 @@ def crowding_limit(grammar: Grammar, crowds: list[Node]) -> float:
     def light(x: float) -> bool:
         return all(least_costs(item, log(x))[item] > 0.0 for item in items)
 
-    return float(f"{bracket(light, 1e150, 1e-15)[1]:.13g}")
+    def cost(log_x: Real) -> Real:
+        def weigh(const: Const) -> Real:
+            return mp.log(weight_of(const, weights)) + const.size * log_x
+
+        return min(least_costs(item, log_x, weigh)[item] for item in items)
+
+    # The cost is piecewise linear in log x, so one step along its last piece is exact.
+    near = mp.log(bracket(light, 1e150, 1e-12)[0])
+    return mp.exp(near + cost(near) * 1e-20 / (cost(near - 1e-20) - cost(near)))
 
 
 def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
     """`crowds` are the unlabelled sets and cycles that can grow without end."""
-    oracle, edge = Oracle(grammar), crowding_limit(grammar, crowds)
+    oracle, limit = Oracle(grammar), crowding_limit(grammar, weights, crowds)
+    edge = float(limit)
     surveys: dict[int, Survey] = {}
 
     def survey(powers: int) -> Survey:
@@ -123,7 +132,7 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
         rough = survey(64 + 2 * int(min(longest, 1000)))
         guesses = rough.logs(edge * (1 - 1e-9))
         if guesses:
-            radius = polished(rough, weights, guesses, edge * (1 - 1e-9), edge)
+            radius = polished(rough, weights, guesses, edge * (1 - 1e-9), limit)
             return replace(radius, crowded=True, heaviest=heaviest)
     elif not any(map(can_diverge, survey(1).order)):
         return Radius(mp.inf)
@@ -139,7 +148,7 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
 
 
 def polished(
-    survey: Survey, weights: Weights, guesses: Logs, lo: float, hi: float
+    survey: Survey, weights: Weights, guesses: Logs, lo: float, hi: Real
 ) -> Radius:
     """Move x down from `hi` to the singularity of each component that diverges."""
     polisher, x = Polisher(survey.terms.values(), weights, guesses), mp.mpf(hi)

@@ -93,7 +93,7 @@ class Singularities:
                     cast(Hadamard, nodes[expr]).profile = self.profile(system, expr)
             try:
                 found = self.from_terms(system, grammar, nodes)
-            except NoTermError:
+            except (NoTermError, ArithmeticError):
                 found = self.from_parts(system) or estimated(system, grammar)
             profiles = [product.profile for product in products_in(grammar)]
             self.found[key] = replace(found, profiles=profiles)
@@ -177,6 +177,9 @@ def kind_of(exponent: float) -> Kind:
 
 
 def estimated(system: ir.System, grammar: Grammar) -> Singularity:
-    radius, power = estimated_growth(grammar, system.sizes[system.root])
+    growth = estimated_growth(grammar, system.sizes[system.root])
+    if growth is None:
+        return Singularity(mp.inf, Kind.FINITE, drawable=False, exact=False)
+    radius, power = growth
     kind = kind_of(power + 1) if 0 < radius < inf else Kind.BUMPY
     return Singularity(mp.mpf(radius), kind, drawable=False, exact=False)

@@ -16,6 +16,7 @@ from specc.oracle.approach import BoltzmannMeans, Moments
 from specc.oracle.fitting import Fit, Fitter, Vector, is_met
 from specc.oracle.means import TableMeans, TermMoments
 from specc.oracle.steady import exp
+from specc.oracle.structure import is_large
 from specc.progress import stage
 from specc.runtime.terms import NoTermError
 
@@ -32,6 +33,10 @@ class Model(Protocol):
     def __call__(self, logs: Vector) -> Vector: ...
 
 
+class Tabulated(Model, Protocol):
+    def cost(self) -> float: ...
+
+
 class Composition:
     """The counts of some keys, as their weights vary and the others stay as declared."""
 
@@ -41,7 +46,18 @@ class Composition:
 
     @cached_property
     def moments(self) -> Moments:
-        return TermMoments(self.system, self.fixed, self.keys)
+        if not is_large(self.system):
+            return TermMoments(self.system, self.fixed, self.keys)
+        from specc.oracle.large import large_oracle  # which loads NumPy
+
+        return large_oracle(self.system).moments(self.fixed, self.keys)
+
+    def at_size(self, size: int) -> Tabulated | None:
+        if not is_large(self.system):
+            return TableMeans(self.system, self.fixed, self.keys, size)
+        from specc.oracle.large import large_oracle
+
+        return large_oracle(self.system).path_means(self.fixed, self.keys, size)
 
     def boltzmann(self, size: int) -> BoltzmannMeans:
         sizes = self.system.sizes[self.system.root]
@@ -49,13 +65,13 @@ class Composition:
 
     def models(self, size: int) -> Iterator[Model]:
         """The ways to get the means, best first. Each may raise `NoTermError`."""
-        tables = TableMeans(self.system, self.fixed, self.keys, size)
-        cost = tables.cost()
-        if cost <= TABLE_WORK:
+        tables = self.at_size(size)
+        cost = tables.cost() if tables else inf
+        if tables and cost <= TABLE_WORK:
             yield tables
         if self.system.horizon == inf:
             yield self.boltzmann(size)
-        if TABLE_WORK < cost <= LAST_RESORT * TABLE_WORK:
+        if tables and TABLE_WORK < cost <= LAST_RESORT * TABLE_WORK:
             yield tables
 
 

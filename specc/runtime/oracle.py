@@ -9,7 +9,7 @@ from typing import NamedTuple
 from specc.runtime.grammar import Collection, Grammar
 from specc.runtime.graphs import postorder
 from specc.runtime.run import remember
-from specc.runtime.solver import Logs, solve, weigh_at
+from specc.runtime.solver import Logs, Weigh, solve, weigh_at
 from specc.runtime.terms import Const, Repeat, Term
 from specc.runtime.unfolding import Expansion
 
@@ -109,9 +109,11 @@ class Oracle:
         return exp(log_x(secant(error, start, limit, 0.1 / sqrt(target + 1.0))))
 
 
-def least_costs(root: Term, log_x: float) -> dict[Term | None, float]:
+def least_costs(
+    root: Term, log_x: float, weigh: Weigh | None = None
+) -> dict[Term | None, float]:
     """For each term, minus the logarithm of the weight of its heaviest object."""
-    order, weigh = postorder([root]), weigh_at(log_x)
+    order, weigh = postorder([root]), weigh or weigh_at(log_x)
     cost: dict[Term | None, float] = dict.fromkeys(order, inf)
     for _ in order:
         before = dict(cost)

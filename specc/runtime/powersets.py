@@ -7,7 +7,7 @@ from math import exp, fsum, inf, log, log1p
 from typing import Any
 
 from specc.runtime.classic import Steered, Trial
-from specc.runtime.grammar import Node
+from specc.runtime.grammar import Node, Operand
 from specc.runtime.graphs import postorder
 from specc.runtime.lengths import SET, Length
 from specc.runtime.process import Process
@@ -28,14 +28,21 @@ from specc.runtime.walks import digest, preorder
 
 
 class PowerSet(Unordered):
+    """`kinds` bounds the number of different components that there are."""
+
     number = staticmethod(exactly)  # its series are alternating sums
+
+    def __init__(self, item: Operand, lo: int = 0, hi: float = inf, kinds: float = inf):
+        super().__init__(item, lo, hi)
+        self.kinds = kinds
 
     def series(self, tables: Tables) -> Series:
         sets = sets_by_cardinality(self, tables, -1)
         return Subsets(self, tables.of(self.children[0]), sets)
 
     def term(self, terms: Expansion, power: int) -> Term:
-        last = int(min(max(terms.powers // power, 1), self.hi))
+        needed = max(terms.powers // power, 1) if self.kinds == inf else self.kinds
+        last = int(min(needed, self.hi))
         items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
         return Thinned(self, items)
 
@@ -124,7 +131,7 @@ class Thinned(Steered, Repeat):
     """
 
     def __init__(self, node: PowerSet, items: list[Term]) -> None:
-        super().__init__(Sum(items[:1]), SET, node.lo, node.hi)
+        super().__init__(Sum(items[:1]), SET, node.lo, min(node.hi, node.kinds))
         self.node = node
         self.children += items[1:]
 
@@ -138,7 +145,7 @@ class Thinned(Steered, Repeat):
 
     def total(self, logs: Sequence[float], lo: int, hi: float) -> float:
         """The logarithm of the sets of lo..hi components."""
-        if hi == inf and logs[1:] and inf > logs[-1] > logs[-2] - 1e-12:
+        if hi == inf and logs[1:] and inf > logs[-1] > max(logs[-2], 0.0) - 1e-12:
             raise NoTermError("a component of this PowerSet has weight 1 or more")
         if max(logs) > 700.0:
             return inf
@@ -174,7 +181,7 @@ class Thinned(Steered, Repeat):
         hidden = any(c.source for c in consts) or any(
             isinstance(t, Solvable) for t in below
         )
-        if self.lo > 1 or self.hi < inf or hidden:
+        if self.lo > 1 or self.hi < self.node.kinds or hidden:
             raise NoTermError("this PowerSet has no Boltzmann sampler")
         if process.model.log_x >= 0.0 or any(const.log_weight for const in consts):
             return inf

@@ -1,0 +1,96 @@
+"""The plan for a system of thousands of rules."""
+
+from __future__ import annotations
+
+from math import inf
+
+from specc.codegen.methods import GRAMMAR, sizes_of
+from specc.codegen.packing import packed_rules
+from specc.codegen.plan import Binding, Code, Plan, Variable, call
+from specc.codegen.rational import rational_parts
+from specc.errors import SpecError
+from specc.ir import nodes as ir
+from specc.ir.defaults import default_size
+from specc.oracle.large import Weighted, large_oracle
+from specc.oracle.singularity import Kind, Singularity
+from specc.oracle.weights import weights_of
+from specc.progress import stage
+from specc.runtime.composition import Composed
+from specc.runtime.ladder import Ladder, LadderOracle
+from specc.runtime.recursive import Recursive
+from specc.runtime.sampler import Sampler
+from specc.runtime.targets import Targets
+
+SIZES, METHOD, FREE, TABLES = map(Variable, ["sizes", "method", "free", "tables"])
+SINGULARITY, VALUES = Variable("SINGULARITY"), Variable("VALUES")
+RUNGS = [4 * 16**k for k in range(6)]  # mean sizes, over the least, that get values
+
+
+def large_plan(system: ir.System) -> Plan:
+    settings = system.settings
+    if settings.method in ("birthday", "naive"):
+        cause = (
+            f"the method {settings.method} is for a class that is a Hadamard product"
+        )
+        remedy = "use auto, rejection or recursive"
+        raise SpecError(cause, settings.spans.get("method"), remedy)
+    size = default_size(system)
+    weights = weights_of(system, size)
+    oracle = large_oracle(system)
+    weighted = oracle.at(weights)
+    singularity, x = weighted.singularity(), weighted.parameter(size)
+    constants = [
+        Binding("SIZE", size),
+        Binding("TOLERANCE", float(settings.tolerance or 0)),
+        Binding("SINGULARITY", singularity.radius, "The radius of convergence."),
+        Binding("X", x, "The parameter whose mean size is nearest to SIZE."),
+    ]
+    parts = [Binding("sizes", sizes_of(system))]
+    if oracle.automaton:
+        parts += rational_parts(system, oracle.automaton, singularity)
+    else:
+        values, means = ladder_of(weighted, singularity, size)
+        comment = (
+            "The logarithm of each rule's generating function, at these parameters."
+        )
+        constants.append(Binding("VALUES", values, comment))
+        parts += ladder_parts(system, singularity, means)
+    parts.append(Binding("sampler", call(Sampler, GRAMMAR, SIZES, METHOD, FREE)))
+
+    with stage("Packing the rules", True):
+        table, rule = packed_rules(system, weights)
+    summary = f"The class is {settings.universe.value} and {singularity.kind.value}."
+    law = "x^size / size!" if settings.labelled else "x^size"
+    return Plan(summary, [*constants, table], [rule], parts, law)
+
+
+def ladder_of(
+    weighted: Weighted, singularity: Singularity, size: int
+) -> tuple[dict[float, dict[str, float]], dict[float, int]]:
+    """The values at a few parameters, and the size that each of them suits."""
+    if singularity.kind is Kind.PEAKED:  # The singularity suits every size.
+        for k in range(10, 6, -1):
+            x = singularity.radius * (1 - 1 / 10**k)
+            if logs := weighted.values(x):
+                return {x: logs}, {x: size}
+    least, most = weighted.sizes.least, weighted.sizes.most
+    sizes = sorted({size, *[int(min(least + excess, most)) for excess in RUNGS]})
+    means = {weighted.parameter(n): n for n in sizes}
+    return {x: weighted.values(x) or {} for x in means}, means
+
+
+def ladder_parts(
+    system: ir.System, singularity: Singularity, means: dict[float, int]
+) -> list[Binding]:
+    settings = system.settings
+    scale = SINGULARITY if singularity.radius < inf else min(means)
+    oracle = call(LadderOracle, GRAMMAR, SINGULARITY, VALUES, means)
+    method: Code = TABLES if settings.method == "recursive" else FREE
+    if settings.frequency:
+        shares = {k: f.value.as_integer_ratio() for k, f in settings.frequency.items()}
+        method = call(Composed, GRAMMAR, method, SIZES, call(Targets, shares))
+    return [
+        Binding("tables", call(Recursive, GRAMMAR, scale)),
+        Binding("free", call(Ladder, oracle, TABLES)),
+        Binding("method", method),
+    ]

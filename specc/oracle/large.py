@@ -1,0 +1,190 @@
+"""The numbers of a system of thousands of rules. `large_oracle` is the way in."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import partial
+from math import inf
+from weakref import WeakKeyDictionary
+
+from specc.errors import SpecError
+from specc.ir import nodes as ir
+from specc.ir.lower import Weights, grammar_of
+from specc.oracle.approach import Approach, Point, extrapolated, fitting_power
+from specc.oracle.equations import ArrayMoments, Equations, Monomial
+from specc.oracle.extended import mp
+from specc.oracle.singularity import Kind, Singularity
+from specc.oracle.steady import exp, log, steady
+from specc.oracle.structure import structure_of
+from specc.oracle.transfer import PathMeans
+from specc.progress import stage
+from specc.runtime.automata import FINAL, Automaton
+from specc.runtime.grammar import Grammar
+from specc.runtime.graphs import components, is_cyclic
+from specc.runtime.run import collector_paused
+from specc.runtime.terms import Const, NoTermError, Product, Repeat, Sum, Term
+from specc.runtime.unfolding import Expansion
+
+AUTOMATON_WORK = 5 * 10**6  # steps; rules that are called from many places are copied
+FAR = 1e10  # a mean size at which the singularity shows in full
+
+
+def automaton_equations(automaton: Automaton) -> Equations:
+    sums = [
+        [Monomial(move.size, move.keys, (move.target,)) for move in moves]
+        for moves in automaton.moves
+    ]
+    sums[FINAL] = [Monomial(0, (), ())]
+    return Equations(sums, {})
+
+
+def term_equations(grammar: Grammar) -> tuple[Equations, dict[str, int]]:
+    """The equations of a grammar without symmetries, and the unknown of each rule."""
+    expansion = Expansion(grammar, 1, grammar.start)
+    terms, places = [expansion.root], {expansion.root: 0}
+
+    def unknown(term: Term) -> int:
+        if term not in places:
+            places[term] = len(terms)
+            terms.append(term)
+        return places[term]
+
+    def monomial(term: Term) -> Monomial:
+        parts = term.children if isinstance(term, Product) else [term]
+        consts = [part for part in parts if isinstance(part, Const)]
+        return Monomial(
+            int(sum([const.size for const in consts])),
+            [const.mark[0] for const in consts if const.mark],
+            [unknown(part) for part in parts if not isinstance(part, Const)],
+        )
+
+    rules = {name: unknown(expansion.of(node)) for name, node in grammar.rules.items()}
+    sums, outer = [], {}
+    for i, term in enumerate(terms):  # which grows meanwhile
+        cases = term.children if isinstance(term, Sum | Repeat) else [term]
+        sums.append(list(map(monomial, cases)))
+        if isinstance(term, Repeat):
+            outer[i] = steady(term)
+    return Equations(sums, outer), rules
+
+
+class LargeOracle:
+    """A system as arrays. `automaton` is None unless the class is drawn as rational."""
+
+    def __init__(self, system: ir.System) -> None:
+        self.sizes = system.sizes[system.root]
+        self.automaton: Automaton | None = None
+        self.rules: dict[str, int] = {}
+        with stage("Setting up the equations", True), collector_paused():
+            grammar = grammar_of(system)
+            if structure_of(system).linear and system.settings.method != "rejection":
+                with suppress(OverflowError):
+                    budget = AUTOMATON_WORK + 10 * len(grammar.nodes)
+                    self.automaton = Automaton(grammar, budget)
+            if self.automaton:
+                self.equations = automaton_equations(self.automaton)
+            else:
+                self.equations, self.rules = term_equations(grammar)
+        self.span = system.root.span
+        self.recursive = any(map(is_cyclic, components([system.root])))
+        self.endless = {
+            expr.kind
+            for expr in system.exprs
+            if isinstance(expr, ir.Collection) and expr.hi == inf
+        }
+
+    def moments(self, fixed: Weights, keys: list[str]) -> ArrayMoments:
+        return ArrayMoments(self.equations, dict(fixed), keys)
+
+    def path_means(
+        self, fixed: Weights, keys: list[str], size: int
+    ) -> PathMeans | None:
+        if self.automaton is None:
+            return None
+        return PathMeans(self.automaton, self.equations, dict(fixed), keys, size)
+
+    def at(self, weights: Weights) -> Weighted:
+        return Weighted(self, weights)
+
+
+ORACLES = WeakKeyDictionary[ir.System, LargeOracle]()
+
+
+def large_oracle(system: ir.System) -> LargeOracle:
+    """For a system that `is_large`: `large_oracle(system).at(weights).singularity()`."""
+    if system not in ORACLES:
+        ORACLES[system] = LargeOracle(system)
+    return ORACLES[system]
+
+
+def spaced(points: list[Point]) -> list[Point]:
+    """The points from the last back, without those that add little to the one before."""
+    kept: list[Point] = []
+    for point in sorted(points, reverse=True):
+        if not kept or point.excess < kept[-1].excess / 1.5:
+            kept.append(point)
+    return kept
+
+
+class Weighted:
+    """A large system under fixed weights."""
+
+    def __init__(self, oracle: LargeOracle, weights: Weights) -> None:
+        self.oracle, self.sizes = oracle, oracle.sizes
+        self.moments = oracle.moments(weights, [])
+        self.first = -1.0 - max([0.0, *map(log, weights.values())])
+
+    def search(self, approach: Approach) -> Approach:
+        try:
+            return approach.run(self.first, 0.1)
+        except NoTermError:
+            cause = "the equations of this system could not be solved"
+            raise SpecError(cause, self.oracle.span, "use milder weights") from None
+
+    def singularity(self) -> Singularity:
+        """The radius to eleven digits, and the exponent to two."""
+        oracle = self.oracle
+        if not oracle.recursive and oracle.endless <= {ir.Kind.SET}:
+            return Singularity(mp.inf, Kind.BUMPY if oracle.endless else Kind.FINITE)
+
+        # The rule that diverges may be too rare to show in the start's own mean size.
+        pooled = partial(self.moments, [], pooled=True)
+        with stage("Finding the singularity", True):
+            found = self.search(Approach(pooled, 0, FAR, 1.0))
+        near, *others = spaced(found.points)
+        edge, growth = found.hi, 0.0
+        if others[1:]:
+            power = fitting_power(near, *others[:2])
+            if power < 0.0:
+                edge = extrapolated(near, others[0], inf, power)
+            gaps = [max(edge - point.log_x, 1e-16) for point in (near, others[0])]
+            growth = log(near.excess / others[0].excess) / log(gaps[1] / gaps[0])
+        radius = mp.mpf(f"{exp(edge):.11g}")
+
+        # The mean size is like d^(exponent - 1) if peaked, and exponent / d if flat.
+        if growth > 1.2 and not oracle.automaton:
+            return Singularity(radius, Kind.BUMPY)
+        if growth < 0.9 and not oracle.automaton:
+            return Singularity(radius, Kind.PEAKED, round(growth - 1.0, 2) + 0.0)
+        mean = (self.moments([], near.log_x) or [0.0])[0] - self.sizes.least
+        order = mean * (edge - near.log_x)
+        order = max(round(order), 1) if oracle.automaton else round(order, 2)
+        return Singularity(radius, Kind.FLAT, float(order))
+
+    def parameter(self, size: int) -> float:
+        """The x whose mean size is nearest to this one."""
+        least, most = self.sizes.least, self.sizes.most
+        if least == most:
+            return 1.0
+        with stage("Finding the parameter", True):
+            excess = max(min(size, most - 0.3) - least, 0.3)
+            found = self.search(Approach(partial(self.moments, []), least, excess))
+        return exp(found.points[0].log_x)
+
+    def values(self, x: float) -> dict[str, float] | None:
+        """The logarithm of each rule's series, unless the class is an automaton's."""
+        found = self.moments.solved([], log(x))
+        logs = found and found[0].tolist()
+        return (
+            {name: logs[i] for name, i in self.oracle.rules.items()} if logs else None
+        )
