@@ -86,9 +86,8 @@ def cluster_at(address: str, source: str, printout: Printout) -> Iterator[Cluste
         remedy = "install specc's extra `dask`, or run `pip install distributed`"
         raise SpecError("--scheduler needs Dask", remedy=remedy) from None
 
-    logging.getLogger("distributed").setLevel(
-        logging.CRITICAL + 1
-    )  # It logs tracebacks.
+    # Dask would log a traceback beside each of our errors.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     try:
         if not address.strip():
             raise ValueError("the address is empty")

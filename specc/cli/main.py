@@ -104,10 +104,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", SpecWarning)
             warnings.showwarning = show_warning
             return dispatch(sys.argv[1:] if arguments is None else arguments)
-    except (
-        ValueError,
-        OSError,
-    ) as error:  # bad input, or a request that no object meets
+    except (ValueError, OSError) as error:  # bad input, or a request that none meets
         show_error(error)
     except MemoryError:
         show_error("out of memory; ask for a smaller size")

@@ -38,9 +38,7 @@ def targets_for(specs: Sequence[Path], output: str | None) -> dict[Path, Path]:
             cause = f"{targets[target]} and {spec} would both be written to {target}"
             remedy = "give -o a folder, and each file its own name"
             raise SpecError(cause, remedy=remedy)
-        if (
-            os.path.isfile(spec) or one_file
-        ):  # Otherwise the reader has the better message.
+        if os.path.isfile(spec) or one_file:  # Or else the reader has more to say.
             check_name(target)
         targets[target] = spec
     return targets

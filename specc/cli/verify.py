@@ -2,7 +2,7 @@
 
 examples:
   specc verify specs/motzkin.cs
-  specc verify specs/motzkin.cs --method rejection --seed 2
+  specc verify specs/motzkin.cs --method rejection --seed 2 --effort 10
   specc verify generated/motzkin.py     runs the module, as importing it would
 """
 
@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import shlex
 import sys
-from argparse import ArgumentError, ArgumentParser, Namespace
+from argparse import ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
@@ -45,7 +45,21 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=partial(whole_number, least=1),
         help="test means at this size (default: up to 1000, as is quick)",
     )
+    add(
+        "--effort",
+        metavar="F",
+        type=factor,
+        default=1.0,
+        help="draw F times as much; 100 finds a bias a tenth the size (default: 1)",
+    )
     add_directive_flags(parser)
+
+
+def factor(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) <= 1e6:
+            return float(text)
+    raise ArgumentTypeError(f"give a number above 0 and up to 1e6, not {text!r}")
 
 
 def run(flags: Namespace) -> int:
@@ -80,7 +94,7 @@ def findings_for(flags: Namespace) -> Iterator[Finding]:
         yield found
         if found.verdict is Verdict.FAILED:  # Altered code is not run.
             return
-    yield from findings(source, flags.seed, flags.at)
+    yield from findings(source, flags.seed, flags.at, flags.effort)
 
 
 def origin_of(path: Path, source: str, options: dict[str, Any]) -> Origin:

@@ -46,15 +46,14 @@ class Precise(Tables):
 
 class Additive(Exact):
     def __init__(
-        self, build: Callable[[], Grammar], limit: int, asked: int | None
+        self, build: Callable[[], Grammar], limit: int, asked: int | None, effort: float
     ) -> None:
         """The tables go towards the size that was `asked` for, and never past `limit`."""
         super().__init__(build)
         self.tables = cache(lambda *tilt: Precise(self.tilted(*tilt), Decimal))
-        copies = (
-            self.grammar.symmetric and not self.grammar.labelled
-        )  # Tilts cost more.
-        work = UTMOST_WORK if asked else TABLE_WORK / (3 if copies else 1)
+        # Where objects hold copies of their parts, tilted tables cost more.
+        copies = self.grammar.symmetric and not self.grammar.labelled
+        work = UTMOST_WORK if asked else effort * TABLE_WORK / (3 if copies else 1)
         tables = self.tables(Feature(0), 0.0)
         totals = counts = tables.totals(min(max(asked or LADDER[-1], 200), limit), work)
         self.top = tables.degree

@@ -11,6 +11,7 @@ from specc.errors import SpecError
 from specc.runtime.factors import Among
 from specc.verify import literals, objects
 from specc.verify.additive import Additive
+from specc.verify.effort import Effort
 from specc.verify.exact import Exact
 from specc.verify.findings import Finding, Verdict, finding
 from specc.verify.means import Means
@@ -19,21 +20,24 @@ from specc.verify.paths import Path, paths_of
 from specc.verify.reference import grammar_builder
 
 Checks = dict[str, Callable[[], str]]
+DrawChecks = dict[str, Callable[[Effort], str]]
 
 
 def findings(
-    source: str, seed: object = 0, size: int | None = None
+    source: str, seed: object = 0, size: int | None = None, effort: float = 1.0
 ) -> Iterator[Finding]:
     """Wrong literals end the audit, since drawing from them could take for ever.
 
-    Means are tested at `size` if it is given, and else at one that is quick.
+    Means are tested at `size` if it is given, and else at one that is quick. The `effort`
+    multiplies the number of draws.
     """
     try:
         load = partial(loaded, compile(source, "<module>", "exec", dont_inherit=True))
         module = load()
-        exact = exact_for(module, size)
+        exact = exact_for(module, size, effort)
         paths = paths_of(load, exact.grammar)
-        stages = literal_checks(module, exact), draw_checks(paths, exact, seed, size)
+        draws = draw_checks(paths, exact, size)
+        stages = literal_checks(module, exact), seeded(draws, seed, effort)
     except Exception as error:  # An altered module may raise anything.
         yield Finding(Verdict.FAILED, "loading", f"{type(error).__name__}: {error}")
         return
@@ -57,11 +61,11 @@ def loaded(code: CodeType) -> ModuleType:
     return module
 
 
-def exact_for(module: ModuleType, size: int | None) -> Exact:
+def exact_for(module: ModuleType, size: int | None, effort: float) -> Exact:
     build = grammar_builder(module)
     if any(isinstance(node, Among) for node in build().nodes):
-        return Multiplicative(build)
-    return Additive(build, module.SAMPLER.support.limit, size)
+        return Multiplicative(build, effort)
+    return Additive(build, module.SAMPLER.support.limit, size, effort)
 
 
 def literal_checks(module: ModuleType, exact: Exact) -> Checks:
@@ -75,12 +79,9 @@ def literal_checks(module: ModuleType, exact: Exact) -> Checks:
     return checks
 
 
-def draw_checks(
-    paths: list[Path], exact: Exact, seed: object, size: int | None
-) -> Checks:
-    """Each has a generator of its own, so that one's luck does not move another's."""
+def draw_checks(paths: list[Path], exact: Exact, size: int | None) -> DrawChecks:
     module, means = paths[0].module, Means(exact)
-    checks: dict[str, Callable[[Random], str]] = {}
+    checks: DrawChecks = {}
     for path in paths:
         checks[f"objects: {path.name}"] = partial(objects.check_objects, path, exact)
     if hasattr(module.SAMPLER.method, "targets"):
@@ -94,7 +95,12 @@ def draw_checks(
     checks["means: sample"] = partial(means.check_large, paths[0], size)
     for path in paths[1:]:
         checks[f"means: {path.name}"] = partial(means.check_medium, path)
+    return checks
+
+
+def seeded(checks: DrawChecks, seed: object, effort: float) -> Checks:
+    """Each has a generator of its own, so that one's luck does not move another's."""
     return {
-        subject: partial(check, Random(f"{seed!r} {subject}"))
+        subject: partial(check, Effort(Random(f"{seed!r} {subject}"), effort))
         for subject, check in checks.items()
     }

@@ -74,10 +74,8 @@ def check_code(source: str, origin: Origin, fresh: str | None) -> str:
         known, reference = common_code(), f"specc {__version__}'s runtime"
         found = without_own_code(found)
     else:
-        known, reference = (
-            set(map(ast.dump, statements(fresh))),
-            f"what {origin.name} gives",
-        )
+        known = set(map(ast.dump, statements(fresh)))
+        reference = f"what {origin.name} gives"
     altered = [s for s in found if ast.dump(s) not in known]
     if altered:
         places = ", ".join(f"{name_of(s)} (line {s.lineno})" for s in altered[:3])

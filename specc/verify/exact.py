@@ -112,9 +112,8 @@ class Exact:
 
     def cumulant(self, feature: Feature, window: Window, t: float) -> float:
         """The logarithm of the mean of e^(t k), for k the feature's count."""
-        tilted, plain = self.total(window, feature, t), self.total(
-            window, Feature(0), 0.0
-        )
+        tilted = self.total(window, feature, t)
+        plain = self.total(window, Feature(0), 0.0)
         return float(DIGITS.ln(DIGITS.divide(tilted, plain)))
 
     def mean(self, feature: Feature, window: Window) -> float:

@@ -91,9 +91,8 @@ def check_singularity(module: ModuleType, exact: Exact) -> str:
         raise Untestable("the system is too large to solve again")
 
     # Where sizes multiply, they are measured in bits, and x is 2^-s.
-    oracle, log_edge = Oracle(grammar), (
-        -edge * log(2) if exact.multiplicative else log(edge)
-    )
+    oracle = Oracle(grammar)
+    log_edge = -edge * log(2) if exact.multiplicative else log(edge)
     powers = oracle.powers(log_edge - MARGIN)
     if powers > 1 / MARGIN:  # So many copies matter only next to a pole of a set.
         return f"at {edge!r}, a component of a set reaches weight 1"

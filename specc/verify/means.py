@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
-from random import Random
 from statistics import correlation, fmean, pvariance
 
 from specc.runtime.grammar import Grammar
 from specc.runtime.sample import Sample
+from specc.verify.effort import Effort
 from specc.verify.exact import Exact, Feature, Window
 from specc.verify.findings import Fault, Untestable
 from specc.verify.paths import Path
 from specc.verify.statistics import is_plausible
 
-WORK = 1_200_000  # microseconds for one test, roughly
-DEAREST = 80_000  # and for one draw
+DEAREST = 80_000  # microseconds for one draw, roughly
 FEWEST_DRAWS, MOST_DRAWS = 40, 600
 MOST_KEYS, MOST_FEATURES = 4, 6  # Each needs tables of its own.
 MEDIUM = 100
@@ -68,42 +67,38 @@ class Means:
                 found[Feature(self.places[node], size)] += count
         return found
 
-    def check_large(self, path: Path, asked: int | None, rng: Random) -> str:
+    def check_large(self, path: Path, asked: int | None, effort: Effort) -> str:
         windows = self.exact.windows(asked)
-        return self.check(path, windows[-1:] if asked else windows, rng)
+        return self.check(path, windows[-1:] if asked else windows, effort)
 
-    def check_medium(self, path: Path, rng: Random) -> str:
+    def check_medium(self, path: Path, effort: Effort) -> str:
         windows = self.exact.windows(None)
-        return self.check(
-            path, [w for w in windows if w.size <= MEDIUM] or windows[:1], rng
-        )
+        medium = [window for window in windows if window.size <= MEDIUM]
+        return self.check(path, medium or windows[:1], effort)
 
-    def check(self, path: Path, windows: list[Window], rng: Random) -> str:
+    def check(self, path: Path, windows: list[Window], effort: Effort) -> str:
         """In the last of the windows in which draws are quick enough."""
         if not windows:
             raise Untestable("the objects are too large for exact tables")
+        rng, dearest = effort.rng, DEAREST * min(effort.factor, 1)
         window, cost = windows[0], path.cost(windows[0], rng, 1)
         for larger in windows[1:]:
-            if cost > DEAREST or (dearer := path.cost(larger, rng, 1)) > 4 * DEAREST:
+            if cost > dearest or (dearer := path.cost(larger, rng, 1)) > 4 * dearest:
                 break
             window, cost = larger, dearer
         if self.features is None:
             pilot = path.samples(FEWEST_DRAWS // 2, window, rng)
             self.features = telling_features(map(self.tally, pilot))
         cost += 0 if self.exact.multiplicative else 6 * window.size  # for the tally
-        draws = int(min(max(WORK / cost, FEWEST_DRAWS), MOST_DRAWS))
+        draws = effort.draws(cost, FEWEST_DRAWS, MOST_DRAWS)
         tallies = list(map(self.tally, path.samples(draws, window, rng)))
         heading, lines = f"{draws:,} draws of {window}", []
         for feature in self.features:
-            values, mean = [found[feature] for found in tallies], self.exact.mean(
-                feature, window
-            )
+            values = [found[feature] for found in tallies]
+            mean = self.exact.mean(feature, window)
             name = description(self.exact.grammar, feature)
             lines.append(f"{name}: {fmean(values):.5g}, against {mean:.5g}")
-            if not is_plausible(
-                values, mean, partial(self.exact.cumulant, feature, window)
-            ):
+            cumulant = partial(self.exact.cumulant, feature, window)
+            if not is_plausible(values, mean, cumulant):
                 raise Fault(f"{heading}\n{lines[-1]}")
-        return (
-            "\n".join([heading, *lines]) if lines else f"{heading}, all alike in counts"
-        )
+        return "\n".join([heading, *lines]) if lines else f"{heading}, all alike"

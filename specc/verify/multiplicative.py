@@ -33,7 +33,7 @@ class Multiplicative(Exact):
 
     multiplicative = True
 
-    def __init__(self, build: Callable[[], Grammar]) -> None:
+    def __init__(self, build: Callable[[], Grammar], effort: float) -> None:
         super().__init__(build)
         self.tables = cache(lambda *tilt: Factored(self.tilted(*tilt)))
         self.weights_in = cache(
@@ -41,7 +41,7 @@ class Multiplicative(Exact):
         )
         self.plain = self.tables(Feature(0), 0.0)
         self.top, self.large = DENSE if self.plain.dense else SPARSE
-        self.whole = False
+        self.whole, self.work = False, effort * TABLE_WORK
         self.totals = weights_in(self.plain, 1, self.top)
         self.counts = weights_in(Factored(self.unweighted()), 1, self.top)
 
@@ -53,7 +53,7 @@ class Multiplicative(Exact):
                 size, min(size // 10, 2000) if self.plain.dense else size // 2
             )
             try:
-                if weights_in(self.plain, window.lo, window.hi, TABLE_WORK):
+                if weights_in(self.plain, window.lo, window.hi, self.work):
                     return [window]
             except ValueError:  # It is out of reach.
                 pass

@@ -6,17 +6,16 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from math import exp, fsum, inf, log
-from random import Random
 from types import ModuleType
 
 from specc.runtime.sample import Sample
+from specc.verify.effort import WORK, Effort, cost_of
 from specc.verify.exact import Exact, Window
 from specc.verify.findings import Fault, Untestable
-from specc.verify.paths import Path, cost_of
+from specc.verify.paths import Path
 from specc.verify.statistics import FEWEST, Pearson, cells_of
 
-DRAWS = 4000
-WORK = 1_000_000  # microseconds for one test, roughly
+FEWEST_DRAWS, MOST_DRAWS = 200, 4000
 WARM_UP = 30
 FEW, MANY = 70, 600  # objects of one size: what is aimed at, and the most that can do
 SLACKS = (0, 0.5, 1, 1.5, 2, 3, 5)
@@ -59,41 +58,37 @@ def add_sizes(test: Pearson, odds: Mapping[int, float], drawn: Counter[int]) -> 
     test.add(cells, max(FEWEST, draws / 40))
 
 
-def check_objects(path: Path, exact: Exact, rng: Random) -> str:
+def check_objects(path: Path, exact: Exact, effort: Effort) -> str:
     """Most draws ask for one size, and the rest for a window that ends there."""
-    one = small_window(exact)
+    one, rng = small_window(exact), effort.rng
     wide = Window(one.size - one.size // 4, one.size // 4)
     count = round(exp(exact.log_count(one.size)))
     cost = path.cost(one, rng, WARM_UP)
-    needed = min(2 * FEWEST * count, 20 * WORK / cost)  # for each object to get a cell
-    draws = int(max(min(DRAWS, WORK / cost), needed, 200))
+    # Each object should get a cell of its own.
+    needed = min(1.5 * FEWEST * count, 20 * WORK / cost)
+    draws = effort.draws(cost, max(needed, FEWEST_DRAWS), MOST_DRAWS)
     test, spread = Pearson(), list(path.samples(draws // 4, wide, rng))
     if exact.multiplicative:
         odds = {n: float(w) for n, w in exact.totals.items() if wide.lo <= n <= wide.hi}
         add_sizes(test, odds, Counter(sample.size for sample in spread))
-    add_objects(
-        test, exact, Counter([*spread, *path.samples(draws - len(spread), one, rng)])
-    )
-    if count == 1 and not test.freedom:
-        return f"{draws:,} draws, up to {one} (1 object)"
-    return test.conclusion(
-        f"{draws:,} draws, up to {one} ({count} object{'s' * (count > 1)})"
-    )
+    drawn = Counter([*spread, *path.samples(draws - len(spread), one, rng)])
+    add_objects(test, exact, drawn)
+    heading = f"{draws:,} draws, up to {one} ({count} object{'s' * (count > 1)})"
+    return test.conclusion(heading) if count > 1 or test.freedom else heading
 
 
-def check_slack(path: Path, exact: Exact, rng: Random) -> str:
+def check_slack(path: Path, exact: Exact, effort: Effort) -> str:
     """The objects that fit must keep their odds. Draws without slack list them."""
     window, targets = small_window(exact), path.module.SAMPLER.method.targets
+    rng = effort.rng
     aims = {
         key: Fraction(*share) * window.size
         for key, share in targets.frequencies.items()
     }
 
     def strays(sample: Sample) -> float:
-        return (
-            float(max(abs(sample.counts[key] - aim) for key, aim in aims.items()))
-            - 1e-9
-        )
+        gaps = (abs(sample.counts[key] - aim) for key, aim in aims.items())
+        return float(max(gaps)) - 1e-9
 
     listed = {s: exact.chance(s) for s in dict.fromkeys(path.samples(500, window, rng))}
     for slack in SLACKS:
@@ -102,7 +97,9 @@ def check_slack(path: Path, exact: Exact, rng: Random) -> str:
             break
     else:
         raise Untestable(f"too few objects of {window} are near the frequencies")
-    draws = int(max(min(DRAWS, WORK / path.cost(window, rng, WARM_UP, slack)), 200))
+    draws = effort.draws(
+        path.cost(window, rng, WARM_UP, slack), FEWEST_DRAWS, MOST_DRAWS
+    )
     drawn = Counter(path.samples(draws, window, rng, slack))
     if max(map(strays, drawn)) > slack:
         raise Fault(f"a count is further than {slack} from its target")
@@ -125,13 +122,13 @@ def small_parameter(module: ModuleType, exact: Exact) -> float:
     return float(f"{x:.2g}")
 
 
-def check_boltzmann(module: ModuleType, exact: Exact, x: float, rng: Random) -> str:
+def check_boltzmann(module: ModuleType, exact: Exact, x: float, effort: Effort) -> str:
     """Sizes against their law, and small objects against others of their size."""
-    law, small = exact.size_law(x), small_size(exact) or -1
+    law, small, rng = exact.size_law(x), small_size(exact) or -1, effort.rng
     cost = cost_of(lambda: module.boltzmann(x, rng=rng), WARM_UP)
     if not exact.multiplicative:  # Most of it may be in rare large objects.
         cost = max(cost, 3 * module.SIZE if x == module.X else 0)
-    draws = int(max(min(DRAWS, WORK / cost), 200))
+    draws = effort.draws(cost, FEWEST_DRAWS, MOST_DRAWS)
     sizes: Counter[int] = Counter()
     objects: Counter[Sample] = Counter()
     for _ in range(draws):
@@ -146,16 +143,16 @@ def check_boltzmann(module: ModuleType, exact: Exact, x: float, rng: Random) -> 
     return test.conclusion(f"{draws:,} draws at x = {x:.6g}")
 
 
-def check_boltzmann_near(module: ModuleType, exact: Exact, rng: Random) -> str:
+def check_boltzmann_near(module: ModuleType, exact: Exact, effort: Effort) -> str:
     if not exact.counts:
         raise Untestable("the smallest object is too large for exact tables")
     if not (exact.multiplicative or module.SINGULARITY):
         raise Untestable("the generating function diverges at every x")
-    return check_boltzmann(module, exact, small_parameter(module, exact), rng)
+    return check_boltzmann(module, exact, small_parameter(module, exact), effort)
 
 
-def check_boltzmann_at_default(module: ModuleType, exact: Exact, rng: Random) -> str:
+def check_boltzmann_at_default(module: ModuleType, exact: Exact, effort: Effort) -> str:
     """At X, where the module draws from its literals."""
     if exact.top < 2 * module.SIZE and not exact.whole:
         raise Untestable("the objects that X gives are too large for exact tables")
-    return check_boltzmann(module, exact, module.X, rng)
+    return check_boltzmann(module, exact, module.X, effort)

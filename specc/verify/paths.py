@@ -1,8 +1,7 @@
-"""The ways in which a module can draw, and what a draw costs."""
+"""The ways in which a module can draw. Only this file looks inside its samplers."""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
@@ -15,6 +14,7 @@ from typing import Any
 from specc.runtime.grammar import Grammar
 from specc.runtime.graphs import postorder
 from specc.runtime.sample import Sample
+from specc.verify.effort import cost_of
 from specc.verify.exact import Window
 from specc.verify.findings import Fault
 
@@ -23,33 +23,7 @@ NAMES = {
     "Classic": "rejection",
     "Dirichlet": "rejection",
 }
-THRESHOLDS = (
-    "MENU_SIZES",
-    "SHORT_PATH",
-)  # sizes past which the runtime changes its way
-PILOT = 4  # draws that measure the cost of the rest
-
-
-def cost_of(draw: Callable[[], object], warm_up: int) -> float:
-    """Roughly the microseconds of a draw, once the first few have filled the caches.
-
-    It counts calls, since with a clock a seed would not replay.
-    """
-    calls, outer = 0, sys.getprofile()
-
-    def count(frame: object, event: str, argument: object) -> None:
-        nonlocal calls
-        calls += 1
-
-    for _ in range(warm_up):
-        draw()
-    sys.setprofile(count)
-    try:
-        for _ in range(PILOT):
-            draw()
-    finally:
-        sys.setprofile(outer if callable(outer) else None)
-    return 20 + 0.15 * calls / PILOT
+THRESHOLDS = "MENU_SIZES", "SHORT_PATH"  # sizes past which the runtime changes its way
 
 
 class Path:

@@ -11,9 +11,7 @@ from mpmath import gammainc
 from specc.verify.findings import Fault, Untestable
 
 LEVEL = 1e-7  # for one test, so that a sound module fails about one run in a million
-FEWEST = (
-    16  # draws expected in a cell, for Pearson's approximation to hold at that level
-)
+FEWEST = 16  # draws expected in a cell, for Pearson's law to hold at that level
 
 Cell = tuple[int, float]  # draws seen, and draws expected
 
