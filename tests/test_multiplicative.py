@@ -1,0 +1,153 @@
+"""Every way to draw a multiplicative object, against brute force at small sizes."""
+
+from functools import cache
+from random import Random
+
+import pytest
+from factorings import Factorings
+from laws import assert_law
+
+import specc
+
+OVER_ONE = "(Integers \\ {1})"
+# A specification, and a window that holds some tens of objects.
+CLASSES = {
+    "ordered": (f"F = Seq{OVER_ONE}", 10, 18),
+    "branching": (f"T = Leaf: {OVER_ONE} | Node: T * T", 10, 18),
+    "tilings": (f"R = Integers * Seq{OVER_ONE}", 1, 9),
+    "pairs": ("P = Integers * (Primes \\ {3, 5})", 30, 50),
+    "bounded": ("S = Seq(Integers \\ {2, 3}, 1 <= card <= 3)", 14, 20),
+    "long primes": ("S = Seq(Primes, card >= 2)", 16, 32),
+    "two sequences": ("P = S * S\nS = Seq({2, 3})", 6, 12),
+    "mutual": ('A = Epsilon | "a" * Atom(2) * B\nB = Primes * A | Atom(3) * B', 20, 60),
+    "finite": ("F = {1, 2, 6}^2 * Seq({2, 3}, card <= 2)", 6, 18),
+    "weighted": ("@weight A = 3\nF = Seq(A: Primes | B: {2, 4})", 6, 12),
+    "unordered": (f"F = Set{OVER_ONE}", 24, 36),
+    "factored": ("N = Set(Primes)", 24, 64),
+    "large sets": (f"F = Set({OVER_ONE}, card >= 3)", 30, 64),
+    "small sets": (f"F = Set({OVER_ONE}, 2 <= card <= 3)", 24, 36),
+    "weighted sets": ("@weight A = 1.5\nF = Set(A: {2, 3} | B: {2, 4})", 8, 18),
+    "set trees": ("T = {2, 3} * Set(T)", 12, 32),
+    "distinct": (f"F = PowerSet{OVER_ONE}", 24, 40),
+    "squarefree": ("N = PowerSet(Primes, card >= 1)", 2, 40),
+    "distinct few": (f"F = PowerSet({OVER_ONE}, 2 <= card <= 3)", 24, 42),
+    "distinct listed": ("F = PowerSet({2, 3, 4, 6} | {2, 3}, card >= 2)", 12, 36),
+    "distinct light": ("@weight A = 0.5\nF = PowerSet(A: Primes | B: {2, 4})", 6, 16),
+    "identity trees": ("T = {2, 3} * PowerSet(T)", 12, 36),
+    "sets of sets": ("F = PowerSet(Set({2, 3}, card >= 1))", 12, 54),
+    "cycles": (f"C = Cycle{OVER_ONE}", 16, 30),
+    "short cycles": ("C = Cycle({2, 3} | {2}, 2 <= card <= 4)", 12, 36),
+    "cycle trees": ("T = Primes | Cycle(T, card >= 2)", 12, 24),
+    "sets of cycles": ("F = Set(Cycle({2, 3}))", 12, 36),
+}
+DRAWS = 15  # for each object
+each_class = pytest.mark.parametrize("name", CLASSES)
+
+
+class Case:
+    def __init__(self, spec, lo, hi):
+        self.module, self.brute = specc.load(spec), Factorings(spec)
+        self.lo, self.hi, self.law = lo, hi, self.brute.law(lo, hi)
+        self.run = self.module.Run(Random(spec))
+        self.request = self.module.Request((lo + hi) // 2, lo, hi)
+        self.trials = self.module.SAMPLER.method.trials
+
+    def check(self, draw):
+        drawn = [draw() for _ in range(DRAWS * len(self.law))]
+        assert_law([(n, self.brute.normal(value)) for n, value in drawn], self.law)
+
+    def tuning(self, order):
+        bits = self.request.size.bit_length()
+        return self.trials.tuning(self.trials.oracle.tune(bits, order), order, bits + 4)
+
+    def check_trials(self, tuning):
+        landing = self.module.Landing(tuning, self.lo, self.hi)
+        growth = self.module.Growth(self.run, tuning.forks)
+        self.check(filter(None, iter(lambda: landing.trial(growth), 0)).__next__)
+
+
+@cache
+def case_of(name):
+    case = Case(*CLASSES[name])
+    case.module.Integers.table = case.module.Primes.table = 16  # Reach past the tables.
+    case.module.GRAMMAR = grammar = case.module.build_grammar()
+    case.trials = case.module.build_sampler(grammar).method.trials
+    return case
+
+
+@each_class
+def test_counts(name):
+    spec, _, hi = CLASSES[name]
+    brute = case_of(name).brute
+    assert specc.count(spec, hi) == [len(brute.objects(n)) for n in range(hi + 1)]
+
+
+@each_class
+def test_tables_over_divisors(name):
+    case = case_of(name)
+    inventory = case.module.SAMPLER.method.tables.inventory(case.lo, case.hi, 1e9)
+    assert inventory.sums[-1] == sum(case.law.values())
+    case.check(lambda: inventory.draw(case.run))
+
+
+@each_class
+@pytest.mark.parametrize("order", [0, 1])
+def test_trials(name, order):
+    case = case_of(name)
+    case.check_trials(case.tuning(order))
+
+
+@pytest.mark.parametrize(
+    ("name", "order"),
+    [
+        *[(name, 0) for name in ("ordered", "tilings", "two sequences", "mutual")],
+        *[(name, 1) for name in ("ordered", "branching", "set trees", "cycles")],
+    ],
+)
+def test_stretched_trials(name, order):
+    case = case_of(name)
+    tuning = case.tuning(order)
+    pivots = case.module.linear_choices(tuning.root.term)
+    pivots.sort(key=lambda term: term.least)  # Those at higher powers are seldom met.
+    assert pivots
+    for pivot in pivots[:2]:
+        case.check_trials(tuning._replace(pivot=tuning.forks[pivot]))
+
+
+@each_class
+def test_free_law(name):
+    """Sizes past the window share one cell, whose weight comes from the counts."""
+    case, top = case_of(name), 300
+    s = max(case.module.SINGULARITY, 0) + 1.5
+    law = {key: w * key[0] ** -s for key, w in case.brute.law(1, case.hi).items()}
+    larger = case.module.SAMPLER.method.tables.inventory(case.hi + 1, top, 1e9)
+    totals = zip(larger.sizes, larger.sums, [0, *larger.sums])
+    law["large"] = sum((after - before) * n**-s for n, after, before in totals)
+    drawn = (case.trials.boltzmann(case.run, s) for _ in range(2000))
+    assert_law(
+        [
+            (n, case.brute.normal(value)) if n <= case.hi else "large"
+            for n, value in drawn
+            if n <= top
+        ],
+        law,
+    )
+
+
+@pytest.mark.parametrize("method", ["auto", "rejection", "recursive"])
+@pytest.mark.parametrize("tolerance", [0, 0.25])
+def test_each_method_as_a_user_calls_it(method, tolerance):
+    spec = CLASSES["branching"][0]
+    module, brute = specc.load(spec, method=method), case_of("branching").brute
+    law = brute.law(12 - int(12 * tolerance), 12 + int(12 * tolerance))
+    samples = module.samples(DRAWS * len(law), 12, tolerance, seed=1)
+    assert_law([(s.size, brute.normal(s.value)) for s in samples], law)
+
+
+def test_a_window_is_listed_once_trials_have_failed(monkeypatch):
+    module = specc.load("F = Seq({2, 3})")
+    monkeypatch.setattr(module, "QUICK_TABLES", 0)
+    monkeypatch.setattr(module.Dirichlet, "search", lambda *arguments: None)
+    law = Factorings("F = Seq({2, 3})").law(24, 48)
+    samples = module.samples(DRAWS * len(law), 36, "1/3", seed=1)
+    assert_law([(sample.size, sample.value) for sample in samples], law)
