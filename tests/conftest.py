@@ -1,3 +1,4 @@
+from commands import cli  # noqa: F401 (a fixture)
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
