@@ -38,7 +38,6 @@ UNSUBSTITUTED = {  # what no rules can stand for once the atoms are replaced
         "Hadamard(Subst(A, B), C) substitutes in a part",
     ),
     "Balanced": ("a balanced class", LETTERS),
-    "Regex": ("a Regex", LETTERS),
     "Integers": ("a set of numbers", "write the first argument in its place"),
 }
 
@@ -127,14 +126,18 @@ class Elaborator:
         self.waiting.append((name, form, scope, None))
         return self.ref(form.span, name)
 
+    def copy(self, count: int, span: Span) -> None:
+        self.copied += count
+        if self.copied > MOST_COPIED:
+            cause = f"substitutions copy over the limit of {MOST_COPIED} expressions"
+            raise SpecError(cause, span, "nest fewer substitutions")
+
     def expr(
         self, form: tree.Form, scope: Scope, depth: int, rule: str | None = None
     ) -> ir.Expr:
         """`rule` is the name of the rule, if the form is the whole of its body."""
-        self.copied += scope is not self.outer
-        if self.copied > MOST_COPIED:
-            cause = f"substitutions copy over the limit of {MOST_COPIED} expressions"
-            raise SpecError(cause, form.span, "nest fewer substitutions")
+        if scope is not self.outer:
+            self.copy(1, form.span)
         match form:
             case tree.Name() if form.text in self.written:
                 return self.name(form, scope)
@@ -318,8 +321,26 @@ class Elaborator:
         if not isinstance(pattern, tree.Literal):
             remedy = 'for example, Regex("(a|bc)*")'
             raise SpecError("a pattern goes in quotes", pattern.span, remedy)
-        refuse_substitution(call.span, "Regex", scope)
-        return ir.Text(call.span, [self.automaton(automaton_of(pattern), call.span)])
+        states = automaton_of(pattern)
+        if scope.atom:
+            return self.chain(states, call.span, scope.atom)
+        return ir.Text(call.span, [self.automaton(states, call.span)])
+
+    def chain(self, states: list[State], span: Span, atom: str) -> ir.Ref:
+        """A substituted string: (letter, its replacement, the rest), down to (0,)."""
+        names = [self.fresh_name() for _ in states]
+        for name, state in zip(names, states):
+            cases: list[ir.Expr] = [ir.Alternative(span, [], 0)] * state.accepting
+            for letters, successor in state.moves:
+                self.copy(len(letters), span)
+                for letter in letters:
+                    step: list[ir.Expr] = [
+                        self.ref(span, atom),
+                        self.ref(span, names[successor]),
+                    ]
+                    cases.append(ir.Alternative(span, step, letter))
+            self.rules[name] = ir.Rule(ir.Union(span, cases))
+        return self.ref(span, names[0])
 
     def automaton(self, states: list[State], span: Span) -> ir.Ref:
         """A rule for each state, and one for each set of letters that a move has."""

@@ -156,8 +156,9 @@ class Recursion:
 
     def coarse(self, small: SizesOf, known: int, least: Least) -> SizesOf:
         """The sizes under `known`, then all that the least size and a divisor allow."""
-        gaps = [self.sizes[e].step for e in self.inputs]
-        gaps += [self.sizes[e].least - int(least[e]) for e in self.inputs]
+        inputs = [e for e in self.inputs if self.sizes[e] and least[e] < inf]
+        gaps = [self.sizes[e].step for e in inputs]
+        gaps += [self.sizes[e].least - int(least[e]) for e in inputs]
         for expr in self.component:
             below = [int(least[c]) for c in expr.children if least[c] < inf]
             if isinstance(expr, ir.Union):

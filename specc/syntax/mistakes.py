@@ -1,6 +1,7 @@
 """Syntax errors in `.cs` files, put in the words of the person who made them."""
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
@@ -108,9 +109,12 @@ class Misplaced:
         self.source, self.token = source, error.token
         self.expected = error.accepts or error.expected
         self.ended = self.token.type in ("$END", "_BREAK")
-        own = self.span(self.token)
-        before = parser.lex(source.text[: own.stop if self.ended else own.start])
-        self.earlier = [token for token in before if token.type != "_BREAK"]
+        self.earlier: list[Token] = []
+        with suppress(UnexpectedToken):  # Each token comes just before it is parsed.
+            self.earlier.extend(parser.parse_interactive(source.text).iter_parse())
+        if self.token.type != "$END":
+            self.earlier.pop()
+        self.earlier = [token for token in self.earlier if token.type != "_BREAK"]
         self.last = self.earlier[-1] if self.earlier else self.token
 
     def span(self, token: Token) -> Span:
