@@ -67,18 +67,22 @@ class Sizes:
     def __init__(self, module: ModuleType, lo: int, hi: int) -> None:
         self.support = module.SAMPLER.support
         self.tolerance = Fraction(module.TOLERANCE)
-        self.listed = hasattr(self.support, "above")
+        self.listed = hasattr(self.support, "above")  # unless sizes multiply
         if hi > self.support.limit:
             raise ValueError(
                 f"max_size is over this sampler's limit, {self.support.limit}"
             )
         self.support.check(lo, hi)
-        self.lo = self.support.above(lo) if self.listed else lo
+        self.lo = self.support.above(lo) if self.listed else max(lo, 1)
         self.hi = self.support.below(hi) if self.listed else hi
 
     def request(self, size: int) -> tuple[int, Fraction]:
-        """A size near this one, and as much of the module's tolerance as fits the range."""
+        """As `sample` takes it: the module's tolerance around a size, cut to the range."""
         if self.listed:
-            size = self.support.below(size)
-        room = Fraction(min(size - self.lo, self.hi - size), size or 1)
-        return size, min(room, self.tolerance)
+            near = self.support.below(size), self.support.above(size)
+            size = min(near, key=lambda other: abs(other - size))
+        room = int(size * self.tolerance)
+        lo, hi = max(size - room, self.lo), min(size + room, self.hi)
+        spread = (hi - lo) // 2
+        middle = hi - spread if size == hi else lo + spread
+        return middle, Fraction(spread, middle or 1)

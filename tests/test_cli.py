@@ -82,6 +82,7 @@ def test_flags_win_over_directives(cli):
         (f"compile motzkin.cs -o {'a' * 300}.py", "too long"),
         ("verify missing.py", "cannot read missing.py"),
         ("verify motzkin.cs --at 0", "1 or more"),
+        ("verify motzkin.cs --effort nan", "above 0"),
     ],
 )
 def test_bad_input(cli, line, message):
