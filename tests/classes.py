@@ -85,6 +85,9 @@ CLASSES = {
     "distinct pairs": ('S = PowerSet(Seq("a" + "b", card >= 1), card = 2)', 4),
     "weighted words": ('@weight a = 2\nS = PowerSet(Seq("a" + "b", card >= 1))', 4),
     "subsets": ('S = PowerSet("a" + "b" + "c" + "a"*"b" + "c"*"c" + Z^3)', 4),
+    "sets of sets": ("S = Z + Z*PowerSet(S, 2 <= card <= 3) + Z*Seq(S, card = 1)", 8),
+    "distinct in sets": ("S = Set(Z * PowerSet(T, card >= 1)); T = Z*Seq(T)", 6),
+    "distinct triples": ("T = Z + Z*PowerSet(T*T*Seq(Z))", 7),
     "two-three": ("T = Z + Subst(Z*Z + Z*Z*Z, T)", 12),
     "increasing": ("P = Z + Z*Point(P) + Z*P", 4),
 }

@@ -41,11 +41,7 @@ def test_rejection(name):
     check(spec, size, load(spec, method="rejection").SAMPLER.method.draw)
 
 
-ON_COUNTS = [
-    name
-    for name, (spec, _) in CLASSES.items()
-    if "PowerSet" not in spec and name not in (*TABLES_ONLY, "triples")
-]
+ON_COUNTS = [n for n in CLASSES if n not in (*TABLES_ONLY, "triples", "weighted words")]
 
 
 @pytest.mark.parametrize("name", ON_COUNTS)
@@ -55,7 +51,7 @@ def test_search_on_counts(name):
 
 
 @pytest.mark.parametrize("turn", range(4))
-@pytest.mark.parametrize("name", ON_COUNTS)
+@pytest.mark.parametrize("name", [n for n in ON_COUNTS if "Power" not in CLASSES[n][0]])
 def test_attempts_that_only_large_sizes_choose(name, turn):
     spec, size = CLASSES[name]
     module, rng = load(spec), Random(turn)

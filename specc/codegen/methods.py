@@ -20,11 +20,11 @@ from specc.runtime.hadamard import Matched, equip, part_of, products_in
 from specc.runtime.oracle import Oracle
 from specc.runtime.profiles import Fitted
 from specc.runtime.recursive import Recursive
+from specc.runtime.sifting import Sifted
 from specc.runtime.sizes import Sizes
 from specc.runtime.terms import NoTermError
 from specc.runtime.tuned import Tuned
 from specc.runtime.unpointing import PointedNecklaces, Unpointed
-from specc.runtime.windows import Windowed
 
 GRAMMAR = Variable("grammar")
 
@@ -124,7 +124,7 @@ class Machinery:
         elif any(
             isinstance(e, ir.Collection) and e.kind is ir.Kind.POWERSET for e in outer
         ):
-            auto = call(Windowed, classic, tables)
+            auto = call(Sifted, classic, tables)
         return Samplers(tables, classic, auto)
 
     def equip(self, product: ir.Hadamard) -> None:

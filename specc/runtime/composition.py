@@ -10,9 +10,9 @@ from specc.runtime.attempts import Attempt
 from specc.runtime.census import Population
 from specc.runtime.dealing import Dealt
 from specc.runtime.grammar import Grammar
+from specc.runtime.menus import MENU_SIZES
 from specc.runtime.planner import Planner
 from specc.runtime.process import added
-from specc.runtime.recursive import MENU_SIZES
 from specc.runtime.run import Drawn, Method, NoObjectError, Request, Run, remember
 from specc.runtime.sample import Sample
 from specc.runtime.sizes import Sizes

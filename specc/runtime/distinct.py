@@ -15,7 +15,7 @@ from specc.runtime.graphs import postorder
 from specc.runtime.lengths import SET, Length
 from specc.runtime.primality import OutOfReachError
 from specc.runtime.run import Run, Value
-from specc.runtime.series import OPEN, Close, Goal, Number, Plus, Series
+from specc.runtime.series import CLOSE, OPEN, Goal, Number, Plus, Series
 from specc.runtime.symmetry import Unordered, sets_by_cardinality
 from specc.runtime.tables import Tables
 from specc.runtime.terms import Const, Pick, Product, Sum, Term
@@ -152,7 +152,7 @@ class Sifted(Selective):
         if logs[0] == -inf or (self.order and logs[self.copies] == -inf):
             return -inf if self.lo or self.order else 0.0
         own = logs[: self.copies]
-        if max(logs) > 700.0 or (self.hi == inf and own[1:] and own[-1] >= own[-2]):
+        if max(logs) > 700.0 or (self.hi == inf and own[1:] and own[-1] >= own[-2] > -inf):
             return inf
         if not self.thinned:
             exact, rough = (log_sum(self.odds(logs, sign)) for sign in (-1, 1))
@@ -302,7 +302,7 @@ class DistinctSeries(Series):
         return self.children[:1]
 
     def steps(self, n: int, key: Any, tables: Any) -> Sequence[Any]:
-        return [OPEN, DivisorPicker(self, n, tables).propose, Close(None)]
+        return [OPEN, DivisorPicker(self, n, tables).propose, CLOSE]
 
 
 class DivisorPicker:

@@ -12,14 +12,7 @@ from specc.runtime.graphs import postorder
 from specc.runtime.lengths import SET, Length
 from specc.runtime.process import Process
 from specc.runtime.run import Run, Value
-from specc.runtime.series import (
-    OPEN,
-    Close,
-    Goal,
-    Number,
-    Plus,
-    Series,
-)
+from specc.runtime.series import CLOSE, OPEN, Goal, Number, Plus, Series
 from specc.runtime.symmetry import Unordered, sets_by_cardinality
 from specc.runtime.tables import Tables, exactly
 from specc.runtime.terms import Const, NoTermError, Pick, Repeat, Solvable, Sum, Term
@@ -44,7 +37,7 @@ class PowerSet(Unordered):
         needed = max(terms.powers // power, 1) if self.kinds == inf else self.kinds
         last = int(min(needed, self.hi))
         items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
-        return Thinned(self, items)
+        return Thinned(self, items, power)
 
 
 class Subsets(Series):
@@ -61,7 +54,7 @@ class Subsets(Series):
         def start(run: Run, todo: list[Any], out: list[Value]) -> None:
             todo.append(Picker(self, n, tables).propose)
 
-        return [OPEN, start, Close(None)]
+        return [OPEN, start, CLOSE]
 
 
 class Picker:
@@ -130,9 +123,9 @@ class Thinned(Steered, Repeat):
     log(1 + w)/w, unless it is there already, so it ends up there with w/(1 + w).
     """
 
-    def __init__(self, node: PowerSet, items: list[Term]) -> None:
+    def __init__(self, node: PowerSet, items: list[Term], power: int) -> None:
         super().__init__(Sum(items[:1]), SET, node.lo, min(node.hi, node.kinds))
-        self.node = node
+        self.node, self.power = node, power
         self.children += items[1:]
 
     def by_cardinality(self, logs: Sequence[float], top: int) -> list[float]:

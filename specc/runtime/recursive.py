@@ -2,150 +2,22 @@
 
 from __future__ import annotations
 
-from bisect import bisect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
-from itertools import accumulate, islice
 from threading import RLock
 from typing import Any
 
 from specc.runtime.grammar import Grammar, Node
-from specc.runtime.run import Drawn, NoObjectError, Request, Run, Value, remember
-from specc.runtime.series import OPEN, Close, Goal, Number, Series, Times
+from specc.runtime.menus import perform
+from specc.runtime.run import Drawn, NoObjectError, Request, Run, remember
+from specc.runtime.series import Goal, Number, Series, Times
 from specc.runtime.tables import Tables, exactly
 from specc.runtime.variates import Urn
 
-MENU_SIZES = 300  # Up to this size, the choices of a goal are worked out once and kept.
-MENU_ENTRIES = 400  # Below this many, a menu also makes its entries' later choices.
 TABLE_WORK = 3 * 10**8  # microseconds of filling tables that one request may cost
 WIDE = Context(prec=19, Emax=MAX_EMAX, Emin=MIN_EMIN)
-
-
-class Menu:
-    """The step that picks among lists of steps, with cumulative probabilities `odds`."""
-
-    __slots__ = ("entries", "odds", "ready")
-
-    def __init__(self, entries: Sequence[tuple[float, Sequence[Any]]]) -> None:
-        self.entries = entries
-        self.odds = list(accumulate([share for share, _ in entries[:-1]]))
-        self.ready: list[Sequence[Any] | None] = [None] * len(entries)
-
-    def prepare(self, index: int) -> Sequence[Any]:
-        """An entry's steps, reversed for the stack and with menus for its goals."""
-        steps = [
-            menu_for(step) if step.__class__ is Goal else step
-            for step in reversed(self.entries[index][1])
-        ]
-        self.ready[index] = steps
-        return steps
-
-
-def share_of(weight: Number, total: Number) -> float:
-    return float(weight / total)
-
-
-def live_choices(goal: Goal) -> Iterator[tuple[Number, Any]]:
-    return (c for c in goal.series.choices(goal.size, goal.tables) if c[0])
-
-
-def simplified(steps: Sequence[Any]) -> list[Any]:
-    """The same steps with forced choices made, and values that are known worked out."""
-    todo, done, allowance = list(reversed(steps)), list[Any](), 64
-    while todo:
-        step = todo.pop()
-        if step.__class__ is Goal and allowance:
-            choices = list(islice(live_choices(step), 2))
-            if len(choices) == 1:
-                inner = step.series.steps(step.size, choices[0][1], step.tables)
-                todo += reversed(inner)
-                allowance -= 1
-                continue
-        if step.__class__ is Close and done:
-            known = done[-1].__class__ is tuple
-            if len(done) > known and done[-1 - known] is OPEN:
-                values = done.pop() if known else ()
-                done.pop()
-                step = tuple(step.edit(list(values))) if step.edit else (values,)
-        if step.__class__ is tuple and done and done[-1].__class__ is tuple:
-            step = done.pop() + step
-        done.append(step)
-    return done
-
-
-def opened(goal: Goal) -> list[tuple[float, Sequence[Any]]]:
-    series, size, tables = goal.series, goal.size, goal.tables
-    total = series.total(size)
-    return [
-        (share_of(weight, total), series.steps(size, key, tables))
-        for weight, key in live_choices(goal)
-    ]
-
-
-def menu_for(goal: Goal) -> Menu:
-    """A goal's menu. It settles as many choices with one draw as it has room for."""
-    menu: Menu | None = goal.tables.menus.get((goal.series, goal.size))
-    if menu is None:
-        entries = []
-        queue = opened(goal)
-        room = (MENU_ENTRIES if goal.size < 10 else 2 * goal.size) - len(queue)
-        for share, steps in queue:  # which grows meanwhile
-            steps = simplified(steps)
-            at = next((i for i, s in enumerate(steps) if s.__class__ is Goal), None)
-            worthwhile = goal.size < 10 or share > 0.05
-            if at is not None and room > 0 and worthwhile:
-                inner = opened(steps[at])
-                room -= len(inner)
-                queue += [
-                    (share * p, [*steps[:at], *s, *steps[at + 1 :]]) for p, s in inner
-                ]
-            else:
-                entries.append((share, steps))
-        menu = goal.tables.menus[goal.series, goal.size] = Menu(entries)
-    return menu
-
-
-def scan(run: Run, goal: Goal) -> Sequence[Any]:
-    """Make a goal's choice by running through its weights."""
-    series, size, tables = goal.series, goal.size, goal.tables
-    total, rest, chosen = series.total(size), run.rng.random(), None
-    for weight, key in series.choices(size, tables):
-        if weight:
-            chosen, rest = key, rest - share_of(weight, total)
-            if rest < 0.0:
-                break
-    return series.steps(size, chosen, tables)
-
-
-def perform(run: Run, goal: Goal) -> list[Value]:
-    """Draw a fragment. A step is a goal or its menu, a tuple of values to add, `OPEN`
-    and its `Close`, or else a function of the run, the steps to do and the values."""
-    todo: list[Any] = [goal]
-    out: list[Value] = []
-    marks: list[int] = []
-    random, pop = run.rng.random, todo.pop
-    while todo:
-        step = pop()
-        kind = step.__class__
-        if kind is Menu:
-            index = bisect(step.odds, random())
-            todo += step.ready[index] or step.prepare(index)
-        elif kind is tuple:
-            out += step
-        elif step is OPEN:
-            marks.append(len(out))
-        elif kind is Close:
-            mark, edit = marks.pop(), step.edit
-            out[mark:] = edit(out[mark:]) if edit else (tuple(out[mark:]),)
-        elif kind is not Goal:
-            step(run, todo, out)
-        elif step.size <= MENU_SIZES:
-            todo.append(menu_for(step))
-        else:
-            todo += reversed(scan(run, step))
-    return out
 
 
 def arithmetic(tables: Tables) -> AbstractContextManager[Any]:
@@ -250,7 +122,7 @@ class Recursive:
                 weights = [c * Decimal(x) ** n for n, c in enumerate(coefficients)]
                 total = sum(weights)
                 if sum(weights[top * 3 // 4 :]) * 10**18 < total:
-                    return Urn(range(top + 1), [share_of(w, total) for w in weights])
+                    return Urn(range(top + 1), [float(w / total) for w in weights])
             top += top // 2
         raise ValueError(f"the generating function converges too slowly at x = {x!r}")
 

@@ -142,15 +142,16 @@ class Times(Series):
 
 
 class Close:
-    """The step that edits all since its `OPEN`; by default, into one tuple."""
+    """The step that replaces all values since its `OPEN` by an edit of them."""
 
     __slots__ = ("edit",)
 
-    def __init__(self, edit: Edit | None) -> None:
+    def __init__(self, edit: Edit) -> None:
         self.edit = edit
 
 
 OPEN = None
+CLOSE = Close(lambda values: (tuple(values),))
 
 
 class Wrap(Series):
@@ -158,7 +159,7 @@ class Wrap(Series):
 
     def __init__(self, child: Series, edit: Edit | None = None) -> None:
         super().__init__(child)
-        self.close = Close(edit)
+        self.close = Close(edit) if edit else CLOSE
 
     def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
         return [OPEN, Goal(self.children[0], n, tables), self.close]

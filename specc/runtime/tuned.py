@@ -7,9 +7,10 @@ from math import inf, log
 from threading import RLock
 
 from specc.runtime.attempts import Attempt, Draft, draft_of
+from specc.runtime.menus import MENU_SIZES
 from specc.runtime.oracle import Oracle
 from specc.runtime.planner import Planner, Terrain
-from specc.runtime.recursive import MENU_SIZES, TABLE_WORK, Recursive
+from specc.runtime.recursive import TABLE_WORK, Recursive
 from specc.runtime.run import (
     Drawn,
     NoObjectError,

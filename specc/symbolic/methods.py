@@ -10,7 +10,7 @@ from specc.ir import nodes as ir
 from specc.ir.parts import outer_children
 from specc.oracle.singularity import Kind, Singularity
 from specc.runtime.graphs import postorder
-from specc.runtime.recursive import MENU_SIZES
+from specc.runtime.menus import MENU_SIZES
 from specc.runtime.series import Times
 from specc.runtime.tables import Tables
 from specc.symbolic.facts import Fact

@@ -1,0 +1,169 @@
+"""Drawing from filled tables: the machine that runs steps, and its shortcuts."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, islice
+from typing import Any, NamedTuple
+
+from specc.runtime.run import Run, Value
+from specc.runtime.series import CLOSE, OPEN, Close, Goal, Number
+
+MENU_SIZES = 400  # Up to this size, the choices of a goal are worked out once and kept.
+MENU_OBJECTS = 500  # A goal with no more objects than this gets an entry for each.
+
+# Values to add; for each tuple to open, its first values; other steps, last one first.
+Ready = tuple[Sequence[Value], Sequence[Sequence[Value]], Sequence[Any]]
+
+
+class Opened(NamedTuple):
+    """The choices of one goal, among the steps that come before and after it."""
+
+    before: Sequence[Any]
+    goal: Goal
+    after: Sequence[Any]
+
+
+class Menu:
+    """A goal's choices as stretches of the unit interval, so that one draw picks one.
+
+    When first hit, a wide stretch is cut by the next choice that follows it. What a
+    number leads to is the same whatever was cut before, so seeds replay.
+    """
+
+    __slots__ = ("table", "width")
+
+    def __init__(self, goal: Goal) -> None:
+        few = goal.series.total(goal.size) <= MENU_OBJECTS * goal.tables.unit(goal.size)
+        self.width = 0.5 / MENU_OBJECTS if few else 0.2  # the least that is cut again
+
+        # Replaced whole, for the sake of threads: the ends of the stretches, what each
+        # is ready to do, and until then the choice that it stands for.
+        self.table: tuple[list[float], list[Ready | None], list[Any]]
+        self.table = [1.0], [None], [None]
+        self.cut(self.table, 0, Opened((), goal, ()))
+
+    def cut(self, table: Any, at: int, opened: Opened) -> Any:
+        ends, ready, choices = map(list, table)
+        start, stop = ends[at - 1] if at else 0.0, ends[at]
+        weights, keys = zip(*live_choices(opened.goal))
+        sums = list(accumulate(weights))
+        inner = [start + (stop - start) * float(s / sums[-1]) for s in sums[:-1]]
+        ends[at:at] = [min(end, stop) for end in inner]
+        ready[at:at] = [None] * len(inner)
+        choices[at : at + 1] = [(opened, key) for key in keys]
+        table = self.table = ends, ready, choices
+        return table
+
+    def prepare(self, number: float) -> Ready:
+        table = self.table
+        while True:
+            ends, ready, choices = table
+            at = bisect(ends, number)
+            (before, goal, after), key = choices[at]
+            inner = goal.series.steps(goal.size, key, goal.tables)
+            steps = simplified([*before, *inner, *after])
+            first = next((i for i, s in enumerate(steps) if s.__class__ is Goal), None)
+            if first is None or ends[at] - (at and ends[at - 1]) < self.width:
+                break
+            if len(steps) > 60 or steps[first].size > MENU_SIZES:
+                break
+            opened = Opened(steps[:first], steps[first], steps[first + 1 :])
+            table = self.cut(table, at, opened)
+        found = ready[at] = made_ready(steps)
+        return found
+
+
+def live_choices(goal: Goal) -> Iterator[tuple[Number, Any]]:
+    return (c for c in goal.series.choices(goal.size, goal.tables) if c[0])
+
+
+def simplified(steps: Sequence[Any]) -> list[Any]:
+    """The same steps with forced choices made, and values that are known worked out."""
+    todo, done, allowance = list(reversed(steps)), list[Any](), 64
+    while todo:
+        step = todo.pop()
+        if step.__class__ is Goal and allowance:
+            choices = list(islice(live_choices(step), 2))
+            if len(choices) == 1:
+                inner = step.series.steps(step.size, choices[0][1], step.tables)
+                todo += reversed(inner)
+                allowance -= 1
+                continue
+        if step.__class__ is Close and done:
+            known = done[-1].__class__ is tuple
+            if len(done) > known and done[-1 - known] is OPEN:
+                values = done.pop() if known else ()
+                done.pop()
+                step = tuple(step.edit(list(values)))
+        if step.__class__ is tuple and done and done[-1].__class__ is tuple:
+            step = done.pop() + step
+        done.append(step)
+    return done
+
+
+def made_ready(steps: list[Any]) -> Ready:
+    todo, heads = steps[::-1], [()]
+    while todo and (todo[-1] is OPEN or todo[-1].__class__ is tuple):
+        step = todo.pop()
+        heads[-1:] = [heads[-1], ()] if step is OPEN else [heads[-1] + step]
+    rest = [menu_for(step) if step.__class__ is Goal else step for step in todo]
+    return heads[0], heads[1:], rest
+
+
+def menu_for(goal: Goal) -> Menu:
+    menus, key = goal.tables.menus, (goal.series, goal.size)
+    menu: Menu = menus.get(key) or menus.setdefault(key, Menu(goal))
+    return menu
+
+
+def scan(run: Run, goal: Goal) -> Sequence[Any]:
+    """Make a goal's choice by running through its weights."""
+    series, size, tables = goal.series, goal.size, goal.tables
+    total, rest, chosen = series.total(size), run.rng.random(), None
+    for weight, key in series.choices(size, tables):
+        if weight:
+            chosen, rest = key, rest - float(weight / total)
+            if rest < 0.0:
+                break
+    return series.steps(size, chosen, tables)
+
+
+def perform(run: Run, goal: Goal) -> list[Value]:
+    """Draw a fragment. A step is a goal or its menu, a tuple of values to add, `OPEN`
+    and its `Close`, or else a function of the run, the steps to do and the values."""
+    todo: list[Any] = [goal]
+    out: list[Value] = []  # the values since the last `OPEN`
+    outer: list[list[Value]] = []
+    random = run.rng.random
+    while todo:
+        step = todo.pop()
+        if step is CLOSE:
+            value, out = tuple(out), outer.pop()
+            out.append(value)
+        elif step.__class__ is Menu:
+            ends, ready, _ = step.table
+            number = random()
+            values, heads, rest = ready[bisect(ends, number)] or step.prepare(number)
+            out += values
+            if rest:
+                todo += rest
+                for head in heads:
+                    outer.append(out)
+                    out = [*head]
+        elif step.__class__ is tuple:
+            out += step
+        elif step is OPEN:
+            outer.append(out)
+            out = []
+        elif step.__class__ is Close:
+            values, out = step.edit(out), outer.pop()
+            out += values
+        elif step.__class__ is not Goal:
+            step(run, todo, out)
+        elif step.size <= MENU_SIZES:
+            todo.append(menu_for(step))
+        else:
+            todo += reversed(scan(run, step))
+    return out
