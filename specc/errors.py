@@ -18,6 +18,7 @@ class Source:
 
     text: str = field(repr=False)
     file: str | None = None
+    guessed: frozenset[int] = frozenset()  # the places of bytes that were not UTF-8
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,5 @@
 """Damaged files of each format: nothing but a `SpecError` may come out."""
 
-import warnings
 from random import Random
 
 import pytest
@@ -55,5 +54,5 @@ def test_damaged_files(tmp_path, extension):
             build(read(path), {})
             accepted += 1
         except specc.SpecError as error:
-            assert error.line and error.remedy and error.cause in str(error)
+            assert error.line and error.remedy and "^" in str(error)
     assert 20 < accepted < 400

@@ -109,6 +109,7 @@ def test_a_mean_size_moves_to_one_that_objects_have(saved):
         ("spec", "A ::= <z> /* c", "/", "never ends"),
         ("spec", "set min 9 set max 3 A ::= <z>", "9", "greater than max"),
         ("spec", "set min x A ::= <z>", "x", "whole number"),
+        ("spec", "set max ²0 A ::= <z>", "²0", "whole number"),
         ("alg", "A = X\nB = Y.", "=", "full stop is missing"),
         ("alg", "A = X", "X", "file ends"),
         ("alg", "A = X Z.", "Z", "Z is not defined"),

@@ -86,6 +86,14 @@ def test_labelled_substitution_composes_exponential_series():
     )
 
 
+def test_each_letter_of_a_string_is_replaced():
+    strings = Series(specc.count('S = Regex("([ab]|ab|cc)*")', TOP))
+    spec = 'S = Subst(Z + Z^2, Regex("([ab]|ab|cc)*"))'
+    assert specc.count(spec, TOP) == strings(z + z * z)
+    sample = specc.load('S = Subst(Z^2, Regex("ab"))').sample()
+    assert sample.value == ("a", ("Z", "Z"), ("b", ("Z", "Z"), (0,)))
+
+
 def test_unlabelled_substitution_keeps_symmetries():
     substituted = specc.count('S = Subst("a" + "b", Cycle(Z))', 8)
     assert substituted == [0, 2, 3, 4, 6, 8, 14, 20, 36]
@@ -94,7 +102,7 @@ def test_unlabelled_substitution_keeps_symmetries():
 @pytest.mark.parametrize(
     "spec, size",
     [
-        ("T = Z + Z * Subst(Z + Z^2, T)", 6),
+        ('S = Subst("x" + Z^2, Regex("[ab]*c?"))', 3),
         ("T = Z + Subst(Z^2, T) + Subst(Z^3, T)", 36),
     ],
 )
@@ -125,9 +133,7 @@ def test_past_the_unrolled_sizes_there_is_an_error_and_no_wrong_count():
         specc.count("T = Z + Z * Subst(Z, T)", 5000)
 
 
-@pytest.mark.parametrize(
-    "body", ["Point(Z)", "Hadamard(Z, Z)", "BalancedSeq(a: 1)", 'Regex("a")']
-)
+@pytest.mark.parametrize("body", ["Point(Z)", "Hadamard(Z, Z)", "BalancedSeq(a: 1)"])
 def test_what_cannot_be_substituted_into(body):
     with pytest.raises(specc.SpecError, match="Subst on line 1 cannot") as caught:
         specc.count(f"S = Subst(Z^2, B)\nB = {body}", 3)

@@ -125,7 +125,9 @@ def check_growth(system: ir.System, least: Least) -> None:
 
     for component in components(system.exprs, tight):
         if is_cyclic(component, tight):
-            first = next(e for e in component if isinstance(e, ir.Ref))
+            places = {name: place for place, name in enumerate(system.rules)}
+            refs = [e for e in component if isinstance(e, ir.Ref)]
+            first = min(refs, key=lambda ref: places[ref.name])
             refs = shortest_cycle(first, {e: tight(e) for e in component})
             names = [n for ref in refs if (n := ref.name.partition("#")[0])]
             raise SpecError(

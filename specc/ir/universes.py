@@ -65,12 +65,17 @@ def settle_keys(system: ir.System) -> None:
     if not (settings.frequency or settings.weight):
         return
     keys = {key for key in map(system.key, system.exprs) if key is not None}
+    namesakes = {
+        (e.text, system.key(e)) for e in system.exprs if isinstance(e, ir.Atom)
+    }
 
     def key_of(name: str, share: Share) -> str:
-        if name in keys:
-            return name
-        if name[1:-1] in keys and name == f'"{name[1:-1]}"':
-            return name[1:-1]
+        text = name[1:-1]
+        quoted = name == f'"{text}"' and text in keys
+        if quoted and share.span and (text, name) not in namesakes:
+            return text
+        if name in keys or quoted:
+            return name if name in keys else text
         rule = system.rules.get(name)
         found = system.key(ir.target(rule.body)) if rule else None
         if found is None:

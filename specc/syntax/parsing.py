@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,7 @@ from unicodedata import normalize
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 from lark.lark import PostLex
 
-from specc.errors import Source, Span, SpecError
+from specc.errors import Source, Span, SpecError, SpecWarning
 from specc.runtime.run import collector_paused
 from specc.syntax import tree
 
@@ -42,7 +43,20 @@ class Reader:
         except UnexpectedInput as error:
             raise self.explain(error) from None
         self.shape(parsed)
+        if self.document.source.guessed:
+            self.warn_of_guess(parsed)
         return self.document
+
+    def warn_of_guess(self, parsed: Tree[Token]) -> None:
+        """A wrong code page does no harm in a comment, but it would change a literal."""
+        guessed = self.document.source.guessed
+        parts = (p for match in parsed.iter_subtrees_topdown() for p in match.children)
+        for span in (self.span(part) for part in parts if isinstance(part, Token)):
+            if not guessed.isdisjoint(range(span.start, span.stop)):
+                cause = "this is not UTF-8, so it was read as Windows-1252"
+                warning = SpecWarning(cause, span, "save the file as UTF-8")
+                self.document.warnings.append(warning)
+                return
 
     def shape(self, parsed: Tree[Token]) -> None:
         """Call each match's method on what its parts gave, from left to right.
@@ -114,7 +128,7 @@ def operation(
 
 
 def whole_number(number: tree.Number, what: str) -> int:
-    if not number.text.isdigit() or len(number.text) > 18:
+    if not re.fullmatch("[0-9]{1,18}", number.text):
         cause = f"{what} must be a whole number of at most 18 digits"
         raise SpecError(cause, number.span, "write one in digits, such as 100")
     return int(number.text)

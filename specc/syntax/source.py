@@ -16,13 +16,16 @@ MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+STRAY = re.compile("[\udc80-\udcff]")  # a byte that `decode` could not read
 FILE_NAME = re.compile(r"[^=\n{@#]+\.(cs|spec|alg|txt)", re.IGNORECASE)
 
 
 def source_of(spec: Spec) -> Source:
     """A `str` is the text itself, and a path is a file that holds it."""
     if isinstance(spec, os.PathLike):
-        return Source(tidy(decode(read_bytes(Path(spec)))), os.fspath(spec))
+        text = tidy(decode(read_bytes(Path(spec))))
+        guessed = frozenset(stray.start() for stray in STRAY.finditer(text))
+        return Source(STRAY.sub(as_cp1252, text), os.fspath(spec), guessed)
     if not isinstance(spec, str):
         raise TypeError(f"spec must be a str or a Path, not {type(spec).__name__}")
     name = spec.strip()
@@ -43,7 +46,8 @@ def read_bytes(path: Path) -> bytes:
         remedy = "give the path of a specification file"
         raise SpecError(f"cannot read {path}: {reason}", remedy=remedy) from None
     if len(data) > MOST_BYTES:
-        raise SpecError(f"{path} is over the limit of {MOST_BYTES >> 20} MiB")
+        cause = f"{path} is over the limit of {MOST_BYTES >> 20} MiB"
+        raise SpecError(cause, remedy="give the path of a specification file")
     return data
 
 
@@ -53,12 +57,12 @@ def decode(data: bytes) -> str:
             return data.decode(encoding, "replace")
     if 0 in data[:2] and len(data) % 2 == 0:  # UTF-16 without its mark
         return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
-    # Byte by byte, since a UTF-8 file may have had a cp1252 comment pasted into it.
-    return re.sub(
-        "[\udc80-\udcff]",
-        lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"),
-        data.decode("utf-8", "surrogateescape"),
-    )
+    return data.decode("utf-8", "surrogateescape")
+
+
+def as_cp1252(stray: re.Match[str]) -> str:
+    """Byte by byte, since a UTF-8 file may have had a cp1252 comment pasted into it."""
+    return bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace")
 
 
 def tidy(text: str) -> str:
