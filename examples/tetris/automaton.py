@@ -12,6 +12,7 @@ from typing import Any
 
 from pieces import DRAWINGS, SHAPES
 
+WIDTHS = range(2, 9)  # The next has nearly a million states.
 Automaton = dict[int, dict[str, int]]  # State 0 is the initial and the final one.
 
 
@@ -109,17 +110,18 @@ class Tetris:
         return "\n".join(lines) + "\n"
 
     def shapes(self, value: Any) -> Iterator[str]:
-        """The oriented pieces of a sample's value, which is (position, piece, rest)."""
+        """The oriented pieces of a sample's value: (position, piece, rest), nested."""
         state = 0
-        while len(value) == 3:
-            position, _, value = value
+        while value[-1] is not None:
+            position = value[0] if len(value) == 3 else 0  # A lone case has none.
             shape, state = self.moves(state)[position]
+            value = value[-1]
             yield shape
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("width", type=int, choices=range(1, 9))
+    parser.add_argument("width", type=int, choices=WIDTHS)
     parser.add_argument("--even-at", type=int, metavar="PIECES", help="add frequencies")
     arguments = parser.parse_args()
     print(Tetris(arguments.width).specification(arguments.even_at), end="")
