@@ -62,6 +62,8 @@ def newton(component: list[Term], logs: Logs) -> bool:
         known, unknowns = len(unknowns), [term for term in cut if logs[term] > -inf]
         if len(unknowns) == known:
             break
+    if not unknowns:  # The recursion has no objects to start from.
+        return True
 
     ceiling = max([logs[term] for term in component]) + 600.0
     for _ in range(200):
