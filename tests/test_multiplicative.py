@@ -19,6 +19,7 @@ CLASSES = {
     "bounded": ("S = Seq(Integers \\ {2, 3}, 1 <= card <= 3)", 14, 20),
     "long primes": ("S = Seq(Primes, card >= 2)", 16, 32),
     "two sequences": ("P = S * S\nS = Seq({2, 3})", 6, 12),
+    "optional": ("P = Primes | {2, 3} * Seq({2, 3})", 5, 24),
     "mutual": ('A = Epsilon | "a" * Atom(2) * B\nB = Primes * A | Atom(3) * B', 20, 60),
     "finite": ("F = {1, 2, 6}^2 * Seq({2, 3}, card <= 2)", 6, 18),
     "weighted": ("@weight A = 3\nF = Seq(A: Primes | B: {2, 4})", 6, 12),
@@ -100,7 +101,7 @@ def test_trials(name, order):
 @pytest.mark.parametrize(
     ("name", "order"),
     [
-        *[(name, 0) for name in ("ordered", "tilings", "two sequences", "mutual")],
+        *[(name, 0) for name in ("tilings", "two sequences", "optional", "mutual")],
         *[(name, 1) for name in ("ordered", "branching", "set trees", "cycles")],
     ],
 )
@@ -110,8 +111,9 @@ def test_stretched_trials(name, order):
     pivots = case.module.linear_choices(tuning.root.term)
     pivots.sort(key=lambda term: term.least)  # Those at higher powers are seldom met.
     assert pivots
-    for pivot in pivots[:2]:
-        case.check_trials(tuning._replace(pivot=tuning.forks[pivot]))
+    for term in pivots[:2]:
+        pivot = case.module.Pivot(tuning.forks, tuning.root.term, term)
+        case.check_trials(tuning._replace(pivot=pivot))
 
 
 @each_class

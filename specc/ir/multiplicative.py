@@ -26,5 +26,6 @@ class MultiplicativeLowering(Lowering):
             case ir.Atom():
                 return Call(Atom, [expr.text, 0], call.keywords)
             case ir.Collection(kind=ir.Kind.POWERSET):
-                return Call(Distinct, call.arguments, call.keywords)
+                bounds = {k: v for k, v in call.keywords.items() if k in ("lo", "hi")}
+                return Call(Distinct, call.arguments, bounds)
         return call

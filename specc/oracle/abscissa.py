@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from math import exp, inf
+from math import exp, inf, log10
 
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights
@@ -19,12 +19,14 @@ from specc.runtime.factors import Integers, NumberTerm, Primes, weigh_dirichlet
 from specc.runtime.grammar import Grammar, Node
 from specc.runtime.graphs import components, is_cyclic
 from specc.runtime.oracle import Oracle
+from specc.runtime.primality import primes_below
 from specc.runtime.solver import Logs, solve
 from specc.runtime.terms import Term
 from specc.runtime.unfolding import Expansion
-from specc.runtime.zeta import LN2
+from specc.runtime.zeta import LN2, moebius
 
 DIGITS = 32  # of the zeta functions
+SMALL_PRIMES = 50  # the bound on those that are summed one by one
 NEAR = 1e-12  # how far past a singularity floats look at it
 WIDTH = 1e-7  # of the bracket that floats find
 MOST_POWERS = 3000
@@ -59,18 +61,31 @@ class Abscissa:
 @lru_cache(512)
 def zeta(s: Real, primes: bool) -> Real:
     with mp.workdps(DIGITS):
-        return mp.primezeta(s) if primes else mp.zeta(s)
+        return prime_zeta(s) if primes else mp.zeta(s)
+
+
+def prime_zeta(s: Real) -> Real:
+    """Small primes in turn, and the rest by Moebius inversion of Euler's product."""
+    if s == 1:
+        return mp.inf
+    terms = [mp.power(p, -s) for p in primes_below(SMALL_PRIMES)]
+    rests = [
+        moebius(m) * mp.log(mp.zeta(m * s) * mp.fprod([1 - t**m for t in terms])) / m
+        for m in range(1, int(DIGITS / log10(SMALL_PRIMES) / s) + 2)
+        if moebius(m)
+    ]
+    return mp.fsum(terms + rests)
 
 
 def number_value(term: NumberTerm, s: Real) -> Real:
     node, s = term.node, s * term.power
-    total = mp.fsum([mp.power(k, -s) for k in node.listed])
-    if isinstance(node, Integers):
-        rest = zeta(s, isinstance(node, Primes)) - total
-        # Where the difference has lost its digits, the first members are all of it.
-        total = (
-            rest if rest > 1e-12 else mp.fsum([mp.power(k, -s) for k in node.head[:64]])
-        )
+    if not isinstance(node, Integers):
+        total = mp.fsum([mp.power(k, -s) for k in node.listed])
+    elif s * log10(node.head[0]) < DIGITS - 20:
+        missing = mp.fsum([mp.power(k, -s) for k in node.listed])
+        total = zeta(s, isinstance(node, Primes)) - missing
+    else:  # That difference would lose its digits, and floats keep more.
+        total = mp.exp(NumberTerm(node, 1).log_value(float(s)))
     return total * mp.mpf(node.weight) ** term.power
 
 

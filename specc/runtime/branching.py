@@ -80,17 +80,17 @@ class Pending(Move):
 class Fork:
     """A term's choice. Once it has been met, `sums` may hold the odds of its `moves`."""
 
-    def __init__(self, term: Term) -> None:
-        self.term = term
+    def __init__(self, term: Term, forks: Forks) -> None:
+        self.term, self.forks = term, forks
         self.sums: list[float] = []
         self.moves: Any = {}
         self.law: Any = None
 
     def take(self, growth: Growth) -> Move | None:
         """Make the choice, where there are no `sums`. None if there is no step yet."""
-        term, forks, rng = self.term, growth.forks, growth.run.rng
+        term, forks, rng = self.term, self.forks, growth.run.rng
         if isinstance(term, Selective):
-            return Steering(term, term.steer(growth)).take(growth)
+            return Steering(term, forks, term.steer(growth)).take(growth)
         if isinstance(term, Repeat):
             self.law = self.law or term.law([forks.logs[term.children[0]]])
             count = self.law.draw(rng)
@@ -123,8 +123,10 @@ class Beyond(Fork):
 
     term: NumberTerm
 
-    def __init__(self, term: NumberTerm, law: ZetaLaw, giant: bool) -> None:
-        super().__init__(term)
+    def __init__(
+        self, term: NumberTerm, forks: Forks, law: ZetaLaw, giant: bool
+    ) -> None:
+        super().__init__(term, forks)
         self.law, self.giant = law, giant
 
     def take(self, growth: Growth) -> Move:
@@ -138,15 +140,15 @@ class Beyond(Fork):
 class Steering(Fork):
     """A selective term that is under way."""
 
-    def __init__(self, term: Term, wishes: Iterator[Term]) -> None:
-        super().__init__(term)
+    def __init__(self, term: Term, forks: Forks, wishes: Iterator[Term]) -> None:
+        super().__init__(term, forks)
         self.wishes = wishes
 
     def take(self, growth: Growth) -> None:
         wanted = next(self.wishes, None)
         growth.run.work += 5
         if wanted is not None:
-            growth.todo += self, growth.forks[wanted]
+            growth.todo += self, self.forks[wanted]
 
 
 class Forks(dict[Term, Fork]):
@@ -159,7 +161,7 @@ class Forks(dict[Term, Fork]):
         self.overshoot = (190.0 / s if s > 0.0 else inf) if selective else 0.0
 
     def __missing__(self, term: Term) -> Fork:
-        return self.setdefault(term, Fork(term))
+        return self.setdefault(term, Fork(term, self))
 
     def move(self, term: Term, count: int | None = None) -> Move:
         needs, log_weight, todo = [], 0.0, [term]
@@ -180,7 +182,8 @@ class Forks(dict[Term, Fork]):
         if isinstance(node, Integers):
             s = self.s * term.power
             law = ZetaLaw(s, term.order, node.octave, node.holds, node.odd)
-            moves += [Move(term, None, [Beyond(term, law, g)]) for g in (False, True)]
+            for giant in False, True:
+                moves.append(Move(term, None, [Beyond(term, self, law, giant)]))
         return moves, [exp(t - top) for t in logs]
 
 
@@ -205,12 +208,11 @@ class Growth:
         self.pending: list[Pending] = []
 
     def grow(
-        self, fork: Fork, limit: float, hole: Fork | None = None, halt: bool = False
+        self, fork: Fork, limit: float, hole: Fork | None = None
     ) -> list[Move] | None:
         """The steps of one more object in preorder, or None once past the limit.
 
         The first `hole` inside it is left out, and `cut` is where its steps would go.
-        With `halt`, meeting one is a failure instead.
         """
         record, todo = self.record, self.todo = list[Move](), [fork]
         random, bits = self.run.rng.random, self.bits
@@ -231,7 +233,7 @@ class Growth:
                     continue
             record.append(move)
             bits += move.bits
-            if bits > limit or (halt and hole in move.needs):
+            if bits > limit:
                 self.run.work += len(record) + 2
                 return None
             todo += move.needs

@@ -152,7 +152,9 @@ class Sifted(Selective):
         if logs[0] == -inf or (self.order and logs[self.copies] == -inf):
             return -inf if self.lo or self.order else 0.0
         own = logs[: self.copies]
-        if max(logs) > 700.0 or (self.hi == inf and own[1:] and own[-1] >= own[-2] > -inf):
+        if max(logs) > 700.0 or (
+            self.hi == inf and own[1:] and own[-1] >= own[-2] > -inf
+        ):
             return inf
         if not self.thinned:
             exact, rough = (log_sum(self.odds(logs, sign)) for sign in (-1, 1))

@@ -22,13 +22,30 @@ from specc.runtime.zeta import LN2
 FREE_DIGITS = 100_000  # of a size that `boltzmann` returns
 
 
+class Pivot:
+    """A union on a linear recursion, and samplers for the objects that do without it.
+
+    `shortcut` draws those of the whole class, and `core` those of the union's own class.
+    """
+
+    def __init__(self, forks: Forks, root: Term, term: Term) -> None:
+        logs = solve([root, *term.children], weigh_dirichlet(forks.s), {term: -inf})
+        without = Forks(forks.s, logs)
+        self.fork, self.shortcut, self.core = forks[term], without[root], without[term]
+        cores = term.evaluate([logs[child] for child in term.children])
+        shares = [logs[root] - forks.logs[root], cores - forks.logs[term]]
+        short, long = (exp(share - max(shares)) for share in shares)
+        # Trials start in these proportions, as both samplers are that much too likely.
+        self.shortcut_chance = short / (short + long)
+
+
 class Tuning(NamedTuple):
     """The sampler of one order at one s. `pivot` is where its trials may be stretched."""
 
     forks: Forks
     root: Fork
     order: int
-    pivot: Fork | None = None
+    pivot: Pivot | None = None
 
     def rarity(self, bits: float) -> float:
         """Minus the log of the chance of one object of this size, up to a constant."""
@@ -50,9 +67,9 @@ class Landing:
 
     With a pivot, a trial first draws an object in which the pivot's class does not hold
     itself. It then lets the pivot return to itself for as long as the sampler would,
-    and stops when the size is large enough. Every object on the way has its Dirichlet
-    probability of being reached, and most trials fail within a few steps. A return at
-    least doubles the size, so at most one object falls in a stretch of one octave.
+    and stops when the size is large enough. Every object on the way is reached with a
+    fixed multiple of its Dirichlet probability. A return at least doubles the size, so
+    at most one of them falls in a stretch of one octave.
     """
 
     def __init__(self, tuning: Tuning, lo: int, hi: int) -> None:
@@ -71,17 +88,19 @@ class Landing:
         self.urn, self.most = Urn(range(len(odds)), odds), self.stretches[0].most
 
     def trial(self, growth: Growth) -> Drawn | None:
-        _, root, _, pivot = self.tuning
+        pivot, rng = self.tuning.pivot, growth.run.rng
         growth.restart()
-        outer = growth.grow(root, self.most, pivot)
-        if outer is None:
-            return None
-        layers, core = [(outer, growth.cut)], list[Move]()
-        if pivot and growth.cut is not None:
-            core = growth.grow(pivot, self.most, pivot, halt=True) or []
-            if not core:
+        if pivot is None or rng.random() < pivot.shortcut_chance:
+            root = pivot.shortcut if pivot else self.tuning.root
+            layers, core, fork = [], growth.grow(root, self.most), None
+        else:
+            fork = pivot.fork
+            outer = growth.grow(self.tuning.root, self.most, fork)
+            if outer is None or growth.cut is None:
                 return None
-        rng = growth.run.rng
+            layers, core = [(outer, growth.cut)], growth.grow(pivot.core, self.most)
+        if core is None:
+            return None
         stretch = self.stretches[self.urn.draw(rng)]
         while True:
             if growth.lands(stretch.least, stretch.most):
@@ -89,7 +108,7 @@ class Landing:
                 size = exact_size(record)
                 if size >= stretch.lo:
                     break
-            loop = growth.grow(pivot, stretch.most, pivot) if pivot and core else None
+            loop = growth.grow(fork, stretch.most, fork) if fork else None
             if loop is None or growth.cut is None:
                 return None
             layers.append((loop, growth.cut))
@@ -99,12 +118,10 @@ class Landing:
         return size, growth.value(record)
 
 
-def nested(layers: list[tuple[list[Move], int | None]], core: list[Move]) -> list[Move]:
+def nested(layers: list[tuple[list[Move], int]], core: list[Move]) -> list[Move]:
     """The steps of an object, from layers that each leave a hole for the next."""
     before = [move for steps, cut in layers for move in steps[:cut]]
-    after = [
-        m for steps, cut in reversed(layers) if cut is not None for m in steps[cut:]
-    ]
+    after = [move for steps, cut in reversed(layers) for move in steps[cut:]]
     return before + core + after
 
 
@@ -151,7 +168,7 @@ class Dirichlet:
         forks = Forks(s, logs)
         return Tuning(forks, forks[root], order)
 
-    def pivot(self, tuning: Tuning, bits: float) -> Fork | None:
+    def pivot(self, tuning: Tuning, bits: float) -> Pivot | None:
         """The linear choice that a few trials make most often. Any would be correct."""
         forks = tuning.forks
         choices = [] if forks.overshoot else linear_choices(tuning.root.term)
@@ -160,9 +177,11 @@ class Dirichlet:
             growth.restart()
             growth.grow(tuning.root, bits)
             made.update(growth.record)
-        visits = {forks[t]: sum([made[m] for m in forks[t].moves]) for t in choices}
+        visits = {t: sum([made[m] for m in forks[t].moves]) for t in choices}
         best = max(visits, key=visits.__getitem__, default=None)
-        return best if best and visits[best] > 24 else None
+        if best is None or visits[best] <= 24:
+            return None
+        return Pivot(forks, tuning.root.term, best)
 
     def landing(self, request: Request) -> Landing:
         found = self.landings.get(request)
