@@ -92,9 +92,15 @@ CLASSES = {
     "increasing": ("P = Z + Z*Point(P) + Z*P", 4),
 }
 
+SIZES = dict(CLASSES.values())
 TABLES_ONLY = ("two-three", "increasing", "labelled pairs", "recursive pairs")
 
-load = cache(specc.load)
+
+@cache
+def load(spec, **options):
+    """With a small default size, which is quicker to tune for."""
+    small = {"size": SIZES[spec]} if spec in SIZES else {}
+    return specc.load(spec, **small | options)
 
 
 @cache

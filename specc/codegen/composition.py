@@ -122,7 +122,7 @@ class DealingLowering(Lowering):
             groups, key=lambda shape: sum(k is not None for _, k in groups[shape])
         )
         places, keys = map(list, zip(*groups[shape]))
-        if len(places) < 2 or keys.count(None) == len(keys):
+        if len(places) < 2 or all(key is None for key in keys):
             return None
         return {"places": places, "keys": keys} | (
             {"atoms": shape[1]} if shape[1] else {}

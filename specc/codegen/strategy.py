@@ -1,17 +1,19 @@
 """Choosing the family of samplers that suits a system."""
 
 from specc.codegen.additive import additive_plan
-from specc.codegen.multiplicative import multiplicative_plan
 from specc.codegen.plan import Plan
 from specc.ir import nodes as ir
 from specc.oracle.structure import is_large
 
 
 def plan_for(system: ir.System) -> Plan:
+    """The rarer families are imported when needed, which keeps a small compile quick."""
     if system.settings.multiplicative:
+        from specc.codegen.multiplicative import multiplicative_plan
+
         return multiplicative_plan(system)
     if is_large(system):
-        from specc.codegen.large import large_plan  # which loads NumPy
+        from specc.codegen.large import large_plan
 
         return large_plan(system)
     return additive_plan(system)

@@ -16,10 +16,8 @@ from specc.runtime.oracle import Oracle
 from specc.runtime.solver import solve, weigh_at
 
 CLOSEST = 1e-15  # the least distance from the singularity that a float can keep
-MANY = (
-    2_000  # From so many nodes at powers of x, floats come as near as they can first,
-)
-MOST = 30_000  # and from so many, that is all.
+MANY = 1_000  # From so many nodes at powers of x, floats get as near as they can first,
+MOST = 8_000  # and from so many, that is all.
 
 
 class Parameter(NamedTuple):
@@ -39,6 +37,7 @@ class MeanSize:
         self.expansion = oracle.expansion(oracle.powers(log(near), 46.0))
         self.root = self.expansion.root
         self.limit = 700.0 if radius == inf else -log(CLOSEST)
+        self.polishers: dict[float, Polisher] = {}
 
     def x(self, u: Real) -> Real:
         return mp.exp(u) if self.radius == inf else self.radius * mp.exp(-mp.exp(-u))
@@ -46,12 +45,17 @@ class MeanSize:
     def u(self, x: Real) -> Real:
         return mp.log(x) if self.radius == inf else -mp.log(mp.log(self.radius / x))
 
-    def polisher(self, x: Real) -> Polisher:
-        safe = log_of(min(x, self.radius * (1 - 1e-9)))
-        return Polisher([self.root], self.weights, solve([self.root], weigh_at(safe)))
+    def polisher(self, u: Real) -> Polisher:
+        """One whose guesses suit this u."""
+        near = round(float(u), 3)
+        if near not in self.polishers:
+            safe = log_of(min(self.x(near - 0.001), self.radius * (1 - 1e-9)))
+            guesses = solve([self.root], weigh_at(safe))
+            self.polishers[near] = Polisher([self.root], self.weights, guesses)
+        return self.polishers[near]
 
     def precise(self, u: Real) -> Real:
-        polisher, xs = self.polisher(self.x(u)), (self.x(u - 1e-12), self.x(u + 1e-12))
+        polisher, xs = self.polisher(u), (self.x(u - 1e-12), self.x(u + 1e-12))
         before, after = (polisher.at(x)[self.root] for x in xs)
         return mp.log(after / before) / mp.log(xs[1] / xs[0])
 
@@ -100,7 +104,7 @@ def parameter_for(
         if u == mean.limit and singularity.logs:  # The mean stays bounded.
             return Parameter(singularity.radius, singularity.logs)
         x = mp.mpf(float(mean.x(u)))
-        values, images = mean.polisher(x).at(x), mean.expansion.images
+        values, images = mean.polisher(u).at(x), mean.expansion.images
     except ArithmeticError:  # Floats cannot tell this x from the singularity.
         return Parameter(float(f"{near:.12g}"), {})
     terms = {name: images.get((node, 1)) for name, node in grammar.rules.items()}

@@ -150,6 +150,11 @@ class Polisher:
         rows: Rows = []
         for _ in range(200):
             residual = [float(self.image(term) / values[term] - 1) for term in terms]
+            if -1.0 in residual:  # An alternating sum was all rounding error in floats.
+                values[terms.pop(residual.index(-1.0))], rows = mp.zero, []
+                values.update({term: self.image(term) for term in terms})
+                terms = [term for term in terms if values[term]]
+                continue
             error = max(map(abs, residual), default=0.0)
             if error < SETTLED * 1e-6:
                 return
@@ -171,10 +176,9 @@ class Polisher:
         rows: Rows = []
         for term in terms:
             below, row = [logs[child] for child in term.children], dict[int, float]()
-            for child, share in zip(
-                term.children, term.shares(below, term.evaluate(below))
-            ):
-                if child in place:
+            own = term.evaluate(below)
+            for child, share in zip(term.children, term.shares(below, own)):
+                if child in place and own > -inf:
                     row[place[child]] = row.get(place[child], 0.0) + share
             rows.append(row)
         return rows

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import exp, inf, log
-from typing import Any
+from typing import cast
 
 from specc.runtime.attempts import Attempt, Draft, draft_of
 from specc.runtime.census import Census, Population
 from specc.runtime.pieces import substituted
 from specc.runtime.planner import Planner
+from specc.runtime.profiles import SizeLaw
 from specc.runtime.run import Run, Value
 from specc.runtime.terms import Blank, Term
 
@@ -22,13 +23,11 @@ class Fitting(Attempt):
     def __init__(self, population: Population, term: Term, lo: int) -> None:
         self.population, self.choice = population, population[term]
         self.unit = int(term.children[0].least)
-        self.law: Any = self.choice.law
+        self.law = cast(SizeLaw, self.choice.law)
         self.peak = self.law.peak(lo // self.unit)
 
     def chance(self, size: int) -> float:
-        return (
-            0.0 if size % self.unit else float(self.law.probability(size // self.unit))
-        )
+        return 0.0 if size % self.unit else self.law.probability(size // self.unit)
 
     def census(self, size: int) -> Census:
         term = self.choice.term

@@ -34,7 +34,8 @@ class MultiSet(Unordered):
         items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
         runs = {j: Product([item], copier(j)) for j, item in enumerate(items, 1)}
         if self.hi < inf:
-            return bounded_multiset(runs, self.lo, int(self.hi))
+            hi = int(self.hi if power == 1 else min(self.hi, max(last, self.lo + 1)))
+            return bounded_multiset(runs, self.lo, hi)
         return unbounded_multiset(items[0], runs, self.lo)
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import inf
-from operator import attrgetter
 
 from specc.runtime.attempts import (
     Attempt,
@@ -74,7 +73,7 @@ class Planner:
             lo = lo >> spare << spare
         if (term, lo) not in self.plans:
             self.depth += 1
-            self.plans[term, lo] = min(self.options(term, lo), key=attrgetter("peak"))
+            self.plans[term, lo] = min(self.options(term, lo), key=rounded_peak)
             self.depth -= 1
         return self.plans[term, lo]
 
@@ -165,6 +164,11 @@ class Planner:
                 )
                 cases.append((k * length.probability(k), largest))
             yield Either(cases)
+
+
+def rounded_peak(attempt: Attempt) -> float:
+    """Ties then fall the same way on every interpreter."""
+    return float(f"{attempt.peak:.6g}")
 
 
 def joiner(

@@ -7,12 +7,15 @@ from fractions import Fraction
 from typing import Any
 
 from specc.runtime.grammar import Node, Parts
+from specc.runtime.graphs import postorder
 from specc.runtime.run import Run, Value
 from specc.runtime.series import Goal, Series, Theta
 from specc.runtime.tables import Tables
-from specc.runtime.terms import Product, Sum, Term, random_bits
+from specc.runtime.terms import NoTermError, Product, Sum, Term, random_bits
 from specc.runtime.unfolding import Expansion, pointing
 from specc.runtime.walks import canonical, size_of
+
+MOST_NESTED = 4  # Each pointing multiplies the number of terms.
 
 
 class Point(Node):
@@ -31,8 +34,18 @@ class Point(Node):
     def series(self, tables: Tables) -> Series:
         return Marked(tables.of(self.children[0]), self.children[0])
 
+    def nesting(self) -> int:
+        """How many pointings lie one within another, down from this one."""
+        depths: dict[Node, int] = {}
+        for node in postorder([self]):
+            below = max([depths.get(child, 0) for child in node.children], default=0)
+            depths[node] = below + isinstance(node, Point)
+        return depths[self]
+
     def term(self, terms: Expansion, power: int) -> Term:
         item, symmetric = self.children[0], terms.grammar.symmetric
+        if self.nesting() > MOST_NESTED:
+            raise NoTermError("pointing so often takes too many terms")
 
         def mark(bits: int, value: Value) -> Value:
             position = bits % size_of(item, value)

@@ -34,6 +34,8 @@ class PowerSet(Unordered):
         return Subsets(self, tables.of(self.children[0]), sets)
 
     def term(self, terms: Expansion, power: int) -> Term:
+        if power > 1 and power * self.lo > terms.powers:  # too many copies to matter
+            return Sum([])
         needed = max(terms.powers // power, 1) if self.kinds == inf else self.kinds
         last = int(min(needed, self.hi))
         items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
@@ -155,8 +157,8 @@ class Thinned(Steered, Repeat):
 
     def shares(self, logs: Sequence[float], own: float) -> list[float]:
         # The other children are at higher powers, so no recursion runs through them.
-        first = exp(logs[0] + self.total(logs, self.lo - 1, self.hi - 1) - own)
-        return [first] + [0.0] * (len(logs) - 1)
+        first = logs[0] + self.total(logs, self.lo - 1, self.hi - 1) - own
+        return [exp(min(first, 700.0))] + [0.0] * (len(logs) - 1)
 
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
         return super().extreme(sizes[:1], pick)

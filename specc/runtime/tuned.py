@@ -39,7 +39,7 @@ def trials(terrain: Terrain, attempt: Attempt, lo: int, hi: int) -> Search:
             return None
         return census.size, draft_of(run, terrain.population, census)
 
-    return aimed if attempt.peak * (hi - lo + 1) <= 1.0 else free
+    return aimed if attempt.peak * (hi - lo + 1) < 1.0001 else free
 
 
 class Tuned:

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from itertools import count
 from math import exp, inf, log
-from typing import Any, Protocol
+from typing import Protocol
 
+from specc.runtime.balanced import BalancedCycle, Turns
 from specc.runtime.grammar import Grammar
 from specc.runtime.necklaces import totient
 from specc.runtime.profiles import SizeLaw
@@ -61,10 +62,10 @@ class PointedNecklaces:
     """
 
     def __init__(self, grammar: Grammar, radius: float) -> None:
-        self.node: Any = next(node for node in grammar.nodes if node.symmetric)
+        (self.node,) = [n for n in grammar.nodes if isinstance(n, BalancedCycle)]
         self.radius, self.turn = radius, sum(self.node.shares)
-        self.necklaces = self.node.profile(False)
-        self.words = type(self.necklaces)(self.node.shares, False, False)
+        self.necklaces = self.node.profile(labelled=False)
+        self.words = Turns(self.node.shares, cyclic=False, periodic=False)
 
     def log_value(self, tilt: float) -> float:
         return SizeLaw(self.necklaces, tilt * self.turn).log_total

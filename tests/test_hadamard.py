@@ -1,0 +1,81 @@
+"""The methods that only Hadamard products have, and products at large sizes."""
+
+from random import Random
+
+import pytest
+from classes import law_of, load
+from laws import assert_law, assert_mean
+
+import specc
+
+PAIRS = 'H = Hadamard(T, W); T = Z*Seq(T); W = Seq("a" + "b"*"b")'
+CASES = {
+    "pairs": (PAIRS, 4),
+    "triples": ("H = Hadamard(T, B, Seq(Z)); T = Z*Set(T); B = 1 + Z*B*B", 3),
+    "periodic": ('H = Hadamard(T, Seq("a" + "b"*"b")); T = Z + Z*T*T', 5),
+    "weighted": ('@weight a = 2\nH = Hadamard(Seq("a" + "b"), T); T = Z*Seq(T)', 3),
+    "labelled": ("@labelled\nH = Hadamard(Cycle(Z), Set(Set(Z, card > 0)))", 3),
+}
+
+
+@pytest.mark.parametrize("method", ["auto", "naive", "birthday", "recursive"])
+@pytest.mark.parametrize("name", CASES)
+def test_each_size_of_a_window_is_uniform(name, method):
+    spec, size = CASES[name]
+    drawn = list(load(spec, method=method).samples(1500, size, 0.34, seed=name))
+    sizes = {sample.size for sample in drawn}
+    assert size in sizes and sizes <= {size - 1, size, size + 1}
+    for n in sizes:
+        brute, law = law_of(spec, n)
+        assert_law([brute.normal(s.value) for s in drawn if s.size == n], law)
+
+
+def test_pools_hold_seeds_and_not_objects():
+    module, memory = load(PAIRS, method="birthday"), {}
+    request = module.SAMPLER.request(300, 0.2, None)
+    module.SAMPLER.method.draw(module.Run(Random(1), memory), request)
+    (pools,) = memory.values()
+    assert {type(entry) for pool in pools for entry in pool.values()} == {int}
+
+
+def test_kept_pools_save_draws():
+    module = load(PAIRS, method="birthday")
+    request, rng = module.SAMPLER.request(60, 0.5, None), Random(1)
+
+    def draws(memory):
+        runs = [module.Run(rng, memory) for _ in range(60)]
+        for run in runs:
+            module.SAMPLER.method.draw(run, request)
+        return sum(run.work for run in runs)
+
+    assert draws({}) < draws(None) / 2
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_counts_are_products():
+    parts = [specc.count(PAIRS, 200, start=name) for name in "TW"]
+    assert specc.count(PAIRS, 200) == [a * b for a, b in zip(*parts)]
+
+
+def test_large_parts_have_their_own_exact_means():
+    drawn = list(load(PAIRS).samples(30, 10_000, seed=1))
+    assert {sum(sample.counts.values()) for sample in drawn[:2]} == {20_000}
+    root_degrees = [len(sample.value[0][1]) for sample in drawn]
+    assert_mean(root_degrees, 3 * 9_999 / 10_001)
+
+
+def test_labelled_parts_each_carry_every_label():
+    cycle, blocks = load(CASES["labelled"][0]).sample(3000, seed=1).value
+    assert sorted(cycle) == sorted(sum(blocks, ())) == list(range(1, 3001))
+
+
+def test_a_product_inside_a_sequence_at_a_large_size():
+    spec = 'S = Seq(Hadamard(W, W)); W = Seq("a" + "b", card >= 1)'
+    drawn = load(spec).samples(30, 5000, seed=1)
+    assert_mean([len(s.value) for s in drawn], 1 + 4999 / 2)  # a uniform composition
+
+
+@pytest.mark.parametrize("method", ["naive", "birthday"])
+def test_these_methods_need_a_product(method):
+    with pytest.raises(specc.SpecError, match="Hadamard"):
+        specc.compile("B = 1 + Z*B*B", method=method)

@@ -1,0 +1,82 @@
+"""Random additive specifications, with every constructor, against brute force."""
+
+from random import Random
+
+import pytest
+from brute import Brute
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from laws import assert_law
+
+import specc
+
+BOUNDS = st.sampled_from(
+    ["", "", ", card >= 1", ", card >= 2", ", card <= 2", ", card = 2"]
+)
+LEAVES = [
+    "Z",
+    '"a"',
+    '"b"',
+    "Z*A",
+    "Z*B",
+    "A*Z*B",
+    '"a"*A*A',
+    "BalancedCycle(a: 1, b: 1)",
+]
+
+
+def grown(labelled):
+    kinds = st.sampled_from(["Seq", "Set", "Cycle"] + ["PowerSet"] * (not labelled))
+
+    def extend(inner):
+        return st.one_of(
+            st.builds("({} + {})".format, inner, inner),
+            st.builds("({} * {})".format, inner, inner),
+            st.builds("{}(Z * {}{})".format, kinds, inner, BOUNDS),
+            st.builds("{}({}{})".format, kinds, st.sampled_from(LEAVES), BOUNDS),
+            st.builds("Point(Z * {})".format, inner),
+            st.builds("Hadamard({}, Seq(Z + Z*Z))".format, inner),
+            st.builds("Subst(Z + Z*Z, {})".format, inner),
+        )
+
+    body = st.recursive(st.sampled_from([*LEAVES, "1"]), extend, max_leaves=4)
+    head = "@labelled\n" * labelled
+    return st.builds((head + "A = Z + {}; B = {} + Z*Z").format, body, body)
+
+
+SPECS = st.booleans().flatmap(grown)
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+
+def counted(spec):
+    """The counts while they are few enough to list, unless the specification is refused."""
+    try:
+        counts = specc.count(spec, 4 if "labelled" in spec else 7)
+    except specc.SpecError:
+        assume(False)
+    return counts[: next((n for n, c in enumerate(counts) if c > 150), len(counts))]
+
+
+@given(SPECS)
+@settings(max_examples=60)
+def test_counts_equal_brute_force(spec):
+    counts = counted(spec)
+    assert counts == Brute(spec).counts(len(counts) - 1)
+
+
+@given(SPECS)
+@settings(max_examples=20)
+def test_every_method_is_uniform(spec):
+    counts = counted(spec)
+    size = max(range(len(counts)), key=lambda n: counts[n] % 61)
+    brute, module = Brute(spec), specc.load(spec, size=size)
+    law, run = dict.fromkeys(brute.objects(size), 1), module.Run(Random(spec))
+    auto = module.SAMPLER.method
+    paths = [auto.draw]
+    if isinstance(auto, module.__dict__.get("Tuned", ())):
+        paths += [auto.searched, module.SAMPLER.free.draw]
+    for draw in paths:
+        drawn = [
+            draw(run, module.Request(size, size, size)) for _ in range(12 * len(law))
+        ]
+        assert_law([brute.normal(value) for _, value in drawn], law)
