@@ -1,0 +1,48 @@
+"""A sweep over sizes, for classes and grammars that are far slower than their neighbours."""
+
+from collections.abc import Iterator
+from random import Random
+
+from harness import duration, measure, table, vendored
+
+SIZES = (10, 100, 500, 2000, 10**4, 10**5, 10**6)
+CLASSES = {
+    "series-reduced trees": "T = Z + Set(T, card >= 2)",
+    "mobiles": "T = Z + Z*Cycle(T)",
+    "mapping patterns": "S = Set(Cycle(T)); T = Z*Set(T)",
+    "pointed trees": "P = Point(T); T = Z*Seq(T)",
+    "surjections": "@labelled\nS = Seq(Set(Z, card >= 1))",
+    "hierarchies": "@labelled\nH = Z + Set(H, card >= 2)",
+    "distinct parts": "S = PowerSet(Seq(Z, card >= 1))",
+    "three runs": 'S = Seq("a") * Seq("b") * Seq("c")',
+}
+
+
+def random_grammar(rules: int) -> str:
+    """Strongly connected, with a leaf, a unary and a binary case in each rule."""
+    rng = Random(rules)
+    return "\n".join(
+        f"R{i} = Z + Z*R{(i + 1) % rules} + Z*R{rng.randrange(rules)}*R{rng.randrange(rules)}"
+        for i in range(rules)
+    )
+
+
+def per_atom(spec: str, size: int) -> str:
+    statement = f"result = module.sample({size}, 0.1, seed=i).value"
+    timing = measure(vendored(spec), statement, 2000, seconds=1.5, timeout=30)
+    return duration(timing.seconds / size)
+
+
+def report() -> Iterator[str]:
+    yield "## Across sizes"
+    yield "The time for each atom, within 10% of each size, over the draws of 1.5 s."
+    grammars = {f"{n} random rules": random_grammar(n) for n in (10, 30, 100)}
+    rows = [
+        [name, *[per_atom(spec, size) for size in SIZES]]
+        for name, spec in (CLASSES | grammars).items()
+    ]
+    yield table(["class", *[f"{size:,}" for size in SIZES]], rows)
+
+
+if __name__ == "__main__":
+    print(*report(), sep="\n\n")
