@@ -46,6 +46,7 @@ def vendor(*edits, foreign=False):
     [
         ("@labelled\nS = Set(Cycle(Z))", "objects: large-size path"),
         ("T = Z * Set(T, card <= 2)", "objects: recursive method"),
+        ('S = PowerSet("a" | "b" | "c" | "a" * "b" | "c" * "c" | Z^3)', "VALUES"),
         ('@frequency a = 0.4\nS = Seq("a" | "b")', "slack: sample"),
         (f"@method rejection\n{BINARY}", "boltzmann: X"),
         ('S = Hadamard(Seq("a" | "b" * "c"), Seq("d" | "e"))', "means: sample"),

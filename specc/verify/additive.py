@@ -12,7 +12,7 @@ from typing import Any
 from specc.runtime.grammar import Grammar
 from specc.runtime.series import Number
 from specc.runtime.tables import Tables
-from specc.verify.exact import DIGITS, Exact, Feature, Window
+from specc.verify.exact import DIGITS, Exact, Feature, Window, logarithm
 
 TABLE_WORK = 1_500_000  # products for one table, which take a fraction of a second
 UTMOST_WORK = 3 * 10**8  # the same, for a size that was asked for
@@ -46,18 +46,19 @@ class Precise(Tables):
 
 class Additive(Exact):
     def __init__(
-        self, build: Callable[[], Grammar], limit: int, asked: int | None, effort: float
+        self, build: Callable[[], Grammar], sizes: Any, asked: int | None, effort: float
     ) -> None:
-        """The tables go towards the size that was `asked` for, and never past `limit`."""
+        """The tables go towards the size that was `asked` for. `sizes` are the module's."""
         super().__init__(build)
         self.tables = cache(lambda *tilt: Precise(self.tilted(*tilt), Decimal))
         # Where objects hold copies of their parts, tilted tables cost more.
         copies = self.grammar.symmetric and not self.grammar.labelled
         work = UTMOST_WORK if asked else effort * TABLE_WORK / (3 if copies else 1)
         tables = self.tables(Feature(0), 0.0)
-        totals = counts = tables.totals(min(max(asked or LADDER[-1], 200), limit), work)
+        aim = min(max(asked or LADDER[-1], 200), sizes.limit)
+        totals = counts = tables.totals(aim, work)
         self.top = tables.degree
-        self.whole = self.top >= tables.of(tables.grammar.start).most
+        self.whole = self.top < sizes.limit and sizes.above(self.top + 1) is None
         if self.grammar.weighted:
             counts = Precise(self.unweighted(), Decimal).totals(self.top)
         self.counts = {n: Decimal(count) for n, count in enumerate(counts) if count > 0}
@@ -74,6 +75,17 @@ class Additive(Exact):
 
     def total(self, window: Window, feature: Feature, t: float) -> Decimal:
         return Decimal(self.tables(feature, t).totals(window.size)[window.size])
+
+    def polynomials_at(self, x: float) -> dict[str, float]:
+        tables, found = self.tables(Feature(0), 0.0), {}
+        with localcontext(DIGITS):
+            for name, node in tables.grammar.rules.items():
+                series = tables.of(node)
+                whole = self.whole and node is tables.grammar.start
+                if whole or series.least <= series.most <= self.top:
+                    terms = (c * Decimal(x) ** n for n, c in enumerate(series.c))
+                    found[name] = logarithm(sum(terms, Decimal(0)))
+        return found
 
     def log_power(self, size: int, x: float) -> float:
         return size * log(x)

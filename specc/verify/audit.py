@@ -65,7 +65,7 @@ def exact_for(module: ModuleType, size: int | None, effort: float) -> Exact:
     build = grammar_builder(module)
     if any(isinstance(node, Among) for node in build().nodes):
         return Multiplicative(build, effort)
-    return Additive(build, module.SAMPLER.support.limit, size, effort)
+    return Additive(build, module.SAMPLER.support, size, effort)
 
 
 def literal_checks(module: ModuleType, exact: Exact) -> Checks:
@@ -75,7 +75,7 @@ def literal_checks(module: ModuleType, exact: Exact) -> Checks:
     checks["sizes"] = partial(literals.check_sizes, module, exact)
     checks["SINGULARITY"] = partial(literals.check_singularity, module, exact)
     if getattr(module, "VALUES", None):
-        checks["VALUES"] = partial(literals.check_values, module, exact.grammar)
+        checks["VALUES"] = partial(literals.check_values, module, exact)
     return checks
 
 
@@ -94,7 +94,7 @@ def draw_checks(paths: list[Path], exact: Exact, size: int | None) -> DrawChecks
         )
     checks["means: sample"] = partial(means.check_large, paths[0], size)
     for path in paths[1:]:
-        checks[f"means: {path.name}"] = partial(means.check_medium, path)
+        checks[f"means: {path.name}"] = partial(means.check_medium, path, size)
     return checks
 
 

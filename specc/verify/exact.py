@@ -75,6 +75,10 @@ class Exact:
         """The logarithm of the factor that the Boltzmann law gives to a size."""
         raise NotImplementedError
 
+    def polynomials_at(self, x: float) -> dict[str, float]:
+        """The logarithm of the generating function of each rule whose table is whole."""
+        return {}
+
     def measured(self, node: Node, value: Any, sizes: list[int]) -> int:
         return node.measured(value, sizes)
 

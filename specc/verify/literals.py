@@ -40,21 +40,23 @@ def check_sizes(module: ModuleType, exact: Exact) -> str:
     return f"it takes every size up to {exact.top} that has an object"
 
 
-def check_values(module: ModuleType, grammar: Grammar) -> str:
+def check_values(module: ModuleType, exact: Exact) -> str:
     """Each must satisfy its rule's equation, and be the least solution."""
-    values = module.VALUES
+    values, grammar = module.VALUES, exact.grammar
     for x, logs in values.items():
         if not 0 < x <= module.SINGULARITY:
             raise Fault(f"there are values at x = {x!r}, which is past SINGULARITY")
         # Near a pole, the rounding of x is magnified by about the mean size.
         rounding = 1e-12 + 1e-14 * min(module.SIZE, 1e10)
-        compare(x, logs, one_step(Oracle(grammar, values=values), x), rounding)
+        known = exact.polynomials_at(x)  # in which no digits cancel
+        stepped = one_step(Oracle(grammar, values=values), x)
+        compare(x, logs, stepped | known, rounding)
         if len(grammar.rules) <= MOST_RULES:
             # At the singularity a root is double, or worse, and floats find it roughly.
             near = x > module.SINGULARITY * (1 - 1e-6)
             solved = one_step(Oracle(grammar), x * (1 - 1e-14 * near))
-            compare(x, logs, solved, 0.03 if near else 1e-9 + rounding)
-    return f"{sum(map(len, values.values()))} values solve their equations"
+            compare(x, logs, solved | known, 0.03 if near else 1e-9 + rounding)
+    return f"each solves its equation ({sum(map(len, values.values()))} in all)"
 
 
 def one_step(oracle: Oracle, x: float) -> dict[str, float]:

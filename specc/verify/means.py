@@ -71,8 +71,8 @@ class Means:
         windows = self.exact.windows(asked)
         return self.check(path, windows[-1:] if asked else windows, effort)
 
-    def check_medium(self, path: Path, effort: Effort) -> str:
-        windows = self.exact.windows(None)
+    def check_medium(self, path: Path, asked: int | None, effort: Effort) -> str:
+        windows = self.exact.windows(asked)
         medium = [window for window in windows if window.size <= MEDIUM]
         return self.check(path, medium or windows[:1], effort)
 
