@@ -24,6 +24,7 @@ def settle_universe(system: ir.System) -> None:
         elif isinstance(expr, ir.Atom) and expr.size > LARGEST_ATOM:
             cause = f"an atom's size is over the limit of {LARGEST_ATOM}"
             raise SpecError(cause, expr.span, "divide all sizes by a common factor")
+    del system.exprs  # Settling an alphabet may have added alternatives.
 
 
 def settle_labelled(expr: ir.Expr) -> None:
