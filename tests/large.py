@@ -7,11 +7,13 @@ import specc
 from specc.oracle import structure
 
 
-def as_large():
-    return patch.multiple(structure, MOST_RULES=0, MOST_ENTANGLED=0)
+def as_large(tangled=True):
+    """A `tangled` system is one that its module cannot solve for itself."""
+    knots = -1 if tangled else structure.MOST_KNOTS
+    return patch.multiple(structure, FEW_RULES=0, MOST_WORK=0, MOST_KNOTS=knots)
 
 
 @cache
-def load_large(spec, **options):
-    with as_large():
+def load_large(spec, tangled=True, **options):
+    with as_large(tangled):
         return specc.load(spec, **options)

@@ -22,7 +22,10 @@ AUTOMATA = {
     "late riser": ('S = Seq("a" + "b"*"b") + "c"^9 * Seq("a" + "b" + "c")', 8),
     "early bird": ('S = Seq("a" + "b"*"b") + Seq("c" + "d" + "e", card <= 3)', 8),
     "weak end": ('S = Seq("a" + "b") * "c" * Seq("d")', 6),
-    "empty moves": ('A = m*B + "a"*A + 1; B = C + "b"*A; C = "c"*A + 1; m = Epsilon', 3),
+    "empty moves": (
+        'A = m*B + "a"*A + 1; B = C + "b"*A; C = "c"*A + 1; m = Epsilon',
+        3,
+    ),
     "left and right": ('A = B*"a" + "x"*A; B = 1 + A*"b" + "y"*B', 6),
     "long atoms": ('S = Seq(Atom("a", 3) + Atom("b", 5) + Atom("c", 7))', 25),
     "nested": ('S = Seq("(" * Seq("a" + "b") * ")")', 7),

@@ -4,28 +4,37 @@ from __future__ import annotations
 
 from math import inf
 
+from specc.codegen.composition import echelon
 from specc.codegen.methods import GRAMMAR, sizes_of
 from specc.codegen.packing import packed_rules
 from specc.codegen.plan import Binding, Code, Plan, Variable, call
-from specc.codegen.rational import rational_parts
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.defaults import default_size
+from specc.ir.lower import Call
 from specc.oracle.large import Weighted, large_oracle
 from specc.oracle.singularity import Kind, Singularity
+from specc.oracle.structure import structure_of
 from specc.oracle.weights import weights_of
 from specc.progress import stage
+from specc.runtime.classic import Classic
 from specc.runtime.composition import Composed
 from specc.runtime.ladder import Ladder, LadderOracle
+from specc.runtime.oracle import Oracle
+from specc.runtime.paths import ComposedPaths
+from specc.runtime.rational import Rational
 from specc.runtime.recursive import Recursive
+from specc.runtime.run import collector_paused
 from specc.runtime.sampler import Sampler
 from specc.runtime.targets import Targets
+from specc.runtime.tuned import Tuned
 
 SIZES, METHOD, FREE, TABLES = map(Variable, ["sizes", "method", "free", "tables"])
-SINGULARITY, VALUES = Variable("SINGULARITY"), Variable("VALUES")
+SINGULARITY, VALUES, ORACLE = map(Variable, ["SINGULARITY", "VALUES", "oracle"])
 RUNGS = [4 * 16**k for k in range(6)]  # mean sizes, over the least, that get values
 
 
+@collector_paused()
 def large_plan(system: ir.System) -> Plan:
     settings = system.settings
     if settings.method in ("birthday", "naive"):
@@ -46,15 +55,19 @@ def large_plan(system: ir.System) -> Plan:
         Binding("X", x, "The parameter whose mean size is nearest to SIZE."),
     ]
     parts = [Binding("sizes", sizes_of(system))]
+    scale = SINGULARITY if singularity.radius < inf else x
     if oracle.automaton:
-        parts += rational_parts(system, oracle.automaton, singularity)
+        parts += rational_parts(system, singularity)
+    elif oracle.structure.solvable and singularity.kind is not Kind.PEAKED:
+        parts += term_parts(system, call(Oracle, GRAMMAR, SINGULARITY), scale, Classic)
     else:
         values, means = ladder_of(weighted, singularity, size)
         comment = (
             "The logarithm of each rule's generating function, at these parameters."
         )
         constants.append(Binding("VALUES", values, comment))
-        parts += ladder_parts(system, singularity, means)
+        known = call(LadderOracle, GRAMMAR, SINGULARITY, VALUES, means)
+        parts += term_parts(system, known, scale, Ladder)
     parts.append(Binding("sampler", call(Sampler, GRAMMAR, SIZES, METHOD, FREE)))
 
     with stage("Packing the rules", True):
@@ -79,18 +92,38 @@ def ladder_of(
     return {x: weighted.values(x) or {} for x in means}, means
 
 
-def ladder_parts(
-    system: ir.System, singularity: Singularity, means: dict[float, int]
+def rational_parts(system: ir.System, singularity: Singularity) -> list[Binding]:
+    """The bindings `free` and `method`, for an automaton."""
+    pole = max(round(singularity.exponent or 1), 1)
+    tables = {"tables_only": True} if system.settings.method == "recursive" else {}
+    method: Code = FREE
+    if system.settings.frequency:
+        method = call(ComposedPaths, FREE, targets_of(system))
+    free = call(Rational, GRAMMAR, SIZES, SINGULARITY, pole=pole, **tables)
+    return [Binding("free", free), Binding("method", method)]
+
+
+def term_parts(
+    system: ir.System, oracle: Call, scale: Code, free: type[Classic]
 ) -> list[Binding]:
+    """The same for any other system. A search on counts has to solve it again."""
     settings = system.settings
-    scale = SINGULARITY if singularity.radius < inf else min(means)
-    oracle = call(LadderOracle, GRAMMAR, SINGULARITY, VALUES, means)
     method: Code = TABLES if settings.method == "recursive" else FREE
+    if settings.method == "auto" and structure_of(system).solvable:
+        method = call(Tuned, ORACLE, TABLES)
     if settings.frequency:
-        shares = {k: f.value.as_integer_ratio() for k, f in settings.frequency.items()}
-        method = call(Composed, GRAMMAR, method, SIZES, call(Targets, shares))
+        method = call(Composed, GRAMMAR, method, SIZES, targets_of(system))
     return [
+        Binding("oracle", oracle),
         Binding("tables", call(Recursive, GRAMMAR, scale)),
-        Binding("free", call(Ladder, oracle, TABLES)),
+        Binding("free", call(free, ORACLE, TABLES)),
         Binding("method", method),
     ]
+
+
+def targets_of(system: ir.System) -> Call:
+    """The frequencies, with a lattice that holds the size and counts of every object."""
+    frequency = sorted(system.settings.frequency.items())
+    shares = {key: share.value.as_integer_ratio() for key, share in frequency}
+    base, steps = large_oracle(system).equations.lattice(list(shares))
+    return call(Targets, shares, base, echelon(steps))

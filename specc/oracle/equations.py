@@ -11,27 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from specc.oracle import steady
+from specc.oracle.arrays import Lengths, exps, indices, logs_of
 from specc.oracle.fitting import Vector
-from specc.oracle.sparse import Elimination, Floats, Indices, totals
+from specc.oracle.sparse import Elimination, Floats, totals
 from specc.progress import tick
-from specc.runtime.terms import Term
-
-
-def exps(x: Floats) -> Floats:
-    x = np.clip(x, -700.0, 700.0)
-    twos = np.floor(x / steady.LN2 + 0.5)
-    found: Floats = np.ldexp(steady.exp_over(x, twos), twos.astype(np.int32))
-    return found
-
-
-def logs_of(x: Floats) -> Floats:
-    twos = np.frexp(x * steady.ROOT_HALF)[1]
-    found: Floats = steady.log_times(np.ldexp(x, -twos), twos)
-    return found
-
-
-def indices(numbers: Iterable[int]) -> Indices:
-    return np.fromiter(numbers, np.int64)
 
 
 class Monomial(NamedTuple):
@@ -40,16 +23,17 @@ class Monomial(NamedTuple):
     size: int
     keys: Sequence[str]
     factors: Sequence[int]
+    log_odds: float = 0.0  # of a constant factor
 
 
 class Equations:
-    """Each unknown is a sum of monomials, to which its term in `outer` is then applied.
+    """Each unknown is a sum of monomials, or if in `outer`, a collection of such a sum.
 
     The first unknown is the class itself. `owners` has the unknown of each monomial, and
     an entry of the Jacobian stands at each `(owners[users[i]], factors[i])`.
     """
 
-    def __init__(self, sums: list[list[Monomial]], outer: dict[int, Term]) -> None:
+    def __init__(self, sums: list[list[Monomial]], outer: dict[int, Lengths]) -> None:
         self.count, self.outer = len(sums), outer
         self.monomials = flat = [monomial for row in sums for monomial in row]
         lengths = indices(map(len, sums))
@@ -58,11 +42,16 @@ class Equations:
         self.sizes = indices(m.size for m in flat)
         self.users = indices(i for i, m in enumerate(flat) for _ in m.factors)
         self.factors = indices(j for m in flat for j in m.factors)
-        carriers = defaultdict(list)
+        self.log_odds = np.array([monomial.log_odds for monomial in flat])
+        carriers, alike = defaultdict(list), defaultdict(list)
         for i, monomial in enumerate(flat):
             for key in monomial.keys:
                 carriers[key].append(i)
-        self.carriers = {key: indices(places) for key, places in carriers.items()}
+        for unknown, collection in outer.items():
+            alike[collection].append(unknown)
+        self.carriers = defaultdict(lambda: indices([]))
+        self.carriers.update({key: indices(places) for key, places in carriers.items()})
+        self.collections = [(own, indices(places)) for own, places in alike.items()]
 
     @cached_property
     def forward(self) -> Elimination:
@@ -74,7 +63,7 @@ class Equations:
 
     def log_weights(self, logs: dict[str, float]) -> Floats:
         """Of each monomial, from the logarithm of each key's weight."""
-        found = np.zeros(len(self.owners))
+        found = self.log_odds.copy()
         for key, own in logs.items():
             np.add.at(found, self.carriers[key], own)
         return found
@@ -90,7 +79,7 @@ class Equations:
         owners, users = self.owners.tolist(), defaultdict(list)
         for user, factor in zip(self.users.tolist(), self.factors.tolist()):
             users[factor].append(user)
-        ready = [(j, -1) for j, t in self.outer.items() if t.evaluate([-inf]) > -inf]
+        ready = [(j, -1) for j, lengths in self.outer.items() if not lengths.lo]
         ready += [(owners[i], i) for i, count in enumerate(missing) if not count]
         chosen: dict[int, int] = {}
         for unknown, monomial in ready:  # which grows meanwhile
@@ -105,14 +94,36 @@ class Equations:
     def lower_bound(self, constants: Floats) -> Floats:
         """A finite point under the solution, from which Newton's iteration can climb."""
         values, own = [0.0] * self.count, constants.tolist()
+        first = {c: (c.lo, c.log_factors(c.lo).item()) for c, _ in self.collections}
         for unknown, i in self.derivation:
             if i >= 0:
                 value = own[i]
                 for factor in self.monomials[i].factors:
                     value += values[factor]
-                term = self.outer.get(unknown)
-                values[unknown] = term.evaluate([value]) if term else value
+                if unknown in self.outer:
+                    length, log_factor = first[self.outer[unknown]]
+                    value = length * value + log_factor
+                values[unknown] = value
         return np.array(values)
+
+    def lattice(self, keys: list[str]) -> tuple[list[int], list[list[int]]]:
+        """The size and counts of one object, and steps that reach those of any other."""
+        own = np.zeros((len(self.owners), 1 + len(keys)), np.int64)
+        own[:, 0] = self.sizes
+        for column, key in enumerate(keys, 1):
+            np.add.at(own[:, column], self.carriers[key], 1)
+        some = np.zeros((self.count, 1 + len(keys)), np.int64)
+        for unknown, i in self.derivation:
+            if i >= 0:
+                vector = sum([some[j] for j in self.monomials[i].factors], own[i])
+                length = self.outer[unknown].lo if unknown in self.outer else 1
+                some[unknown] = length * vector
+        np.add.at(own, self.users, some[self.factors])
+        steps = own - some[self.owners]
+        for lengths, unknowns in self.collections:  # Each has one monomial, its item.
+            items = self.starts[unknowns]
+            steps[items] = own[items] * (lengths.lo < lengths.hi)
+        return some[0].tolist(), np.unique(steps, axis=0).tolist()
 
     def image(self, constants: Floats, values: Floats) -> tuple[Floats, Floats] | None:
         """The right sides, and how often each uses each monomial. None if infinite."""
@@ -123,12 +134,12 @@ class Equations:
         parts = exps(terms - tops[self.owners])
         sums = totals(self.owners, parts, self.count)
         image, rates = tops + logs_of(sums), 1.0 / sums
-        for unknown, term in self.outer.items():
-            inner = [float(image[unknown])]
-            own = image[unknown] = term.evaluate(inner)
-            if own > 1e15:
+        for lengths, unknowns in self.collections:
+            found = lengths(image[unknowns])
+            if found is None:
                 return None
-            rates[unknown] *= term.shares(inner, own)[0]
+            image[unknowns] = found[0]
+            rates[unknowns] *= found[1]
         return image, parts * rates[self.owners]
 
     def solve(self, constants: Floats, values: Floats) -> tuple[Floats, Floats] | None:

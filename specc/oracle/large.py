@@ -11,19 +11,20 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights, grammar_of
 from specc.oracle.approach import Approach, Point, extrapolated, fitting_power
+from specc.oracle.arrays import Lengths
 from specc.oracle.equations import ArrayMoments, Equations, Monomial
 from specc.oracle.extended import mp
 from specc.oracle.singularity import Kind, Singularity
-from specc.oracle.steady import exp, log, steady
+from specc.oracle.steady import exp, log
 from specc.oracle.structure import structure_of
 from specc.oracle.transfer import PathMeans
 from specc.progress import stage
 from specc.runtime.automata import FINAL, Automaton
 from specc.runtime.grammar import Grammar
-from specc.runtime.graphs import components, is_cyclic
+from specc.runtime.oracle import Oracle
 from specc.runtime.run import collector_paused
-from specc.runtime.terms import Const, NoTermError, Product, Repeat, Sum, Term
-from specc.runtime.unfolding import Expansion
+from specc.runtime.terms import Const, NoTermError, Odds, Product, Repeat, Sum, Term
+from specc.runtime.unfolding import MOST_IMAGES, Expansion
 
 AUTOMATON_WORK = 5 * 10**6  # steps; rules that are called from many places are copied
 FAR = 1e10  # a mean size at which the singularity shows in full
@@ -38,9 +39,9 @@ def automaton_equations(automaton: Automaton) -> Equations:
     return Equations(sums, {})
 
 
-def term_equations(grammar: Grammar) -> tuple[Equations, dict[str, int]]:
-    """The equations of a grammar without symmetries, and the unknown of each rule."""
-    expansion = Expansion(grammar, 1, grammar.start)
+def term_equations(grammar: Grammar, powers: int) -> tuple[Equations, dict[str, int]]:
+    """The equations of a grammar's terms, and the unknown of each rule."""
+    expansion = Expansion(grammar, powers, grammar.start)
     terms, places = [expansion.root], {expansion.root: 0}
 
     def unknown(term: Term) -> int:
@@ -49,51 +50,84 @@ def term_equations(grammar: Grammar) -> tuple[Equations, dict[str, int]]:
             terms.append(term)
         return places[term]
 
-    def monomial(term: Term) -> Monomial:
+    def monomial(term: Term, odds: Odds = 1) -> Monomial:
         parts = term.children if isinstance(term, Product) else [term]
         consts = [part for part in parts if isinstance(part, Const)]
         return Monomial(
             int(sum([const.size for const in consts])),
-            [const.mark[0] for const in consts if const.mark],
+            [c.mark[0] for c in consts if c.mark for _ in range(c.mark[1])],
             [unknown(part) for part in parts if not isinstance(part, Const)],
+            0.0 if odds == 1 else log(float(odds)),
         )
 
-    rules = {name: unknown(expansion.of(node)) for name, node in grammar.rules.items()}
+    images = {name: expansion.images.get((n, 1)) for name, n in grammar.rules.items()}
+    rules = {name: unknown(t) for name, t in images.items() if t and t.least < inf}
     sums, outer = [], {}
     for i, term in enumerate(terms):  # which grows meanwhile
-        cases = term.children if isinstance(term, Sum | Repeat) else [term]
-        sums.append(list(map(monomial, cases)))
-        if isinstance(term, Repeat):
-            outer[i] = steady(term)
+        if isinstance(term, Sum):
+            cases = zip(term.children, term.odds)
+            sums.append([monomial(c, odds) for c, odds in cases if c.least < inf])
+        elif not isinstance(term, Repeat):
+            sums.append([monomial(term)])
+        elif term.children[0].least < inf:
+            sums.append([monomial(term.children[0])])
+            outer[i] = Lengths(term.shape, term.lo, term.hi)
+        else:
+            sums.append([Monomial(0, (), ())])
     return Equations(sums, outer), rules
 
 
 class LargeOracle:
-    """A system as arrays. `automaton` is None unless the class is drawn as rational."""
+    """A system as arrays. `automaton` is None unless the class is drawn as rational.
+
+    `equations` have as many `powers` of x as any weights so far have needed.
+    """
 
     def __init__(self, system: ir.System) -> None:
-        self.sizes = system.sizes[system.root]
+        self.sizes, self.span = system.sizes[system.root], system.root.span
+        self.structure = structure_of(system)
         self.automaton: Automaton | None = None
         self.rules: dict[str, int] = {}
+        self.powers = 1
         with stage("Setting up the equations", True), collector_paused():
-            grammar = grammar_of(system)
-            if structure_of(system).linear and system.settings.method != "rejection":
+            self.grammar = grammar = grammar_of(system)
+            if self.structure.linear and system.settings.method != "rejection":
                 with suppress(OverflowError):
                     budget = AUTOMATON_WORK + 10 * len(grammar.nodes)
                     self.automaton = Automaton(grammar, budget)
             if self.automaton:
                 self.equations = automaton_equations(self.automaton)
             else:
-                self.equations, self.rules = term_equations(grammar)
-        self.span = system.root.span
-        self.recursive = any(map(is_cyclic, components([system.root])))
+                self.equations, self.rules = term_equations(grammar, 1)
         self.endless = {
             expr.kind
             for expr in system.exprs
             if isinstance(expr, ir.Collection) and expr.hi == inf
         }
 
+    def deepen(self, weights: Weights) -> None:
+        """Add the powers of x that matter up to the radius, which they only lower."""
+        grammar = self.grammar
+        if grammar.labelled or not grammar.symmetric:
+            return
+        radius = Weighted(self, weights).singularity().radius
+        for node in grammar.nodes:
+            node.weight = weights.get(node.key, 1.0) if node.key else 1.0
+        powers = Oracle(grammar).powers(log(radius))
+        if powers * len(grammar.nodes) > MOST_IMAGES:
+            raise SpecError(
+                f"with unlabelled sets or cycles, each of these {len(grammar.rules)} "
+                f"rules is needed at {powers} powers of x, which is too many",
+                self.span,
+                "use fewer rules, Seq in place of Set and Cycle, or @labelled",
+            )
+        if powers > self.powers:
+            with stage("Setting up the symmetries", True), collector_paused():
+                self.equations, self.rules = term_equations(grammar, powers)
+            self.powers = powers
+
     def moments(self, fixed: Weights, keys: list[str]) -> ArrayMoments:
+        self.deepen(fixed)
         return ArrayMoments(self.equations, dict(fixed), keys)
 
     def path_means(
@@ -104,6 +138,7 @@ class LargeOracle:
         return PathMeans(self.automaton, self.equations, dict(fixed), keys, size)
 
     def at(self, weights: Weights) -> Weighted:
+        self.deepen(weights)
         return Weighted(self, weights)
 
 
@@ -131,12 +166,18 @@ class Weighted:
 
     def __init__(self, oracle: LargeOracle, weights: Weights) -> None:
         self.oracle, self.sizes = oracle, oracle.sizes
-        self.moments = oracle.moments(weights, [])
+        self.moments = ArrayMoments(oracle.equations, dict(weights), [])
         self.first = -1.0 - max([0.0, *map(log, weights.values())])
+        self.edge = inf  # the logarithm of the radius, once that is known
 
     def search(self, approach: Approach) -> Approach:
+        if self.oracle.automaton:
+            approach.power = -1.0  # as at a pole
         try:
-            return approach.run(self.first, 0.1)
+            if self.edge == inf:
+                return approach.run(self.first, 0.1)
+            gap = min(exp(approach.power * log(approach.excess)), 1.0) + 1e-10
+            return approach.run(self.edge - gap, gap / 8)
         except NoTermError:
             cause = "the equations of this system could not be solved"
             raise SpecError(cause, self.oracle.span, "use milder weights") from None
@@ -144,7 +185,7 @@ class Weighted:
     def singularity(self) -> Singularity:
         """The radius to eleven digits, and the exponent to two."""
         oracle = self.oracle
-        if not oracle.recursive and oracle.endless <= {ir.Kind.SET}:
+        if not oracle.structure.recursive and oracle.endless <= {ir.Kind.SET}:
             return Singularity(mp.inf, Kind.BUMPY if oracle.endless else Kind.FINITE)
 
         # The rule that diverges may be too rare to show in the start's own mean size.
@@ -159,7 +200,7 @@ class Weighted:
                 edge = extrapolated(near, others[0], inf, power)
             gaps = [max(edge - point.log_x, 1e-16) for point in (near, others[0])]
             growth = log(near.excess / others[0].excess) / log(gaps[1] / gaps[0])
-        radius = mp.mpf(f"{exp(edge):.11g}")
+        self.edge, radius = edge, mp.mpf(f"{exp(edge):.11g}")
 
         # The mean size is like d^(exponent - 1) if peaked, and exponent / d if flat.
         if growth > 1.2 and not oracle.automaton:

@@ -7,7 +7,8 @@ from math import frexp, ldexp
 
 import numpy as np
 
-from specc.oracle.equations import Equations, exps, indices
+from specc.oracle.arrays import exps, indices
+from specc.oracle.equations import Equations
 from specc.oracle.fitting import Vector
 from specc.oracle.sparse import totals
 from specc.oracle.steady import log
@@ -65,9 +66,7 @@ class PathMeans:
             return ldexp(1.0, min(twos[left - size] - twos[left], 900))
 
         with np.errstate(all="ignore"):
-            for left, row in enumerate(
-                rows
-            ):  # Its true entries are 2^twos times these.
+            for left, row in enumerate(rows):  # True entries are 2^twos times these.
                 twos[left] = twos[left - 1]
                 for size, _, states, targets, own in groups:
                     if size <= left:

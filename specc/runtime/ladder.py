@@ -7,15 +7,18 @@ from math import inf, log
 
 from specc.runtime.classic import Aim, Classic, Replay, Trial
 from specc.runtime.grammar import Grammar
-from specc.runtime.oracle import Oracle
+from specc.runtime.graphs import components, is_cyclic
+from specc.runtime.oracle import Model, Oracle
 from specc.runtime.run import FREE_SIZE_LIMIT, Drawn, Run, collector_paused
+from specc.runtime.solver import solve, sweep, weigh_at
 from specc.runtime.variates import exponential
 
 THINNING_WORK = 10**8
+STEEP = 6.0  # a rise of the series' logarithm, across which few objects would be kept
 
 
 class LadderOracle(Oracle):
-    """Knows only the parameters of `values`. `means` has the size that each suits."""
+    """Keeps to the parameters of `values`. `means` has the size that each suits."""
 
     def __init__(
         self,
@@ -29,6 +32,25 @@ class LadderOracle(Oracle):
 
     def parameter(self, size: int) -> float:
         return min(self.means, key=lambda x: abs(log((self.means[x] + 1) / (size + 1))))
+
+    def at(self, x: float) -> Model:
+        """By plain iteration, which is quick far from the singularity, as at x^2."""
+        log_x, rules = log(x), self.grammar.rules
+        powers, weigh = self.powers(log_x), weigh_at(log_x)
+        expansion = self.expansion(powers)
+        given = self.values.get(x, {}).items()
+        logs = {expansion.images[rules[name], 1]: value for name, value in given}
+        below = [child for term in logs for child in term.children]
+        for part in components([*below, expansion.root], skip=logs):
+            if not is_cyclic(part):
+                solve(part, weigh, logs)
+                continue
+            logs.update(dict.fromkeys(part, -inf))
+            before = None
+            while not before or any(logs[t] > old for t, old in zip(part, before)):
+                before = [logs[term] + 1e-16 for term in part]
+                sweep(part, logs)
+        return Model(expansion.root, log_x, logs, powers)
 
 
 class Ladder(Classic):
@@ -49,6 +71,10 @@ class Ladder(Classic):
         if x > known[-1] * (1 + 2e-10):  # the precision of the singularity
             raise ValueError(f"this module has no values beyond x = {known[-1]!r}")
         above = next((other for other in known if other >= x), known[-1])
+        lower = max([other for other in known if other < x], default=above)
+        start, values = self.oracle.grammar.start.rule or "", self.oracle.values
+        if values[above][start] - values[lower][start] > STEEP and x < 0.99 * rho:
+            above = x
         process, root, _ = self.rung(above)
         replay, rate = Replay(run), log(above / x)
         while run.work < THINNING_WORK:

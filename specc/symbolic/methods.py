@@ -40,7 +40,8 @@ def method_of(model: Model) -> tuple[str, str | None]:
     if model.large:
         if model.large.oracle.automaton:
             return "markov", None
-        return "rejection", "the system is large"
+        if not model.large.oracle.structure.solvable:
+            return "rejection", "the system is large"
     if is_outer_product(root):
         return "matched", None
     if reason := why_tables(system, model.singularity):
