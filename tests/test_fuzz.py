@@ -30,8 +30,9 @@ SOUND = {
 }
 PIECES = [
     *"()[]{}<>=,;:.*+|^\\/-@#\"'?$_ \n\r\t\0019ZSε≤×é²٣\ufeff\u2028\U0001f600",
-    *"card Atom Seq( Subst( Regex( Point( Set( Z, ^0 :: := -1 1/0 0.5 1e9 1e-9".split(),
-    *r"1e99999999999999999999 1_ \u \ud800 (? @size @start inf nan set SEQ".split(),
+    *["card", "Atom", "Seq(", "Subst(", "Regex(", "Point(", "Set(", "Z,", "^0", "::"],
+    *[":=", "-1", "1/0", "0.5", "1e9", "1e-9", "1e99999999999999999999", "1_", "(?"],
+    *["\\u", "\\ud800", "@size", "@start", "inf", "nan", "set", "SEQ"],
 ]
 
 

@@ -10,6 +10,7 @@ from operator import and_, or_
 
 MOST_BITS = 1 << 24
 MOST_WORK = 1 << 32  # bits shifted in one sum of sets
+SMALL = 1 << 12  # Under this size, even a sum that is too costly stays exact.
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,7 +117,9 @@ class SizeSet:
             a, b = self.below(start + period), other.below(start + period)
             if min(a.bit_count(), b.bit_count()) * start < MOST_WORK:
                 return SizeSet.of(convolve(a, b), start, period)
-        return SizeSet.progression(self.least + other.least, gcd(self.step, other.step))
+        small = convolve(self.below(SMALL), other.below(SMALL)) & (1 << SMALL) - 1
+        sums = SizeSet.progression(self.least + other.least, gcd(self.step, other.step))
+        return SizeSet.listed(small) | (sums & SizeSet.progression(SMALL, 1))
 
     def times(self, count: int) -> SizeSet:
         """The sums of so many sizes."""
