@@ -37,6 +37,8 @@ def written(n: int) -> str:
 def asked(lo: int, hi: int) -> str:
     if lo == hi:
         return f"size {written(lo)}"
+    if written(lo) == written(hi):
+        return f"a size within {written((hi - lo + 1) // 2)} of {written(hi)}"
     return f"a size from {written(lo)} to {written(hi)}"
 
 

@@ -16,7 +16,7 @@ from specc.runtime.primality import OutOfReachError
 from specc.runtime.run import Drawn, Request, Run, remember
 from specc.runtime.solver import solve
 from specc.runtime.terms import NoTermError, Repeat, Sum, Term
-from specc.runtime.variates import Urn
+from specc.runtime.variates import Urn, exponential
 from specc.runtime.zeta import LN2
 
 FREE_DIGITS = 100_000  # of a size that `boltzmann` returns
@@ -102,8 +102,12 @@ class Landing:
         if core is None:
             return None
         stretch = self.stretches[self.urn.draw(rng)]
+        # Likelier objects are thinned. Tossing first saves settling those that fail.
+        bar, least = stretch.rarity - exponential(rng), stretch.least
+        if self.tuning.forks.s > 0.0:
+            least = max(least, bar / (self.tuning.forks.s * LN2) - ROUNDING)
         while True:
-            if growth.lands(stretch.least, stretch.most):
+            if growth.lands(least, stretch.most):
                 record = nested(layers, core)
                 size = exact_size(record)
                 if size >= stretch.lo:
@@ -112,8 +116,7 @@ class Landing:
             if loop is None or growth.cut is None:
                 return None
             layers.append((loop, growth.cut))
-        share = exp(min(self.tuning.rarity(log2(size)) - stretch.rarity, 0.0))
-        if size > stretch.hi or rng.random() >= share:
+        if size > stretch.hi or self.tuning.rarity(log2(size)) < bar:
             return None
         return size, growth.value(record)
 
