@@ -35,11 +35,11 @@ def test_the_number_of_factors_at_an_exact_size():
 
 
 def test_exact_sizes_with_many_divisors():
-    values = [sample.value for sample in load(PAIRS).samples(100, 10**120, 0, seed=1)]
-    assert all(a * b == 10**120 for a, b in values)
-    assert_mean((sympy.multiplicity(5, a) for a, _ in values), 60)
-    factored = load("N = Set(Primes)").sample(6**60 * 1009, 0)
-    assert sorted(factored.value) == [2] * 60 + [3] * 60 + [1009]
+    values = [sample.value for sample in load(PAIRS).samples(40, 10**150, 0, seed=1)]
+    assert all(a * b == 10**150 for a, b in values)
+    assert_mean((sympy.multiplicity(5, a) for a, _ in values), 75)
+    factored = load("N = Set(Primes)").sample(6**30 * 1009, 0)
+    assert sorted(factored.value) == [2] * 30 + [3] * 30 + [1009]
 
 
 def test_counts_to_a_million():

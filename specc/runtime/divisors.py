@@ -8,6 +8,7 @@ divisors of a divisor, and an object is marked at one of its size's prime factor
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from math import gcd, prod
@@ -15,7 +16,7 @@ from operator import itemgetter, mul
 from random import Random
 from typing import Any, NamedTuple
 
-from specc.runtime.factors import NumberSeries
+from specc.runtime.factors import NumberSeries, Primes
 from specc.runtime.grammar import Grammar
 from specc.runtime.graphs import postorder
 from specc.runtime.run import Run, Value
@@ -95,23 +96,28 @@ class Lattice:
         return sum(self.vectors[index])
 
 
-def few_sizes(roots: Sequence[Series]) -> dict[Series, set[int]]:
-    """The sizes of each series that has only a few."""
-    sizes: dict[Series, set[int]] = {}
+def few_sizes(roots: Sequence[Series], lattice: Lattice) -> dict[Series, list[int]]:
+    """For each series that is 0 at all but a few divisors, the indices of those."""
+    sizes: dict[Series, list[int]] = {}
+    top = len(lattice.vectors) - 1
     for series in postorder(roots):
         if not all(child in sizes for child in series.children):
             continue
         parts = [sizes[child] for child in series.children]
-        if isinstance(series, NumberSeries) and not series.node.endless:
-            found = set(series.node.listed)
-        elif isinstance(series, (Monomial, Times)):
-            found = set(map(prod, product(*parts)))
+        if isinstance(series, NumberSeries) and isinstance(series.node, Primes):
+            found = set(lattice.strides)
+        elif isinstance(series, NumberSeries) and not series.node.endless:
+            found = {i for i in map(lattice.index, series.node.listed) if i is not None}
+        elif isinstance(series, Monomial):
+            found = {0}
+        elif isinstance(series, Times):
+            found = {i + j for i, j in product(*parts) if lattice.divides(i, top - j)}
         elif isinstance(series, (Plus, Wrap, Theta)):
             found = set[int]().union(*parts)
         else:
             continue
-        if len(found) <= FEW_SIZES and max(found, default=0) < 1 << 40_000:
-            sizes[series] = found
+        if len(found) <= FEW_SIZES:
+            sizes[series] = sorted(found)
     return sizes
 
 
@@ -134,11 +140,14 @@ class DivisorTables(Tables):
 
     @cached_property
     def sparse(self) -> dict[Series, list[int]]:
-        """The indices where a series with few sizes may be other than 0."""
-        return {
-            series: sorted([i for i in map(self.lattice.index, sizes) if i is not None])
-            for series, sizes in few_sizes(self.order).items()
-        }
+        return few_sizes(self.order, self.lattice)
+
+    @cached_property
+    def inner_order(self) -> list[Series]:
+        """The series that are needed at proper divisors. The others only give the total."""
+        builders = [s for s in self.order if not isinstance(s, (Plus, Wrap))]
+        needed = set(postorder([child for s in builders for child in s.children]))
+        return [series for series in self.order if series in needed]
 
     def cost(self) -> float:
         """The work of filling them, in steps of about a microsecond."""
@@ -146,8 +155,9 @@ class DivisorTables(Tables):
         own = [lattice.vectors[i] for i in set(lattice.twins)]
         pairs = sum([prod([exponent + 1 for exponent in vector]) for vector in own])
         each = 0.1 + lattice.depth(-1) / 1500  # Counts grow long with the depth.
-        steps = pairs * each * sum(map(self.is_dense, self.order))
-        steps += 3 * len(own) * len(self.order)
+        steps = pairs * each * sum(map(self.is_dense, self.inner_order))
+        terms = [len(self.sparse.get(c, ())) for s in self.order for c in s.children]
+        steps += len(own) * (3 * len(self.order) + sum(terms))
         if any(node.weight % 1 for node in grammar.nodes):
             steps *= 20 + lattice.depth(-1)  # These are fractions.
         return steps * (4 if grammar.weighted and grammar.symmetric else 1)
@@ -156,7 +166,8 @@ class DivisorTables(Tables):
         lattice = self.lattice
         for index in range(self.degree + 1, degree + 1):
             twin, below = lattice.twins[index], list[int]()
-            for series in self.order:
+            whole = index == len(lattice.twins) - 1
+            for series in self.order if whole else self.inner_order:
                 if twin < index:
                     series.c[index] = series.c[twin]
                 elif index and self.is_dense(series):
@@ -177,11 +188,10 @@ class DivisorTables(Tables):
         if isinstance(series, (Plus, Times, Copies)):
             return sum([weight for weight, _ in self.ways(series, index)])
         if isinstance(series, NumberSeries):
-            if series in self.sparse:
-                return series.weight * (index in self.sparse[series])
-            return series.weight * series.node.holds(
-                lattice.divisor(index, lattice.primes)
-            )
+            if index not in self.sparse.get(series, [index]):
+                return 0
+            number = lattice.divisor(index, lattice.primes)
+            return series.weight * series.node.holds(number)
         if isinstance(series, Monomial):
             return 0 if index else series.weight
         inner = series.children[0].c[index]
@@ -252,10 +262,13 @@ def steps_towards(goal: Goal, rng: Random, primes: Sequence[int]) -> Sequence[An
 
 
 def chosen(rng: Random, ways: Iterator[tuple[Number, Any]], total: Number) -> Any:
-    """The key of one of the ways, by its exact weight, to within 2^-128."""
-    point = total * rng.getrandbits(128)
+    """The key of one of the ways, by its weight: exactly, or for fractions to 2^-128."""
+    if isinstance(total, int):
+        point: Number = rng.randrange(total)
+    else:
+        point = total * Fraction(rng.getrandbits(128), 2**128)
     for weight, key in ways:
-        point -= weight * 2**128
+        point -= weight
         if point < 0:
             return key
     raise AssertionError("the weights do not add up")
