@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from math import comb, prod
 
 import sympy as sp
 from sympy.polys.fields import FracField
 
-from specc.symbolic.operators import Formula, nodes_in
+from specc.symbolic.operators import MOST_DEGREE, Formula, nodes_in
 
-MOST_DEGREE = 120  # in one variable
 MOST_MONOMIALS = 6000  # that a polynomial of its degree and variables could have
 MOST_BITS = 400  # in a number
 MOST_NODES = 600
@@ -101,11 +101,7 @@ def factors_of(polynomial: Formula) -> list[tuple[Formula, int]]:
     (number, _), *factors = masked(flat, tame(polynomial))
     upright = []
     for factor, power in factors:
-        sign = (
-            -1
-            if factor.as_ordered_terms("rev-lex")[0].could_extract_minus_sign()
-            else 1
-        )
+        sign = -1 if is_upside_down(factor) else 1
         number *= sign**power
         upright.append((sign * factor, power))
     return [(number, 1), *upright]
@@ -157,22 +153,44 @@ def series(above: Formula, below: Formula, length: int) -> list[Formula]:
     return found
 
 
+def is_upside_down(polynomial: Formula) -> bool:
+    """Whether its lowest term is negative."""
+    return bool(polynomial.as_ordered_terms("rev-lex")[0].could_extract_minus_sign())
+
+
+def quotients_of(above: Formula, below: Formula) -> list[Formula]:
+    """One fraction, multiplied out and in factors."""
+    top, bottom = (
+        sp.Mul(*[factor**k for factor, k in factors_of(p) if factor != 1])
+        for p in (above, below)
+    )
+    if is_upside_down(below):
+        above, below = -above, -below
+    return [above / below, top / bottom]
+
+
+def square_root(polynomial: Formula) -> Formula:
+    """One of the two, with square factors taken out."""
+    (number, _), *factors = factors_of(polynomial)
+    inside = sp.expand(number * sp.Mul(*[factor for factor, k in factors if k % 2]))
+    return sp.Mul(*[factor ** (k // 2) for factor, k in factors]) * sp.sqrt(inside)
+
+
 def neat(formula: Formula) -> Formula:
     """The shortest way to write it, where a fraction within a fraction counts double."""
-    try:
+    forms = []
+    with suppress(TooLargeError):
         above, below = fraction(formula)
-        top, bottom = (
-            sp.Mul(*[factor**k for factor, k in factors_of(p) if factor != 1])
-            for p in (above, below)
-        )
-    except TooLargeError:
-        return formula
-    if below.as_ordered_terms("rev-lex")[0].could_extract_minus_sign():
-        above, below = -above, -below
+        forms += quotients_of(above, below)
+        roots = [g for g in generators(below) if g.is_Pow and g.exp == sp.S.Half]
+        if len(roots) == 1:
+            conjugate = below.xreplace({roots[0]: -roots[0]})
+            above, below = (sp.expand(tame(p * conjugate)) for p in (above, below))
+            forms += quotients_of(*fraction(above / below)) if below else []
 
     def length(form: Formula) -> int:
         quotients = [p for p in form.atoms(sp.Pow) if p.exp.is_negative]
         nested = any(p.base.has(q) for p in quotients for q in quotients)
         return int(sp.count_ops(form)) * (1 + nested)
 
-    return min(above / below, top / bottom, formula, key=length)
+    return min([*forms, formula], key=length)

@@ -8,7 +8,7 @@ from math import inf
 from specc.ir import nodes as ir
 from specc.ir.sizeset import SizeSet, members
 from specc.oracle.singularity import Kind, Singularity
-from specc.symbolic.asymptotics import asymptotic_fact, raised, ratio
+from specc.symbolic.asymptotics import asymptotic_fact, raised, ratio, some_of
 from specc.symbolic.composition import composition_facts
 from specc.symbolic.dirichlet import dirichlet_facts
 from specc.symbolic.facts import Analysis, Fact
@@ -68,10 +68,7 @@ def size_facts(sizes: SizeSet, horizon: float) -> list[Fact]:
         cycle = [sizes.start + n for n in members(sizes.bits >> sizes.start)]
         residues = sorted(n % sizes.period for n in cycle)
         if (cycle[0] > first[3] or residues[1:]) and horizon == inf:
-            some = ", ".join(map(str, residues[:FIRST])) + ", ..." * (
-                len(cycle) > FIRST
-            )
-            rule = f" = {some} mod {sizes.period}" * (sizes.period > 1)
+            rule = f" = {some_of(residues)} mod {sizes.period}" * (sizes.period > 1)
             text += f"; from {cycle[0]} on, every n{rule}"
     elif sizes.most > first[-1]:
         text += f", ..., {sizes.most}"
@@ -82,8 +79,10 @@ def size_facts(sizes: SizeSet, horizon: float) -> list[Fact]:
 
 def singularity_fact(singularity: Singularity) -> Fact:
     radius = singularity.radius
-    rough = None if singularity.exact else f"about {radius!r}, judged from the counts"
-    return Fact("singularity", radius, rough)
+    if singularity.exact:
+        return Fact("singularity", radius)
+    about = "about " * (0 < radius < inf)
+    return Fact("singularity", radius, f"{about}{radius:g}, judged from the counts")
 
 
 def exponent_facts(singularity: Singularity) -> list[Fact]:

@@ -14,7 +14,7 @@ from specc.symbolic.facts import Fact
 from specc.symbolic.growth import Growth, stretch_of
 from specc.symbolic.model import Model
 
-MOST_CASES = 12  # of constants that the text lists
+MOST_CASES = 12  # of constants or residues that the text lists
 
 
 def asymptotic_fact(model: Model) -> Fact:
@@ -52,6 +52,11 @@ def ratio(number: float) -> str:
     return str(simple) if abs(simple - number) < 1e-11 else decimal(number)
 
 
+def some_of(numbers: list[int]) -> str:
+    more = ", ..." * (len(numbers) > MOST_CASES)
+    return ", ".join(map(str, numbers[:MOST_CASES])) + more
+
+
 def raised(base: str, exponent: float) -> list[str]:
     """The factor base^exponent, unless that is 1."""
     text = ratio(exponent)
@@ -61,8 +66,8 @@ def raised(base: str, exponent: float) -> list[str]:
 
 
 def exponential(model: Model, base: Real) -> list[str]:
-    digits = 3 if not model.singularity.exact else 10 if model.large else 12
-    power = [f"{decimal(base, digits)}^n"] * (base != 1)
+    digits = (10 if model.large else 12) if model.singularity.exact else 3
+    power = [f"{decimal(base, digits)}^n"] * (abs(base - 1) > 1e-15)
     return ["n!"] * model.grammar.labelled + power
 
 
@@ -71,7 +76,7 @@ def power_law(model: Model, growth: Growth) -> tuple[list[str], dict[str, Any]]:
     factors += raised("log(n)", growth.logarithms)
     cases = defaultdict(list)
     for residue, constant in growth.constants.items():
-        cases[constant].append(str(residue))
+        cases[constant].append(residue)
     uniform = len(cases) == 1 and len(growth.constants) == 1
     lead = decimal(*cases) if uniform else "c"
     lines = ["a(n) ~ " + " * ".join([lead] * (lead != "1" or not factors) + factors)]
@@ -82,11 +87,8 @@ def power_law(model: Model, growth: Growth) -> tuple[list[str], dict[str, Any]]:
         lines.append("no smaller order will do; the constant could not be found")
     elif not uniform:
         for constant, residues in list(cases.items())[:MOST_CASES]:
-            some = ", ".join(
-                residues[:MOST_CASES] + ["..."] * len(residues[MOST_CASES:][:1])
-            )
             what = f"c = {decimal(constant)}" if constant else "a lower order"
-            lines.append(f"{what} for n = {some} mod {growth.modulus}")
+            lines.append(f"{what} for n = {some_of(residues)} mod {growth.modulus}")
         lines += ["..."] * (len(cases) > MOST_CASES)
     if growth.fitted:
         lines.append("the constant is extrapolated from the counts")
@@ -116,9 +118,8 @@ def finite(model: Model) -> list[str]:
     most = model.sizes.most
     if most == inf:  # too large to have been listed
         return ["a(n) = 0 from some size on"]
-    lines, counts = [f"a(n) = 0 for n > {most}"], coefficients_of(
-        model.grammar, int(most)
-    )
+    lines = [f"a(n) = 0 for n > {most}"]
+    counts = coefficients_of(model.grammar, int(most))
     if len(counts) > most and not model.grammar.weighted:
         scale = mp.factorial if model.grammar.labelled else lambda n: 1
         total = mp.fsum([count * scale(n) for n, count in enumerate(counts)])

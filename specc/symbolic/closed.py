@@ -10,7 +10,6 @@ from sympy.polys.matrices import DomainMatrix
 
 from specc.runtime.graphs import components, is_cyclic
 from specc.symbolic.algebra import (
-    MOST_DEGREE,
     TooLargeError,
     degrees,
     eliminate,
@@ -18,11 +17,12 @@ from specc.symbolic.algebra import (
     generators,
     masked,
     short,
+    square_root,
     tame,
     termwise_product,
 )
 from specc.symbolic.equations import Equations
-from specc.symbolic.operators import Formula, hadamard, labelled_hadamard
+from specc.symbolic.operators import MOST_DEGREE, Formula, hadamard, labelled_hadamard
 
 MOST_LINEAR = 30  # unknowns in a linear component
 MOST_ALGEBRAIC = 6
@@ -109,9 +109,7 @@ class Solution:
             }
             inside = {function.func for function in component}
             for call in (f for body in bodies for f in self.calls(body)):
-                if (
-                    call.func in inside
-                ):  # A substitution is singular at its fixed point.
+                if call.func in inside:  # singular at the substitution's fixed point
                     self.conditions.append(call.args[0] - self.z)
             if any(
                 body.has(sp.Derivative, sp.Float)
@@ -199,8 +197,9 @@ class Solution:
         for _ in range(20):
             for x, image in bodies.items():
                 values[x] = image.xreplace(values)
-        sign = sp.sign(sp.N((2 * a * values[y] + b).xreplace(self.point), 40))
-        return (sign * sp.sqrt(square) - b) / (2 * a)
+        root = square_root(square)
+        sign = sp.sign(sp.N(((2 * a * values[y] + b) * root).xreplace(self.point), 40))
+        return (sign * root - b) / (2 * a)
 
     def lambert(self, y: Formula, body: Formula, power: Formula) -> Formula:
         """If the equation is y = a + b exp(c y + d), where `power` is the exponential."""

@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from math import inf
 
 from specc.oracle.extended import Real, mp
-from specc.runtime.grammar import Grammar
+from specc.runtime.grammar import Grammar, Node
 from specc.runtime.recursive import Recursive, as_decimal
+from specc.runtime.symmetry import Unordered
 from specc.runtime.tables import Tables, exactly
 
-MOST_NODES = 5000
+MOST_SERIES = 8000
 MOST_WORK = 300_000  # as `Recursive.cost` reckons it
+
+
+def series_in(node: Node) -> float:
+    """About how many it needs. A set has one for each pair of cardinalities."""
+    if not isinstance(node, Unordered):
+        return 1
+    return 1 + (node.hi if node.hi < inf else node.lo) ** 2 / 2
 
 
 def coefficients_of(grammar: Grammar, top: int, digits: int = 38) -> list[Real]:
     """Up to this size, or to a lesser one if that is too costly. Perhaps none at all."""
-    if len(grammar.nodes) > MOST_NODES:
+    if sum(map(series_in, grammar.nodes)) > MOST_SERIES:
         return []
     cost = Recursive(grammar).cost
     if any(node.number is exactly for node in grammar.nodes):  # Its sums cancel.

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
+from math import gcd, inf
 from operator import add, mul
 from typing import TYPE_CHECKING
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
-from specc.runtime.grammar import Grammar
+from specc.runtime.grammar import Collection, Grammar, Node
+from specc.runtime.series import Series
+from specc.runtime.symmetry import Copies, Unordered
 from specc.runtime.tables import Tables, exactly
 from specc.symbolic.divisors import multiplicative_counts
 
@@ -17,7 +21,24 @@ if TYPE_CHECKING:
     from specc.symbolic.residues import Moduli
 
 LARGEST = 20_000
-FEW_TERMS, FEW_BITS = 300, 2000  # Python's own integers are quicker below either.
+FEW_TERMS, FEW_BITS = 200, 700  # Python's own integers are quicker below either.
+STRIDE = 16  # terms whose lengths share one bound
+
+
+class Outline:
+    """Of a series that grows: `bits[n]` is the greatest length of a coefficient up to n,
+    and `step` divides the degree of each one that is not 0."""
+
+    def __init__(self, series: Sequence[int]) -> None:
+        self.series, self.step = series, 0
+        self.bits: list[int] = []
+
+    def update(self) -> Outline:
+        bits = self.bits
+        for number in self.series[len(bits) :]:
+            self.step = gcd(self.step, len(bits)) if number else self.step
+            bits.append(max([number.bit_length(), *bits[-1:]]))
+        return self
 
 
 class Counts(Tables):
@@ -28,7 +49,29 @@ class Counts(Tables):
         self.top = top
         self.row = [1]  # of Pascal's triangle
         self.moduli: Moduli | None = None
-        self.lengths: dict[int, tuple[Sequence[int], list[int]]] = {}
+        self.outlines: dict[int, Outline] = {}
+
+    def counts(self) -> list[int]:
+        self.prepare()
+        for series, degree in self.demands().items():
+            series.most = min(series.most, degree)
+        return self.series(self.grammar.start, self.top).c[: self.top + 1]
+
+    def demands(self) -> dict[Series, int]:
+        """The degree that each series is needed to: for j copies, only a j-th."""
+        found: dict[Series, int] = {}
+        waiting = defaultdict(list, {self.top: [self.of(self.grammar.start)]})
+        for degree in range(self.top, -1, -1):
+            for series in waiting[degree]:  # which grows meanwhile
+                if series in found:
+                    continue
+                found[series] = degree
+                if isinstance(series, Copies):
+                    for j in range(series.first, int(min(series.last, degree)) + 1):
+                        waiting[degree // j].append(self.inner[series.name(j)])
+                else:
+                    waiting[degree] += series.children
+        return found
 
     def unit(self, n: int) -> int:
         return 1
@@ -36,34 +79,36 @@ class Counts(Tables):
     def convolve(
         self, a: Sequence[int], b: Sequence[int], n: int, lo: int, hi: int
     ) -> int:
-        moduli = self.moduli_for(a, b, n, lo, hi) if hi - lo > FEW_TERMS else None
-        if moduli:
+        step = (self.outline(a).step or n) if hi - lo > STRIDE else 1
+        lo += -lo % step
+        if hi - lo > FEW_TERMS * step and (moduli := self.moduli_for(a, b, n, lo, hi)):
             return moduli.convolve(a, b, n, lo, hi)
-        left = a[lo : hi + 1]
+        left = a[lo : hi + 1 : step]
         if self.grammar.labelled:
             while len(self.row) <= n:
                 self.row = [1, *map(add, self.row, self.row[1:]), 1]
-            left = list(map(mul, self.row[lo : hi + 1], left))
-        return sum(map(mul, left, reversed(b[n - hi : n - lo + 1])))
+            left = list(map(mul, self.row[lo : hi + 1 : step], left))
+        return sum(map(mul, left, b[n - hi : n - lo + 1][::-step]))
 
-    def bit_lengths(self, series: Sequence[int]) -> list[int]:
-        _, lengths = self.lengths.setdefault(id(series), (series, []))
-        lengths += map(int.bit_length, series[len(lengths) :])
-        return lengths
+    def outline(self, series: Sequence[int]) -> Outline:
+        if id(series) not in self.outlines:
+            self.outlines[id(series)] = Outline(series)
+        return self.outlines[id(series)].update()
 
     def moduli_for(
         self, a: Sequence[int], b: Sequence[int], n: int, lo: int, hi: int
     ) -> Moduli | None:
         """Primes that are enough for this sum, if they would be quicker."""
-        left, right = self.bit_lengths(a)[: hi + 1], self.bit_lengths(b)[: n - lo + 1]
+        left, right = self.outline(a).bits, self.outline(b).bits
         binomial = n * self.grammar.labelled
-        if min(max(left), max(right)) + 2 * binomial < FEW_BITS:
+        if min(left[hi], right[n - lo]) + 2 * binomial < FEW_BITS:
             return None
 
         from specc.symbolic.residues import MOST_BITS, Moduli
 
-        term = max(map(add, left[lo:], reversed(right))) + binomial
-        bits = max(term + n.bit_length(), *left, *right)
+        starts = range(lo, hi + 1, STRIDE)
+        term = max([left[min(k + STRIDE, hi)] + right[n - k] for k in starts])
+        bits = term + binomial + n.bit_length()
         if bits > MOST_BITS:
             return None
         if self.moduli is None or bits > self.moduli.bits:
@@ -71,6 +116,16 @@ class Counts(Tables):
             room = int(bits * reach * 1.1)
             self.moduli = Moduli(room, self.top, self.grammar.labelled)
         return self.moduli if self.moduli.has_room(a, b) else None
+
+
+def loosen(node: Collection, least: float, n: int) -> None:
+    """Bounds cost time, so drop those that make no difference up to size n."""
+    if node.symmetric and least > 0:
+        most = int(n // least)  # components
+        if node.lo > most and isinstance(node, Unordered):
+            node.lo, node.hi = 1, 0
+        elif node.hi >= most:
+            node.hi = inf
 
 
 def counts_of(system: ir.System, n: int) -> list[int]:
@@ -81,5 +136,9 @@ def counts_of(system: ir.System, n: int) -> list[int]:
     if n > limit:
         cause = f"this class can be counted up to size {limit}, not {n}"
         raise SpecError(cause, remedy="`specc analyze` gives the growth of the counts")
-    grammar = grammar_of(system)
-    return Counts(grammar, n).series(grammar.start, n).c[: n + 1]
+    nodes: dict[ir.Expr, Node] = {}
+    grammar = grammar_of(system, nodes=nodes)
+    for expr, node in nodes.items():
+        if isinstance(expr, ir.Collection) and isinstance(node, Collection):
+            loosen(node, system.sizes[expr.children[0]].least, n)
+    return Counts(grammar, n).counts()

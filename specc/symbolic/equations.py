@@ -76,13 +76,15 @@ class Equations:
         return sp.Function(self.names[rule])(*self.arguments)
 
     def weight(self, expr: ir.Expr) -> Formula:
-        """A weight that was given is exact. One that was tuned is a float."""
+        """A weight that was given is exact, if it is short. Any other is a float."""
         key = self.system.key(expr)
         if key is None or self.weights.get(key, 1) == 1:
             return sp.Integer(1)
         given = self.system.settings.weight.get(key)
-        exact = given and sp.Rational(*Fraction(given.value).as_integer_ratio())
-        return (exact or sp.Float(self.weights[key], 9)) ** self.p
+        ratio = Fraction(given.value).as_integer_ratio() if given else None
+        if ratio and max(ratio) < 10**20:
+            return sp.Rational(*ratio) ** self.p
+        return sp.Float(self.weights[key], 9) ** self.p
 
     def at(self, formula: Formula, z: Formula, p: Formula) -> Formula:
         """The formula with other arguments."""
@@ -106,7 +108,7 @@ class Equations:
             case ir.Atom():
                 return self.weight(expr) * self.z**expr.size
             case ir.Product() | ir.Alternative():
-                powers = [part**k for part, k in Counter(parts).items()]
+                powers = [operators.power(p, k) for p, k in Counter(parts).items()]
                 return sp.Mul(self.weight(expr), *powers)
             case ir.Union() | ir.Text():
                 return sp.Add(*parts)
@@ -185,8 +187,8 @@ class Equations:
         most, nodes = self.system.sizes[expr].most, dict[ir.Expr, Any]()
         if most > MOST_LISTED or len(self.system.rules) > MOST_EQUATIONS:
             return None
-        tables = Tables(grammar_of(self.system, nodes=nodes), exactly)
-        return tables.series(nodes[ir.target(expr)], int(most)).c
+        grammar = grammar_of(self.system, nodes=nodes).below(nodes[ir.target(expr)])
+        return Tables(grammar, exactly).series(grammar.start, int(most)).c
 
     def is_one_object(self, expr: ir.Expr) -> bool:
         return not self.system.sizes[expr].step and sum(self.counts(expr) or []) == 1

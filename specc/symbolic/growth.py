@@ -24,6 +24,7 @@ from specc.symbolic.local import Circle, Crowd, unit
 
 MOST_TERMS = 20_000
 MOST_RESIDUES = 1000
+MOST_FITTED = 10_000  # the largest size that a constant is extrapolated from
 MOST_COUNTED = 1000  # the largest component of a finite class that is listed
 
 
@@ -61,7 +62,9 @@ class ExpansionAtOne(Expansion):
         crowd = Crowd(self.of(child, power), node.lo, isinstance(node, MultiSet))
         most = Expansion(self.grammar, 1, child).root.most
         if most <= MOST_COUNTED:
-            counts = Tables(self.grammar, exactly).series(child, int(most)).c
+            counts = (
+                Tables(self.grammar.below(child), exactly).series(child, int(most)).c
+            )
             crowd.sizes = {power * size: n for size, n in enumerate(counts) if n}
         return crowd
 
@@ -123,7 +126,8 @@ def derived(
 def fitted(growth: Growth, grammar: Grammar, sizes: SizeSet) -> Growth:
     """The constants by Richardson's extrapolation, if two ranges of sizes agree on them."""
     step = sizes.step
-    coefficients = [] if growth.logarithms else coefficients_of(grammar, 400 * step, 57)
+    wanted = min(400 * step, max(2400, 40 * step), MOST_FITTED)
+    coefficients = [] if growth.logarithms else coefficients_of(grammar, wanted, 57)
     top = len(coefficients) - 1
 
     def limits(stop: int, modulus: int) -> dict[int, float]:

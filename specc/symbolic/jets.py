@@ -36,9 +36,8 @@ def jet_of(term: Term, values: Sequence[complex], rates: Sequence[complex]) -> J
                 slope = slope * value + total * rate
                 total *= value
             return Jet(total, slope, bend)
-        case (
-            Thinned()
-        ):  # Recursions pass through the first child alone: no other bends.
+        case Thinned():
+            # Recursions pass through the first child alone, so no other bends.
             sums = [v if j % 2 else -v for j, v in enumerate(values, 1)]
             lo, hi = term.lo, term.hi
             slopes = (

@@ -15,25 +15,28 @@ from specc.runtime.series import Times
 from specc.runtime.tables import Tables
 from specc.symbolic.facts import Fact
 from specc.symbolic.model import Model
+from specc.symbolic.products import is_outer_product
 
 METHODS = {
     "tuned": f"tables up to size {MENU_SIZES}, and a search on counts above",
-    "windowed": "rejection within a window, and tables at exact sizes",
+    "sifted": "a search on counts that allows repeats, until an object has none",
     "matched": "one size for the whole, and each part drawn at exactly that size",
     "markov": "a Markov chain on an automaton, with a table for the ending",
     "rejection": "Boltzmann trials, until one has a size that was asked for",
     "recursive": "tables of counts, with no rejection",
     "birthday": "a pool of trials for each part, until all hold one size",
-    "naive": "trials of all the parts together, until their sizes agree",
+    "naive": "one part is drawn, then each other until it has that size",
 }
 
 
 def method_of(model: Model) -> tuple[str, str | None]:
     """The method, and why, if `auto` has to do without its quickest."""
     system, asked = model.system, model.system.settings.method
-    root = ir.target(system.root)
-    if asked in ("birthday", "naive") and not is_outer_product(root):
+    if asked in ("birthday", "naive") and not is_outer_product(system):
         cause = f"the method {asked} is for a class that is a Hadamard product"
+        raise SpecError(cause, system.settings.spans.get("method"), "use auto")
+    if asked == "rejection" and not (model.large or model.singularity.drawable):
+        cause = "this class has no Boltzmann sampler to reject from"
         raise SpecError(cause, system.settings.spans.get("method"), "use auto")
     if asked != "auto":
         return asked, None
@@ -42,17 +45,15 @@ def method_of(model: Model) -> tuple[str, str | None]:
             return "markov", None
         if not model.large.oracle.structure.solvable:
             return "rejection", "the system is large"
-    if is_outer_product(root):
+    if is_outer_product(system):
         return "matched", None
     if reason := why_tables(system, model.singularity):
         return "recursive", reason
     if has_powerset(system):
-        return "windowed", "there is a PowerSet"
+        if model.singularity.radius < 1 and not model.grammar.weighted:
+            return "sifted", None
+        return "rejection", "a PowerSet here would often have repeats"
     return "tuned", None
-
-
-def is_outer_product(root: ir.Expr) -> bool:
-    return isinstance(root, ir.Hadamard) and root not in postorder(root.children)
 
 
 def has_powerset(system: ir.System) -> bool:
@@ -90,19 +91,17 @@ def cost_of(model: Model, method: str) -> str:
     kind, window = model.singularity.kind, "n within a tolerance"
     if kind is Kind.FINITE:
         return "bounded, as the sizes are"
-    if method in ("tuned", "markov"):
+    if method in ("tuned", "sifted", "markov"):
         return "about n, at exact sizes too"
     if method == "matched":
         return "that of its parts at an exact size: about n for tuned ones"
     if method == "recursive":
         return table_cost(model)
-    if method == "windowed":
-        return f"{window}; at an exact size, {table_cost(model)}"
     if method == "rejection":
         return f"{window}; {'under ' * (kind is Kind.BUMPY)}n^2 at an exact size"
     parts = len(ir.target(model.system.root).children)
-    power = f"({2 - Fraction(1, parts)})" if method == "birthday" else parts
-    return f"about n^{power} within a tolerance"
+    power = f"({2 - Fraction(1, parts)})" if method == "birthday" else 2
+    return f"up to n^{power} within a tolerance; n^2 at an exact size"
 
 
 def method_facts(model: Model) -> list[Fact]:

@@ -13,6 +13,7 @@ import sympy as sp
 Formula = Any  # a SymPy expression
 Copies = Callable[[Formula], Formula]  # from k to the series for k copies of one object
 
+MOST_DEGREE = 120  # of a polynomial that is multiplied out, in one variable
 WRITTEN_OUT = 6  # the most terms of a sum that are shown one by one
 BRIEF = 40  # the longest formula that they may each repeat
 
@@ -44,7 +45,7 @@ def indices(*beside: Formula) -> Iterator[Formula]:
 def total(
     term: Callable[[Formula], Formula], k: Formula, lo: int, hi: float
 ) -> Formula:
-    if is_brief(hi - lo + 1, term(k)):
+    if is_brief(hi - lo + 1, term(k)) and hi <= MOST_DEGREE:
         return sp.Add(*[term(sp.Integer(n)) for n in range(lo, int(hi) + 1)])
     return sp.Sum(term(k), (k, lo, sp.oo if hi == inf else hi))
 
@@ -56,12 +57,18 @@ def bounded(
     return whole - total(term, k, 0, lo - 1) if hi == inf else total(term, k, lo, hi)
 
 
+def power(a: Formula, k: int) -> Formula:
+    """A high power of a number is left as it is, and not worked out."""
+    held = k > MOST_DEGREE and a.as_coeff_Mul()[0] != 1
+    return (sp.UnevaluatedExpr(a) if held else a) ** k
+
+
 def sequence(a: Formula, lo: int, hi: float) -> Formula:
     if hi == inf:
-        return a**lo / (1 - a)
+        return power(a, lo) / (1 - a)
     if is_brief(hi - lo + 1, a) or a == 1:
-        return sp.Add(*[a**k for k in range(lo, int(hi) + 1)])
-    return (a**lo - a ** (int(hi) + 1)) / (1 - a)
+        return sp.Add(*[power(a, k) for k in range(lo, int(hi) + 1)])
+    return (power(a, lo) - power(a, int(hi) + 1)) / (1 - a)
 
 
 def labelled_set(a: Formula, lo: int, hi: float) -> Formula:
@@ -84,7 +91,7 @@ def unlabelled_set(
     k, m, u, *_ = indices(copies(1))
 
     def exponential(u: Formula) -> Formula:
-        return sp.exp(sp.Sum(sign ** (k - 1) * u**k * copies(k) / k, (k, 1, sp.oo)))
+        return sp.exp(sp.Sum(sign ** (k + 1) * u**k * copies(k) / k, (k, 1, sp.oo)))
 
     def of_cardinality(m: Formula) -> Formula:
         if not (m.is_Integer and is_brief(m, copies(1))):

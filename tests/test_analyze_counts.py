@@ -1,0 +1,92 @@
+"""Exact counts, against known formulas and the plain tables."""
+
+import json
+from fractions import Fraction
+from math import comb, factorial
+
+import pytest
+from sympy import bell, divisors, totient
+from sympy.functions.combinatorial.numbers import partition, stirling
+
+import specc
+from specc.api import system_of
+from specc.ir.lower import grammar_of
+from specc.runtime.tables import Tables
+from specc.symbolic import counts
+
+L = "@labelled\n"
+PART = "Seq(Z, card >= 1)"
+
+
+def catalan(n):
+    return comb(2 * n, n) // (n + 1)
+
+
+def necklaces(n):
+    return sum(totient(d) * 2 ** (n // d) for d in divisors(n)) // n
+
+
+@pytest.mark.parametrize(
+    "spec, n, expected",
+    [
+        ("B = 1 + Z*B*B", 1000, catalan),
+        ("S = Point(B); B = 1 + Z*B*B", 500, lambda n: n * catalan(n)),
+        ("S = Hadamard(B, B); B = 1 + Z*B*B", 500, lambda n: catalan(n) ** 2),
+        (f"S = Set({PART})", 1000, partition),
+        (f"S = Set({PART}, card <= 1000)", 1000, partition),
+        (f"S = Set({PART}, card = 3)", 1000, lambda n: round(n * n / 12)),
+        (f"S = Set({PART}, card = 1000)", 999, lambda n: 0),
+        (f"S = PowerSet({PART})", 100, lambda n: 444793),
+        ('S = Cycle("a" + "b")', 1000, necklaces),
+        (f"S = Subst({PART}, Seq(Z))", 1000, lambda n: 2 ** (n - 1)),
+        ('S = Regex("(a|b|c)*a")', 1000, lambda n: 3 ** (n - 1)),
+        ("S = BalancedSeq(a: 1, b: 3)", 1000, lambda n: comb(n, n // 4)),
+        ("P = Z + Z*Point(P)", 1000, lambda n: factorial(n - 1)),
+        (L + "T = Z * Set(T)", 400, lambda n: n ** (n - 1)),
+        (L + "S = Set(Set(Z, card >= 1))", 300, bell),
+        (L + "S = Set(Cycle(Z), card = 3)", 250, lambda n: stirling(n, 3, kind=1)),
+    ],
+)
+def test_known_counts(spec, n, expected):
+    found = specc.count(spec, n)
+    assert len(found) == n + 1
+    assert found[n] == expected(n)
+
+
+@pytest.mark.parametrize(
+    "universe, kind",
+    [("", "Set"), ("", "PowerSet"), ("", "Cycle"), (L, "Set"), (L, "Cycle")],
+)
+@pytest.mark.parametrize(
+    "bound", ["card = 4", "2 <= card <= 7", "card <= 10", "card >= 9"]
+)
+def test_shortcuts_change_nothing(universe, kind, bound, monkeypatch):
+    """Residues are forced at small sizes, and must agree with plain arithmetic."""
+    for name, value in [("FEW_TERMS", 5), ("FEW_BITS", 0), ("STRIDE", 2)]:
+        monkeypatch.setattr(counts, name, value)
+    spec = f"{universe}S = Z + Z * {kind}(A, {bound}); A = Z*Z + Z*S"
+    grammar = grammar_of(system_of(spec, {}))
+    plain = Tables(grammar, Fraction).series(grammar.start, 22).c
+    expected = [c * (factorial(n) if universe else 1) for n, c in enumerate(plain)]
+    for n in 0, 7, 17, 22:
+        assert specc.count(spec, n) == expected[: n + 1]
+
+
+def test_weights_play_no_part():
+    assert specc.count('@weight a = 3\nS = Set("a" + "b")', 3) == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("n", [-1, 2.5, "3", 10**9])
+def test_bad_sizes(n):
+    with pytest.raises(specc.SpecError):
+        specc.count("S = Seq(Z)", n)
+
+
+def test_the_command(cli):
+    assert cli("count motzkin.cs -n 3").out == "0\t0\n1\t1\n2\t1\n3\t2\n"
+    assert json.loads(cli("count motzkin.cs -n 5 --json").out) == [0, 1, 1, 2, 4, 9]
+
+
+def test_counts_may_be_longer_than_python_prints(cli, tmp_path):
+    (tmp_path / "words.cs").write_text("S = Seq(Z" + " + Z" * 9 + ")")
+    assert cli("count words.cs -n 4400").out.endswith(f"4400\t1{'0' * 4400}\n")
