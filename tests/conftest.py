@@ -1,11 +1,12 @@
 from commands import cli  # noqa: F401 (a fixture)
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     database=None,
     deadline=None,
+    phases=[phase for phase in Phase if phase is not Phase.explain],  # which is slow
     max_examples=40,
     suppress_health_check=list(HealthCheck),
 )

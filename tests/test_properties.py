@@ -36,7 +36,7 @@ def grown(labelled):
             st.builds("{}({}{})".format, kinds, st.sampled_from(LEAVES), BOUNDS),
             st.builds("Point(Z * {})".format, inner),
             st.builds("Hadamard({}, Seq(Z + Z*Z))".format, inner),
-            st.builds("Subst(Z + Z*Z, {})".format, inner),
+            st.builds("Subst({}, Seq(Z, card <= 2))".format, inner),
         )
 
     body = st.recursive(st.sampled_from([*LEAVES, "1"]), extend, max_leaves=4)

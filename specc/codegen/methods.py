@@ -9,7 +9,7 @@ from specc.codegen.plan import Binding, Code, Variable, call
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.defaults import USUAL_SIZE, support_of
-from specc.ir.lower import Call, grammar_of
+from specc.ir.lower import Call, collection_node, grammar_of
 from specc.ir.parts import outer_children, subsystem
 from specc.oracle.singularity import Kind, Singularities, Singularity
 from specc.runtime.birthday import Birthday, Naive
@@ -18,6 +18,7 @@ from specc.runtime.grammar import Node
 from specc.runtime.graphs import postorder
 from specc.runtime.hadamard import Matched, equip, part_of, products_in
 from specc.runtime.oracle import Oracle
+from specc.runtime.powersets import PowerSet
 from specc.runtime.profiles import Fitted
 from specc.runtime.recursive import Recursive
 from specc.runtime.sifting import Sifted
@@ -121,8 +122,9 @@ class Machinery:
             auto = call(Matched, self.products[root], sizes_of(system))
         elif not singularity.drawable:
             auto = tables
-        elif any(
-            isinstance(e, ir.Collection) and e.kind is ir.Kind.POWERSET for e in outer
+        elif not system.settings.labelled and any(
+            isinstance(e, ir.Collection) and collection_node(e, False) is PowerSet
+            for e in outer
         ):
             auto = call(Sifted, classic, tables)
         return Samplers(tables, classic, auto)

@@ -3,7 +3,7 @@
 from math import comb, inf, prod
 
 from specc.ir import nodes as ir
-from specc.runtime.graphs import components, is_cyclic
+from specc.runtime.graphs import components, is_cyclic, postorder
 
 
 def few_objects(root: ir.Expr, limit: int) -> float:
@@ -29,3 +29,15 @@ def few_objects(root: ir.Expr, limit: int) -> float:
             return inf
         found[expr] = count
     return found[root]
+
+
+def listed_objects(root: ir.Expr, limit: int) -> float:
+    """How many objects a few sums, products and sequences of atoms have; else inf."""
+    count = few_objects(root, limit)
+    if count < inf and not any(
+        isinstance(expr, ir.Hadamard)
+        or (isinstance(expr, ir.Collection) and expr.kind is not ir.Kind.SEQUENCE)
+        for expr in postorder([root])
+    ):
+        return count
+    return inf

@@ -8,12 +8,13 @@ from math import inf
 from typing import Any, assert_never
 
 from specc.ir import nodes as ir
-from specc.ir.finite import few_objects
+from specc.ir.finite import few_objects, listed_objects
 from specc.ir.settings import Universe
 from specc.runtime import grammar as runtime
 from specc.runtime.balanced import BalancedCycle, BalancedSeq
 from specc.runtime.hadamard import Hadamard
 from specc.runtime.labelled import LabelledCycle, LabelledSet
+from specc.runtime.listed import ListedPowerSet, ListedSet, PlainNecklace
 from specc.runtime.multisets import MultiSet
 from specc.runtime.necklaces import Necklace
 from specc.runtime.points import Point
@@ -22,7 +23,7 @@ from specc.runtime.texts import Text
 
 Weights = Mapping[str, float]  # by key of `Sample.counts`
 
-FEW = 64  # A PowerSet of up to so many objects is treated as the polynomial that it is.
+FEW = 64  # A set over so few objects needs no series of powers of x.
 COLLECTIONS: dict[tuple[ir.Kind, bool], type[runtime.Collection]] = {
     (ir.Kind.SEQUENCE, False): runtime.Seq,
     (ir.Kind.SEQUENCE, True): runtime.Seq,
@@ -88,12 +89,7 @@ class Lowering:
             case ir.Union():
                 return Call(runtime.OneOf, parts)
             case ir.Collection():
-                bounds = {"lo": expr.lo, "hi": expr.hi}
-                given = {name: k for name, k in bounds.items() if 0 < k < inf}
-                if expr.kind is ir.Kind.POWERSET:
-                    kinds = few_objects(expr.children[0], FEW)
-                    given |= {"kinds": kinds} if kinds < inf else {}
-                return Call(COLLECTIONS[expr.kind, self.labelled], parts, given)
+                return self.collection(expr, parts)
             case ir.Point():
                 return Call(Point, parts)
             case ir.Text():
@@ -107,6 +103,29 @@ class Lowering:
                 raise AssertionError("this has no additive node of its own")
             case _:
                 assert_never(expr)
+
+    def collection(self, expr: ir.Collection, parts: list[Any]) -> Call:
+        bounds = {"lo": expr.lo, "hi": expr.hi}
+        given = {name: k for name, k in bounds.items() if 0 < k < inf}
+        node = collection_node(expr, self.labelled)
+        if node is PowerSet and (kinds := few_objects(expr.children[0], FEW)) < inf:
+            given["kinds"] = kinds
+        return Call(node, parts, given)
+
+
+def collection_node(expr: ir.Collection, labelled: bool) -> type[runtime.Collection]:
+    node = COLLECTIONS[expr.kind, labelled]
+    if node not in (MultiSet, PowerSet, Necklace):
+        return node
+    objects = listed_objects(expr.children[0], FEW)
+    if objects == inf:
+        return node
+    if node is MultiSet:  # Past two objects, a lower bound costs its square.
+        cheap = (objects - 2) * expr.lo**2 <= 10**4
+        return ListedSet if expr.hi == inf and cheap else node
+    if node is Necklace:
+        return PlainNecklace if objects == 1 else node
+    return ListedPowerSet
 
 
 def grammar_of(

@@ -77,7 +77,7 @@ class Forest(Attempt):
         fewest = self.renewal.surely(max(lo - cut.tails.reach(self.top, lo), 0))
         self.per_tree, self.peak = inf, 1.0
         if fewest:
-            trees = Tails(cut.population, attrgetter("holes")).reach(self.top, hi)
+            trees = Tails(cut.population, attrgetter("holes")).reach(self.top, 1e4 * hi)
             self.per_tree = cut.best_chance(fewest)
             self.peak = min(trees * self.per_tree, 1.0)
 

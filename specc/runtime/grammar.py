@@ -32,6 +32,7 @@ class Node:
     size = 0  # what it adds to the size itself
     weight = 1.0
     symmetric = False  # whether different values can be the same object
+    copied = False  # whether its term needs its operand at the powers of x
     opaque = False  # whether its operands are drawn by samplers of their own
     number: Callable[[Any], Any] = float  # the cheapest kind that its tables can use
 

@@ -11,9 +11,7 @@ from specc.runtime.run import Run, Value
 from specc.runtime.series import CLOSE, OPEN, Close, Goal, Number
 
 MENU_SIZES = 400  # Up to this size, the choices of a goal are worked out once and kept.
-
-# Interpreters round sums differently, so no count or simple share may equal these.
-MENU_OBJECTS = 500.3  # A goal with fewer objects than this gets an entry for each.
+MENU_OBJECTS = 500  # A goal with no more objects than this gets an entry for each.
 WIDE_SHARE = 0.20317  # In any other, only a choice that is likelier than this is cut.
 
 # Values to add; for each tuple to open, its first values; other steps, last one first.
@@ -38,9 +36,11 @@ class Menu:
     __slots__ = ("table", "width")
 
     def __init__(self, goal: Goal) -> None:
-        few = goal.series.total(goal.size) <= MENU_OBJECTS * goal.tables.unit(goal.size)
+        # Interpreters round differently, so no count or share may be on a threshold.
+        total, unit = goal.series.total(goal.size), goal.tables.unit(goal.size)
+        few = 7 * total < (7 * MENU_OBJECTS + 2) * unit
         self.width = (
-            0.5 / MENU_OBJECTS if few else WIDE_SHARE
+            0.4937 / MENU_OBJECTS if few else WIDE_SHARE
         )  # the least that is cut again
 
         # Replaced whole, for the sake of threads: the ends of the stretches, what each

@@ -24,6 +24,8 @@ def copier(copies: int) -> Callable[[Value], Value]:
 
 
 class MultiSet(Unordered):
+    copied = True
+
     def series(self, tables: Tables) -> Series:
         return Wrap(Plus(*sets_by_cardinality(self, tables, 1)[self.lo :]))
 

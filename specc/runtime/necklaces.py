@@ -35,6 +35,8 @@ def repeater(times: int) -> Callable[[Value], Value]:
 
 
 class Necklace(Rotating):
+    copied = True
+
     def pattern(self, j: int) -> tuple[int, float]:
         """The bounds on a sequence that is written j times."""
         return -(-self.lo // j), self.hi if self.hi == inf else self.hi // j

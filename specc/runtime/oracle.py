@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from math import ceil, exp, inf, log, sqrt
 from typing import NamedTuple
 
-from specc.runtime.grammar import Collection, Grammar
+from specc.runtime.grammar import Grammar
 from specc.runtime.graphs import postorder
 from specc.runtime.run import remember
 from specc.runtime.solver import Logs, Weigh, solve, weigh_at
@@ -47,14 +47,12 @@ class Oracle:
 
     def powers(self, log_x: float, nats: float = 42.0) -> int:
         """How many copies of one component matter, to within e^-nats."""
-        symmetric = [
-            n for n in self.grammar.outer if n.symmetric and isinstance(n, Collection)
-        ]
-        if self.grammar.labelled or not symmetric:
+        copied = [node for node in self.grammar.outer if node.copied]
+        if not copied:
             return 1
         plain = self.expansion(1)
         cost = least_costs(plain.root, log_x)
-        images = [plain.images.get((c, 1)) for n in symmetric for c in n.children]
+        images = [plain.images.get((c, 1)) for n in copied for c in n.children]
         cheapest = min([cost.get(item, -log_x) for item in images], default=-log_x)
         most = plain.root.most
         if cheapest <= 0.0:

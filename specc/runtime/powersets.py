@@ -23,6 +23,7 @@ from specc.runtime.walks import digest, preorder
 class PowerSet(Unordered):
     """`kinds` bounds the number of different components that there are."""
 
+    copied = True
     number = staticmethod(exactly)  # its series are alternating sums
 
     def __init__(self, item: Operand, lo: int = 0, hi: float = inf, kinds: float = inf):

@@ -83,18 +83,12 @@ class LooseOracle(Oracle):
                     )
             return Sum(ways)
 
-        large = Slice(item, self.small + 1, inf)
-        last = term.hi if term.hi < inf else term.lo
-        ways = [
-            Product(
-                [
-                    smaller(len(goals), max(term.lo - k, 0), term.hi - k),
-                    Repeat(large, SET, k, k if k < last else term.hi),
-                ],
-                add,
-            )
-            for k in range(int(last) + 1)
-        ]
+        large, ways = Slice(item, self.small + 1, inf), []
+        last = int(term.hi) if term.hi < inf else term.lo
+        for k in range(last + 1):  # large components; if last, so many or more
+            small = smaller(len(goals), max(term.lo - k, 0), term.hi - k)
+            others = Repeat(large, SET, k, k if k < last else term.hi)
+            ways.append(Product([small, others], add) if others.hi else small)
         return Sum(ways)
 
     def subsets(self, term: Thinned, item: Term, goal: Goal) -> list[Term]:
@@ -194,5 +188,7 @@ class Sifted:
 
     def searched(self, run: Run, request: Request) -> Drawn:
         """As `draw`, but in a class with many repeats: for testing that path."""
+        if self.grammar.weighted:
+            raise NoTermError("a weighted PowerSet has no looser class")
         tuned = self.loose(request.size // 3)
         return self.sift(run, lambda run: tuned.searched(run, request))
