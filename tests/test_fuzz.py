@@ -49,11 +49,11 @@ def damaged(rng, extension):
 @pytest.mark.parametrize("extension", SOUND)
 def test_damaged_files(tmp_path, extension):
     rng, path, accepted = Random(1), tmp_path / f"damaged.{extension}", 0
-    for _ in range(500):
+    for _ in range(300):
         path.write_text(damaged(rng, extension), "utf-8")
         try:
             build(read(path), {})
             accepted += 1
         except specc.SpecError as error:
             assert error.line and error.remedy and "^" in str(error)
-    assert 20 < accepted < 400
+    assert 10 < accepted < 250

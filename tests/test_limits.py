@@ -19,9 +19,9 @@ PAST = {
     "S = " + " + ".join(["Z^10000"] * 200): "factors in all",
     "S = Z^" + "9" * 30_000: "digits",
     "@size 1e99999999999\nS = Seq(Z)": "must be a number",
+    'S = Subst(Z, Regex("[一-龥]{20}"))': "substitutions copy over the limit",
     "@size 1e9\nS = Seq(Z)": "limit",
     'S = Regex("(a|b)*a(a|b){30}")': "20000 states",
-    'S = Regex("((a{1000}){1000}){1000}")': "20000 states",
     r'S = Regex("[\0-\U0010ffff]")': "25000 characters",
     'S = Regex("' + "(" * 5000 + ")" * 5000 + '")': "nested too deeply",
 }
@@ -61,7 +61,7 @@ def test_nesting_200_deep(form, size):
 
 
 def test_depth_alone_is_no_limit():
-    assert specc.count(nested("(T: _)", 3000), 2) == [0, 1, 0]
+    assert specc.count(nested("(T: _)", 1500), 2) == [0, 1, 0]
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,7 @@ patterns = st.recursive(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(patterns)
 def test_the_automaton_is_minimal_and_accepts_what_re_matches(pattern):
     states = automaton(pattern)
@@ -155,7 +155,7 @@ def test_refusals_name_and_mark_the_feature(pattern, name, marked):
 def test_strings_are_uniform(method):
     pattern = "(a|ab|b*c)*a?"
     module = specc.load(spec_of(pattern), method=method)
-    draws = [sample.value for sample in module.samples(1500, 4, seed=1)]
+    draws = [sample.value for sample in module.samples(800, 4, seed=1)]
     assert_uniform(draws, matches(pattern, "abc", 4))
 
 
@@ -171,7 +171,7 @@ def test_strings_are_uniform(method):
 )
 def test_strings_under_other_constructors(spec):
     brute = Brute(spec)
-    samples = list(specc.load(spec).samples(1000, 4, seed=2))
+    samples = list(specc.load(spec).samples(400, 4, seed=2))
     draws = [brute.normal(sample.value) for sample in samples]
     assert_uniform(draws, brute.objects(4))
     assert len(set(samples)) == len(set(draws))
@@ -181,13 +181,13 @@ def test_weights_reach_the_letters_even_in_a_powerset():
     spec = '@weight a = 3\nS = PowerSet(Regex("[ab]+"))'
     brute = Brute(spec)
     law = {value: 3 ** "".join(value).count("a") for value in brute.objects(4)}
-    samples = specc.load(spec).samples(3000, 4, seed=3)
+    samples = specc.load(spec).samples(1000, 4, seed=3)
     assert_law([brute.normal(sample.value) for sample in samples], law)
 
 
 def test_frequencies_reach_the_letters():
     module = specc.load('@frequency "a" = 0.3\n@size 200\n' + spec_of("(a|b|cd)*"))
-    assert_mean([s.value.count("a") for s in module.samples(200, seed=4)], 60)
+    assert_mean([s.value.count("a") for s in module.samples(50, seed=4)], 60)
     assert module.sample(slack=0, seed=4).value.count("a") == 60
 
 

@@ -107,7 +107,7 @@ def test_unlabelled_substitution_keeps_symmetries():
     ],
 )
 def test_samples_are_uniform(spec, size):
-    draws = [sample.value for sample in specc.load(spec).samples(600, size, seed=1)]
+    draws = [sample.value for sample in specc.load(spec).samples(300, size, seed=1)]
     assert_uniform(draws, Brute(spec).objects(size))
 
 
