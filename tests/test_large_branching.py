@@ -24,7 +24,7 @@ NAMES = [
 @pytest.mark.parametrize("name", NAMES)
 def test_radius_is_the_general_oracles(name):
     spec, _ = CLASSES[name]
-    module = load_large(spec)
+    module = load_large(spec, method="rejection")
     assert isinstance(module.SAMPLER.method, module.Ladder)
     assert pytest.approx(load(spec).SINGULARITY, rel=1e-9) == module.SINGULARITY
 
@@ -33,14 +33,15 @@ def test_radius_is_the_general_oracles(name):
 def test_exact_size(name):
     spec, size = CLASSES[name]
     brute, law = law_of(spec, size)
-    drawn = load_large(spec).samples(10 * len(law) + 100, size, seed=name)
+    module = load_large(spec, method="rejection")
+    drawn = module.samples(10 * len(law) + 100, size, seed=name)
     assert_law([brute.normal(s.value) for s in drawn], law)
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_boltzmann_between_known_parameters(name):
     spec, size = CLASSES[name]
-    module, rng, law = load_large(spec), Random(name), {}
+    module, rng, law = load_large(spec, method="rejection"), Random(name), {}
     x = 0.8 * min(module.SINGULARITY, 2)
     for n in range(size + 1):
         brute, weights = law_of(spec, n)
@@ -50,7 +51,7 @@ def test_boltzmann_between_known_parameters(name):
     assert_law([brute.normal(s.value) for s in drawn if s.size <= size], law)
 
 
-@pytest.mark.parametrize("name", ["two types", "polya", "set partitions", "forest"])
+@pytest.mark.parametrize("name", ["two types", "cayley", "set partitions", "forest"])
 def test_search_on_counts_where_there_are_few_knots(name):
     spec, size = CLASSES[name]
     module, (brute, law) = load_large(spec, tangled=False), law_of(spec, size)

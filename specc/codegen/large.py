@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import inf
+from math import inf, isqrt
 
 from specc.codegen.composition import echelon
 from specc.codegen.methods import GRAMMAR, sizes_of
@@ -32,6 +32,7 @@ from specc.runtime.tuned import Tuned
 SIZES, METHOD, FREE, TABLES = map(Variable, ["sizes", "method", "free", "tables"])
 SINGULARITY, VALUES, ORACLE = map(Variable, ["SINGULARITY", "VALUES", "oracle"])
 RUNGS = [4 * 16**k for k in range(6)]  # mean sizes, over the least, that get values
+TABLE_ENTRIES = 10**6
 
 
 @collector_paused()
@@ -59,7 +60,8 @@ def large_plan(system: ir.System) -> Plan:
     if oracle.automaton:
         parts += rational_parts(system, singularity)
     elif oracle.structure.solvable and singularity.kind is not Kind.PEAKED:
-        parts += term_parts(system, call(Oracle, GRAMMAR, SINGULARITY), scale, Classic)
+        classic = call(Classic, ORACLE, TABLES)
+        parts += term_parts(system, call(Oracle, GRAMMAR, SINGULARITY), scale, classic)
     else:
         values, means = ladder_of(weighted, singularity, size)
         comment = (
@@ -67,7 +69,7 @@ def large_plan(system: ir.System) -> Plan:
         )
         constants.append(Binding("VALUES", values, comment))
         known = call(LadderOracle, GRAMMAR, SINGULARITY, VALUES, means)
-        parts += term_parts(system, known, scale, Ladder)
+        parts += term_parts(system, known, scale, ladder_for(system))
     parts.append(Binding("sampler", call(Sampler, GRAMMAR, SIZES, METHOD, FREE)))
 
     with stage("Packing the rules", True):
@@ -92,6 +94,14 @@ def ladder_of(
     return {x: weighted.values(x) or {} for x in means}, means
 
 
+def ladder_for(system: ir.System) -> Call:
+    """Tables serve the sizes for which they take a second or so to fill."""
+    if system.settings.method == "rejection":
+        return call(Ladder, ORACLE, TABLES)
+    entries = TABLE_ENTRIES // len(system.exprs)
+    return call(Ladder, ORACLE, TABLES, small=min(entries, isqrt(100 * entries)))
+
+
 def rational_parts(system: ir.System, singularity: Singularity) -> list[Binding]:
     """The bindings `free` and `method`, for an automaton."""
     pole = max(round(singularity.exponent or 1), 1)
@@ -104,7 +114,7 @@ def rational_parts(system: ir.System, singularity: Singularity) -> list[Binding]
 
 
 def term_parts(
-    system: ir.System, oracle: Call, scale: Code, free: type[Classic]
+    system: ir.System, oracle: Call, scale: Code, free: Call
 ) -> list[Binding]:
     """The same for any other system. A search on counts has to solve it again."""
     settings = system.settings
@@ -116,7 +126,7 @@ def term_parts(
     return [
         Binding("oracle", oracle),
         Binding("tables", call(Recursive, GRAMMAR, scale)),
-        Binding("free", call(free, ORACLE, TABLES)),
+        Binding("free", free),
         Binding("method", method),
     ]
 

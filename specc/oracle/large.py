@@ -17,7 +17,7 @@ from specc.oracle.extended import mp
 from specc.oracle.singularity import Kind, Singularity
 from specc.oracle.steady import exp, log
 from specc.oracle.structure import structure_of
-from specc.oracle.transfer import PathMeans
+from specc.oracle.transfer import PathMeans, path_counts
 from specc.progress import stage
 from specc.runtime.automata import FINAL, Automaton
 from specc.runtime.grammar import Grammar
@@ -136,6 +136,13 @@ class LargeOracle:
         if self.automaton is None:
             return None
         return PathMeans(self.automaton, self.equations, dict(fixed), keys, size)
+
+    def counts(self, top: int) -> list[int] | None:
+        """The number of objects of each size, if the automaton gives it quickly."""
+        if self.automaton is None or self.grammar.labelled:
+            return None
+        with stage("Counting"):
+            return path_counts(self.automaton, top)
 
     def at(self, weights: Weights) -> Weighted:
         self.deepen(weights)

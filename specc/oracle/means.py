@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from functools import cached_property
 from math import inf
 from typing import Any
 
@@ -79,10 +80,13 @@ class TermMoments:
     def __init__(self, system: ir.System, weights: Weights, keys: list[str]) -> None:
         self.grammar, self.keys = grammar_of(system), keys
         self.fixed = {key: log(weight) for key, weight in weights.items()}
-        self.plain = Expansion(self.grammar, 1, self.grammar.start)
         self.roots: dict[int, Term] = {}
         signed = any(node.number is exactly for node in self.grammar.nodes)
         self.most_powers = MOST_SIGNED_POWERS if signed else MOST_POWERS
+
+    @cached_property
+    def plain(self) -> Expansion:
+        return Expansion(self.grammar, 1, self.grammar.start)
 
     def powers(self, logs: dict[str, float], log_x: float) -> float:
         """How many copies of one component matter; inf if they do not get lighter."""

@@ -65,15 +65,15 @@ def examined(system: ir.System) -> Structure:
 
     # Symmetries need every rule at x^2, x^3..., which only branching is sure to keep few.
     plain = kinds <= {ir.Kind.SEQUENCE}
-    if not (plain or settings.labelled) and (
-        ir.Kind.POWERSET in kinds or not branching
-    ):
+    copied = not (plain or settings.labelled)
+    if copied and (ir.Kind.POWERSET in kinds or not branching):
         return Structure()
     tangled = len(knots) > MOST_KNOTS
+    modest = len(exprs) <= MOST_SOLVABLE and not copied
     return Structure(
         large=tangled or len(exprs) * (1 + len(knots) / 20) > MOST_WORK,
         linear=plain and not branching and nesting[system.root] <= MOST_NESTED,
-        solvable=not tangled and (len(exprs) <= MOST_SOLVABLE or not knots),
+        solvable=not tangled and (modest or not knots),
         recursive=bool(knots),
     )
 

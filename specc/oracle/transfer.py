@@ -1,8 +1,8 @@
-"""The mean counts of a large automaton's paths of exactly one size."""
+"""A large automaton's paths of exactly one size: their number and mean counts."""
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from math import frexp, ldexp
 
 import numpy as np
@@ -12,10 +12,27 @@ from specc.oracle.equations import Equations
 from specc.oracle.fitting import Vector
 from specc.oracle.sparse import totals
 from specc.oracle.steady import log
+from specc.progress import tick
 from specc.runtime.automata import FINAL, INITIAL, Automaton
 from specc.runtime.terms import NoTermError
 
 MOST_CELLS = 2 * 10**7  # of the table
+
+
+def path_counts(automaton: Automaton, top: int) -> list[int]:
+    """How many paths there are of each size up to `top`."""
+    moves, counts = automaton.moves, []
+    longest = min(max(move.size for row in moves for move in row), top)
+    rows = deque[list[int]](maxlen=longest + 1)  # `rows[k]` is for k atoms fewer.
+    for size in range(top + 1):
+        tick()
+        rows.appendleft([0] * len(moves))
+        recent = list(rows)
+        for state in automaton.order:
+            ways = [recent[m.size][m.target] for m in moves[state] if m.size <= size]
+            recent[0][state] = sum(ways) + (state == FINAL and not size)
+        counts.append(recent[0][INITIAL])
+    return counts
 
 
 class PathMeans:

@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from math import inf
+from itertools import product
+from math import fsum, inf
 from typing import Protocol
 from weakref import WeakKeyDictionary
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
+from specc.ir.parts import subsystem
 from specc.oracle.approach import BoltzmannMeans, Moments
 from specc.oracle.fitting import Fit, Fitter, Vector, is_met
 from specc.oracle.means import TableMeans, TermMoments
 from specc.oracle.steady import exp
 from specc.oracle.structure import is_large
 from specc.progress import stage
+from specc.runtime.graphs import postorder
 from specc.runtime.terms import NoTermError
 
 TABLE_WORK = 3e5  # microseconds for the means at one set of weights
@@ -35,6 +38,16 @@ class Model(Protocol):
 
 class Tabulated(Model, Protocol):
     def cost(self) -> float: ...
+
+
+class Together:
+    """The means of a Hadamard product, whose parts are independent given its size."""
+
+    def __init__(self, parts: list[Model]) -> None:
+        self.parts, self.precision = parts, max(part.precision for part in parts)
+
+    def __call__(self, logs: Vector) -> Vector:
+        return list(map(fsum, zip(*[part(logs) for part in self.parts])))
 
 
 class Composition:
@@ -69,7 +82,12 @@ class Composition:
         cost = tables.cost() if tables else inf
         if tables and cost <= TABLE_WORK:
             yield tables
-        if self.system.horizon == inf:
+        root = ir.target(self.system.root)
+        if isinstance(root, ir.Hadamard) and root not in postorder(root.children):
+            parts = [subsystem(self.system, part) for part in root.children]
+            ways = [Composition(part, self.keys).models(size) for part in parts]
+            yield from (Together(list(models)) for models in product(*ways))
+        elif self.system.horizon == inf:
             yield self.boltzmann(size)
         if tables and TABLE_WORK < cost <= LAST_RESORT * TABLE_WORK:
             yield tables

@@ -9,7 +9,8 @@ from specc.runtime.classic import Aim, Classic, Replay, Trial
 from specc.runtime.grammar import Grammar
 from specc.runtime.graphs import components, is_cyclic
 from specc.runtime.oracle import Model, Oracle
-from specc.runtime.run import FREE_SIZE_LIMIT, Drawn, Run, collector_paused
+from specc.runtime.recursive import Recursive
+from specc.runtime.run import FREE_SIZE_LIMIT, Drawn, Request, Run, collector_paused
 from specc.runtime.solver import solve, sweep, weigh_at
 from specc.runtime.variates import exponential
 
@@ -54,7 +55,19 @@ class LadderOracle(Oracle):
 
 
 class Ladder(Classic):
-    """Any x is served from the next known one above it, by rejecting some large objects."""
+    """Any x is served from the next known one above it, by rejecting some large objects.
+
+    Sizes up to `small` come from the tables.
+    """
+
+    def __init__(self, oracle: Oracle, tables: Recursive, small: int = -1) -> None:
+        super().__init__(oracle, tables)
+        self.small = small
+
+    def draw(self, run: Run, request: Request) -> Drawn:
+        if request.hi <= self.small:
+            return self.tables.draw(run, request)
+        return super().draw(run, request)
 
     def rung(self, x: float) -> Aim:
         with collector_paused():

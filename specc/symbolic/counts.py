@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import gcd, inf
 from operator import add, mul
 from typing import TYPE_CHECKING
@@ -12,9 +12,12 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.runtime.grammar import Collection, Grammar, Node
+from specc.runtime.multisets import MultiSet
+from specc.runtime.powersets import PowerSet
 from specc.runtime.series import Series
-from specc.runtime.symmetry import Copies, Unordered
+from specc.runtime.symmetry import Copies
 from specc.runtime.tables import Tables, exactly
+from specc.symbolic.cardinalities import Cardinalities
 from specc.symbolic.divisors import multiplicative_counts
 
 if TYPE_CHECKING:
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
 
 LARGEST = 20_000
 FEW_TERMS, FEW_BITS = 200, 700  # Python's own integers are quicker below either.
+FEW_COMPONENTS = 6  # Up to this bound, a set has a series for each cardinality.
 STRIDE = 16  # terms whose lengths share one bound
 
 
@@ -42,14 +46,36 @@ class Outline:
 
 
 class Counts(Tables):
-    """Tables of whole numbers up to a degree. Labelled ones are not divided by n!."""
+    """Tables of whole numbers up to a degree. Labelled ones are not divided by n!.
 
-    def __init__(self, grammar: Grammar, top: int) -> None:
+    `smallest` has the least size of each node.
+    """
+
+    def __init__(
+        self, grammar: Grammar, top: int, smallest: Mapping[Node, int]
+    ) -> None:
         super().__init__(grammar, exactly)
-        self.top = top
+        self.top, self.smallest = top, smallest
         self.row = [1]  # of Pascal's triangle
         self.moduli: Moduli | None = None
         self.outlines: dict[int, Outline] = {}
+
+    def translate(self, node: Node, power: int) -> Series:
+        if not (isinstance(node, Collection) and node.symmetric):
+            return node.series(self)
+        (item,) = node.children
+        least = self.smallest.get(item, 0)
+        if least > 0 and node.hi >= self.top // least:
+            node.hi = inf  # A bound costs time, and this one makes no difference.
+        bound = node.hi if node.hi < inf else node.lo
+        if (
+            least > 0
+            and bound > FEW_COMPONENTS
+            and isinstance(node, MultiSet | PowerSet)
+        ):
+            sign = 1 if isinstance(node, MultiSet) else -1
+            return Cardinalities(self.of(item), node.lo, node.hi, sign)
+        return node.series(self)
 
     def counts(self) -> list[int]:
         self.prepare()
@@ -118,16 +144,6 @@ class Counts(Tables):
         return self.moduli if self.moduli.has_room(a, b) else None
 
 
-def loosen(node: Collection, least: float, n: int) -> None:
-    """Bounds cost time, so drop those that make no difference up to size n."""
-    if node.symmetric and least > 0:
-        most = int(n // least)  # components
-        if node.lo > most and isinstance(node, Unordered):
-            node.lo, node.hi = 1, 0
-        elif node.hi >= most:
-            node.hi = inf
-
-
 def counts_of(system: ir.System, n: int) -> list[int]:
     """For the sizes 0..n. Weights play no part."""
     if system.settings.multiplicative:
@@ -138,7 +154,5 @@ def counts_of(system: ir.System, n: int) -> list[int]:
         raise SpecError(cause, remedy="`specc analyze` gives the growth of the counts")
     nodes: dict[ir.Expr, Node] = {}
     grammar = grammar_of(system, nodes=nodes)
-    for expr, node in nodes.items():
-        if isinstance(expr, ir.Collection) and isinstance(node, Collection):
-            loosen(node, system.sizes[expr.children[0]].least, n)
-    return Counts(grammar, n).counts()
+    smallest = {nodes[expr]: system.sizes[expr].least for expr in nodes}
+    return Counts(grammar, n, smallest).counts()
