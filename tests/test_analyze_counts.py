@@ -36,6 +36,8 @@ def necklaces(n):
         (f"S = Set({PART}, card <= 1000)", 1000, partition),
         (f"S = Set({PART}, card = 3)", 1000, lambda n: round(n * n / 12)),
         (f"S = Set({PART}, card = 1000)", 999, lambda n: 0),
+        (f"S = Set({PART}, card = 100)", 200, lambda n: partition(100)),
+        (f"S = PowerSet({PART}, card = 20)", 230, lambda n: partition(20)),
         (f"S = PowerSet({PART})", 100, lambda n: 444793),
         ('S = Cycle("a" + "b")', 1000, necklaces),
         (f"S = Subst({PART}, Seq(Z))", 1000, lambda n: 2 ** (n - 1)),
@@ -70,6 +72,23 @@ def test_shortcuts_change_nothing(universe, kind, bound, monkeypatch):
     expected = [c * (factorial(n) if universe else 1) for n, c in enumerate(plain)]
     for n in 0, 7, 17, 22:
         assert specc.count(spec, n) == expected[: n + 1]
+
+
+@pytest.mark.parametrize("kind", ["Set", "PowerSet"])
+@pytest.mark.parametrize("bound", ["card >= 2", "card <= 1", "card <= 5", "card = 3"])
+@pytest.mark.parametrize(
+    "rules", ["S = Z + Z * {}(S, {})", "S = {}(Z^2 + Z^2 + Z^3 + Z^7 + Z^9, {})"]
+)
+def test_packed_cardinalities(kind, bound, rules, monkeypatch):
+    spec = rules.format(kind, bound)
+    expected = specc.count(spec, 70)
+    monkeypatch.setattr(counts, "FEW_COMPONENTS", 0)
+    assert specc.count(spec, 70) == expected
+
+
+def test_a_recursion_through_a_large_set():
+    """At most one inner node up to size 24; at 25, one may hold another."""
+    assert specc.count("S = Z + Set(S, card >= 13)", 26)[12:] == [0, *[1] * 12, 2, 3]
 
 
 def test_weights_play_no_part():

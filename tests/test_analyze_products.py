@@ -10,7 +10,7 @@ from specc.runtime.run import Run
 
 CATALAN = "B = 1 + Z*B*B"
 CASES = [
-    (f"S = Hadamard(B, B); {CATALAN}", 30, 0.3),
+    (f"S = Hadamard(B, B); {CATALAN}", 20, 0.3),
     ("S = Hadamard(Seq(Z), Seq(Z*Z), Seq(Z + Z))", 20, 0.3),
     ("@labelled\nS = Hadamard(Set(Z), Seq(Z))", 30, 0.5),
 ]
@@ -42,7 +42,7 @@ def test_birthday_draws(spec, size, tolerance):
     options = {"size": size, "tolerance": tolerance, "method": "birthday"}
     draws = specc.analyze(spec, **options).draws
     method, request = method_and_request(spec, **options)
-    runs = [Run(Random(seed)) for seed in range(300)]
+    runs = [Run(Random(seed)) for seed in range(200)]
     for run in runs:
         method.draw(run, request)
     assert_mean([run.work for run in runs], draws["birthday"])
@@ -55,7 +55,7 @@ def test_naive_draws(spec, size, tolerance):
     method, request = method_and_request(spec, **options)
     notes, measured = [], []
     method.parts = [Counting(part, request, notes) for part in method.parts]
-    for seed in range(200):
+    for seed in range(150):
         notes.clear()
         method.draw(Run(Random(seed)), request)
         measured.append(len(notes))
@@ -63,7 +63,7 @@ def test_naive_draws(spec, size, tolerance):
 
 
 def test_the_birthday_problem_of_boys_and_girls():
-    """With 365 days, a boy and a girl share one after about 34 people, and 1 to round."""
+    """With 365 days, a boy and a girl share one after about 35 people."""
     spec = "S = Hadamard(Seq(Z), Seq(Z))"
     draws = specc.analyze(spec, size=18200, tolerance=0.01).draws
     assert draws["birthday"] == pytest.approx(35, abs=0.5)

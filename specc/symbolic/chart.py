@@ -55,8 +55,11 @@ class Axis:
         if self.logarithmic:
             label = '10<tspan dy="-5" font-size="10">{:.0f}</tspan>'
         else:
-            label = "{:,.0f}" if whole else "{:.3g}"
-        return [(self.place(level), label.format(level)) for level in levels]
+            label = "{:,.0f}" if whole else "{:.1e}" if step < 1e-4 else "{:.3g}"
+        return [
+            (self.place(v), label.format(v) if v or self.logarithmic else "0")
+            for v in levels
+        ]
 
 
 def text(x: float, y: float, markup: str, more: str = 'text-anchor="middle"') -> str:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 LARGEST = 20_000
 FEW_TERMS, FEW_BITS = 200, 700  # Python's own integers are quicker below either.
-FEW_COMPONENTS = 6  # Up to this bound, a set has a series for each cardinality.
+FEW_COMPONENTS = 12  # Up to this bound, a set has a series for each cardinality.
 STRIDE = 16  # terms whose lengths share one bound
 
 

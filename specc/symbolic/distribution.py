@@ -32,7 +32,7 @@ def distribution_of(model: Model) -> Chart:
     if model.large and kind is not Kind.FLAT:
         raise SpecError("this system has too many rules to plot", remedy=REMEDY)
     lo, hi = window(model, x)
-    heavy = kind is Kind.PEAKED
+    heavy = is_heavy(model)
     support, shares = support_of(model.system), [k / MARKS for k in range(MARKS + 1)]
     spots = (lo * (hi / lo) ** s if heavy else lo + (hi - lo) * s for s in shares)
     sizes = {support.above(round(spot)) for spot in spots}
@@ -57,11 +57,18 @@ def distribution_of(model: Model) -> Chart:
     return Chart(title, note, marks, model.size, heavy)
 
 
+def is_heavy(model: Model) -> bool:
+    """Whether the chance of a size falls like a power of it, which needs log axes."""
+    exponent = model.singularity.exponent
+    return model.singularity.kind is Kind.PEAKED or (exponent or 1) < 1
+
+
 def window(model: Model, x: float) -> tuple[int, int]:
     """The sizes that show the shape of the law."""
     least, most = model.sizes.least, model.sizes.most
-    if model.singularity.kind is Kind.PEAKED:
-        return max(least, 1), 100 * max(model.size, least, 10)
+    if is_heavy(model):
+        reach = 100 if model.singularity.kind is Kind.PEAKED else 10
+        return max(least, 1), reach * max(model.size, least, 10)
     if most - least <= MARKS:
         return least, int(most)
     mean, deviation = (model.size, model.size) if model.large else model.spread(x)

@@ -7,10 +7,9 @@ from math import inf
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.parts import outer_children
 from specc.oracle.singularity import Kind, Singularity
-from specc.runtime.graphs import postorder
 from specc.runtime.menus import MENU_SIZES
+from specc.runtime.powersets import PowerSet
 from specc.runtime.series import Times
 from specc.runtime.tables import Tables
 from specc.symbolic.facts import Fact
@@ -49,18 +48,11 @@ def method_of(model: Model) -> tuple[str, str | None]:
         return "matched", None
     if reason := why_tables(system, model.singularity):
         return "recursive", reason
-    if has_powerset(system):
+    if any(type(node) is PowerSet for node in model.grammar.outer):
         if model.singularity.radius < 1 and not model.grammar.weighted:
             return "sifted", None
         return "rejection", "a PowerSet here would often have repeats"
     return "tuned", None
-
-
-def has_powerset(system: ir.System) -> bool:
-    outer = postorder([system.root], outer_children)
-    return any(
-        isinstance(e, ir.Collection) and e.kind is ir.Kind.POWERSET for e in outer
-    )
 
 
 def why_tables(system: ir.System, singularity: Singularity) -> str | None:
