@@ -1,4 +1,4 @@
-"""Exact sizes, empty windows, limits, `analyze` and the modules of multiplicative classes."""
+"""Exact sizes, empty windows, limits and `analyze`, where sizes multiply."""
 
 import pickle
 from functools import cache

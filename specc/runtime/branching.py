@@ -90,7 +90,8 @@ class Fork:
         """Make the choice, where there are no `sums`. None if there is no step yet."""
         term, forks, rng = self.term, self.forks, growth.run.rng
         if isinstance(term, Selective):
-            return Steering(term, forks, term.steer(growth)).take(growth)
+            growth.todo.append(Steering(term, forks, term.steer(growth)))
+            return None
         if isinstance(term, Repeat):
             self.law = self.law or term.law([forks.logs[term.children[0]]])
             count = self.law.draw(rng)

@@ -164,19 +164,19 @@ class DivisorTables(Tables):
 
     def fill(self, degree: int) -> None:
         lattice = self.lattice
-        for index in range(self.degree + 1, degree + 1):
-            twin, below = lattice.twins[index], list[int]()
-            whole = index == len(lattice.twins) - 1
+        for i in range(self.degree + 1, degree + 1):
+            twin, below = lattice.twins[i], list[int]()
+            whole = i == len(lattice.twins) - 1
             for series in self.order if whole else self.inner_order:
-                if twin < index:
-                    series.c[index] = series.c[twin]
-                elif index and self.is_dense(series):
-                    below = below or lattice.below(index)
+                if twin < i:
+                    series.c[i] = series.c[twin]
+                elif i and self.is_dense(series):
+                    below = below or lattice.below(i)
                     left, right = (itemgetter(*below)(s.c) for s in series.children)
-                    series.c[index] = sum(map(mul, left, reversed(right)))
+                    series.c[i] = sum(map(mul, left, reversed(right)))
                 else:
-                    series.c[index] = self.coefficient(series, index)
-            self.degree = index
+                    series.c[i] = self.coefficient(series, i)
+            self.degree = i
 
     def is_dense(self, series: Series) -> bool:
         return isinstance(series, Times) and self.sparse.keys().isdisjoint(
@@ -243,9 +243,7 @@ class DivisorTables(Tables):
                 opened.append(len(out))
             elif isinstance(step, Close):
                 start = opened.pop()
-                out[start:] = (
-                    step.edit(out[start:]) if step.edit else [tuple(out[start:])]
-                )
+                out[start:] = step.edit(out[start:])
             else:
                 step(run, todo, out)
         return out[0]

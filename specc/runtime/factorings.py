@@ -142,7 +142,7 @@ class Factored:
     def nearest(self, lo: int, hi: int, limit: int) -> Iterator[int]:
         """The sizes next to a window on either side, as far as they are quick to find."""
         for edge, side in ((lo, -1), (hi, 1)):
-            width = 8 if self.dense else max(edge >> 10, 8)
+            width = 2 if self.dense else max(edge >> 10, 8)
             with suppress(OutOfReachError):
                 while 1 <= edge + side <= limit:
                     first, last = sorted([edge + side, min(edge + side * width, limit)])

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
-from itertools import count, takewhile
+from itertools import takewhile
 from math import exp, fsum, inf, log, log2
 
 from specc.runtime.grammar import Atom
@@ -95,7 +95,7 @@ class Integers(Among):
         return k not in self.lookup
 
     def members(self) -> Iterator[int]:
-        return filter(self.holds, count(1))
+        return filter(self.holds, range(1, 1 << 62))
 
     @cached_property
     def octave(self) -> int:

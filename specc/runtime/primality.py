@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache
-from itertools import compress, count
+from itertools import compress
 from math import gcd, isqrt, prod
 
 TRIAL_BOUND = 4096  # Smaller factors are found by division.
@@ -85,7 +85,9 @@ def passes_lucas(n: int) -> bool:
     """Whether an odd n is a strong Lucas probable prime, with Selfridge's parameters."""
     if isqrt(n) ** 2 == n:
         return False
-    d = next(d for k in count(5, 2) if jacobi(d := k if k % 4 == 1 else -k, n) < 0)
+    d = 5
+    while jacobi(d, n) >= 0:  # 5, -7, 9, -11, ...
+        d = -d - 2 if d > 0 else 2 - d
     q, (odd, twos) = (1 - d) // 4, odd_part(n + 1)
     v, w, power = 2, 1, 1  # V(k), V(k + 1) and q^k, for the leading bits k of `odd`
     for bit in bin(odd)[2:]:

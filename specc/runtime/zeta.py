@@ -37,7 +37,8 @@ def zeta_tail(s: float, start: int, order: int) -> float:
         total += coefficient * term
         term *= (z + 2 * j + 1) * (z + 2 * j + 2) / (n * n)
     slope = total.imag * 1e30
-    return n**-s * (total.real * log2(n) - slope / LN2 if order else total.real)
+    first: float = n**-s
+    return first * (total.real * log2(n) - slope / LN2 if order else total.real)
 
 
 def power_sum(numbers: range | list[int], s: float, order: int) -> float:

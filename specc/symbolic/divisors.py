@@ -32,7 +32,9 @@ class Sieve:
         import numpy as np
 
         self.tables, self.top, self.kind = tables, top, kind
-        self.rows = {series: np.zeros(top + 1, kind) for series in tables.order}
+        self.rows: dict[Series, Array] = {
+            series: np.zeros(top + 1, kind) for series in tables.order
+        }
         self.primes = np.array(primes_below(top + 2), np.int64)
         self.depths = np.zeros(top + 1, np.int8)  # the number of prime factors
         if any(isinstance(series, Theta) for series in tables.order):
