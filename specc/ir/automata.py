@@ -52,7 +52,7 @@ class Nondeterministic:
         numbers = {block_of[state]: 0 for state in order}
         states = []
         for state in order:  # which grows meanwhile
-            letters = defaultdict(list)
+            letters: dict[int, list[str]] = defaultdict(list)
             for kind, target in sorted(table[state].items()):
                 if target in block_of:
                     if block_of[target] not in numbers:

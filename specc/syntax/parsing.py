@@ -50,7 +50,7 @@ class Reader:
     def warn_of_guess(self, parsed: Tree[Token]) -> None:
         """A wrong code page does no harm in a comment, but it would change a literal."""
         guessed = self.document.source.guessed
-        parts = (p for match in parsed.iter_subtrees_topdown() for p in match.children)
+        parts = (part for match in parsed.iter_subtrees() for part in match.children)
         for span in (self.span(part) for part in parts if isinstance(part, Token)):
             if not guessed.isdisjoint(range(span.start, span.stop)):
                 cause = "this is not UTF-8, so it was read as Windows-1252"
