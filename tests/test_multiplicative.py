@@ -33,6 +33,7 @@ CLASSES = {
     "squarefree": ("N = PowerSet(Primes, card >= 1)", 2, 40),
     "distinct few": (f"F = PowerSet({OVER_ONE}, 2 <= card <= 3)", 24, 42),
     "distinct listed": ("F = PowerSet({2, 3, 4, 6} | {2, 3}, card >= 2)", 12, 36),
+    "distinct words": ("F = PowerSet(Seq({2, 3}, 1 <= card <= 2))", 20, 80),
     "distinct light": ("@weight A = 0.5\nF = PowerSet(A: Primes | B: {2, 4})", 6, 16),
     "identity trees": ("T = {2, 3} * PowerSet(T)", 12, 36),
     "sets of sets": ("F = PowerSet(Set({2, 3}, card >= 1))", 12, 54),

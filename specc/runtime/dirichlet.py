@@ -66,15 +66,18 @@ class DirichletOracle:
         if margin < 1e-9:
             return 0.0
 
+        # The alternating series of a PowerSet needs s > 0, even if the class is finite.
+        edge = 0.0 if self.signed and self.abscissa == -inf else self.abscissa
+
         # u runs over the whole line, and the log of the mean is nearly linear in it.
         def s_at(u: float) -> float:
-            if self.abscissa == -inf:
+            if edge == -inf:
                 return 0.5 - sinh(u) / min(most - least, 10.0)
-            return self.abscissa + exp(-u)
+            return edge + exp(-u)
 
         def error(u: float) -> float:
             s = s_at(u)
-            step = 0.001 * min(1.0 / target, s - self.abscissa)
+            step = 0.001 * min(1.0 / target, s - edge)
             try:
                 root = self.root(self.powers(s, bits + 4, 9.0), order)
             except NoTermError:
@@ -85,8 +88,12 @@ class DirichletOracle:
             above = (here - next_) / (step * LN2) - least
             return inf if here == inf else log(max(above, 1e-9) / (target - least))
 
-        start = 0.0 if self.abscissa == -inf else log(target + 1.0) / 2
-        limit = 12.0 if self.abscissa == -inf else log(1e3 * (target + 1.0))
+        if edge == -inf:
+            start, limit = 0.0, 12.0
+        elif edge > self.abscissa:
+            start, limit = 0.0, -log(80.0 / MOST_SIGNED_COPIES)
+        else:
+            start, limit = log(target + 1.0) / 2, log(1e3 * (target + 1.0))
         close = 0.1 * min(1.0, margin * 4) / sqrt(target + 1.0)
         return s_at(secant(error, start, limit, close))
 

@@ -10,7 +10,7 @@ from typing import Any
 from specc.runtime.branching import Growth, Move, Pending, Selective, exact_size
 from specc.runtime.divisors import DivisorTables, chosen
 from specc.runtime.factors import Among, Factor, NumberTerm
-from specc.runtime.grammar import Alt, Atom, Node, OneOf, Prod
+from specc.runtime.grammar import Alt, Atom, Node, OneOf, Prod, Seq
 from specc.runtime.graphs import postorder
 from specc.runtime.lengths import SET, Length
 from specc.runtime.primality import OutOfReachError
@@ -31,6 +31,8 @@ Listed = tuple[Value, int, float]  # an object, its size and its weight
 class Distinct(Unordered):
     """A `PowerSet` of components whose sizes multiply."""
 
+    copied = True
+
     def series(self, tables: Tables) -> Series:
         sets = sets_by_cardinality(self, tables, -1)
         return DistinctSeries(self, tables.of(self.children[0]), sets)
@@ -46,7 +48,7 @@ class Distinct(Unordered):
 
 
 def listed_objects(root: Node) -> list[Listed] | None:
-    """Every object, if unions and products of atoms make only a few."""
+    """Every object, if unions, products and sequences of atoms make only a few."""
     found: dict[Node, list[Listed]] = {}
     for node in postorder([root]):
         if not all(child in found for child in node.children):
@@ -60,18 +62,29 @@ def listed_objects(root: Node) -> list[Listed] | None:
             found[node] = [(node.text, 1, node.weight)]
         elif isinstance(node, OneOf):
             found[node] = [entry for part in parts for entry in part]
-        elif isinstance(node, (Prod, Alt)) and prod(map(len, parts)) <= MOST_LISTED:
-            found[node] = [
-                (
-                    node.join(None, [value for value, _, _ in row]),
-                    prod([size for _, size, _ in row]),
-                    prod([weight for _, _, weight in row], start=node.weight),
-                )
-                for row in product(*parts)
-            ]
+        elif isinstance(node, (Prod, Alt)):
+            found[node] = joined(node, product(*parts))
+        elif isinstance(node, Seq) and node.hi <= MOST_LISTED:
+            lengths = range(node.lo, int(node.hi) + 1)
+            rows = (row for k in lengths for row in product(*parts, repeat=k))
+            found[node] = joined(node, rows)
         else:
             return None
-    return found[root] if len(found[root]) <= MOST_LISTED else None
+        if len(found[node]) > MOST_LISTED:
+            return None
+    return found[root]
+
+
+def joined(node: Node, rows: Iterator[Sequence[Listed]]) -> list[Listed]:
+    """The objects with these parts, up to the first that is one too many."""
+    return [
+        (
+            node.join(None, [value for value, _, _ in row]),
+            prod([size for _, size, _ in row]),
+            prod([weight for _, _, weight in row], start=node.weight),
+        )
+        for row in islice(rows, MOST_LISTED + 1)
+    ]
 
 
 def taken_or_left(items: Sequence[Term], lo: int, hi: float) -> Term:
