@@ -57,6 +57,8 @@ def test_flags_win_over_directives(cli):
         ("--completion csh", "invalid choice"),
         ("sample", "required: SPEC"),
         ("sample missing.cs", "cannot read missing.cs"),
+        ("sample motzkin.py", "run `python motzkin.py`"),
+        ("verify motzkin.cs --at 1e7", "within reach up to size"),
         ("sample .", "cannot read ."),
         ("sample motzkin.cs --sise 3", "did you mean --size?"),
         ("sample motzkin.cs --size -1", "must not be negative"),

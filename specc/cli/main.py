@@ -94,8 +94,17 @@ def dispatch(arguments: Sequence[str]) -> int:
     if "run" not in flags:
         parser.print_help(sys.stderr)
         return 2
+    if first != "verify":
+        refuse_modules(flags.specs if "specs" in flags else [flags.spec])
     status: int = flags.run(flags)
     return status
+
+
+def refuse_modules(specs: Iterable[Path]) -> None:
+    for spec in specs:
+        if spec.suffix == ".py":
+            remedy = f"give its specification; to sample from it, run `python {spec}`"
+            raise SpecError(f"{spec} is a module, not a specification", remedy=remedy)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -6,16 +6,18 @@ from bisect import bisect
 from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
 from functools import cache
-from math import inf, log
+from math import inf, log, sqrt
 from typing import Any
 
+from specc.errors import SpecError
 from specc.runtime.grammar import Grammar
 from specc.runtime.series import Number
 from specc.runtime.tables import Tables
 from specc.verify.exact import DIGITS, Exact, Feature, Window, logarithm
 
 TABLE_WORK = 1_500_000  # products for one table, which take a fraction of a second
-UTMOST_WORK = 3 * 10**8  # the same, for a size that was asked for
+UTMOST_WORK = 10**8  # the same, for a size that was asked for
+TRIAL_TOP = 256  # Tables this long show how the work grows.
 LEAST_TOP = 24  # Tables go this far, however long they take.
 LADDER = (10, 30, 100, 400, 1000)
 
@@ -43,6 +45,17 @@ class Precise(Tables):
                 self.work += 8 * len(self.order)
         return series.c
 
+    def reach(self, work: float) -> float:
+        """Roughly how far so much work takes the tables, if it is a n^2 + b n."""
+        self.totals(TRIAL_TOP // 2, work)
+        half = self.work
+        self.totals(TRIAL_TOP, work)
+        if self.degree < TRIAL_TOP:
+            return self.degree if self.work > work else inf
+        a = max(2 * (self.work - 2 * half), 0)  # with n in units of TRIAL_TOP
+        b = self.work - a
+        return TRIAL_TOP * 2 * work / (b + sqrt(b * b + 4 * a * work))
+
 
 class Additive(Exact):
     def __init__(
@@ -53,8 +66,13 @@ class Additive(Exact):
         self.tables = cache(lambda *tilt: Precise(self.tilted(*tilt), Decimal))
         # Where objects hold copies of their parts, tilted tables cost more.
         copies = self.grammar.symmetric and not self.grammar.labelled
-        work = UTMOST_WORK if asked else effort * TABLE_WORK / (3 if copies else 1)
+        work = 2 * UTMOST_WORK if asked else effort * TABLE_WORK / (3 if copies else 1)
         tables = self.tables(Feature(0), 0.0)
+        if asked and asked > TRIAL_TOP and asked > (reach := tables.reach(UTMOST_WORK)):
+            cause = (
+                f"exact means for this class are within reach up to size {int(reach)}"
+            )
+            raise SpecError(cause, remedy="give --at a smaller size, or leave it out")
         aim = min(max(asked or LADDER[-1], 200), sizes.limit)
         totals = counts = tables.totals(aim, work)
         self.top = tables.degree

@@ -38,12 +38,11 @@ def findings(
         paths = paths_of(load, exact.grammar)
         draws = draw_checks(paths, exact, size)
         stages = literal_checks(module, exact), seeded(draws, seed, effort)
+    except SpecError:
+        raise
     except Exception as error:  # An altered module may raise anything.
         yield Finding(Verdict.FAILED, "loading", f"{type(error).__name__}: {error}")
         return
-    if size and exact.top < size and not (exact.whole or exact.multiplicative):
-        cause = f"exact means for this class are within reach up to size {exact.top}"
-        raise SpecError(cause, remedy="give --at a smaller size, or leave it out")
     for checks in stages:
         sound = True
         for subject, check in checks.items():

@@ -79,7 +79,7 @@ def check_code(source: str, origin: Origin, fresh: str | None) -> str:
     altered = [s for s in found if ast.dump(s) not in known]
     if altered:
         places = ", ".join(f"{name_of(s)} (line {s.lineno})" for s in altered[:3])
-        raise Fault(
-            f"differs from {reference} in {places}{', ...' * bool(altered[3:])}"
-        )
+        places += ", ..." * bool(altered[3:])
+        cause = "it was edited, or made by another build of specc"
+        raise Fault(f"differs from {reference} in {places}\n{cause}")
     return f"the same as {reference}"
