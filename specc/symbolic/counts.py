@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
+from specc.oracle.structure import is_large, structure_of
 from specc.runtime.grammar import Collection, Grammar, Node
 from specc.runtime.multisets import MultiSet
 from specc.runtime.powersets import PowerSet
@@ -152,6 +153,11 @@ def counts_of(system: ir.System, n: int) -> list[int]:
     if n > limit:
         cause = f"this class can be counted up to size {limit}, not {n}"
         raise SpecError(cause, remedy="`specc analyze` gives the growth of the counts")
+    if is_large(system) and structure_of(system).linear:
+        from specc.oracle.large import large_oracle  # which loads NumPy
+
+        if counts := large_oracle(system).counts(n):
+            return counts
     nodes: dict[ir.Expr, Node] = {}
     grammar = grammar_of(system, nodes=nodes)
     smallest = {nodes[expr]: system.sizes[expr].least for expr in nodes}
