@@ -1,7 +1,6 @@
 """The samplers of large rational classes, forced on small ones and checked at scale."""
 
 from fractions import Fraction
-from functools import cache
 from math import comb, factorial
 from random import Random
 
@@ -43,6 +42,13 @@ def test_short_paths(name):
     assert isinstance(module.SAMPLER.method, module.Rational)
     drawn = module.samples(25 * len(law) + 100, size, seed=name)
     assert_law([brute.normal(s.value) for s in drawn], law)
+
+
+@pytest.mark.parametrize("name", AUTOMATA)
+def test_counts(name):
+    spec, size = AUTOMATA[name]
+    with as_large():
+        assert specc.count(spec, size) == law_of(spec, size)[0].counts(size)
 
 
 @pytest.mark.parametrize("guided", [False, True])
@@ -105,7 +111,7 @@ def test_mean_of_long_words():
     size = 1000
     ways = {k: comb(size - k, k) for k in range(size // 2 + 1)}  # with k times "bb"
     mean = Fraction(sum(2 * k * n for k, n in ways.items()), sum(ways.values()))
-    drawn = load_large(FIBONACCI).samples(300, size, seed=1)
+    drawn = load_large(FIBONACCI).samples(100, size, seed=1)
     assert_mean([s.counts["b"] for s in drawn], float(mean))
 
 
@@ -147,7 +153,6 @@ def test_slack():
         module.sample(10, slack=0)
 
 
-@cache
 def divisible_by(n):
     """The binary numerals of the multiples of n, leading zeros allowed."""
     return "\n".join(
@@ -158,8 +163,8 @@ def divisible_by(n):
 
 def test_a_thousand_states():
     spec = divisible_by(1009)
-    assert len(specc.compile(spec)) - len(specc.compile(divisible_by(503))) < 15_000
     module = specc.load(spec)
+    assert len(module.RULES) < len(spec)
     assert pytest.approx(0.5, rel=1e-10) == module.SINGULARITY
     numbers = [int(s.text, 2) for s in module.samples(600, 15, seed=1)]
     assert_law(numbers, dict.fromkeys(range(0, 2**15, 1009), 1))

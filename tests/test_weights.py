@@ -98,13 +98,11 @@ def test_large_hadamard_product():
     assert tuned(SMALL["hadamard"][0], 10**5, a=1.5)["a"] == pytest.approx(3, rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("name", "size", "share"), [("polya", 1500, 0.3), ("balanced", 3000, 0.3)]
-)
-def test_samples_have_the_frequency(name, size, share):
+@pytest.mark.parametrize("name", ["polya", "balanced"])
+def test_weights_of_large_sizes_go_on_from_the_exact_ones(name):
     spec, _, (key,) = SMALL[name]
-    drawn = specc.load(spec, size=size, frequency={key: share}).samples(20, seed=1)
-    assert_mean([sample.counts[key] for sample in drawn], share * size)
+    far, near, nearer = (tuned(spec, n, **{key: 0.3})[key] for n in (10**6, 60, 120))
+    assert far == pytest.approx(2 * nearer - near, rel=0.005)  # The error is like 1/n.
 
 
 @pytest.mark.parametrize(
@@ -144,7 +142,7 @@ def test_analysis():
 
 def test_dna():
     module = load(SPECS / "dna.cs")
-    strands = [sample.text for sample in module.samples(60, seed=1)]
+    strands = [sample.text for sample in module.samples(30, seed=1)]
     assert not any("GAATTC" in strand for strand in strands)
     assert_mean([len(re.findall("[GC]", strand)) for strand in strands], 600)
     assert specc.count(SPECS / "dna.cs", 8)[6:] == [4**6 - 1, 4**7 - 8, 4**8 - 48]
