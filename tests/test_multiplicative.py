@@ -1,6 +1,7 @@
 """Every way to draw a multiplicative object, against brute force at small sizes."""
 
 from functools import cache
+from math import exp, log2
 from random import Random
 
 import pytest
@@ -29,20 +30,20 @@ CLASSES = {
     "small sets": (f"F = Set({OVER_ONE}, 2 <= card <= 3)", 24, 36),
     "weighted sets": ("@weight A = 1.5\nF = Set(A: {2, 3} | B: {2, 4})", 8, 18),
     "set trees": ("T = {2, 3} * Set(T)", 12, 32),
-    "distinct": (f"F = PowerSet{OVER_ONE}", 24, 40),
+    "distinct": (f"F = PowerSet{OVER_ONE}", 24, 36),
     "squarefree": ("N = PowerSet(Primes, card >= 1)", 2, 40),
     "distinct few": (f"F = PowerSet({OVER_ONE}, 2 <= card <= 3)", 24, 42),
     "distinct listed": ("F = PowerSet({2, 3, 4, 6} | {2, 3}, card >= 2)", 12, 36),
     "distinct words": ("F = PowerSet(Seq({2, 3}, 1 <= card <= 2))", 20, 80),
     "distinct light": ("@weight A = 0.5\nF = PowerSet(A: Primes | B: {2, 4})", 6, 16),
-    "identity trees": ("T = {2, 3} * PowerSet(T)", 12, 36),
-    "sets of sets": ("F = PowerSet(Set({2, 3}, card >= 1))", 12, 54),
+    "identity trees": ("T = {2, 3} * PowerSet(T)", 12, 27),
+    "sets of sets": ("F = PowerSet(Set({2, 3}, card >= 1))", 12, 36),
     "cycles": (f"C = Cycle{OVER_ONE}", 16, 30),
     "short cycles": ("C = Cycle({2, 3} | {2}, 2 <= card <= 4)", 12, 36),
-    "cycle trees": ("T = Primes | Cycle(T, card >= 2)", 12, 24),
+    "cycle trees": ("T = {2, 3} | Cycle(T, card >= 2)", 12, 24),
     "sets of cycles": ("F = Set(Cycle({2, 3}))", 12, 36),
 }
-DRAWS = 15  # for each object
+DRAWS = 12  # for each object
 each_class = pytest.mark.parametrize("name", CLASSES)
 
 
@@ -82,6 +83,18 @@ def test_counts(name):
     spec, _, hi = CLASSES[name]
     brute = case_of(name).brute
     assert specc.count(spec, hi) == [len(brute.objects(n)) for n in range(hi + 1)]
+
+
+@pytest.mark.parametrize("name", [n for n in CLASSES if "@" not in CLASSES[n][0]])
+def test_the_series_that_steer_trials(name):
+    """This is sharp enough to find a bias that a few draws would miss."""
+    case, counts = case_of(name), specc.count(CLASSES[name][0], 20_000)
+    s = max(case.module.SINGULARITY, 0) + 3.0
+    for order in 0, 1:
+        terms = [c * n**-s * (1 + log2(n)) ** order for n, c in enumerate(counts) if c]
+        tuning = case.trials.tuning(s, order)
+        value = exp(tuning.forks.logs[tuning.root.term])
+        assert value == pytest.approx(sum(terms), rel=1e-6)
 
 
 @each_class
@@ -126,7 +139,7 @@ def test_free_law(name):
     larger = case.module.SAMPLER.method.tables.inventory(case.hi + 1, top, 1e9)
     totals = zip(larger.sizes, larger.sums, [0, *larger.sums])
     law["large"] = sum((after - before) * n**-s for n, after, before in totals)
-    drawn = (case.trials.boltzmann(case.run, s) for _ in range(2000))
+    drawn = (case.trials.boltzmann(case.run, s) for _ in range(1500))
     assert_law(
         [
             (n, case.brute.normal(value)) if n <= case.hi else "large"

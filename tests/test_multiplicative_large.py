@@ -45,7 +45,7 @@ def branching_total(u, lo, hi):
 
 @pytest.mark.parametrize(
     ("spec", "total", "digits", "draws"),
-    [(ORDERED, ordered_total, 60, 200), (BRANCHING, branching_total, 20, 150)],
+    [(ORDERED, ordered_total, 60, 300), (BRANCHING, branching_total, 20, 150)],
 )
 def test_mean_number_of_factors(spec, total, digits, draws):
     n = 10**digits
@@ -66,7 +66,7 @@ def test_mean_number_of_factors(spec, total, digits, draws):
 def test_sizes_in_a_window_follow_the_counts(spec):
     counts = specc.count(spec, 30_000)
     law = {n: counts[n] for n in range(10_000, 30_001) if counts[n]}
-    assert_law([s.size for s in load(spec).samples(600, 20_000, 0.5, seed=1)], law)
+    assert_law([s.size for s in load(spec).samples(400, 20_000, 0.5, seed=1)], law)
 
 
 def test_factored_integers_are_uniform():

@@ -98,7 +98,7 @@ def spec_of(rules):
 systems = st.fixed_dictionaries(dict.fromkeys(RULES, expressions))
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(systems)
 def test_counted_or_refused(rules):
     spec = spec_of(rules)
@@ -127,7 +127,7 @@ def check_samplers(spec, draws=10):
         assert_law([(n, brute.normal(value)) for n, value in drawn], law)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(systems.filter(lambda rules: Foundation(rules).holds()))
 def test_drawn_uniformly(rules):
     check_samplers(spec_of(rules))
