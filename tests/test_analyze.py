@@ -58,6 +58,7 @@ def test_known_constants(spec, singularity, kind, exponent, constant):
         "A = Z + Z*B*B; B = Z + Z*A",
         "S = Seq(Z*Z + Z*Z + Z*Z + Z*Z) + Seq(Z + Z)",  # two dominant poles
         "S = Seq(Z^2) + Seq(Z^3)",
+        "S = Z + Set(Z^2 + Z^4)",
         "S = Seq(T) * Seq(T); T = Z * Seq(T) * Z + Z",
         f"S = Seq(Z*B + Z*B); {CATALAN}",  # a pole on a branch point
         f"S = Seq(Z*B + Z*B + Z*B); {CATALAN}",

@@ -78,7 +78,7 @@ def power_law(model: Model, growth: Growth) -> tuple[list[str], dict[str, Any]]:
     for residue, constant in growth.constants.items():
         cases[constant].append(residue)
     uniform = len(cases) == 1 and len(growth.constants) == 1
-    lead = decimal(*cases) if uniform else "c"
+    lead = decimal(min(cases)) if uniform else "c"
     lines = ["a(n) ~ " + " * ".join([lead] * (lead != "1" or not factors) + factors)]
     if uniform and growth.modulus > 1:
         lines[0] += f", for n = {min(growth.constants)} mod {growth.modulus}"

@@ -112,10 +112,8 @@ class Chart:
         ]
         for y, label in up.ticks(whole=False):
             parts.append(line(f"M{LEFT} {y}H{RIGHT}", GRID))
-            x, anchor = (
-                (LEFT - 38, left) if up.logarithmic else (LEFT - 8, 'text-anchor="end"')
-            )
-            parts.append(text(x, y + 4, label, anchor))
+            gap, anchor = (38, left) if up.logarithmic else (8, 'text-anchor="end"')
+            parts.append(text(LEFT - gap, y + 4, label, anchor))
         for x, label in across.ticks(whole=True):
             parts.append(line(f"M{x} {BOTTOM}v5", "#4a5568"))
             anchor = left if across.logarithmic else 'text-anchor="middle"'

@@ -76,7 +76,7 @@ class Solution:
         for call in self.calls(formula):
             form = self.forms.get(self.functions[call.func])
             if form is not None:
-                z, p, *_ = *call.args, sp.S.One
+                z, p = [*call.args, sp.S.One][:2]
                 known[call] = self.equations.at(form, z, p)
         formula = short(formula.xreplace(known))
         return short(formula.replace(self.is_ready, self.carried_out))

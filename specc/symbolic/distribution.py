@@ -67,8 +67,8 @@ def window(model: Model, x: float) -> tuple[int, int]:
     """The sizes that show the shape of the law."""
     least, most = model.sizes.least, model.sizes.most
     if is_heavy(model):
-        reach = 100 if model.singularity.kind is Kind.PEAKED else 10
-        return max(least, 1), reach * max(model.size, least, 10)
+        times = 100 if model.singularity.kind is Kind.PEAKED else 10
+        return max(least, 1), times * max(model.size, least, 10)
     if most - least <= MARKS:
         return least, int(most)
     mean, deviation = (model.size, model.size) if model.large else model.spread(x)

@@ -158,7 +158,8 @@ class Equations:
         if any(map(self.copies, exprs)) or any(self.of(a) != self.z for a in atoms):
             return None
         places = {atom.span for atom in atoms}
-        inside = postorder([copy], lambda e: [] if is_at(e, places) else e.children)
+        roots: list[ir.Expr] = [copy]
+        inside = postorder(roots, lambda e: [] if is_at(e, places) else e.children)
         refs = [e for e in inside if isinstance(e, ir.Ref) and is_at(e, places)]
         return min(refs, key=lambda ref: int(ref.name[1:]), default=None)
 

@@ -12,6 +12,7 @@ from specc.oracle.extended import Real, mp
 from specc.oracle.singularity import Singularity
 from specc.runtime.grammar import Collection, Grammar, Node
 from specc.runtime.graphs import postorder
+from specc.runtime.listed import ListedPowerSet
 from specc.runtime.multisets import MultiSet
 from specc.runtime.necklaces import Necklace
 from specc.runtime.oracle import Oracle
@@ -54,7 +55,9 @@ class ExpansionAtOne(Expansion):
     """For x = 1 without weights, where no power of x can be left out."""
 
     def translate(self, node: Node, power: int) -> Term:
-        if not (isinstance(node, Collection) and node.symmetric and node.hi == inf):
+        if not isinstance(node, Collection) or isinstance(node, ListedPowerSet):
+            return super().translate(node, power)
+        if not node.symmetric or node.hi < inf:
             return super().translate(node, power)
         (child,) = node.children
         if isinstance(node, Necklace):  # of one object, or the radius would be less

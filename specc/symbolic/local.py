@@ -111,6 +111,7 @@ class Circle:
             return Local(SMOOTH, -term.size * value, value)
         parts = [self.here.get(child, EMPTY) for child in term.children]
         if isinstance(term, Crowd):
+            self.critical[term] = self.steps[term]
             found = term.local(parts[0])
             return found if direction == 1 else Local(found.order, 0)
         order = max([part.order for part in parts], default=SMOOTH)
@@ -127,8 +128,8 @@ class Circle:
             if term in self.critical:
                 return full_repeat(term, parts[0], self.close)
         rates = [part.scale * (part.order == order) for part in parts]
-        value, scale, _ = jet_of(term, [part.value for part in parts], rates)
-        return Local(order, scale, value)
+        jet = jet_of(term, [part.value for part in parts], rates)
+        return Local(order, jet.slope, jet.value)
 
     def of_diverging(
         self, term: Repeat, parts: list[Local], direction: complex

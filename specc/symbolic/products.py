@@ -65,7 +65,8 @@ def classic_of(part: ir.System, singularities: Singularities) -> Classic:
     singularity = singularities.of(part)
     grammar = singularity.equip(grammar_of(part, singularities.weights))
     logs = {rule: log for rule, log in singularity.logs.items() if isfinite(log)}
-    oracle = Oracle(grammar, singularity.radius, logs and {singularity.radius: logs})
+    values = {singularity.radius: logs} if logs else {}
+    oracle = Oracle(grammar, singularity.radius, values)
     return Classic(oracle, Recursive(grammar), singularity.kind is Kind.PEAKED)
 
 

@@ -64,7 +64,7 @@ class Moduli:
 
     def has_room(self, *series: Sequence[int]) -> bool:
         count = len(self.known) + sum([id(s) not in self.known for s in series])
-        return count * self.inward.nbytes <= MOST_BYTES
+        return bool(count * self.inward.nbytes <= MOST_BYTES)
 
     def residues(self, series: Sequence[int], last: int) -> Array:
         """A row for each coefficient up to `last`. A series may only grow at its end."""
