@@ -30,6 +30,7 @@ class Attempt:
     """Valid for the sizes it was planned for. This one is for a term that has none."""
 
     peak = 0.0
+    effort = 1.0  # the cost of a trial, over that of one that draws in batches
 
     def run(self, run: Run, size: int) -> Draft | None:
         return None
@@ -61,6 +62,8 @@ class Either(Attempt):
         self.attempts = [attempt for _, attempt in cases]
         peaks = [share * attempt.peak for share, attempt in cases]
         self.urn, self.peak = Urn(range(len(cases)), peaks), fsum(peaks)
+        efforts = [p * attempt.effort for p, attempt in zip(peaks, self.attempts)]
+        self.effort = fsum(efforts) / self.peak if self.peak else 1.0
 
     def run(self, run: Run, size: int) -> Draft | None:
         return (
@@ -85,6 +88,7 @@ class Beside(Attempt):
     ) -> None:
         self.population, self.others, self.rivals = population, others, rivals
         self.slot, self.least, self.join, self.peak = slot, least, join, slot.peak
+        self.effort = slot.effort
 
     def run(self, run: Run, size: int) -> Draft | None:
         censuses = []
@@ -122,6 +126,7 @@ class First(Attempt):
     ) -> None:
         self.population, self.item = population, term.children[0]
         self.length, self.slot, self.peak = length, slot, slot.peak
+        self.effort = slot.effort
 
     def run(self, run: Run, size: int) -> Draft | None:
         count = self.length.draw(run.rng)
@@ -144,9 +149,10 @@ class Counted(Attempt):
     ) -> None:
         self.term, self.length, self.renewal = term, length, renewal
         fewest = max(renewal.surely(least), least > 0)
-        self.peak = (
-            length.probability(length.mode(fewest)) if fewest <= term.hi else 0.0
-        )
+        likeliest = length.mode(fewest)
+        self.peak = length.probability(likeliest) if fewest <= term.hi else 0.0
+        if fewest < 2:  # The components come one at a time.
+            self.effort = max(length.mean(), 1.0)
 
     def run(self, run: Run, size: int) -> Draft | None:
         items, population = self.renewal.hit(run, size), self.renewal.population

@@ -157,9 +157,7 @@ class Builder(Streams):
         self.machine = Machine(self)
         self.codes: dict[Outcome, str] = {}
         self.actions: dict[str, Stream] = {}
-        self.rises: dict[str, int] = (
-            {}
-        )  # open parts, less one: as in a Łukasiewicz word
+        self.arities: dict[int, int] = {}  # how many open parts each code has
 
     def of_const(self, const: Const) -> Stream:
         return self.grafts if isinstance(const, Graft) else const.stream(self.run)
@@ -207,7 +205,7 @@ class Builder(Streams):
             push = (self.pieces if chooser.piece else self.stacks[chooser]).append
             self.actions[code] = map(push, self.machine.of_outcome(outcome))
             inner = [n for need, n in outcome.needs if need in self.population.open]
-            self.rises[code] = outcome.holes + sum(inner) - 1
+            self.arities[ord(code)] = outcome.holes + sum(inner)
         return self.parts(outcome, count, code)
 
     def execute(self, codes: Reversible[str]) -> None:

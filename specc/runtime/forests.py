@@ -9,7 +9,7 @@ meet it, and the number of leaves is solved for.
 
 from __future__ import annotations
 
-from itertools import accumulate
+from array import array
 from math import exp, inf, lgamma
 from operator import attrgetter
 
@@ -45,6 +45,7 @@ class Cut:
             logs[other] - logs[pivot],
         )
         self.tops: dict[Term, Term] = {}
+        self.trees = Tails(population, attrgetter("holes"))  # how many a top may have
 
     def top(self, root: Term) -> Term:
         """What a term holds above the trees, which it leaves as grafts."""
@@ -74,12 +75,12 @@ class Forest(Attempt):
     def __init__(self, cut: Cut, root: Term, lo: int, hi: int) -> None:
         self.cut, self.top = cut, cut.top(root)
         self.renewal = Renewal(cut.tails, cut.piece, cut.least, hi)
-        fewest = self.renewal.surely(max(lo - cut.tails.reach(self.top, lo), 0))
+        self.room = max(lo - cut.tails.reach(self.top, lo), 0)  # left for the trees
+        fewest = self.renewal.surely(self.room)
         self.per_tree, self.peak = inf, 1.0
         if fewest:
-            trees = Tails(cut.population, attrgetter("holes")).reach(self.top, 1e4 * hi)
             self.per_tree = cut.best_chance(fewest)
-            self.peak = min(trees * self.per_tree, 1.0)
+            self.peak = min(cut.trees.reach(self.top, 1e4 * hi) * self.per_tree, 1.0)
 
     def run(self, run: Run, size: int) -> Draft | None:
         cut, population = self.cut, self.cut.population
@@ -87,7 +88,9 @@ class Forest(Attempt):
         level = run.rng.random() * self.peak
         if top is None or level > top.holes * self.per_tree:
             return None
-        trees = top.holes
+        trees, sure = top.holes, self.renewal.surely(size - top.size)
+        if trees and sure and level > trees * cut.best_chance(sure):
+            return None
         if not trees:
             whole = top.size == size and self.per_tree == inf
             return Draft([top], lambda: self.build(run, top, None)) if whole else None
@@ -107,8 +110,21 @@ class Forest(Attempt):
         builder = Builder(run, self.cut.population)
         if pieces:
             codes = "".join(builder.build(pieces))
-            heights = list(accumulate(map(builder.rises.__getitem__, codes)))
-            start = heights.index(min(heights) + run.rng.randrange(top.holes)) + 1
-            del heights
+            start = new_lows(codes, builder.arities)[-1 - run.rng.randrange(top.holes)]
             builder.execute(codes[start:] + codes[:start])
         return next(Builder(run, self.cut.population, builder.pieces).build(top))
+
+
+def new_lows(codes: str, arities: dict[int, int]) -> list[int]:
+    """The lengths at which a Łukasiewicz walk first reaches -1, -2, ...
+
+    It falls by one at most, so it can skip as far as it stands above its next low.
+    """
+    rises = array("I", codes.translate(arities).encode("utf-32", "surrogatepass")[4:])
+    lows, place, gap = [], 0, 1
+    while place + gap <= len(rises):
+        place, gap = place + gap, sum(rises[place : place + gap])
+        if not gap:
+            lows.append(place)
+            gap = 1
+    return lows

@@ -26,6 +26,7 @@ from specc.runtime.tails import Renewal, Tails
 from specc.runtime.terms import NoTermError, Product, Repeat, Solvable, Sum, Term
 
 LONG = 1000  # A recursion whose objects can exceed this size is worth cutting.
+MOST_PLANS = 5000
 
 
 class Terrain:
@@ -58,7 +59,7 @@ class Terrain:
 
 
 class Planner:
-    """Finds the attempt of least peak for each term, at sizes up to `hi`."""
+    """Finds the attempt of least cost for each term, at sizes up to `hi`."""
 
     def __init__(self, terrain: Terrain, hi: int) -> None:
         self.terrain, self.hi = terrain, hi
@@ -73,7 +74,7 @@ class Planner:
             lo = lo >> spare << spare
         if (term, lo) not in self.plans:
             self.depth += 1
-            self.plans[term, lo] = min(self.options(term, lo), key=rounded_peak)
+            self.plans[term, lo] = min(self.options(term, lo), key=cost_of)
             self.depth -= 1
         return self.plans[term, lo]
 
@@ -95,13 +96,16 @@ class Planner:
             return
         if lo and (self.terrain.cuts or self.terrain.heavy):
             below = set(postorder([term]))
-            for cut in self.terrain.cuts:
-                if cut.pivot in below:
-                    yield Forest(cut, term, lo, self.hi)
+            cuts = [cut for cut in self.terrain.cuts if cut.pivot in below]
+            for forest in (Forest(cut, term, lo, self.hi) for cut in cuts):
+                yield forest
+                if forest.peak < 0.1 and forest.room > lo / 2:
+                    return  # Nothing could be much better.
             heavy = [part for part in self.terrain.heavy if part in below]
             if heavy and term in self.terrain.cyclic:
                 yield from heavy[0].attempts_above(self, term, heavy, lo)
-        if term in self.terrain.cyclic or self.depth > 40 or len(term.children) > 400:
+        crowded = len(term.children) > 400 or len(self.plans) > MOST_PLANS
+        if term in self.terrain.cyclic or self.depth > 40 or crowded:
             return
         logs = [self.population.logs[child] for child in term.children]
         if isinstance(term, Sum):
@@ -166,9 +170,9 @@ class Planner:
             yield Either(cases)
 
 
-def rounded_peak(attempt: Attempt) -> float:
-    """Ties then fall the same way on every interpreter."""
-    return float(f"{attempt.peak:.6g}")
+def cost_of(attempt: Attempt) -> float:
+    """Rounded, so that ties fall the same way on every interpreter."""
+    return float(f"{attempt.peak * attempt.effort:.6g}")
 
 
 def joiner(

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import gc
+from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import repeat
+from operator import mod
 from random import Random
 from typing import Any, NamedTuple, Protocol
 
@@ -34,8 +37,12 @@ class Run:
         self.work = 0  # in steps of about a microsecond, counted so that seeds replay
 
     def deal_labels(self, size: int) -> None:
-        labels = list(range(1, size + 1))
-        self.rng.shuffle(labels)
+        """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
+        labels = array("i", bytes(4 * size))
+        places = map(mod, map(self.rng.getrandbits, repeat(64)), range(1, size + 1))
+        for last, place in enumerate(places):
+            labels[last] = labels[place]
+            labels[place] = last + 1
         self.labels = iter(labels)
 
 

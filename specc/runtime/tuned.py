@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import inf, log
+from math import exp, inf, log
 from threading import RLock
 
 from specc.runtime.attempts import Attempt, Draft, draft_of
@@ -53,7 +53,9 @@ class Tuned:
         self.lock = RLock()
 
     def terrain(self, size: int) -> Terrain:
-        x = self.oracle.parameter(size)
+        x, rho = self.oracle.parameter(size), self.oracle.singularity
+        if x < rho:  # Any nearer, and the tails would be heavier for little gain.
+            x = min(x, rho * exp(-0.8 / max(size, 1)))
         found: Terrain | None = self.terrains.get(x)
         return found or remember(self.terrains, x, Terrain(self.oracle.at(x)))
 
@@ -63,21 +65,22 @@ class Tuned:
         if hi <= MENU_SIZES and cost < 3e6:
             return None, 0.0
         try:
-            if (
-                self.oracle.singularity <= 1.0
-            ):  # x may need more powers than tables cost
-                powers = self.oracle.powers(log(self.oracle.singularity) - 1 / size)
-                if cost < min(powers, 2000) * 30:
-                    return None, 0.0
+            if cost < self.setting_up(size):
+                return None, 0.0
             terrain = self.terrain(size)
         except NoTermError:
             return None, 0.0
-        lo = max(
-            lo, min(size // 2, hi // 3)
-        )  # tiny objects would otherwise be the rule
+        lo = max(lo, min(size // 2, hi // 3))  # or tiny objects would be the rule
         attempt = Planner(terrain, hi).best(terrain.root, lo)
         budget = min(cost if cost < TABLE_WORK else inf, SEARCH_WORK + 100 * hi)
         return trials(terrain, attempt, lo, hi) if attempt.peak else None, budget
+
+    def setting_up(self, size: int) -> float:
+        """Roughly the microseconds that the powers of x take to unfold."""
+        rho = self.oracle.singularity
+        return (
+            30 * min(self.oracle.powers(log(rho) - 1 / size), 2000) if rho <= 1 else 0
+        )
 
     def draw(self, run: Run, request: Request) -> Drawn:
         key = request[:3]
