@@ -13,7 +13,7 @@ import numpy as np
 from specc.oracle import steady
 from specc.oracle.arrays import Lengths, exps, indices, logs_of
 from specc.oracle.fitting import Vector
-from specc.oracle.sparse import Elimination, Floats, totals
+from specc.oracle.sparse import Elimination, Floats, Indices, totals
 from specc.progress import tick
 
 
@@ -49,7 +49,7 @@ class Equations:
                 carriers[key].append(i)
         for unknown, collection in outer.items():
             alike[collection].append(unknown)
-        self.carriers = defaultdict(lambda: indices([]))
+        self.carriers = defaultdict[str, Indices](lambda: indices([]))
         self.carriers.update({key: indices(places) for key, places in carriers.items()})
         self.collections = [(own, indices(places)) for own, places in alike.items()]
 

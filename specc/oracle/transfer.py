@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from math import frexp, ldexp
+from math import frexp, inf, ldexp
+from typing import NamedTuple
 
 import numpy as np
 
 from specc.oracle.arrays import exps, indices
 from specc.oracle.equations import Equations
 from specc.oracle.fitting import Vector
-from specc.oracle.sparse import totals
+from specc.oracle.sparse import Floats, Indices, totals
 from specc.oracle.steady import log
 from specc.progress import tick
 from specc.runtime.automata import FINAL, INITIAL, Automaton
@@ -35,11 +36,20 @@ def path_counts(automaton: Automaton, top: int) -> list[int]:
     return counts
 
 
+class Group(NamedTuple):
+    """Moves of one size that can be taken at once, with their places among all."""
+
+    size: int
+    places: Indices
+    states: Indices
+    targets: Indices
+
+
 class PathMeans:
     """A table of the ways to end, by size, and then one pass back from the start.
 
-    The moves are the monomials of `equations`, in `groups` that can be taken at once:
-    those of each positive size, then those of size 0 by their distance from the former.
+    The moves are the monomials of `equations`, in `groups`: those of each positive size,
+    then those of size 0 by their distance from the former.
     """
 
     precision = 1e-11
@@ -62,54 +72,62 @@ class PathMeans:
                 depths[state] = max(depths[state], depth)
                 groups[depth, move.size].append((i, state, move.target))
         self.groups = [
-            (key[1], *map(indices, zip(*groups[key]))) for key in sorted(groups)
+            Group(key[1], *map(indices, zip(*groups[key]))) for key in sorted(groups)
         ]
 
     def cost(self) -> float:
         """Roughly the microseconds that one call takes."""
         if self.size * self.equations.count > MOST_CELLS:
-            return float("inf")
+            return inf
         passes = len(self.groups) * (20 + self.equations.count / 1000)
         return self.size * (passes + len(self.equations.owners) / 100)
 
     def __call__(self, logs: Vector) -> Vector:
-        equations, count = self.equations, self.equations.count
+        equations = self.equations
         weights = exps(equations.log_weights(self.fixed | dict(zip(self.keys, logs))))
-        groups = [(*group, weights[group[1]]) for group in self.groups]
-        rows, twos = np.zeros((self.size + 1, count)), [0] * (self.size + 1)
-        rows[0, FINAL] = 1.0
-
-        def scale(left: int, size: int) -> float:
-            return ldexp(1.0, min(twos[left - size] - twos[left], 900))
-
         with np.errstate(all="ignore"):
-            for left, row in enumerate(rows):  # True entries are 2^twos times these.
-                twos[left] = twos[left - 1]
-                for size, _, states, targets, own in groups:
-                    if size <= left:
-                        ways = totals(states, own * rows[left - size][targets], count)
-                        row += ways * scale(left, size)
-                shift = frexp(row.max())[1]
-                row *= ldexp(1.0, -max(shift, -900))
-                twos[left] += max(shift, -900)
-            if not rows[-1, INITIAL] > 1e-250:
-                raise NoTermError("floats cannot hold this table")
-
-            ahead = defaultdict[int, np.ndarray](lambda: np.zeros(count))
-            ahead[self.size][INITIAL] = 1.0 / rows[-1, INITIAL]
-            flows = [np.zeros(len(group[1])) for group in groups]
-            for left in reversed(range(self.size + 1)):
-                for (size, _, states, targets, own), flow in zip(
-                    groups[::-1], flows[::-1]
-                ):
-                    if size <= left:
-                        arriving = ahead[left][states] * own * scale(left, size)
-                        flow += arriving * rows[left - size][targets]
-                        ahead[left - size] += totals(targets, arriving, count)
-                ahead.pop(left, None)
-        uses = np.zeros(len(weights))
-        for group, flow in zip(groups, flows):
-            uses[group[1]] = flow
-        if not np.isfinite(uses).all():
+            table = Ways(self.groups, weights, self.size, equations.count)
+            uses = table.uses()
+        if not (table.rows[-1, INITIAL] > 1e-250 and np.isfinite(uses).all()):
             raise NoTermError("floats cannot hold this table")
         return equations.counts(uses, self.keys)
+
+
+class Ways:
+    """From the state q, the ways to end in r atoms weigh `rows[r, q]` * 2^`twos[r]`."""
+
+    def __init__(
+        self, groups: list[Group], weights: Floats, top: int, count: int
+    ) -> None:
+        self.groups = [(group, weights[group.places]) for group in groups]
+        self.rows, self.twos = np.zeros((top + 1, count)), [0] * (top + 1)
+        self.rows[0, FINAL] = 1.0
+        for left, row in enumerate(self.rows):
+            self.twos[left] = self.twos[left - 1]
+            for (size, _, states, targets), own in self.groups:
+                if size <= left:
+                    ways = totals(states, own * self.rows[left - size][targets], count)
+                    row += ways * self.scale(left, size)
+            shift = max(frexp(row.max())[1], -900)
+            row *= ldexp(1.0, -shift)
+            self.twos[left] += shift
+
+    def scale(self, left: int, size: int) -> float:
+        return ldexp(1.0, min(self.twos[left - size] - self.twos[left], 900))
+
+    def uses(self) -> Floats:
+        """How often, in the mean, a path of the top size takes each move."""
+        top, count = len(self.rows) - 1, self.rows.shape[1]
+        ahead = defaultdict[int, Floats](lambda: np.zeros(count))
+        ahead[top][INITIAL] = 1.0 / self.rows[top, INITIAL]
+        flows = [np.zeros(len(own)) for _, own in self.groups]
+        backwards = list(zip(self.groups, flows))[::-1]
+        for left in reversed(range(top + 1)):
+            for ((size, _, states, targets), own), flow in backwards:
+                if size <= left:
+                    arriving = ahead[left][states] * own * self.scale(left, size)
+                    flow += arriving * self.rows[left - size][targets]
+                    ahead[left - size] += totals(targets, arriving, count)
+            ahead.pop(left, None)
+        places = np.concatenate([group.places for group, _ in self.groups])
+        return totals(places, np.concatenate(flows), len(places))
