@@ -64,7 +64,7 @@ def test_known_constants(spec, singularity, kind, exponent, constant):
         f"S = Seq(Z*B + Z*B + Z*B); {CATALAN}",
         "S = Set(T); T = Z + Set(T, card = 2)",
         f"S = Set({PART}, card = 3)",
-        "S = Cycle(BalancedCycle(a: 1, b: 1))",
+        "S = Seq(Z * BalancedSeq(a: 1, b: 1))",
         "S = Hadamard(F, Seq(Z*Z)); F = Seq(Z + Z*Z)",
         L + "S = Set(Cycle(Z*Z))",
         L + "T = Z + Set(T, card >= 2)",
@@ -128,7 +128,7 @@ def test_high_powers_are_not_worked_out():
     "spec, method, sampler",
     [
         (CATALAN, "tuned", "Tuned"),
-        ("T = Z * PowerSet(T)", "sifted", "Sifted"),
+        ("S = PowerSet(Z * Seq(Z + Z))", "sifted", "Sifted"),
         ("T = Z + Subst(Z^2 + Z^3, T)", "recursive", "Recursive"),
         (f"S = Hadamard(B, B); {CATALAN}", "matched", "Matched"),
         (f"@method naive\nS = Hadamard(B, B); {CATALAN}", "naive", "Naive"),

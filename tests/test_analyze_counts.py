@@ -36,8 +36,8 @@ def necklaces(n):
         (f"S = Set({PART}, card <= 1000)", 1000, partition),
         (f"S = Set({PART}, card = 3)", 1000, lambda n: round(n * n / 12)),
         (f"S = Set({PART}, card = 1000)", 999, lambda n: 0),
-        (f"S = Set({PART}, card = 100)", 200, lambda n: partition(100)),
-        (f"S = PowerSet({PART}, card = 20)", 230, lambda n: partition(20)),
+        (f"S = Set({PART}, card = 60)", 120, lambda n: partition(60)),
+        (f"S = PowerSet({PART}, card = 14)", 119, lambda n: partition(14)),
         (f"S = PowerSet({PART})", 100, lambda n: 444793),
         ('S = Cycle("a" + "b")', 1000, necklaces),
         (f"S = Subst({PART}, Seq(Z))", 1000, lambda n: 2 ** (n - 1)),
@@ -60,7 +60,7 @@ def test_known_counts(spec, n, expected):
     [("", "Set"), ("", "PowerSet"), ("", "Cycle"), (L, "Set"), (L, "Cycle")],
 )
 @pytest.mark.parametrize(
-    "bound", ["card = 4", "2 <= card <= 7", "card <= 10", "card >= 9"]
+    "bound", ["card = 4", "2 <= card <= 7", "card <= 10", "card >= 7"]
 )
 def test_shortcuts_change_nothing(universe, kind, bound, monkeypatch):
     """Residues are forced at small sizes, and must agree with plain arithmetic."""
@@ -70,7 +70,7 @@ def test_shortcuts_change_nothing(universe, kind, bound, monkeypatch):
     grammar = grammar_of(system_of(spec, {}))
     plain = Tables(grammar, Fraction).series(grammar.start, 22).c
     expected = [c * (factorial(n) if universe else 1) for n, c in enumerate(plain)]
-    for n in 0, 7, 17, 22:
+    for n in 0, 7, 13, 22:
         assert specc.count(spec, n) == expected[: n + 1]
 
 

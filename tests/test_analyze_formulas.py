@@ -9,6 +9,9 @@ from sympy.core.function import AppliedUndef
 
 import specc
 from specc.api import system_of
+from specc.oracle.singularity import Kind, Singularity
+from specc.symbolic.facts import Analysis
+from specc.symbolic.formulas import formula_facts
 
 TERMS = 14  # of each series, and of each infinite sum
 BUILT_IN = (
@@ -33,7 +36,7 @@ def value(formula, scope):
     if formula.is_Rational:
         return mpmath.mpf(formula.p) / formula.q
     if formula.is_Atom:
-        return TERMS if formula == sp.oo else mpmath.mpf(sp.N(formula, 40))
+        return TERMS if formula == sp.oo else mpmath.mpf(sp.N(formula, 50))
     if name == "Sum":
         k, lo, hi = formula.limits[-1]
         body = sp.Sum(args[0], *args[1:-1]) if args[2:] else args[0]
@@ -64,23 +67,28 @@ def value(formula, scope):
     return (special.get(name) or getattr(mpmath, name))(*numbers)
 
 
-def series_of(spec, options, start):
-    counts = specc.count(spec, TERMS, **options, start=start)
-    if system_of(spec, options).settings.labelled:
+def series_of(spec, start):
+    counts = specc.count(spec, TERMS, start=start)
+    if system_of(spec, {}).settings.labelled:
         counts = [count / mpmath.factorial(n) for n, count in enumerate(counts)]
     return lambda z: mpmath.polyval(counts[::-1], z)
 
 
-@mpmath.workdps(40)
-def check_formulas(spec, analysis, **options):
+@mpmath.workdps(50)
+def check_formulas(spec):
     """Each equation between the written rules, and the closed form, fit the counts."""
+    system = system_of(spec, {})
+    near = Singularity(
+        mpmath.mpf(0.1), Kind.PEAKED, exact=False
+    )  # which saves the oracle
+    analysis = Analysis(formula_facts(system, {}, near)[0])
     sides = [equation.split("(z) = ") for equation in analysis.equations]
-    names, written = [name for name, _ in sides], system_of(spec, options).rules
-    z = mpmath.mpf(min(analysis.singularity or 0.01, 1)) / 200
-    scope = {n: series_of(spec, options, n) for n in names if n in written}
+    names, written = [name for name, _ in sides], system.rules
+    z = mpmath.mpf(1) / 2000
+    scope = {n: series_of(spec, n) for n in names if n in written}
     scope[sp.Symbol("z")] = z
     if analysis.closed_form:
-        sides.append([analysis.start, analysis.closed_form])
+        sides.append([system.start, analysis.closed_form])
     checked = 0
     for name, text in sides:
         if {name, *re.findall(r"(\w+)\(", text)} <= {
@@ -89,7 +97,7 @@ def check_formulas(spec, analysis, **options):
             "coeff",
         }:
             error = value(parsed(text, names), scope) - scope[name](z)
-            assert abs(error) < 1e-25, f"{name}(z) = {text}"
+            assert abs(error) < 1e-32, f"{name}(z) = {text}"
             checked += 1
     return checked
 
@@ -132,13 +140,14 @@ BOUNDS = ["", ", card >= 3", ", card = 4", ", 2 <= card <= 5", ", 2 <= card <= 8
         L + "T = Z + Set(T, card >= 2)",
         "S = BalancedSeq(a: 1, b: 1) * BalancedSeq(a: 1, b: 2, c: 1) * BalancedSeq(a: 1)",
         "S = BalancedCycle(a: 1, b: 2) + BalancedSeq(a: 1, b: 18)",
+        "S = Z + Seq(Z * (BalancedSeq(a: 1, b: 1) + Point(Seq(Z + Z))), card >= 2)",
         L + "S = BalancedCycle(a: 1, b: 1)",
         "S = Hadamard(F, F, Seq(Z + Z)); F = Seq(Z + Z*Z)",
         "S = Seq(Z * Hadamard(Z^3 + Seq(Z*Z), Z * Seq(Z + Z^3)))",
     ],
 )
 def test_formulas_fit_the_counts(spec):
-    assert check_formulas(spec, specc.analyze(spec))
+    assert check_formulas(spec)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from math import comb, prod
@@ -73,9 +74,13 @@ def masked(operation: Callable[..., Formula], *formulas: Formula) -> Formula:
     """Apply polynomial algebra, which sees all that is not rational as plain symbols."""
     found = set().union(*map(generators, formulas))
     opaque = sorted((g for g in found if not g.is_Symbol), key=sp.default_sort_key)
-    masks = {g: sp.Dummy() for g in opaque}
+    symbols: dict[Formula, Formula] = defaultdict(sp.Dummy)
+    masks = {}
+    for g in opaque:  # The powers of one root share a symbol.
+        k = g.exp.p if g.is_Pow and g.exp.is_Rational else 1
+        masks[g] = symbols[g if k == 1 else g.base ** (g.exp / k)] ** k
     result = sp.sympify(operation(*[formula.xreplace(masks) for formula in formulas]))
-    return result.xreplace({mask: g for g, mask in masks.items()})
+    return result.xreplace({symbol: g for g, symbol in symbols.items()})
 
 
 def fraction(formula: Formula) -> tuple[Formula, Formula]:

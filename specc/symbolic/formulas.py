@@ -36,9 +36,8 @@ def formulas_of(
     if not (0 < radius < inf and singularity.exact and equations.complete):
         return Formulas(equations, solution, None)
     z, close = equations.z, 1e-15 if system.horizon == inf else 1e-11
-    root = exact_root(
-        [z - 1, *solution.conditions], solution.relations, z, radius, close
-    )
+    conditions = [equations.at(c, z, sp.S.One) for c in [z - 1, *solution.conditions]]
+    root = exact_root(conditions, solution.relations, z, radius, close)
     if not root and not recurses_through(system, ir.Hadamard):
         values = (product_radius(system, weights, expr) for expr in system.exprs)
         near = (v for v in values if v and abs(sp.N(v, 30) / float(radius) - 1) < close)
