@@ -43,7 +43,7 @@ def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
     warn_of_unused(system, elaborator)
     settle_keys(system)
     if not settings.multiplicative:
-        system.sizes = possible_sizes(system)
+        system.sizes = possible_sizes(system, least)
         if document.mean_size and "size" in settings.spans:
             settings.size = nearest_size(system, settings.size or 0)
     return system

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
 from functools import cache, reduce
 from heapq import heappop, heappush
 from math import gcd, inf
@@ -12,7 +11,7 @@ from typing import assert_never
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.founded import Least, least_sizes
+from specc.ir.founded import Least
 from specc.ir.lower import grammar_of
 from specc.ir.sizeset import ZERO, SizeSet
 from specc.runtime.grammar import Node
@@ -56,10 +55,9 @@ def sizes_from(expr: ir.Expr, parts: list[SizeSet]) -> SizeSet:
             assert_never(expr)
 
 
-def possible_sizes(system: ir.System) -> SizesOf:
+def possible_sizes(system: ir.System, least: Least) -> SizesOf:
     sizes: SizesOf = {}
     counter, images = Counter(system), Images(sizes)
-    least = cache(lambda: least_sizes(system.exprs, False))
     for component in components([system.root]):
         if is_cyclic(component):
             Recursion(component, images).solve(least)
@@ -118,7 +116,7 @@ class Recursion:
                 self.parents[child].append(i)
         self.budget = SWEEPS * len(component) if len(component) > 1000 else inf
 
-    def solve(self, least: Callable[[], Least]) -> None:
+    def solve(self, least: Least) -> None:
         reach = [self.sizes[e].start + self.sizes[e].period for e in self.inputs]
         stop = min(16 + 2 * max(reach, default=0), FURTHEST)
         small, known = dict.fromkeys(self.component, SizeSet()), 0
@@ -127,10 +125,10 @@ class Recursion:
             guesses = {s: continued(s.bits, stop) for s in set(small.values())}
             if self.solved_by({expr: guesses[s] for expr, s in small.items()}):
                 return
-            if self.budget < inf and self.solved_by(self.coarse(small, known, least())):
+            if self.budget < inf and self.solved_by(self.coarse(small, known, least)):
                 return
             stop = min(4 * stop, FURTHEST)
-        self.sizes.update(self.coarse(small, known, least()))
+        self.sizes.update(self.coarse(small, known, least))
 
     def grow(self, small: SizesOf, stop: int) -> bool:
         """Set the sizes under `stop`, from fewer of them. False if it takes too long."""
