@@ -92,4 +92,5 @@ def measure(roots: Iterable[Any], done: Container[Any] = ()) -> None:
                 if least < vertex.least:
                     vertex.least, moving = least, cyclic
         if not cyclic:
-            vertex.most = vertex.extreme([c.most for c in vertex.children], max)
+            most = vertex.extreme([c.most for c in vertex.children], max)
+            vertex.most = most if most < 1e300 else float("inf")  # past floats

@@ -29,7 +29,8 @@ def solve(roots: Iterable[Term], weigh: Weigh, logs: Logs | None = None) -> Logs
         if isinstance(term, Const):
             logs[term] = weigh(term)
         elif not is_cyclic(component):
-            logs[term] = term.evaluate([logs[child] for child in term.children])
+            own = term.evaluate([logs[child] for child in term.children])
+            logs[term] = own if own < 1e200 else inf  # Squares of squares overflow.
         elif not newton(component, logs):
             logs.update(dict.fromkeys(component, inf))
     return logs
