@@ -18,7 +18,7 @@ def paper(name: str, digits: int, tolerance: float) -> Timing:
         "import dirichlet_paper; from random import Random\n"
         f"sample = dirichlet_paper.{name}(10**{digits}, {tolerance})"
     )
-    seconds = 50 if digits == max(PAPER_DRAWS) else 4
+    seconds = 45 if digits == max(PAPER_DRAWS) else 4
     return measure(setup, "result = sample(Random(i))", PAPER_DRAWS[digits], seconds)
 
 
@@ -33,7 +33,7 @@ def growth(times: dict[int, Timing]) -> str:
 def window_rows() -> Iterator[list[object]]:
     for name, tolerance in RIVALS:
         spec = SPECS / f"{name}_factorizations.cs"
-        ours = {d: sampling(spec, 10**d, tolerance, 20_000 // d) for d in DIGITS}
+        ours = {d: sampling(spec, 10**d, tolerance, 10_000 // d) for d in DIGITS}
         theirs = {d: paper(name, d, tolerance) for d in PAPER_DRAWS}
         gains = [ratio(theirs[d].seconds, ours[d].seconds) for d in theirs]
         yield [f"{name} factorizations, ±{tolerance:.0%}", *ours.values(), growth(ours)]
@@ -41,7 +41,7 @@ def window_rows() -> Iterator[list[object]]:
         yield ["… speed-up", *gains, "–", ""]
     for name in OTHERS:
         spec = SPECS / f"{name}.cs"
-        ours = {d: sampling(spec, 10**d, 0.1, 4000 // d) for d in DIGITS}
+        ours = {d: sampling(spec, 10**d, 0.1, 3 + 1000 // d) for d in DIGITS}
         yield [f"{name.replace('_', ' ')}, ±10%", *ours.values(), growth(ours)]
 
 

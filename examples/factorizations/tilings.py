@@ -17,7 +17,7 @@ from specc.draw.svg import svg
 
 HERE = Path(__file__).resolve().parent
 SPEC = HERE.parent.parent / "specs/interval_tilings.cs"
-SHAPES = [(16, 16), (32, 24), (48, 32), (96, 48), (128, 64), (96, 1)]
+SHAPES = [(16, 16), (24, 18), (36, 24), (48, 24), (64, 32), (96, 1)]
 MOST_CELLS = 10**5
 
 
@@ -87,7 +87,7 @@ def main():
     parser.add_argument(
         "shapes", type=shape, nargs="*", default=SHAPES, help="such as 24x16, or 96"
     )
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=86)
     parser.add_argument("-o", "--output", type=Path, default=HERE / "tilings.svg")
     flags = parser.parse_args()
 
