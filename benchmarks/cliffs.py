@@ -21,27 +21,29 @@ CLASSES = {
 def random_grammar(rules: int) -> str:
     """Strongly connected, with a leaf, a unary and a binary case in each rule."""
     rng = Random(rules)
-    return "\n".join(
-        f"R{i} = Z + Z*R{(i + 1) % rules} + Z*R{rng.randrange(rules)}*R{rng.randrange(rules)}"
-        for i in range(rules)
-    )
+
+    def rule(i: int) -> str:
+        left, right = rng.randrange(rules), rng.randrange(rules)
+        unary = f"Z^{rng.randint(1, 3)} * R{(i + 1) % rules}"
+        return f"R{i} = Z^{rng.randint(1, 2)} + {unary} + Z * R{left} * R{right}"
+
+    return "\n".join(map(rule, range(rules)))
 
 
-def per_atom(spec: str, size: int) -> str:
-    statement = f"result = module.sample({size}, 0.1, seed=i).value"
+def per_atom(spec: str, size: int, tolerance: float) -> str:
+    statement = f"result = module.sample({size}, {tolerance}, seed=i).value"
     timing = measure(vendored(spec), statement, 2000, seconds=1.5, timeout=30)
     return duration(timing.seconds / size)
 
 
 def report() -> Iterator[str]:
     yield "## Across sizes"
-    yield "The time for each atom, within 10% of each size, over the draws of 1.5 s."
+    yield "The time for each atom, over the draws that start within 1.5 s."
     grammars = {f"{n} random rules": random_grammar(n) for n in (10, 30, 100)}
-    rows = [
-        [name, *[per_atom(spec, size) for size in SIZES]]
-        for name, spec in (CLASSES | grammars).items()
-    ]
-    yield table(["class", *[f"{size:,}" for size in SIZES]], rows)
+    cases = [(name, spec, 0.1) for name, spec in (CLASSES | grammars).items()]
+    cases += [(f"{name}, exact", spec, 0) for name, spec in grammars.items()]
+    rows = [[name, *[per_atom(spec, n, t) for n in SIZES]] for name, spec, t in cases]
+    yield table(["class, ±10%", *[f"{size:,}" for size in SIZES]], rows)
 
 
 if __name__ == "__main__":

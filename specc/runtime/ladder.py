@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from math import inf, log
 
 from specc.runtime.classic import Aim, Classic, Replay, Trial
+from specc.runtime.continued import Continued
 from specc.runtime.grammar import Grammar
 from specc.runtime.graphs import components, is_cyclic
 from specc.runtime.oracle import Model, Oracle
-from specc.runtime.recursive import Recursive
+from specc.runtime.recursive import TABLE_WORK, Recursive
 from specc.runtime.run import FREE_SIZE_LIMIT, Drawn, Request, Run, collector_paused
 from specc.runtime.solver import solve, sweep, weigh_at
 from specc.runtime.variates import exponential
@@ -57,17 +58,26 @@ class LadderOracle(Oracle):
 class Ladder(Classic):
     """Any x is served from the next known one above it, by rejecting some large objects.
 
-    Sizes up to `small` come from the tables.
+    Tables serve the sizes up to `small`, if given, and those where rejection fails.
     """
 
-    def __init__(self, oracle: Oracle, tables: Recursive, small: int = -1) -> None:
+    def __init__(self, oracle: Oracle, tables: Recursive, small: int | None = None) -> None:
         super().__init__(oracle, tables)
-        self.small = small
+        self.small, self.continued = small, Continued(tables, oracle.singularity)
 
     def draw(self, run: Run, request: Request) -> Drawn:
-        if request.hi <= self.small:
-            return self.tables.draw(run, request)
-        return super().draw(run, request)
+        hi = request.hi
+        cost = len(self.oracle.grammar.nodes) * hi * (1 + hi / 100)  # of the tables
+        trials = hi / (hi - request.lo + 1)
+        if self.small is not None and self.continued.cost(hi) < 3 * hi * trials:
+            found = self.continued.draw(run, request)
+            if found:
+                return found
+        if self.small is None or cost > TABLE_WORK:
+            return super().draw(run, request)
+        budget = min(cost, 100 * hi * hi)
+        found = self.search(run, request, budget) if hi > self.small else None
+        return found or self.tables.draw(run, request)
 
     def rung(self, x: float) -> Aim:
         with collector_paused():

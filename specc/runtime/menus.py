@@ -11,6 +11,7 @@ from specc.runtime.run import Run, Value
 from specc.runtime.series import CLOSE, OPEN, Close, Goal, Number
 
 MENU_SIZES = 400  # Up to this size, the choices of a goal are worked out once and kept.
+MENUS = 12_000  # about the most that one table should have
 MENU_OBJECTS = 500  # A goal with no more objects than this gets an entry for each.
 WIDE_SHARE = 0.20317  # In any other, only a choice that is likelier than this is cut.
 
@@ -72,7 +73,7 @@ class Menu:
             first = next((i for i, s in enumerate(steps) if s.__class__ is Goal), None)
             if first is None or ends[at] - (at and ends[at - 1]) < self.width:
                 break
-            if len(steps) > 60 or steps[first].size > MENU_SIZES:
+            if len(steps) > 60 or not has_menu(steps[first]):
                 break
             opened = Opened(steps[:first], steps[first], steps[first + 1 :])
             table = self.cut(table, at, opened)
@@ -113,8 +114,14 @@ def made_ready(steps: list[Any]) -> Ready:
     while todo and (todo[-1] is OPEN or todo[-1].__class__ is tuple):
         step = todo.pop()
         heads[-1:] = [heads[-1], ()] if step is OPEN else [heads[-1] + step]
-    rest = [menu_for(step) if step.__class__ is Goal else step for step in todo]
+    rest = [menu_for(s) if s.__class__ is Goal and has_menu(s) else s for s in todo]
     return heads[0], heads[1:], rest
+
+
+def has_menu(goal: Goal) -> bool:
+    """In a large grammar, only the smallest goals come up often enough to repay one."""
+    size = goal.size
+    return size <= 20 or size <= min(MENU_SIZES, MENUS // len(goal.tables.order))
 
 
 def menu_for(goal: Goal) -> Menu:
@@ -126,13 +133,14 @@ def menu_for(goal: Goal) -> Menu:
 def scan(run: Run, goal: Goal) -> Sequence[Any]:
     """Make a goal's choice by running through its weights."""
     series, size, tables = goal.series, goal.size, goal.tables
-    total, rest, chosen = series.total(size), run.rng.random(), None
-    for weight, key in series.choices(size, tables):
-        if weight:
-            chosen, rest = key, rest - float(weight / total)
-            if rest < 0.0:
-                break
-    return series.steps(size, chosen, tables)
+    total = series.total(size)
+    while True:  # The weights may add up to a little more or less than the total.
+        rest = run.rng.random() * 1.000001
+        for weight, key in series.choices(size, tables):
+            if weight:
+                rest -= float(weight / total)
+                if rest < 0.0:
+                    return series.steps(size, key, tables)
 
 
 def perform(run: Run, goal: Goal) -> list[Value]:
@@ -167,7 +175,7 @@ def perform(run: Run, goal: Goal) -> list[Value]:
             out += values
         elif step.__class__ is not Goal:
             step(run, todo, out)
-        elif step.size <= MENU_SIZES:
+        elif has_menu(step):
             todo.append(menu_for(step))
         else:
             todo += reversed(scan(run, step))

@@ -7,6 +7,7 @@ from math import exp, inf, log
 from threading import RLock
 
 from specc.runtime.attempts import Attempt, Draft, draft_of
+from specc.runtime.continued import Continued
 from specc.runtime.menus import MENU_SIZES
 from specc.runtime.oracle import Oracle
 from specc.runtime.planner import Planner, Terrain
@@ -48,6 +49,7 @@ class Tuned:
 
     def __init__(self, oracle: Oracle, tables: Recursive) -> None:
         self.oracle, self.tables = oracle, tables
+        self.continued = Continued(tables, oracle.singularity)
         self.terrains: dict[float, Terrain] = {}
         self.plans: dict[tuple[object, ...], tuple[Search | None, float]] = {}
         self.lock = RLock()
@@ -72,7 +74,8 @@ class Tuned:
             return None, 0.0
         lo = max(lo, min(size // 2, hi // 3))  # or tiny objects would be the rule
         attempt = Planner(terrain, hi).best(terrain.root, lo)
-        budget = min(cost if cost < TABLE_WORK else inf, SEARCH_WORK + 100 * hi)
+        # Tables are filled once, so the search gets only a share of their cost.
+        budget = cost / 4 if cost < TABLE_WORK else SEARCH_WORK + 100 * hi
         return trials(terrain, attempt, lo, hi) if attempt.peak else None, budget
 
     def setting_up(self, size: int) -> float:
@@ -89,18 +92,28 @@ class Tuned:
             with self.lock, collector_paused():
                 plan = remember(self.plans, key, self.plan(*key), 512)
         search, budget = plan
-        stop = run.work + budget
-        while search and run.work < stop:
-            run.work += 2
-            found = search(run)
-            if found:
-                return self.finish(run, *found)
-        if search and self.tables.cost(request.hi) > TABLE_WORK:
+        if search is None:
+            return self.tables.draw(run, request)
+        found = None
+        if (patience := self.continued.cost(request.hi)) < budget:
+            found = self.search(run, search, patience) or self.continued.draw(
+                run, request
+            )
+        found = found or self.search(run, search, budget)
+        if not found and self.tables.cost(request.hi) > TABLE_WORK:
             raise NoObjectError(
                 f"found no object of size {request.lo} to {request.hi} within the budget "
                 f"of {int(budget)} steps; widen the tolerance, or ask for a smaller size"
             )
-        return self.tables.draw(run, request)
+        return found or self.tables.draw(run, request)
+
+    def search(self, run: Run, trial: Search | None, budget: float) -> Drawn | None:
+        stop = run.work + budget
+        while trial and run.work < stop:
+            run.work += 2
+            if found := trial(run):
+                return self.finish(run, *found)
+        return None
 
     def searched(self, run: Run, request: Request) -> Drawn:
         """As `draw`, but by the search on counts at any size: for testing that path."""
@@ -110,13 +123,10 @@ class Tuned:
             terrain = Terrain(self.oracle.at(x), long=0)
             attempt = Planner(terrain, request.hi).best(terrain.root, request.lo)
             self.plans[key] = trials(terrain, attempt, request.lo, request.hi), inf
-        search = self.plans[key][0]
-        while search and run.work < SEARCH_WORK:
-            run.work += 2
-            found = search(run)
-            if found:
-                return self.finish(run, *found)
-        raise NoObjectError("the search on counts found nothing within its budget")
+        found = self.search(run, self.plans[key][0], SEARCH_WORK)
+        if found is None:
+            raise NoObjectError("the search on counts found nothing within its budget")
+        return found
 
     def finish(self, run: Run, size: int, draft: Draft) -> Drawn:
         with collector_paused():

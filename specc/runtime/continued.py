@@ -1,0 +1,142 @@
+"""The recursive method at any size, on tables continued by their asymptotic law.
+
+At an algebraic singularity, a scaled coefficient is n^a times a series in 1/n (Flajolet
+and Odlyzko 1990). A polynomial through the end of each table stands in for that series,
+if a second one agrees with it. The cost of a draw then hardly depends on the grammar.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+from math import cos, gcd, inf, log, pi
+from threading import RLock
+
+from specc.runtime.menus import perform
+from specc.runtime.recursive import Recursive
+from specc.runtime.run import Drawn, Request, Run, collector_paused
+from specc.runtime.series import Goal, Series
+from specc.runtime.tables import Tables
+
+HEADS = (600, 1200, 2400)  # the lengths of table to try
+HEAD_WORK = 3 * 10**7
+AGREEMENT = 1e-9
+
+Tail = tuple[float, Sequence[float]]  # a, and the polynomial from its highest term
+
+
+class Endless(dict[int, float]):
+    """A table, and beyond it a `Tail` for each residue that has objects."""
+
+    def __init__(self, table: Sequence[float], period: int, tails: dict[int, Tail]):
+        super().__init__(enumerate(table))
+        self.period, self.tails = period, tails
+
+    def __missing__(self, n: int) -> float:
+        exponent, polynomial = self.tails.get(n % self.period, (0.0, ()))
+        total, u = 0.0, 1.0 / n
+        for coefficient in polynomial:
+            total = total * u + coefficient
+        return float(total * n**exponent)
+
+
+def interpolated(xs: Sequence[float], ys: Sequence[float]) -> list[float]:
+    """The polynomial through these points, highest term first, by Newton's form."""
+    slopes, polynomial = list(ys), list[float]()
+    for k in range(1, len(xs)):
+        for i in range(len(xs) - 1, k - 1, -1):
+            slopes[i] = (slopes[i] - slopes[i - 1]) / (xs[i] - xs[i - k])
+    for x, slope in zip(reversed(xs), reversed(slopes)):
+        polynomial = [
+            a - x * b for a, b in zip([*polynomial, slope], [0.0, *polynomial])
+        ]
+    return polynomial
+
+
+def tail_of(table: Sequence[float], ns: range) -> Tail | None:
+    """The law of the entries at `ns`, which are the last four fifths of a residue."""
+    if len(ns) < 40 or not all(table[n] for n in ns):
+        return None
+    slope = log(table[ns[-1]] / table[ns[-9]]) / log(ns[-1] / ns[-9])
+    exponent = round(4 * slope) / 4
+
+    def through(terms: int) -> list[float]:
+        # Chebyshev's points in 1/n keep the rounding errors from growing.
+        shares = [(1 - cos(pi * k / (terms - 1))) / 2 for k in range(terms)]
+        wanted = [1 / (s / ns[0] + (1 - s) / ns[-1]) for s in shares]
+        places = sorted({round((n - ns[0]) / ns.step) for n in wanted})
+        points = [ns[place] for place in places]
+        values = [table[n] / n**exponent for n in points]
+        return interpolated([1 / n for n in points], values)
+
+    rough = through(4)
+    for terms in range(5, 11):
+        fine = through(terms)
+        if abs(fine[-1] - rough[-1]) < AGREEMENT * fine[-1]:
+            return exponent, fine
+        rough = fine
+    return None
+
+
+def endless(table: Sequence[float]) -> Endless | None:
+    """None unless the table has died out, or follows a law along each residue."""
+    top, first = len(table), len(table) // 5
+    if max(table[-first:]) <= 1e-25 * max(table):
+        return Endless(table, 1, {})
+    sizes = [n for n in range(first, top) if table[n]]
+    spacing = gcd(*[n - sizes[0] for n in sizes]) or top
+    for period in [spacing * k for k in (1, 2, 3, 4, 6)]:
+        starts = [n for n in range(first, first + period) if any(table[n::period])]
+        tails = {n % period: tail_of(table, range(n, top, period)) for n in starts}
+        if all(tails.values()):
+            return Endless(table, period, {r: t for r, t in tails.items() if t})
+    return None
+
+
+class Continued:
+    """Draws in time n log n, once a few tables are filled at the singularity."""
+
+    def __init__(self, short: Recursive, radius: float) -> None:
+        self.short, self.grammar, self.radius = short, short.grammar, radius
+        self.lock = RLock()
+
+    def cost(self, size: int) -> float:
+        """Microseconds for one draw and a share of the tables; inf if it is no use."""
+        return self.setup / 4 + 5.0 * size if size > HEADS[0] else inf
+
+    @cached_property
+    def setup(self) -> float:
+        usable = 0.0 < self.radius < inf and self.short.tables[0].number is float
+        cost = self.short.cost(HEADS[0]) if usable else inf
+        return cost if cost < HEAD_WORK else inf
+
+    @cached_property
+    def fitted(self) -> tuple[Series, Tables] | None:
+        tables = Tables(self.grammar, float, self.radius)
+        for head in [head for head in HEADS if self.short.cost(head) < HEAD_WORK]:
+            try:
+                root = tables.series(self.grammar.start, head)
+                longer = [endless(series.c) for series in tables.order]
+            except (ArithmeticError, ValueError):
+                return None
+            if all(longer):
+                for series, table in zip(tables.order, longer):
+                    series.c = table  # type: ignore[assignment]
+                return root, tables
+        return None
+
+    def draw(self, run: Run, request: Request) -> Drawn | None:
+        """None if the coefficients follow no such law."""
+        with self.lock:
+            fitted = self.fitted
+        size = run.rng.randint(request.lo, request.hi)
+        sizes = chain(range(size, request.hi + 1), range(request.lo, size))
+        if fitted is None or not (
+            size := next(filter(fitted[0].c.__getitem__, sizes), 0)
+        ):
+            return None
+        if self.grammar.labelled:
+            run.deal_labels(size)
+        with collector_paused():
+            return size, perform(run, Goal(fitted[0], size, fitted[1]))[0]
