@@ -10,9 +10,9 @@ from time import perf_counter
 from harness import SCRATCH, SPECS, duration, ratio, table
 
 BATCHES = [  # specification, size, count
-    ("motzkin", 10, 400_000),
-    ("motzkin", 100, 60_000),
-    ("lambda_terms", 10_000, 600),
+    ("motzkin", 10, 250_000),
+    ("motzkin", 100, 40_000),
+    ("lambda_terms", 10_000, 400),
 ]
 ROUNDS = 2
 
