@@ -16,7 +16,7 @@ from specc.verify.exact import Exact
 from specc.verify.findings import Finding, Verdict, finding
 from specc.verify.means import Means
 from specc.verify.multiplicative import Multiplicative
-from specc.verify.paths import Path, paths_of
+from specc.verify.paths import CONTINUED, Path, paths_of
 from specc.verify.reference import grammar_builder
 
 Checks = dict[str, Callable[[], str]]
@@ -93,7 +93,8 @@ def draw_checks(paths: list[Path], exact: Exact, size: int | None) -> DrawChecks
         )
     checks["means: sample"] = partial(means.check_large, paths[0], size)
     for path in paths[1:]:
-        checks[f"means: {path.name}"] = partial(means.check_medium, path, size)
+        check = means.check_large if path.name == CONTINUED else means.check_medium
+        checks[f"means: {path.name}"] = partial(check, path, size)
     return checks
 
 

@@ -16,12 +16,14 @@ from specc.runtime.graphs import postorder
 from specc.runtime.sample import Sample
 from specc.verify.effort import cost_of
 from specc.verify.exact import Window
-from specc.verify.findings import Fault
+from specc.verify.findings import Fault, Untestable
 
+CONTINUED = "continued tables"  # which differ from the plain ones only at large sizes
 NAMES = {
     "Recursive": "recursive method",
     "Classic": "rejection",
     "Dirichlet": "rejection",
+    "Continued": CONTINUED,
 }
 THRESHOLDS = "MENU_SIZES", "SHORT_PATH"  # sizes past which the runtime changes its way
 
@@ -72,7 +74,11 @@ class InnerPath(Path):
         self, count: int, size: int, tolerance: Fraction, slack: Any, rng: Random
     ) -> Iterator[tuple[int, Any]]:
         request = self.module.SAMPLER.request(size, tolerance, slack)
-        return (self.draw(self.module.Run(rng), request) for _ in range(count))
+        for _ in range(count):
+            found = self.draw(self.module.Run(rng), request)
+            if found is None:
+                raise Untestable("the method does not apply to this class")
+            yield found
 
 
 def paths_of(load: Callable[[], ModuleType], grammar: Grammar) -> list[Path]:
