@@ -107,3 +107,21 @@ def test_sparse_solver(degree):
     np.subtract.at(matrix, (rows, columns), entries)
     found = Elimination(rows, columns, n).solve(entries, right, 1e-12)
     assert found == pytest.approx(np.linalg.solve(matrix, right), rel=1e-9)
+
+
+def test_tables_stand_in_where_rejection_cannot_reach():
+    """The singularity is that of objects far larger than the one asked for."""
+    rules = 'S = M | Atom(500) * H; M = Z + Z*M + Z*M*M; H = Z + "a"*H*H'
+    module = load_large(f"@weight a = 1e9\n{rules}")
+    module.SAMPLER.method.small = 0
+    _, law = law_of("M = Z + Z*M + Z*M*M", 6)
+    assert_law([s.value[1] for s in module.samples(300, 6, seed=1)], law)
+
+
+def test_trees_of_bounded_height():
+    """The largest has 2^1100 leaves, which no float can hold."""
+    rules = [f"A{i} = Z | Z * A{i + 1} * A{i + 1}" for i in range(1100)]
+    module = specc.load("\n".join([*rules, "A1100 = Z"]))
+    _, law = law_of("A = Z | Z*A*A", 7)
+    assert_law([s.value for s in module.samples(100, 7, seed=1)], law)
+    assert module.boltzmann(0.4, seed=1).size % 2

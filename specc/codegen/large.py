@@ -31,6 +31,7 @@ from specc.runtime.tuned import Tuned
 
 SIZES, METHOD, FREE, TABLES = map(Variable, ["sizes", "method", "free", "tables"])
 SINGULARITY, VALUES, ORACLE = map(Variable, ["SINGULARITY", "VALUES", "oracle"])
+SIZE, X = Variable("SIZE"), Variable("X")
 RUNGS = [4 * 16**k for k in range(6)]  # mean sizes, over the least, that get values
 TABLE_ENTRIES = 10**6
 
@@ -61,7 +62,8 @@ def large_plan(system: ir.System) -> Plan:
         parts += rational_parts(system, singularity)
     elif oracle.structure.solvable and singularity.kind is not Kind.PEAKED:
         classic = call(Classic, ORACLE, TABLES)
-        parts += term_parts(system, call(Oracle, GRAMMAR, SINGULARITY), scale, classic)
+        plain = call(Oracle, GRAMMAR, SINGULARITY, tuned={SIZE: X})
+        parts += term_parts(system, plain, scale, classic)
     else:
         values, means = ladder_of(weighted, singularity, size)
         comment = (
@@ -98,7 +100,7 @@ def ladder_for(system: ir.System) -> Call:
     """Tables serve the sizes for which they take a second or so to fill."""
     if system.settings.method == "rejection":
         return call(Ladder, ORACLE, TABLES)
-    entries = TABLE_ENTRIES // len(system.exprs)
+    entries = max(TABLE_ENTRIES // len(system.exprs) - 30, 0)  # Setting up costs too.
     return call(Ladder, ORACLE, TABLES, small=min(entries, isqrt(100 * entries)))
 
 

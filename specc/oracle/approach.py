@@ -49,7 +49,7 @@ class Approach:
     def __init__(
         self,
         moments: Callable[[float], Vector | None],
-        least: int,
+        least: float,
         excess: float,
         tolerance: float = 1e-8,
     ) -> None:

@@ -198,7 +198,9 @@ class Weighted:
         # The rule that diverges may be too rare to show in the start's own mean size.
         pooled = partial(self.moments, [], pooled=True)
         with stage("Finding the singularity", True):
-            found = self.search(Approach(pooled, 0, FAR, 1.0))
+            least = (pooled(self.first - 10.0) or [0.0])[0]
+            self.moments.solutions.clear()
+            found = self.search(Approach(pooled, least, FAR, 1.0))
         near, *others = spaced(found.points)
         edge, growth = found.hi, 0.0
         if others[1:]:

@@ -61,7 +61,9 @@ class Ladder(Classic):
     Tables serve the sizes up to `small`, if given, and those where rejection fails.
     """
 
-    def __init__(self, oracle: Oracle, tables: Recursive, small: int | None = None) -> None:
+    def __init__(
+        self, oracle: Oracle, tables: Recursive, small: int | None = None
+    ) -> None:
         super().__init__(oracle, tables)
         self.small, self.continued = small, Continued(tables, oracle.singularity)
 
