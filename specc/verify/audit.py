@@ -81,7 +81,7 @@ def literal_checks(module: ModuleType, exact: Exact) -> Checks:
 def draw_checks(paths: list[Path], exact: Exact, size: int | None) -> DrawChecks:
     module, means = paths[0].module, Means(exact)
     checks: DrawChecks = {}
-    for path in paths:
+    for path in filter(lambda path: path.name != CONTINUED, paths):
         checks[f"objects: {path.name}"] = partial(objects.check_objects, path, exact)
     if hasattr(module.SAMPLER.method, "targets"):
         for path in filter(lambda path: type(path) is Path, paths):
