@@ -10,7 +10,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
-from math import cos, gcd, inf, log, pi
+from math import cos, exp, gcd, inf, log, pi
+from operator import mul
 from threading import RLock
 
 from specc.runtime.menus import perform
@@ -54,29 +55,37 @@ def interpolated(xs: Sequence[float], ys: Sequence[float]) -> list[float]:
     return polynomial
 
 
+def exponent_of(table: Sequence[float], ns: Sequence[int]) -> float:
+    slope = log(table[ns[-1]] / table[ns[-9]]) / log(ns[-1] / ns[-9])
+    return round(4 * slope) / 4
+
+
+def through(table: Sequence[float], ns: range, power: float, terms: int) -> list[float]:
+    """A polynomial in 1/n for table[n] / n^power. Chebyshev's points keep it steady."""
+    shares = [(1 - cos(pi * k / (terms - 1))) / 2 for k in range(terms)]
+    wanted = [1 / (s / ns[0] + (1 - s) / ns[-1]) for s in shares]
+    points = [ns[i] for i in sorted({round((n - ns[0]) / ns.step) for n in wanted})]
+    return interpolated([1 / n for n in points], [table[n] / n**power for n in points])
+
+
 def tail_of(table: Sequence[float], ns: range) -> Tail | None:
-    """The law of the entries at `ns`, which are the last four fifths of a residue."""
+    """The law of the entries at `ns`, which are the end of one residue."""
     if len(ns) < 40 or not all(table[n] for n in ns):
         return None
-    slope = log(table[ns[-1]] / table[ns[-9]]) / log(ns[-1] / ns[-9])
-    exponent = round(4 * slope) / 4
+    exponent = exponent_of(table, ns)
+    fits = [through(table, ns, exponent, terms) for terms in range(4, 11)]
+    gap, best = min((abs(a[-1] / b[-1] - 1), b) for a, b in zip(fits, fits[1:]))
+    return (exponent, best) if gap < AGREEMENT else None
 
-    def through(terms: int) -> list[float]:
-        # Chebyshev's points in 1/n keep the rounding errors from growing.
-        shares = [(1 - cos(pi * k / (terms - 1))) / 2 for k in range(terms)]
-        wanted = [1 / (s / ns[0] + (1 - s) / ns[-1]) for s in shares]
-        places = sorted({round((n - ns[0]) / ns.step) for n in wanted})
-        points = [ns[place] for place in places]
-        values = [table[n] / n**exponent for n in points]
-        return interpolated([1 / n for n in points], values)
 
-    rough = through(4)
-    for terms in range(5, 11):
-        fine = through(terms)
-        if abs(fine[-1] - rough[-1]) < AGREEMENT * fine[-1]:
-            return exponent, fine
-        rough = fine
-    return None
+def drift_of(table: Sequence[float]) -> float:
+    """The d of a factor e^(dn), which a radius of few digits leaves in a table."""
+    last = max([n for n, c in enumerate(table) if c], default=0)
+    ns = range(last, last // 4, -12)[::-1]
+    if len(ns) < 20 or not all(table[n] for n in ns):
+        return 0.0
+    *_, limit, slope = through(table, ns, exponent_of(table, ns) + 1, 9)
+    return slope / limit if abs(slope) < 1e-9 * limit else 0.0
 
 
 def endless(table: Sequence[float]) -> Endless | None:
@@ -99,6 +108,7 @@ class Continued:
 
     def __init__(self, short: Recursive, radius: float) -> None:
         self.short, self.grammar, self.radius = short, short.grammar, radius
+        self.rough = radius == float(f"{radius:.13g}")  # as a large system's is
         self.lock = RLock()
 
     def cost(self, size: int) -> float:
@@ -117,7 +127,9 @@ class Continued:
         for head in [head for head in HEADS if self.short.cost(head) < HEAD_WORK]:
             try:
                 root = tables.series(self.grammar.start, head)
-                longer = [endless(series.c) for series in tables.order]
+                drift = drift_of(root.c) if self.rough else 0.0
+                scales = [exp(-drift * n) for n in range(head + 1)]
+                longer = [endless(list(map(mul, s.c, scales))) for s in tables.order]
             except (ArithmeticError, ValueError):
                 return None
             if all(longer):
