@@ -179,3 +179,19 @@ def test_other_interpreters_draw_the_same_objects():
     if not others:
         pytest.skip("no other interpreter is installed")
     assert set(map(digests, others)) == {digests(sys.executable)}
+
+
+@pytest.mark.parametrize(
+    "spec, size, objects",
+    [
+        ("S = Set(Seq(Z, card >= 1), card >= 14)", 19, 19),  # p(0) + ... + p(5)
+        ('S = Set("a" + "b" + "c", 13 <= card <= 14)', 13, 105),
+        ("S = PowerSet(Seq(Z, card >= 1), card = 13)", 96, 7),  # 91 + a partition of 5
+        ("T = Z * Set(T, card <= 300)", 6, 20),
+    ],
+)
+def test_sets_with_large_bounds(spec, size, objects):
+    assert specc.count(spec, size)[size] == objects
+    drawn = list(map(hash, load(spec, size=size).samples(20 * objects, seed=1)))
+    assert len(set(drawn)) == objects
+    assert_uniform(drawn, set(drawn))

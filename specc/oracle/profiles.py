@@ -14,17 +14,13 @@ from specc.ir.sizeset import SizeSet
 from specc.oracle.extended import Real, mp
 from specc.runtime.grammar import Grammar
 from specc.runtime.profiles import Fitted
+from specc.runtime.recursive import Recursive
 from specc.runtime.tables import Tables
 
-HEADS = (
-    24,
-    48,
-    96,
-    192,
-    384,
-)  # A fit is made on the sizes from a head to three times it.
+HEADS = (24, 48, 96, 192, 384)  # A fit takes the sizes from a head to three times it.
 PERIODS = (1, 2, 3, 4, 6, 12)  # multiples of the period of the sizes
 TERMS = 14
+ESTIMATE_WORK = 10**6  # as `Recursive.cost` reckons it
 TABULATED = 256  # how many coefficients a class with no known law keeps
 
 
@@ -108,19 +104,23 @@ def fit(logs: dict[int, Real], head: int, step: float) -> list[float] | None:
     return tail
 
 
-def estimated_growth(grammar: Grammar, sizes: SizeSet) -> tuple[float, float] | None:
+def estimated_growth(
+    grammar: Grammar, sizes: SizeSet, horizon: float
+) -> tuple[float, float] | None:
     """The radius to a few digits and the exponent of n, where no structure gives them.
 
     None if the coefficients come to an end.
     """
+    top = wanted = int(min(sizes.least + 60 * max(sizes.period, 4), 2000, horizon))
+    cost = Recursive(grammar).cost
+    while top and cost(top) > ESTIMATE_WORK:
+        top = top * 3 // 4
     try:
-        logs = Coefficients(grammar).up_to(
-            min(sizes.least + 60 * max(sizes.period, 4), 2000)
-        )
+        logs = Coefficients(grammar).up_to(top)
     except (ValueError, ArithmeticError):  # They outgrow even decimals.
         return 0.0, 0.0
     last = max([n for n, c in enumerate(logs) if c > -inf], default=0)
-    if 0 < 2 * last < len(logs):
+    if 0 < 2 * last < len(logs) and top == wanted:
         return None
     stride = 12 * sizes.period * max(last // (100 * sizes.period), 1)
     ns = [n for n in range(last, 0, -stride)[:4] if logs[n] > -inf]

@@ -102,10 +102,11 @@ class Singularities:
     def from_terms(
         self, system: ir.System, grammar: Grammar, nodes: dict[ir.Expr, Node]
     ) -> Singularity:
+        if system.horizon <= DEEP:
+            raise NoTermError("the substitution is not unrolled far enough")
         if system.horizon < inf:
-            deep = system.horizon > DEEP
-            x = mp.mpf(f"{blow_up(grammar):.{12 if deep else 2}g}")
-            return Singularity(x, Kind.PEAKED, drawable=False, exact=deep)
+            x = mp.mpf(f"{blow_up(grammar):.12g}")
+            return Singularity(x, Kind.PEAKED, drawable=False)
         if system.sizes[system.root].most < inf:
             return Singularity(mp.inf, Kind.FINITE)
         if recurses_through(system, ir.Point):  # Counts then grow like a factorial.
@@ -177,7 +178,7 @@ def kind_of(exponent: float) -> Kind:
 
 
 def estimated(system: ir.System, grammar: Grammar) -> Singularity:
-    growth = estimated_growth(grammar, system.sizes[system.root])
+    growth = estimated_growth(grammar, system.sizes[system.root], system.horizon)
     if growth is None:
         return Singularity(mp.inf, Kind.FINITE, drawable=False, exact=False)
     radius, power = growth

@@ -8,16 +8,18 @@ if a second one agrees with it. The cost of a draw then hardly depends on the gr
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain
-from math import cos, exp, gcd, inf, log, pi
+from math import cos, exp, gcd, inf, isclose, log, pi
 from operator import mul
 from threading import RLock
+from typing import Any
 
 from specc.runtime.menus import perform
 from specc.runtime.recursive import Recursive
 from specc.runtime.run import Drawn, Request, Run, collector_paused
-from specc.runtime.series import Goal, Series
+from specc.runtime.series import Goal, Plus, Series
 from specc.runtime.tables import Tables
 
 HEADS = (600, 1200, 2400)  # the lengths of table to try
@@ -103,6 +105,22 @@ def endless(table: Sequence[float]) -> Endless | None:
     return None
 
 
+def extend(order: Sequence[Series], drift: float) -> bool:
+    """Give every series an endless table, if each has one and sums add up far out."""
+    scales = [exp(-drift * n) for n in range(len(order[0].c))]
+    longer: dict[Series, Any] = {s: endless(list(map(mul, s.c, scales))) for s in order}
+    if not all(longer.values()) or not all(
+        isclose(longer[s][n], sum([longer[c][n] for c in s.children]), rel_tol=1e-8)
+        for s in order
+        if isinstance(s, Plus)
+        for n in range(10**8, 10**8 + 12)
+    ):
+        return False
+    for series in order:
+        series.c = longer[series]
+    return True
+
+
 class Continued:
     """Draws in time n log n, once a few tables are filled at the singularity."""
 
@@ -124,18 +142,15 @@ class Continued:
     @cached_property
     def fitted(self) -> tuple[Series, Tables] | None:
         tables = Tables(self.grammar, float, self.radius)
-        for head in [head for head in HEADS if self.short.cost(head) < HEAD_WORK]:
-            try:
-                root = tables.series(self.grammar.start, head)
-                drift = drift_of(root.c) if self.rough else 0.0
-                scales = [exp(-drift * n) for n in range(head + 1)]
-                longer = [endless(list(map(mul, s.c, scales))) for s in tables.order]
-            except (ArithmeticError, ValueError):
-                return None
-            if all(longer):
-                for series, table in zip(tables.order, longer):
-                    series.c = table  # type: ignore[assignment]
-                return root, tables
+        tables.prepare()
+        # Whatever starts or stops at some size must do so well within the tables.
+        ends = [n for s in tables.order for n in (s.least, s.most) if n < inf]
+        for head in HEADS:
+            if 5 * max(ends) < head and self.short.cost(head) < HEAD_WORK:
+                with suppress(ArithmeticError, ValueError):
+                    root = tables.series(self.grammar.start, head)
+                    if extend(tables.order, drift_of(root.c) if self.rough else 0.0):
+                        return root, tables
         return None
 
     def draw(self, run: Run, request: Request) -> Drawn | None:

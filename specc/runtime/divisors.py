@@ -124,6 +124,8 @@ def few_sizes(roots: Sequence[Series], lattice: Lattice) -> dict[Series, list[in
 class DivisorTables(Tables):
     """Exact coefficients at each divisor of a lattice."""
 
+    additive = False
+
     def __init__(self, grammar: Grammar, lattice: Lattice, power: int = 1) -> None:
         super().__init__(grammar, exactly)
         self.lattice, self.power = lattice, power

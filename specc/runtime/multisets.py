@@ -13,10 +13,12 @@ from operator import add
 from specc.runtime.lengths import SET
 from specc.runtime.run import Value
 from specc.runtime.series import Plus, Series, Wrap
-from specc.runtime.symmetry import Unordered, sets_by_cardinality
+from specc.runtime.symmetry import ROOMY, Unordered, sets_by_cardinality
 from specc.runtime.tables import Tables
-from specc.runtime.terms import Const, Product, Repeat, Sum, Term
+from specc.runtime.terms import Capped, Const, NoTermError, Product, Repeat, Sum, Term
 from specc.runtime.unfolding import Expansion
+
+MOST_TERMS = 20_000
 
 
 def copier(copies: int) -> Callable[[Value], Value]:
@@ -35,9 +37,14 @@ class MultiSet(Unordered):
         last = int(min(max(terms.powers // power, 1), self.hi))
         items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
         runs = {j: Product([item], copier(j)) for j, item in enumerate(items, 1)}
+        if max(5 * last, ROOMY) + 2 * self.lo <= self.hi < inf:
+            # With so few components on average, the bound is passed under once in e^64.
+            return unbounded_multiset(Capped(items[0], 10.0), runs, self.lo)
+        hi = self.hi if power == 1 else min(self.hi, max(last, self.lo + 1))
+        if (hi * last if self.hi < inf else self.lo**2) > MOST_TERMS:
+            raise NoTermError("these bounds take too many terms")
         if self.hi < inf:
-            hi = int(self.hi if power == 1 else min(self.hi, max(last, self.lo + 1)))
-            return bounded_multiset(runs, self.lo, hi)
+            return bounded_multiset(runs, self.lo, int(hi))
         return unbounded_multiset(items[0], runs, self.lo)
 
 

@@ -13,9 +13,18 @@ from specc.runtime.lengths import SET, Length
 from specc.runtime.process import Process
 from specc.runtime.run import Run, Value
 from specc.runtime.series import CLOSE, OPEN, Goal, Number, Plus, Series
-from specc.runtime.symmetry import Unordered, sets_by_cardinality
+from specc.runtime.symmetry import ROOMY, Unordered, sets_by_cardinality
 from specc.runtime.tables import Tables, exactly
-from specc.runtime.terms import Const, NoTermError, Pick, Repeat, Solvable, Sum, Term
+from specc.runtime.terms import (
+    Capped,
+    Const,
+    NoTermError,
+    Pick,
+    Repeat,
+    Solvable,
+    Sum,
+    Term,
+)
 from specc.runtime.unfolding import Expansion
 from specc.runtime.walks import digest, preorder
 
@@ -70,14 +79,18 @@ class Picker:
 
     def __init__(self, subsets: Subsets, size: int, tables: Tables) -> None:
         self.node, self.item, self.tables = subsets.node, subsets.children[1], tables
-        self.sets = [series.c[: size + 1] for series in subsets.children[2:]]
+        sets = subsets.children[2:]
+        self.sets = [
+            series.c[: size + 1] for series in sets[: max(size, self.node.lo) + 1]
+        ]
         self.left, self.size = size, 0
         self.taken: list[tuple[int, Value]] = []
 
     def count(self, sets: list[list[Number]], size: int) -> Number:
         """The ways to finish with this size, once one more component is taken."""
         lo, hi = self.node.lo - len(self.taken) - 1, self.node.hi - len(self.taken) - 1
-        cards = range(max(lo, 0), int(hi) + 1) if hi < inf else [max(lo, 0)]
+        last = min(int(hi), len(sets) - 1) if hi < inf else max(lo, 0)
+        cards = range(max(lo, 0), last + 1)
         return sum([sets[k][size] for k in cards])
 
     def without(self, weight: Number, size: int, top: int) -> list[list[Number]]:
@@ -127,7 +140,10 @@ class Thinned(Steered, Repeat):
     """
 
     def __init__(self, node: PowerSet, items: list[Term], power: int) -> None:
-        super().__init__(Sum(items[:1]), SET, node.lo, min(node.hi, node.kinds))
+        item, hi = Sum(items[:1]), min(node.hi, node.kinds)
+        if ROOMY + 2 * node.lo <= hi < inf:  # Then it is passed under once in e^64.
+            item, hi = Capped(items[0], hi / 8), inf
+        super().__init__(item, SET, node.lo, hi)
         self.node, self.power = node, power
         self.children += items[1:]
 

@@ -121,11 +121,11 @@ def distinct(node: Node, goal: Goal, count: int) -> Callable[[Run], Stream]:
 
 
 def repeats_in(start: Node, value: Value) -> bool:
-    """Whether some `PowerSet` holds one object twice."""
+    """Whether some `PowerSet` holds one object twice, or too many."""
     faults = []
 
     def step(node: Node, value: Value, keys: list[bytes]) -> bytes:
-        if len(keys) > 1 and isinstance(node, PowerSet) and len(set(keys)) < len(keys):
+        if isinstance(node, PowerSet) and min(len(set(keys)), node.hi) < len(keys):
             faults.append(node)
         return digest_step(node, value, keys)
 

@@ -22,6 +22,9 @@ from specc.runtime.series import (
 from specc.runtime.tables import Tables
 from specc.runtime.terms import Pick
 
+MANY_COMPONENTS = 12
+ROOMY = 200  # An upper bound past this may be too far away to matter.
+
 
 class Unordered(Collection):
     """A collection that is the same in any order."""
@@ -91,7 +94,8 @@ class Copies(Series):
         return sum([weight for weight, _ in self.choices(n, tables)])
 
     def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
-        for d in range(1, int(min(isqrt(n), self.last)) + 1):
+        one = self.first == self.last
+        for d in [self.first] if one else range(1, int(min(isqrt(n), self.last)) + 1):
             for j in () if n % d else dict.fromkeys((d, n // d)):
                 if self.first <= j <= self.last:
                     c = self.goal(n, j, tables).series.c[n // j]
@@ -100,6 +104,44 @@ class Copies(Series):
     def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
         goal = self.goal(n, key, tables)
         return [goal] if key == 1 else [OPEN, goal, Close(lambda values: values * key)]
+
+
+class Products(Series):
+    """The sum of many products, whose own series would be too many to hold.
+
+    The first product has the extreme sizes, and only the last can have a factor of size 0.
+    """
+
+    def __init__(self, lefts: Sequence[Series], rights: Sequence[Series]) -> None:
+        super().__init__(lefts[0], rights[0], lefts[-2], lefts[-1], rights[-1])
+        self.lefts, self.rights = lefts, rights
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        return sizes[0] + sizes[1]
+
+    def needs(self) -> Sequence[Series]:
+        return self.lefts[-1:]
+
+    def effort(self, size: int) -> float:
+        span = max(min(size, self.most) - self.least + 1, 0)
+        return float(0.3 * size + len(self.lefts) * span * (1.5 + span / 100))
+
+    def splits(self, n: int) -> Iterator[tuple[Series, Series, int, int]]:
+        for a, b in zip(self.lefts, self.rights):
+            lo, hi = max(a.least, n - b.most), min(a.most, n - b.least)
+            if lo <= hi:
+                yield a, b, lo, hi
+
+    def coefficient(self, n: int, tables: Tables) -> Number:
+        return sum([tables.convolve(a.c, b.c, n, *s) for a, b, *s in self.splits(n)])
+
+    def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
+        for a, b, lo, hi in self.splits(n):
+            yield from ((a.c[m] * b.c[n - m], (a, b, m)) for m in range(lo, hi + 1))
+
+    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
+        left, right, size = key
+        return [Goal(left, size, tables), Goal(right, n - size, tables)]
 
 
 def sets_by_cardinality(node: Unordered, tables: Tables, sign: int) -> list[Series]:
@@ -115,12 +157,15 @@ def sets_by_cardinality(node: Unordered, tables: Tables, sign: int) -> list[Seri
 
     bounded = node.hi < inf
     top = int(node.hi) if bounded else node.lo
-    exact = {j: copies(j, j) for j in range(1, top + 1)}
+    exact = [copies(j, j) for j in range(1, top + 1)]
     sets: list[Series] = [Plus(Monomial())]
     if not bounded:
         sets[0].children.append(Untheta(Times(copies(1, inf), sets[0])))
     for k in range(1, top + 1):
-        ways = [Times(exact[j], sets[k - j]) for j in range(1, k)]
-        ways.append(Times(exact[k] if bounded else copies(k, inf), sets[0]))
-        sets.append(Untheta(Plus(*ways)))
+        runs, rests = exact[:k] if bounded else [*exact[: k - 1], copies(k, inf)], sets[
+            ::-1
+        ]
+        many = k > MANY_COMPONENTS and tables.additive
+        ways = Products(runs, rests) if many else Plus(*map(Times, runs, rests))
+        sets.append(Untheta(ways))
     return sets

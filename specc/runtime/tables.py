@@ -28,6 +28,8 @@ class Tables(Unfolding):
     has tables of its own: see `at_power`.
     """
 
+    additive = True  # whether the sizes of factors add
+
     def __init__(
         self, grammar: Grammar, number: Callable[[Any], Number], x: float = 1.0
     ) -> None:

@@ -150,6 +150,19 @@ class Sum(Term):
         return self.children[key], None
 
 
+class Capped(Sum):
+    """The child, for as long as its value is at most `cap`."""
+
+    def __init__(self, child: Term, cap: float) -> None:
+        super().__init__([child])
+        self.log_cap = log(cap)
+
+    def evaluate(self, logs: Sequence[float]) -> float:
+        if logs[0] > self.log_cap:
+            raise NoTermError("a bound that was left out begins to matter")
+        return logs[0]
+
+
 class Product(Term):
     """One of each child. The value is their tuple, or `make(*values)`."""
 

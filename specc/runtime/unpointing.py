@@ -5,7 +5,6 @@ This is Algorithm 5 of Bodini and Jacquot (2008), with its use for balanced neck
 
 from __future__ import annotations
 
-from itertools import count
 from math import exp, inf, log
 from typing import Protocol
 
@@ -74,7 +73,7 @@ class PointedNecklaces:
         tilt, rate = tilt * self.turn, self.words.log_radius()
         whole = SizeLaw(self.necklaces, tilt, order=1).log_total + log(self.turn)
         rest = run.rng.random()
-        for k in count(1):
+        for k in range(1, 100):
             law = SizeLaw(self.words, k * tilt + (k - 1) * rate, lo=1)
             share = totient(k) * exp(law.log_total - whole)
             rest -= share

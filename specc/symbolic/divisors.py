@@ -119,6 +119,7 @@ def multiplicative_counts(system: ir.System, n: int) -> list[int]:
         raise SpecError(cause, system.root.span, "write the recursion with rules")
     grammar = instantiate(MultiplicativeLowering(system, {}))
     tables = Tables(grammar, exactly)
+    tables.additive = False
     tables.prepare()
     limit = min(LARGEST, MOST_CELLS // len(tables.order))
     if n > limit:
