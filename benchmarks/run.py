@@ -10,7 +10,16 @@ from pathlib import Path
 from harness import ROOT
 
 PAGE = ROOT / "docs" / "benchmarks.md"
-SECTIONS = "trees families weights products necklaces dirichlet cliffs batches".split()
+SECTIONS = [
+    "trees",
+    "families",
+    "weights",
+    "products",
+    "necklaces",
+    "dirichlet",
+    "cliffs",
+    "batches",
+]
 INTRODUCTION = """\
 # Benchmarks
 

@@ -158,7 +158,14 @@ for name in sys.argv[1:]:
     drawn = [module.sample(n, 0.1, seed=n) for n in (60, 1200)]
     print(name, hashlib.sha256("".join(s.to_json() for s in drawn).encode()).hexdigest())
 """
-PORTABLE = "motzkin lambda_terms polya mappings set_partitions balanced_nested".split()
+PORTABLE = [
+    "motzkin",
+    "lambda_terms",
+    "polya",
+    "mappings",
+    "set_partitions",
+    "balanced_nested",
+]
 PYENV = Path.home().glob(".pyenv/versions/*/bin/python")
 OTHERS = [*map(shutil.which, ["pypy3", "python3.9", "python3.13"]), *sorted(PYENV)]
 

@@ -91,9 +91,8 @@ class Machinery:
         if method == "rejection" and not self.singularities.of(system).drawable:
             cause = "this class has no Boltzmann sampler to reject from"
             raise SpecError(cause, span, "use auto or recursive")
-        return {"auto": own.auto, "rejection": own.classic, "recursive": own.tables}[
-            method
-        ], free
+        methods = {"auto": own.auto, "rejection": own.classic, "recursive": own.tables}
+        return methods[method], free
 
     def samplers(
         self,
@@ -178,11 +177,8 @@ def sizes_of(system: ir.System) -> Call:
 
 
 def profile_code(profile: Fitted) -> Call:
-    tail = (
-        []
-        if profile.exponent is None
-        else [profile.exponent, profile.step, profile.tails]
-    )
+    law = [profile.exponent, profile.step, profile.tails]
+    tail = [] if profile.exponent is None else law
     return call(Fitted, profile.radius, profile.values, *tail)
 
 

@@ -14,7 +14,7 @@ from specc.oracle.germs import REGULAR, Germ, Germs
 from specc.oracle.polish import Component, DivergenceError, Polisher, can_diverge
 from specc.oracle.radius import Radius, Survey, crowding_limit
 from specc.oracle.singularity import Kind
-from specc.runtime.distinct import Sifted
+from specc.runtime.distinct import DistinctTerm
 from specc.runtime.factors import Integers, NumberTerm, Primes, weigh_dirichlet
 from specc.runtime.grammar import Grammar, Node
 from specc.runtime.graphs import components, is_cyclic
@@ -102,7 +102,7 @@ class DirichletPolisher(Polisher):
         return super().at(mp.one, stop)
 
     def image(self, term: Term) -> Real:
-        if isinstance(term, Sifted):
+        if isinstance(term, DistinctTerm):
             return distinct([self.values[c] for c in term.children], term.lo, term.hi)
         return super().image(term)
 

@@ -22,9 +22,7 @@ from specc.runtime.terms import Const, Repeat, Term
 Component = list[Term]
 
 SETTLED = 1e-40  # the relative step at which an iteration ends
-CRITICAL = (
-    1e-17  # a gap that counts as none: about what the neglected powers of x weigh
-)
+CRITICAL = 1e-17  # a gap that counts as none: what the neglected powers of x weigh
 
 
 class DivergenceError(ArithmeticError):

@@ -33,9 +33,8 @@ class Coefficients:
 
     def up_to(self, top: int) -> list[Real]:
         with localcontext(Context(prec=70, Emax=MAX_EMAX, Emin=MIN_EMIN)):
-            new = self.tables.series(self.grammar.start, top).c[
-                len(self.logs) : top + 1
-            ]
+            series = self.tables.series(self.grammar.start, top)
+            new = series.c[len(self.logs) : top + 1]
             self.logs += [mp.mpf(str(Decimal(c).ln())) if c > 0 else -inf for c in new]
         return self.logs[: top + 1]
 
@@ -63,11 +62,8 @@ def profile_of(
             for residue in range(period):
                 ns = [n for n in range(head, len(logs)) if n % period == residue]
                 rest = {n: logs[n] - exponent * mp.log(n) for n in ns if logs[n] > -inf}
-                tail = (
-                    fit(rest, head, step)
-                    if len(rest) == len(ns)
-                    else None if rest else []
-                )
+                tail = fit(rest, head, step) if len(rest) == len(ns) else None
+                tail = tail if rest else []
                 if tail is None or len(ns) <= TERMS:
                     break
                 tails.append(tail)

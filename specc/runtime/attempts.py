@@ -66,9 +66,9 @@ class Either(Attempt):
         self.effort = fsum(efforts) / self.peak if self.peak else 1.0
 
     def run(self, run: Run, size: int) -> Draft | None:
-        return (
-            self.attempts[self.urn.draw(run.rng)].run(run, size) if self.peak else None
-        )
+        if not self.peak:
+            return None
+        return self.attempts[self.urn.draw(run.rng)].run(run, size)
 
 
 class Beside(Attempt):

@@ -192,9 +192,6 @@ class Beads(Series):
         )
 
     def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
-        beads, turns, labelled = (
-            self.node.beads,
-            n // self.turn,
-            tables.grammar.labelled,
-        )
+        beads, turns = self.node.beads, n // self.turn
+        labelled = tables.grammar.labelled
         return [lambda run, todo, out: out.append(beads(run, turns, labelled))]

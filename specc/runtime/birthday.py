@@ -12,9 +12,9 @@ from specc.runtime.sizes import Sizes
 from specc.runtime.solver import solve, weigh_at
 
 MOST_DRAWS = 10**6
-Laws = list[
-    tuple[float, list[float]]
-]  # so many sizes, each with this chance in each part
+
+# So many sizes, each with this chance in each part.
+Laws = list[tuple[float, list[float]]]
 
 
 class Naive:

@@ -30,12 +30,8 @@ class Composed:
     def __init__(
         self, grammar: Grammar, method: Method, sizes: Sizes, targets: Targets
     ) -> None:
-        self.grammar, self.method, self.sizes, self.targets = (
-            grammar,
-            method,
-            sizes,
-            targets,
-        )
+        self.grammar, self.method = grammar, method
+        self.sizes, self.targets = sizes, targets
         self.dealt = [node for node in grammar.nodes if isinstance(node, Dealt)]
         self.plans: dict[Request, Try] = {}
         self.lock = RLock()
@@ -45,9 +41,8 @@ class Composed:
             return self.method.draw(run, request)
         size, window = self.aim(run, request, request.slack)
         with self.lock:
-            attempt = self.plans.get(request) or remember(
-                self.plans, request, self.plan(request)
-            )
+            attempt = self.plans.get(request)
+            attempt = attempt or remember(self.plans, request, self.plan(request))
         spread = 4.0 * sqrt(request.hi + 1)
         trials = 5000 * prod(
             [max(spread / (hi - lo + 1), 1.0) for lo, hi in window.values()]
@@ -92,11 +87,8 @@ class Composed:
 
     def plan(self, request: Request) -> Try:
         tuned, plain = self.method, not any(node.opaque for node in self.grammar.nodes)
-        if (
-            isinstance(tuned, Tuned)
-            and plain
-            and (self.dealt or request.hi > MENU_SIZES)
-        ):
+        worthwhile = self.dealt or request.hi > MENU_SIZES
+        if isinstance(tuned, Tuned) and plain and worthwhile:
             try:
                 terrain = tuned.terrain(request.size)
                 attempt = Planner(terrain, request.hi).best(terrain.root, request.lo)
@@ -110,11 +102,8 @@ class Composed:
         drawn = self.method.draw(run, Request(size, size, size))
         counts = Sample(self.grammar, *drawn).counts
         run.work += 20 + 3 * size
-        return (
-            drawn
-            if all(lo <= counts[key] <= hi for key, (lo, hi) in window.items())
-            else None
-        )
+        fits = all(lo <= counts[key] <= hi for key, (lo, hi) in window.items())
+        return drawn if fits else None
 
     def on_counts(self, tuned: Tuned, population: Population, attempt: Attempt) -> Try:
         solved = {key for node in self.dealt for key in node.keys}

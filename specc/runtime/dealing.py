@@ -53,9 +53,8 @@ class Dealt(OneOf):
         ]
 
     def term(self, terms: Expansion, power: int) -> Term:
-        first, size = self.children[self.places[0]], sum(
-            [n.size for n in self.heads()[0]]
-        )
+        first = self.children[self.places[0]]
+        size = sum([node.size for node in self.heads()[0]])
         blank: Term = Const(
             None, size, log(sum(self.weights())), source=self.source, mark=(self, 1)
         )

@@ -16,9 +16,9 @@ from specc.runtime.lengths import SET, Length
 from specc.runtime.primality import OutOfReachError
 from specc.runtime.run import Run, Value
 from specc.runtime.series import CLOSE, OPEN, Goal, Number, Plus, Series
-from specc.runtime.symmetry import Unordered, sets_by_cardinality
+from specc.runtime.symmetry import Unordered, sets_by_cardinality, taken_or_left
 from specc.runtime.tables import Tables
-from specc.runtime.terms import Const, Pick, Product, Sum, Term
+from specc.runtime.terms import Pick, Sum, Term
 from specc.runtime.unfolding import Expansion
 from specc.runtime.variates import Urn
 from specc.runtime.walks import digest, preorder
@@ -44,7 +44,7 @@ class Distinct(Unordered):
             return taken_or_left(items, self.lo, self.hi)
         last = int(min(max(terms.powers // power, 1), self.hi))
         powers = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
-        return Sifted(self, power, powers)
+        return DistinctTerm(self, power, powers)
 
 
 def listed_objects(root: Node) -> list[Listed] | None:
@@ -87,24 +87,7 @@ def joined(node: Node, rows: Iterator[Sequence[Listed]]) -> list[Listed]:
     ]
 
 
-def taken_or_left(items: Sequence[Term], lo: int, hi: float) -> Term:
-    """`sets[k]` holds k of the items so far; the last, if hi is no bound, k or more."""
-    bounded = hi < len(items)
-    top = int(hi) if bounded else lo
-    sets: dict[int, Term] = {0: Const(())}
-    for done, item in enumerate(items, 1):
-        ways: dict[int, list[Term]] = {}
-        for k, term in sets.items():
-            if k + len(items) - done >= lo:
-                ways.setdefault(k, []).append(term)
-            if k < top or not bounded:
-                more = Product([term, item], lambda some, one: (*some, one))
-                ways.setdefault(min(k + 1, top), []).append(more)
-        sets = {k: Sum(terms) for k, terms in ways.items()}
-    return Sum([term for k, term in sets.items() if k >= lo])
-
-
-class Sifted(Selective):
+class DistinctTerm(Selective):
     """The term of a set with many possible components: these at s, 2s, 3s, ...
 
     At order 1, one component is drawn at order 1 itself, and the children go on with its
@@ -117,7 +100,7 @@ class Sifted(Selective):
         self.node, self.power, self.copies, self.order = node, power, len(items), 0
 
     def pointed(self, point: Callable[[Term], Term]) -> Term:
-        twin: Sifted = self.rebuilt([*self.children, *map(point, self.children)])
+        twin: DistinctTerm = self.rebuilt([*self.children, *map(point, self.children)])
         twin.order = 1
         return twin
 

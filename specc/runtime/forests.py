@@ -40,10 +40,8 @@ class Cut:
         self.piece = as_piece(substituted(other, {pivot: hole}, logs))
         population.admit(self.piece)
         self.leaf = Outcome(self.piece, leaf, None, population.form(leaf))
-        self.log_leaf, self.log_other = (
-            logs[leaf] - logs[pivot],
-            logs[other] - logs[pivot],
-        )
+        self.log_leaf = logs[leaf] - logs[pivot]
+        self.log_other = logs[other] - logs[pivot]
         self.tops: dict[Term, Term] = {}
         self.trees = Tails(population, attrgetter("holes"))  # how many a top may have
 

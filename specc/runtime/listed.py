@@ -14,6 +14,7 @@ from specc.runtime.multisets import MultiSet
 from specc.runtime.necklaces import Necklace
 from specc.runtime.powersets import PowerSet
 from specc.runtime.run import Value
+from specc.runtime.symmetry import taken_or_left
 from specc.runtime.terms import Product, Repeat, Sum, Term
 from specc.runtime.unfolding import Expansion
 
@@ -67,18 +68,7 @@ class ListedPowerSet(PowerSet):
 
     def term(self, terms: Expansion, power: int) -> Term:
         items = objects_of(Expansion(terms.grammar, 1, self.children[0], power).root)
-
-        @cache
-        def subsets(first: int, lo: int, hi: float) -> Term:
-            if lo > len(items) - first:
-                return Sum([])
-            if first == len(items) or not hi:
-                return Product([])
-            others = subsets(first + 1, max(lo - 1, 0), hi - 1)
-            taken = Product([Product([items[first]]), others], add)
-            return Sum([subsets(first + 1, lo, hi), taken])
-
-        return subsets(0, self.lo, self.hi)
+        return taken_or_left(items, self.lo, self.hi)
 
 
 class PlainNecklace(Necklace):

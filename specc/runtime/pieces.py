@@ -118,9 +118,8 @@ def split_smallest(root: Term) -> tuple[Term, Term | None]:
                 for c, factor in zip(term.children, term.odds)
             ]
             smallest = sum_of([(pair[0], factor) for pair, factor in ways]) or Sum([])
-            halves[term] = smallest, sum_of(
-                [(pair[1], factor) for pair, factor in ways]
-            )
+            larger = sum_of([(pair[1], factor) for pair, factor in ways])
+            halves[term] = smallest, larger
         else:  # The first factor that is not of least size is one of these.
             least = [halves[child][0] for child in term.children]
             others = [
@@ -153,12 +152,8 @@ def unrolled(term: Repeat) -> Term:
 def straightened(population: Population, component: list[Term], root: Term) -> Term:
     """The root, with a linear component rewritten as a way to its pivot, a sequence of
     loops, and a way out. A long chain then takes few generations."""
-    inside, pivot, hole = (
-        set(component),
-        choose_pivot(population.logs, component),
-        Link(),
-    )
-    nothing = Sum([])
+    inside, pivot = set(component), choose_pivot(population.logs, component)
+    hole, nothing = Link(), Sum([])
 
     def onward(term: Term, image: Image) -> Term:
         """The ways to go on to the pivot, where a hole is left."""

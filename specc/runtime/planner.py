@@ -52,10 +52,9 @@ class Terrain:
                 self.cyclic.update(component)
                 branching = not is_linear(component) and len(self.cuts) < 8
                 if branching and self.tails.reach(component[-1], long) == inf:
+                    pivot = choose_pivot(population.logs, component)
                     with suppress(NoTermError):
-                        self.cuts.append(
-                            Cut(self.tails, choose_pivot(population.logs, component))
-                        )
+                        self.cuts.append(Cut(self.tails, pivot))
 
 
 class Planner:
@@ -121,9 +120,8 @@ class Planner:
         reaches = [self.reach(factor) for factor in factors]
 
         def solving(slot: int, rivals: list[int], least: int) -> Attempt:
-            order = rivals + [
-                i for i in range(len(factors)) if i not in (slot, *rivals)
-            ]
+            rest = [i for i in range(len(factors)) if i not in (slot, *rivals)]
+            order = rivals + rest
             inner = self.best(factors[slot], least)
             others = [factors[i] for i in order]
             join = joiner(term, [*order, slot])

@@ -190,9 +190,8 @@ class Thinned(Steered, Repeat):
         below = postorder([self])
         consts = [term for term in below if isinstance(term, Const)]
         # An object must be known by its choices, for a repeat to be seen.
-        hidden = any(c.source for c in consts) or any(
-            isinstance(t, Solvable) for t in below
-        )
+        hidden = any(c.source for c in consts)
+        hidden |= any(isinstance(term, Solvable) for term in below)
         if self.lo > 1 or self.hi < self.node.kinds or hidden:
             raise NoTermError("this PowerSet has no Boltzmann sampler")
         if process.model.log_x >= 0.0 or any(const.log_weight for const in consts):
@@ -225,9 +224,7 @@ class Thinned(Steered, Repeat):
         kept: list[tuple[int, int, int]],
     ) -> bool:
         size, start, stop = found
-        if (
-            stop - start > 2000
-        ):  # too many choices to be made twice, or to weigh anything
+        if stop - start > 2000:  # too many choices to repeat, or to weigh anything
             return True
         outcomes = trial.record[start:stop]
         weight = exp(sum([outcome.form.log_weight for outcome in outcomes]))

@@ -49,9 +49,8 @@ class Profile:
             for step in range(500):
                 ahead = lib.exp((step - 160) / 4)
                 n = first + self.period * (step + ahead)
-                weight = self.scaled(n, first % self.period, lib) + lib.log(
-                    1 + ahead / 4
-                )
+                stride = lib.log(1 + ahead / 4)
+                weight = self.scaled(n, first % self.period, lib) + stride
                 pairs.append((n, weight))
         return sorted(pair for pair in pairs if pair[1] > -inf)
 
@@ -84,12 +83,8 @@ class Fitted(Profile):
         tails: Sequence[Sequence[float]] = ((),),
     ) -> None:
         self.radius, self.values, self.head = radius, values, len(values)
-        self.exponent, self.step, self.tails, self.period = (
-            exponent,
-            step,
-            tails,
-            len(tails),
-        )
+        self.exponent, self.step = exponent, step
+        self.tails, self.period = tails, len(tails)
 
     def log_radius(self, lib: Any = math) -> Any:
         return lib.log(self.radius)
@@ -129,12 +124,8 @@ class SizeLaw:
 
     @cached_property
     def log_total(self) -> float:
-        profile, tilt, order, endless = (
-            self.profile,
-            self.tilt,
-            self.order,
-            self.hi == inf,
-        )
+        profile, tilt, order = self.profile, self.tilt, self.order
+        endless = self.hi == inf
         if endless and not profile.converges(tilt, order):
             return inf
         top = self.hi if tilt > -1e-30 else min(self.hi, profile.head - 300.0 / tilt)

@@ -41,12 +41,8 @@ class Sampler:
     def __init__(
         self, grammar: Grammar, support: Support, method: Method, free: FreeMethod
     ) -> None:
-        self.grammar, self.support, self.method, self.free = (
-            grammar,
-            support,
-            method,
-            free,
-        )
+        self.grammar, self.support = grammar, support
+        self.method, self.free = method, free
         self.requests: dict[Any, Request] = {}
 
     def request(self, size: Any, tolerance: Any, slack: Any) -> Request:

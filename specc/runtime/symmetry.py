@@ -20,7 +20,7 @@ from specc.runtime.series import (
     Untheta,
 )
 from specc.runtime.tables import Tables
-from specc.runtime.terms import Pick
+from specc.runtime.terms import Const, Pick, Product, Sum, Term
 
 MANY_COMPONENTS = 12
 ROOMY = 200  # An upper bound past this may be too far away to matter.
@@ -169,3 +169,20 @@ def sets_by_cardinality(node: Unordered, tables: Tables, sign: int) -> list[Seri
         ways = Products(runs, rests) if many else Plus(*map(Times, runs, rests))
         sets.append(Untheta(ways))
     return sets
+
+
+def taken_or_left(items: Sequence[Term], lo: int, hi: float) -> Term:
+    """`sets[k]` holds k of the items so far; the last, if hi is no bound, k or more."""
+    bounded = hi < len(items)
+    top = int(hi) if bounded else lo
+    sets: dict[int, Term] = {0: Const(())}
+    for done, item in enumerate(items, 1):
+        ways: dict[int, list[Term]] = {}
+        for k, term in sets.items():
+            if k + len(items) - done >= lo:
+                ways.setdefault(k, []).append(term)
+            if k < top or not bounded:
+                more = Product([term, item], lambda some, one: (*some, one))
+                ways.setdefault(min(k + 1, top), []).append(more)
+        sets = {k: Sum(terms) for k, terms in ways.items()}
+    return Sum([term for k, term in sets.items() if k >= lo])

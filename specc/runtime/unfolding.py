@@ -77,6 +77,5 @@ class Expansion(Unfolding):
 
 def pointing(root: Term) -> Term:
     """The same objects, each weighted by its size."""
-    return rewrite([root], postorder([root]), lambda term, point: term.pointed(point))[
-        0
-    ]
+    (pointed,) = rewrite([root], postorder([root]), lambda t, point: t.pointed(point))
+    return pointed

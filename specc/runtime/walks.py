@@ -36,12 +36,8 @@ def bottom_up(
             for child, part in parts:
                 if child.children:
                     path.append((node, value, parts, results))
-                    node, value, parts, results = (
-                        child,
-                        part,
-                        iter(child.parts(part)),
-                        [],
-                    )
+                    node, value, results = child, part, []
+                    parts = iter(child.parts(part))
                     break
                 results.append(combine(child, part, []))
             else:
