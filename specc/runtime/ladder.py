@@ -71,7 +71,7 @@ class Ladder(Classic):
         hi = request.hi
         cost = len(self.oracle.grammar.nodes) * hi * (1 + hi / 100)  # of the tables
         trials = hi / (hi - request.lo + 1)
-        if self.small is not None and self.continued.cost(hi) < 3 * hi * trials:
+        if self.small and self.continued.cost(hi) < 3 * hi * trials:
             found = self.continued.draw(run, request)
             if found:
                 return found
