@@ -87,6 +87,8 @@ CLASSES = {
     "distinct pairs": ('S = PowerSet(Seq("a" + "b", card >= 1), card = 2)', 4),
     "weighted words": ('@weight a = 2\nS = PowerSet(Seq("a" + "b", card >= 1))', 4),
     "subsets": ('S = PowerSet("a" + "b" + "c" + "a"*"b" + "c"*"c" + Z^3)', 4),
+    "weighted subsets": ('@weight a = 3\nT = ("a" + "b") * PowerSet(T)', 3),
+    "distinct beads": ("T = Z*PowerSet(T) + BalancedCycle(a: 1, b: 1)", 5),
     "few of a few": ('S = Seq(PowerSet("a" + "b" + "c" + Z*Z, 2 <= card <= 3))', 5),
     "subsets of pairs": ('S = PowerSet(Set("a" + "b", 1 <= card <= 2))', 4),
     "sets of sets": ("S = Z + Z*PowerSet(S, 2 <= card <= 3) + Z*Seq(S, card = 1)", 8),

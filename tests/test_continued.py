@@ -16,8 +16,9 @@ from specc.runtime.run import Request, Run
 
 def continued(spec, digits=17):
     system = system_of(spec, {})
-    radius = float(f"{singularity_of(system, {}).radius:.{digits}g}")
-    return Continued(Recursive(grammar_of(system), radius), radius)
+    weights = {key: float(w.value) for key, w in system.settings.weight.items()}
+    radius = float(f"{singularity_of(system, weights).radius:.{digits}g}")
+    return Continued(Recursive(grammar_of(system, weights), radius), radius)
 
 
 @pytest.mark.parametrize("digits", [17, 11])
@@ -28,6 +29,7 @@ def continued(spec, digits=17):
         "A = Z + Z*Z*B + Z*A*B; B = Z*Z + Z*A + Z*A*A",
         "P = Point(T); T = Z*Set(T)",
         'S = Seq("a" + "b"*"b") * Seq("c")',
+        "S = Set(Seq(Z, card >= 1), card <= 3)",
         "@labelled\nT = Z*Set(T)",
     ],
 )
@@ -51,6 +53,7 @@ def test_draws_have_the_exact_mean():
     [
         "S = Seq(Z) * Seq(Z^2601)",
         "T = Z + Z*T*T + Atom(3000)",
+        '@weight u = 1e-6\nT = Z + "u"*T + Z*T*T',
         'S = Seq("a", card <= 2600) * Seq("b")',
     ],
 )

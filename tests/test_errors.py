@@ -198,3 +198,11 @@ def test_files_that_cannot_be_read(tmp_path):
     assert "pass a Path" in refusal("specs/trees.cs").remedy
     for path in (tmp_path / "missing.cs", tmp_path, Path("a\0b")):
         assert "cannot read" in refusal(path).cause
+
+
+@pytest.mark.parametrize(
+    "spec", ["S = PowerSet(S + Z, card >= 2)", 'S = PowerSet(S + S + "b", card >= 5)']
+)
+def test_a_recursive_powerset_that_never_gets_enough_components(spec):
+    with pytest.raises(specc.SpecError, match="too few different components"):
+        specc.count(spec, 5)

@@ -79,3 +79,19 @@ def test_a_product_inside_a_sequence_at_a_large_size():
 def test_these_methods_need_a_product(method):
     with pytest.raises(specc.SpecError, match="Hadamard"):
         specc.compile("B = 1 + Z*B*B", method=method)
+
+
+@pytest.mark.parametrize(
+    "part, size",
+    [
+        ('Seq("a") * (1 + "q" * Z^99)', 450),
+        ('Seq("a") + "q" * Seq("b", card >= 400)', 450),
+        ('"a" + "q" * Z^400 * Seq(Z)', 402),
+    ],
+)
+def test_an_inner_product_with_a_part_that_starts_late(part, size):
+    spec = f'S = Hadamard({part}, Seq(Z)) * Seq("x")'
+    whole = specc.count(spec, size)[size]
+    plain = specc.count(spec.replace('"q"', "Atom(500)"), size)[size]
+    drawn = load(spec, size=size).samples(150, seed=1)
+    assert_law([sample.counts["q"] for sample in drawn], {0: plain, 1: whole - plain})

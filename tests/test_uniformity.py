@@ -41,7 +41,7 @@ def test_rejection(name):
     check(spec, size, load(spec, method="rejection").SAMPLER.method.draw)
 
 
-ON_COUNTS = [n for n in CLASSES if n not in (*TABLES_ONLY, "triples", "weighted words")]
+ON_COUNTS = [n for n in CLASSES if n not in (*TABLES_ONLY, "triples")]
 
 
 @pytest.mark.parametrize("name", ON_COUNTS)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, isfinite
 
 from specc.codegen.plan import Binding, Code, Variable, call
@@ -37,6 +37,7 @@ class Samplers:
     tables: Variable
     classic: Variable
     auto: Code
+    free: Code
 
 
 class Machinery:
@@ -72,7 +73,7 @@ class Machinery:
         """The method that the specification asks for, and the free sampler."""
         system, root = self.system, ir.target(self.system.root)
         own = self.samplers(system, GRAMMAR, "", radius, values, tuned)
-        free: Code = own.classic
+        free = own.free
         if is_plain_necklace(system):
             free = call(Unpointed, call(PointedNecklaces, GRAMMAR, radius))
         method, span = system.settings.method, system.settings.spans.get("method")
@@ -117,6 +118,7 @@ class Machinery:
 
         root = ir.target(system.root)
         auto: Code = call(Tuned, oracle, tables)
+        free = classic
         if root in self.products:
             auto = call(Matched, self.products[root], sizes_of(system))
         elif not singularity.drawable:
@@ -125,8 +127,8 @@ class Machinery:
             isinstance(e, ir.Collection) and collection_node(e, False) is PowerSet
             for e in outer
         ):
-            auto = call(Sifted, classic, tables)
-        return Samplers(tables, classic, auto)
+            auto = free = self.bind(f"sifted{suffix}", call(Sifted, classic, tables))
+        return Samplers(tables, classic, auto, free)
 
     def equip(self, product: ir.Hadamard) -> None:
         if product in postorder(product.children):  # Then only tables can draw it.
@@ -146,7 +148,7 @@ class Machinery:
                 known = [{singularity.radius: values}] if logs else []
                 own = self.samplers(system, grammar, suffix, singularity.radius, *known)
                 auto = self.bind(f"method{suffix}", own.auto)
-                self.parts[part] = Samplers(own.tables, own.classic, auto)
+                self.parts[part] = replace(own, auto=auto)
             methods.append(self.parts[part].auto)
         profile = self.singularities.profile(self.system, product)
         law = profile and self.bind(

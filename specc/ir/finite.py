@@ -41,3 +41,31 @@ def listed_objects(root: ir.Expr, limit: int) -> float:
     ):
         return count
     return inf
+
+
+def starved(exprs: list[ir.Expr]) -> list[ir.Expr]:
+    """The PowerSets whose components never get as many as their lower bound asks.
+
+    Each class is counted from nothing upwards, until it stops or has more than any bound.
+    """
+    sets = [e for e in exprs if isinstance(e, ir.Collection) and e.lo > 1]
+    sets = [e for e in sets if e.kind is ir.Kind.POWERSET]
+    cap, found = max([expr.lo for expr in sets], default=0), dict.fromkeys(exprs, 0)
+
+    def bound(expr: ir.Expr) -> int:
+        parts = [found[child] for child in expr.children]
+        if isinstance(expr, ir.Union):
+            return sum(parts)
+        if isinstance(expr, ir.Collection) and expr.kind is ir.Kind.POWERSET:
+            sizes = range(expr.lo, int(min(expr.hi, parts[0])) + 1)
+            return cap if parts[0] == cap else sum(comb(parts[0], k) for k in sizes)
+        if isinstance(expr, ir.Collection):
+            return cap if parts[0] else int(not expr.lo)
+        many = isinstance(expr, ir.Point | ir.Balanced | ir.Numbers)
+        return prod(parts) * (cap if many else 1)
+
+    before = None
+    while sets and found != before:
+        before = dict(found)
+        found.update((expr, min(bound(expr), cap)) for expr in exprs)
+    return [expr for expr in sets if found[expr.children[0]] < expr.lo]

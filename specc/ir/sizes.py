@@ -11,6 +11,7 @@ from typing import assert_never
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
+from specc.ir.finite import starved
 from specc.ir.founded import Least
 from specc.ir.lower import grammar_of
 from specc.ir.sizeset import ZERO, SizeSet
@@ -57,6 +58,8 @@ def sizes_from(expr: ir.Expr, parts: list[SizeSet]) -> SizeSet:
 
 def possible_sizes(system: ir.System, least: Least) -> SizesOf:
     sizes: SizesOf = {}
+    for expr in starved(system.exprs):
+        raise too_few(expr)
     counter, images = Counter(system), Images(sizes)
     for component in components([system.root]):
         if is_cyclic(component):
@@ -228,7 +231,9 @@ def check_some(expr: ir.Expr, sizes: SizesOf) -> None:
         cause = "this class has no atom to point at"
         raise SpecError(cause, expr.span, "point a class whose objects have atoms")
     if isinstance(expr, ir.Collection):
-        cause = "this PowerSet has too few different components for its bound"
-        raise SpecError(
-            cause, expr.span, "lower the bound, or use Set to allow repeats"
-        )
+        raise too_few(expr)
+
+
+def too_few(expr: ir.Expr) -> SpecError:
+    cause = "this PowerSet has too few different components for its bound"
+    return SpecError(cause, expr.span, "lower the bound, or use Set to allow repeats")

@@ -132,12 +132,12 @@ class Polisher:
         if is_linear(component):
             return (through(2 * y) - through(y)) / y - 1
         for _ in range(60):
-            h = y * 1e-13
+            h = y * 1e-10
             below, above, here = through(y - h), through(y + h), through(y)
             step = ((above - below) / (2 * h) - 1) * h**2 / (above + below - 2 * here)
             if abs(step) < y * 1e-22:
                 break
-            y -= step
+            y = min(max(y - step, y / 10), 10 * y)
         self.folds[pivot] = {term: self.values[term] for term in component}
         return here / y - 1
 
@@ -162,7 +162,7 @@ class Polisher:
             if steps is None:
                 break
             for term, step in zip(terms, steps):
-                values[term] += values[term] * step
+                values[term] += values[term] * max(step, -0.9)
             if max(map(abs, steps)) < SETTLED:
                 return
         raise DivergenceError(component)

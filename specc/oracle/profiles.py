@@ -46,8 +46,11 @@ def rounded(number: Real) -> float:
 
 def profile_of(
     grammar: Grammar, sizes: SizeSet, radius: Real, exponent: float | None
-) -> Fitted:
-    """`exponent` is that of n in the coefficients, if they are known to have one."""
+) -> Fitted | None:
+    """`exponent` is that of n in the coefficients, if they are known to have one.
+
+    None unless the first coefficients can be trusted to show all that the class does.
+    """
     coefficients = Coefficients(grammar)
     radius = radius if 0 < radius < inf else mp.one
 
@@ -55,7 +58,8 @@ def profile_of(
         rate = mp.log(radius)
         return [c + n * rate for n, c in enumerate(coefficients.up_to(top))]
 
-    for head in [h for h in HEADS if h > sizes.start] if exponent is not None else ():
+    settled = max(sizes.start, coefficients.tables.settled())
+    for head in [h for h in HEADS if h > settled] if exponent is not None else ():
         logs = scaled(3 * head)
         for step, factor in product((1.0, 0.5), PERIODS):
             period, tails = sizes.period * factor, []
@@ -70,7 +74,12 @@ def profile_of(
             else:
                 values = list(map(rounded, logs[:head]))
                 return Fitted(float(radius), values, exponent, step, tails)
-    top = 4 * int(sizes.most) // 3 + 1 if sizes.most < 3 * TABULATED else TABULATED
+    if sizes.most < 3 * TABULATED:
+        top = 4 * int(sizes.most) // 3 + 1
+    elif exponent is None and 4 * settled < TABULATED:
+        top = TABULATED
+    else:
+        return None
     return Fitted(float(radius), list(map(rounded, scaled(top))))
 
 

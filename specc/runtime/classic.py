@@ -133,11 +133,15 @@ class Classic:
         steered = (term for term in process.logs if isinstance(term, Steered))
         return max([term.overshoot(process) for term in steered], default=0.0)
 
-    def boltzmann(self, run: Run, x: float) -> Drawn:
+    def process_at(self, x: float) -> Process | None:
         rho = self.oracle.singularity
         if not 0.0 < x <= rho or x == inf:
             raise ValueError(f"x must be positive and within the singularity, {rho!r}")
-        process = self.once(self.processes, x, self.process)
+        found: Process | None = self.once(self.processes, x, self.process)
+        return found
+
+    def boltzmann(self, run: Run, x: float) -> Drawn:
+        process, rho = self.process_at(x), self.oracle.singularity
         if process is None:
             return self.tables.boltzmann(run, x)
         root = process.model.root

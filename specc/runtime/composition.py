@@ -11,7 +11,7 @@ from specc.runtime.census import Population
 from specc.runtime.dealing import Dealt
 from specc.runtime.grammar import Grammar
 from specc.runtime.menus import MENU_SIZES
-from specc.runtime.planner import Planner
+from specc.runtime.planner import attempt_at
 from specc.runtime.process import added
 from specc.runtime.run import Drawn, Method, NoObjectError, Request, Run, remember
 from specc.runtime.sample import Sample
@@ -33,26 +33,23 @@ class Composed:
         self.grammar, self.method = grammar, method
         self.sizes, self.targets = sizes, targets
         self.dealt = [node for node in grammar.nodes if isinstance(node, Dealt)]
-        self.plans: dict[Request, Try] = {}
+        self.plans: dict[int, Try] = {}
         self.lock = RLock()
 
     def draw(self, run: Run, request: Request) -> Drawn:
         if request.slack is None:
             return self.method.draw(run, request)
         size, window = self.aim(run, request, request.slack)
-        with self.lock:
-            attempt = self.plans.get(request)
-            attempt = attempt or remember(self.plans, request, self.plan(request))
         spread = 4.0 * sqrt(request.hi + 1)
         trials = 5000 * prod(
             [max(spread / (hi - lo + 1), 1.0) for lo, hi in window.values()]
         )
         stop, tried = run.work + COMPOSITION_WORK + 100 * request.hi, 0
         while tried < trials and run.work < stop:
-            drawn = attempt(run, size, window)
+            drawn = self.planned(size)(run, size, window)
             if drawn:
                 return drawn
-            if request.lo < request.hi:
+            if request.lo < request.hi and tried % 1000 == 999:
                 size, window = self.aim(run, request, request.slack)
             tried += 1
         raise NoObjectError(
@@ -85,13 +82,17 @@ class Composed:
         fits = window and size in self.sizes and self.targets.admits(size, window)
         return window if fits else None
 
-    def plan(self, request: Request) -> Try:
+    def planned(self, size: int) -> Try:
+        with self.lock:
+            found: Try | None = self.plans.get(size)
+            return found or remember(self.plans, size, self.plan(size), 256)
+
+    def plan(self, size: int) -> Try:
         tuned, plain = self.method, not any(node.opaque for node in self.grammar.nodes)
-        worthwhile = self.dealt or request.hi > MENU_SIZES
+        worthwhile = self.dealt or size > MENU_SIZES
         if isinstance(tuned, Tuned) and plain and worthwhile:
             try:
-                terrain = tuned.terrain(request.size)
-                attempt = Planner(terrain, request.hi).best(terrain.root, request.lo)
+                terrain, attempt = attempt_at(tuned.terrain(size), size, size)
                 if 0.0 < attempt.peak < inf:
                     return self.on_counts(tuned, terrain.population, attempt)
             except NoTermError:

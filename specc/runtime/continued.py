@@ -19,7 +19,7 @@ from typing import Any
 from specc.runtime.menus import perform
 from specc.runtime.recursive import Recursive
 from specc.runtime.run import Drawn, Request, Run, collector_paused
-from specc.runtime.series import Goal, Plus, Series
+from specc.runtime.series import Goal, Plus, Series, Times
 from specc.runtime.tables import Tables
 
 HEADS = (600, 1200, 2400)  # the lengths of table to try
@@ -77,7 +77,11 @@ def tail_of(table: Sequence[float], ns: range) -> Tail | None:
     exponent = exponent_of(table, ns)
     fits = [through(table, ns, exponent, terms) for terms in range(4, 11)]
     gap, best = min((abs(a[-1] / b[-1] - 1), b) for a, b in zip(fits, fits[1:]))
-    return (exponent, best) if gap < AGREEMENT else None
+    law = Endless((), 1, {0: (exponent, best)})
+    faithful = all(
+        isclose(law[n], table[n], rel_tol=1e-10) for n in [*ns[::7], *ns[-30:]]
+    )
+    return (exponent, best) if gap < AGREEMENT and faithful else None
 
 
 def drift_of(table: Sequence[float]) -> float:
@@ -105,20 +109,29 @@ def endless(table: Sequence[float]) -> Endless | None:
     return None
 
 
-def extend(order: Sequence[Series], drift: float) -> bool:
-    """Give every series an endless table, if each has one and sums add up far out."""
-    scales = [exp(-drift * n) for n in range(len(order[0].c))]
-    longer: dict[Series, Any] = {s: endless(list(map(mul, s.c, scales))) for s in order}
-    if not all(longer.values()) or not all(
-        isclose(longer[s][n], sum([longer[c][n] for c in s.children]), rel_tol=1e-8)
-        for s in order
-        if isinstance(s, Plus)
-        for n in range(10**8, 10**8 + 12)
-    ):
+def holds(series: Series, n: int, tables: Tables) -> bool:
+    """Whether a coefficient is the sum of its choices, or both have died out."""
+    total = sum([weight for weight, _ in series.choices(n, tables)])
+    noise = 1e-25 * max(map(series.c.__getitem__, range(tables.degree)))
+    return isclose(total, series.c[n], rel_tol=1e-8, abs_tol=noise)
+
+
+def extend(tables: Tables, drift: float) -> bool:
+    """Make every table endless, if each has a law and the laws solve the equations."""
+    order, head = tables.order, tables.degree
+    scales, short = [exp(-drift * n) for n in range(head + 1)], [s.c for s in order]
+    longer: list[Any] = [endless(list(map(mul, table, scales))) for table in short]
+    if not all(longer):
         return False
-    for series in order:
-        series.c = longer[series]
-    return True
+    for series, table in zip(order, longer):
+        series.c = table
+    checks = [(s, 2 * head + k) for s in order if s.most == inf for k in (0, 1)]
+    checks += [(s, 10**8 + k) for s in order if isinstance(s, Plus) for k in range(12)]
+    if all(holds(series, n, tables) for series, n in checks):
+        return True
+    for series, table in zip(order, short):
+        series.c = table
+    return False
 
 
 class Continued:
@@ -127,6 +140,7 @@ class Continued:
     def __init__(self, short: Recursive, radius: float) -> None:
         self.short, self.grammar, self.radius = short, short.grammar, radius
         self.rough = radius == float(f"{radius:.13g}")  # as a large system's is
+        self.checked: dict[int, bool] = {}
         self.lock = RLock()
 
     def cost(self, size: int) -> float:
@@ -142,21 +156,30 @@ class Continued:
     @cached_property
     def fitted(self) -> tuple[Series, Tables] | None:
         tables = Tables(self.grammar, float, self.radius)
-        tables.prepare()
         # Whatever starts or stops at some size must do so well within the tables.
-        ends = [n for s in tables.order for n in (s.least, s.most) if n < inf]
         for head in HEADS:
-            if 5 * max(ends) < head and self.short.cost(head) < HEAD_WORK:
+            if 5 * tables.settled() < head and self.short.cost(head) < HEAD_WORK:
                 with suppress(ArithmeticError, ValueError):
                     root = tables.series(self.grammar.start, head)
-                    if extend(tables.order, drift_of(root.c) if self.rough else 0.0):
+                    if extend(tables, drift_of(root.c) if self.rough else 0.0):
                         return root, tables
         return None
 
+    def reaching(self, size: int) -> tuple[Series, Tables] | None:
+        """The fitted tables, if their last long products still hold near this size."""
+        far = 1 << size.bit_length() - 1
+        with self.lock:
+            if self.fitted and far not in self.checked:
+                tables = self.fitted[1]
+                products = [s for s in tables.order if isinstance(s, Times)]
+                long = [s for s in products if min([c.most for c in s.children]) == inf]
+                checks = [holds(s, far + k, tables) for s in long[-2:] for k in (0, 1)]
+                self.checked[far] = all(checks)
+            return self.fitted if self.checked.get(far) else None
+
     def draw(self, run: Run, request: Request) -> Drawn | None:
         """None if the coefficients follow no such law."""
-        with self.lock:
-            fitted = self.fitted
+        fitted = self.reaching(request.hi + 1)
         size = run.rng.randint(request.lo, request.hi)
         sizes = chain(range(size, request.hi + 1), range(request.lo, size))
         if fitted is None or not (

@@ -43,7 +43,9 @@ class Cut:
         self.log_leaf = logs[leaf] - logs[pivot]
         self.log_other = logs[other] - logs[pivot]
         self.tops: dict[Term, Term] = {}
-        self.trees = Tails(population, attrgetter("holes"))  # how many a top may have
+        self.trees = Tails(
+            population, tails.negligible, attrgetter("holes")
+        )  # in a top
 
     def top(self, root: Term) -> Term:
         """What a term holds above the trees, which it leaves as grafts."""

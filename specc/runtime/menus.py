@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice
 from typing import Any, NamedTuple
 
-from specc.runtime.run import Run, Value
+from specc.runtime.run import NoObjectError, Run, Value
 from specc.runtime.series import CLOSE, OPEN, Close, Goal, Number
 
 MENU_SIZES = 400  # Up to this size, the choices of a goal are worked out once and kept.
@@ -134,13 +134,14 @@ def scan(run: Run, goal: Goal) -> Sequence[Any]:
     """Make a goal's choice by running through its weights."""
     series, size, tables = goal.series, goal.size, goal.tables
     total = series.total(size)
-    while True:  # The weights may add up to a little more or less than the total.
+    for _ in range(20):  # The weights may add up to a little more or less than that.
         rest = run.rng.random() * 1.000001
         for weight, key in series.choices(size, tables):
             if weight:
                 rest -= float(weight / total)
                 if rest < 0.0:
                     return series.steps(size, key, tables)
+    raise NoObjectError(f"the tables have lost their precision at size {size}")
 
 
 def perform(run: Run, goal: Goal) -> list[Value]:

@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from specc.runtime.composition import Composed, Try
 from specc.runtime.rational import Rational
-from specc.runtime.run import Drawn, NoObjectError, Request, Run
+from specc.runtime.run import Drawn, NoObjectError, Run
 from specc.runtime.targets import Targets, Window
 
 
@@ -19,7 +19,7 @@ class ComposedPaths(Composed):
         super().__init__(rational.grammar, rational, rational.sizes, targets)
         self.rational = rational
 
-    def plan(self, request: Request) -> Try:
+    def plan(self, size: int) -> Try:
         return self.on_paths
 
     def on_paths(self, run: Run, size: int, window: Window) -> Drawn | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from math import inf
+from math import inf, log
 
 from specc.runtime.attempts import (
     Attempt,
@@ -22,7 +22,7 @@ from specc.runtime.lengths import Length
 from specc.runtime.oracle import Model
 from specc.runtime.pieces import choose_pivot, is_linear, straightened
 from specc.runtime.run import Run, Value
-from specc.runtime.tails import Renewal, Tails
+from specc.runtime.tails import NEGLIGIBLE, Renewal, Tails
 from specc.runtime.terms import NoTermError, Product, Repeat, Solvable, Sum, Term
 
 LONG = 1000  # A recursion whose objects can exceed this size is worth cutting.
@@ -32,9 +32,11 @@ MOST_PLANS = 5000
 class Terrain:
     """A model made ready for attempts: chains straightened, and trees cut."""
 
-    def __init__(self, model: Model, long: int = LONG) -> None:
+    def __init__(
+        self, model: Model, long: int = LONG, negligible: float = NEGLIGIBLE
+    ) -> None:
         self.population = population = Population(model)
-        self.tails, self.root = Tails(population), model.root
+        self.tails, self.root = Tails(population, negligible), model.root
         recursions = [
             component
             for component in components([self.root])
@@ -166,6 +168,24 @@ class Planner:
                 )
                 cases.append((k * length.probability(k), largest))
             yield Either(cases)
+
+
+def attempt_at(terrain: Terrain, lo: int, hi: int) -> tuple[Terrain, Attempt]:
+    """The best attempt at the whole class, with the terrain that it runs on.
+
+    A plan leaves out what is negligible. Where the sizes are themselves most unlikely,
+    less must be left out; and the powers of x, which were cut off before, will not do.
+    """
+    attempt, model = (
+        Planner(terrain, hi).best(terrain.root, lo),
+        terrain.population.model,
+    )
+    if attempt.peak > 1e-4 / (hi + 1) ** 2:
+        return terrain, attempt
+    if model.powers > 1 or attempt.peak < 1e-250:
+        return terrain, Attempt()
+    terrain = Terrain(model, negligible=NEGLIGIBLE - log(attempt.peak))
+    return terrain, Planner(terrain, hi).best(terrain.root, lo)
 
 
 def cost_of(attempt: Attempt) -> float:

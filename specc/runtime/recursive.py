@@ -56,7 +56,9 @@ class Recursive:
         )
         rate = 0.02 if tables.number is float else 0.1
         if tables.number is exactly:
-            rate *= 1.0 + size / 250
+            rate *= (
+                1.0 + size / 250 + 10 * size * self.grammar.weighted
+            )  # long fractions
         return float(size * rate * terms + sum([s.effort(size) for s in tables.order]))
 
     def filled(self, node: Node, lo: int, hi: int) -> tuple[Tables, Series]:
@@ -81,7 +83,7 @@ class Recursive:
             if self.cost(hi) > TABLE_WORK:
                 raise NoObjectError(
                     f"size {hi} is too large for the recursive method on this class; "
-                    "ask for a smaller size, or give a tolerance under @method auto"
+                    "ask for a smaller size, or see `specc analyze` for the other methods"
                 )
             with self.lock:
                 tables, series = self.filled(node, lo, hi)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat
-from math import inf
+from math import ceil, inf
 from typing import Any
 
 from specc.runtime.attempts import Attempt
@@ -62,6 +62,14 @@ class Sized(Solvable):
         more = self.lo < min(self.hi, self.profile.pairs[-1][0])
         others = self.within(self.lo + 1, self.hi) if more else None
         return self.within(self.lo, self.lo), others
+
+    def sliced(self, lo: float, hi: float) -> Term | None:
+        unit = self.children[0].least
+        first, last = max(ceil(lo / unit), self.lo), min(hi / unit, self.hi)
+        if first > min(self.profile.head - 2, self.profile.pairs[-1][0]):
+            raise NoTermError("this class cannot be split so far out")
+        twin = self.within(first, last if last == inf else int(last))
+        return twin if twin.lo <= twin.hi else None
 
     def attempt(self, planner: Planner, lo: int) -> Attempt:
         return Fitting(planner.population, self, lo)

@@ -8,7 +8,16 @@ from math import exp, inf
 from specc.runtime.graphs import measure, postorder
 from specc.runtime.pieces import sum_of
 from specc.runtime.run import Value
-from specc.runtime.terms import NoTermError, Pick, Product, Repeat, Sum, Term, bypass
+from specc.runtime.terms import (
+    NoTermError,
+    Pick,
+    Product,
+    Repeat,
+    Solvable,
+    Sum,
+    Term,
+    bypass,
+)
 
 
 class Slice(Term):
@@ -67,6 +76,8 @@ class Slicer:
             return self.of_product(term, lo, hi)
         if isinstance(term, Repeat):
             return self.of_repeat(term, lo, hi)
+        if isinstance(term, Solvable):
+            return term.sliced(lo, hi)
         raise NoTermError("this class cannot be split by size")
 
     def of_product(self, term: Product, lo: float, hi: float) -> Term | None:

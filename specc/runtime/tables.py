@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from math import inf
 from operator import methodcaller, mul
 from typing import TYPE_CHECKING, Any
 
@@ -73,6 +74,12 @@ class Tables(Unfolding):
             measure(self.images.values())
             everything = postorder(self.images.values())
             self.order = postorder(everything, methodcaller("needs"))
+
+    def settled(self) -> int:
+        """The greatest degree at which some series starts or stops."""
+        self.prepare()
+        ends = (n for series in self.order for n in (series.least, series.most))
+        return int(max([n for n in ends if n < inf]))
 
     def at_power(self, factor: int) -> Tables:
         """The tables for `factor` times as many copies. Degrees count one copy."""

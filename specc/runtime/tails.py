@@ -23,9 +23,11 @@ class Tails:
     def __init__(
         self,
         population: Population,
+        negligible: float = NEGLIGIBLE,
         amount: Callable[[Const], float] = attrgetter("size"),
     ) -> None:
         self.population, self.amount = population, amount
+        self.negligible = negligible
         self.tilted: dict[float, Logs] = {tilt: {} for tilt in TILTS}
 
     def affordable(self, term: Term) -> bool:
@@ -49,9 +51,9 @@ class Tails:
         """An amount that an object does not exceed, or inf if none is under `limit`."""
         best = inf
         for tilt in TILTS if self.affordable(term) else ():
-            if NEGLIGIBLE / tilt >= min(best, limit):
+            if self.negligible / tilt >= min(best, limit):
                 break
-            best = min(best, (NEGLIGIBLE + self.cumulant(term, tilt)) / tilt)
+            best = min(best, (self.negligible + self.cumulant(term, tilt)) / tilt)
         return ceil(best) - 1 if best < limit else inf
 
 
@@ -60,9 +62,10 @@ class Renewal:
 
     def __init__(self, tails: Tails, piece: Term, shift: int, largest: int) -> None:
         self.population, self.piece, self.shift = tails.population, piece, shift
+        self.negligible = tails.negligible
         self.bounds: list[tuple[float, float]] = []
         for tilt in TILTS if tails.affordable(piece) else ():
-            if tilt * largest <= NEGLIGIBLE:
+            if tilt * largest <= self.negligible:
                 break
             before = self.surely(largest)
             rate = tails.cumulant(piece, tilt) - tilt * shift
@@ -73,7 +76,7 @@ class Renewal:
 
     def surely(self, room: float) -> int:
         """How many pieces are sure to fit within this room."""
-        fits = [(tilt * room - NEGLIGIBLE) / rate for tilt, rate in self.bounds]
+        fits = [(tilt * room - self.negligible) / rate for tilt, rate in self.bounds]
         return int(max([0.0, *fits]))
 
     def hit(self, run: Run, target: int) -> Census | None:

@@ -243,6 +243,10 @@ class Solvable(Term):
         """Its objects of least size, and its other objects if there are any."""
         raise NotImplementedError
 
+    def sliced(self, lo: float, hi: float) -> Term | None:
+        """Its objects of the sizes lo..hi, if there are any."""
+        raise NotImplementedError
+
     def attempt(self, planner: Any, lo: int) -> Any:
         """The way to draw it at the sizes from `lo` on."""
         raise NotImplementedError

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from math import exp, inf, log
+from collections.abc import Callable, Sequence
+from math import exp, log
 from threading import RLock
 
 from specc.runtime.attempts import Attempt, Draft, draft_of
 from specc.runtime.continued import Continued
 from specc.runtime.menus import MENU_SIZES
+from specc.runtime.narrowing import NarrowOracle
 from specc.runtime.oracle import Oracle
-from specc.runtime.planner import Planner, Terrain
+from specc.runtime.planner import Planner, Terrain, attempt_at
 from specc.runtime.recursive import TABLE_WORK, Recursive
 from specc.runtime.run import (
     Drawn,
@@ -23,6 +24,7 @@ from specc.runtime.run import (
 from specc.runtime.terms import NoTermError
 
 SEARCH_WORK = 10**8  # microseconds, and 100 more for each atom
+PATIENCE = 10**5  # the same, before the class is narrowed
 Search = Callable[[Run], "tuple[int, Draft] | None"]
 
 
@@ -43,6 +45,16 @@ def trials(terrain: Terrain, attempt: Attempt, lo: int, hi: int) -> Search:
     return aimed if attempt.peak * (hi - lo + 1) < 1.0001 else free
 
 
+def never(run: Run) -> None:
+    """The search where no attempt has a chance."""
+
+
+def search_parameter(oracle: Oracle, size: int) -> float:
+    x, rho = oracle.parameter(size), oracle.singularity
+    # Any nearer the singularity, and the tails would be heavier for little gain.
+    return min(x, rho * exp(-0.8 / max(size, 1))) if x < rho else x
+
+
 class Tuned:
     """Every path gives each object of a size the same chance, so which one answers is
     only a matter of speed. The choice never depends on a clock or on earlier calls."""
@@ -51,79 +63,92 @@ class Tuned:
         self.oracle, self.tables = oracle, tables
         self.continued = Continued(tables, oracle.singularity)
         self.terrains: dict[float, Terrain] = {}
-        self.plans: dict[tuple[object, ...], tuple[Search | None, float]] = {}
+        self.plans: dict[tuple[object, ...], Search | None] = {}
         self.lock = RLock()
 
     def terrain(self, size: int) -> Terrain:
-        x, rho = self.oracle.parameter(size), self.oracle.singularity
-        if x < rho:  # Any nearer, and the tails would be heavier for little gain.
-            x = min(x, rho * exp(-0.8 / max(size, 1)))
+        x = search_parameter(self.oracle, size)
         found: Terrain | None = self.terrains.get(x)
         return found or remember(self.terrains, x, Terrain(self.oracle.at(x)))
 
-    def plan(self, size: int, lo: int, hi: int) -> tuple[Search | None, float]:
-        """How to search, if at all, and for how long before the tables are cheaper."""
+    def plan(self, size: int, lo: int, hi: int, narrow: bool) -> Search | None:
+        """How to search, if at all: in the class as it is, or narrowed to these sizes."""
         cost = self.tables.cost(hi)
         if hi <= MENU_SIZES and cost < 3e6:
-            return None, 0.0
+            return None
+        lo = max(lo, min(size // 2, hi // 3))  # or tiny objects would be the rule
         try:
             if cost < self.setting_up(size):
-                return None, 0.0
-            terrain = self.terrain(size)
+                return None
+            if narrow:
+                oracle = NarrowOracle(self.oracle, lo, hi)
+                terrain = Terrain(oracle.at(search_parameter(oracle, size)))
+            else:
+                terrain = self.terrain(size)
+            terrain, attempt = attempt_at(terrain, lo, hi)
         except NoTermError:
-            return None, 0.0
-        lo = max(lo, min(size // 2, hi // 3))  # or tiny objects would be the rule
-        attempt = Planner(terrain, hi).best(terrain.root, lo)
-        # Tables are filled once, so the search gets only a share of their cost.
-        budget = cost / 4 if cost < TABLE_WORK else SEARCH_WORK + 100 * hi
-        return trials(terrain, attempt, lo, hi) if attempt.peak else None, budget
+            return None
+        return trials(terrain, attempt, lo, hi) if attempt.peak else never
+
+    def planned(self, request: Request, narrow: bool = False) -> Search | None:
+        key = (*request[:3], narrow)
+        plan = self.plans.get(key, never)
+        if plan is never and key not in self.plans:
+            with self.lock, collector_paused():
+                plan = remember(self.plans, key, self.plan(*key), 512)
+        return plan
 
     def setting_up(self, size: int) -> float:
         """Roughly the microseconds that the powers of x take to unfold."""
         rho = self.oracle.singularity
-        return (
-            30 * min(self.oracle.powers(log(rho) - 1 / size), 2000) if rho <= 1 else 0
-        )
+        powers = self.oracle.powers(log(rho) - 1 / size) if rho <= 1 else 0
+        return 30 * min(powers, 2000)
 
     def draw(self, run: Run, request: Request) -> Drawn:
-        key = request[:3]
-        plan = self.plans.get(key)
-        if plan is None:
-            with self.lock, collector_paused():
-                plan = remember(self.plans, key, self.plan(*key), 512)
-        search, budget = plan
-        if search is None:
+        """Each way in turn, for about as long as the next one would take."""
+        trial, hi = self.planned(request), request.hi
+        if trial is None:
             return self.tables.draw(run, request)
-        found = None
-        if (patience := self.continued.cost(request.hi)) < budget:
-            found = self.search(run, search, patience) or self.continued.draw(
-                run, request
-            )
-        found = found or self.search(run, search, budget)
-        if not found and self.tables.cost(request.hi) > TABLE_WORK:
+        cost = self.tables.cost(hi)  # paid once, so a search gets only a share of it
+        budget = cost / 4 if cost < TABLE_WORK else SEARCH_WORK + 100 * hi
+        patience = min(PATIENCE + 2 * hi, budget)
+        found = self.search(run, [trial], patience)
+        if not found and patience < budget:
+            both = [trial, self.planned(request, narrow=True)]
+            if (patience := self.continued.cost(hi)) < budget:
+                found = self.search(run, both, patience)
+                found = found or self.continued.draw(run, request)
+            found = found or self.search(run, both, budget)
+        if not found and cost > TABLE_WORK:
             raise NoObjectError(
-                f"found no object of size {request.lo} to {request.hi} within the budget "
-                f"of {int(budget)} steps; widen the tolerance, or ask for a smaller size"
+                f"found no object of size {request.lo} to {hi} within the budget of "
+                f"{int(budget)} steps; widen the tolerance, or ask for a smaller size"
             )
         return found or self.tables.draw(run, request)
 
-    def search(self, run: Run, trial: Search | None, budget: float) -> Drawn | None:
-        stop = run.work + budget
-        while trial and run.work < stop:
-            run.work += 2
-            if found := trial(run):
-                return self.finish(run, *found)
+    def search(
+        self, run: Run, ways: Sequence[Search | None], budget: float
+    ) -> Drawn | None:
+        """Shares the budget evenly. No trial is cut short, which would bias it."""
+        spent = {way: 0 for way in ways if way and way is not never}
+        while spent and sum(spent.values()) < budget:
+            trial, start = min(spent, key=spent.__getitem__), run.work
+            while run.work < start + min(budget, 1000):
+                run.work += 2
+                if found := trial(run):
+                    return self.finish(run, *found)
+            spent[trial] += run.work - start
         return None
 
     def searched(self, run: Run, request: Request) -> Drawn:
         """As `draw`, but by the search on counts at any size: for testing that path."""
-        key = (*request[:3], "searched")
+        size, lo, hi = request[:3]
+        key = size, lo, hi, "searched"
         if key not in self.plans:
-            x = self.oracle.parameter(request.size)
-            terrain = Terrain(self.oracle.at(x), long=0)
-            attempt = Planner(terrain, request.hi).best(terrain.root, request.lo)
-            self.plans[key] = trials(terrain, attempt, request.lo, request.hi), inf
-        found = self.search(run, self.plans[key][0], SEARCH_WORK)
+            terrain = Terrain(self.oracle.at(self.oracle.parameter(size)), long=0)
+            attempt = Planner(terrain, hi).best(terrain.root, lo)
+            self.plans[key] = trials(terrain, attempt, lo, hi)
+        found = self.search(run, [self.plans[key]], SEARCH_WORK)
         if found is None:
             raise NoObjectError("the search on counts found nothing within its budget")
         return found

@@ -49,7 +49,8 @@ def method_of(model: Model) -> tuple[str, str | None]:
     if reason := why_tables(system, model.singularity):
         return "recursive", reason
     if any(type(node) is PowerSet for node in model.grammar.outer):
-        if model.singularity.radius < 1 and not model.grammar.weighted:
+        sets = [node for node in model.grammar.outer if type(node) is PowerSet]
+        if model.singularity.radius < 1 or all(node.hi < inf for node in sets):
             return "sifted", None
         return "rejection", "a PowerSet here would often have repeats"
     return "tuned", None
