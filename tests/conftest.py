@@ -1,3 +1,5 @@
+import gc
+
 from commands import cli  # noqa: F401 (a fixture)
 from hypothesis import HealthCheck, Phase, settings
 
@@ -11,3 +13,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# The tests keep hundreds of modules, which each full collection would walk.
+gc.set_threshold(50_000, 20, 100)

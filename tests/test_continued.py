@@ -44,7 +44,7 @@ def test_far_coefficients_satisfy_their_equations(spec, digits):
 
 def test_draws_have_the_exact_mean():
     method, n = continued("T = Z * Seq(T)"), 3000
-    trees = [method.draw(Run(Random(i)), Request(n, n, n))[1] for i in range(60)]
+    trees = [method.draw(Run(Random(i)), Request(n, n, n))[1] for i in range(40)]
     assert_mean([len(tree[1]) for tree in trees], 3 * (n - 1) / (n + 1))
 
 

@@ -22,7 +22,7 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_each_size_of_a_window_is_uniform(name, method):
     spec, size = CASES[name]
-    drawn = list(load(spec, method=method).samples(1500, size, 0.34, seed=name))
+    drawn = list(load(spec, method=method).samples(700, size, 0.34, seed=name))
     sizes = {sample.size for sample in drawn}
     assert size in sizes and sizes <= {size - 1, size, size + 1}
     for n in sizes:

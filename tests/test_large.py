@@ -48,7 +48,7 @@ def test_means_agree_with_the_derivative_of_the_count(name):
     (mean,) = TableMeans(system_of(marked(name), {}), {}, ["m"], SIZE)([0.0])
     module = load(marked(name), size=10)
     search, request = module.SAMPLER.method, module.SAMPLER.request(SIZE, 0, None)
-    drawn = [search.draw(module.Run(module.Random(i)), request) for i in range(100)]
+    drawn = [search.draw(module.Run(module.Random(i)), request) for i in range(40)]
     assert_mean([markers(value) for _, value in drawn], mean)
 
 

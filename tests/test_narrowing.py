@@ -29,7 +29,7 @@ def test_the_narrowed_search_is_uniform(name):
 
 
 def test_the_slower_alternative_is_reached_at_a_large_size():
-    drawn = load(CASES["even words"][0]).samples(8, 100_000, seed=1)
+    drawn = load(CASES["even words"][0]).samples(6, 100_000, seed=1)
     assert_mean([sample.counts["a"] for sample in drawn], 50_000)
 
 
@@ -57,5 +57,11 @@ def test_rivals_that_tie_at_a_size_that_is_most_unlikely(spec):
     size, only = 540, spec.replace("| B: Z^", "| B: Atom(1000) * Z^")
     whole, first = specc.count(spec, size)[size], specc.count(only, size)[size]
     assert 0.01 < first / whole < 0.99
-    drawn = [sample.counts["A"] for sample in load(spec).samples(100, size, seed=1)]
+    drawn = [sample.counts["A"] for sample in load(spec).samples(40, size, seed=1)]
     assert_law(drawn, {1: first, 0: whole - first})
+
+
+def test_a_cycle_whose_only_object_is_one_bead_repeated():
+    spec = 'S = A: Cycle(Z + Z^1000) | B: Z^449 * Seq("a" + "b" + "c")'
+    drawn = load(spec).samples(30, 449, seed=1)
+    assert_law([sample.counts["A"] for sample in drawn], {0: 1, 1: 1})

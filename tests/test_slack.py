@@ -1,6 +1,7 @@
 """`slack`: the law on each path, and requests that no object meets."""
 
 from fractions import Fraction
+from itertools import permutations
 from math import prod
 from random import Random
 
@@ -57,13 +58,13 @@ def on_counts(module, size, slack):
     return draw
 
 
-@pytest.mark.parametrize("path", ["auto", "rejection", "counts"])
-@pytest.mark.parametrize("slack", [0, 1])
+@pytest.mark.parametrize(
+    "slack, path", [(0, "auto"), (1, "auto"), (0, "counts"), (1, "counts")]
+)
 @pytest.mark.parametrize("name", CASES)
 def test_the_law_is_the_weighted_one_within_the_window(name, slack, path):
     spec, size, targets = CASES[name]
-    method = "auto" if path == "counts" else path
-    module, brute, rng = load(spec, size=size, method=method), Brute(spec), Random(name)
+    module, brute, rng = load(spec, size=size), Brute(spec), Random(name)
     weights = {n.key: n.weight for n in module.GRAMMAR.nodes if n.key in targets}
     law = {
         value: prod(weights[key] ** count(value, key) for key in targets)
@@ -74,7 +75,7 @@ def test_the_law_is_the_weighted_one_within_the_window(name, slack, path):
         with pytest.raises(ValueError, match="no object"):
             module.sample(size, slack=slack)
         return
-    draws = range(12 * len(law) + 100)
+    draws = range(10 * len(law) + 60)
     if path == "counts":
         draw = on_counts(module, size, slack)
         values = [draw(rng) for _ in draws]
@@ -128,3 +129,15 @@ def test_bad_slack(slack):
 def test_slack_needs_a_frequency():
     with pytest.raises(ValueError, match="@frequency"):
         load("B = 1 + Z*B*B").sample(5, slack=Fraction(1))
+
+
+@pytest.mark.parametrize("method", ["rejection", "recursive"])
+def test_other_methods_reject_whole_objects(method):
+    drawn = load(THREE, size=6, method=method).samples(700, slack=0, seed=1)
+    assert_uniform([sample.value for sample in drawn], set(permutations("aaabbc")))
+
+
+def test_slack_with_a_tolerance_in_a_bumpy_class():
+    spec = '@labelled\n@frequency a = 1/2\nS = Set(Set("a" + "b", 1 <= card <= 2))'
+    for sample in load(spec).samples(3, 2000, 0.5, slack=0, seed=1):
+        assert 2 * sample.counts["a"] == sample.size

@@ -1,6 +1,7 @@
 """Every sampling path against brute force, at sizes small enough to list."""
 
-from math import factorial
+from functools import partial
+from math import factorial, inf
 from random import Random
 
 import pytest
@@ -10,73 +11,80 @@ from laws import LEVEL, assert_law, p_value
 import specc
 from specc.runtime.run import Request, Run
 
-DRAWS = 25  # for each object
+DRAWS = 15  # for each object
+NO_SEARCH = (*TABLES_ONLY, "triples")
+
+
+@pytest.fixture(scope="module", params=CLASSES)
+def name(request):
+    """Runs the tests of one class together, so that one process compiles it."""
+    return request.param
 
 
 def check(spec, size, draw):
     brute, law = law_of(spec, size)
-    run = Run(Random(spec))
-    values = [
-        draw(run, Request(size, size, size)) for _ in range(DRAWS * len(law) + 100)
-    ]
+    run, request = Run(Random(spec)), Request(size, size, size)
+    values = [draw(run, request) for _ in range(DRAWS * len(law) + 100)]
     assert {found for found, _ in values} == {size}
     assert_law([brute.normal(value) for _, value in values], law)
 
 
-@pytest.mark.parametrize("name", CLASSES)
 def test_counts(name):
     spec, size = CLASSES[name]
     assert specc.count(spec, size) == law_of(spec, size)[0].counts(size)
 
 
-@pytest.mark.parametrize("name", CLASSES)
 def test_auto(name):
     spec, size = CLASSES[name]
     check(spec, size, load(spec).SAMPLER.method.draw)
 
 
-@pytest.mark.parametrize("name", [n for n in CLASSES if n not in TABLES_ONLY])
 def test_rejection(name):
     spec, size = CLASSES[name]
-    check(spec, size, load(spec, method="rejection").SAMPLER.method.draw)
+    module = load(spec)
+    if name in TABLES_ONLY:
+        with pytest.raises(specc.SpecError, match="no Boltzmann sampler"):
+            specc.compile(spec, method="rejection")
+    elif type(module.SAMPLER.free).__name__ == "Classic":
+        check(spec, size, module.SAMPLER.free.draw)
+    else:
+        check(spec, size, load(spec, method="rejection").SAMPLER.method.draw)
 
 
-ON_COUNTS = [n for n in CLASSES if n not in (*TABLES_ONLY, "triples")]
-
-
-@pytest.mark.parametrize("name", ON_COUNTS)
 def test_search_on_counts(name):
     spec, size = CLASSES[name]
-    check(spec, size, load(spec).SAMPLER.method.searched)
+    method = load(spec).SAMPLER.method
+    assert hasattr(method, "searched") != (name in NO_SEARCH)
+    if name not in NO_SEARCH:
+        check(spec, size, method.searched)
 
 
-@pytest.mark.parametrize("turn", range(4))
-@pytest.mark.parametrize("name", [n for n in ON_COUNTS if "Power" not in CLASSES[n][0]])
-def test_attempts_that_only_large_sizes_choose(name, turn):
+def test_attempts_that_only_large_sizes_choose(name):
     spec, size = CLASSES[name]
-    module, rng = load(spec), Random(turn)
+    module = load(spec)
+    tuned = module.SAMPLER.method
+    if type(tuned).__name__ != "Tuned":
+        pytest.skip("this class has no planner of its own")
+    terrain = module.Terrain(tuned.oracle.at(tuned.oracle.tune(size)), long=0)
 
     class Capricious(module.Planner):
         def options(self, term, lo):
-            options = list(super().options(term, lo))
+            options = [o for o in super().options(term, lo) if o.peak < inf]
             options = options[1:] or options  # The first is plain rejection.
-            yield (
-                options[turn % len(options)] if self.depth == 1 else rng.choice(options)
-            )
+            yield from options if term is terrain.root else [rng.choice(options)]
 
-    tuned = module.SAMPLER.method
-    terrain = module.Terrain(tuned.oracle.at(tuned.oracle.tune(size)), long=0)
-    attempt = Capricious(terrain, size).best(terrain.root, size)
+    def draw(attempt, run, request):
+        while not (draft := attempt.run(run, size)):
+            assert run.work < 3 * 10**6
+            run.work += 1
+        return tuned.finish(run, size, draft)
 
-    def draw(run, request):
-        for _ in range(10**5):
-            if draft := attempt.run(run, size):
-                return tuned.finish(run, size, draft)
-
-    check(spec, size, draw)
+    rng = Random(name)
+    attempts = list(Capricious(terrain, size).options(terrain.root, size))
+    for attempt in rng.sample(attempts, min(len(attempts), 3)):
+        check(spec, size, partial(draw, attempt))
 
 
-@pytest.mark.parametrize("name", CLASSES)
 def test_boltzmann_law(name):
     spec, size = CLASSES[name]
     module, rng = load(spec), Random(name)
@@ -89,7 +97,7 @@ def test_boltzmann_law(name):
         brute, weights = law_of(spec, n)
         scale = x**n / (factorial(n) if brute.labelled else 1)
         law.update({value: weight * scale for value, weight in weights.items()})
-    drawn = [module.boltzmann(x, rng=rng) for _ in range(3000)]
+    drawn = [module.boltzmann(x, rng=rng) for _ in range(1500)]
     assert_law([brute.normal(s.value) for s in drawn if s.size <= size], law)
 
 

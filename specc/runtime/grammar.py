@@ -33,6 +33,7 @@ class Node:
     weight = 1.0
     symmetric = False  # whether different values can be the same object
     copied = False  # whether its term needs its operand at the powers of x
+    unfolds = False  # whether its term holds an expansion of its own
     opaque = False  # whether its operands are drawn by samplers of their own
     number: Callable[[Any], Any] = float  # the cheapest kind that its tables can use
 

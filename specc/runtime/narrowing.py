@@ -54,8 +54,9 @@ def residues_of(root: Term) -> dict[Term, Residues]:
     return found
 
 
-def narrowed(root: Term, lo: int, hi: int) -> Term:
-    """A term with all the objects of sizes lo..hi that the root has, and fewer others."""
+def narrowed(root: Term, lo: int, hi: int) -> tuple[Term, set[Term]]:
+    """A term with all the root's objects of sizes lo..hi and fewer others, and the terms
+    of which it keeps some part."""
     residues, cyclic = residues_of(root), set[Term]()
     cyclic.update(*filter(is_cyclic, components([root])))
     links: dict[tuple[Term, Residues, float], Term] = {}
@@ -78,7 +79,7 @@ def narrowed(root: Term, lo: int, hi: int) -> Term:
         links[key].children = [pruned(*key, residues, of)]
     found: Term = bypass([top], set(links.values()))[0]
     measure([found], residues)
-    return found
+    return found, {*postorder([found]), *[term for term, _, _ in links]}
 
 
 def pruned(
@@ -108,8 +109,7 @@ class NarrowOracle(Oracle):
     def __init__(self, whole: Oracle, lo: int, hi: int) -> None:
         super().__init__(whole.grammar, whole.singularity)
         self.whole, self.lo, self.hi = whole, lo, hi
-        few, more = (len(postorder([self.expansion(k).root])) for k in (1, 6))
-        self.copied = few < more  # whether what is left has any powers of x
+        self.copied = self.keeps_copies()
         near, far = self.singularity * (1 + 1e-7), self.singularity * 2
         if near < inf and self.converges(near):
             while far < 1e30 and self.converges(far):
@@ -118,6 +118,15 @@ class NarrowOracle(Oracle):
                 middle = (near + far) / 2
                 near, far = (middle, far) if self.converges(middle) else (near, middle)
             self.singularity = near
+
+    def keeps_copies(self) -> bool:
+        """False only if all that may need powers of x has been dropped."""
+        grammar, plain = self.grammar, self.whole.expansion(1)
+        if plain.root is not plain.images[grammar.start, 1]:
+            return True  # Its terms were rewritten, and can't be traced.
+        kept = narrowed(plain.root, self.lo, self.hi)[1]
+        nodes = [n for n in grammar.outer if n.copied or n.unfolds]
+        return any(plain.images.get((node, 1)) in kept for node in nodes)
 
     def converges(self, x: float) -> bool:
         powers = self.powers(log(x), 30.0)
@@ -138,5 +147,5 @@ class NarrowOracle(Oracle):
             found = remember(
                 self.expansions, powers, copy(self.whole.expansion(powers))
             )
-            found.root = narrowed(found.root, self.lo, self.hi)
+            found.root = narrowed(found.root, self.lo, self.hi)[0]
         return found

@@ -22,6 +22,8 @@ class Point(Node):
     """(position, value). The position counts atoms from 0, left to right, and the value
     has its sets and cycles in canonical order, so that a position means one atom."""
 
+    unfolds = True
+
     def parts(self, value: Value) -> Parts:
         return ((self.children[0], value[1]),)
 

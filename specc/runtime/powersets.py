@@ -194,9 +194,10 @@ class Thinned(Steered, Repeat):
         hidden |= any(isinstance(term, Solvable) for term in below)
         if self.lo > 1 or self.hi < self.node.kinds or hidden:
             raise NoTermError("this PowerSet has no Boltzmann sampler")
-        if process.model.log_x >= 0.0 or any(const.log_weight for const in consts):
+        if any(const.log_weight > 0.0 and not const.size for const in consts):
             return inf
-        return -130.0 / process.model.log_x
+        rate = max([process.weigh(c) / c.size for c in consts if c.size], default=0.0)
+        return -130.0 / rate if rate < 0.0 else inf
 
     def steer(self, trial: Trial) -> Iterator[Term]:
         choice, record, rng = trial.process[self], trial.record, trial.run.rng

@@ -14,6 +14,7 @@ from specc.runtime.detours import Detours, Exclusion
 from specc.runtime.grammar import Grammar
 from specc.runtime.markov import Landing, MarkovChain, wander
 from specc.runtime.potentials import Divergent
+from specc.runtime.recursive import Recursive
 from specc.runtime.run import (
     FREE_SIZE_LIMIT,
     Drawn,
@@ -47,6 +48,7 @@ class Rational:
     ) -> None:
         self.grammar, self.sizes = grammar, sizes
         self.singularity, self.pole, self.tables_only = singularity, pole, tables_only
+        self.tables = Recursive(grammar)
         self.chains: dict[Any, MarkovChain] = {}
         self.aims: dict[tuple[int, int], tuple[MarkovChain, Landing | None]] = {}
         self.lock = RLock()
@@ -95,9 +97,8 @@ class Rational:
         """Unless `careful`, sizes that are near one another share their chain."""
         finite = self.singularity == inf
         out = self.detours.exclusion(size) if careful or not finite else Exclusion()
-        grid, least = 0.05 if finite else 1.0 / sqrt(self.pole), self.sizes.above(
-            0
-        ) or 0
+        grid = 0.05 if finite else 1.0 / sqrt(self.pole)
+        least = self.sizes.above(0) or 0
         excess = round(exp(grid * round(log(size - least + 1) / grid))) - 1
         near = size if careful else least + excess
         found = self.chains.get((near, out, careful))
@@ -143,7 +144,7 @@ class Rational:
         return found
 
     def path(self, run: Run, size: int) -> list[Move] | None:
-        """None if there is none of this size."""
+        """None if there is none of this size, or none that floats can hold."""
         for effort in count():
             chain, landing = self.aim(size, effort)
             if landing:
@@ -176,7 +177,7 @@ class Rational:
             path = self.path(run, size)
             if path is not None:
                 return self.finish(run, size, path)
-        raise NoObjectError.of_size(request.lo, request.hi, [])
+        return self.tables.draw(run, request)  # Floats may have underflowed.
 
     def boltzmann(self, run: Run, x: float) -> Drawn:
         rho = self.singularity

@@ -5,6 +5,7 @@ This is Algorithm 5 of Bodini and Jacquot (2008), with its use for balanced neck
 
 from __future__ import annotations
 
+from functools import lru_cache
 from math import exp, inf, log
 from typing import Protocol
 
@@ -31,11 +32,13 @@ class Pointed(Protocol):
 class Unpointed:
     """Runs the pointed sampler at ux, where u has the density C•(ux) / (u C(x)).
 
-    Its distribution function is C(ux) / C(x), which is inverted by bisection.
+    Its distribution function is C(ux) / C(x), which is inverted by bisection and then
+    by secants.
     """
 
     def __init__(self, source: Pointed) -> None:
         self.source = source
+        self.log_value = lru_cache(4096)(source.log_value)
 
     def boltzmann(self, run: Run, x: float) -> Drawn:
         source, radius = self.source, self.source.radius
@@ -44,15 +47,23 @@ class Unpointed:
                 f"x must be positive and within the singularity, {radius!r}"
             )
         tilt = log(x / radius)
-        level = source.log_value(tilt) - exponential(run.rng)
+        level = self.log_value(tilt) - exponential(run.rng)
         if level == inf:
             raise ValueError(f"the generating function diverges at x = {x!r}")
-        near, far = -80.0, 4.0  # the logarithm of -log u
-        for _ in range(56):
+
+        def excess(v: float) -> float:  # at u = exp(-e^v)
+            return self.log_value(tilt - exp(v)) - level
+
+        near, far = -80.0, 4.0
+        for _ in range(12):
             middle = (near + far) / 2
-            above = source.log_value(tilt - exp(middle)) > level
-            near, far = (middle, far) if above else (near, middle)
-        return source.pointed(run, tilt - exp(far))
+            near, far = (middle, far) if excess(middle) > 0.0 else (near, middle)
+        a, b = near, far
+        for _ in range(6):
+            if excess(a) != excess(b):
+                step = excess(b) * (b - a) / (excess(b) - excess(a))
+                a, b = b, min(max(b - step, near), far)
+        return source.pointed(run, tilt - exp(b))
 
 
 class PointedNecklaces:
