@@ -10,6 +10,7 @@ from functools import cache
 from importlib.resources import files
 
 from specc.runtime.graphs import postorder
+from specc.runtime.run import collector_paused
 
 PACKAGE = "specc.runtime"
 Import = tuple[str, str | None]  # a module, and the name taken from it if any
@@ -34,6 +35,7 @@ class Splice:
 
 
 @cache
+@collector_paused()
 def part_of(module: str) -> Part:
     name = module.removeprefix(f"{PACKAGE}.")
     text = files(PACKAGE).joinpath(f"{name}.py").read_text("utf-8")

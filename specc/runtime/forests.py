@@ -81,6 +81,8 @@ class Forest(Attempt):
         if fewest:
             self.per_tree = cut.best_chance(fewest)
             self.peak = min(cut.trees.reach(self.top, 1e4 * hi) * self.per_tree, 1.0)
+        if self.peak == 1.0:  # Then most trials are given up after a few pieces.
+            self.effort = 0.05
 
     def run(self, run: Run, size: int) -> Draft | None:
         cut, population = self.cut, self.cut.population
@@ -88,13 +90,14 @@ class Forest(Attempt):
         level = run.rng.random() * self.peak
         if top is None or level > top.holes * self.per_tree:
             return None
-        trees, sure = top.holes, self.renewal.surely(size - top.size)
-        if trees and sure and level > trees * cut.best_chance(sure):
-            return None
+        trees = top.holes
         if not trees:
             whole = top.size == size and self.per_tree == inf
             return Draft([top], lambda: self.build(run, top, None)) if whole else None
-        others = self.renewal.hit(run, size - top.size)
+        # More pieces only lower the chance, so a trial can often be given up early.
+        others = self.renewal.hit(
+            run, size - top.size, lambda pieces: level > trees * cut.best_chance(pieces)
+        )
         if others is None:
             return None
         count = trees + others.holes - others.copies

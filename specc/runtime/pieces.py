@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from math import exp, fsum, inf
 
 from specc.runtime.census import Link, Population, Spine
-from specc.runtime.graphs import postorder
+from specc.runtime.graphs import components, is_cyclic, postorder
 from specc.runtime.run import Value
 from specc.runtime.solver import Logs
 from specc.runtime.terms import (
@@ -36,7 +36,8 @@ def is_linear(component: list[Term]) -> bool:
 
 
 def choose_pivot(logs: Logs, component: list[Term]) -> Term:
-    """The term that a large object uses most, so that pieces are small."""
+    """A term that makes pieces small: one that a large object uses often, and if there
+    is such a one, that every recursion runs through."""
     flows = {t: t.shares([logs[c] for c in t.children], logs[t]) for t in component}
     waiting, visits = dict.fromkeys(component, 1.0), dict.fromkeys(component, 0.0)
     for turn in range(24):  # the power method, for the left Perron vector
@@ -48,9 +49,19 @@ def choose_pivot(logs: Logs, component: list[Term]) -> Term:
             for child, share in zip(term.children, flows[term]):
                 if child in waiting:
                     waiting[child] += mass * share
-    return max(
-        component, key=lambda t: visits[t] / (1.3 if isinstance(t, Product) else 1)
-    )
+    merit = {t: visits[t] / (1.3 if isinstance(t, Product) else 1) for t in component}
+    ranked = sorted(component, key=lambda term: -float(f"{merit[term]:.6g}"))
+    frequent = [term for term in ranked[:40] if merit[term] > merit[ranked[0]] / 30]
+    return next((t for t in frequent if cuts_every_cycle(t, component)), ranked[0])
+
+
+def cuts_every_cycle(pivot: Term, component: list[Term]) -> bool:
+    others = set(component) - {pivot}
+
+    def edges(term: Term) -> list[Term]:
+        return [child for child in term.children if child in others]
+
+    return not any(is_cyclic(part, edges) for part in components([pivot], edges))
 
 
 def substituted(

@@ -59,6 +59,9 @@ class Subsets(Series):
         super().__init__(Plus(*sets[node.lo :]), item, *sets)
         self.node = node
 
+    def effort(self, size: int) -> float:
+        return size * size * (1.0 + size / 250) / 2  # mostly that of a `Picker`
+
     def needs(self) -> Sequence[Series]:
         return self.children[:1]
 

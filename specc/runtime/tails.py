@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from math import ceil, inf
 from operator import attrgetter
@@ -28,7 +29,7 @@ class Tails:
     ) -> None:
         self.population, self.amount = population, amount
         self.negligible = negligible
-        self.tilted: dict[float, Logs] = {tilt: {} for tilt in TILTS}
+        self.tilted: dict[float, Logs] = defaultdict(dict)
 
     def affordable(self, term: Term) -> bool:
         """False if the term involves thousands of powers of x."""
@@ -68,23 +69,36 @@ class Renewal:
             if tilt * largest <= self.negligible:
                 break
             before = self.surely(largest)
-            rate = tails.cumulant(piece, tilt) - tilt * shift
-            if rate < inf:
-                self.bounds.append((tilt, rate))
-                if self.surely(largest) == before > 0:
-                    break
+            if self.bound(tails, tilt) and self.surely(largest) == before > 0:
+                break
+        steepest = self.bounds[0][0] if self.bounds else inf
+        if steepest < 1.0 and not self.bound(
+            tails, 2.2 * steepest
+        ):  # for the last stretch
+            self.bound(tails, 1.5 * steepest)
+
+    def bound(self, tails: Tails, tilt: float) -> bool:
+        rate = tails.cumulant(self.piece, tilt) - tilt * self.shift
+        if rate < inf:
+            self.bounds.append((tilt, rate))
+        return rate < inf
 
     def surely(self, room: float) -> int:
         """How many pieces are sure to fit within this room."""
         fits = [(tilt * room - self.negligible) / rate for tilt, rate in self.bounds]
         return int(max([0.0, *fits]))
 
-    def hit(self, run: Run, target: int) -> Census | None:
+    def hit(
+        self, run: Run, target: int, too_many: Callable[[int], bool] | None = None
+    ) -> Census | None:
         """The pieces, if their running total meets the target exactly."""
         grow, piece, shift = self.population.grow, self.piece, self.shift
-        batches, count = [], 2
+        batches, count, pieces = [], 2, 0
         while target:
             count = max(self.surely(target), 1) if count > 1 else 1
+            pieces += count
+            if too_many and too_many(pieces):
+                return None
             batch = grow(run, piece, count, target + count * shift)
             if batch is None:
                 return None

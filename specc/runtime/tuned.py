@@ -24,7 +24,7 @@ from specc.runtime.run import (
 from specc.runtime.terms import NoTermError
 
 SEARCH_WORK = 10**8  # microseconds, and 100 more for each atom
-PATIENCE = 10**5  # the same, before the class is narrowed
+PATIENCE = 20_000  # the same, before the class is narrowed
 Search = Callable[[Run], "tuple[int, Draft] | None"]
 
 
@@ -49,10 +49,11 @@ def never(run: Run) -> None:
     """The search where no attempt has a chance."""
 
 
-def search_parameter(oracle: Oracle, size: int) -> float:
+def search_parameter(oracle: Oracle, size: int, distance: float = 0.8) -> float:
+    """Staying `distance / size` from the singularity costs e^distance times the trials,
+    and makes the tails lighter."""
     x, rho = oracle.parameter(size), oracle.singularity
-    # Any nearer the singularity, and the tails would be heavier for little gain.
-    return min(x, rho * exp(-0.8 / max(size, 1))) if x < rho else x
+    return min(x, rho * exp(-distance / max(size, 1))) if x < rho else x
 
 
 class Tuned:
@@ -80,11 +81,13 @@ class Tuned:
         try:
             if cost < self.setting_up(size):
                 return None
+            terrain = self.terrain(size)
+            if narrow and terrain.population.model.powers > 400:  # too many to redo
+                return None
             if narrow:
                 oracle = NarrowOracle(self.oracle, lo, hi)
-                terrain = Terrain(oracle.at(search_parameter(oracle, size)))
-            else:
-                terrain = self.terrain(size)
+                distance = min(0.8 + 20_000 / size, 4.5)  # Modest sizes lack room.
+                terrain = Terrain(oracle.at(search_parameter(oracle, size, distance)))
             terrain, attempt = attempt_at(terrain, lo, hi)
         except NoTermError:
             return None
