@@ -66,7 +66,7 @@ def test_shortcuts_change_nothing(universe, kind, bound, monkeypatch):
     """Residues are forced at small sizes, and must agree with plain arithmetic."""
     for name, value in [("FEW_TERMS", 5), ("FEW_BITS", 0), ("STRIDE", 2)]:
         monkeypatch.setattr(counts, name, value)
-    spec = f"{universe}S = Z + Z * {kind}(A, {bound}); A = Z*Z + Z*S"
+    spec = f"{universe}S = Z + Z * {kind}(A, {bound}); A = Z*Seq(Z) + Z*S"
     grammar = grammar_of(system_of(spec, {}))
     plain = Tables(grammar, Fraction).series(grammar.start, 22).c
     expected = [c * (factorial(n) if universe else 1) for n, c in enumerate(plain)]
@@ -77,7 +77,8 @@ def test_shortcuts_change_nothing(universe, kind, bound, monkeypatch):
 @pytest.mark.parametrize("kind", ["Set", "PowerSet"])
 @pytest.mark.parametrize("bound", ["card >= 2", "card <= 1", "card <= 5", "card = 3"])
 @pytest.mark.parametrize(
-    "rules", ["S = Z + Z * {}(S, {})", "S = {}(Z^2 + Z^2 + Z^3 + Z^7 + Z^9, {})"]
+    "rules",
+    ["S = Z + Z^2 + Z^2 + Z * {}(S, {})", "S = {}(Z^2 + Z^2 + Z^3 + Z^7 + Z^9, {})"],
 )
 def test_packed_cardinalities(kind, bound, rules, monkeypatch):
     spec = rules.format(kind, bound)

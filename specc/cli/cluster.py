@@ -86,8 +86,9 @@ def cluster_at(address: str, source: str, printout: Printout) -> Iterator[Cluste
         remedy = "install specc's extra `dask`, or run `pip install distributed`"
         raise SpecError("--scheduler needs Dask", remedy=remedy) from None
 
-    # Dask would log a traceback beside each of our errors.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    # Dask would log a traceback beside each of our errors, and warn of what it mends.
+    for logger in "distributed", "distributed.client":  # Each has a level of its own.
+        logging.getLogger(logger).setLevel(logging.CRITICAL + 1)
     try:
         if not address.strip():
             raise ValueError("the address is empty")
