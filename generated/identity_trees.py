@@ -5124,7 +5124,7 @@ def goal_of(method: Recursive, node: Node, size: int, copies: int) -> Goal:
         return Goal(tables.series(node, size), size, tables)
 
 
-def logarithm(number: Fraction) -> float:
+def logarithm(number: Fraction | int) -> float:
     return log(number.numerator) - log(number.denominator) if number else -inf
 
 

@@ -245,6 +245,7 @@ asyncio.run(serve())
 
 
 @posix
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(cli):
     distributed = pytest.importorskip("distributed")
     line = "sample motzkin.cs --size 20 -n 4000 --seed 5"

@@ -62,6 +62,7 @@ def test_what_the_tables_cannot_see_is_declined(spec):
     assert method.draw(Run(Random(1)), Request(5000, 5000, 5000)) is None
 
 
+@pytest.mark.slow
 def test_a_tangled_grammar_reaches_a_large_exact_size():
     rule = "R{0} = Z^{1} + Z * R{2} + Z * R{3} * R{4}".format
     rules = [

@@ -20,6 +20,7 @@ CASES = {
 
 @pytest.mark.parametrize("method", ["auto", "naive", "birthday", "recursive"])
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_each_size_of_a_window_is_uniform(name, method):
     spec, size = CASES[name]
     drawn = list(load(spec, method=method).samples(700, size, 0.34, seed=name))

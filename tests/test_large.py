@@ -44,6 +44,7 @@ def marked(name):
 
 
 @pytest.mark.parametrize("name", MARKED)
+@pytest.mark.slow
 def test_means_agree_with_the_derivative_of_the_count(name):
     (mean,) = TableMeans(system_of(marked(name), {}), {}, ["m"], SIZE)([0.0])
     module = load(marked(name), size=10)

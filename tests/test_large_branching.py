@@ -22,6 +22,7 @@ NAMES = [
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_radius_is_the_general_oracles(name):
     spec, _ = CLASSES[name]
     module = load_large(spec, method="rejection")

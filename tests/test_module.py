@@ -170,6 +170,7 @@ PYENV = Path.home().glob(".pyenv/versions/*/bin/python")
 OTHERS = [*map(shutil.which, ["pypy3", "python3.9", "python3.13"]), *sorted(PYENV)]
 
 
+@pytest.mark.slow
 def test_other_interpreters_draw_the_same_objects():
     def digests(python):
         command = [python, "-B", "-c", DIGESTS, *PORTABLE]
@@ -197,6 +198,7 @@ def test_other_interpreters_draw_the_same_objects():
         ("T = Z * Set(T, card <= 300)", 6, 20),
     ],
 )
+@pytest.mark.slow
 def test_sets_with_large_bounds(spec, size, objects):
     assert specc.count(spec, size)[size] == objects
     drawn = list(map(hash, load(spec, size=size).samples(20 * objects, seed=1)))

@@ -53,6 +53,7 @@ def test_sizes_that_the_singularity_does_not_suit(spec, size):
         "S = A: Set(Seq(Z, card >= 1)) | B: Z^468 * Seq(Z + Z)",
     ],
 )
+@pytest.mark.slow
 def test_rivals_that_tie_at_a_size_that_is_most_unlikely(spec):
     size, only = 540, spec.replace("| B: Z^", "| B: Atom(1000) * Z^")
     whole, first = specc.count(spec, size)[size], specc.count(only, size)[size]
@@ -61,6 +62,7 @@ def test_rivals_that_tie_at_a_size_that_is_most_unlikely(spec):
     assert_law(drawn, {1: first, 0: whole - first})
 
 
+@pytest.mark.slow
 def test_a_cycle_whose_only_object_is_one_bead_repeated():
     spec = 'S = A: Cycle(Z + Z^1000) | B: Z^449 * Seq("a" + "b" + "c")'
     drawn = load(spec).samples(30, 449, seed=1)

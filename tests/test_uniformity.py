@@ -59,6 +59,7 @@ def test_search_on_counts(name):
         check(spec, size, method.searched)
 
 
+@pytest.mark.slow
 def test_attempts_that_only_large_sizes_choose(name):
     spec, size = CLASSES[name]
     module = load(spec)
@@ -85,6 +86,7 @@ def test_attempts_that_only_large_sizes_choose(name):
         check(spec, size, partial(draw, attempt))
 
 
+@pytest.mark.slow
 def test_boltzmann_law(name):
     spec, size = CLASSES[name]
     module, rng = load(spec), Random(name)

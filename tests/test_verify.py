@@ -53,6 +53,7 @@ def vendor(*edits, foreign=False):
         ("@size 1000\nS = Seq(Integers \\ {1})", "objects: rejection"),
     ],
 )
+@pytest.mark.slow
 def test_sound_specifications_pass(cli, spec, expected):
     Path("a.cs").write_text(spec)
     status, out, _ = cli(f"verify a.cs {QUICK}")

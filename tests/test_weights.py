@@ -99,6 +99,7 @@ def test_large_hadamard_product():
 
 
 @pytest.mark.parametrize("name", ["polya", "balanced"])
+@pytest.mark.slow
 def test_weights_of_large_sizes_go_on_from_the_exact_ones(name):
     spec, _, (key,) = SMALL[name]
     far, near, nearer = (tuned(spec, n, **{key: 0.3})[key] for n in (10**6, 60, 120))
