@@ -2756,7 +2756,8 @@ class Counted(Attempt):
         fewest = max(renewal.surely(least), least > 0)
         likeliest = length.mode(fewest)
         self.peak = length.probability(likeliest) if fewest <= term.hi else 0.0
-        if fewest < 2:  # The components come one at a time.
+        usual = max(least, length.mean() * renewal.piece.least)
+        if renewal.surely(usual) < 2:  # The components come one at a time.
             self.effort = max(length.mean(), 1.0)
 
     def run(self, run: Run, size: int) -> Draft | None:

@@ -74,3 +74,15 @@ def test_means_agree_with_closed_forms(name):
 def test_a_large_object_has_the_size_that_it_claims(name):
     sample = load(marked(name), size=10).sample(8001, seed=1)
     assert sample.size == len(sample.word) - sample.counts["m"] == 8001
+
+
+@pytest.mark.parametrize("name", sorted(MARKED.keys() - {"identity trees"}))
+def test_an_exact_size_takes_little_search(name):
+    """Steps are counted, not seconds. Plain rejection takes many times as many."""
+    module, size = load(marked(name), size=10), 30_001
+    run, request = module.Run(module.Random(name)), module.SAMPLER.request(
+        size, 0, None
+    )
+    for _ in range(5):
+        module.SAMPLER.method.draw(run, request)
+    assert run.work < 5 * 3 * size
