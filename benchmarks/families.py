@@ -52,6 +52,12 @@ def report() -> Iterator[str]:
         )
     sizes = ["10⁴", "10⁵", "10⁶", "10⁷"]
     yield table(["class", *sizes, "exponent", "over baseline", "usainboltz"], rows)
+    distinct = sampling(SPECS / "identity_trees.cs", 10**5, 0.1, 20)
+    yield (
+        "The target at 10⁶ is at most 5× the baseline. For a `PowerSet` class it is that "
+        f"time at 10⁵ ±10%, where an identity tree takes {distinct}, or "
+        f"{ratio(distinct.seconds, baseline)} the baseline."
+    )
 
 
 if __name__ == "__main__":

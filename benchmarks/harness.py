@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterable, Sequence
 from functools import cache
 from math import inf, log
@@ -21,7 +22,7 @@ PEER_PYTHON = os.environ.get("PEER_PYTHON", sys.executable)  # with usainboltz, 
 SCRATCH = tempfile.TemporaryDirectory()
 
 TIMER = """
-import json, resource, sys, time
+import json, re, sys, time
 setup, statement, draws, seconds = json.loads(sys.argv[1])
 scope, times = {}, []
 exec(setup, scope)
@@ -31,7 +32,8 @@ while len(times) < draws and sum(times) < seconds:
     start = time.perf_counter()
     exec(code, scope)
     times.append(time.perf_counter() - start)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+# Not ru_maxrss, which counts the parent's memory too.
+peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 print(json.dumps([sum(times) / len(times), peak / 1024]), flush=True)
 __import__("os")._exit(0)
 """
@@ -76,7 +78,8 @@ def vendored(spec: Path | str, **options: object) -> str:
     import specc
 
     folder = Path(tempfile.mkdtemp(dir=SCRATCH.name))
-    (folder / "module.py").write_text(specc.compile(spec, **options), "utf-8")
+    with warnings.catch_warnings(action="ignore"):  # of rules that `start` leaves out
+        (folder / "module.py").write_text(specc.compile(spec, **options), "utf-8")
     return f"import sys; sys.path.insert(0, {str(folder)!r}); import module"
 
 

@@ -23,7 +23,7 @@ SECTIONS = [
 INTRODUCTION = """\
 # Benchmarks
 
-One command writes this page, in about half an hour. Run nothing else meanwhile.
+One command writes this page, on Linux, in about 40 minutes. Run nothing else meanwhile.
 
 ```sh
 python3 -m venv /tmp/peers && /tmp/peers/bin/pip install usainboltz ecos paganini

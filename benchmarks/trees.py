@@ -2,6 +2,7 @@
 
 import compileall
 from collections.abc import Iterator
+from math import inf
 from statistics import geometric_mean, median
 
 from harness import (
@@ -60,11 +61,13 @@ def report() -> Iterator[str]:
         "Each cell has specc's time, then that of usainboltz 0.2.1 (C++). The last columns "
         "have the geometric mean of the ratios, and our target for it. usainboltz's time at "
         "exactly 10⁴ is nearly exponential in law, and it is a mean of the few draws that "
-        "start within 30 s, so that ratio is good to a factor of about 1.5."
+        "start within 30 s, so that ratio is good to a factor of about 1.5. A class "
+        "that it does not finish in two minutes is left out of the mean."
     )
     columns, rows = [pairs(name) for name in TREES], []
     for (request, target), row in zip(TARGETS.items(), zip(*columns)):
-        ours, theirs = (geometric_mean(t.seconds for t in side) for side in zip(*row))
+        both = [(a.seconds, b.seconds) for a, b in row if b.seconds < inf]
+        ours, theirs = map(geometric_mean, zip(*both or [(inf, inf)]))
         cells = [f"{a} / {b}" for a, b in row]
         rows.append([request, *cells, f"**{ratio(theirs, ours)}**", target])
     peaks = [f"{a.megabytes:.0f} / {b.megabytes:.0f} MB" for (a, b), *_ in columns]

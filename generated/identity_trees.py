@@ -4455,9 +4455,7 @@ class Continued:
 # A search is tuned to the alternative that grows fastest. If that has no object of the
 # right size, as when it has only even ones, the search must be tuned to what is left.
 
-MODULUS = (
-    60  # Sizes are told apart by their residues, so by any period that divides it.
-)
+MODULUS = 60  # Residues tell sizes apart, by any period that divides this.
 Residues = frozenset[int]
 ALL: Residues = frozenset(range(MODULUS))
 
@@ -4494,14 +4492,16 @@ def residues_of(root: Term) -> dict[Term, Residues]:
 def narrowed(root: Term, lo: int, hi: int) -> tuple[Term, set[Term]]:
     """A term with all the root's objects of sizes lo..hi and fewer others, and the terms
     of which it keeps some part."""
-    residues, cyclic = residues_of(root), set[Term]()
-    cyclic.update(*filter(is_cyclic, components([root])))
+    residues, recursions = residues_of(root), [*filter(is_cyclic, components([root]))]
+    cyclic = set[Term]().union(*recursions)
+    # A tree's size rules out no subtree, since the others can make up for it.
+    trees = set[Term]().union(*[c for c in recursions if not is_linear(c)])
     links: dict[tuple[Term, Residues, float], Term] = {}
     waiting: list[tuple[Term, Residues, float]] = []
 
     def of(term: Term, wanted: Residues, least: float) -> Term:
         key = term, wanted & residues[term], least if term not in cyclic else 0
-        whole = key[1] == residues[term] and key[2] <= term.least
+        whole = term in trees or (key[1] == residues[term] and key[2] <= term.least)
         if whole or len(links) > 5000 or not isinstance(term, (Sum, Product)):
             return term
         if key not in links:

@@ -67,3 +67,10 @@ def test_a_cycle_whose_only_object_is_one_bead_repeated():
     spec = 'S = A: Cycle(Z + Z^1000) | B: Z^449 * Seq("a" + "b" + "c")'
     drawn = load(spec).samples(30, 449, seed=1)
     assert_law([sample.counts["A"] for sample in drawn], {0: 1, 1: 1})
+
+
+def test_trees_are_not_unrolled():
+    """It would drop nothing, and give the planner thousands of terms to weigh."""
+    module = load("A = Z + Z^2*B + Z*A*B; B = Z^2 + Z^3*A + Z*A*A")
+    root = module.SAMPLER.method.oracle.expansion(1).root
+    assert module.narrowed(root, 500, 500)[0] is root
