@@ -38,7 +38,11 @@ def per_atom(spec: str, size: int, tolerance: float) -> str:
 
 def report() -> Iterator[str]:
     yield "## Across sizes"
-    yield "The time for each atom, over the draws that start within 1.5 s."
+    yield (
+        "The time for each atom, over the draws that start within 1.5 s. The peaks at "
+        "middle sizes are mostly the first call's set-up, of up to a few seconds. No "
+        "result means no object in 30 s."
+    )
     grammars = {f"{n} random rules": random_grammar(n) for n in (10, 30, 100)}
     cases = [(name, spec, 0.1) for name, spec in (CLASSES | grammars).items()]
     cases += [(f"{name}, exact", spec, 0) for name, spec in grammars.items()]
