@@ -3732,6 +3732,8 @@ class Sized(Solvable):
         return twin
 
     def pointed(self, point: Callable[[Term], Term]) -> Term:
+        if min(self.hi, self.profile.pairs[-1][0]) < 1:  # There is no atom to point at.
+            return Sum([])
         twin = self.within(max(self.lo, 1), self.hi)
         twin.order += 1
         return Sum([twin], [self.children[0].least])
@@ -4003,11 +4005,11 @@ def size_of(node: Node, value: Value) -> int:
 
 
 def digest_step(node: Node, value: Value, keys: list[bytes]) -> bytes:
-    own = node.identity(value)
-    if own is None and len(keys) == 1 and not node.symmetric:
+    if isinstance(node, OneOf):  # Its cases tell themselves apart.
         return keys[0]
     if node.symmetric:
         keys = [keys[i] for i in node.order(keys)]
+    own = node.identity(value)
     head = b"" if own is None else scalar_json(own).encode()
     return blake2b(head + b"\0" + b"".join(keys), digest_size=20).digest()
 

@@ -2642,11 +2642,11 @@ def size_of(node: Node, value: Value) -> int:
 
 
 def digest_step(node: Node, value: Value, keys: list[bytes]) -> bytes:
-    own = node.identity(value)
-    if own is None and len(keys) == 1 and not node.symmetric:
+    if isinstance(node, OneOf):  # Its cases tell themselves apart.
         return keys[0]
     if node.symmetric:
         keys = [keys[i] for i in node.order(keys)]
+    own = node.identity(value)
     head = b"" if own is None else scalar_json(own).encode()
     return blake2b(head + b"\0" + b"".join(keys), digest_size=20).digest()
 

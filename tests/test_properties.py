@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 from brute import Brute
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from laws import assert_law
 
@@ -21,6 +21,7 @@ LEAVES = [
     "Z*B",
     "A*Z*B",
     '"a"*A*A',
+    "Seq(Z, card >= 1)",
     "BalancedCycle(a: 1, b: 1)",
 ]
 
@@ -34,6 +35,7 @@ def grown(labelled):
             st.builds("({} * {})".format, inner, inner),
             st.builds("{}(Z * {}{})".format, kinds, inner, BOUNDS),
             st.builds("{}({}{})".format, kinds, st.sampled_from(LEAVES), BOUNDS),
+            st.builds("{}({}{})".format, kinds, inner, BOUNDS),
             st.builds("Point(Z * {})".format, inner),
             st.builds("Hadamard({}, Seq(Z + Z*Z))".format, inner),
             st.builds("Subst({}, Seq(Z, card <= 2))".format, inner),
@@ -65,6 +67,10 @@ def test_counts_equal_brute_force(spec):
 
 
 @given(SPECS)
+@example("A = PowerSet(Seq(Seq(Z, card >= 1), card >= 1))")
+@example("A = Z + PowerSet(Z * Seq(Set(Z), card <= 2))")
+@example('A = Z + "a"*A*A + Hadamard(1, Seq(Z + Z*Z))')
+@example("@labelled\nA = Z + Hadamard(Z, Seq(Z + Z*Z))")
 @settings(max_examples=20)
 def test_every_method_is_uniform(spec):
     counts = counted(spec)
@@ -79,4 +85,8 @@ def test_every_method_is_uniform(spec):
         drawn = [
             draw(run, module.Request(size, size, size)) for _ in range(12 * len(law))
         ]
-        assert_law([brute.normal(value) for _, value in drawn], law)
+        objects = [brute.normal(value) for _, value in drawn]
+        assert_law(objects, law)
+        samples = [module.Sample(module.GRAMMAR, *each) for each in drawn[:100]]
+        pairs = set(zip(samples, objects))  # Samples are equal just if objects are.
+        assert len(set(samples)) == len(pairs) == len(set(objects[:100]))

@@ -108,7 +108,8 @@ class Singularities:
             x = mp.mpf(f"{blow_up(grammar):.12g}")
             return Singularity(x, Kind.PEAKED, drawable=False)
         if system.sizes[system.root].most < inf:
-            return Singularity(mp.inf, Kind.FINITE)
+            known = all(n.profile for n in grammar.outer if isinstance(n, Hadamard))
+            return Singularity(mp.inf, Kind.FINITE, drawable=known)
         if recurses_through(system, ir.Point):  # Counts then grow like a factorial.
             return Singularity(mp.zero, Kind.BUMPY, drawable=False)
 

@@ -54,6 +54,8 @@ class Sized(Solvable):
         return twin
 
     def pointed(self, point: Callable[[Term], Term]) -> Term:
+        if min(self.hi, self.profile.pairs[-1][0]) < 1:  # There is no atom to point at.
+            return Sum([])
         twin = self.within(max(self.lo, 1), self.hi)
         twin.order += 1
         return Sum([twin], [self.children[0].least])
