@@ -80,9 +80,8 @@ def test_a_large_object_has_the_size_that_it_claims(name):
 def test_an_exact_size_takes_little_search(name):
     """Steps are counted, not seconds. Plain rejection takes many times as many."""
     module, size = load(marked(name), size=10), 30_001
-    run, request = module.Run(module.Random(name)), module.SAMPLER.request(
-        size, 0, None
-    )
+    run = module.Run(module.Random(name))
+    request = module.SAMPLER.request(size, 0, None)
     for _ in range(5):
         module.SAMPLER.method.draw(run, request)
     assert run.work < 5 * 3 * size
