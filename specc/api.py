@@ -25,9 +25,16 @@ def system_of(spec: Spec, options: dict[str, Any]) -> System:
 def source_for(system: System, options: dict[str, Any]) -> str:
     from specc.codegen.emit import emit
     from specc.codegen.origin import Origin
-    from specc.codegen.strategy import plan_for
+    from specc.plan.families import plan_for
 
-    return emit(plan_for(system), Origin.of(system.source, options))
+    origin = Origin.of(system.source, options)
+    try:
+        return emit(plan_for(system), origin)
+    except NotImplementedError:
+        from specc.legacy import emit as legacy
+        from specc.legacy import strategy
+
+        return legacy.emit(strategy.plan_for(system), origin)
 
 
 def compile(spec: Spec, **options: Any) -> str:

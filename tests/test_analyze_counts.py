@@ -11,7 +11,7 @@ from sympy.functions.combinatorial.numbers import partition, stirling
 import specc
 from specc.api import system_of
 from specc.ir.lower import grammar_of
-from specc.runtime.tables import Tables
+from specc.model.tables import Tables
 from specc.symbolic import counts
 
 L = "@labelled\n"

@@ -6,7 +6,7 @@ import pytest
 from laws import assert_mean
 
 import specc
-from specc.runtime.run import Run
+from specc.model.run import Run
 
 CATALAN = "B = 1 + Z*B*B"
 CASES = [

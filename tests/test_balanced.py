@@ -9,8 +9,8 @@ from classes import law_of, load
 from laws import assert_law, assert_mean
 
 import specc
-from specc.runtime.run import Run
-from specc.runtime.unpointing import Unpointed
+from specc.model.run import Run
+from specc.model.unpointing import Unpointed
 
 NECKLACE = "C = BalancedCycle(a: 1, b: 1)"
 DYCK_ROUTE = 'C = Cycle("a" * D * "b"); D = Seq("a" * D * "b")'

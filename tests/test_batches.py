@@ -18,7 +18,7 @@ import pytest
 from commands import MOTZKIN, SPECC, on_terminal
 
 import specc
-from specc.runtime.jobs import portion_of, shared_out
+from specc.model.jobs import portion_of, shared_out
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 ENDLESS = ["--size", "5", "-n", "1e15"]
@@ -148,7 +148,7 @@ def test_an_error_comes_after_the_same_lines_as_in_one_process():
 
 def test_memory_does_not_grow_with_the_count(cli, monkeypatch):
     from specc.cli.main import make_parser
-    from specc.runtime.script import Printout
+    from specc.model.script import Printout
 
     module, peaks = specc.load(MOTZKIN), []
     with open(os.devnull, "w") as nowhere:

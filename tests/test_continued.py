@@ -8,10 +8,10 @@ from laws import assert_mean
 import specc
 from specc.api import system_of
 from specc.ir.lower import grammar_of
+from specc.model.continued import Continued
+from specc.model.recursive import Recursive
+from specc.model.run import Request, Run
 from specc.oracle.singularity import singularity_of
-from specc.runtime.continued import Continued
-from specc.runtime.recursive import Recursive
-from specc.runtime.run import Request, Run
 
 
 def continued(spec, digits=17):

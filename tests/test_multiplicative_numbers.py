@@ -8,11 +8,11 @@ import pytest
 import sympy
 from laws import assert_law, assert_uniform
 
+from specc.model import primality
+from specc.model.factors import Integers, NumberTerm, Primes
+from specc.model.primality import Allowance, OutOfReachError, factorization, is_prime
+from specc.model.zeta import CELL_BITS, GIANT_BITS, ZetaLaw
 from specc.oracle.abscissa import zeta
-from specc.runtime import primality
-from specc.runtime.factors import Integers, NumberTerm, Primes
-from specc.runtime.primality import Allowance, OutOfReachError, factorization, is_prime
-from specc.runtime.zeta import CELL_BITS, GIANT_BITS, ZetaLaw
 
 
 def test_small_primes():

@@ -10,7 +10,7 @@ from brute import Brute
 import specc
 from specc.errors import SpecWarning
 from specc.ir.build import build
-from specc.runtime.sizes import Sizes, make_request
+from specc.model.sizes import Sizes, make_request
 from specc.syntax.readers import read
 
 PEERS = Path(__file__).parents[2] / "shared" / "peers"

@@ -9,7 +9,7 @@ from classes import CLASSES, TABLES_ONLY, law_of, load
 from laws import LEVEL, assert_law, p_value
 
 import specc
-from specc.runtime.run import Request, Run
+from specc.model.run import Request, Run
 
 DRAWS = 15  # for each object
 NO_SEARCH = (*TABLES_ONLY, "triples")

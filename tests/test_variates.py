@@ -8,9 +8,9 @@ import pytest
 from laws import assert_law, assert_uniform
 from scipy import stats
 
-from specc.runtime.lengths import CYCLE, SEQUENCE, SET, Length
-from specc.runtime.symmetry import least_rotation
-from specc.runtime.variates import Urn, arrange, binomial
+from specc.model.lengths import CYCLE, SEQUENCE, SET, Length
+from specc.model.symmetry import least_rotation
+from specc.model.variates import Urn, arrange, binomial
 
 
 @pytest.mark.parametrize(

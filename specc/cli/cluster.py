@@ -13,8 +13,8 @@ from types import FunctionType
 from typing import Any
 
 from specc.errors import SpecError, SpecWarning
-from specc.runtime.jobs import Portion
-from specc.runtime.script import Printout
+from specc.model.jobs import Portion
+from specc.model.script import Printout
 
 PATIENCE = 10  # seconds to wait for the scheduler to answer
 

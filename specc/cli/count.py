@@ -10,8 +10,8 @@ from pathlib import Path
 
 from specc import api
 from specc.cli.options import add_directive_flags, options_of
-from specc.runtime.script import whole_number, write_lines
-from specc.runtime.walks import scalar_json
+from specc.model.script import whole_number, write_lines
+from specc.model.walks import scalar_json
 
 
 def add_arguments(parser: ArgumentParser) -> None:

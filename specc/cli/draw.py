@@ -19,7 +19,7 @@ from specc.codegen.modules import module_from
 from specc.draw import STYLES
 from specc.draw.artist import Artist
 from specc.errors import SpecError
-from specc.runtime.script import sampling_arguments, write_lines
+from specc.model.script import sampling_arguments, write_lines
 
 DOT = (".dot", ".gv")
 

@@ -21,7 +21,7 @@ from typing import Any, NoReturn
 
 from specc.cli.terminal import show_error, show_warning
 from specc.errors import SpecError, SpecWarning, suggestion
-from specc.runtime.output import line_bytes, standard_output
+from specc.model.output import line_bytes, standard_output
 from specc.version import __version__
 
 COMMANDS = ("compile", "sample", "count", "analyze", "draw", "verify")

@@ -16,7 +16,7 @@ from specc import api
 from specc.cli.options import add_directive_flags, options_of
 from specc.codegen.modules import module_from
 from specc.errors import SpecError
-from specc.runtime.script import Printout, add_sampling_flags
+from specc.model.script import Printout, add_sampling_flags
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,1 +1,1 @@
-"""From a system to a module: choose a strategy, make a plan, and write it out."""
+"""From a plan to the text of a module. This stage decides nothing."""

@@ -1,7 +1,9 @@
-"""A plan as the text of a module."""
+"""A plan as the text of a module: Jinja, then the helpers that it names, then black."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -9,55 +11,67 @@ import black
 import jinja2
 from black.mode import TargetVersion
 
+from specc.codegen.literals import literal, quoted, rows
 from specc.codegen.origin import Origin
-from specc.codegen.plan import Plan
-from specc.codegen.render import modules_of, quoted, render
-from specc.codegen.splice import PACKAGE, Import, splice
+from specc.codegen.splice import splice
+from specc.plan.plan import Plan, Section
 
-# What `module.py.j2` itself uses and defines.
-MODULES = (f"{PACKAGE}.sampler", f"{PACKAGE}.script")
-IMPORTS: list[Import] = [
-    ("sys", None),
-    ("collections.abc", "Iterator"),
-    ("math", "inf"),
-    ("random", "Random"),
-]
-NAMES = ("sample", "samples", "boltzmann", "build_grammar", "build_sampler")
-OBJECTS = ("GRAMMAR", "SAMPLER")
+IMPORTS, HELPERS = "# The imports go here.\n", "# The helpers go here.\n"
 
-LONG = 30_000  # characters of code, past which black would be slow and little help
-RUNTIME = "# The runtime goes here."
+# A template may fence a top-level table of literals, which black would be slow to read.
+TABLE = re.compile(r"^# fmt: off\n(.*?)^# fmt: on\n", re.DOTALL | re.MULTILINE)
+TABLE_HEAD = re.compile(r"^(\w+(?:: .*?)?) = ", re.MULTILINE)
+STAND_IN = re.compile(r"^_TABLE_(\d+) = 0\n", re.MULTILINE)
 
 
 @cache
-def template() -> jinja2.Template:
+def environment() -> jinja2.Environment:
     package = Path(__file__).parents[1]
     folders = [package / "templates", package.parent / "templates"]  # wheel, checkout
-    environment = jinja2.Environment(
+    found = jinja2.Environment(
         loader=jinja2.FileSystemLoader(folders),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(code=render, quoted=quoted)
-    return environment.get_template("module.py.j2")
+    found.filters.update(literal=literal, quoted=quoted, rows=rows, code=code_of)
+    return found
+
+
+def code_of(parts: Iterable[Section]) -> str:
+    templates = ((environment().get_template(p.template), p) for p in parts)
+    return "\n\n".join(template.render(part=part) for template, part in templates)
 
 
 def emit(plan: Plan, origin: Origin) -> str:
-    bindings = [*plan.constants, *plan.rules, *plan.parts]
-    modules = {*MODULES, *modules_of([binding.code for binding in bindings])}
-    constants = [binding.name for binding in plan.constants]
-    runtime = splice(modules, IMPORTS, [*NAMES, *OBJECTS, *constants])
+    template = environment().get_template("module.py.j2")
+    return finished(template.render(plan=plan, origin=origin))
 
-    text = template().render(plan=plan, origin=origin, runtime=runtime, marker=RUNTIME)
-    head, tail = text.split(f"\n{RUNTIME}\n")
-    if len(head) > LONG:
-        imports, rest = head.split("\n__all__", 1)
-        head = f"{formatted(imports)}\n# fmt: off\n__all__{rest.rstrip()}\n# fmt: on\n"
-    else:
-        head = formatted(head)
-    return f"{head}\n\n{runtime.body}\n\n\n{tail.lstrip()}"
+
+def finished(draft: str) -> str:
+    """The draft with its imports and helpers in their places, and formatted."""
+    tables: list[str] = []
+
+    def set_aside(table: re.Match[str]) -> str:
+        tables.append(table[0])
+        return f"_TABLE_{len(tables) - 1} = 0\n"
+
+    code = TABLE.sub(set_aside, draft)
+    heads = [f"{head} = 0" for table in tables for head in TABLE_HEAD.findall(table)]
+    heads += [
+        "inf" for table in tables if re.search(r"[ ([-]inf[],)]", unquoted(table))
+    ]
+    imports, helpers = splice("\n".join([code, *heads]))
+    future = "from __future__ import annotations\n"
+    code = formatted(code.replace(IMPORTS, "\n".join([future, *imports, ""]), 1))
+    code = code.replace(f"\n{HELPERS}", f"\n{helpers}\n", 1)
+    return STAND_IN.sub(lambda stand_in: tables[int(stand_in[1])], code)
+
+
+def unquoted(table: str) -> str:
+    """Without its strings and comments, which are the user's text."""
+    return re.sub(r""""(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|#.*""", "", table)
 
 
 def formatted(text: str) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 
 from specc.errors import Source, printable
 from specc.ir.settings import EXAMPLES, SHARES, SWITCHES, known_name
-from specc.runtime.walks import scalar_json
+from specc.model.walks import scalar_json
 from specc.version import __version__
 
 HEADER = re.compile(

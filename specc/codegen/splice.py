@@ -1,115 +1,142 @@
-"""Joining files of the runtime into one text, with their imports gathered."""
+"""The helpers of the runtime that some code names, and the imports of both."""
 
 from __future__ import annotations
 
 import ast
+import builtins
+import sys
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
+from importlib import import_module
+from pathlib import Path
+from symtable import SymbolTable, symtable
 
-from specc.runtime.graphs import postorder
-from specc.runtime.run import collector_paused
+from specc.model.graphs import postorder
 
-PACKAGE = "specc.runtime"
-Import = tuple[str, str | None]  # a module, and the name taken from it if any
+RUNTIME = Path(__file__).parents[1] / "runtime"
 
-
-@dataclass
-class Part:
-    """A file of the runtime. It `needs` others to run, and `mentions` some in types."""
-
-    title: str
-    body: str = ""
-    needs: list[str] = field(default_factory=list)
-    mentions: list[str] = field(default_factory=list)
-    imports: set[Import] = field(default_factory=set)
-    names: set[str] = field(default_factory=set)
+# Where a name that is no helper's comes from, unless it is a standard module itself.
+LIBRARIES = (
+    *("math", "itertools", "functools", "operator", "bisect", "heapq", "array"),
+    *("collections.abc", "collections", "typing", "contextlib", "fractions"),
+    *("decimal", "threading", "hashlib", "argparse", "pathlib", "random", "time"),
+)
 
 
-@dataclass(frozen=True)
-class Splice:
-    imports: list[str]
-    body: str
+@dataclass(frozen=True, eq=False)
+class Helper:
+    """A top-level definition, with the comment above it."""
+
+    file: Path
+    line: int
+    text: str
+    is_block: bool
 
 
 @cache
-@collector_paused()
-def part_of(module: str) -> Part:
-    name = module.removeprefix(f"{PACKAGE}.")
-    text = files(PACKAGE).joinpath(f"{name}.py").read_text("utf-8")
-    tree = ast.parse(text)
-    part, last = Part(ast.get_docstring(tree) or name), tree.body[0]
-    for statement in tree.body[1:]:
-        match statement:
-            case ast.Import(names=aliases):
-                part.imports.update((alias.name, None) for alias in aliases)
-            case ast.ImportFrom(module=str(source)) if source.startswith(PACKAGE):
-                part.needs.append(source)
-            case ast.ImportFrom(module=str(source), names=aliases):
-                part.imports.update((source, alias.name) for alias in aliases)
-            case ast.If(test=ast.Name(id="TYPE_CHECKING"), body=block):
-                part.mentions += [
-                    str(s.module) for s in block if isinstance(s, ast.ImportFrom)
-                ]
-            case _:
-                part.names.update(names_bound(statement))
-                continue
-        last = statement
-    part.body = "\n".join(text.split("\n")[last.end_lineno :]).strip()
-    part.imports -= {("typing", "TYPE_CHECKING"), ("__future__", "annotations")}
-    return part
+def helpers() -> dict[str, Helper]:
+    found: dict[str, Helper] = {}
+    for file in sorted(RUNTIME.rglob("*.py")):
+        for name, helper in definitions(file):
+            if found.setdefault(name, helper) is not helper:
+                raise NameError(f"the runtime defines {name} twice")
+    return found
 
 
-def names_bound(statement: ast.stmt) -> Iterable[str]:
+def definitions(file: Path) -> Iterator[tuple[str, Helper]]:
+    source = file.read_text("utf-8")
+    lines, start = source.split("\n"), 0
+    for statement in ast.parse(source).body:
+        text = "\n".join(lines[start : statement.end_lineno]).strip()
+        is_block = isinstance(statement, ast.FunctionDef | ast.ClassDef)
+        helper = Helper(file, statement.lineno, text, is_block)
+        yield from ((name, helper) for name in names_bound(statement))
+        start = statement.end_lineno or 0
+
+
+def names_bound(statement: ast.stmt) -> list[str]:
     if isinstance(statement, ast.FunctionDef | ast.ClassDef):
         return [statement.name]
-    nodes = ast.walk(statement)
-    return [
-        n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
-    ]
+    names = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
+    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
 
 
-def splice(
-    modules: Iterable[str], imports: Iterable[Import], taken: Iterable[str]
-) -> Splice:
-    """These files and all they depend on, beside code that has its own imports and names."""
+def scopes(table: SymbolTable) -> Iterator[SymbolTable]:
+    yield table
+    for child in table.get_children():
+        yield from scopes(child)
+
+
+def names_in(code: str) -> tuple[set[str], set[str]]:
+    """The global names that the code defines, and those that it only uses."""
+    top = symtable(code, "<module>", "exec")
+    own = {s.get_name() for s in top.get_symbols() if s.is_assigned()}
+    symbols = (symbol for scope in scopes(top) for symbol in scope.get_symbols())
+    used = {symbol.get_name() for symbol in symbols if symbol.is_global()}
+    return own, {name for name in used - own if not name.startswith("__")}
+
+
+@cache
+def needs(helper: Helper) -> list[str]:
+    return sorted(names_in(helper.text)[1])
+
+
+def splice(code: str) -> tuple[list[str], str]:
+    """The lines of imports and the text of the helpers, for this code to run."""
+    library = helpers()
+    own, used = names_in(code)
     wanted = postorder(
-        sorted(modules), lambda m: part_of(m).needs + part_of(m).mentions
+        sorted(used), lambda name: needs(library[name]) if name in library else []
     )
-    parts = [part_of(m) for m in postorder(wanted, lambda m: part_of(m).needs)]
-    gathered = set(imports).union(*[part.imports for part in parts])
-
-    seen = set(taken)
-    for names in [
-        *[{name or source} for source, name in gathered],
-        *[p.names for p in parts],
-    ]:
-        if names & seen:
-            raise NameError(f"the runtime defines {sorted(names & seen)} twice")
-        seen |= names
-    return Splice(import_lines(gathered), "\n\n\n".join(map(section, parts)))
+    if clashes := own.intersection(wanted):
+        raise NameError(f"a template and a helper both use {sorted(clashes)}")
+    pasted = {library[name] for name in wanted if name in library}
+    foreign = [n for n in wanted if n not in library and not hasattr(builtins, n)]
+    return import_lines(foreign), joined(pasted)
 
 
-def section(part: Part) -> str:
-    title = [f"# {line}".rstrip() for line in part.title.split("\n")]
-    gap = "\n\n\n" if part.body.startswith(("def ", "class ", "@")) else "\n\n"
-    return "\n".join(["# " + "-" * 86, *title]) + gap + part.body
+def joined(pasted: set[Helper]) -> str:
+    """Each file's helpers together, in its order, and after the files that it uses."""
+    library, by_file = helpers(), defaultdict(list)
+    for helper in sorted(pasted, key=lambda helper: (helper.file, helper.line)):
+        by_file[helper.file].append(helper)
+
+    def used_by(file: Path) -> list[Path]:
+        names = (name for helper in by_file[file] for name in needs(helper))
+        return [library[name].file for name in names if name in library]
+
+    text, after_block = "", True
+    for file in postorder(list(by_file), used_by):
+        for helper in by_file[file]:
+            apart = after_block or helper.is_block
+            text += "\n" * (3 if apart else 1 + helper.text.startswith("#"))
+            text, after_block = text + helper.text, helper.is_block
+    return text.strip()
 
 
-def import_lines(imports: set[Import]) -> list[str]:
+def import_lines(names: Iterable[str]) -> list[str]:
     """In the order that isort gives: constants, then classes, then the rest."""
 
     def rank(name: str) -> tuple[bool, bool, str]:
         return not (name.isupper() and name[1:]), not name[0].isupper(), name.lower()
 
-    taken = defaultdict(list)
-    for source, name in imports:
-        if name:
-            taken[source].append(name)
-    plain = sorted(f"import {source}" for source, name in imports if not name)
-    return plain + [
-        f"from {source} import {', '.join(sorted(names, key=rank))}"
-        for source, names in sorted(taken.items())
-    ]
+    plain, taken = [], defaultdict(list)
+    for name in sorted(names, key=rank):
+        if library := library_of(name):
+            taken[library].append(name)
+        else:
+            plain.append(f"import {name}")
+    return plain + [f"from {m} import {', '.join(taken[m])}" for m in sorted(taken)]
+
+
+def library_of(name: str) -> str | None:
+    """None for a module of the standard library, unless a function shares its name."""
+    for library in LIBRARIES:
+        module = import_module(library)
+        if name in getattr(module, "__all__", vars(module)):
+            return library
+    if name not in sys.stdlib_module_names:
+        raise NameError(f"neither a template nor the runtime defines {name}")
+    return None

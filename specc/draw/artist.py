@@ -18,8 +18,8 @@ from specc.draw.svg import svg
 from specc.draw.words import paragraph
 from specc.errors import SpecError
 from specc.ir.nodes import System
-from specc.runtime.run import collector_paused
-from specc.runtime.walks import scalar_json
+from specc.model.run import collector_paused
+from specc.model.walks import scalar_json
 
 FORCED = {"tree": Look.TREE, "ring": Look.RING, "word": Look.WORD}
 MOST_IN_LEGEND = 24

@@ -8,7 +8,7 @@ from math import inf
 
 from specc.draw.parts import Part, is_cycle, is_product, is_set
 from specc.ir import nodes as ir
-from specc.runtime.graphs import components, is_cyclic
+from specc.model.graphs import components, is_cyclic
 
 
 class Look(Enum):

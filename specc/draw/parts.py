@@ -10,7 +10,7 @@ from math import inf, prod
 from typing import Any, assert_never
 
 from specc.ir import nodes as ir
-from specc.runtime.run import collector_paused
+from specc.model.run import collector_paused
 
 
 @dataclass(eq=False, repr=False, slots=True)

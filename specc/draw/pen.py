@@ -10,7 +10,7 @@ from typing import NamedTuple
 from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, length_of
 from specc.draw.parts import Part, tags_of
 from specc.ir import nodes as ir
-from specc.runtime.walks import scalar_json
+from specc.model.walks import scalar_json
 
 COLOURS = (
     *("#2b6cb0", "#dd7a10", "#1a9370", "#c8384f", "#8257c2"),

@@ -10,7 +10,7 @@ from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, legible, len
 from specc.draw.parts import Part, is_product, is_set
 from specc.draw.pen import COLOURS, RADIUS, Pen, bead_of
 from specc.errors import width
-from specc.runtime.walks import scalar_json
+from specc.model.walks import scalar_json
 
 FONT = 20.0
 LEADING = 1.45 * FONT

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from specc.runtime.graphs import postorder
+from specc.model.graphs import postorder
 
 MOST_STATES = 20_000
 MOST_STEPS = 5_000_000

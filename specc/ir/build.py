@@ -15,8 +15,8 @@ from specc.ir.settings import Settings, settings_of
 from specc.ir.sizes import possible_sizes
 from specc.ir.substitution import unroll
 from specc.ir.universes import settle_keys, settle_universe
-from specc.runtime.graphs import postorder
-from specc.runtime.run import collector_paused
+from specc.model.graphs import postorder
+from specc.model.run import collector_paused
 from specc.syntax import tree
 
 

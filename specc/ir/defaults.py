@@ -2,7 +2,7 @@
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.runtime.sizes import Sizes, make_request
+from specc.model.sizes import Sizes, make_request
 
 USUAL_SIZE = 100
 LARGEST_SIZE = 10**8

@@ -3,7 +3,7 @@
 from math import comb, inf, prod
 
 from specc.ir import nodes as ir
-from specc.runtime.graphs import components, is_cyclic, postorder
+from specc.model.graphs import components, is_cyclic, postorder
 
 
 def few_objects(root: ir.Expr, limit: int) -> float:

@@ -14,7 +14,7 @@ from typing import assert_never
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.runtime.graphs import components, is_cyclic
+from specc.model.graphs import components, is_cyclic
 
 Least = dict[ir.Expr, float]  # inf for a class with no object
 

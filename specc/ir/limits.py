@@ -5,7 +5,7 @@ from math import inf
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.founded import Least
-from specc.runtime.graphs import postorder
+from specc.model.graphs import postorder
 
 LARGEST_LEAST = 10**7
 

@@ -10,16 +10,16 @@ from typing import Any, assert_never
 from specc.ir import nodes as ir
 from specc.ir.finite import few_objects, listed_objects
 from specc.ir.settings import Universe
-from specc.runtime import grammar as runtime
-from specc.runtime.balanced import BalancedCycle, BalancedSeq
-from specc.runtime.hadamard import Hadamard
-from specc.runtime.labelled import LabelledCycle, LabelledSet
-from specc.runtime.listed import ListedPowerSet, ListedSet, PlainNecklace
-from specc.runtime.multisets import MultiSet
-from specc.runtime.necklaces import Necklace
-from specc.runtime.points import Point
-from specc.runtime.powersets import PowerSet
-from specc.runtime.texts import Text
+from specc.model import grammar as runtime
+from specc.model.balanced import BalancedCycle, BalancedSeq
+from specc.model.hadamard import Hadamard
+from specc.model.labelled import LabelledCycle, LabelledSet
+from specc.model.listed import ListedPowerSet, ListedSet, PlainNecklace
+from specc.model.multisets import MultiSet
+from specc.model.necklaces import Necklace
+from specc.model.points import Point
+from specc.model.powersets import PowerSet
+from specc.model.texts import Text
 
 Weights = Mapping[str, float]  # by key of `Sample.counts`
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from specc.ir import nodes as ir
 from specc.ir.lower import Call, Lowering
-from specc.runtime.distinct import Distinct
-from specc.runtime.factors import Among, Factor, Integers, Primes
-from specc.runtime.grammar import Atom
+from specc.model.distinct import Distinct
+from specc.model.factors import Among, Factor, Integers, Primes
+from specc.model.grammar import Atom
 
 
 class MultiplicativeLowering(Lowering):

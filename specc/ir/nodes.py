@@ -14,7 +14,7 @@ from math import inf
 from specc.errors import Source, Span, SpecWarning
 from specc.ir.settings import Settings
 from specc.ir.sizeset import SizeSet
-from specc.runtime.graphs import postorder
+from specc.model.graphs import postorder
 
 
 @dataclass(eq=False, repr=False)

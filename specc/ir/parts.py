@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from specc.ir import nodes as ir
-from specc.runtime.graphs import postorder
+from specc.model.graphs import postorder
 
 PART = "#part"  # the rule made for an expression that has none
 

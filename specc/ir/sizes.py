@@ -15,9 +15,9 @@ from specc.ir.finite import starved
 from specc.ir.founded import Least
 from specc.ir.lower import grammar_of
 from specc.ir.sizeset import ZERO, SizeSet
-from specc.runtime.grammar import Node
-from specc.runtime.graphs import components, is_cyclic
-from specc.runtime.tables import Tables, exactly
+from specc.model.grammar import Node
+from specc.model.graphs import components, is_cyclic
+from specc.model.tables import Tables, exactly
 
 SizesOf = dict[ir.Expr, SizeSet]
 

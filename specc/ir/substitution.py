@@ -10,7 +10,7 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.elaborate import Cut, Elaborator
 from specc.ir.founded import Least, contexts, least_sizes
-from specc.runtime.graphs import postorder
+from specc.model.graphs import postorder
 
 MOST_UNROLLED = 1_000  # rules, beyond a few copies of those written
 FAR = 10**16  # Objects beyond this size change no double.

@@ -9,21 +9,21 @@ from math import exp, inf, log10
 
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights
+from specc.model.distinct import DistinctTerm
+from specc.model.factors import Integers, NumberTerm, Primes, weigh_dirichlet
+from specc.model.grammar import Grammar, Node
+from specc.model.graphs import components, is_cyclic
+from specc.model.oracle import Oracle
+from specc.model.primality import primes_below
+from specc.model.solver import Logs, solve
+from specc.model.terms import Term
+from specc.model.unfolding import Expansion
+from specc.model.zeta import LN2, moebius
 from specc.oracle.extended import Real, distinct, mp, root_between
 from specc.oracle.germs import REGULAR, Germ, Germs
 from specc.oracle.polish import Component, DivergenceError, Polisher, can_diverge
 from specc.oracle.radius import Radius, Survey, crowding_limit
 from specc.oracle.singularity import Kind
-from specc.runtime.distinct import DistinctTerm
-from specc.runtime.factors import Integers, NumberTerm, Primes, weigh_dirichlet
-from specc.runtime.grammar import Grammar, Node
-from specc.runtime.graphs import components, is_cyclic
-from specc.runtime.oracle import Oracle
-from specc.runtime.primality import primes_below
-from specc.runtime.solver import Logs, solve
-from specc.runtime.terms import Term
-from specc.runtime.unfolding import Expansion
-from specc.runtime.zeta import LN2, moebius
 
 DIGITS = 32  # of the zeta functions
 SMALL_PRIMES = 50  # the bound on those that are summed one by one

@@ -7,9 +7,9 @@ from functools import partial
 from math import inf
 from typing import NamedTuple
 
+from specc.model.terms import NoTermError
 from specc.oracle.fitting import Vector, moved
 from specc.oracle.steady import dot, exp, log
-from specc.runtime.terms import NoTermError
 
 # From the logarithms of the weights and of x to the mean size, then each mean count.
 Moments = Callable[[Vector, float], Vector | None]  # None where the series diverges

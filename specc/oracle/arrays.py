@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from specc.model.lengths import SEQUENCE, SET
 from specc.oracle import steady
 from specc.oracle.sparse import Floats, Indices
-from specc.runtime.lengths import SEQUENCE, SET
 
 
 def exps(x: Floats) -> Floats:

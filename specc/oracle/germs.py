@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, assert_never
 
 from specc.ir import nodes as ir
 from specc.ir.parts import outer_children
+from specc.model.grammar import Node
+from specc.model.graphs import components, is_cyclic
 from specc.oracle.radius import Radius
-from specc.runtime.grammar import Node
-from specc.runtime.graphs import components, is_cyclic
 
 
 class Germ(NamedTuple):

@@ -10,6 +10,12 @@ from weakref import WeakKeyDictionary
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights, grammar_of
+from specc.model.automata import FINAL, Automaton
+from specc.model.grammar import Grammar
+from specc.model.oracle import Oracle
+from specc.model.run import collector_paused
+from specc.model.terms import Const, NoTermError, Odds, Product, Repeat, Sum, Term
+from specc.model.unfolding import MOST_IMAGES, Expansion
 from specc.oracle.approach import Approach, Point, extrapolated, fitting_power
 from specc.oracle.arrays import Lengths
 from specc.oracle.equations import ArrayMoments, Equations, Monomial
@@ -19,12 +25,6 @@ from specc.oracle.steady import exp, log
 from specc.oracle.structure import structure_of
 from specc.oracle.transfer import PathMeans, path_counts
 from specc.progress import stage
-from specc.runtime.automata import FINAL, Automaton
-from specc.runtime.grammar import Grammar
-from specc.runtime.oracle import Oracle
-from specc.runtime.run import collector_paused
-from specc.runtime.terms import Const, NoTermError, Odds, Product, Repeat, Sum, Term
-from specc.runtime.unfolding import MOST_IMAGES, Expansion
 
 AUTOMATON_WORK = 5 * 10**6  # steps; rules that are called from many places are copied
 FAR = 1e10  # a mean size at which the singularity shows in full

@@ -1,6 +1,6 @@
 """The linear systems of Newton's iteration, small or large."""
 
-from specc.runtime.solver import resolvent
+from specc.model.solver import resolvent
 
 Rows = list[dict[int, float]]
 

@@ -10,16 +10,16 @@ from typing import Any
 
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights, grammar_of
+from specc.model.graphs import components, is_cyclic, postorder
+from specc.model.oracle import least_costs
+from specc.model.series import Times
+from specc.model.solver import Logs, feedback, resolvent, solve
+from specc.model.tables import Tables, exactly
+from specc.model.terms import Const, NoTermError, Term
+from specc.model.unfolding import Expansion
 from specc.oracle.fitting import Vector
 from specc.oracle.linear import Rows
 from specc.oracle.steady import log, steady_graph
-from specc.runtime.graphs import components, is_cyclic, postorder
-from specc.runtime.oracle import least_costs
-from specc.runtime.series import Times
-from specc.runtime.solver import Logs, feedback, resolvent, solve
-from specc.runtime.tables import Tables, exactly
-from specc.runtime.terms import Const, NoTermError, Term
-from specc.runtime.unfolding import Expansion
 
 MOST_POWERS = 4096
 MOST_SIGNED_POWERS = 64  # of a PowerSet, whose derivatives take quadratic time

@@ -12,16 +12,16 @@ from specc.ir import nodes as ir
 from specc.ir.defaults import USUAL_SIZE
 from specc.ir.lower import instantiate
 from specc.ir.multiplicative import MultiplicativeLowering
+from specc.model.dirichlet import DirichletOracle
+from specc.model.distinct import Distinct, listed_objects
+from specc.model.factorings import MOST_DIGITS, Factored, Factorings
+from specc.model.grammar import Node
+from specc.model.graphs import postorder
+from specc.model.landing import Dirichlet
+from specc.model.oracle import Oracle
+from specc.model.sizes import make_request
 from specc.oracle.abscissa import Abscissa, abscissa_of
 from specc.oracle.extended import mp
-from specc.runtime.dirichlet import DirichletOracle
-from specc.runtime.distinct import Distinct, listed_objects
-from specc.runtime.factorings import MOST_DIGITS, Factored, Factorings
-from specc.runtime.grammar import Node
-from specc.runtime.graphs import postorder
-from specc.runtime.landing import Dirichlet
-from specc.runtime.oracle import Oracle
-from specc.runtime.sizes import make_request
 
 USUAL_TOLERANCE = Fraction(1, 10)
 METHODS = ("auto", "rejection", "recursive")

@@ -8,12 +8,12 @@ from math import inf, log
 from typing import NamedTuple
 
 from specc.ir.lower import Weights
+from specc.model.grammar import Grammar
+from specc.model.oracle import Oracle
+from specc.model.solver import solve, weigh_at
 from specc.oracle.extended import Real, mp, root_between
 from specc.oracle.polish import Polisher, log_literal, log_of
 from specc.oracle.singularity import Singularity
-from specc.runtime.grammar import Grammar
-from specc.runtime.oracle import Oracle
-from specc.runtime.solver import solve, weigh_at
 
 CLOSEST = 1e-15  # the least distance from the singularity that a float can keep
 MANY = 1_000  # From so many nodes at powers of x, floats get as near as they can first,

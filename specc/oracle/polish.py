@@ -10,14 +10,14 @@ from collections.abc import Iterable
 from math import inf
 
 from specc.ir.lower import Weights
+from specc.model.graphs import components, is_cyclic
+from specc.model.lengths import SET
+from specc.model.pieces import choose_pivot, is_linear
+from specc.model.sized import Sized
+from specc.model.solver import Logs, solve
+from specc.model.terms import Const, Repeat, Term
 from specc.oracle.extended import Real, evaluate, mp, quadrature, weight_of
 from specc.oracle.linear import Rows, solve_linear
-from specc.runtime.graphs import components, is_cyclic
-from specc.runtime.lengths import SET
-from specc.runtime.pieces import choose_pivot, is_linear
-from specc.runtime.sized import Sized
-from specc.runtime.solver import Logs, solve
-from specc.runtime.terms import Const, Repeat, Term
 
 Component = list[Term]
 

@@ -11,11 +11,11 @@ from itertools import product
 from math import inf
 
 from specc.ir.sizeset import SizeSet
+from specc.model.grammar import Grammar
+from specc.model.profiles import Fitted
+from specc.model.recursive import Recursive
+from specc.model.tables import Tables
 from specc.oracle.extended import Real, mp
-from specc.runtime.grammar import Grammar
-from specc.runtime.profiles import Fitted
-from specc.runtime.recursive import Recursive
-from specc.runtime.tables import Tables
 
 HEADS = (24, 48, 96, 192, 384)  # A fit takes the sizes from a head to three times it.
 PERIODS = (1, 2, 3, 4, 6, 12)  # multiples of the period of the sizes

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from math import exp, inf, isfinite, log, sqrt
 
 from specc.ir.lower import Weights
+from specc.model.grammar import Collection, Grammar, Node
+from specc.model.graphs import components, measure
+from specc.model.oracle import Oracle, least_costs
+from specc.model.solver import Logs, solve, weigh_at
+from specc.model.terms import Const, NoTermError, Term
+from specc.model.unfolding import Expansion
 from specc.oracle.extended import Real, mp, root_between, weight_of
 from specc.oracle.polish import Component, DivergenceError, Polisher, can_diverge
-from specc.runtime.grammar import Collection, Grammar, Node
-from specc.runtime.graphs import components, measure
-from specc.runtime.oracle import Oracle, least_costs
-from specc.runtime.solver import Logs, solve, weigh_at
-from specc.runtime.terms import Const, NoTermError, Term
-from specc.runtime.unfolding import Expansion
 
 WIDTH = 1e-7  # of the bracket that floats find
 

@@ -11,16 +11,16 @@ from typing import cast
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights, grammar_of
 from specc.ir.parts import outer_children, subsystem
+from specc.model.grammar import Grammar, Node
+from specc.model.graphs import components, is_cyclic, postorder
+from specc.model.hadamard import Hadamard, products_in
+from specc.model.profiles import Fitted, Profile
+from specc.model.terms import NoTermError
 from specc.oracle.extended import Real, mp
 from specc.oracle.germs import Germs
 from specc.oracle.polish import log_literal
 from specc.oracle.profiles import estimated_growth, profile_of
 from specc.oracle.radius import blow_up, radius_of
-from specc.runtime.grammar import Grammar, Node
-from specc.runtime.graphs import components, is_cyclic, postorder
-from specc.runtime.hadamard import Hadamard, products_in
-from specc.runtime.profiles import Fitted, Profile
-from specc.runtime.terms import NoTermError
 
 DEEP = 10**15  # With a horizon past this, an unrolled system shows its radius in full.
 

@@ -11,10 +11,10 @@ from math import factorial, floor, frexp, fsum, inf, isfinite, ldexp
 from operator import mul
 from typing import Any
 
+from specc.model.graphs import postorder
+from specc.model.lengths import SEQUENCE, SET
+from specc.model.terms import Const, Product, Repeat, Sum, Term
 from specc.oracle.extended import evaluate, mp
-from specc.runtime.graphs import postorder
-from specc.runtime.lengths import SEQUENCE, SET
-from specc.runtime.terms import Const, Product, Repeat, Sum, Term
 
 LN2_HEAD, LN2_TAIL = 0.6931471803691238, 1.9082149292705877e-10  # The head has 32 bits.
 LN2, ROOT_HALF = LN2_HEAD + LN2_TAIL, 0.7071067811865476

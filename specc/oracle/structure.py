@@ -7,8 +7,8 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from specc.ir import nodes as ir
-from specc.runtime.graphs import components
-from specc.runtime.run import collector_paused
+from specc.model.graphs import components
+from specc.model.run import collector_paused
 
 FEW_RULES = 30  # So many are never a large system.
 MOST_WORK = 1500  # of the general oracle: expressions, each dearer with each knot

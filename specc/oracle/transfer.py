@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from specc.model.automata import FINAL, INITIAL, Automaton
+from specc.model.terms import NoTermError
 from specc.oracle.arrays import exps, indices
 from specc.oracle.equations import Equations
 from specc.oracle.fitting import Vector
 from specc.oracle.sparse import Floats, Indices, totals
 from specc.oracle.steady import log
 from specc.progress import tick
-from specc.runtime.automata import FINAL, INITIAL, Automaton
-from specc.runtime.terms import NoTermError
 
 MOST_CELLS = 2 * 10**7  # of the table
 

@@ -14,14 +14,14 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
 from specc.ir.parts import subsystem
+from specc.model.graphs import postorder
+from specc.model.terms import NoTermError
 from specc.oracle.approach import BoltzmannMeans, Moments
 from specc.oracle.fitting import Fit, Fitter, Vector, is_met
 from specc.oracle.means import TableMeans, TermMoments
 from specc.oracle.steady import exp
 from specc.oracle.structure import is_large
 from specc.progress import stage
-from specc.runtime.graphs import postorder
-from specc.runtime.terms import NoTermError
 
 TABLE_WORK = 3e5  # microseconds for the means at one set of weights
 LAST_RESORT = 30  # times as much, for a class that has no other way

@@ -1,5 +1,4 @@
-"""The code that generated modules are made of.
+"""Helpers that know no grammar. A module gets a copy of each one that its code names.
 
-Every file here uses the standard library alone, runs on Python 3.9, and is spliced
-whole into the modules that need it, so top-level names are unique across the package.
+They are plain Python 3.9 with no dependency, and their top-level names are unique.
 """

@@ -12,9 +12,9 @@ from collections.abc import Sequence
 from math import inf
 from operator import mul
 
-from specc.runtime.series import Series
-from specc.runtime.tables import Tables
-from specc.runtime.terms import Pick
+from specc.model.series import Series
+from specc.model.tables import Tables
+from specc.model.terms import Pick
 
 
 class Cardinalities(Series):

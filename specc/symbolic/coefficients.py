@@ -5,11 +5,11 @@ from __future__ import annotations
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from math import inf
 
+from specc.model.grammar import Grammar, Node
+from specc.model.recursive import Recursive, as_decimal
+from specc.model.symmetry import Unordered
+from specc.model.tables import Tables, exactly
 from specc.oracle.extended import Real, mp
-from specc.runtime.grammar import Grammar, Node
-from specc.runtime.recursive import Recursive, as_decimal
-from specc.runtime.symmetry import Unordered
-from specc.runtime.tables import Tables, exactly
 
 MOST_SERIES = 8000
 MOST_WORK = 300_000  # as `Recursive.cost` reckons it

@@ -8,10 +8,10 @@ from math import inf, pi, sqrt
 
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights
+from specc.model.terms import NoTermError
 from specc.oracle.fitting import FLAT, Fit, Fitter, Matrix, covariance
 from specc.oracle.steady import exp, log
 from specc.oracle.weights import Composition, nearest_size
-from specc.runtime.terms import NoTermError
 from specc.symbolic.facts import Fact
 
 FAR = (10**6, 10**8)  # Weights that are the same at these sizes have a limit.

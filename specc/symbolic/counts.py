@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
+from specc.model.grammar import Collection, Grammar, Node
+from specc.model.multisets import MultiSet
+from specc.model.powersets import PowerSet
+from specc.model.series import Series
+from specc.model.symmetry import Copies
+from specc.model.tables import Tables, exactly
 from specc.oracle.structure import is_large, structure_of
-from specc.runtime.grammar import Collection, Grammar, Node
-from specc.runtime.multisets import MultiSet
-from specc.runtime.powersets import PowerSet
-from specc.runtime.series import Series
-from specc.runtime.symmetry import Copies
-from specc.runtime.tables import Tables, exactly
 from specc.symbolic.cardinalities import Cardinalities
 from specc.symbolic.divisors import multiplicative_counts
 

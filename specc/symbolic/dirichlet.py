@@ -7,11 +7,11 @@ from math import inf
 import sympy as sp
 
 from specc.ir import nodes as ir
+from specc.model.factorings import written as size_text
+from specc.model.walks import scalar_json
 from specc.oracle.abscissa import Abscissa
 from specc.oracle.multiplicative import Multiplicative
 from specc.oracle.singularity import Kind
-from specc.runtime.factorings import written as size_text
-from specc.runtime.walks import scalar_json
 from specc.symbolic.asymptotics import raised, ratio
 from specc.symbolic.closed import Solution
 from specc.symbolic.composition import listed

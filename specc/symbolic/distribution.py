@@ -9,11 +9,11 @@ from math import fsum, inf, log, pi, sqrt
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
+from specc.model.factors import weigh_dirichlet
+from specc.model.solver import solve
 from specc.oracle.extended import Real, mp
 from specc.oracle.multiplicative import Multiplicative
 from specc.oracle.singularity import Kind
-from specc.runtime.factors import weigh_dirichlet
-from specc.runtime.solver import solve
 from specc.symbolic.chart import Chart, Mark
 from specc.symbolic.coefficients import coefficients_of
 from specc.symbolic.divisors import multiplicative_counts

@@ -12,8 +12,8 @@ import sympy as sp
 
 from specc.ir import nodes as ir
 from specc.ir.lower import Weights, grammar_of
-from specc.runtime.graphs import postorder
-from specc.runtime.tables import Tables, exactly
+from specc.model.graphs import postorder
+from specc.model.tables import Tables, exactly
 from specc.symbolic import operators
 from specc.symbolic.operators import Formula
 

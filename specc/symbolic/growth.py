@@ -8,17 +8,17 @@ from fractions import Fraction
 from math import inf, isfinite, lcm, log
 
 from specc.ir.sizeset import SizeSet
+from specc.model.grammar import Collection, Grammar, Node
+from specc.model.graphs import postorder
+from specc.model.listed import ListedPowerSet
+from specc.model.multisets import MultiSet
+from specc.model.necklaces import Necklace
+from specc.model.oracle import Oracle
+from specc.model.tables import Tables, exactly
+from specc.model.terms import NoTermError, Repeat, Term
+from specc.model.unfolding import Expansion
 from specc.oracle.extended import Real, mp
 from specc.oracle.singularity import Singularity
-from specc.runtime.grammar import Collection, Grammar, Node
-from specc.runtime.graphs import postorder
-from specc.runtime.listed import ListedPowerSet
-from specc.runtime.multisets import MultiSet
-from specc.runtime.necklaces import Necklace
-from specc.runtime.oracle import Oracle
-from specc.runtime.tables import Tables, exactly
-from specc.runtime.terms import NoTermError, Repeat, Term
-from specc.runtime.unfolding import Expansion
 from specc.symbolic.coefficients import coefficients_of
 from specc.symbolic.jets import UnknownError
 from specc.symbolic.local import Circle, Crowd, unit

@@ -8,9 +8,9 @@ from itertools import count
 from math import factorial, inf, lgamma
 from typing import NamedTuple
 
-from specc.runtime.lengths import CYCLE, SET
-from specc.runtime.powersets import Thinned
-from specc.runtime.terms import Product, Repeat, Sum, Term
+from specc.model.lengths import CYCLE, SET
+from specc.model.powersets import Thinned
+from specc.model.terms import Product, Repeat, Sum, Term
 
 
 class UnknownError(ArithmeticError):

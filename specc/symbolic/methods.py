@@ -7,11 +7,11 @@ from math import inf
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
+from specc.model.menus import MENU_SIZES
+from specc.model.powersets import PowerSet
+from specc.model.series import Times
+from specc.model.tables import Tables
 from specc.oracle.singularity import Kind, Singularity
-from specc.runtime.menus import MENU_SIZES
-from specc.runtime.powersets import PowerSet
-from specc.runtime.series import Times
-from specc.runtime.tables import Tables
 from specc.symbolic.facts import Fact
 from specc.symbolic.model import Model
 from specc.symbolic.products import is_outer_product

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from specc.ir import nodes as ir
 from specc.ir.defaults import default_size
 from specc.ir.lower import grammar_of
+from specc.model.grammar import Grammar
+from specc.model.oracle import Oracle
+from specc.model.solver import solve, weigh_at
+from specc.model.terms import NoTermError
 from specc.oracle.parameter import parameter_for
 from specc.oracle.singularity import singularity_of
 from specc.oracle.structure import is_large
 from specc.oracle.weights import weights_of
-from specc.runtime.grammar import Grammar
-from specc.runtime.oracle import Oracle
-from specc.runtime.solver import solve, weigh_at
-from specc.runtime.terms import NoTermError
 from specc.symbolic.growth import Growth, growth_of
 
 if TYPE_CHECKING:

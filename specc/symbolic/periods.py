@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from math import gcd, inf
 
-from specc.runtime.terms import Product, Repeat, Sum, Term
+from specc.model.terms import Product, Repeat, Sum, Term
 
 
 def live_children(term: Term) -> list[Term]:

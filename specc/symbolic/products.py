@@ -11,13 +11,13 @@ from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
 from specc.ir.lower import Weights, grammar_of
 from specc.ir.parts import subsystem
+from specc.model.birthday import Birthday, Laws
+from specc.model.classic import Classic
+from specc.model.graphs import postorder
+from specc.model.oracle import Oracle
+from specc.model.recursive import Recursive
+from specc.model.sizes import make_request
 from specc.oracle.singularity import Kind, Singularities
-from specc.runtime.birthday import Birthday, Laws
-from specc.runtime.classic import Classic
-from specc.runtime.graphs import postorder
-from specc.runtime.oracle import Oracle
-from specc.runtime.recursive import Recursive
-from specc.runtime.sizes import make_request
 from specc.symbolic.facts import Fact
 
 WIDEST = 10**6  # sizes in a window

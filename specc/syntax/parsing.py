@@ -13,7 +13,7 @@ from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 from lark.lark import PostLex
 
 from specc.errors import Source, Span, SpecError, SpecWarning
-from specc.runtime.run import collector_paused
+from specc.model.run import collector_paused
 from specc.syntax import tree
 
 LONGEST_NUMBER = 20_000  # Reading digits takes quadratic time.

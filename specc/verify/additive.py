@@ -10,9 +10,9 @@ from math import inf, log, sqrt
 from typing import Any
 
 from specc.errors import SpecError
-from specc.runtime.grammar import Grammar
-from specc.runtime.series import Number
-from specc.runtime.tables import Tables
+from specc.model.grammar import Grammar
+from specc.model.series import Number
+from specc.model.tables import Tables
 from specc.verify.exact import DIGITS, Exact, Feature, Window, logarithm
 
 TABLE_WORK = 1_500_000  # products for one table, which take a fraction of a second

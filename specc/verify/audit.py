@@ -8,7 +8,7 @@ from random import Random
 from types import CodeType, ModuleType
 
 from specc.errors import SpecError
-from specc.runtime.factors import Among
+from specc.model.factors import Among
 from specc.verify import literals, objects
 from specc.verify.additive import Additive
 from specc.verify.effort import Effort

@@ -8,10 +8,10 @@ from functools import cache
 from importlib.resources import files
 from pkgutil import iter_modules
 
-import specc.runtime
+import specc.model
 from specc import api
 from specc.codegen.origin import Origin
-from specc.codegen.splice import names_bound
+from specc.legacy.splice import names_bound
 from specc.verify.findings import Fault, Untestable
 from specc.version import __version__
 
@@ -39,10 +39,10 @@ def apart(statement: ast.stmt) -> Iterator[ast.stmt]:
 @cache
 def runtime_files() -> dict[str, list[ast.stmt]]:
     """The statements of each file of this specc's runtime, by its module's name."""
-    folder = files(specc.runtime)
+    folder = files(specc.model)
     return {
-        f"specc.runtime.{name}": statements((folder / f"{name}.py").read_text("utf-8"))
-        for _, name, _ in iter_modules(specc.runtime.__path__)
+        f"specc.model.{name}": statements((folder / f"{name}.py").read_text("utf-8"))
+        for _, name, _ in iter_modules(specc.model.__path__)
     }
 
 

@@ -8,11 +8,11 @@ from functools import partial
 from math import exp, fsum, lgamma, log
 from typing import Any, NamedTuple
 
-from specc.runtime.grammar import Grammar, Node
-from specc.runtime.sample import Sample
-from specc.runtime.series import Monomial, Number, Series, Times
-from specc.runtime.tables import Tables
-from specc.runtime.walks import bottom_up
+from specc.model.grammar import Grammar, Node
+from specc.model.sample import Sample
+from specc.model.series import Monomial, Number, Series, Times
+from specc.model.tables import Tables
+from specc.model.walks import bottom_up
 from specc.verify.findings import Fault
 
 DIGITS = Context(prec=60, Emax=MAX_EMAX, Emin=MIN_EMIN)

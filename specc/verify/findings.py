@@ -6,7 +6,7 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
-from specc.runtime.terms import NoTermError
+from specc.model.terms import NoTermError
 
 
 class Verdict(Enum):

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from math import inf, log
 from types import ModuleType
 
-from specc.runtime.factors import weigh_dirichlet
-from specc.runtime.grammar import Grammar
-from specc.runtime.oracle import Oracle
-from specc.runtime.solver import solve, weigh_at
-from specc.runtime.terms import Const
+from specc.model.factors import weigh_dirichlet
+from specc.model.grammar import Grammar
+from specc.model.oracle import Oracle
+from specc.model.solver import solve, weigh_at
+from specc.model.terms import Const
 from specc.verify.exact import Exact
 from specc.verify.findings import Fault, Untestable
 

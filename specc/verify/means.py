@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from functools import partial
 from statistics import correlation, fmean, pvariance
 
-from specc.runtime.grammar import Grammar
-from specc.runtime.sample import Sample
+from specc.model.grammar import Grammar
+from specc.model.sample import Sample
 from specc.verify.effort import Effort
 from specc.verify.exact import Exact, Feature, Window
 from specc.verify.findings import Fault, Untestable

@@ -9,9 +9,9 @@ from itertools import pairwise
 from math import inf, log, prod
 from typing import Any
 
-from specc.runtime.factorings import Factored
-from specc.runtime.factors import Among, Factor
-from specc.runtime.grammar import Grammar, Node
+from specc.model.factorings import Factored
+from specc.model.factors import Among, Factor
+from specc.model.grammar import Grammar, Node
 from specc.verify.exact import DIGITS, Exact, Feature, Window
 
 TABLE_WORK = 3 * 10**6  # microseconds for one window, roughly

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import exp, fsum, inf, log
 from types import ModuleType
 
-from specc.runtime.sample import Sample
+from specc.model.sample import Sample
 from specc.verify.effort import WORK, Effort, cost_of
 from specc.verify.exact import Exact, Window
 from specc.verify.findings import Fault, Untestable

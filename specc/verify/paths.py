@@ -11,9 +11,9 @@ from random import Random
 from types import ModuleType
 from typing import Any
 
-from specc.runtime.grammar import Grammar
-from specc.runtime.graphs import postorder
-from specc.runtime.sample import Sample
+from specc.model.grammar import Grammar
+from specc.model.graphs import postorder
+from specc.model.sample import Sample
 from specc.verify.effort import cost_of
 from specc.verify.exact import Window
 from specc.verify.findings import Fault, Untestable

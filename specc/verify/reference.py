@@ -7,8 +7,8 @@ from importlib import import_module
 from types import FunctionType, ModuleType
 from typing import Any
 
-from specc.codegen.splice import names_bound
-from specc.runtime.grammar import Grammar
+from specc.legacy.splice import names_bound
+from specc.model.grammar import Grammar
 from specc.verify.code import runtime_files
 
 

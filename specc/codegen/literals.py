@@ -1,0 +1,65 @@
+"""Data as Python text. Users' text only ever lands in literals and comments."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable
+from math import inf
+from typing import Any
+
+from specc.errors import printable
+
+LINE = 88  # black's
+MOST_DECIMAL_BITS = 2000  # Python may refuse to read an integer of over 640 digits.
+MANY_ZEROS = 12  # more than a reader counts at a glance
+
+
+def literal(data: Any) -> str:
+    match data:
+        case dict():
+            entries = (f"{literal(k)}: {literal(v)}" for k, v in data.items())
+            return f"{{{', '.join(entries)}}}"
+        case list():
+            return f"[{', '.join(map(literal, data))}]"
+        case tuple():
+            return f"({', '.join(map(literal, data))}{',' * (len(data) == 1)})"
+        case str():
+            text = ascii(data)
+            return text if '"' in data or "'" in data else f'"{text[1:-1]}"'
+        case None | bool():
+            return repr(data)
+        case int():
+            return integer(data)
+        case float():
+            return {inf: "inf", -inf: "-inf"}.get(data) or repr(float(data))
+    raise TypeError(f"a plan cannot hold a {type(data).__name__}")
+
+
+def integer(n: int) -> str:
+    """In decimal, but for round giants and what Python would refuse to read."""
+    if n.bit_length() < 64:
+        return str(n)
+    zeros = (n & -n).bit_length() - 1
+    while zeros and n % 5**zeros:
+        zeros -= 1
+    if zeros > MANY_ZEROS:
+        factor = n // 10**zeros
+        return f"10**{zeros}" if factor == 1 else f"{integer(factor)} * 10**{zeros}"
+    return str(n) if n.bit_length() < MOST_DECIMAL_BITS else hex(n)
+
+
+def rows(items: Iterable[Any]) -> str:
+    """The inside of a long list: as many items on each line as fit."""
+    lines = [""]
+    for text in map(literal, items):
+        if lines[-1] and len(f"    {lines[-1]} {text},") > LINE:
+            lines.append("")
+        lines[-1] += f" {text},"
+    return "\n".join(f"   {line}" for line in lines)
+
+
+def quoted(text: str, width: int = 72) -> list[str]:
+    """Users' text as comments. The mark keeps tools from taking it for a pragma."""
+    lines = [printable(line) for line in text.split("\n")]
+    wrapped = [part for line in lines for part in textwrap.wrap(line, width)]
+    return [f"# > {line}" for line in wrapped]

@@ -1,0 +1,247 @@
+"""Grammars, and the constructors that every specification may use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import repeat
+from math import inf, log
+from typing import TYPE_CHECKING, Any, Union
+
+from specc.model.graphs import postorder
+from specc.model.run import Run, Value
+from specc.model.series import Monomial, Plus, Series, Wrap, repeated, times
+from specc.model.terms import Const, Product, Repeat, Stream, Sum, Term
+
+if TYPE_CHECKING:
+    from specc.model.tables import Tables
+    from specc.model.unfolding import Expansion
+
+Operand = Union["Node", str]  # a node, or the name of a rule
+Parts = Iterable[tuple["Node", Value]]
+
+
+class Node:
+    """A constructor applied to its operands.
+
+    It knows three things: how its values come apart, its series for the recursive
+    method, and its term for the Boltzmann samplers.
+    """
+
+    rule: str | None = None  # the rule that it is the body of
+    key: str | None = None  # the entry of `Sample.counts` that it adds to
+    size = 0  # what it adds to the size itself
+    weight = 1.0
+    symmetric = False  # whether different values can be the same object
+    copied = False  # whether its term needs its operand at the powers of x
+    unfolds = False  # whether its term holds an expansion of its own
+    opaque = False  # whether its operands are drawn by samplers of their own
+    number: Callable[[Any], Any] = float  # the cheapest kind that its tables can use
+
+    def __init__(self, *operands: Operand) -> None:
+        self.operands = operands
+        self.children: list[Node] = []
+
+    def parts(self, value: Value) -> Parts:
+        """The values directly inside this one, left to right, with their nodes."""
+        return zip(self.children, value)
+
+    def join(self, value: Value, parts: list[Any]) -> Value:
+        """`value`, with these in place of its parts."""
+        return tuple(parts)
+
+    def identity(self, value: Value) -> Any:
+        """What tells this value from others, besides its parts: anything flat."""
+        return None
+
+    def measured(self, value: Value, sizes: list[int]) -> int:
+        """The value's size, from those of its parts."""
+        return self.size + sum(sizes)
+
+    def letters(self, value: Value) -> Sequence[tuple[str | None, Value]]:
+        """(key in `counts`, entry of `word`) for each atom or marker that it is itself."""
+        return ()
+
+    def order(self, keys: list[bytes]) -> Sequence[int]:
+        """The canonical order of the parts of a symmetric value, given their digests."""
+        return range(len(keys))
+
+    def series(self, tables: Tables) -> Series:
+        raise NotImplementedError
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        raise NotImplementedError
+
+    def own_const(self, value: Value, power: int) -> Const:
+        """The term for the size, weight and count of this node without its children."""
+        mark = None if self.key is None else (self.key, power)
+        return Const(value, self.size * power, log(self.weight) * power, mark=mark)
+
+
+class Atom(Node):
+    """An atom; of size 0, a marker. `Atom(None, 0)` is epsilon."""
+
+    def __init__(
+        self,
+        text: str | None,
+        size: int = 1,
+        *,
+        weight: float = 1.0,
+        key: str | None = None,
+    ) -> None:
+        super().__init__()
+        self.text, self.size, self.weight = text, size, weight
+        self.key = text if key is None else key
+
+    def parts(self, value: Value) -> Parts:
+        return ()
+
+    def join(self, value: Value, parts: list[Any]) -> Value:
+        return value
+
+    def identity(self, value: Value) -> Any:
+        return value
+
+    def letters(self, value: Value) -> Sequence[tuple[str | None, Value]]:
+        return () if value is None else ((self.key, value),)
+
+    def series(self, tables: Tables) -> Series:
+        return Monomial((self.text,), self.size, tables.weight(self.weight))
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        return self.own_const(self.text, power)
+
+
+class LabelledAtom(Atom):
+    """An atom that carries a label: bare for Z, and else after its text."""
+
+    def source(self, run: Run) -> Stream:
+        return run.labels if self.text == "Z" else zip(repeat(self.text), run.labels)
+
+    def series(self, tables: Tables) -> Series:
+        return Monomial((), 1, tables.weight(self.weight), self.source)
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        const = self.own_const(None, power)
+        const.source = self.source
+        return const
+
+
+class Prod(Node):
+    def series(self, tables: Tables) -> Series:
+        return Wrap(times([tables.of(child) for child in self.children]))
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        return Product([terms.of(child, power) for child in self.children])
+
+
+class Alt(Node):
+    """An alternative of a union: its tag, then its factors."""
+
+    def __init__(self, tag: int | str, *factors: Operand, weight: float = 1.0) -> None:
+        super().__init__(*factors)
+        self.tag, self.weight = tag, weight
+        self.key = tag if isinstance(tag, str) else None
+
+    def parts(self, value: Value) -> Parts:
+        return zip(self.children, value[1:])
+
+    def join(self, value: Value, parts: list[Any]) -> Value:
+        return (self.tag, *parts)
+
+    def identity(self, value: Value) -> Any:
+        return self.tag
+
+    def series(self, tables: Tables) -> Series:
+        tag = Monomial((self.tag,), 0, tables.weight(self.weight))
+        return Wrap(times([tag, *[tables.of(child) for child in self.children]]))
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        factors = [terms.of(child, power) for child in self.children]
+        return Product([self.own_const(self.tag, power), *factors])
+
+
+class OneOf(Node):
+    """A union of `Alt`s or of different atoms. With one operand, another name for it."""
+
+    def __init__(self, *operands: Operand) -> None:
+        super().__init__(*operands)
+        self.cases: dict[Any, Node] = {}
+
+    def parts(self, value: Value) -> Parts:
+        if len(self.children) == 1:
+            return ((self.children[0], value),)
+        cases = self.cases = self.cases or {lead(c): c for c in self.children}
+        head = value[0] if value.__class__ is tuple else value
+        return ((cases[head] if head in cases else cases["Z"], value),)
+
+    def join(self, value: Value, parts: list[Any]) -> Value:
+        return parts[0]
+
+    def series(self, tables: Tables) -> Series:
+        return Plus(*[tables.of(child) for child in self.children])
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        cases = [terms.of(child, power) for child in self.children]
+        return cases[0] if len(cases) == 1 else Sum(cases)
+
+
+def lead(case: Any) -> Any:
+    """What a union's case starts its values with. A bare label stands for "Z"."""
+    while isinstance(case, OneOf):
+        case = case.children[0]
+    return case.tag if isinstance(case, Alt) else case.text
+
+
+class Collection(Node):
+    """From lo to hi components of one class, as a tuple."""
+
+    def __init__(self, item: Operand, lo: int = 0, hi: float = inf) -> None:
+        super().__init__(item)
+        self.lo, self.hi = lo, hi
+
+    def parts(self, value: Value) -> Parts:
+        return zip(repeat(self.children[0]), value)
+
+
+class Seq(Collection):
+    def series(self, tables: Tables) -> Series:
+        return Wrap(repeated(tables.of(self.children[0]), self.lo, self.hi))
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        return Repeat(terms.of(self.children[0], power), lo=self.lo, hi=self.hi)
+
+
+class Grammar:
+    """Rules by name. The first is the class to sample."""
+
+    def __init__(self, rules: Mapping[str, Node]) -> None:
+        def resolve(node: Node) -> list[Node]:
+            node.children = [
+                rules[o] if isinstance(o, str) else o for o in node.operands
+            ]
+            return node.children
+
+        for name, node in rules.items():
+            node.rule = name
+        self.rules, self.start = rules, next(iter(rules.values()))
+        nodes = postorder([self.start], resolve)
+        self.labelled = any(isinstance(node, LabelledAtom) for node in nodes)
+        self.survey()
+
+    def survey(self) -> None:
+        self.nodes = postorder([self.start])
+        self.outer = postorder([self.start], lambda n: () if n.opaque else n.children)
+        self.keys = sorted({node.key for node in self.nodes if node.key is not None})
+        self.weighted = any(node.weight != 1.0 for node in self.nodes)
+        self.symmetric = any(node.symmetric for node in self.nodes)
+
+    def below(self, start: Node) -> Grammar:
+        """The grammar of one node, which shares the nodes of this one."""
+        part = Grammar.__new__(Grammar)
+        part.start, part.labelled = start, self.labelled
+        part.survey()
+        part.rules = {node.rule: node for node in part.nodes if node.rule is not None}
+        return part
+
+    def __reduce__(self) -> str:
+        return "GRAMMAR"  # pickled by its name in the generated module

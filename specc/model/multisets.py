@@ -1,0 +1,87 @@
+"""Unlabelled sets with repeats: exp(A(x) + A(x^2)/2 + A(x^3)/3 + ...).
+
+The term for j stands for j copies of one object (Flajolet, Fusy and Pivoteau 2007).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import inf
+from operator import add
+
+from specc.model.lengths import SET
+from specc.model.run import Value
+from specc.model.series import Plus, Series, Wrap
+from specc.model.symmetry import ROOMY, Unordered, sets_by_cardinality
+from specc.model.tables import Tables
+from specc.model.terms import Capped, Const, NoTermError, Product, Repeat, Sum, Term
+from specc.model.unfolding import Expansion
+
+MOST_TERMS = 20_000
+
+
+def copier(copies: int) -> Callable[[Value], Value]:
+    return lambda value: (value,) * copies
+
+
+class MultiSet(Unordered):
+    copied = True
+
+    def series(self, tables: Tables) -> Series:
+        return Wrap(Plus(*sets_by_cardinality(self, tables, 1)[self.lo :]))
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        if power > 1 and power * self.lo > terms.powers:  # too many copies to matter
+            return Sum([])
+        last = int(min(max(terms.powers // power, 1), self.hi))
+        items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
+        runs = {j: Product([item], copier(j)) for j, item in enumerate(items, 1)}
+        if max(5 * last, ROOMY) + 2 * self.lo <= self.hi < inf:
+            # With so few components on average, the bound is passed under once in e^64.
+            return unbounded_multiset(Capped(items[0], 10.0), runs, self.lo)
+        hi = self.hi if power == 1 else min(self.hi, max(last, self.lo + 1))
+        if (hi * last if self.hi < inf else self.lo**2) > MOST_TERMS:
+            raise NoTermError("these bounds take too many terms")
+        if self.hi < inf:
+            return bounded_multiset(runs, self.lo, int(hi))
+        return unbounded_multiset(items[0], runs, self.lo)
+
+
+def bounded_multiset(runs: dict[int, Product], lo: int, hi: int) -> Term:
+    """By the number k of components: k M_k = sum of A(x^j) M_(k - j)."""
+    sets: list[Term] = [Const(())]
+    for k in range(1, hi + 1):
+        ways = [Product([runs[j], sets[k - j]], add) for j in runs if j <= k]
+        sets.append(Sum(ways, [Fraction(1, k)] * len(ways)))
+    return sets[lo] if lo == hi else Sum(sets[lo:])
+
+
+def unbounded_multiset(item: Term, runs: dict[int, Product], lo: int) -> Term:
+    """A Poisson number of runs of each length j, that hold lo components or more.
+
+    Lengths are taken in turn while the bound is in doubt, and then all together.
+    """
+
+    def any_run(first: int, last: int) -> Term:
+        lengths = range(first, min(last, len(runs)) + 1)
+        return Sum([runs[j] for j in lengths], [Fraction(1, j) for j in lengths])
+
+    def split(j: int, need: int, later: list[Term]) -> Term:
+        """Runs of length j, then `later[n]`: longer ones that hold n or more."""
+        one = item if j == 1 else any_run(j, j)
+        make: Callable[..., Value] = sum if j == 1 else add
+        enough = -(-need // j)
+        ways = [
+            Product([later[need - j * c], Repeat(one, SET, c, c)], make)
+            for c in range(enough)
+        ]
+        ways.append(Product([later[0], Repeat(one, SET, enough)], make))
+        return ways[0] if len(ways) == 1 else Sum(ways)
+
+    top = max(min(lo, len(runs) + 1), 2)
+    longer = any_run(top, len(runs))
+    later: list[Term] = [Repeat(longer, SET, 0), *[Repeat(longer, SET, 1)] * lo]
+    for j in range(top - 1, 1, -1):
+        later = [split(j, need, later) for need in range(lo + 1)]
+    return split(1, lo, later)

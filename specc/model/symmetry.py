@@ -1,0 +1,188 @@
+"""What sets and cycles share: canonical orders, and the series of repeated objects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from math import inf, isqrt
+from typing import Any
+
+from specc.model.grammar import Collection
+from specc.model.series import (
+    OPEN,
+    Close,
+    Goal,
+    Monomial,
+    Number,
+    Plus,
+    Series,
+    Theta,
+    Times,
+    Untheta,
+)
+from specc.model.tables import Tables
+from specc.model.terms import Const, Pick, Product, Sum, Term
+
+MANY_COMPONENTS = 12
+ROOMY = 200  # An upper bound past this may be too far away to matter.
+
+
+class Unordered(Collection):
+    """A collection that is the same in any order."""
+
+    symmetric = True
+
+    def order(self, keys: list[bytes]) -> Sequence[int]:
+        return sorted(range(len(keys)), key=keys.__getitem__)
+
+
+class Rotating(Collection):
+    """A collection that is the same in any rotation."""
+
+    symmetric = True
+
+    def order(self, keys: list[bytes]) -> Sequence[int]:
+        return least_rotation(keys)
+
+
+def least_rotation(keys: list[bytes]) -> Sequence[int]:
+    """The places of the keys in their least rotation, in linear time (Shiloach 1981)."""
+    n, twice = len(keys), keys * 2
+    best, rival, agreed = 0, 1, 0
+    while rival < n and agreed < n:
+        ours, theirs = twice[best + agreed], twice[rival + agreed]
+        if ours == theirs:
+            agreed += 1
+        elif ours < theirs:
+            rival, agreed = rival + agreed + 1, 0
+        else:
+            best = max(best + agreed + 1, rival)
+            rival, agreed = best + 1, 0
+    return [*range(best, n), *range(best)]
+
+
+class Copies(Series):
+    """The sum, over j in first..last, of factor(j) F_j(x^j): j copies of a fragment.
+
+    F_j is `tables.inner[name(j)]`, and `inner` lists all the series that it may be.
+    """
+
+    def __init__(
+        self,
+        inner: Sequence[Series],
+        name: Callable[[int], Any],
+        factor: Callable[[int], int] = lambda j: 1,
+        first: int = 1,
+        last: float = inf,
+    ) -> None:
+        super().__init__(*inner)
+        self.name, self.factor, self.first, self.last = name, factor, first, last
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        size = pick(sizes)
+        return size and size * pick(self.first, self.last)
+
+    def needs(self) -> Sequence[Series]:
+        return self.children[:1] if self.first == 1 else ()
+
+    def goal(self, n: int, j: int, tables: Tables) -> Goal:
+        own = tables.at_power(j)
+        if own is not tables:
+            own.fill(n // j)
+        return Goal(own.inner[self.name(j)], n // j, own)
+
+    def coefficient(self, n: int, tables: Tables) -> Number:
+        return sum([weight for weight, _ in self.choices(n, tables)])
+
+    def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
+        one = self.first == self.last
+        for d in [self.first] if one else range(1, int(min(isqrt(n), self.last)) + 1):
+            for j in () if n % d else dict.fromkeys((d, n // d)):
+                if self.first <= j <= self.last:
+                    c = self.goal(n, j, tables).series.c[n // j]
+                    yield self.factor(j) * c * tables.unit(n - n // j), j
+
+    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
+        goal = self.goal(n, key, tables)
+        return [goal] if key == 1 else [OPEN, goal, Close(lambda values: values * key)]
+
+
+class Products(Series):
+    """The sum of many products, whose own series would be too many to hold.
+
+    The first product has the extreme sizes, and only the last can have a factor of size 0.
+    """
+
+    def __init__(self, lefts: Sequence[Series], rights: Sequence[Series]) -> None:
+        super().__init__(lefts[0], rights[0], lefts[-2], lefts[-1], rights[-1])
+        self.lefts, self.rights = lefts, rights
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        return sizes[0] + sizes[1]
+
+    def needs(self) -> Sequence[Series]:
+        return self.lefts[-1:]
+
+    def effort(self, size: int) -> float:
+        span = max(min(size, self.most) - self.least + 1, 0)
+        return float(0.3 * size + len(self.lefts) * span * (1.5 + span / 100))
+
+    def splits(self, n: int) -> Iterator[tuple[Series, Series, int, int]]:
+        for a, b in zip(self.lefts, self.rights):
+            lo, hi = max(a.least, n - b.most), min(a.most, n - b.least)
+            if lo <= hi:
+                yield a, b, lo, hi
+
+    def coefficient(self, n: int, tables: Tables) -> Number:
+        return sum([tables.convolve(a.c, b.c, n, *s) for a, b, *s in self.splits(n)])
+
+    def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
+        for a, b, lo, hi in self.splits(n):
+            yield from ((a.c[m] * b.c[n - m], (a, b, m)) for m in range(lo, hi + 1))
+
+    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
+        left, right, size = key
+        return [Goal(left, size, tables), Goal(right, n - size, tables)]
+
+
+def sets_by_cardinality(node: Unordered, tables: Tables, sign: int) -> list[Series]:
+    """Entry k is the series of the sets of k components; if unbounded, of k or more.
+
+    A marked multiset is j copies of a marked component and a multiset of j fewer. Sets
+    without repeats obey the same recurrence with `sign` -1 for each further copy.
+    """
+    marked = tables.inner[node] = Theta(tables.of(node.children[0]))
+
+    def copies(first: int, last: float) -> Series:
+        return Copies([marked], lambda j: node, lambda j: j % 2 or sign, first, last)
+
+    bounded = node.hi < inf
+    top = int(node.hi) if bounded else node.lo
+    exact = [copies(j, j) for j in range(1, top + 1)]
+    sets: list[Series] = [Plus(Monomial())]
+    if not bounded:
+        sets[0].children.append(Untheta(Times(copies(1, inf), sets[0])))
+    for k in range(1, top + 1):
+        runs, rests = exact[:k] if bounded else [*exact[: k - 1], copies(k, inf)], sets[
+            ::-1
+        ]
+        many = k > MANY_COMPONENTS and tables.additive
+        ways = Products(runs, rests) if many else Plus(*map(Times, runs, rests))
+        sets.append(Untheta(ways))
+    return sets
+
+
+def taken_or_left(items: Sequence[Term], lo: int, hi: float) -> Term:
+    """`sets[k]` holds k of the items so far; the last, if hi is no bound, k or more."""
+    bounded = hi < len(items)
+    top = int(hi) if bounded else lo
+    sets: dict[int, Term] = {0: Const(())}
+    for done, item in enumerate(items, 1):
+        ways: dict[int, list[Term]] = {}
+        for k, term in sets.items():
+            if k + len(items) - done >= lo:
+                ways.setdefault(k, []).append(term)
+            if k < top or not bounded:
+                more = Product([term, item], lambda some, one: (*some, one))
+                ways.setdefault(min(k + 1, top), []).append(more)
+        sets = {k: Sum(terms) for k, terms in ways.items()}
+    return Sum([term for k, term in sets.items() if k >= lo])

@@ -1,0 +1,317 @@
+"""Terms: the four operations that every Boltzmann sampler here is made of.
+
+Each constructor of the language expands into constants, sums, products and repetitions.
+The oracle, pointing and the samplers know only these. Values of generating functions
+are kept as logarithms, since e^x overflows long before x is a large size.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
+from fractions import Fraction
+from itertools import islice, repeat
+from math import exp, fsum, inf, log
+from random import Random
+from typing import Any, Protocol, Union
+
+from specc.model.graphs import postorder
+from specc.model.lengths import SEQUENCE, Length
+from specc.model.run import Run, Value
+from specc.model.variates import Urn
+
+Stream = Iterator[Value]
+Source = Callable[[Run], Stream]
+Odds = Union[Fraction, float]
+Pick = Callable[..., float]  # `min` or `max`
+
+
+class NoTermError(Exception):
+    """This class has no Boltzmann sampler of the kind asked for. Tables may still do."""
+
+
+class Law(Protocol):
+    """A distribution on the integers."""
+
+    def draw(self, rng: Random) -> int: ...
+
+    def tally(self, rng: Random, draws: int) -> dict[int, int]: ...
+
+
+class Term:
+    """A class of objects. Terms form a graph, with a cycle for each recursion."""
+
+    children: list[Term]
+    least: float  # the extreme sizes, once measured
+    most: float
+    piece = False  # whether it is the whole of a piece: see `census.Hole`
+
+    def evaluate(self, logs: Sequence[float]) -> float:
+        """The logarithm of the generating function, from those of the children."""
+        raise NotImplementedError
+
+    def shares(self, logs: Sequence[float], own: float) -> list[float]:
+        """The partial derivatives of `evaluate`: the mean number of each child."""
+        raise NotImplementedError
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        """The smallest or largest size, from those of the children."""
+        raise NotImplementedError
+
+    def pointed(self, point: Callable[[Term], Term]) -> Term:
+        """The same objects, each weighted by its size, given that for the children."""
+        raise NotImplementedError
+
+    def law(self, logs: Sequence[float]) -> Law:
+        """The law of the choice that the term makes. Constants and products make none."""
+        raise NotImplementedError
+
+    def pick(self, key: int) -> tuple[Term, int | None]:
+        """What a choice leads to: one term, or a tuple of so many of it."""
+        raise NotImplementedError
+
+    def tuples(self, run: Run, items: Stream, length: int) -> Stream:
+        """The values of a choice that leads to so many of a term."""
+        raise NotImplementedError
+
+    def rebuilt(self, children: Iterable[Term]) -> Any:
+        twin = copy(self)
+        twin.children = list(children)
+        return twin
+
+
+class Const(Term):
+    """One object. Its value is fixed, or else taken from `source`, as labels are."""
+
+    holes = 0
+
+    def __init__(
+        self,
+        value: Value = None,
+        size: float = 0,
+        log_weight: float = 0.0,
+        *,
+        source: Source | None = None,
+        mark: tuple[Any, int] | None = None,
+    ) -> None:
+        self.children = []
+        self.value, self.size, self.log_weight = value, size, log_weight
+        self.source = source
+        self.mark = mark  # the key of `Sample.counts` that it adds to, and how much
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        return self.size
+
+    def pointed(self, point: Callable[[Term], Term]) -> Term:
+        if self.size == 1:
+            return self
+        return Sum([self], [self.size]) if self.size else Sum([])
+
+    def stream(self, run: Run) -> Stream:
+        return self.source(run) if self.source else repeat(self.value)
+
+
+class Blank(Const):
+    """Stands for an object that is drawn apart, and put in `run.fillings` to be built."""
+
+    def __init__(self, size: int, log_weight: float) -> None:
+        super().__init__(None, size, log_weight, mark=(self, 1))
+
+    def stream(self, run: Run) -> Stream:
+        return run.fillings[self]
+
+
+class Sum(Term):
+    """One of the children, each multiplied by its `odds`."""
+
+    def __init__(self, children: Iterable[Term], odds: Iterable[Odds] = ()) -> None:
+        self.children = list(children)
+        self.odds = list(odds) or [1] * len(self.children)
+        self.factors = [log(odd) for odd in self.odds]
+
+    def evaluate(self, logs: Sequence[float]) -> float:
+        parts = [a + b for a, b in zip(logs, self.factors)]
+        top = max(parts, default=-inf)
+        return top + log(fsum([exp(p - top) for p in parts])) if abs(top) < inf else top
+
+    def shares(self, logs: Sequence[float], own: float) -> list[float]:
+        return [exp(a + b - own) for a, b in zip(logs, self.factors)]
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        return pick(sizes, default=inf if pick is min else 0)
+
+    def pointed(self, point: Callable[[Term], Term]) -> Term:
+        return Sum(map(point, self.children), self.odds)
+
+    def law(self, logs: Sequence[float]) -> Law:
+        return Urn(range(len(logs)), self.shares(logs, self.evaluate(logs)))
+
+    def pick(self, key: int) -> tuple[Term, int | None]:
+        return self.children[key], None
+
+
+class Capped(Sum):
+    """The child, for as long as its value is at most `cap`."""
+
+    def __init__(self, child: Term, cap: float) -> None:
+        super().__init__([child])
+        self.log_cap = log(cap)
+
+    def evaluate(self, logs: Sequence[float]) -> float:
+        if logs[0] > self.log_cap:
+            raise NoTermError("a bound that was left out begins to matter")
+        return logs[0]
+
+
+class Product(Term):
+    """One of each child. The value is their tuple, or `make(*values)`."""
+
+    def __init__(
+        self, children: Iterable[Term], make: Callable[..., Value] | None = None
+    ) -> None:
+        self.children, self.make = list(children), make
+
+    def evaluate(self, logs: Sequence[float]) -> float:
+        return -inf if -inf in logs else fsum(logs)
+
+    def shares(self, logs: Sequence[float], own: float) -> list[float]:
+        return [1.0] * len(logs)
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        return sum(sizes)
+
+    def pointed(self, point: Callable[[Term], Term]) -> Term:
+        factors = self.children
+        return Sum(
+            self.rebuilt([*factors[:i], point(factor), *factors[i + 1 :]])
+            for i, factor in enumerate(factors)
+            if factor.most
+        )
+
+    def join(self, values: Sequence[Value]) -> Value:
+        return self.make(*values) if self.make else tuple(values)
+
+    def stream(self, factors: Sequence[Stream]) -> Stream:
+        if not factors:
+            return repeat(self.join(()))
+        return map(self.make, *factors) if self.make else zip(*factors)
+
+
+class Repeat(Term):
+    """A tuple of lo..hi of the child, whose length has a `Length` law of this shape."""
+
+    def __init__(
+        self, child: Term, shape: int | None = SEQUENCE, lo: int = 0, hi: float = inf
+    ) -> None:
+        self.children, self.shape, self.lo, self.hi = [child], shape, lo, hi
+
+    def evaluate(self, logs: Sequence[float]) -> float:
+        return self.law(logs).log_total
+
+    def shares(self, logs: Sequence[float], own: float) -> list[float]:
+        return [self.law(logs).mean()]
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        if self.lo > self.hi:
+            return inf if pick is min else 0
+        length = pick(self.lo, self.hi)
+        return length * sizes[0] if length and sizes[0] else 0
+
+    def pointed(self, point: Callable[[Term], Term]) -> Term:
+        rest = self.law([0.0]).derivative()
+        others = Repeat(self.children[0], rest.shape, rest.lo, rest.hi)
+        return Product([random_bits(), point(self.children[0]), others], inserted)
+
+    def law(self, logs: Sequence[float]) -> Length:
+        return Length(logs[0], self.shape, self.lo, self.hi)
+
+    def pick(self, key: int) -> tuple[Term, int | None]:
+        return self.children[0], key
+
+    def tuples(self, run: Run, items: Stream, length: int) -> Stream:
+        if not length:
+            return repeat(())
+        if length < 16:
+            return zip(*[items] * length)
+        return map(tuple, map(islice, repeat(items), repeat(length)))
+
+
+class Solvable(Term):
+    """A term that is not made of the others, and tells the planner how to search in it."""
+
+    def halves(self) -> tuple[Term, Term | None]:
+        """Its objects of least size, and its other objects if there are any."""
+        raise NotImplementedError
+
+    def sliced(self, lo: float, hi: float) -> Term | None:
+        """Its objects of the sizes lo..hi, if there are any."""
+        raise NotImplementedError
+
+    def attempt(self, planner: Any, lo: int) -> Any:
+        """The way to draw it at the sizes from `lo` on."""
+        raise NotImplementedError
+
+    def attempts_above(
+        self, planner: Any, root: Term, heavy: list[Solvable], lo: int
+    ) -> Iterator[Any]:
+        """Ways to draw a root whose size lies mostly in `heavy`, such terms as this."""
+        raise NotImplementedError
+
+
+def random_bits() -> Const:
+    """A constant whose value is a fresh random integer, to be reduced to a position."""
+    return Const(source=lambda run: map(run.rng.getrandbits, repeat(128)))
+
+
+def inserted(bits: int, item: Value, others: tuple[Value, ...]) -> Value:
+    place = bits % (len(others) + 1)
+    return (*others[:place], item, *others[place:])
+
+
+def rewrite(
+    roots: Sequence[Term],
+    terms: Iterable[Term],
+    rule: Callable[[Term, Callable[[Term], Term]], Term],
+) -> list[Term]:
+    """The images of the roots, when each of `terms` maps to `rule(term, image)`.
+
+    Any other term is its own image. The terms may lie on cycles.
+    """
+    links = {term: Sum([], [1]) for term in terms}
+
+    def image(term: Term) -> Term:
+        return links.get(term, term)
+
+    for term, link in links.items():
+        link.children = [rule(term, image)]
+    return bypass([image(root) for root in roots], set(links.values()))
+
+
+def bypass(roots: Sequence[Any], links: set[Any]) -> list[Any]:
+    """Cut out `links`: vertices that only stood in for their one child."""
+
+    def target(vertex: Any) -> Any:
+        while vertex in links:
+            vertex = vertex.children[0]
+        return vertex
+
+    def relink(vertex: Any) -> Any:
+        vertex.children[:] = map(target, vertex.children)
+        return vertex.children
+
+    roots = [target(root) for root in roots]
+    postorder(roots, relink)
+    return roots
+
+
+def cap_nesting(terms: Iterable[Term]) -> None:
+    """Put a sum of one term in every deep nest of products, which become iterators."""
+
+    def factors(term: Term) -> list[Term]:
+        return term.children if isinstance(term, Product) else []
+
+    depths: dict[Term, int] = {}
+    for term in postorder(terms, factors):
+        inner = factors(term)
+        inner[:] = [Sum([f]) if depths[f] >= 16 else f for f in inner]
+        depths[term] = 1 + max([depths.get(f, 0) for f in inner], default=-1)

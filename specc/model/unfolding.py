@@ -1,0 +1,81 @@
+"""From a grammar's nodes to a graph of series or of terms."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from specc.model.graphs import measure, postorder
+from specc.model.terms import NoTermError, Sum, Term, bypass, cap_nesting, rewrite
+
+if TYPE_CHECKING:
+    from specc.model.grammar import Grammar, Node
+
+MOST_IMAGES = 1_000_000
+
+
+class Unfolding:
+    """Translates each node once for each power of x that it is needed at.
+
+    Power p stands for p identical copies of an object, as in a multiset: sizes are
+    multiplied by p and weights raised to it. A rule is translated later than its uses,
+    which get a link meanwhile, so that recursion in the grammar needs none here.
+    """
+
+    def __init__(self, grammar: Grammar) -> None:
+        self.grammar = grammar
+        self.images: dict[tuple[Node, int], Any] = {}
+        self.waiting: list[tuple[Any, Node, int]] = []
+
+    def translate(self, node: Node, power: int) -> Any:
+        raise NotImplementedError
+
+    def link(self) -> Any:
+        raise NotImplementedError
+
+    def of(self, node: Node, power: int = 1) -> Any:
+        image = self.images.get((node, power))
+        if image is None:
+            if node.rule is None or not node.children:
+                image = self.translate(node, power)
+            else:
+                image = self.link()
+                self.waiting.append((image, node, power))
+            self.images[node, power] = image
+        return image
+
+    def finish(self) -> None:
+        """Translate the rules that wait, and cut out their links."""
+        for link, node, power in self.waiting:  # which grows meanwhile
+            link.children.append(self.translate(node, power))
+        links = {link for link, _, _ in self.waiting}
+        images = bypass(list(self.images.values()), links)
+        self.images, self.waiting = dict(zip(self.images, images)), []
+
+
+class Expansion(Unfolding):
+    """One node as a term, `root`, leaving out the powers of x beyond `powers`."""
+
+    def __init__(
+        self, grammar: Grammar, powers: int, node: Node, power: int = 1
+    ) -> None:
+        super().__init__(grammar)
+        self.powers = powers
+        self.of(node, power)
+        self.finish()
+        self.root: Term = self.of(node, power)
+        cap_nesting(self.images.values())
+        measure(self.images.values())
+
+    def translate(self, node: Node, power: int) -> Term:
+        if len(self.images) > MOST_IMAGES + len(self.grammar.nodes):
+            raise NoTermError("this needs too many powers of x")
+        return node.term(self, power)
+
+    def link(self) -> Term:
+        return Sum([], [1])
+
+
+def pointing(root: Term) -> Term:
+    """The same objects, each weighted by its size."""
+    (pointed,) = rewrite([root], postorder([root]), lambda t, point: t.pointed(point))
+    return pointed

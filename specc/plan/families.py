@@ -1,0 +1,8 @@
+"""The driver of this stage: a checked `System` in, its `Plan` out."""
+
+from specc.ir import nodes as ir
+from specc.plan.plan import Plan
+
+
+def plan_for(system: ir.System) -> Plan:
+    raise NotImplementedError("this family has no emitted sampler")
