@@ -11,7 +11,7 @@ from laws import assert_law, assert_mean
 
 import specc
 
-SPECS = Path(__file__).parents[1] / "specs"
+SPECS = Path(__file__).parents[2] / "specs"
 ORDERED = SPECS / "ordered_factorizations.cs"
 PAIRS = "P = Integers * Integers"
 load = cache(specc.load)

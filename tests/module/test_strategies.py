@@ -119,7 +119,7 @@ def test_without_hypothesis(monkeypatch):
 
 
 def test_the_example_finds_its_bug_and_no_other(capsys, tmp_path):
-    example = Path(__file__).parents[1] / "examples" / "parser_bug.py"
+    example = Path(__file__).parents[2] / "examples" / "parser_bug.py"
     runpy.run_path(str(example), run_name="__main__")
     expression = capsys.readouterr().out.removeprefix("Found the bug: ").split()[0]
     assert "(" in expression and len(expression) < 50

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 from factorings import Factorings
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def script(name):

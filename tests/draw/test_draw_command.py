@@ -12,7 +12,7 @@ import pytest
 import specc
 from specc.cli.main import main
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 DYCK = str(ROOT / "specs" / "dyck.cs")
 
 

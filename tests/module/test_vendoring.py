@@ -12,7 +12,7 @@ from commands import MOTZKIN, SPECC
 import specc
 from specc.codegen.origin import Origin
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 RICH = """@weight a = 1.5
 @weight Pair = 0.5
 Top = Pair: Tree * Word | Ring: Cycle(Tree) | Bag: Set(Word)

@@ -26,7 +26,7 @@ from specc.draw.figure import INK, PAPER
 from specc.draw.looks import Look
 from specc.draw.pen import RAMP
 
-SPECS = Path(__file__).parent.parent / "specs"
+SPECS = Path(__file__).parents[2] / "specs"
 SVG = "{http://www.w3.org/2000/svg}"
 PLANE = "Tree = Z * Seq(Tree)"
 DYCK = 'D = Seq("u" * D * "d")'

@@ -15,7 +15,7 @@ from specc import progress
 from specc.api import system_of
 from specc.oracle.weights import weights_of
 
-SPECS = Path(__file__).parents[1] / "specs"
+SPECS = Path(__file__).parents[2] / "specs"
 MOTZKIN = "M = L: Z | U: Z*M | B: Z*M*M"
 LETTERS = 'S = Seq("a" + "b" + "c")'
 

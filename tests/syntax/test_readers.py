@@ -13,7 +13,7 @@ from specc.ir.build import build
 from specc.model.sizes import Sizes, make_request
 from specc.syntax.readers import read
 
-PEERS = Path(__file__).parents[2] / "shared" / "peers"
+PEERS = Path(__file__).parents[3] / "shared" / "peers"
 BAD = {
     "ill-founded.alg": "M -> M adds nothing",
     "inconsistent.alg": "Ba is not defined",

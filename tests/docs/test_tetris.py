@@ -18,7 +18,7 @@ from specc.codegen.modules import module_from
 from specc.oracle.weights import Composition, weights_of
 from specc.symbolic.counts import counts_of
 
-EXAMPLE = Path(__file__).parents[1] / "examples/tetris"
+EXAMPLE = Path(__file__).parents[2] / "examples/tetris"
 with patch.object(sys, "path", [str(EXAMPLE), *sys.path]):
     automaton, tiling, script = map(import_module, ["automaton", "tiling", "tetris"])
 

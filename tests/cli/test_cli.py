@@ -11,7 +11,7 @@ from commands import SPECC, on_terminal
 import specc
 from specc.cli.main import COMMANDS, make_parser
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_version(cli):

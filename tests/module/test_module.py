@@ -15,7 +15,7 @@ from laws import assert_uniform
 
 import specc
 
-GENERATED = Path(__file__).parents[1] / "generated"
+GENERATED = Path(__file__).parents[2] / "generated"
 MOTZKIN = "M = Leaf: Z | One: Z*M | Two: Z*M*M"
 
 
