@@ -34,6 +34,8 @@ def source_for(system: System, options: dict[str, Any]) -> str:
         from specc.legacy import emit as legacy
         from specc.legacy import strategy
 
+        if system.settings.method == "search":
+            system.settings.method = "auto"
         return legacy.emit(strategy.plan_for(system), origin)
 
 

@@ -12,7 +12,7 @@ from specc.errors import Span, SpecError, suggestion
 from specc.model.sizes import as_fraction
 from specc.syntax import tree
 
-METHODS = ("auto", "rejection", "recursive", "birthday", "naive")
+METHODS = ("auto", "rejection", "recursive", "search", "birthday", "naive")
 SWITCHES = ("labelled", "multiplicative")
 SHARES = ("frequency", "weight")
 EXAMPLES = {
