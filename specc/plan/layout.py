@@ -36,6 +36,7 @@ class Layout:
     """The codes of one system, which also serve any of its subsystems."""
 
     def __init__(self, system: ir.System) -> None:
+        self.system = system
         texts = [expr for expr in system.exprs if isinstance(expr, ir.Text)]
         self.in_text = set(postorder([text.children[0] for text in texts]))
         self.letters = {
