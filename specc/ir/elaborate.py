@@ -324,7 +324,7 @@ class Elaborator:
         states = automaton_of(pattern)
         if scope.atom:
             return self.chain(states, call.span, scope.atom)
-        return ir.Text(call.span, [self.automaton(states, call.span)])
+        return ir.Text(call.span, [self.automaton(states, call.span)], pattern.text)
 
     def chain(self, states: list[State], span: Span, atom: str) -> ir.Ref:
         """A substituted string: (letter, its replacement, the rest), down to (0,)."""

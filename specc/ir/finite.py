@@ -15,7 +15,9 @@ def few_objects(root: ir.Expr, limit: int) -> float:
             return inf
         parts = [found[child] for child in expr.children]
         count = inf
-        if isinstance(expr, ir.Union):
+        if isinstance(expr, ir.Atom):
+            count = expr.ways
+        elif isinstance(expr, ir.Union):
             count = sum(parts)
         elif isinstance(expr, ir.Collection):
             kinds, hi = int(parts[0]), min(expr.hi, limit + 1)
@@ -35,7 +37,7 @@ def listed_objects(root: ir.Expr, limit: int) -> float:
     """How many objects a few sums, products and sequences of atoms have; else inf."""
     count = few_objects(root, limit)
     if count < inf and not any(
-        isinstance(expr, ir.Hadamard)
+        isinstance(expr, ir.Hadamard | ir.Text)
         or (isinstance(expr, ir.Collection) and expr.kind is not ir.Kind.SEQUENCE)
         for expr in postorder([root])
     ):
@@ -54,6 +56,8 @@ def starved(exprs: list[ir.Expr]) -> list[ir.Expr]:
 
     def bound(expr: ir.Expr) -> int:
         parts = [found[child] for child in expr.children]
+        if isinstance(expr, ir.Atom):
+            return expr.ways
         if isinstance(expr, ir.Union):
             return sum(parts)
         if isinstance(expr, ir.Collection) and expr.kind is ir.Kind.POWERSET:

@@ -19,7 +19,7 @@ from specc.model.multisets import MultiSet
 from specc.model.necklaces import Necklace
 from specc.model.points import Point
 from specc.model.powersets import PowerSet
-from specc.model.texts import Text
+from specc.model.texts import Letters, Text
 
 Weights = Mapping[str, float]  # by key of `Sample.counts`
 
@@ -73,6 +73,8 @@ class Lowering:
 
     def call(self, expr: ir.Expr, parts: list[Any]) -> Call:
         match expr:
+            case ir.Atom() if expr.letters:
+                return Call(Letters, [expr.letters])
             case ir.Atom():
                 atom = (
                     runtime.LabelledAtom

@@ -15,6 +15,7 @@ from specc.errors import Source, Span, SpecWarning
 from specc.ir.settings import Settings
 from specc.ir.sizeset import SizeSet
 from specc.model.graphs import postorder
+from specc.runtime.letters import Ranges
 
 
 @dataclass(eq=False, repr=False)
@@ -32,11 +33,20 @@ class Ref(Base):
 
 @dataclass(eq=False, repr=False)
 class Atom(Base):
-    """An atom; if `marker`, of the neutral size; without a text as well, epsilon."""
+    """An atom; if `marker`, of the neutral size; without a text as well, epsilon.
+
+    Inside a `Text`, one with `letters` stands for any of them, and has no text or key.
+    """
 
     text: str | None
     size: int
     marker: bool = False
+    letters: Ranges = ()
+
+    @property
+    def ways(self) -> int:
+        """How many objects it stands for."""
+        return sum([hi - lo + 1 for lo, hi in self.letters]) or 1
 
 
 @dataclass(eq=False, repr=False)
@@ -79,7 +89,9 @@ class Point(Base):
 
 @dataclass(eq=False, repr=False)
 class Text(Base):
-    """The words of its one child, an automaton, as strings."""
+    """The words of its one child, as strings. They match `pattern`, flags and all."""
+
+    pattern: str = ""
 
 
 @dataclass(eq=False, repr=False)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from specc.model.grammar import Alt, Atom, Grammar, LabelledAtom, Node, OneOf, Seq
 from specc.model.graphs import components, postorder
 from specc.model.run import Run, Value, collector_paused
-from specc.model.texts import Text
+from specc.model.texts import Letters, Text
 from specc.model.walks import flatten
 
 INITIAL, FINAL = 0, 1
@@ -30,6 +30,7 @@ class Move(NamedTuple):
     size: int
     keys: tuple[str, ...]
     actions: tuple[Action, ...]
+    ways: int = 1
 
 
 def start_items(stack: list[Value], run: Run) -> None:
@@ -60,7 +61,7 @@ def filling(template: list[Value], places: list[int]) -> Action:
 
 
 def placing(atom: Atom) -> Action:
-    if isinstance(atom, LabelledAtom):
+    if isinstance(atom, (LabelledAtom, Letters)):
         return lambda stack, run: stack.append(next(atom.source(run)))
     return lambda stack, run: stack.append(atom.text)
 
@@ -115,11 +116,11 @@ class Automaton:
             actions = (filling(template, places),)
             tasks = [parts[i] for i in reversed(places)]
         keys = tuple([n.key for n in own if n.key is not None])
-        return Move(0, sum([n.size for n in own]), keys, actions), tasks
+        return Move(0, sum([n.size for n in own]), keys, actions, node.ways), tasks
 
     def move(self, tasks: list[Any], rest: Agenda, actions: list[Action]) -> Move:
         """Do these tasks and then the rest, as far as the next choice."""
-        size, keys, target = 0, list[str](), FINAL
+        size, keys, target, ways = 0, list[str](), FINAL, 1
         while tasks or rest:
             self.budget -= 1
             if self.budget < 0:
@@ -137,8 +138,9 @@ class Automaton:
             own, tasks[-1:] = self.recipes[task]
             size += own.size
             keys += own.keys
+            ways *= own.ways
             actions += own.actions
-        return Move(target, size, tuple(keys), tuple(reversed(actions)))
+        return Move(target, size, tuple(keys), tuple(reversed(actions)), ways)
 
     def state(self, tasks: list[Any], rest: Agenda) -> int:
         agendas = self.agendas

@@ -31,6 +31,7 @@ class Node:
     key: str | None = None  # the entry of `Sample.counts` that it adds to
     size = 0  # what it adds to the size itself
     weight = 1.0
+    ways = 1  # how many objects it stands for, if it is an atom
     symmetric = False  # whether different values can be the same object
     copied = False  # whether its term needs its operand at the powers of x
     unfolds = False  # whether its term holds an expansion of its own

@@ -65,7 +65,7 @@ class Rational:
     def log_weights(self) -> list[list[float]]:
         logs = {node.key: log(node.weight) for node in self.grammar.nodes}
         return [
-            [fsum([logs[key] for key in move.keys]) for move in moves]
+            [fsum([log(m.ways), *map(logs.__getitem__, m.keys)]) for m in moves]
             for moves in self.automaton.moves
         ]
 

@@ -32,7 +32,7 @@ FAR = 1e10  # a mean size at which the singularity shows in full
 
 def automaton_equations(automaton: Automaton) -> Equations:
     sums = [
-        [Monomial(move.size, move.keys, (move.target,)) for move in moves]
+        [Monomial(m.size, m.keys, (m.target,), log(m.ways)) for m in moves]
         for moves in automaton.moves
     ]
     sums[FINAL] = [Monomial(0, (), ())]

@@ -30,7 +30,8 @@ def path_counts(automaton: Automaton, top: int) -> list[int]:
         rows.appendleft([0] * len(moves))
         recent = list(rows)
         for state in automaton.order:
-            ways = [recent[m.size][m.target] for m in moves[state] if m.size <= size]
+            fitting = (move for move in moves[state] if move.size <= size)
+            ways = [m.ways * recent[m.size][m.target] for m in fitting]
             recent[0][state] = sum(ways) + (state == FINAL and not size)
         counts.append(recent[0][INITIAL])
     return counts

@@ -22,12 +22,15 @@ texts of tokens are no part of the choices: they are drawn once the shape is kno
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
 from string import ascii_letters
 from sys import maxunicode
 
+from specc.errors import SpecError
 from specc.ir import nodes as ir
+from specc.ir.ranges import holds, merged, without
 from specc.model.graphs import postorder
+from specc.runtime.letters import Ranges
 
 HEXADECIMAL = 16
 
@@ -39,10 +42,10 @@ class Layout:
         self.system = system
         texts = [expr for expr in system.exprs if isinstance(expr, ir.Text)]
         self.in_text = set(postorder([text.children[0] for text in texts]))
-        self.letters = {
-            expr.text or "" for expr in self.in_text if isinstance(expr, ir.Atom)
-        }
-        self.unused = (code for code in candidates() if code not in self.letters)
+        atoms = [expr for expr in self.in_text if isinstance(expr, ir.Atom)]
+        named = {(ord(atom.text),) * 2 for atom in atoms if atom.text}
+        self.letters = merged(named.union(*[atom.letters for atom in atoms]))
+        self.unused = codes_besides(self.letters)
         self.codes = {expr: next(self.unused) for expr in self.coded(system)}
         self.end = next(self.unused)
         numbered = any(isinstance(e, ir.Point | ir.Numbers) for e in system.exprs)
@@ -78,14 +81,20 @@ class Layout:
 
     def suffix(self, expr: ir.Expr) -> str:
         listed = isinstance(expr, ir.Collection | ir.Balanced | ir.Text)
-        return self.end if listed else ""
+        return self.end if listed and expr not in self.in_text else ""
 
     def spare(self) -> str:
         """A new code, for a sampler to mark a place that it has yet to fill."""
         return next(self.unused)
 
 
-def candidates() -> Iterator[str]:
+def codes_besides(letters: Ranges) -> Iterator[str]:
     """Readable codes first, then those that keep a string at one byte a character."""
     ascii_end = 128
-    return chain(ascii_letters, map(chr, range(ascii_end, maxunicode + 1)))
+    yield from (code for code in ascii_letters if not holds(letters, code))
+    for lo, hi in without(((ascii_end, maxunicode),), letters):
+        yield from map(chr, range(lo, hi + 1))
+    raise SpecError(
+        "too few characters are left to stand for this many alternatives",
+        remedy="leave a range of Unicode out of every Regex, or use fewer rules",
+    )

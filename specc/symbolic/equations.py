@@ -106,7 +106,7 @@ class Equations:
         parts = [formulas[child] for child in expr.children]
         match expr:
             case ir.Atom():
-                return self.weight(expr) * self.z**expr.size
+                return expr.ways * self.weight(expr) * self.z**expr.size
             case ir.Product() | ir.Alternative():
                 powers = [operators.power(p, k) for p, k in Counter(parts).items()]
                 return sp.Mul(self.weight(expr), *powers)

@@ -85,7 +85,8 @@ class Brute:
             case ir.Atom() if self.labelled and size:
                 return [stock[0] if expr.text == "Z" else (expr.text, stock[0])]
             case ir.Atom():
-                return [expr.text]
+                points = [p for lo, hi in expr.letters for p in range(lo, hi + 1)]
+                return list(map(chr, points)) or [expr.text]
             case ir.Ref() | ir.Union():
                 return [value for child in children for value in self.of(child, stock)]
             case ir.Product():
