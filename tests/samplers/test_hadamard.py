@@ -1,5 +1,6 @@
 """The methods that only Hadamard products have, and products at large sizes."""
 
+from math import comb
 from random import Random
 
 import pytest
@@ -58,11 +59,11 @@ def test_counts_are_products():
     assert specc.count(PAIRS, 200) == [a * b for a, b in zip(*parts)]
 
 
-def test_large_parts_have_their_own_exact_means():
-    drawn = list(load(PAIRS).samples(30, 10_000, seed=1))
-    assert {sum(sample.counts.values()) for sample in drawn[:2]} == {20_000}
-    root_degrees = [len(sample.value[0][1]) for sample in drawn]
-    assert_mean(root_degrees, 3 * 9_999 / 10_001)
+def test_large_parts_have_their_own_exact_laws():
+    drawn = list(load(PAIRS).samples(200, 2000, seed=1))
+    assert {sum(sample.counts.values()) for sample in drawn[:2]} == {4000}
+    degrees = {k: k * comb(3997 - k, 1998) for k in range(1, 60)}  # ballot numbers
+    assert_law([len(sample.value[0][1]) for sample in drawn], degrees)
 
 
 def test_labelled_parts_each_carry_every_label():

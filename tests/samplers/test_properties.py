@@ -1,9 +1,8 @@
 """Random additive specifications, with every constructor, against brute force."""
 
-from random import Random
-
 import pytest
 from brute import Brute
+from classes import METHODS
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from laws import assert_law
@@ -71,22 +70,20 @@ def test_counts_equal_brute_force(spec):
 @example("A = Z + PowerSet(Z * Seq(Set(Z), card <= 2))")
 @example('A = Z + "a"*A*A + Hadamard(1, Seq(Z + Z*Z))')
 @example("@labelled\nA = Z + Hadamard(Z, Seq(Z + Z*Z))")
-@settings(max_examples=20)
+@settings(max_examples=12)
 def test_every_method_is_uniform(spec):
     counts = counted(spec)
     size = max(range(len(counts)), key=lambda n: counts[n] % 61)
-    brute, module = Brute(spec), specc.load(spec, size=size)
-    law, run = dict.fromkeys(brute.objects(size), 1), module.Run(Random(spec))
-    auto = module.SAMPLER.method
-    paths = [auto.draw]
-    if isinstance(auto, module.__dict__.get("Tuned", ())):
-        paths += [auto.searched, module.SAMPLER.free.draw]
-    for draw in paths:
-        drawn = [
-            draw(run, module.Request(size, size, size)) for _ in range(12 * len(law))
-        ]
-        objects = [brute.normal(value) for _, value in drawn]
+    brute = Brute(spec)
+    law = dict.fromkeys(brute.objects(size), 1)
+    for method in METHODS:
+        try:
+            module = specc.load(spec, size=size, method=method)
+        except specc.SpecError as error:
+            assert method != "recursive" and "no Boltzmann sampler" in str(error)
+            continue
+        drawn = list(module.samples(12 * len(law) + 30, size, 0, seed=spec))
+        objects = [brute.normal(sample.value) for sample in drawn]
         assert_law(objects, law)
-        samples = [module.Sample(module.GRAMMAR, *each) for each in drawn[:100]]
-        pairs = set(zip(samples, objects))  # Samples are equal just if objects are.
-        assert len(set(samples)) == len(pairs) == len(set(objects[:100]))
+        pairs = set(zip(drawn[:100], objects))  # Samples are equal just if objects are.
+        assert len(set(drawn[:100])) == len(pairs) == len(set(objects[:100]))

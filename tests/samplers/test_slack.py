@@ -1,14 +1,16 @@
 """`slack`: the law on each path, and requests that no object meets."""
 
 from fractions import Fraction
+from functools import cache
 from itertools import permutations
 from math import prod
-from random import Random
 
 import pytest
 from brute import Brute
 from classes import leaves, load
 from laws import assert_law, assert_mean, assert_uniform
+
+import specc
 
 THREE = '@frequency a = 1/2\n@frequency b = 1/3\nW = Seq("a" + "b" + "c")'
 MOTZKIN = "@frequency U = 1/3\nM = L: Z | U: Z*M | B: Z*M*M"
@@ -37,35 +39,25 @@ CASES = {
 }
 
 
+@cache
+def tuned_weights(spec, size):
+    weights = specc.analyze(spec, size=size)["weights"]
+    return {key.strip('"'): weight for key, weight in weights.items()}
+
+
 def count(value, key):
     return leaves(value).count(key)
 
 
-def on_counts(module, size, slack):
-    """The path of large sizes, which never builds an object that it rejects."""
-    composed = module.SAMPLER.method
-    terrain = module.Terrain(composed.method.oracle.at(module.X), long=0)
-    attempt = module.Planner(terrain, size).best(terrain.root, size)
-    trial = composed.on_counts(composed.method, terrain.population, attempt)
-    window = composed.targets.window(size, (slack, 0))
-
-    def draw(rng):
-        run = module.Run(rng)
-        while not (drawn := trial(run, size, window)):
-            pass
-        return drawn[1]
-
-    return draw
-
-
+@pytest.mark.parametrize("slack", [0, 1])
 @pytest.mark.parametrize(
-    "slack, path", [(0, "auto"), (1, "auto"), (0, "counts"), (1, "counts")]
+    "method", ["search", pytest.param("auto", marks=pytest.mark.slow)]
 )
 @pytest.mark.parametrize("name", CASES)
-def test_the_law_is_the_weighted_one_within_the_window(name, slack, path):
+def test_the_law_is_the_weighted_one_within_the_window(name, slack, method):
     spec, size, targets = CASES[name]
-    module, brute, rng = load(spec, size=size), Brute(spec), Random(name)
-    weights = {n.key: n.weight for n in module.GRAMMAR.nodes if n.key in targets}
+    module, brute = load(spec, size=size, method=method), Brute(spec)
+    weights = tuned_weights(spec, size)
     law = {
         value: prod(weights[key] ** count(value, key) for key in targets)
         for value in brute.objects(size)
@@ -75,13 +67,8 @@ def test_the_law_is_the_weighted_one_within_the_window(name, slack, path):
         with pytest.raises(ValueError, match="no object"):
             module.sample(size, slack=slack)
         return
-    draws = range(10 * len(law) + 60)
-    if path == "counts":
-        draw = on_counts(module, size, slack)
-        values = [draw(rng) for _ in draws]
-    else:
-        values = [module.sample(size, slack=slack, rng=rng).value for _ in draws]
-    assert_law(map(brute.normal, values), law)
+    drawn = module.samples(10 * len(law) + 60, size, slack=slack, seed=name)
+    assert_law([brute.normal(sample.value) for sample in drawn], law)
 
 
 def test_an_exact_composition_at_a_large_size():

@@ -4,6 +4,7 @@ from functools import cache
 from math import prod
 
 from brute import Brute
+from laws import assert_law
 
 import specc
 
@@ -99,6 +100,8 @@ CLASSES = {
 }
 
 SIZES = dict(CLASSES.values())
+METHODS = ("recursive", "rejection", "search")
+DRAWS = 15  # for each object
 TABLES_ONLY = ("two-three", "increasing", "labelled pairs", "recursive pairs")
 
 
@@ -116,6 +119,18 @@ def law_of(spec, size):
     weights = {k: float(w.value) for k, w in brute.system.settings.weight.items()}
     objects = brute.objects(size)
     return brute, {o: prod(weights.get(leaf, 1) for leaf in leaves(o)) for o in objects}
+
+
+def assert_draws(spec, size, **options):
+    """The module's samples of this size follow the law that brute force gives."""
+    (brute, law), module = law_of(spec, size), load(spec, size=size, **options)
+    drawn = list(module.samples(DRAWS * len(law) + 100, size, 0, seed=spec))
+    assert {sample.size for sample in drawn} == {size}, options
+    try:
+        assert_law([brute.normal(sample.value) for sample in drawn], law)
+    except AssertionError as error:
+        error.add_note(f"compiled with {options}")
+        raise
 
 
 def leaves(value):

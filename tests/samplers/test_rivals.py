@@ -1,9 +1,7 @@
-"""Sizes at which the alternative that grows fastest has no object."""
-
-from random import Random
+"""Sizes at which the alternative that grows fastest has few objects, or none."""
 
 import pytest
-from classes import law_of, load
+from classes import assert_draws, load
 from laws import assert_law, assert_mean
 
 import specc
@@ -12,24 +10,18 @@ CASES = {
     "even words": ('S = Seq("a"*"a" + "b"*"b") + "c"*Seq(("c" + "d")^2)', 8),
     "no trees": ('S = T + Seq("a"*"a" + "b"*"b"); T = Z + Z*T*T + Z*Z*T', 8),
     "in a product": ("S = Seq(Z*Z + Z*Z) * (Z + Z*Z*T); T = Z*Z*Seq(T)", 9),
-    "nothing to drop": ("T = Z + Z*T + Z*T*T", 6),
     "past a small case": ('S = Z + Atom("x", 5) * T; T = Z * Set(T)', 10),
 }
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_the_narrowed_search_is_uniform(name):
+def test_the_search_is_uniform(name):
     spec, size = CASES[name]
-    module, (brute, law) = load(spec, size=size), law_of(spec, size)
-    whole = module.SAMPLER.method
-    oracle = module.NarrowOracle(whole.oracle, size, size)
-    tuned, run = module.Tuned(oracle, whole.tables), module.Run(Random(name))
-    drawn = [tuned.searched(run, module.Request(size, size, size)) for _ in range(600)]
-    assert_law([brute.normal(value) for _, value in drawn], law)
+    assert_draws(spec, size, method="search")
 
 
 def test_the_slower_alternative_is_reached_at_a_large_size():
-    drawn = load(CASES["even words"][0]).samples(6, 100_000, seed=1)
+    drawn = load(CASES["even words"][0]).samples(10, 100_000, seed=1)
     assert_mean([sample.counts["a"] for sample in drawn], 50_000)
 
 
@@ -57,20 +49,36 @@ def test_sizes_that_the_singularity_does_not_suit(spec, size):
 def test_rivals_that_tie_at_a_size_that_is_most_unlikely(spec):
     size, only = 540, spec.replace("| B: Z^", "| B: Atom(1000) * Z^")
     whole, first = specc.count(spec, size)[size], specc.count(only, size)[size]
-    assert 0.01 < first / whole < 0.99
-    drawn = [sample.counts["A"] for sample in load(spec).samples(40, size, seed=1)]
+    draws = 30 * whole // min(first, whole - first)
+    drawn = [sample.counts["A"] for sample in load(spec).samples(draws, size, seed=1)]
     assert_law(drawn, {1: first, 0: whole - first})
 
 
 @pytest.mark.slow
 def test_a_cycle_whose_only_object_is_one_bead_repeated():
     spec = 'S = A: Cycle(Z + Z^1000) | B: Z^449 * Seq("a" + "b" + "c")'
-    drawn = load(spec).samples(30, 449, seed=1)
+    drawn = load(spec).samples(60, 449, seed=1)
     assert_law([sample.counts["A"] for sample in drawn], {0: 1, 1: 1})
 
 
-def test_trees_are_not_unrolled():
-    """It would drop nothing, and give the planner thousands of terms to weigh."""
-    module = load("A = Z + Z^2*B + Z*A*B; B = Z^2 + Z^3*A + Z*A*A")
-    root = module.SAMPLER.method.oracle.expansion(1).root
-    assert module.narrowed(root, 500, 500)[0] is root
+def test_an_atom_too_large_for_small_tables():
+    """At size 5,000 it comes once or not at all, and the two are equally likely."""
+    drawn = load("S = Seq(Z) * Seq(Z^2601)").samples(80, 5000, seed=1)
+    assert_law([len(sample.value[1]) for sample in drawn], {0: 1, 1: 1})
+
+
+def test_a_bound_too_large_for_small_tables():
+    drawn = load('S = Seq("a", card <= 2599) * Seq("b")').samples(100, 5000, seed=1)
+    assert_law([s.counts["a"] // 650 for s in drawn], dict.fromkeys(range(4), 1))
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        'T = Z + Z*T*T + Atom("u", 3000)',
+        '@weight u = 1e-6\nT = Z + "u"*T + Z*T*T',
+    ],
+)
+@pytest.mark.slow
+def test_a_rare_alternative_that_the_parity_of_the_size_calls_for(spec):
+    assert load(spec).sample(5000, seed=1).counts["u"] == 1
