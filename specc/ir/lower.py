@@ -10,6 +10,7 @@ from typing import Any, assert_never
 from specc.ir import nodes as ir
 from specc.ir.finite import few_objects, listed_objects
 from specc.ir.settings import Universe
+from specc.ir.weights import Weights
 from specc.model import grammar as runtime
 from specc.model.balanced import BalancedCycle, BalancedSeq
 from specc.model.hadamard import Hadamard
@@ -20,8 +21,6 @@ from specc.model.necklaces import Necklace
 from specc.model.points import Point
 from specc.model.powersets import PowerSet
 from specc.model.texts import Letters, Text
-
-Weights = Mapping[str, float]  # by key of `Sample.counts`
 
 FEW = 64  # A set over so few objects needs no series of powers of x.
 COLLECTIONS: dict[tuple[ir.Kind, bool], type[runtime.Collection]] = {
@@ -42,13 +41,17 @@ class Call:
     function: Callable[..., Any]
     arguments: list[Any] = field(default_factory=list)
     keywords: dict[str, Any] = field(default_factory=dict)
+    factor: float = 1.0  # what `@cover` multiplies the node by
 
 
 class Lowering:
     """The code for an additive system's rules."""
 
-    def __init__(self, system: ir.System, weights: Weights) -> None:
-        self.system, self.weights = system, weights
+    def __init__(self, system: ir.System, weights: Mapping[str, float]) -> None:
+        self.system = system
+        self.weights = (
+            weights if isinstance(weights, Weights) else Weights(system, weights)
+        )
         self.labelled = system.settings.universe is Universe.LABELLED
         self.calls: dict[ir.Expr, Call] = {}
 
@@ -60,15 +63,19 @@ class Lowering:
         }
 
     def operand(self, expr: ir.Expr) -> Call | str:
-        if isinstance(expr, ir.Ref):
+        if expr in self.calls:
+            return self.calls[expr]
+        if not isinstance(expr, ir.Ref):
+            call = self.call(expr, [self.operand(c) for c in expr.children])
+        elif expr in self.weights.cover:
+            call = Call(runtime.OneOf, [expr.name])
+        else:
             return expr.name
-        if expr not in self.calls:
-            self.calls[expr] = self.call(expr, [self.operand(c) for c in expr.children])
-        return self.calls[expr]
+        call.factor = self.weights.cover.get(expr, 1.0)
+        return self.calls.setdefault(expr, call)
 
     def weighted(self, expr: ir.Expr) -> dict[str, Any]:
-        key = self.system.key(expr)
-        weight = 1.0 if key is None else self.weights.get(key, 1.0)
+        weight = self.weights.named(expr)
         return {} if weight == 1.0 else {"weight": weight}
 
     def call(self, expr: ir.Expr, parts: list[Any]) -> Call:
@@ -132,11 +139,11 @@ def collection_node(expr: ir.Collection, labelled: bool) -> type[runtime.Collect
 
 def grammar_of(
     system: ir.System,
-    weights: Weights | None = None,
+    weights: Mapping[str, float] | None = None,
     nodes: dict[ir.Expr, Any] | None = None,
 ) -> runtime.Grammar:
     """The grammar that a module would hold. `nodes` receives each expression's node."""
-    return instantiate(Lowering(system, weights or {}), nodes)
+    return instantiate(Lowering(system, {} if weights is None else weights), nodes)
 
 
 def instantiate(
@@ -148,6 +155,8 @@ def instantiate(
     def make(call: Any) -> Any:
         if isinstance(call, Call) and call not in made:
             made[call] = call.function(*map(make, call.arguments), **call.keywords)
+            if call.factor != 1.0:
+                made[call].factor = call.factor
         return made[call] if isinstance(call, Call) else call
 
     grammar = runtime.Grammar({n: make(call) for n, call in lowering.rules().items()})

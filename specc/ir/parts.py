@@ -1,9 +1,14 @@
 """One expression of a system, as a system of its own."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import wraps
+from typing import TypeVar
 
 from specc.ir import nodes as ir
 from specc.model.graphs import postorder
+
+Found = TypeVar("Found")
 
 PART = "#part"  # the rule made for an expression that has none
 
@@ -19,3 +24,17 @@ def subsystem(system: ir.System, expr: ir.Expr) -> ir.System:
 def outer_children(expr: ir.Expr) -> list[ir.Expr]:
     """The parts of a Hadamard product are classes apart, with their own parameters."""
     return [] if isinstance(expr, ir.Hadamard) else expr.children
+
+
+def per_system(find: Callable[[ir.System], Found]) -> Callable[[ir.System], Found]:
+    """Keep each result on its system, so that the two are freed together."""
+    name = f"{find.__module__}.{find.__name__}"
+
+    @wraps(find)
+    def cached(system: ir.System) -> Found:
+        known: dict[str, Found] = vars(system)
+        if name not in known:
+            known[name] = find(system)
+        return known[name]
+
+    return cached

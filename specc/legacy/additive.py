@@ -6,7 +6,8 @@ from math import inf, isfinite
 
 from specc.ir import nodes as ir
 from specc.ir.defaults import default_size
-from specc.ir.lower import Lowering, Weights, grammar_of
+from specc.ir.lower import Lowering, grammar_of
+from specc.ir.weights import Weights
 from specc.legacy.composition import DealingLowering, targets_of
 from specc.legacy.methods import GRAMMAR, Machinery, sizes_of
 from specc.legacy.plan import Binding, Plan, Variable, call

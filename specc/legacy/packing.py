@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from specc.ir import nodes as ir
-from specc.ir.lower import Call, Lowering, Weights
+from specc.ir.lower import Call, Lowering
+from specc.ir.weights import Weights
 from specc.legacy.plan import Binding, Variable, call
 from specc.model.grammar import OneOf
 from specc.model.packed import unpack_rules

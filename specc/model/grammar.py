@@ -32,6 +32,7 @@ class Node:
     size = 0  # what it adds to the size itself
     weight = 1.0
     ways = 1  # how many objects it stands for, if it is an atom
+    factor = 1.0  # a further weight, which a node of any kind may have
     symmetric = False  # whether different values can be the same object
     copied = False  # whether its term needs its operand at the powers of x
     unfolds = False  # whether its term holds an expansion of its own
@@ -233,7 +234,7 @@ class Grammar:
         self.nodes = postorder([self.start])
         self.outer = postorder([self.start], lambda n: () if n.opaque else n.children)
         self.keys = sorted({node.key for node in self.nodes if node.key is not None})
-        self.weighted = any(node.weight != 1.0 for node in self.nodes)
+        self.weighted = any(n.weight != 1.0 or n.factor != 1.0 for n in self.nodes)
         self.symmetric = any(node.symmetric for node in self.nodes)
 
     def below(self, start: Node) -> Grammar:

@@ -9,7 +9,7 @@ from operator import methodcaller, mul
 from typing import TYPE_CHECKING, Any
 
 from specc.model.graphs import measure, postorder
-from specc.model.series import Number, Plus, Series
+from specc.model.series import Monomial, Number, Plus, Series, Times
 from specc.model.unfolding import Unfolding
 
 if TYPE_CHECKING:
@@ -45,7 +45,10 @@ class Tables(Unfolding):
         self.menus: dict[tuple[Series, int], Any] = {}  # the recursive method's
 
     def translate(self, node: Node, power: int) -> Series:
-        return node.series(self)
+        series = node.series(self)
+        if node.factor == 1.0:
+            return series
+        return Times(Monomial((), 0, self.weight(node.factor)), series)
 
     def link(self) -> Series:
         return Plus()

@@ -69,7 +69,8 @@ class Expansion(Unfolding):
     def translate(self, node: Node, power: int) -> Term:
         if len(self.images) > MOST_IMAGES + len(self.grammar.nodes):
             raise NoTermError("this needs too many powers of x")
-        return node.term(self, power)
+        term = node.term(self, power)
+        return term if node.factor == 1.0 else Sum([term], [node.factor**power])
 
     def link(self) -> Term:
         return Sum([], [1])

@@ -8,7 +8,7 @@ from functools import lru_cache
 from math import exp, inf, log10
 
 from specc.ir import nodes as ir
-from specc.ir.lower import Weights
+from specc.ir.weights import Weights
 from specc.model.distinct import DistinctTerm
 from specc.model.factors import Integers, NumberTerm, Primes, weigh_dirichlet
 from specc.model.grammar import Grammar, Node

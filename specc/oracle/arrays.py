@@ -49,8 +49,8 @@ class Lengths(NamedTuple):
         terms = np.outer(logs, lengths) + self.log_factors(last)
         tops = terms.max(axis=1)
         parts = exps(terms - tops[:, None])
-        total = parts.sum(axis=1)
-        return tops + logs_of(total), (parts * lengths).sum(axis=1) / total
+        total, moment = (np.cumsum(a, 1)[:, -1] for a in (parts, parts * lengths))
+        return tops + logs_of(total), moment / total
 
     def __call__(self, logs: Floats) -> tuple[Floats, Floats] | None:
         """From each component's log, the series' log and mean length. None if infinite."""

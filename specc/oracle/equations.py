@@ -13,7 +13,7 @@ import numpy as np
 from specc.oracle import steady
 from specc.oracle.arrays import Lengths, exps, indices, logs_of
 from specc.oracle.fitting import Vector
-from specc.oracle.sparse import Elimination, Floats, Indices, totals
+from specc.oracle.sparse import Elimination, Floats, Indices, total, totals
 from specc.progress import tick
 
 
@@ -70,7 +70,7 @@ class Equations:
 
     def counts(self, uses: Floats, keys: Iterable[str]) -> Vector:
         """Of each key, from how often each monomial is used."""
-        return [float(np.add.reduce(uses[self.carriers[key]])) for key in keys]
+        return [total(uses[self.carriers[key]]) for key in keys]
 
     @cached_property
     def derivation(self) -> list[tuple[int, int]]:
@@ -207,7 +207,7 @@ class ArrayMoments:
             visits = equations.backward.solve(shares[equations.users], start, 1e-11)
         if visits is not None and visits.min() > -1e-6 * visits.max() > -inf:
             uses = visits[equations.owners] * shares
-            size = float(np.add.reduce(uses * equations.sizes))
+            size = total(uses * equations.sizes)
             if size < 1e13:  # Past that, rounding may be all that made it converge.
                 return [size, *equations.counts(uses, self.keys)]
         del self.solutions[log_x]

@@ -78,7 +78,9 @@ class Germs:
                 break
 
     def value(self, expr: ir.Expr) -> float:
-        return float(self.radius.values[self.nodes[ir.target(expr)]])
+        return float(
+            self.radius.values[self.nodes.get(expr) or self.nodes[ir.target(expr)]]
+        )
 
     def is_critical(self, expr: ir.Expr) -> bool:
         return self.nodes.get(expr) in self.radius.critical

@@ -9,7 +9,8 @@ from weakref import WeakKeyDictionary
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.lower import Weights, grammar_of
+from specc.ir.lower import grammar_of
+from specc.ir.weights import Weights
 from specc.model.automata import FINAL, Automaton
 from specc.model.grammar import Grammar
 from specc.model.oracle import Oracle
@@ -172,7 +173,7 @@ class Weighted:
     """A large system under fixed weights."""
 
     def __init__(self, oracle: LargeOracle, weights: Weights) -> None:
-        self.oracle, self.sizes = oracle, oracle.sizes
+        self.oracle, self.sizes, self.weights = oracle, oracle.sizes, weights
         self.moments = ArrayMoments(oracle.equations, dict(weights), [])
         self.first = -1.0 - max([0.0, *map(log, weights.values())])
         self.edge = inf  # the logarithm of the radius, once that is known
@@ -190,7 +191,7 @@ class Weighted:
             raise SpecError(cause, self.oracle.span, "use milder weights") from None
 
     def singularity(self) -> Singularity:
-        """The radius to eleven digits, and the exponent to two."""
+        """The radius, rounded down to eleven digits, and the exponent to two."""
         oracle = self.oracle
         if not oracle.structure.recursive and oracle.endless <= {ir.Kind.SET}:
             return Singularity(mp.inf, Kind.BUMPY if oracle.endless else Kind.FINITE)
@@ -209,7 +210,7 @@ class Weighted:
                 edge = extrapolated(near, others[0], inf, power)
             gaps = [max(edge - point.log_x, 1e-16) for point in (near, others[0])]
             growth = log(near.excess / others[0].excess) / log(gaps[1] / gaps[0])
-        self.edge, radius = edge, mp.mpf(f"{exp(edge):.11g}")
+        self.edge, radius = edge, mp.mpf(f"{exp(edge - 6e-11):.11g}")
 
         # The mean size is like d^(exponent - 1) if peaked, and exponent / d if flat.
         if growth > 1.2 and not oracle.automaton:
@@ -232,9 +233,11 @@ class Weighted:
         return exp(found.points[0].log_x)
 
     def values(self, x: float) -> dict[str, float] | None:
-        """The logarithm of each rule's series, unless the class is an automaton's."""
-        found = self.moments.solved([], log(x))
+        """The logarithm of each rule's series."""
+        moments, rules = self.moments, self.oracle.rules
+        if self.oracle.automaton:
+            equations, rules = term_equations(self.oracle.grammar, 1)
+            moments = ArrayMoments(equations, self.weights, [])
+        found = moments.solved([], log(x))
         logs = found and found[0].tolist()
-        return (
-            {name: logs[i] for name, i in self.oracle.rules.items()} if logs else None
-        )
+        return {name: logs[i] for name, i in rules.items()} if logs else None

@@ -9,7 +9,8 @@ from math import inf
 from typing import Any
 
 from specc.ir import nodes as ir
-from specc.ir.lower import Weights, grammar_of
+from specc.ir.lower import grammar_of
+from specc.ir.weights import Weights
 from specc.model.graphs import components, is_cyclic, postorder
 from specc.model.oracle import least_costs
 from specc.model.series import Times

@@ -12,6 +12,7 @@ from specc.ir import nodes as ir
 from specc.ir.defaults import USUAL_SIZE
 from specc.ir.lower import instantiate
 from specc.ir.multiplicative import MultiplicativeLowering
+from specc.ir.weights import Weights
 from specc.model.dirichlet import DirichletOracle
 from specc.model.distinct import Distinct, listed_objects
 from specc.model.factorings import MOST_DIGITS, Factored, Factorings
@@ -33,7 +34,9 @@ class Multiplicative:
     def __init__(self, system: ir.System) -> None:
         self.system, settings = system, system.settings
         check_settings(system)
-        self.weights = {key: float(w.value) for key, w in settings.weight.items()}
+        self.weights = Weights(
+            system, {key: float(w.value) for key, w in settings.weight.items()}
+        )
         given = settings.tolerance
         self.tolerance = USUAL_TOLERANCE if given is None else given
         self.nodes: dict[ir.Expr, Node] = {}

@@ -7,10 +7,11 @@ from functools import cache
 from math import inf, log
 from typing import NamedTuple
 
-from specc.ir.lower import Weights
+from specc.ir.weights import Weights
 from specc.model.grammar import Grammar
 from specc.model.oracle import Oracle
 from specc.model.solver import solve, weigh_at
+from specc.model.terms import NoTermError
 from specc.oracle.extended import Real, mp, root_between
 from specc.oracle.polish import Polisher, log_literal, log_of
 from specc.oracle.singularity import Singularity
@@ -110,3 +111,18 @@ def parameter_for(
     terms = {name: images.get((node, 1)) for name, node in grammar.rules.items()}
     logs = {name: log_literal(values[t]) for name, t in terms.items() if t in values}
     return Parameter(float(x), logs)
+
+
+def values_at(
+    grammar: Grammar, weights: Weights, singularity: Singularity, x: float
+) -> dict[str, float] | None:
+    """The logarithm of each rule's value at an x under the radius."""
+    try:
+        oracle = Oracle(singularity.equip(grammar), singularity.radius)
+        mean = MeanSize(oracle, weights, singularity.precise, x)
+        values = mean.polisher(mean.u(mp.mpf(x))).at(mp.mpf(x))
+    except (NoTermError, ArithmeticError):
+        return None
+    images = mean.expansion.images
+    terms = {name: images.get((node, 1)) for name, node in grammar.rules.items()}
+    return {name: log_literal(values[t]) for name, t in terms.items() if t in values}

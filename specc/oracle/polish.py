@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from math import inf
 
-from specc.ir.lower import Weights
+from specc.ir.weights import Weights
 from specc.model.graphs import components, is_cyclic
 from specc.model.lengths import SET
 from specc.model.pieces import choose_pivot, is_linear

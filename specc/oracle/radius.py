@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from math import exp, inf, isfinite, log, sqrt
 
-from specc.ir.lower import Weights
+from specc.ir.weights import Weights
 from specc.model.grammar import Collection, Grammar, Node
 from specc.model.graphs import components, measure
 from specc.model.oracle import Oracle, least_costs

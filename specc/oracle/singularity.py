@@ -9,8 +9,9 @@ from math import inf
 from typing import cast
 
 from specc.ir import nodes as ir
-from specc.ir.lower import Weights, grammar_of
+from specc.ir.lower import grammar_of
 from specc.ir.parts import outer_children, subsystem
+from specc.ir.weights import Weights
 from specc.model.grammar import Grammar, Node
 from specc.model.graphs import components, is_cyclic, postorder
 from specc.model.hadamard import Hadamard, products_in

@@ -25,6 +25,11 @@ def totals(places: Indices, amounts: Floats, length: int) -> Floats:
     return np.bincount(places, amounts, length).astype(np.float64, copy=False)
 
 
+def total(amounts: Floats) -> float:
+    """Their sum, taken in order. The order of `np.sum` varies with NumPy's version."""
+    return float(np.cumsum(amounts)[-1]) if len(amounts) else 0.0
+
+
 def spans(starts: Indices, lengths: Indices) -> Indices:
     """The ranges that have these starts and lengths, end to end."""
     offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
@@ -155,7 +160,7 @@ class Matrix(NamedTuple):
 
 
 def norm(vector: Floats) -> float:
-    return sqrt(np.add.reduce(vector * vector))
+    return sqrt(total(vector * vector))
 
 
 def gmres(matrix: Matrix, right: Floats, tolerance: float) -> Floats | None:
@@ -177,7 +182,7 @@ def krylov_step(matrix: Matrix, residual: Floats, goal: float) -> Floats:
     while True:
         vector, column = matrix.residue(basis[-1]), []
         for other in basis:
-            column.append(float(np.add.reduce(vector * other)))
+            column.append(total(vector * other))
             vector -= column[-1] * other
         for i, (cos, sin) in enumerate(rotations):
             a, b = column[i : i + 2]

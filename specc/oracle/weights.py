@@ -14,6 +14,7 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
 from specc.ir.parts import subsystem
+from specc.ir.weights import Weights
 from specc.model.graphs import postorder
 from specc.model.terms import NoTermError
 from specc.oracle.approach import BoltzmannMeans, Moments
@@ -55,7 +56,9 @@ class Composition:
 
     def __init__(self, system: ir.System, keys: list[str]) -> None:
         self.system, self.keys = system, keys
-        self.fixed = {k: w for k, w in declared(system).items() if k not in keys}
+        self.fixed = Weights(
+            system, {k: w for k, w in declared(system).items() if k not in keys}
+        )
 
     @cached_property
     def moments(self) -> Moments:
@@ -111,18 +114,18 @@ def nearest_size(system: ir.System, size: int) -> int:
 TUNINGS = WeakKeyDictionary[ir.System, dict[int, Fit]]()  # `analyze` asks twice.
 
 
-def weights_of(system: ir.System, size: int) -> dict[str, float]:
-    """By key of `Sample.counts`. Frequencies are met at this size."""
+def weights_of(system: ir.System, size: int) -> Weights:
+    """Frequencies are met at this size."""
     frequency = system.settings.frequency
     if not frequency or not nearest_size(system, size):
-        return declared(system) | dict.fromkeys(frequency, 1.0)
+        return Weights(system, declared(system) | dict.fromkeys(frequency, 1.0))
     known = TUNINGS.setdefault(system, {})
     if size not in known:
         with stage("Tuning the weights"):
             known[size] = tuned(system, nearest_size(system, size))
     digits = max(9, len(str(size)) + 4)  # A weight is raised to about the size.
     weights = [float(f"{exp(a):.{digits}g}") for a in known[size].logs]
-    return declared(system) | dict(zip(frequency, weights))
+    return Weights(system, declared(system) | dict(zip(frequency, weights)))
 
 
 def tuned(system: ir.System, size: int) -> Fit:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from math import inf, pi, sqrt
 
 from specc.ir import nodes as ir
-from specc.ir.lower import Weights
+from specc.ir.weights import Weights
 from specc.model.terms import NoTermError
 from specc.oracle.fitting import FLAT, Fit, Fitter, Matrix, covariance
 from specc.oracle.steady import exp, log

@@ -11,7 +11,8 @@ from typing import Any, assert_never
 import sympy as sp
 
 from specc.ir import nodes as ir
-from specc.ir.lower import Weights, grammar_of
+from specc.ir.lower import grammar_of
+from specc.ir.weights import Weights
 from specc.model.graphs import postorder
 from specc.model.tables import Tables, exactly
 from specc.symbolic import operators

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from specc.ir import nodes as ir
-from specc.ir.lower import Weights
 from specc.ir.parts import subsystem
+from specc.ir.weights import Weights
 from specc.oracle.singularity import Singularity, recurses_through, singularity_of
 from specc.symbolic.algebra import neat
 from specc.symbolic.closed import Solution

@@ -9,8 +9,9 @@ from math import fsum, isfinite
 
 from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
-from specc.ir.lower import Weights, grammar_of
+from specc.ir.lower import grammar_of
 from specc.ir.parts import subsystem
+from specc.ir.weights import Weights
 from specc.model.birthday import Birthday, Laws
 from specc.model.classic import Classic
 from specc.model.graphs import postorder
