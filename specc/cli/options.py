@@ -33,6 +33,7 @@ def add_directive_flags(parser: ArgumentParser, sizes: bool = True) -> None:
         add("--tolerance", metavar="T", help="the default tolerance: 0.1 allows 10%%")
     for name, help in zip(SHARES, ["a mean count, as a share of the size", "a weight"]):
         add(f"--{name}", metavar="NAME=X", type=assignment, action="append", help=help)
+    add("--cover", action=BooleanOptionalAction, help="let every alternative turn up")
     add("--method", choices=METHODS, help="how to draw (default: auto)")
 
 

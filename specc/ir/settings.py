@@ -13,7 +13,7 @@ from specc.model.sizes import as_fraction
 from specc.syntax import tree
 
 METHODS = ("auto", "rejection", "recursive", "search", "birthday", "naive")
-SWITCHES = ("labelled", "multiplicative")
+SWITCHES = ("labelled", "multiplicative", "cover")
 SHARES = ("frequency", "weight")
 EXAMPLES = {
     "start": "@start A",
@@ -23,6 +23,7 @@ EXAMPLES = {
     "tolerance": "@tolerance 0.1",
     "frequency": "@frequency a = 0.25",
     "weight": "@weight a = 2",
+    "cover": "@cover",
     "method": "@method auto",
 }
 
@@ -45,6 +46,7 @@ class Settings:
     start: str | None = None
     labelled: bool = False
     multiplicative: bool = False
+    cover: bool = False
     size: int | None = None
     tolerance: Fraction | None = None
     method: str = "auto"
@@ -60,7 +62,7 @@ class Settings:
 
 
 def settings_of(document: tree.Document, options: Mapping[str, Any]) -> Settings:
-    settings = Settings()
+    settings = Settings(cover=document.cover)
     for directive in document.directives:
         apply_directive(settings, directive)
     for name, value in options.items():

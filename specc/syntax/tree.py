@@ -105,4 +105,5 @@ class Document:
     directives: list[Directive] = field(default_factory=list)
     start: Name | None = None  # where no directive names one; else the first rule
     mean_size: bool = False  # whether its size is an aim, which no object need have
+    cover: bool = False  # whether `@cover` holds unless an option turns it off
     warnings: list[SpecWarning] = field(default_factory=list)
