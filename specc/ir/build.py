@@ -39,6 +39,7 @@ def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
         system, least = founded(document, elaborator, settings, start.text)
         system.horizon = horizon
 
+    system.lexicon = document.lexicon
     check_bulk(system, least)
     warn_of_unused(system, elaborator)
     settle_keys(system)
@@ -111,7 +112,7 @@ def reachable(
 
 def warn_of_unused(system: ir.System, elaborator: Elaborator) -> None:
     """Unused rules are elaborated too, so that their mistakes are reported."""
-    used = {name.partition("#")[0] for name in elaborator.rules}
+    used = {name.partition("#")[0] for name in elaborator.rules} | elaborator.names
     unused = [
         rule.name for name, rule in elaborator.written.items() if name not in used
     ]

@@ -106,7 +106,7 @@ class Elaborator:
             name, form, scope, rule = self.waiting.popleft()
             body = self.expr(form, scope, 0, rule.name.text if rule else None)
             written = rule.span if rule and scope is self.outer else None
-            self.rules[name] = ir.Rule(body, written)
+            self.rules[name] = ir.Rule(body, None if "#" in name else written)
         for ref in self.refs:
             ref.children = [self.rules[ref.name].body]
         while self.unions:
@@ -149,6 +149,8 @@ class Elaborator:
                 return self.name(form, scope)
             case tree.Literal():
                 return self.atom(form.span, form.text, 1, scope)
+            case tree.Terminal(span, text, kind, drawn):
+                return ir.Atom(span, [], text, 1, token=kind, drawn=drawn)
             case tree.Call(name=tree.Name(text="Atom")):
                 return self.sized_atom(form, scope, rule)
             case tree.Numbers() | tree.Without():
@@ -385,7 +387,7 @@ def untag_alphabet(union: ir.Union, multiplicative: bool) -> None:
         if isinstance(case, ir.Alternative) and isinstance(case.tag, str):
             return
         atom = ir.target(case.children[0])
-        if not isinstance(atom, ir.Atom) or atom.marker:
+        if not isinstance(atom, ir.Atom) or atom.marker or atom.drawn:
             return
         letters.add(atom.size if multiplicative else atom.text)
     if len(letters) == len(union.children):

@@ -16,6 +16,7 @@ from specc.ir.settings import Settings
 from specc.ir.sizeset import SizeSet
 from specc.model.graphs import postorder
 from specc.runtime.letters import Ranges
+from specc.syntax.grammars.lexicon import Lexicon
 
 
 @dataclass(eq=False, repr=False)
@@ -42,6 +43,8 @@ class Atom(Base):
     size: int
     marker: bool = False
     letters: Ranges = ()
+    token: str | None = None  # its kind, in the system's `lexicon`
+    drawn: bool = False  # whether its value is a text drawn for it, and `text` a name
 
     @property
     def ways(self) -> int:
@@ -154,6 +157,7 @@ class System:
     warnings: list[SpecWarning]
     horizon: float = inf  # Past this size, a recursive substitution is cut short.
     sizes: dict[Expr, SizeSet] = field(default_factory=dict)  # if additive
+    lexicon: Lexicon | None = None  # if its atoms are tokens
 
     @property
     def start(self) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from specc.errors import Source, Span, SpecWarning
+from specc.syntax.grammars.lexicon import Lexicon
 
 
 @dataclass(eq=False, slots=True)
@@ -19,6 +20,16 @@ class Literal:
 
     span: Span
     text: str
+
+
+@dataclass(eq=False, slots=True)
+class Terminal:
+    """A token of a real grammar. If its text is `drawn`, this `text` is its name."""
+
+    span: Span
+    text: str
+    kind: str
+    drawn: bool
 
 
 @dataclass(eq=False, slots=True)
@@ -78,7 +89,18 @@ class Without:
     removed: Numbers
 
 
-Form = Name | Literal | Number | Call | Power | Tagged | Comparison | Numbers | Without
+Form = (
+    Name
+    | Literal
+    | Terminal
+    | Number
+    | Call
+    | Power
+    | Tagged
+    | Comparison
+    | Numbers
+    | Without
+)
 
 
 @dataclass(eq=False, slots=True)
@@ -106,4 +128,6 @@ class Document:
     start: Name | None = None  # where no directive names one; else the first rule
     mean_size: bool = False  # whether its size is an aim, which no object need have
     cover: bool = False  # whether `@cover` holds unless an option turns it off
+    tolerance: str | None = None  # where no directive gives one
+    lexicon: Lexicon | None = None  # if its atoms are tokens
     warnings: list[SpecWarning] = field(default_factory=list)

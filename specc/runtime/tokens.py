@@ -1,0 +1,154 @@
+"""Writing the tokens of a grammar so that its lexer reads them back."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import Any
+
+# What a token's texts are drawn from: a text itself, ("any", characters), ("or", shapes...),
+# ("all", shapes...), or ("loop", shape, least turns, most further turns, chance of each).
+Shape = Any
+
+# What the lexer's test of a token needs to know of it.
+Check = tuple[Any, ...]
+
+# A state of a lexer's automaton: the token that ends there or -1, and where characters lead.
+Row = tuple[int, dict[str, int]]
+
+# Marks among the parts of a choice: the place of another choice, and of any number of them.
+ONE_CHOICE = -1
+MANY_CHOICES = -2
+
+# After so many texts that the lexer would misread, a token takes one known to be good.
+TOKEN_TRIES = 30
+
+# How much of the text after a token is searched for a longer match.
+LOOKAHEAD = 1000
+
+# It stands for the end of the input, and is in no token.
+END_OF_INPUT = "\udfff"
+
+
+def tokens_in(choices: str, parts: dict[str, tuple[int, ...]], end: str) -> list[int]:
+    """The kinds of the tokens, in order. `parts` has those of each choice, last first."""
+    kinds: list[int] = []
+    pending = [ONE_CHOICE, ONE_CHOICE]
+    for code in choices:
+        if pending[-1] == ONE_CHOICE or code == end:
+            pending.pop()
+        pending += parts[code]
+        while pending[-1] >= 0:
+            kinds.append(pending.pop())
+    return kinds
+
+
+def spelled(random: Callable[[], float], shape: Shape) -> str:
+    """A random text of a shape. Each alternative and each character is as likely."""
+    if isinstance(shape, str):
+        return shape
+    form = shape[0]
+    if form == "any":
+        letters: str = shape[1]
+        return letters[int(random() * len(letters))]
+    if form == "or":
+        return spelled(random, shape[1 + int(random() * (len(shape) - 1))])
+    if form == "all":
+        return "".join([spelled(random, part) for part in shape[1:]])
+    _, part, turns, more, chance = shape
+    while more and random() < chance:
+        turns, more = turns + 1, more - 1
+    return "".join([spelled(random, part) for _ in range(turns)])
+
+
+def by_character(rows: Iterable[Row]) -> list[Row]:
+    """The rows with one entry for each character."""
+    return [
+        (label, {letter: moves[letters] for letters in moves for letter in letters})
+        for label, moves in rows
+    ]
+
+
+def longest_match(rows: list[Row], state: int, label: int, text: str) -> int:
+    """The length of the longest token that begins the text; -1 unless it has this label."""
+    found, length, moves = -1, 0, rows[state][1]
+    for place, letter in enumerate(text, 1):
+        if letter not in moves:
+            break
+        ending, moves = rows[moves[letter]]
+        if ending >= 0:
+            found, length = ending, place
+    return length if found == label else -1
+
+
+@cache
+def matcher(pattern: str) -> Callable[[str], re.Match[str] | None]:
+    return re.compile(pattern).match
+
+
+def first_match(own: str, rivals: str, text: str) -> int:
+    """The length of a pattern's match; -1 if there is none, or if a rival goes first."""
+    found = matcher(own)(text)
+    return found.end() if found and not matcher(rivals)(text) else -1
+
+
+def separated(
+    tokens: Sequence[tuple[str, int, Sequence[tuple[str, int]]]],
+    stands: Callable[[int, str, str], bool],
+    tail: str,
+) -> str:
+    """The tokens in a row, with ignored text after each that would not end without it.
+
+    Each comes with its way, and with the ignored texts that may follow it and their ways.
+    Going backwards, all that follows a token is known when `stands` tests it.
+    """
+    pieces = []
+    for word, way, gaps in reversed(tokens):
+        piece = word
+        if word and not stands(way, word, tail):
+            for gap, gap_way in gaps:
+                if stands(gap_way, gap, tail) and stands(way, word, gap + tail):
+                    piece += gap
+                    break
+        pieces.append(piece)
+        tail = piece + tail[:LOOKAHEAD]
+    return "".join(reversed(pieces))
+
+
+def indent_lines(
+    kinds: list[int], words: list[str], layout: tuple[int, int, int], unit: str
+) -> None:
+    """End each newline token with the indentation of the line that it begins."""
+    newline, indent, dedent = layout
+    depth, last = 0, None
+    for place, kind in enumerate(kinds):
+        depth += (kind == indent) - (kind == dedent)
+        if kind == newline:
+            last = place
+        elif kind not in layout:
+            last = None
+        if last is not None:
+            words[last] = words[last].rstrip(" \t") + unit * depth
+
+
+def through_modes(
+    kinds: list[int],
+    routes: list[dict[int, list[tuple[int, ...]]]],
+    moves: dict[int, tuple[int, ...]],
+    pick: Callable[[int, list[tuple[int, ...]]], tuple[int, ...]],
+) -> list[tuple[int, int]]:
+    """The way that a lexer with modes makes each token, and its mode after each.
+
+    A route to a kind is one way, or an ignored one that changes the mode and then another.
+    A move pushes a mode, or pops one if it is negative.
+    """
+    modes, taken = [0], []
+    for place, kind in enumerate(kinds):
+        usable = (mode[kind] for mode in [routes[modes[-1]], *routes] if kind in mode)
+        for way in pick(place, next(usable)):
+            for move in moves.get(way, ()):
+                modes = [*modes, move] if move >= 0 else modes[:-1]
+            modes = modes or [0]
+            taken.append((way, modes[-1]))
+    return taken
