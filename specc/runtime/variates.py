@@ -1,0 +1,105 @@
+"""Random variates in bulk: a million draws cost little more than one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from math import exp, floor, lgamma, log, log1p, sqrt
+from random import Random
+
+# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
+SMALL_MEAN = 12.0
+
+# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
+SHORT_WORD = 64
+
+
+def exponential(rng: Random) -> float:
+    """An exponential variate of mean 1: minus the logarithm of a uniform one."""
+    return -log(1.0 - rng.random())
+
+
+def geometric(rng: Random, log_ratio: float) -> int:
+    """k from 0 on, with probability proportional to exp(k * log_ratio)."""
+    return int(exponential(rng) / -log_ratio)
+
+
+def binomial(rng: Random, n: int, p: float) -> int:
+    """The number of successes in n trials of probability p."""
+    if p > 0.5:
+        return n - binomial(rng, n, 1.0 - p)
+    random, odds = rng.random, p / (1.0 - p)
+    if n * p < SMALL_MEAN:
+        k, mass = 0, exp(n * log1p(-p))
+        u = random() - mass
+        while u > 0.0 and k < n and mass:
+            mass *= odds * (n - k) / (k + 1)
+            k, u = k + 1, u - mass
+        return k
+    # Transformed rejection with a squeeze: BTRS and its constants (Hörmann 1993).
+    sigma, mode = sqrt(n * p * (1.0 - p)), floor((n + 1) * p)
+    b = 1.15 + 2.53 * sigma
+    a = -0.0873 + 0.0248 * b + 0.01 * p
+    while True:
+        u, v = random() - 0.5, 1.0 - random()
+        edge = 0.5 - abs(u)
+        k = floor((2.0 * a / edge + b) * u + n * p + 0.5) if edge else -1
+        if not 0 <= k <= n:
+            continue
+        if edge >= 0.07 and v <= 0.92 - 4.2 / b:
+            return k
+        hat = v * (2.83 + 5.1 / b) * sigma / (a / (edge * edge) + b)
+        ratio = lgamma(mode + 1) + lgamma(n - mode + 1) + (k - mode) * log(odds)
+        if log(hat) <= ratio - lgamma(k + 1) - lgamma(n - k + 1):
+            return k
+
+
+def poisson(rng: Random, mean: float) -> int:
+    """The arrivals of a Poisson process, found by jumping to a late one (Knuth, 3.4.1)."""
+    count = 0
+    while mean > SMALL_MEAN:
+        arrivals = int(mean)
+        time = rng.gammavariate(arrivals, 1.0)
+        if time > mean:
+            return count + binomial(rng, arrivals - 1, mean / time)
+        count, mean = count + arrivals, mean - time
+    while (mean := mean - exponential(rng)) > 0.0:
+        count += 1
+    return count
+
+
+def filled(word: str, blank: str, fillings: Iterable[str]) -> str:
+    """The word with the fillings in place of its blanks, one for each."""
+    between = word.split(blank)
+    parts = [""] * (2 * len(between) - 1)
+    parts[::2], parts[1::2] = between, fillings
+    return "".join(parts)
+
+
+def arranged(rng: Random, counts: Mapping[str, int]) -> str:
+    """A uniform word with so many of each code.
+
+    Random bytes give nearly the right word at once. Surplus codes are then blanked at
+    random places, and the blanks filled with an arrangement of what is missing. No step
+    tells one position from another, so the result is exactly uniform.
+    """
+    total, blank = sum(counts.values()), 255
+    quotas = {c: blank * n // total for c, n in counts.items() if blank * n > total}
+    if min(total, sum(quotas.values())) < SHORT_WORD:
+        codes = list("".join([code * n for code, n in counts.items()]))
+        rng.shuffle(codes)
+        return "".join(codes)
+    table = b"".join([bytes([i]) * quota for i, quota in enumerate(quotas.values())])
+    word = bytearray(rng.randbytes(total).translate(table.ljust(256, b"\xff")))
+    surplus, missing = [0] * 256, dict(counts)
+    for i, code in enumerate(quotas):
+        gap = word.count(i) - counts[code]
+        surplus[i], missing[code] = max(gap, 0), max(-gap, 0)
+    for _ in range(sum(surplus)):
+        place = int(rng.random() * total)
+        while not surplus[word[place]]:
+            place = int(rng.random() * total)
+        surplus[word[place]] -= 1
+        word[place] = blank
+    spare = next(chr(i) for i in range(len(counts) + 1) if chr(i) not in counts)
+    rough = word.decode("latin-1").translate("".join(quotas).ljust(256, spare))
+    return filled(rough, spare, arranged(rng, missing))
