@@ -7,6 +7,7 @@ from enum import Enum, auto
 from math import inf
 
 from specc.draw.parts import Part, is_cycle, is_product, is_set
+from specc.draw.pen import texts_of
 from specc.ir import nodes as ir
 from specc.model.graphs import components, is_cyclic
 
@@ -39,7 +40,7 @@ def traits_of(system: ir.System) -> dict[ir.Expr, Traits]:
     for component in components([system.root]):
         inside, recursive = set(component), is_cyclic(component)
         below = [traits[c] for e in component for c in e.children if c not in inside]
-        letters = {e.text for e in component if isinstance(e, ir.Atom) and e.text}
+        letters = {text for expr in component for text in texts_of(expr) if text}
         rings = any(is_cycle(e) or isinstance(e, ir.Hadamard) for e in component)
         forks = any(forks_in(e, inside) for e in component)
         found = Traits(

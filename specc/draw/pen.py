@@ -11,6 +11,7 @@ from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, length_of
 from specc.draw.parts import Part, tags_of
 from specc.ir import nodes as ir
 from specc.model.walks import scalar_json
+from specc.runtime.letters import alphabet_of
 
 COLOURS = (
     *("#2b6cb0", "#dd7a10", "#1a9370", "#c8384f", "#8257c2"),
@@ -66,10 +67,17 @@ def bead_of(letter: Part) -> Bead:
     return Bead(name, label or "", not letter.size, letter.marked)
 
 
+def texts_of(expr: ir.Expr) -> list[str]:
+    """An atom's text, or the first letters of its class: as many as ASCII has."""
+    if not isinstance(expr, ir.Atom):
+        return []
+    return list(alphabet_of(expr.letters)[:128]) if expr.text is None else [expr.text]
+
+
 def names_of(system: ir.System) -> list[str]:
     """All that may have a colour of its own, as written: letters, tags, and last Z."""
     exprs = sorted(system.exprs, key=lambda expr: expr.span.start)
-    texts = [e.text for e in exprs if isinstance(e, ir.Atom) and e.text is not None]
+    texts = [text for expr in exprs for text in texts_of(expr)]
     tags = tags_of(system)
     names = [*texts, *(tags[expr] for expr in exprs if expr in tags)]
     return sorted(dict.fromkeys(names), key=lambda name: name == "Z")

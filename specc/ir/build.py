@@ -11,6 +11,7 @@ from specc.ir.defaults import support_of
 from specc.ir.elaborate import Elaborator
 from specc.ir.founded import Least, check_founded, least_sizes
 from specc.ir.limits import check_bulk
+from specc.ir.regex.rules import check_filtered, split_named
 from specc.ir.settings import Settings, settings_of
 from specc.ir.sizes import possible_sizes
 from specc.ir.substitution import unroll
@@ -41,6 +42,8 @@ def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
 
     system.lexicon = document.lexicon
     check_bulk(system, least)
+    check_filtered(system)
+    system.warnings += elaborator.warnings.values()
     warn_of_unused(system, elaborator)
     settle_keys(system)
     if not settings.multiplicative:
@@ -56,6 +59,7 @@ def founded(
     """The rules so far as a well-founded system, and the least size of each part."""
     system = reachable(document, elaborator, settings, start)
     settle_universe(system)
+    split_named(system)
     least = least_sizes(system.exprs, settings.multiplicative)
     check_founded(system, least)
     return system, least

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from math import gcd, inf
 from typing import assert_never
 
-from specc.errors import Span, SpecError, suggestion
+from specc.errors import Span, SpecError, SpecWarning, suggestion
 from specc.ir import nodes as ir
 from specc.ir.arguments import bounds, operands, shares, whole
-from specc.ir.automata import State
 from specc.ir.numbers import numbers_of
-from specc.ir.regex import automaton_of
+from specc.ir.regex.rules import substituted, text_of
 from specc.syntax import tree
 
 NESTING = 6  # Deeper expressions get a rule of their own.
@@ -69,6 +68,7 @@ class Elaborator:
     def __init__(self, written: dict[str, tree.Rule], multiplicative: bool) -> None:
         self.written, self.multiplicative = written, multiplicative
         self.rules: dict[str, ir.Rule] = {}
+        self.warnings: dict[tuple[str, Span], SpecWarning] = {}
         self.cuts: list[Cut] = []
         self.refs: list[ir.Ref] = []
         self.unions: list[ir.Union] = []
@@ -323,47 +323,9 @@ class Elaborator:
         if not isinstance(pattern, tree.Literal):
             remedy = 'for example, Regex("(a|bc)*")'
             raise SpecError("a pattern goes in quotes", pattern.span, remedy)
-        states = automaton_of(pattern)
         if scope.atom:
-            return self.chain(states, call.span, scope.atom)
-        return ir.Text(call.span, [self.automaton(states, call.span)], pattern.text)
-
-    def chain(self, states: list[State], span: Span, atom: str) -> ir.Ref:
-        """A substituted string: (letter, its replacement, the rest), down to (0,)."""
-        names = [self.fresh_name() for _ in states]
-        for name, state in zip(names, states):
-            cases: list[ir.Expr] = [ir.Alternative(span, [], 0)] * state.accepting
-            for letters, successor in state.moves:
-                self.copy(len(letters), span)
-                for letter in letters:
-                    step: list[ir.Expr] = [
-                        self.ref(span, atom),
-                        self.ref(span, names[successor]),
-                    ]
-                    cases.append(ir.Alternative(span, step, letter))
-            self.rules[name] = ir.Rule(ir.Union(span, cases))
-        return self.ref(span, names[0])
-
-    def automaton(self, states: list[State], span: Span) -> ir.Ref:
-        """A rule for each state, and one for each set of letters that a move has."""
-        names = [self.fresh_name() for _ in states]
-        alphabets: dict[str, str] = {}
-
-        def one_of(letters: str) -> ir.Expr:
-            if not letters[1:]:
-                return ir.Atom(span, [], letters, 1)
-            if letters not in alphabets:
-                name = alphabets[letters] = self.fresh_name()
-                self.rules[name] = ir.Rule(ir.Union(span, list(map(one_of, letters))))
-            return self.ref(span, alphabets[letters])
-
-        for name, state in zip(names, states):
-            cases: list[ir.Expr] = [ir.Alternative(span, [], 0)] * state.accepting
-            for letters, successor in state.moves:
-                step = [one_of(letters), self.ref(span, names[successor])]
-                cases.append(ir.Alternative(span, step, len(cases)))
-            self.rules[name] = ir.Rule(ir.Union(span, cases))
-        return self.ref(span, names[0])
+            return substituted(pattern, call.span, scope.atom, self)
+        return text_of(pattern, call.span, self)
 
 
 def is_product(form: tree.Form) -> bool:

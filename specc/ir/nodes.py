@@ -15,7 +15,7 @@ from specc.errors import Source, Span, SpecWarning
 from specc.ir.settings import Settings
 from specc.ir.sizeset import SizeSet
 from specc.model.graphs import postorder
-from specc.runtime.letters import Ranges
+from specc.runtime.letters import Ranges, Transitions
 from specc.syntax.grammars.lexicon import Lexicon
 
 
@@ -92,9 +92,19 @@ class Point(Base):
 
 @dataclass(eq=False, repr=False)
 class Text(Base):
-    """The words of its one child, as strings. They match `pattern`, flags and all."""
+    """The words of its one child, as strings. They match `pattern`, flags and all.
+
+    Where no automaton is in reach, the child has too many: if `loose`, words that do
+    not match; with `paths`, each word once for each path on which those read it.
+    """
 
     pattern: str = ""
+    loose: bool = False
+    paths: Transitions = ()
+
+    @property
+    def filtered(self) -> bool:
+        return self.loose or bool(self.paths)
 
 
 @dataclass(eq=False, repr=False)

@@ -28,7 +28,7 @@ from sys import maxunicode
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.ranges import holds, merged, without
+from specc.ir.regex.ranges import holds, merged, without
 from specc.model.graphs import postorder
 from specc.runtime.letters import Ranges
 
@@ -61,7 +61,8 @@ class Layout:
         def visit(expr: ir.Expr, leads: bool) -> None:
             target = ir.target(expr)
             silent = not isinstance(target, ir.Union) and target not in own
-            if expr in own or (leads and silent):
+            filtered = isinstance(expr, ir.Text) and expr.filtered
+            if expr in own or (leads and silent) or filtered:
                 found[expr] = None
             if isinstance(expr, ir.Ref | ir.Text):
                 return

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
+from specc.ir.regex.rules import require_unfiltered
 from specc.model.grammar import Collection, Grammar, Node
 from specc.model.multisets import MultiSet
 from specc.model.powersets import PowerSet
@@ -149,6 +150,7 @@ def counts_of(system: ir.System, n: int) -> list[int]:
     """For the sizes 0..n. Weights play no part."""
     if system.settings.multiplicative:
         return multiplicative_counts(system, n)
+    require_unfiltered(system, "be counted")
     limit = int(min(LARGEST, system.horizon))
     if n > limit:
         cause = f"this class can be counted up to size {limit}, not {n}"

@@ -21,8 +21,7 @@ PAST = {
     "@size 1e99999999999\nS = Seq(Z)": "must be a number",
     'S = Subst(Z, Regex("[一-龥]{20}"))': "substitutions copy over the limit",
     "@size 1e9\nS = Seq(Z)": "limit",
-    'S = Regex("(a|b)*a(a|b){30}")': "20000 states",
-    r'S = Regex("[\0-\U0010ffff]")': "25000 characters",
+    'S = Regex("(a{999}){999}")': "20000 states",
     'S = Regex("' + "(" * 5000 + ")" * 5000 + '")': "nested too deeply",
 }
 CAPPED = """

@@ -5,6 +5,7 @@ import re
 import string
 from functools import reduce
 from itertools import product
+from random import Random
 
 import pytest
 from brute import Brute
@@ -14,22 +15,32 @@ from laws import assert_law, assert_mean, assert_uniform
 
 import specc
 from specc.errors import Source, Span
-from specc.ir.regex import PRINTABLE, automaton_of
+from specc.ir.regex.language import automaton_of, language_of
+from specc.ir.regex.nondeterministic import Nondeterministic
+from specc.ir.regex.ranges import holds
+from specc.ir.regex.terms import Deterministic
+from specc.runtime.letters import alphabet_of, paths_of, random_letters
 from specc.syntax.tree import Literal
+
+PRINTABLE = "".join(map(chr, range(0x20, 0x7F)))
 
 
 def spec_of(pattern):
     return f'S = Regex("{pattern}")'
 
 
+def literal(pattern):
+    return Literal(Span(Source(f'"{pattern}"'), 0, len(pattern) + 2), pattern)
+
+
 def automaton(pattern):
-    return automaton_of(Literal(Span(Source(f'"{pattern}"'), 0, len(pattern)), pattern))
+    return automaton_of(literal(pattern))
 
 
 def accepts(states, word, state=0):
     for letter in word:
         state = next(
-            (q for letters, q in states[state].moves if letter in letters), None
+            (q for letters, q in states[state].moves if holds(letters, letter)), None
         )
         if state is None:
             return False
@@ -51,12 +62,27 @@ def distinct_states(states):
         looks = [
             (
                 colour,
-                frozenset((c, colours[q]) for text, q in state.moves for c in text),
+                {(c, colours[q]) for own, q in state.moves for c in alphabet_of(own)},
             )
             for colour, state in zip(colours, states)
         ]
         colours = list(map(looks.index, looks))
     return len(set(colours))
+
+
+def check_against_re(pattern, letters, longest=4):
+    """The automaton accepts what `re` does, and the term has one path for each string."""
+    every = [word for size in range(longest + 1) for word in words(letters, size)]
+    expected = [bool(re.fullmatch(pattern, word)) for word in every]
+    try:
+        states = automaton(pattern)
+    except specc.SpecError as error:
+        assert "matches no string" in error.cause and not any(expected)
+        return
+    assert [accepts(states, word) for word in every] == expected
+    assert distinct_states(states) == len(states)
+    paths = Nondeterministic(language_of(literal(pattern)).term).transitions()
+    assert [paths_of(word, paths) for word in every] == expected
 
 
 ITEMS = ["a", "b", "A", "", ".", "[ab]", "[^a]", r"\w", r"\W", r"\x61", "[a-c-]", "-"]
@@ -71,15 +97,120 @@ patterns = st.recursive(
     ),
     max_leaves=6,
 )
+BEHIND = [
+    "(?<=a)",
+    "(?<!a.)",
+    r"(?<=\b.)",
+    "(?<!(?=ab).)",
+    r"\b",
+    r"\B",
+    "^",
+    "$",
+    "(?m:^)",
+]
+looking = st.recursive(
+    st.sampled_from(["a", "b", "-", ".", ".*", "[ab]", *BEHIND]),
+    lambda inner: st.one_of(
+        st.tuples(inner, inner).map("".join),
+        st.builds("({}|{})".format, inner, inner),
+        st.builds("({}){}".format, inner, st.sampled_from(REPEATS)),
+        st.builds("(?{}{})".format, st.sampled_from("=!"), inner),
+    ),
+    max_leaves=5,
+)
 
 
 @settings(max_examples=80)
 @given(patterns)
 def test_the_automaton_is_minimal_and_accepts_what_re_matches(pattern):
-    states = automaton(pattern)
-    for word in (word for size in range(5) for word in words("abA-", size)):
-        assert accepts(states, word) == bool(re.fullmatch(pattern, word)), word
-    assert distinct_states(states) == len(states)
+    check_against_re(pattern, "abA-")
+
+
+@settings(max_examples=150)
+@given(st.lists(looking, min_size=1, max_size=4).map("".join))
+def test_random_lookaround_is_as_in_re(pattern):
+    check_against_re(f"(?s){pattern}.?", "ab-\n")
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "(?=.*a)(?=.*b)[ab-]{3}",
+        "(?!.*(ab|--))(?=(..)*$).+",
+        "((?!ab).)*",
+        "(.(?<!a-))*(?<=b)",
+        r"(\b\w+\b-?)*",
+        r"\B.*",
+        r"(.(?<=\ba)|b|-)*",
+        r"(?=.*(?<!a)b(?!(?<=b)-)).*",
+        r"(?ms)(^a$|\n|b)*",
+        r"(?s)a*$.?",
+        "(a$|^b|-)*",
+        "(a{0,2}b?){1,2}-{2,3}",
+        "(?i)(?=A).{1,2}a.{0,2}",
+    ],
+)
+def test_lookaround_and_anchors(pattern):
+    check_against_re(
+        pattern, "ab-\n" if "(?s" in pattern or "(?ms" in pattern else "ab-", 6
+    )
+
+
+def test_lookaround_judges_letters_beyond_ascii():
+    assert specc.count(spec_of(r"(?=.[^a])[aé]\b[aé•]"), 2) == [0, 0, 2]
+
+
+def test_passwords_are_counted_by_inclusion_and_exclusion():
+    spec = spec_of("^(?=.*[a-z])(?=.*[A-Z])(?=.*[0-9]).{8,72}$")
+    missing = list(product([0, 26], [0, 26], [0, 10]))
+    expected = [
+        sum((-1) ** (3 - m.count(0)) * (95 - sum(m)) ** n for m in missing)
+        * (8 <= n <= 72)
+        for n in range(75)
+    ]
+    assert specc.count(spec, 74) == expected
+
+
+@pytest.mark.parametrize(
+    "pattern, size, expected",
+    [
+        ("[a-zA-Z0-9]{1,4096}", 2000, 62**2000),
+        ("(a|b)*a(a|b){30}", 40, 2**39),
+        (r"[\u4e00-\u9fa5]{2,4}", 4, 20902**4),
+        (r"[\0-\U0010ffff]+", 2, (0x110000 - 2048) ** 2),
+        (r"[a-c.]{1,64}@[a-c.]{1,255}\.[a-c]{2,24}", 7, 2 * 4**3 * 9 + 4**2 * 27),
+        (r"(\d{1,20}-?){1,50}", 3, 1000 + 2 * 100),
+    ],
+    ids=range(6),
+)
+def test_long_repeats_and_wide_classes_are_counted(pattern, size, expected):
+    assert specc.count(spec_of(pattern), size)[size] == expected
+
+
+def test_an_unambiguous_part_keeps_its_bounds():
+    term = language_of(literal(r"(a+b?)+@\w{1,4000}")).term
+    assert isinstance(term.children[0], Deterministic) and term.children[-1].hi == 4000
+
+
+def test_a_weight_reaches_a_letter_inside_a_range():
+    spec = '@weight A = 3\n@weight "δ" = 2\nS = Regex("[α-ε]") + A; A = "β"'
+    law = {(0, c): 1 for c in "αγε"} | {(0, "β"): 3, (0, "δ"): 2, (1, "β"): 3}
+    assert_law([s.value for s in specc.load(spec).samples(600, 1, seed=1)], law)
+
+
+@pytest.mark.parametrize("count", [5, 3000])
+@pytest.mark.parametrize("ranges", [((48, 57), (945, 969)), ((0, 128),), ((0, 256),)])
+def test_random_letters_are_uniform(ranges, count):
+    rng = Random(1)
+    drawn = "".join(random_letters(rng, ranges, count) for _ in range(6000 // count))
+    assert len(drawn) == 6000
+    assert_uniform(drawn, [chr(p) for lo, hi in ranges for p in range(lo, hi + 1)])
+
+
+def test_the_warnings_of_re_are_passed_on():
+    with pytest.warns(specc.SpecWarning, match="possible nested set") as caught:
+        specc.count(spec_of("[[:alpha:]]"), 1)
+    assert "[A-Za-z]" in caught[0].message.remedy
 
 
 @pytest.mark.parametrize(
@@ -121,7 +252,7 @@ def test_each_string_counts_once(pattern):
 def test_alphabets(pattern, letters):
     if letters:
         ((found, _),) = automaton(pattern)[0].moves
-        assert set(found) == set(letters)
+        assert set(alphabet_of(found)) == set(letters)
     else:
         with pytest.raises(specc.SpecError, match="matches no string"):
             automaton(pattern)
@@ -132,14 +263,10 @@ def test_alphabets(pattern, letters):
     [
         (r"(a)\1", "back-reference", r"\1"),
         ("(?P<x>a)(?P=x)", "back-reference", "(?P="),
-        ("a(?=b)b", "lookahead", "(?="),
-        ("a(?<!b)", "lookbehind", "(?<!"),
+        ("a(?<!b+)", "fixed-width", "("),
         ("(a)?(?(1)b|c)", "conditional", "(?("),
         ("(?>a*)a", "atomic group", "(?>"),
         ("a*+a", "possessive", "*+"),
-        (r"a\bb", "word boundary", r"\b"),
-        ("[^a]^b", "anchor", "^"),
-        ("(a$)*", "anchor", "$"),
         ("ab(c", "missing )", "("),
         ("a**", "multiple repeat", "*"),
     ],
