@@ -28,9 +28,9 @@ from sys import maxunicode
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.regex.ranges import holds, merged, without
 from specc.model.graphs import postorder
 from specc.runtime.letters import Ranges
+from specc.syntax.ranges import holds, merged, without
 
 HEXADECIMAL = 16
 

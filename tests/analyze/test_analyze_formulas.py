@@ -222,7 +222,7 @@ def test_weights_are_raised_to_the_number_of_copies():
 
 
 def test_rules_that_specc_made_have_plain_names():
-    spec = f'S = Subst(Z + Z*Z, B) * Regex("(ab)*"); {CATALAN}'
+    spec = f'S = Subst(Z + Z*Z, B) * Regex("(a|ab|b*c)*"); {CATALAN}'
     names = [equation.partition("(")[0] for equation in specc.analyze(spec).equations]
     assert names[:3] == ["S", "B_1", "Regex_1"]
     assert specc.analyze("T = Z + Subst(Z^2 + Z^3, T)").equations == [

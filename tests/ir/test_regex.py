@@ -17,9 +17,9 @@ import specc
 from specc.errors import Source, Span
 from specc.ir.regex.language import automaton_of, language_of
 from specc.ir.regex.nondeterministic import Nondeterministic
-from specc.ir.regex.ranges import holds
 from specc.ir.regex.terms import Deterministic
 from specc.runtime.letters import alphabet_of, paths_of, random_letters
+from specc.syntax.ranges import holds
 from specc.syntax.tree import Literal
 
 PRINTABLE = "".join(map(chr, range(0x20, 0x7F)))

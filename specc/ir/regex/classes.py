@@ -6,8 +6,8 @@ import re
 import string
 from typing import Any
 
-from specc.ir.regex.ranges import merged, ranges_of, without
 from specc.runtime.letters import Ranges, alphabet_of
+from specc.syntax.ranges import merged, ranges_of, without
 
 PRINTABLE: Ranges = ((0x20, 0x7E),)  # what `.` and negations choose from
 SURROGATES: Ranges = ((0xD800, 0xDFFF),)  # halves of characters, which no file can hold

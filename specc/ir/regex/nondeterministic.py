@@ -6,7 +6,6 @@ from functools import cache
 from itertools import product
 from math import inf
 
-from specc.ir.regex.ranges import without
 from specc.ir.regex.terms import (
     Concatenation,
     Deterministic,
@@ -17,6 +16,7 @@ from specc.ir.regex.terms import (
     Term,
 )
 from specc.runtime.letters import Ranges, Transitions
+from specc.syntax.ranges import without
 
 MOST_NODES = 300_000  # enough for a repeat of 65,535 to stand twice in a pattern
 MOST_PAIRS = 100_000  # besides a few for each node: a tenth of a second of search

@@ -13,7 +13,6 @@ from typing import Any
 
 from specc.errors import Span, SpecError, SpecWarning
 from specc.ir.regex.classes import class_of, letters_of, matching
-from specc.ir.regex.ranges import merged
 from specc.ir.regex.terms import (
     EMPTY,
     NOTHING,
@@ -26,6 +25,7 @@ from specc.ir.regex.terms import (
 )
 from specc.runtime.letters import Ranges
 from specc.syntax import tree
+from specc.syntax.ranges import merged
 
 PARSER = import_module("re._parser")
 

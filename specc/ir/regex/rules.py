@@ -8,10 +8,10 @@ from specc.errors import Span, SpecError
 from specc.ir import nodes as ir
 from specc.ir.regex import terms
 from specc.ir.regex.language import automaton_of, language_of
-from specc.ir.regex.ranges import holds, ranges_of, without
 from specc.model.graphs import postorder
 from specc.runtime.letters import Ranges, alphabet_of
 from specc.syntax import tree
+from specc.syntax.ranges import holds, ranges_of, without
 
 if TYPE_CHECKING:
     from specc.ir.elaborate import Elaborator
@@ -122,12 +122,12 @@ def check_filtered(system: ir.System) -> None:
     texts = [e for e in system.exprs if isinstance(e, ir.Text) and e.filtered]
     if not texts:
         return
-    symmetric = [
+    symmetric: list[ir.Expr] = [
         expr
         for expr in system.exprs
         if isinstance(expr, ir.Collection) and expr.kind is not ir.Kind.SEQUENCE
     ]
-    inside = set(postorder([*symmetric]))
+    inside = set(postorder(symmetric))
     for text in texts:
         if text in inside:
             raise out_of_reach(text, "stand in a Set, a PowerSet or a Cycle")

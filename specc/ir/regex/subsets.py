@@ -22,10 +22,10 @@ from specc.ir.regex.nondeterministic import (
     Nondeterministic,
     TooLargeError,
 )
-from specc.ir.regex.ranges import merged
 from specc.ir.regex.terms import Look, State, Term
 from specc.model.graphs import postorder
 from specc.runtime.letters import Ranges
+from specc.syntax.ranges import merged
 
 MOST_STATES = 20_000
 MOST_STEPS = 3_000_000  # threads handled: a second or two
