@@ -42,9 +42,7 @@ class Equations:
             if isinstance(ref, ir.Ref)
         }
         self.z, self.p = sp.Symbol("z"), sp.Integer(1)
-        if any(w != 1 for w in weights.values()) and any(
-            map(self.copies, system.exprs)
-        ):
+        if not weights.uniform and any(map(self.copies, system.exprs)):
             self.p = sp.Symbol("p", integer=True, positive=True)
         self.arguments = (self.z,) if self.p == 1 else (self.z, self.p)
 
@@ -78,14 +76,15 @@ class Equations:
 
     def weight(self, expr: ir.Expr) -> Formula:
         """A weight that was given is exact, if it is short. Any other is a float."""
-        key = self.system.key(expr)
-        if key is None or self.weights.get(key, 1) == 1:
+        key, weight = self.system.key(expr), self.weights.of(expr)
+        if weight == 1:
             return sp.Integer(1)
-        given = self.system.settings.weight.get(key)
+        named = key is not None and weight == self.weights.named(expr)
+        given = self.system.settings.weight.get(key or "") if named else None
         ratio = Fraction(given.value).as_integer_ratio() if given else None
         if ratio and max(ratio) < 10**20:
             return sp.Rational(*ratio) ** self.p
-        return sp.Float(self.weights[key], 9) ** self.p
+        return sp.Float(weight, 9) ** self.p
 
     def at(self, formula: Formula, z: Formula, p: Formula) -> Formula:
         """The formula with other arguments."""
@@ -101,16 +100,19 @@ class Equations:
         return lambda k: self.at(formula, self.z**k, self.p * k)
 
     def of(self, expr: ir.Expr) -> Formula:
+        return self.weight(expr) * self.unweighted(expr)
+
+    def unweighted(self, expr: ir.Expr) -> Formula:
         if isinstance(expr, ir.Ref):
             return self.reference(expr)
         formulas = {child: self.of(child) for child in dict.fromkeys(expr.children)}
         parts = [formulas[child] for child in expr.children]
         match expr:
             case ir.Atom():
-                return expr.ways * self.weight(expr) * self.z**expr.size
+                return expr.ways * self.z**expr.size
             case ir.Product() | ir.Alternative():
                 powers = [operators.power(p, k) for p, k in Counter(parts).items()]
-                return sp.Mul(self.weight(expr), *powers)
+                return sp.Mul(*powers)
             case ir.Union() | ir.Text():
                 return sp.Add(*parts)
             case ir.Collection():
@@ -136,7 +138,7 @@ class Equations:
     def reference(self, ref: ir.Ref) -> Formula:
         original, made, _ = ref.name.partition("#")
         if isinstance(ir.target(ref), ir.Atom):
-            return self.of(ir.target(ref))
+            return self.of(ref.children[0])
         if made and not original and is_small(ref):
             body = self.of(ref.children[0])
             if operators.nodes_in(body) <= MOST_INLINED:

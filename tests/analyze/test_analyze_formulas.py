@@ -81,7 +81,7 @@ def check_formulas(spec):
     near = Singularity(
         mpmath.mpf(0.1), Kind.PEAKED, exact=False
     )  # which saves the oracle
-    analysis = Analysis(formula_facts(system, {}, near)[0])
+    analysis = Analysis(formula_facts(system, Weights(system), near)[0])
     sides = [equation.split("(z) = ") for equation in analysis.equations]
     names, written = [name for name, _ in sides], system.rules
     z = mpmath.mpf(1) / 2000
