@@ -63,7 +63,6 @@ class Settings:
 
 def settings_of(document: tree.Document, options: Mapping[str, Any]) -> Settings:
     settings = Settings(cover=document.cover)
-    settings = Settings()
     if document.tolerance:
         settings.tolerance = Fraction(document.tolerance)
     for directive in document.directives:
