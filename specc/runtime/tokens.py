@@ -9,13 +9,13 @@ from typing import Any
 
 # What a token's texts are drawn from: a text itself, ("any", characters), ("or", shapes...),
 # ("all", shapes...), or ("loop", shape, least turns, most further turns, chance of each).
-Shape = Any
+TokenShape = Any
 
 # What the lexer's test of a token needs to know of it.
-Check = tuple[Any, ...]
+TokenCheck = tuple[Any, ...]
 
 # A state of a lexer's automaton: the token that ends there or -1, and where characters lead.
-Row = tuple[int, dict[str, int]]
+LexerRow = tuple[int, dict[str, int]]
 
 # Marks among the parts of a choice: the place of another choice, and of any number of them.
 ONE_CHOICE = -1
@@ -44,7 +44,7 @@ def tokens_in(choices: str, parts: dict[str, tuple[int, ...]], end: str) -> list
     return kinds
 
 
-def spelled(random: Callable[[], float], shape: Shape) -> str:
+def spelled(random: Callable[[], float], shape: TokenShape) -> str:
     """A random text of a shape. Each alternative and each character is as likely."""
     if isinstance(shape, str):
         return shape
@@ -62,7 +62,7 @@ def spelled(random: Callable[[], float], shape: Shape) -> str:
     return "".join([spelled(random, part) for _ in range(turns)])
 
 
-def by_character(rows: Iterable[Row]) -> list[Row]:
+def by_character(rows: Iterable[LexerRow]) -> list[LexerRow]:
     """The rows with one entry for each character."""
     return [
         (label, {letter: moves[letters] for letters in moves for letter in letters})
@@ -70,7 +70,7 @@ def by_character(rows: Iterable[Row]) -> list[Row]:
     ]
 
 
-def longest_match(rows: list[Row], state: int, label: int, text: str) -> int:
+def longest_match(rows: list[LexerRow], state: int, label: int, text: str) -> int:
     """The length of the longest token that begins the text; -1 unless it has this label."""
     found, length, moves = -1, 0, rows[state][1]
     for place, letter in enumerate(text, 1):
@@ -137,18 +137,22 @@ def through_modes(
     routes: list[dict[int, list[tuple[int, ...]]]],
     moves: dict[int, tuple[int, ...]],
     pick: Callable[[int, list[tuple[int, ...]]], tuple[int, ...]],
-) -> list[tuple[int, int]]:
-    """The way that a lexer with modes makes each token, and its mode after each.
+) -> list[list[tuple[int, int]]]:
+    """The route that a lexer with modes takes to each token, and its mode after each way.
 
     A route to a kind is one way, or an ignored one that changes the mode and then another.
     A move pushes a mode, or pops one if it is negative.
     """
-    modes, taken = [0], []
+    modes = [0]
+    taken: list[list[tuple[int, int]]] = [[] for _ in kinds]
     for place, kind in enumerate(kinds):
         usable = (mode[kind] for mode in [routes[modes[-1]], *routes] if kind in mode)
         for way in pick(place, next(usable)):
             for move in moves.get(way, ()):
-                modes = [*modes, move] if move >= 0 else modes[:-1]
+                if move >= 0:
+                    modes.append(move)
+                else:
+                    del modes[-1:]
             modes = modes or [0]
-            taken.append((way, modes[-1]))
+            taken[place].append((way, modes[-1]))
     return taken

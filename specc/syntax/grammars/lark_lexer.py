@@ -1,0 +1,231 @@
+"""Lark's terminals, and which of them its lexers can take for which.
+
+The basic lexer tries all terminals in one order, and takes the first that matches. The
+others try only those that the parser expects, so a text that passes the basic lexer passes
+them too. A terminal that always loses to another is taken to be told from it by context.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, pairwise
+from math import inf
+
+from lark.lexer import Pattern, PatternRE, PatternStr
+
+from specc.errors import Span, SpecError
+from specc.runtime.letters import Ranges
+from specc.runtime.tokens import first_match, matcher
+from specc.syntax.grammars import ebnf, patterns
+from specc.syntax.grammars.characters import drawn_from
+from specc.syntax.grammars.lexicon import SPACES, Indentation, Lexicon, Way
+from specc.syntax.ranges import holds
+
+NEVER, ANYTHING = "(?!)", r"[\s\S]*"
+LONGEST_PATTERN = 100_000  # characters, with the terminals that it names written out
+SAMPLED = 30  # texts of a terminal, to see which others can win against it
+INDENTS = [("_INDENT", "_DEDENT"), ("INDENT", "DEDENT")]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Literal(ebnf.Expr):
+    """A string, a range or a regular expression."""
+
+    pattern: Pattern
+
+
+@dataclass(eq=False)
+class Terminal:
+    name: str
+    span: Span
+    pattern: Pattern
+    priority: int = 0
+
+    @cached_property
+    def regex(self) -> str:
+        """With its flags in one order: Lark's own depends on their hashes."""
+        return regex_of(self.pattern)
+
+    @cached_property
+    def loose(self) -> ebnf.Expr:
+        return patterns.pattern_of(self.regex, self.span)
+
+    @cached_property
+    def first(self) -> Ranges:
+        return patterns.first_letters(self.loose)
+
+    @property
+    def rank(self) -> tuple[int, int, int, str]:
+        pattern = self.pattern
+        return -self.priority, -pattern.max_width, -len(pattern.value), self.name
+
+    def takes(self, text: str) -> bool:
+        """Whether its match is the whole of the text."""
+        return first_match(self.regex, NEVER, text) == len(text)
+
+
+def is_terminal(name: str) -> bool:
+    return name.rpartition("__")[2].isupper() or name.isupper()
+
+
+def regex_of(pattern: Pattern) -> str:
+    text = re.escape(pattern.value) if pattern.type == "str" else pattern.value
+    return f"(?{''.join(sorted(pattern.flags))}:{text})" if pattern.flags else text
+
+
+class Terminals:
+    """`written` has the place, the body and the priority of each that has a name."""
+
+    def __init__(self, written: dict[str, tuple[Span, ebnf.Expr | None, int]]) -> None:
+        self.written = written
+        self.found: dict[str, Terminal] = {}
+        self.open: set[str] = set()
+        self.indentation: Indentation | None = None
+        named = [self.named(name, span) for name, (span, body, _) in written.items() if body]
+        self.names = {t.regex: t.name for t in named if "__" not in t.name}
+
+    def named(self, name: str, use: Span) -> Terminal:
+        if name not in self.found:
+            span, body, priority = self.written.get(name, (use, None, 0))
+            if not body and is_terminal(name):
+                raise ebnf.undefined(name, use, self.found)
+            if not body or name in self.open:
+                cause = "a terminal can use neither a rule nor itself"
+                raise SpecError(cause, use, "make it a rule, with a name in lower case")
+            self.open.add(name)
+            self.found[name] = Terminal(name, span, self.composed(body), priority)
+        return self.found[name]
+
+    def composed(self, expr: ebnf.Expr) -> Pattern:
+        """The very pattern that Lark makes, since it ranks terminals by their patterns."""
+        if isinstance(expr, Literal):
+            return expr.pattern
+        if isinstance(expr, ebnf.Ref):
+            return self.named(expr.name, expr.span).pattern
+        if isinstance(expr, ebnf.Named):
+            raise SpecError("a terminal cannot have an alias", expr.span, "remove it")
+        parts = [self.composed(part) for part in expr.parts]
+        if isinstance(expr, ebnf.Choice):
+            parts.sort(key=lambda p: (-p.max_width, -p.min_width, -len(p.value)))
+        if sum(len(part.value) for part in parts) > LONGEST_PATTERN:
+            cause = f"this pattern is over the limit of {LONGEST_PATTERN} characters"
+            raise SpecError(cause, expr.span, "simplify it")
+        texts = list(map(regex_of, parts))
+        regex = f"(?:{'|'.join(texts)})" if isinstance(expr, ebnf.Choice) else "".join(texts)
+        if isinstance(expr, ebnf.Repeat):
+            signs = {(0, 1): "?", (0, inf): "*", (1, inf): "+"}
+            regex = f"(?:{regex})" + signs.get((expr.lo, expr.hi), f"{{{expr.lo},{expr.hi}}}")
+        patterns.parsed(regex, expr.span)
+        return PatternRE(regex) if regex else PatternStr("")
+
+    def token(self, expr: ebnf.Expr) -> ebnf.Token:
+        """For a literal, or for what is ignored. One without a name is called as written."""
+        if isinstance(expr, ebnf.Ref):
+            return ebnf.Token(expr.span, (), self.named(expr.name, expr.span).name)
+        pattern = self.composed(expr)
+        name = self.names.setdefault(regex_of(pattern), expr.span.text)
+        self.found.setdefault(name, Terminal(name, expr.span, pattern))
+        return ebnf.Token(expr.span, (), name)
+
+    def find_indentation(self, rules: ebnf.Rules) -> None:
+        """As Lark's `Indenter` has it: the token before an indent is the newline."""
+        exprs = (expr for body in rules.values() for expr in ebnf.walk(body))
+        runs = (expr.parts for expr in exprs if isinstance(expr, ebnf.Sequence))
+        pairs = [[getattr(p, "kind", "") for p in two] for run in runs for two in pairwise(run)]
+        for indent, dedent in INDENTS:
+            if {indent, dedent} <= self.written.keys() - self.found.keys():
+                names = [a for a, b in pairs if b == indent] + ["_NEWLINE", "_NL"]
+                for newline in filter(None, map(self.found.get, names)):
+                    for unit in ("    ", "\t"):
+                        if not self.indentation and newline.takes("\n" + 2 * unit):
+                            self.indentation = Indentation(newline.name, indent, dedent, unit)
+
+    def lexicon(
+        self, rules: ebnf.Rules, ignored: Iterable[ebnf.Expr], given: Mapping[str, str]
+    ) -> tuple[Lexicon, dict[str, str]]:
+        """The lexicon of these rules, and why each kind that it lacks has no text."""
+        patterns.check_names(given, self.written)
+        layout, kinds = self.indentation, ebnf.kinds_in(rules)
+        skipped = dict.fromkeys(self.token(expr).kind for expr in ignored)
+        kinds = list(dict.fromkeys([*kinds, *(layout[:3] if layout else ()), *skipped]))
+        order = sorted((self.found[k] for k in kinds if k in self.found), key=lambda t: t.rank)
+        lexicon, lacking = Lexicon(indentation=layout), {}
+        for kind in kinds:
+            terminal = self.found.get(kind)
+            if terminal and kind in skipped:
+                lexicon.ways += gaps_of(terminal, order)
+                lacking[kind] = "is ignored"
+            elif layout and kind in layout[1:3]:
+                lexicon.ways.append(Way(kind, kind, "", (ANYTHING, NEVER), ""))
+            elif terminal:
+                regex = r"\n" if layout and kind == layout.newline else given.get(kind)
+                way = way_of(terminal, order, regex)
+                lexicon.ways += [way] if way else []
+                lacking |= {} if way else {kind: "matches no text that could be drawn"}
+            elif kind in given:
+                lexicon.ways.append(declared(kind, given[kind], self.written[kind][0], order))
+            else:
+                lacking[kind] = "is only declared"
+        return lexicon, lacking
+
+
+def declared(name: str, regex: str, span: Span, order: list[Terminal]) -> Way:
+    """Whatever makes such a token is unknown, so it is kept apart from a word after it."""
+    patterns.parsed(f"(?:{regex})", span)
+    way = way_of(Terminal(name, span, PatternRE(rf"(?:{regex})(?!\w)")), [], regex)
+    assert way
+    return way
+
+
+def gaps_of(terminal: Terminal, order: list[Terminal]) -> list[Way]:
+    shape = patterns.shape_of(terminal.loose)
+    texts = [space for space in SPACES if terminal.takes(space)]
+    drawn = filter(terminal.takes, () if texts or not shape else patterns.trials(shape))
+    ways = (literal_way(terminal, order, t) for t in texts or sorted(drawn, key=len)[:1])
+    return [way._replace(kind=None) for way in ways if way.check[0] == terminal.regex]
+
+
+def way_of(terminal: Terminal, order: list[Terminal], given: str | None) -> Way | None:
+    name, own = terminal.name, terminal.regex
+    if terminal.pattern.type == "str" and given is None:
+        return literal_way(terminal, order, terminal.pattern.value) if own else None
+    loose = terminal.loose if given is None else patterns.pattern_of(given, terminal.span)
+    shape = patterns.shape_of(loose)
+    drawn = patterns.trials(shape) if shape else iter(())
+    texts = list(islice(filter(terminal.takes, drawn), SAMPLED))
+    if not texts and shape and re.search(r"\(\?<?[=!]|\\B", own):
+        # It needs some text around it. Alone, any of its texts must pass.
+        own, texts = f"(?:{own})|{ANYTHING}", list(islice(patterns.trials(shape), 1))
+    if not texts:
+        patterns.refuse_given(name, given, terminal.span)
+        return None
+    rivals, letters = [], drawn_from(terminal.first)
+    earlier = order[: order.index(terminal)] if order else []
+    words = [t for t in order if t.pattern.type == "str" and t is not terminal]
+    near = [t.regex for t in earlier if any(holds(t.first, c) for c in letters)]
+    keywords = [rf"{t.regex}\Z" for t in words if terminal.takes(t.pattern.value)]
+    for rival in near + keywords:
+        if spared := [text for text in texts if not matcher(rival)(text)]:
+            rivals.append(rival)
+            texts = spared
+    fixed = isinstance(shape, str) and given is None
+    return Way(name, name, texts[0], (own, either(rivals)), None if fixed else shape)
+
+
+def literal_way(terminal: Terminal, order: list[Terminal], text: str) -> Way:
+    """A keyword is first matched as a name, and so it ends where a name would."""
+    near = [t for t in order if holds(t.first, text[0])]
+    earlier = [t for t in near if t.rank < terminal.rank]
+    own = next((t for t in earlier if t.takes(text)), terminal)
+    longer = (t for t in earlier if t.pattern.type == "re" or len(t.pattern.value) > len(text))
+    rivals = [t.regex for t in longer if not matcher(t.regex)(text)]
+    return Way(terminal.name, terminal.name, text, (own.regex, either(rivals)))
+
+
+def either(regexes: list[str]) -> str:
+    """One pattern for all, but for those whose groups would be mistaken in it."""
+    plain = [regex for regex in regexes if not re.search(r"\\[1-9]|\(\?[P(]", regex)]
+    return "|".join(plain) or NEVER
