@@ -11,12 +11,13 @@ from specc.errors import SpecError
 from specc.ir.build import build
 from specc.ir.nodes import System
 from specc.symbolic.facts import Analysis
-from specc.syntax.readers import read
+from specc.syntax.readers import READING, read
 from specc.syntax.source import Spec
 
 
 def system_of(spec: Spec, options: dict[str, Any]) -> System:
-    system = build(read(spec), options)
+    directives = {name: options[name] for name in options if name not in READING}
+    system = build(read(spec, options), directives)
     for warning in system.warnings:
         warnings.warn(warning, stacklevel=3)
     return system
@@ -43,7 +44,8 @@ def compile(spec: Spec, **options: Any) -> str:
     """The source of a standalone module that samples the specification.
 
     `spec` is its text, or the `Path` of its file. Options are the directives, which
-    they override: `labelled=True`, `size=1000`, `frequency={"a": 0.25}`.
+    they override: `labelled=True`, `size=1000`, `frequency={"a": 0.25}`. `format`
+    names the reader, and `tokens` gives a real grammar's tokens patterns or values.
     """
     return source_for(system_of(spec, options), options)
 

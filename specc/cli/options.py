@@ -6,6 +6,7 @@ from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, N
 from typing import Any
 
 from specc.ir.settings import EXAMPLES, METHODS, SHARES
+from specc.syntax.readers import FORMATS
 
 
 def assignment(text: str) -> tuple[str, str]:
@@ -15,8 +16,33 @@ def assignment(text: str) -> tuple[str, str]:
     return key.strip() or key, value.strip()
 
 
+def token_pattern(text: str) -> tuple[str, str]:
+    name, _, pattern = text.partition("=")
+    if not pattern:
+        raise ArgumentTypeError(f"write NAME=PATTERN, such as ID='x|y', not {text!r}")
+    return name.strip(), pattern
+
+
+def add_reading_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the file").add_argument
+    add(
+        "--from",
+        dest="reader",
+        choices=FORMATS.values(),
+        help="its format (default: by its extension, or else cs)",
+    )
+    add(
+        "--token",
+        metavar="NAME=PATTERN",
+        type=token_pattern,
+        action="append",
+        help="draw the texts of a grammar's token from a regular expression",
+    )
+
+
 def add_directive_flags(parser: ArgumentParser, sizes: bool = True) -> None:
     """`sizes` is False where the sampling flags already have --size and --tolerance."""
+    add_reading_flags(parser)
     add = parser.add_argument_group(
         "directives, which override the file's"
     ).add_argument
@@ -39,6 +65,7 @@ def add_directive_flags(parser: ArgumentParser, sizes: bool = True) -> None:
 
 def options_of(flags: Namespace) -> dict[str, Any]:
     given = {name: getattr(flags, name) for name in EXAMPLES}
+    given |= {"format": flags.reader, "tokens": flags.token and dict(flags.token)}
     return {
         name: dict(value) if name in SHARES else value
         for name, value in given.items()

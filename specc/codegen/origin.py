@@ -13,6 +13,7 @@ from typing import Any
 from specc.errors import Source, printable
 from specc.ir.settings import EXAMPLES, SHARES, SWITCHES, known_name
 from specc.model.walks import scalar_json
+from specc.syntax.readers import READING, patterns_of
 from specc.version import __version__
 
 HEADER = re.compile(
@@ -54,7 +55,12 @@ def flags(options: Mapping[str, Any]) -> Iterator[str]:
     def text(value: Any) -> str:
         return scalar_json(value) if isinstance(value, int) else str(value)
 
-    given = {known_name(k, None): v for k, v in options.items() if v is not None}
+    if options.get("format"):
+        yield from ("--from", options["format"])
+    for name, pattern in sorted(patterns_of(options.get("tokens")).items()):
+        yield f"--token={name}={pattern}"
+    directives = {k: v for k, v in options.items() if k not in READING}
+    given = {known_name(k, None): v for k, v in directives.items() if v is not None}
     for name in filter(given.__contains__, EXAMPLES):
         value = given[name]
         if name in SWITCHES:

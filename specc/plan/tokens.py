@@ -10,7 +10,13 @@ from typing import ClassVar, NamedTuple
 from specc.ir import nodes as ir
 from specc.plan.layout import Layout
 from specc.plan.plan import Section
-from specc.runtime.tokens import MANY_CHOICES, ONE_CHOICE, TokenCheck, LexerRow, TokenShape
+from specc.runtime.tokens import (
+    MANY_CHOICES,
+    ONE_CHOICE,
+    LexerRow,
+    TokenCheck,
+    TokenShape,
+)
 from specc.syntax.grammars.lexicon import POP, Lexicon, Way
 
 Routes = dict[int, list[tuple[int, ...]]]
@@ -52,12 +58,16 @@ def tokens_of(system: ir.System, layout: Layout) -> Tokens:
     atoms = [e for e in system.exprs if isinstance(e, ir.Atom) and e.token]
     used = {atom.token for atom in atoms} | set((lexicon.indentation or ())[:3])
     ways = [way for way in lexicon.ways if way.kind in used]
-    modes = range(1 + max((m for w in lexicon.ways for m in (w.mode, *w.moves)), default=0))
+    modes = range(
+        1 + max((m for w in lexicon.ways for m in (w.mode, *w.moves)), default=0)
+    )
     gaps = [lexicon.gaps(mode) for mode in modes]
     bridges = [way for way in lexicon.ways if way.moves and not way.kind]
     ways += [*(way for found in gaps for way in found), *bridges]
     kinds = {way.kind: number for number, way in reversed(list(enumerate(ways)))}
-    checks = {check: place for place, check in enumerate(dict.fromkeys(w.check for w in ways))}
+    checks = {
+        check: place for place, check in enumerate(dict.fromkeys(w.check for w in ways))
+    }
     parts = {
         code: tuple(parts_of(expr, layout, kinds))[::-1]
         for expr, code in layout.codes.items()
@@ -66,7 +76,8 @@ def tokens_of(system: ir.System, layout: Layout) -> Tokens:
     moves = {number: way.moves for number, way in enumerate(ways) if way.moves}
     plain = not moves and sum(way.kind in used for way in ways) == len(used)
     return Tokens(
-        parts={c: found for c, found in parts.items() if c not in silent} | {layout.end: ()},
+        parts={c: found for c, found in parts.items() if c not in silent}
+        | {layout.end: ()},
         silent=silent,
         end=layout.end,
         ways=[Entry(w.name, w.example, checks[w.check], w.shape) for w in ways],
@@ -82,7 +93,9 @@ def tokens_of(system: ir.System, layout: Layout) -> Tokens:
     )
 
 
-def parts_of(expr: ir.Expr, layout: Layout, kinds: dict[str | None, int]) -> Iterator[int]:
+def parts_of(
+    expr: ir.Expr, layout: Layout, kinds: dict[str | None, int]
+) -> Iterator[int]:
     """What follows the code of an expression: tokens, and places for further choices."""
     todo = [(expr, True)]
     while todo:
@@ -101,7 +114,9 @@ def routes_from(mode: int, ways: list[Way], kinds: dict[str | None, int]) -> Rou
     """The ways to make each kind in a mode; failing those, after one change of mode."""
     direct: Routes = defaultdict(list)
     bridged: Routes = defaultdict(list)
-    bridges = [(n, w) for n, w in enumerate(ways) if w.mode == mode and w.moves and not w.kind]
+    bridges = [
+        (n, w) for n, w in enumerate(ways) if w.mode == mode and w.moves and not w.kind
+    ]
     for number, way in enumerate(ways):
         if way.kind and way.mode == mode:
             direct[kinds[way.kind]].append((number,))

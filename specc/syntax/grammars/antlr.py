@@ -108,7 +108,9 @@ class AntlrFile(Cursor):
             if self.sees(r"\["):
                 self.code("[]")
             elif not (
-                self.take(r"(returns|locals)\b|throws\b[\w\s.,]*?(?=:|@|locals|options)")
+                self.take(
+                    r"(returns|locals)\b|throws\b[\w\s.,]*?(?=:|@|locals|options)"
+                )
                 or self.prequel(options)
             ):
                 raise self.expected("`:`")
@@ -284,7 +286,11 @@ class Vocabulary:
         ways = self.lexer.lexicon.ways
         kinds = dict.fromkeys(way.kind for way in ways if not (way.mode or way.moves))
         tokens = [ebnf.Token(span, (), k) for k in kinds if k and k not in excluded]
-        return ebnf.choice(span, tokens) if tokens else ebnf.Missing(span, (), "no token is left for this set")
+        return (
+            ebnf.choice(span, tokens)
+            if tokens
+            else ebnf.Missing(span, (), "no token is left for this set")
+        )
 
 
 def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Grammar:
@@ -311,7 +317,9 @@ def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Gr
         given,
     )
     vocabulary = Vocabulary(lexer, parser)
-    rules = {n: ebnf.mapped(rule.body, vocabulary.resolved) for n, rule in parser.items()}
+    rules = {
+        n: ebnf.mapped(rule.body, vocabulary.resolved) for n, rule in parser.items()
+    }
     whole = (name for name in rules if ends_input(rules[name]))
     first = ebnf.start_among(rules, start, next(whole, next(iter(rules))))
     rules = ebnf.reachable(rules, first)

@@ -74,7 +74,12 @@ class Lexer:
             if isinstance(body, ebnf.Word) and not rule.fragment:
                 self.aliases.setdefault(body.text, rule.name)
         implicit = [
-            Rule(self.aliases.setdefault(w.text, w.span.text), w.span, w, caseless=caseless)
+            Rule(
+                self.aliases.setdefault(w.text, w.span.text),
+                w.span,
+                w,
+                caseless=caseless,
+            )
             for w in words
             if w.text not in self.aliases
         ]
@@ -106,7 +111,9 @@ class Lexer:
                     moves.append(self.mode_of(argument, options[0].span))
             pattern = self.written_out(ebnf.choice(rule.span, options), rule.caseless)
             mode, more = self.modes.index(rule.mode), ("more", "") in commands
-            yield Entry(rule.name, None if hidden else kind, pattern, mode, (*moves,), more)
+            yield Entry(
+                rule.name, None if hidden else kind, pattern, mode, (*moves,), more
+            )
 
     def mode_of(self, name: str, span: Span) -> int:
         numbered = {str(number): mode for number, mode in enumerate(self.modes)}
@@ -166,7 +173,10 @@ class Lexer:
         keywords = {
             label: word
             for label, word in words.items()
-            if word and not entries[label].mode and word.text[1:] and word.text[0].isalpha()
+            if word
+            and not entries[label].mode
+            and word.text[1:]
+            and word.text[0].isalpha()
         }
         span = self.entries[0].pattern.span
         others = {n: entry for n, entry in usable.items() if n not in keywords}
@@ -192,7 +202,10 @@ class Lexer:
         for label in covers:
             word = keywords[label]
             text = word.text.lower() if word.caseless else word.text
-            if label < covers[label] and self.taken.setdefault((text, word.caseless), label) == label:
+            if (
+                label < covers[label]
+                and self.taken.setdefault((text, word.caseless), label) == label
+            ):
                 (lexicon.caseless if word.caseless else lexicon.keywords).append(text)
         for label, entry in usable.items():
             if label <= covers.get(label, label) and shapes[label]:
@@ -200,7 +213,9 @@ class Lexer:
                 lexicon.ways += self.ways_of(label, entry, shapes[label], check)
         for kind, regex in self.given.items():
             if not any(way.kind == kind for way in lexicon.ways):
-                patterns.refuse_given(kind, regex, self.rules[kind].span if kind in self.rules else span)
+                patterns.refuse_given(
+                    kind, regex, self.rules[kind].span if kind in self.rules else span
+                )
 
     def shape(self, entry: Entry, word: ebnf.Word | None) -> TokenShape | None:
         if regex := self.given.get(entry.kind or ""):
@@ -216,14 +231,26 @@ class Lexer:
         checks = {}
         for label, found in states.items():
             maybe = sorted(set[str]().union(*found))
-            sure = [c for c in maybe if all(c in m and rows[m[c]][0] >= 0 for m in found)]
+            sure = [
+                c for c in maybe if all(c in m and rows[m[c]][0] >= 0 for m in found)
+            ]
             mode = self.entries[label].mode
-            checks[label] = mode, label, "".join(sure), "".join(c for c in maybe if c not in sure)
+            checks[label] = (
+                mode,
+                label,
+                "".join(sure),
+                "".join(c for c in maybe if c not in sure),
+            )
         return checks
 
-    def ways_of(self, label: int, entry: Entry, shape: TokenShape, check: TokenCheck) -> list[Way]:
+    def ways_of(
+        self, label: int, entry: Entry, shape: TokenShape, check: TokenCheck
+    ) -> list[Way]:
         def passes(text: str) -> bool:
-            first = (self.taken.get(key, label) for key in [(text, False), (text.lower(), True)])
+            first = (
+                self.taken.get(key, label)
+                for key in [(text, False), (text.lower(), True)]
+            )
             reserved = not entry.mode and min(first) < label
             return not reserved and self.lexicon.end(check, text) == len(text)
 
@@ -234,7 +261,9 @@ class Lexer:
             texts = [next(drawn, "")]
         else:
             texts = list(filter(passes, SPACES)) or sorted(drawn, key=len)[:1]
-        fixed = not entry.kind or (isinstance(shape, str) and entry.kind not in self.given)
+        fixed = not entry.kind or (
+            isinstance(shape, str) and entry.kind not in self.given
+        )
         rest = check, None if fixed else shape, entry.mode, entry.moves
         return [Way(entry.name, entry.kind, text, *rest) for text in texts if text]
 
@@ -245,7 +274,11 @@ class Lexer:
         for entry in self.entries:
             causes.setdefault(entry.name, "never reaches the parser")
             causes[entry.kind] = "loses each of its texts to an earlier token"
-            if not patterns.shape_of(entry.pattern) if entry.kind not in made else False:
+            if (
+                not patterns.shape_of(entry.pattern)
+                if entry.kind not in made
+                else False
+            ):
                 causes[entry.kind] = "needs a predicate"
         unmade = (kind for kind in kinds if kind not in made)
         return {kind: causes.get(kind, "has no rule in the lexer") for kind in unmade}
@@ -260,7 +293,11 @@ class Lexer:
             if isinstance(part, ebnf.Missing) and entry.name in made
         }
         cause = f"a predicate is never run, so what needs it in {', '.join(spans)} is left out"
-        return [SpecWarning(cause, min(spans.values(), key=lambda s: s.start))] if spans else []
+        return (
+            [SpecWarning(cause, min(spans.values(), key=lambda s: s.start))]
+            if spans
+            else []
+        )
 
 
 def is_certain(leaf: Expr) -> bool:

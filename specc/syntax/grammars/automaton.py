@@ -41,7 +41,9 @@ class Automaton:
     def spend(self, steps: int) -> None:
         self.steps += steps
         if self.steps > MOST_STEPS:
-            cause = "the automaton of this grammar's lexer is over the limit of its size"
+            cause = (
+                "the automaton of this grammar's lexer is over the limit of its size"
+            )
             raise SpecError(cause, self.span, "simplify the patterns of its tokens")
 
     def node(self, letters: Ranges | None, successors: list[int]) -> int:

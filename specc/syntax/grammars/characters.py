@@ -42,7 +42,9 @@ def letters_of(expr: ebnf.Expr) -> Ranges | None:
     if isinstance(expr, ebnf.Letters):
         return expr.ranges
     if isinstance(expr, ebnf.Word) and len(expr.text) == 1:
-        return either_case(ranges_of(expr.text)) if expr.caseless else ranges_of(expr.text)
+        return (
+            either_case(ranges_of(expr.text)) if expr.caseless else ranges_of(expr.text)
+        )
     if isinstance(expr, ebnf.Choice) and expr.parts:
         ranges: list[tuple[int, int]] = []
         for part in expr.parts:

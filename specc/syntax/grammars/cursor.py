@@ -62,7 +62,9 @@ class Cursor:
             cause = "this comment never ends"
         elif self.sees(r"""(["'])(?!(\\.|[^\\\n])*\1)"""):
             cause = "this string never ends"
-        return SpecError(cause, span, f"in this format, a rule is like `{self.example}`")
+        return SpecError(
+            cause, span, f"in this format, a rule is like `{self.example}`"
+        )
 
     def no_rules(self) -> SpecError:
         remedy = f"write one, such as `{self.example}`"

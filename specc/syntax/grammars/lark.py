@@ -250,7 +250,9 @@ class Expansion:
     def __init__(self, defined: dict[str, Definition], terminals: Terminals) -> None:
         self.defined, self.terminals = defined, terminals
         self.instances: dict[tuple[str, ...], str] = {}
-        plain = [d for d in defined.values() if not (is_terminal(d.name) or d.parameters)]
+        plain = [
+            d for d in defined.values() if not (is_terminal(d.name) or d.parameters)
+        ]
         self.todo = [(d.name, d, dict[str, Expr]()) for d in plain]
         self.rules: ebnf.Rules = {}
         for name, definition, arguments in self.todo:  # It grows on the way.
@@ -304,7 +306,11 @@ def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Gr
     loader = Loader(source)
     defined = loader.defined
     terminals = Terminals(
-        {d.name: (d.span, d.body, d.priority) for d in defined.values() if is_terminal(d.name)}
+        {
+            d.name: (d.span, d.body, d.priority)
+            for d in defined.values()
+            if is_terminal(d.name)
+        }
     )
     rules = Expansion(defined, terminals).rules
     own = [d.name for d in loader.top.definitions if d.name in rules] or list(rules)

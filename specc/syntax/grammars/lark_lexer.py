@@ -84,7 +84,9 @@ class Terminals:
         self.found: dict[str, Terminal] = {}
         self.open: set[str] = set()
         self.indentation: Indentation | None = None
-        named = [self.named(name, span) for name, (span, body, _) in written.items() if body]
+        named = [
+            self.named(name, span) for name, (span, body, _) in written.items() if body
+        ]
         self.names = {t.regex: t.name for t in named if "__" not in t.name}
 
     def named(self, name: str, use: Span) -> Terminal:
@@ -114,10 +116,16 @@ class Terminals:
             cause = f"this pattern is over the limit of {LONGEST_PATTERN} characters"
             raise SpecError(cause, expr.span, "simplify it")
         texts = list(map(regex_of, parts))
-        regex = f"(?:{'|'.join(texts)})" if isinstance(expr, ebnf.Choice) else "".join(texts)
+        regex = (
+            f"(?:{'|'.join(texts)})"
+            if isinstance(expr, ebnf.Choice)
+            else "".join(texts)
+        )
         if isinstance(expr, ebnf.Repeat):
             signs = {(0, 1): "?", (0, inf): "*", (1, inf): "+"}
-            regex = f"(?:{regex})" + signs.get((expr.lo, expr.hi), f"{{{expr.lo},{expr.hi}}}")
+            regex = f"(?:{regex})" + signs.get(
+                (expr.lo, expr.hi), f"{{{expr.lo},{expr.hi}}}"
+            )
         patterns.parsed(regex, expr.span)
         return PatternRE(regex) if regex else PatternStr("")
 
@@ -134,14 +142,20 @@ class Terminals:
         """As Lark's `Indenter` has it: the token before an indent is the newline."""
         exprs = (expr for body in rules.values() for expr in ebnf.walk(body))
         runs = (expr.parts for expr in exprs if isinstance(expr, ebnf.Sequence))
-        pairs = [[getattr(p, "kind", "") for p in two] for run in runs for two in pairwise(run)]
+        pairs = [
+            [getattr(p, "kind", "") for p in two]
+            for run in runs
+            for two in pairwise(run)
+        ]
         for indent, dedent in INDENTS:
             if {indent, dedent} <= self.written.keys() - self.found.keys():
                 names = [a for a, b in pairs if b == indent] + ["_NEWLINE", "_NL"]
                 for newline in filter(None, map(self.found.get, names)):
                     for unit in ("    ", "\t"):
                         if not self.indentation and newline.takes("\n" + 2 * unit):
-                            self.indentation = Indentation(newline.name, indent, dedent, unit)
+                            self.indentation = Indentation(
+                                newline.name, indent, dedent, unit
+                            )
 
     def lexicon(
         self, rules: ebnf.Rules, ignored: Iterable[ebnf.Expr], given: Mapping[str, str]
@@ -151,7 +165,9 @@ class Terminals:
         layout, kinds = self.indentation, ebnf.kinds_in(rules)
         skipped = dict.fromkeys(self.token(expr).kind for expr in ignored)
         kinds = list(dict.fromkeys([*kinds, *(layout[:3] if layout else ()), *skipped]))
-        order = sorted((self.found[k] for k in kinds if k in self.found), key=lambda t: t.rank)
+        order = sorted(
+            (self.found[k] for k in kinds if k in self.found), key=lambda t: t.rank
+        )
         lexicon, lacking = Lexicon(indentation=layout), {}
         for kind in kinds:
             terminal = self.found.get(kind)
@@ -166,7 +182,9 @@ class Terminals:
                 lexicon.ways += [way] if way else []
                 lacking |= {} if way else {kind: "matches no text that could be drawn"}
             elif kind in given:
-                lexicon.ways.append(declared(kind, given[kind], self.written[kind][0], order))
+                lexicon.ways.append(
+                    declared(kind, given[kind], self.written[kind][0], order)
+                )
             else:
                 lacking[kind] = "is only declared"
         return lexicon, lacking
@@ -184,7 +202,9 @@ def gaps_of(terminal: Terminal, order: list[Terminal]) -> list[Way]:
     shape = patterns.shape_of(terminal.loose)
     texts = [space for space in SPACES if terminal.takes(space)]
     drawn = filter(terminal.takes, () if texts or not shape else patterns.trials(shape))
-    ways = (literal_way(terminal, order, t) for t in texts or sorted(drawn, key=len)[:1])
+    ways = (
+        literal_way(terminal, order, t) for t in texts or sorted(drawn, key=len)[:1]
+    )
     return [way._replace(kind=None) for way in ways if way.check[0] == terminal.regex]
 
 
@@ -192,7 +212,9 @@ def way_of(terminal: Terminal, order: list[Terminal], given: str | None) -> Way 
     name, own = terminal.name, terminal.regex
     if terminal.pattern.type == "str" and given is None:
         return literal_way(terminal, order, terminal.pattern.value) if own else None
-    loose = terminal.loose if given is None else patterns.pattern_of(given, terminal.span)
+    loose = (
+        terminal.loose if given is None else patterns.pattern_of(given, terminal.span)
+    )
     shape = patterns.shape_of(loose)
     drawn = patterns.trials(shape) if shape else iter(())
     texts = list(islice(filter(terminal.takes, drawn), SAMPLED))
@@ -220,7 +242,9 @@ def literal_way(terminal: Terminal, order: list[Terminal], text: str) -> Way:
     near = [t for t in order if holds(t.first, text[0])]
     earlier = [t for t in near if t.rank < terminal.rank]
     own = next((t for t in earlier if t.takes(text)), terminal)
-    longer = (t for t in earlier if t.pattern.type == "re" or len(t.pattern.value) > len(text))
+    longer = (
+        t for t in earlier if t.pattern.type == "re" or len(t.pattern.value) > len(text)
+    )
     rivals = [t.regex for t in longer if not matcher(t.regex)(text)]
     return Way(terminal.name, terminal.name, text, (own.regex, either(rivals)))
 

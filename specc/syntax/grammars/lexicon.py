@@ -12,8 +12,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from specc.runtime.tokens import (
-    TokenCheck,
     LexerRow,
+    TokenCheck,
     TokenShape,
     by_character,
     first_match,

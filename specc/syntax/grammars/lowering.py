@@ -26,7 +26,9 @@ def document_of(grammar: ebnf.Grammar) -> tree.Document:
     rules = productive(rules)
     if ebnf.is_nothing(rules[start]):
         first = warnings[0]
-        cause = f"no text of {start} can be generated: {first.cause.partition(', so ')[0]}"
+        cause = (
+            f"no text of {start} can be generated: {first.cause.partition(', so ')[0]}"
+        )
         raise SpecError(cause, first.span, first.remedy)
     if grammar.lexicon:
         rules = without_dead_ends(rules, grammar.lexicon)
@@ -37,7 +39,9 @@ def document_of(grammar: ebnf.Grammar) -> tree.Document:
     lowering = Lowering(grammar)
     for name, body in well_founded(productive(rules)).items():
         span = grammar.spans.get(name, body.span)
-        document.rules.append(tree.Rule(span, tree.Name(span, name), lowering.form(body)))
+        document.rules.append(
+            tree.Rule(span, tree.Name(span, name), lowering.form(body))
+        )
     return document
 
 
@@ -118,7 +122,9 @@ class Lowering:
             at = group[0].span
             form = self.form(ebnf.choice(at, group))
             named = isinstance(tag, str)
-            cases.append(tree.Tagged(at, tree.Name(at, str(tag)), form) if named else form)
+            cases.append(
+                tree.Tagged(at, tree.Name(at, str(tag)), form) if named else form
+            )
         return operation("Union", cases, span)
 
     def characters(self, classes: list[Ranges], span: Span) -> tree.Form:

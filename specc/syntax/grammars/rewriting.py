@@ -87,7 +87,9 @@ class Rewriter:
             options = [Sequence(expr.span, (p, *rest)) for p, rest in zip(parts, rests)]
             return ebnf.choice(expr.span, options)
         if isinstance(expr, Repeat):
-            return parts[0] if expr.hi == 1 else Repeat(expr.span, (*parts,), 1, expr.hi)
+            return (
+                parts[0] if expr.hi == 1 else Repeat(expr.span, (*parts,), 1, expr.hi)
+            )
         return ebnf.rebuilt(expr, parts)
 
     def lone_parts(self, expr: Expr) -> tuple[Expr, ...]:
@@ -128,7 +130,9 @@ class Rewriter:
             return ebnf.rebuilt(expr, options)
         if isinstance(expr, Repeat) and expr.hi > 1:
             options.append(Repeat(span, (self.nonempty(parts[0]),), 2, expr.hi))
-        for i, part in enumerate(parts[:-1]):  # It is the first of two that are not empty.
+        for i, part in enumerate(
+            parts[:-1]
+        ):  # It is the first of two that are not empty.
             rest = self.nonempty(ebnf.sequence(span, parts[i + 1 :]))
             options.append(Sequence(span, (self.nonempty(part), rest)))
             if not self.nullable(part):
