@@ -17,7 +17,7 @@ MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF16_BE: "utf-16",
 }
 STRAY = re.compile("[\udc80-\udcff]")  # a byte that `decode` could not read
-FILE_NAME = re.compile(r"[^=\n{@#;"]+\.(cs|spec|alg|lark|g4|abnf|txt)", re.IGNORECASE)
+FILE_NAME = re.compile(r"[^=\n{@#;]+\.(cs|spec|alg|lark|g4|abnf|txt)", re.IGNORECASE)
 
 
 def source_of(spec: Spec) -> Source:
