@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 import specc
 from specc.api import system_of
+from specc.ir.weights import Weights
 from specc.oracle.singularity import Kind, Singularity
 from specc.symbolic.facts import Analysis
 from specc.symbolic.formulas import formula_facts
