@@ -1,0 +1,216 @@
+"""The plan of the recursive method: its recurrences, its numbers, and its sizes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from math import inf
+from typing import Any, NamedTuple
+
+from specc.ir import nodes as ir
+from specc.ir.weights import Weights
+from specc.model.graphs import postorder
+from specc.plan.layout import Layout
+from specc.plan.plan import Section
+from specc.plan.tables.form import Series, inline_products, split_long_products
+from specc.plan.tables.lowering import Lowering
+from specc.plan.tables.work import MOST_STEPS, QUICK_STEPS, Arithmetic, Work
+from specc.runtime.tables import FLOAT_RANGE
+
+# The runtime's class for each kind of series, as Python.
+KINDS = {
+    "sum": "Series",
+    "marked": "MarkedSeries",
+    "divided": "DividedSeries",
+    "multisets": "MultisetSeries",
+    "copies": "CopiesSeries",
+    "rotations": "RotationsSeries",
+    "alternating": "AlternatingSeries",
+    "subsets": "partial(SubsetSeries, digest_of)",
+    "pointed": "partial(PointedSeries, pointed_choices)",
+    "hadamard": "HadamardSeries",
+    "balanced": "BalancedSeries",
+    "letter": "LetterSeries",
+}
+COPYING = {"copies", "rotations", "alternating"}
+UNSCALED = {"subsets", "hadamard", "balanced"}  # No one x keeps these within floats.
+
+FEW_SERIES = 40  # Up to so many are shown with their rules and their equations.
+CACHED_MOVES = 200_000  # about 30 MB, if draws came upon them all
+CACHED_SIZES = range(16, 257)  # Past these, a law is too seldom used again.
+FLOAT_DIGITS = 17
+EXACT_DIGITS = 2000  # A hundred weights multiply exactly, as a PowerSet needs.
+
+
+class Recurrence(NamedTuple):
+    """`source` is the rule that it is the first series of, and `equation` its own."""
+
+    name: str
+    entry: tuple[Any, ...]
+    source: str
+    equation: str
+
+
+@dataclass(frozen=True)
+class Tables(Section):
+    """The recursive method, for one class.
+
+    Its tables fill in a twentieth of a second up to the size `quick`, and in half a minute
+    up to `reach`. The sizes of all its parts repeat from `settled` on.
+    """
+
+    template = "tables/recursive.py.j2"
+    prefix: str
+    recurrences: tuple[Recurrence, ...]
+    kinds: dict[str, str]
+    start: str
+    x: float | None  # the scale of the floats, if they can serve
+    weighted: bool
+    labelled: bool
+    cached: int
+    quick: int
+    reach: int
+    settled: int
+    counting: bool
+    boltzmann: bool
+
+    @property
+    def small(self) -> bool:
+        return len(self.recurrences) <= FEW_SERIES
+
+
+def tables_for(
+    system: ir.System,
+    layout: Layout,
+    weights: Weights,
+    x: float,
+    prefix: str = "",
+    *,
+    counting: bool = True,
+    boltzmann: bool = False,
+) -> Tables:
+    """x is a scale at which the coefficients neither grow nor shrink fast.
+
+    `counting` asks for `size_weights` and `object_count`, and `boltzmann` for
+    `table_boltzmann`.
+    """
+    kinds = {e.kind for e in system.exprs if isinstance(e, ir.Collection)}
+    digits = EXACT_DIGITS if ir.Kind.POWERSET in kinds else FLOAT_DIGITS
+    with localcontext(Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX)):
+        lowering = Lowering(system, layout, weights)
+        order = evaluation_order(lowering.start)
+        names = names_of(order, lowering)
+        recurrences = recurrences_of(order, names, system)
+    used = {series.kind for series in order}
+    x = min(x if 0 < x < inf else 1.0, 1.0 if used & COPYING else inf)
+    arithmetic = arithmetic_for(order, x)
+    work = Work(order, arithmetic)
+    reach = int(min(work.largest(MOST_STEPS), lowering.limit))
+    sizes = {system.sizes[expr] for expr in system.exprs}
+    return Tables(
+        prefix,
+        recurrences,
+        {kind: code for kind, code in KINDS.items() if kind in used},
+        names[lowering.start],
+        x if arithmetic.floats else None,
+        weighted=bool(weights_in(order)),
+        labelled=system.settings.labelled,
+        cached=min(max(work.cached(CACHED_MOVES), CACHED_SIZES[0]), CACHED_SIZES[-1]),
+        quick=min(work.largest(QUICK_STEPS), reach),
+        reach=reach,
+        settled=max(s.start + s.period for s in sizes),
+        counting=counting,
+        boltzmann=boltzmann,
+    )
+
+
+def evaluation_order(start: Series) -> list[Series]:
+    inline_products(postorder([start], Series.uses))
+    split_long_products(postorder([start], Series.uses))
+    return postorder(postorder([start], Series.uses), Series.needs)
+
+
+def weights_in(order: list[Series]) -> list[tuple[Decimal, int]]:
+    """Each weight other than 1, with the size that it goes with."""
+    found = [(t.head.weight, t.head.size) for series in order for t in series.terms]
+    found += [(s.parts[1], s.sizes.step) for s in order if s.kind == "balanced"]
+    return [(weight, size) for weight, size in found if weight != 1]
+
+
+def arithmetic_for(order: list[Series], x: float) -> Arithmetic:
+    used, weights = {series.kind for series in order}, weights_in(order)
+    with localcontext(Context(FLOAT_DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)):
+        if "subsets" in used:
+            growth = max(-float(Decimal(x).log10()), 0.05)
+            spread = [float(abs(w.log10())) / max(size, 1) for w, size in weights]
+            # Exact counts are a third as long on average; weighted ones fill all digits.
+            return Arithmetic(
+                False, 2 * (growth + max(spread)) if spread else growth / 3
+            )
+        heads = {term.head for series in order for term in series.terms}
+        wild = any(h.weight * Decimal(x) ** h.size > FLOAT_RANGE for h in heads)
+    return Arithmetic(not (wild or used & UNSCALED or (weights and used & COPYING)))
+
+
+def names_of(order: list[Series], lowering: Lowering) -> dict[Series, str]:
+    """A rule's own series has its name. The others made for it are numbered after it."""
+    own = {lowering.cores.get(body) for body in lowering.bodies}
+    made: Counter[str] = Counter()
+    names = {series: series.rule for series in order if series in own}
+    taken = set(lowering.system.rules)
+    for series in order:
+        while series not in names:
+            made[series.rule] += 1
+            if (name := f"{series.rule}.{made[series.rule]}") not in taken:
+                names[series] = name
+    return names
+
+
+def recurrences_of(
+    order: list[Series], names: dict[Series, str], system: ir.System
+) -> tuple[Recurrence, ...]:
+    def data(part: Any) -> Any:
+        match part:
+            case Series():
+                return names[part]
+            case Decimal():
+                return weight_literal(part)
+            case list():
+                return list(map(data, part))
+            case dict():
+                return {key: data(value) for key, value in part.items()}
+        return part
+
+    found, shown = [], set()
+    for series in order:
+        least, most, step = series.sizes
+        terms = [tuple(map(data, (*t.head, *t.factors))) for t in series.terms]
+        entry = series.kind, (least, most, step or 1), *map(data, series.parts), *terms
+        span = series.rule not in shown and system.rules[series.rule].span
+        shown.add(series.rule)
+        equation = equation_of(series, names) if len(order) <= FEW_SERIES else ""
+        found.append(
+            Recurrence(names[series], entry, span.text if span else "", equation)
+        )
+    return tuple(found)
+
+
+def weight_literal(weight: Decimal) -> int | str:
+    """As text, which no float's range or rounding limits."""
+    return 1 if weight == 1 else str(weight.normalize())
+
+
+def equation_of(series: Series, names: dict[Series, str]) -> str:
+    """Only for a plain sum; each other kind has its law in its class."""
+    terms: Counter[str] = Counter()
+    for (_, size, weight), factors in series.terms:
+        powers = [f"{weight:.6g}"] * (weight != 1) + [f"x^{size}"] * (size > 1)
+        terms[
+            " ".join([*powers, *["x"] * (size == 1), *[names[f] for f in factors]])
+        ] += 1
+    shown = [
+        f"{k} {term}".strip() if k > 1 or not term else term
+        for term, k in terms.items()
+    ]
+    return f"{names[series]} = {' + '.join(shown) or 0}" if series.kind == "sum" else ""

@@ -1,0 +1,198 @@
+"""The recursive method (Flajolet, Zimmermann and Van Cutsem 1994).
+
+Tables hold the total weight of each class at each size. A draw takes each alternative,
+and each split of the size between two factors, in proportion to the weight that it has.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Callable, Iterator
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from functools import cached_property
+from itertools import accumulate, product
+from operator import mul
+from random import Random
+from threading import Lock
+from typing import Any
+
+# Codes to write, a series and a size to draw next, and another such pair for later.
+TableMove = tuple[str, "Series", int, Any]
+
+TABLE_DIGITS = 28  # of decimals, which serve wherever floats may not
+LISTED_OBJECTS = 1500  # So many are listed whole, in about the time of 100 draws.
+
+# Between this and its inverse, a product of five coefficients is still a float.
+FLOAT_RANGE = 1e60
+
+
+class Series:
+    """A sum of terms. `row[n]` is the weight of its objects of size n, times x^n."""
+
+    def __init__(self, tables: Any, sizes: tuple[int, Any, int], *parts: Any) -> None:
+        self.tables, self.parts = tables, parts
+        self.least, self.most, self.step = sizes
+        self.row: list[Any] = [] if tables else [1]
+        self.laws: dict[int, tuple[list[float], list[TableMove]]] = {}
+        self.listed: dict[int, list[tuple[float, str]]] = (
+            {0: [(1.0, "")]} if not tables else {}
+        )
+
+    @cached_property
+    def terms(self) -> list[tuple[Any, ...]]:
+        series, scaled = self.tables.series, self.tables.scaled
+        return [
+            (
+                codes,
+                size,
+                scaled(weight, size),
+                *[series[f] for f in (*names, "", "")[:2]],
+            )
+            for codes, size, weight, *names in self.parts
+        ]
+
+    def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
+        """Each term, with the size of its factors and the sizes that the first can have."""
+        for codes, size, weight, left, right in self.terms:
+            rest, lo = n - size, max(left.least, n - size - right.most)
+            lo, hi = lo + (left.least - lo) % left.step, min(
+                left.most, rest - right.least
+            )
+            if lo <= hi:
+                yield codes, weight, left, right, rest, range(lo, hi + 1, left.step)
+
+    def coefficient(self, n: int) -> Any:
+        total = 0
+        for _, weight, left, right, rest, ks in self.splits(n):
+            lefts = left.row[ks.start : ks.stop : ks.step]
+            rights = right.row[rest - ks[-1] : rest - ks.start + 1 : ks.step]
+            total += weight * sum(map(mul, lefts, reversed(rights)))
+        return total
+
+    def total(self, n: int) -> Any:
+        """What the weights of the options add up to."""
+        return self.row[n]
+
+    def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
+        """Splits come from both ends in turn, so that a draw takes n log n steps."""
+        for codes, weight, left, right, rest, ks in self.splits(n):
+            for i in range(len(ks)):
+                k = ks[~i // 2 if i % 2 else i // 2]
+                if share := weight * left.row[k] * right.row[rest - k]:
+                    later = None if right is NO_FACTOR else (right, rest - k)
+                    yield share, (codes, left, k, later)
+
+    def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
+        """One of the options, by its weight. At a small size, their law is kept."""
+        if n <= self.tables.cached:
+            bounds, moves = self.laws[n] = cumulative_law(list(self.options(n)))
+            return moves[bisect(bounds, rng.random())]
+        rest = self.tables.number(rng.random()) * self.total(n)
+        for share, move in self.options(n):
+            if (rest := rest - share) < 0:
+                return move
+        return move  # Rounding left the weights just short of their total.
+
+    def list_objects(self, n: int, room: int) -> int:
+        """If there is room, make each object one move. Returns the room that is left."""
+        found: list[tuple[float, str]] = []
+        for share, (codes, left, k, later) in self.options(n):
+            right, m = later or (NO_FACTOR, 0)
+            lefts, rights = left.listed.get(k, ()), right.listed.get(m, ())
+            if not 0 < len(lefts) * len(rights) <= room - len(found):
+                return room
+            p = float(share / self.total(n))
+            found += [
+                (p * q * r, codes + s + t) for (q, s), (r, t) in product(lefts, rights)
+            ]
+        if found:
+            self.listed[n] = found
+            self.laws[n] = cumulative_law(
+                [(p, (s, NO_FACTOR, 0, None)) for p, s in found]
+            )
+        return room - len(found)
+
+
+NO_FACTOR = Series(None, (0, 0, 1))  # the series 1, whose one object has no choices
+
+
+def cumulative_law(
+    options: list[tuple[Any, TableMove]],
+) -> tuple[list[float], list[TableMove]]:
+    """The moves, and the bounds between their shares of the unit interval."""
+    shares, moves = zip(*options)
+    *sums, total = accumulate(shares)
+    return [float(s / total) for s in sums], list(moves)
+
+
+class Tables:
+    """The rows of all the series: in floats, or else in decimals of so many `digits`.
+
+    Each weight is taken to the `power`. `kin(digits, power)` gives the other tables.
+    """
+
+    def __init__(
+        self,
+        recurrences: dict[str, tuple[Any, ...]],
+        kinds: dict[str, Callable[..., Series]],
+        kin: Callable[[int, int], Tables],
+        digits: int,
+        power: int,
+        x: float,
+        cached: int,
+    ) -> None:
+        self.kin, self.digits, self.power, self.cached = kin, digits, power, cached
+        self.number: Any = Decimal if digits else float
+        self.context = Context(digits or TABLE_DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)
+        self.x, self.lock = 1 if digits else x, Lock()
+        self.order = [kinds[kind](self, *rest) for kind, *rest in recurrences.values()]
+        self.series = {"": NO_FACTOR, **dict(zip(recurrences, self.order))}
+        # At each size: the largest coefficient so far, and the room left for listing.
+        self.filled: list[tuple[Any, int]] = []
+
+    def scaled(self, weight: Any, size: int) -> Any:
+        return self.number(Decimal(weight) ** self.power * Decimal(self.x) ** size)
+
+    def fill(self, size: int) -> Any:
+        """Extend the rows to this size. Returns the largest coefficient up to it."""
+        with self.lock, localcontext(self.context):
+            for n in range(len(self.filled), size + 1):
+                peak, room = self.filled[-1] if n else (1, LISTED_OBJECTS)
+                for s in self.order:
+                    possible = s.least <= n <= s.most and not (n - s.least) % s.step
+                    value = s.coefficient(n) if possible else 0
+                    s.row[n:] = [value]  # A fill that was interrupted starts over.
+                    if value:
+                        peak = max(peak, value)
+                        if room and n <= self.cached and self.power < 2:
+                            room = s.list_objects(n, room)
+                self.filled.append((peak, room))
+        return self.filled[size][0]
+
+
+def recursive_draw(rng: Random, series: Series, n: int) -> str:
+    """The choices of an object of size n, with a probability proportional to its weight."""
+    written: list[str] = []
+    todo: list[tuple[Series, int]] = []
+    random = rng.random
+    with localcontext(series.tables.context):
+        while True:
+            if law := series.laws.get(n):
+                codes, series, n, later = law[1][bisect(law[0], random())]
+            else:
+                codes, series, n, later = series.move(rng, n, written)
+            written.append(codes)
+            if later:
+                todo.append(later)
+            elif series is NO_FACTOR:
+                if not todo:
+                    return "".join(written)
+                series, n = todo.pop()
+
+
+def check_reach(size: int, reach: int) -> None:
+    if size > reach:
+        raise ValueError(
+            f"this needs tables up to size {size}, and those of this class "
+            f"reach only {reach}; ask for a smaller size"
+        )

@@ -1,0 +1,240 @@
+"""The series of the recursive method that are more than sums of products."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Callable, Generator, Iterator
+from decimal import Decimal
+from functools import cache, cached_property, lru_cache
+from math import isqrt
+from random import Random
+from typing import Any
+
+from specc.runtime.letters import random_letters
+from specc.runtime.tables import NO_FACTOR, Series, TableMove, Tables, cumulative_law
+
+# It yields a series and a size, is sent the choices drawn, and returns its own.
+TableRoutine = Generator[tuple[Series, int], str, str]
+
+
+class MarkedSeries(Series):
+    """x d/dx of a sum: each object counts once for each of its atoms."""
+
+    def coefficient(self, n: int) -> Any:
+        return super().coefficient(n) * n
+
+    def total(self, n: int) -> Any:
+        return self.row[n] / n
+
+
+class DividedSeries(Series):
+    """A sum that counts each object k times, or if k is 0, once for each of its atoms."""
+
+    def __init__(self, tables: Tables, sizes: Any, k: int, *parts: Any) -> None:
+        super().__init__(tables, sizes, *parts)
+        self.k = k
+
+    def coefficient(self, n: int) -> Any:
+        return self.tables.number(super().coefficient(n)) / (self.k or n or 1)
+
+    def total(self, n: int) -> Any:
+        return self.row[n] * (self.k or n or 1)
+
+
+class MultisetSeries(DividedSeries):
+    """A marked multiset is j copies of one component, and a multiset of j fewer.
+
+    Its parts name the multisets of one fewer, the copies that it adds to theirs, and the
+    copies that stand for those when nothing more is needed.
+    """
+
+    @cached_property
+    def terms(self) -> list[tuple[Any, ...]]:
+        series = self.tables.series
+        fewer = [series[self.parts[0]]]
+        while isinstance(fewer[-1], MultisetSeries):
+            fewer.append(series[fewer[-1].parts[0]])
+        names = [*[sets.parts[1] for sets in fewer[-2::-1]], self.parts[2]]
+        return [("", 0, 1, series[name], rest) for name, rest in zip(names, fewer)]
+
+
+class Resumed(Series):
+    """A routine that waits for an object. Its "size" is where that object's codes start."""
+
+    def __init__(self, routine: TableRoutine) -> None:
+        self.routine, self.laws = routine, {}
+
+    def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
+        choices: Any = "".join(written[n:]) or None
+        del written[n:]
+        try:
+            series, size = self.routine.send(choices)
+        except StopIteration as stop:
+            return stop.value, NO_FACTOR, 0, None
+        return "", series, size, (self, n)
+
+
+class EditedSeries(Series):
+    """The objects of a series, each passed through `edit(rng, choices, size)`."""
+
+    def __init__(self, inner: Series, edit: Callable[[Random, str, int], str]) -> None:
+        self.inner, self.edit, self.laws, self.listed = inner, edit, {}, {}
+
+    def routine(self, rng: Random, n: int) -> TableRoutine:
+        return self.edit(rng, (yield self.inner, n), n)
+
+    def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
+        return Resumed(self.routine(rng, n)).move(rng, len(written), written)
+
+
+class CopiesSeries(Series):
+    """The sum of F(x^j) for j in first..last: j copies of one object.
+
+    Its parts are first, last and the name of F for each j; the final name serves on.
+    """
+
+    def factor(self, j: int) -> int:
+        return 1
+
+    def shares(self, n: int) -> Iterator[tuple[Any, Series, int]]:
+        tables, (first, last, *names) = self.tables, self.parts
+        for j in [first] if first == last else all_divisors(n):
+            name = first <= j <= last and names[min(j - first, len(names) - 1)]
+            if name:
+                own = tables_for_copies(tables, j)
+                if own is not tables:
+                    own.fill(n // j)
+                if value := own.series[name].row[n // j]:
+                    scale = self.factor(j) * tables.x ** (n - n // j)
+                    yield scale * value, own.series[name], j
+
+    def coefficient(self, n: int) -> Any:
+        return sum([share for share, _, _ in self.shares(n)])
+
+    def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
+        for share, one, j in self.shares(n):
+            yield share, ("", copies_of(one, j, n // j) if j > 1 else one, n // j, None)
+
+
+def tables_for_copies(tables: Tables, j: int) -> Tables:
+    """The tables in which an object has the weight of j copies of it."""
+    power = tables.power * j
+    return tables if power == tables.power else tables.kin(tables.digits, power)
+
+
+def copies_of(series: Series, j: int, n: int) -> Series:
+    """The objects of size n, each written j times."""
+    copies = EditedSeries(series, lambda rng, choices, size: choices * j)
+    if n in series.listed:
+        copies.listed[n] = [(p, choices * j) for p, choices in series.listed[n]]
+    return copies
+
+
+@lru_cache(maxsize=4096)
+def all_divisors(n: int) -> list[int]:
+    small = [d for d in range(1, isqrt(n) + 1) if n % d == 0]
+    return sorted({*small, *[n // d for d in small]})
+
+
+@cache
+def rotations_of_order(j: int) -> int:
+    """Euler's totient, since the orders of the j rotations are the divisors of j."""
+    return j - sum([rotations_of_order(d) for d in all_divisors(j)[:-1]])
+
+
+class RotationsSeries(CopiesSeries):
+    """Burnside's lemma: a pattern written j times counts for each rotation of order j."""
+
+    def factor(self, j: int) -> int:
+        return rotations_of_order(j)
+
+
+class PointedSeries(MarkedSeries):
+    """Its one term is marked by `point(rng, choices, size)` once it is drawn."""
+
+    def __init__(self, point: Callable[[Random, str, int], str], *args: Any) -> None:
+        super().__init__(*args)
+        self.point = point
+
+    def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
+        yield self.total(n), ("", EditedSeries(self.terms[0][3], self.point), n, None)
+
+
+class HadamardSeries(Series):
+    """Two objects of one size. Its parts are their names, and whether they are labelled."""
+
+    def coefficient(self, n: int) -> Any:
+        (left, right, labelled), series = self.parts, self.tables.series
+        value = series[left].row[n] * series[right].row[n]
+        return value * self.factorial(n) if labelled else value
+
+    @cached_property
+    def factorials(self) -> list[Decimal]:
+        return [Decimal(1)]
+
+    def factorial(self, n: int) -> Decimal:
+        for k in range(len(self.factorials), n + 1):
+            self.factorials.append(self.factorials[-1] * k)
+        return self.factorials[n]
+
+    def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
+        left, right = map(self.tables.series.get, self.parts[:2])
+        yield self.row[n], ("", left, n, (right, n))
+
+
+class BalancedSeries(Series):
+    """Words with so many `shares` of each letter in a turn, whose `weight` is given.
+
+    If `cyclic` they are taken up to rotation, and if `periodic` one may fix a word.
+    """
+
+    def __init__(self, tables: Tables, sizes: Any, *parts: Any) -> None:
+        super().__init__(tables, sizes)
+        self.shares, self.weight, self.cyclic, self.periodic = parts
+        self.turn, self.words = sum(self.shares.values()), [Decimal(1)]
+
+    def repeated_words(self, n: int) -> dict[int, Decimal]:
+        """For each j, the words that a rotation of order j fixes, with that rotation."""
+        turns = n // self.turn
+        orders = all_divisors(turns) if self.periodic else [1]
+        return {j: rotations_of_order(j) * self.words[turns // j] for j in orders}
+
+    def coefficient(self, n: int) -> Any:
+        for turns in range(len(self.words) - 1, n // self.turn):
+            words, length = self.words[-1], turns * self.turn
+            for share in self.shares.values():
+                for count in range(turns * share + 1, (turns + 1) * share + 1):
+                    length += 1
+                    words = words * length / count
+            self.words.append(words)
+        weight = self.tables.scaled(self.weight, 0) ** (n // self.turn)
+        return (
+            sum(self.repeated_words(n).values())
+            / Decimal(n if self.cyclic else 1)
+            * weight
+        )
+
+    def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
+        repeats: list[Any] = [(words, j) for j, words in self.repeated_words(n).items()]
+        bounds, orders = cumulative_law(repeats)
+        j: Any = orders[bisect(bounds, rng.random())]
+        word = [
+            c
+            for c, share in self.shares.items()
+            for _ in range(n // self.turn // j * share)
+        ]
+        rng.shuffle(word)
+        return "".join(word) * j, NO_FACTOR, 0, None
+
+
+class LetterSeries(Series):
+    """One letter of a `Regex`. Its parts are ranges of code points."""
+
+    def coefficient(self, n: int) -> Any:
+        return sum([hi - lo + 1 for lo, hi in self.parts]) * self.tables.scaled(1, 1)
+
+    def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
+        return iter(())  # so that its objects are not listed
+
+    def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
+        return random_letters(rng, self.parts, 1), NO_FACTOR, 0, None

@@ -1,0 +1,173 @@
+"""The recursive method for sets without repeats, whose series are alternating sums."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from decimal import Decimal
+from math import inf, prod
+from random import Random
+from typing import Any
+
+from specc.runtime.tables import Series, TableMove, Tables
+from specc.runtime.tables_series import (
+    CopiesSeries,
+    Resumed,
+    TableRoutine,
+    tables_for_copies,
+)
+
+MAJORANT_DIGITS = 19  # one machine word, since only the exponents matter
+GUARD_DIGITS = 40  # Half of them lie between rounding errors and any true coefficient.
+MOST_DIGITS = 10**6  # One product of such numbers takes a tenth of a second.
+MOST_PROPOSALS = 10**5  # for one component: some seconds of work
+
+
+class MajorantTables(Tables):
+    """With no minus signs and no weight under 1, these bound all that the others hold."""
+
+    def scaled(self, weight: Any, size: int) -> Any:
+        return max(Decimal(weight), 1 / Decimal(weight)) ** self.power
+
+
+def digits_needed(majorant: Tables, size: int) -> int:
+    """Enough for any cancellation, since no object weighs under the largest term's inverse.
+
+    It is rounded up to two significant bits, so that near sizes share their tables.
+    """
+    digits = 2 * Decimal(majorant.fill(size)).adjusted() + GUARD_DIGITS
+    if digits > MOST_DIGITS:
+        raise ValueError(
+            f"the counts of size {size} are too long; ask for a smaller one"
+        )
+    unit = 1 << digits.bit_length() - 2
+    return -(-digits // unit) * unit
+
+
+class AlternatingSeries(CopiesSeries):
+    """Inclusion and exclusion: an even number of copies counts against."""
+
+    def factor(self, j: int) -> int:
+        return 1 if j % 2 or isinstance(self.tables, MajorantTables) else -1
+
+
+class SubsetSeries(Series):
+    """Sets of lo..hi different components, which `digest` tells apart.
+
+    `sets` names the series of each number of components; if hi is inf, of that or more.
+    `weights` has what each code multiplies an object's weight by.
+    """
+
+    def __init__(
+        self, digest: Callable[[str], Hashable], tables: Tables, sizes: Any, *parts: Any
+    ) -> None:
+        super().__init__(tables, sizes)
+        self.digest = digest
+        self.item, self.lo, self.hi, self.sets, self.weights = parts
+
+    def coefficient(self, n: int) -> Any:
+        tables = self.tables
+        value = sum([tables.series[name].row[n] for name in self.sets[self.lo :]])
+        is_zero = Decimal(value).adjusted() < -tables.digits // 2  # but for rounding
+        return 0 if is_zero else value
+
+    def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
+        return Resumed(Subset(self).routine(rng, n)).move(rng, len(written), written)
+
+
+class Subset:
+    """A set that is being drawn. The next component is the one that holds a random atom.
+
+    `rows[k]` counts the sets of k more components, of those that are not yet taken.
+    """
+
+    def __init__(self, owner: SubsetSeries) -> None:
+        self.owner, self.tables = owner, owner.tables
+        self.rows = [self.tables.series[name].row for name in owner.sets]
+        self.lo, self.hi = owner.lo, owner.hi
+        self.taken: dict[int, list[tuple[str, Any]]] = {}  # choices and weight, by size
+        self.digests: set[Hashable] = set()
+
+    def routine(self, rng: Random, n: int) -> TableRoutine:
+        found = []
+        while n:
+            size = self.next_size(rng, n)
+            for _ in range(MOST_PROPOSALS):
+                choices = yield self.tables.series[self.owner.item], size
+                if self.takes(rng, choices, size, n - size):
+                    break
+            else:
+                raise ValueError("the weights in this PowerSet are too unequal to draw")
+            found.append(choices)
+            n -= size
+        return "".join(found)
+
+    def ways(self, more: int, n: int) -> Any:
+        """The weight of the ways to finish with size n, after so many more components."""
+        lo = max(self.lo - more, 0)
+        stop = lo + 1 if self.hi == inf else max(self.hi - more + 1, 0)
+        return sum([row[n] for row in self.rows[lo:stop]])
+
+    def spare(self, size: int, j: int) -> Any:
+        """The sum of weight^j over the components of this size that are not taken."""
+        tables = tables_for_copies(self.tables, j)
+        if tables is not self.tables:
+            tables.fill(size)
+        taken = sum([weight**j for _, weight in self.taken.get(size, ())])
+        return tables.series[self.owner.item].row[size] - taken
+
+    def sizes(self, n: int) -> Iterator[tuple[int, Any]]:
+        """Each size, with the weight of the sets whose marked atom lies in such a part."""
+        row = self.tables.series[self.owner.item].row
+        for size in range(n, 0, -1):
+            if row[size]:
+                copies = range(1, min(n // size, self.hi) + 1)
+                terms = [
+                    self.spare(size, j) * self.ways(j, n - j * size) for j in copies
+                ]
+                yield size, size * (sum(terms[::2]) - sum(terms[1::2]))
+
+    def next_size(self, rng: Random, n: int) -> int:
+        rest = Decimal(rng.random()) * n * self.ways(0, n)
+        return next(size for size, share in self.sizes(n) if (rest := rest - share) < 0)
+
+    def takes(self, rng: Random, choices: str, size: int, rest: int) -> bool:
+        """Take a new component, with the share of the ways to finish that avoid it."""
+        owner, rivals = self.owner, self.taken.setdefault(size, [])
+        if rivals:
+            if len(rivals) == 1:
+                self.digests.add(owner.digest(rivals[0][0]))
+            digest = owner.digest(choices)
+            if digest in self.digests:
+                return False
+        weight: Any = 1
+        if owner.weights and size <= rest:
+            factors = [Decimal(owner.weights[c]) for c in choices if c in owner.weights]
+            weight = prod(factors) ** self.tables.power
+            if not self.are_alike(size):
+                copies = range(rest // size + 1)
+                terms = [
+                    (-weight) ** j * self.ways(1 + j, rest - j * size) for j in copies
+                ]
+                if Decimal(rng.random()) * terms[0] >= sum(terms):
+                    return False
+        if rivals:
+            self.digests.add(digest)
+        rivals.append((choices, weight))
+        self.remove(weight, size, rest)
+        return True
+
+    def are_alike(self, size: int) -> bool:
+        """Whether the spare components of a size have one weight, by Cauchy and Schwarz."""
+        count, total, squares = (self.spare(size, j) for j in range(3))
+        return bool(count * squares - total**2 < total**2 / 10 ** (GUARD_DIGITS // 2))
+
+    def remove(self, weight: Any, size: int, rest: int) -> None:
+        """Divide the series of the sets by 1 + weight x^size."""
+        self.lo, self.hi = max(self.lo - 1, 0), self.hi - 1
+        kept = self.lo if self.hi == inf else self.hi
+        if size <= rest:
+            rows = self.rows = [row[: rest + 1] for row in self.rows[: kept + 1]]
+            for k in range(self.hi < inf, kept + 1):
+                row, fewer = rows[k], rows[max(k - 1, 0)]
+                for n in range(size, rest + 1):
+                    row[n] -= weight * fewer[n - size]

@@ -1,0 +1,39 @@
+"""The emitted recursive method, against brute force and against exact counts."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+from classes import CLASSES, law_of
+from laws import assert_law
+from tabled import Tabled
+
+ALL = CLASSES | {
+    "letters": ('S = Regex("[a-c]{1,3}(x|yz)*") * Seq(Z)', 3),
+    "heavy letters": ('@weight a = 3\nS = PowerSet(Regex("[ab]+"))', 4),
+    "heavy rules": (
+        '@weight a = 2\nS = PowerSet(W, card<=3); W = "a"+"b"+W*"a"*"a"',
+        7,
+    ),
+    "long products": ("T = Z + Z*T*T + T*Z*Seq(Z)*T*T", 7),
+    "long bounds": ('S = Seq(Z + Z*Z, 3 <= card <= 9) * "a"', 9),
+    "many distinct": ("S = PowerSet(Z*Seq(Z), card >= 3)", 16),
+    "long cycles": ("C = Cycle(Z + Z*Z + Z^3, card >= 4)", 12),
+}
+SCANNING = {"cached": -1}  # as at large sizes: no law is kept, and no object listed
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_draws_and_counts_agree_with_brute_force(name):
+    spec, size = ALL[name]
+    brute, objects = law_of(spec, size)
+    tabled, law, rng = Tabled(spec), Counter(), Random(name)
+    for value, weight in objects.items():
+        law[tabled.unlabelled(value)] += weight
+    counts = [tabled.module.object_count(n, n, 10**9) for n in range(size + 1)]
+    assert counts == brute.counts(size)
+    for sampler in tabled, Tabled(spec, changes=SCANNING):
+        drawn = [sampler.draw(rng, size) for _ in range(12 * len(law) + 100)]
+        if len(law) > 1:
+            assert_law(drawn, law)
+        assert set(drawn) <= set(law)
