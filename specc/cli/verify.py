@@ -18,7 +18,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from specc import api
 from specc.cli.options import add_directive_flags, options_of
 from specc.cli.project import project_around
 from specc.cli.terminal import GREEN, RED, YELLOW, painted, say, show_warning
@@ -26,8 +25,7 @@ from specc.codegen.origin import Origin
 from specc.errors import SpecError, printable
 from specc.model.script import seed_from, whole_number, write_lines
 from specc.syntax.source import source_of
-from specc.verify.findings import Finding, Verdict, finding
-from specc.version import __version__
+from specc.verify.findings import Finding, Verdict
 
 COLOURS = {Verdict.PASSED: GREEN, Verdict.FAILED: RED, Verdict.SKIPPED: YELLOW}
 SUBJECT_WIDTH = 26
@@ -80,21 +78,15 @@ def lines_of(found: Finding) -> Iterator[str]:
 
 
 def findings_for(flags: Namespace) -> Iterator[Finding]:
-    from specc.verify.audit import findings
-    from specc.verify.code import check_code
+    from specc.verify.audit import Audit
 
-    options = options_of(flags)
+    options, audit = options_of(flags), Audit(flags.seed, flags.at, flags.effort)
     if flags.spec.suffix.lower() != ".py":
-        source = api.compile(flags.spec, **options)
-    else:
-        source = source_of(flags.spec).text
-        origin = origin_of(flags.spec, source, options)
-        fresh = compiled_again(flags.spec, origin)
-        found = finding("code", partial(check_code, source, origin, fresh))
-        yield found
-        if found.verdict is Verdict.FAILED:  # Altered code is not run.
-            return
-    yield from findings(source, flags.seed, flags.at, flags.effort)
+        return audit.of_specification(flags.spec, options)
+    source = source_of(flags.spec).text
+    origin = origin_of(flags.spec, source, options)
+    spec = specification_for(flags.spec, origin)
+    return audit.of_module(source, origin, spec, options_in(origin))
 
 
 def origin_of(path: Path, source: str, options: dict[str, Any]) -> Origin:
@@ -105,16 +97,16 @@ def origin_of(path: Path, source: str, options: dict[str, Any]) -> Origin:
             cause, remedy="give a specification, or a module with its header"
         )
     if options:
-        cause = (
-            f"--{next(iter(options))} cannot change a module that is already compiled"
-        )
+        name = next(iter(options))
+        flag = {"format": "from", "tokens": "token"}.get(name, name)
+        cause = f"--{flag} cannot change a module that is already compiled"
         raise SpecError(cause, remedy="leave it out, or verify the specification")
     return origin
 
 
-def compiled_again(path: Path, origin: Origin) -> str | None:
-    """From the specification in the header, if it is beside the module or listed in its
-    project, and has not changed since."""
+def specification_for(path: Path, origin: Origin) -> Path | None:
+    """The file that the header names, if it is beside the module or listed in its project
+    and has not changed since."""
     specs = [path.parent / Path(origin.name).name]
     with suppress(SpecError):
         project = project_around(path.parent)
@@ -122,8 +114,7 @@ def compiled_again(path: Path, origin: Origin) -> str | None:
     namesakes = [spec for spec in specs if spec.name == origin.name and spec.is_file()]
     for spec in namesakes:
         if Origin.of(source_of(spec), {}).digest == origin.digest:
-            same_specc = origin.version == __version__
-            return api.compile(spec, **options_in(origin)) if same_specc else None
+            return spec
     if namesakes:
         show_warning(f"{path} is stale, since {namesakes[0]} has changed")
     return None

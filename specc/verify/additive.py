@@ -5,21 +5,24 @@ from __future__ import annotations
 from bisect import bisect
 from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
-from functools import cache
-from math import inf, log, sqrt
+from functools import cache, partial
+from math import inf, sqrt
 from typing import Any
 
 from specc.errors import SpecError
-from specc.model.grammar import Grammar
-from specc.model.series import Number
+from specc.ir import nodes as ir
+from specc.ir.lower import grammar_of
+from specc.ir.weights import Weights
+from specc.model.series import Monomial, Number, Series, Times
 from specc.model.tables import Tables
-from specc.verify.exact import DIGITS, Exact, Feature, Window, logarithm
+from specc.verify.exact import DIGITS, Exact, Tilt, Window
 
 TABLE_WORK = 1_500_000  # products for one table, which take a fraction of a second
 UTMOST_WORK = 10**8  # the same, for a size that was asked for
 TRIAL_TOP = 256  # Tables this long show how the work grows.
 LEAST_TOP = 24  # Tables go this far, however long they take.
-LADDER = (10, 30, 100, 400, 1000)
+AIMS = (10, 30, 100, 400, 1000)  # sizes for means, each tried if the last was quick
+OVERHEAD = 8  # products that take as long as a series' step does without any
 
 
 class Precise(Tables):
@@ -42,7 +45,7 @@ class Precise(Tables):
                 if self.work > work and self.degree >= LEAST_TOP:
                     break
                 self.fill(self.degree + 1)
-                self.work += 8 * len(self.order)
+                self.work += OVERHEAD * len(self.order)
         return series.c
 
     def reach(self, work: float) -> float:
@@ -57,30 +60,60 @@ class Precise(Tables):
         return TRIAL_TOP * 2 * work / (b + sqrt(b * b + 4 * a * work))
 
 
+class ScaledAt(Series):
+    """The child, with its coefficient of one size multiplied by a factor."""
+
+    def __init__(self, child: Series, factor: Number, size: int) -> None:
+        super().__init__(child)
+        self.factor, self.size = factor, size
+
+    def coefficient(self, n: int, tables: Tables) -> Number:
+        return self.children[0].c[n] * (self.factor if n == self.size else 1)
+
+
+def scaled(series: Callable[[Tables], Series], tilt: Any, tables: Tables) -> Series:
+    factor, size = tables.weight(tilt.factor), tilt.feature.size
+    if size is None:
+        return Times(Monomial(weight=factor), series(tables))
+    return ScaledAt(series(tables), factor, size)
+
+
 class Additive(Exact):
     def __init__(
-        self, build: Callable[[], Grammar], sizes: Any, asked: int | None, effort: float
+        self, system: ir.System, weights: Weights, asked: int | None, effort: float
     ) -> None:
-        """The tables go towards the size that was `asked` for. `sizes` are the module's."""
-        super().__init__(build)
-        self.tables = cache(lambda *tilt: Precise(self.tilted(*tilt), Decimal))
+        """The tables go towards the size that was `asked` for."""
+        super().__init__(system, weights)
+        self.tables = cache(self.tilted)
+        tables = self.tables(None)
         # Where objects hold copies of their parts, tilted tables cost more.
-        copies = self.grammar.symmetric and not self.grammar.labelled
+        copies = tables.grammar.symmetric and not system.settings.labelled
         work = 2 * UTMOST_WORK if asked else effort * TABLE_WORK / (3 if copies else 1)
-        tables = self.tables(Feature(0), 0.0)
         if asked and asked > TRIAL_TOP and asked > (reach := tables.reach(UTMOST_WORK)):
             cause = (
                 f"exact means for this class are within reach up to size {int(reach)}"
             )
             raise SpecError(cause, remedy="give --at a smaller size, or leave it out")
-        aim = min(max(asked or LADDER[-1], 200), sizes.limit)
+        aim = int(min(max(asked or AIMS[-1], 2 * AIMS[2]), system.horizon))
         totals = counts = tables.totals(aim, work)
         self.top = tables.degree
-        self.whole = self.top < sizes.limit and sizes.above(self.top + 1) is None
-        if self.grammar.weighted:
-            counts = Precise(self.unweighted(), Decimal).totals(self.top)
+        self.whole = system.sizes[system.root].most <= self.top < system.horizon
+        if not weights.uniform:
+            counts = Precise(grammar_of(system), Decimal).totals(self.top)
         self.counts = {n: Decimal(count) for n, count in enumerate(counts) if count > 0}
         self.totals = {n: Decimal(totals[n]) for n in self.counts}
+
+    def tilted(self, tilt: Tilt | None) -> Precise:
+        nodes: dict[ir.Expr, Any] = {}
+        grammar = grammar_of(self.system, self.weights, nodes)
+        if tilt:
+            grammar.weighted, what = True, tilt.feature.what
+            for node in set(nodes.values()):
+                if node.key == what:
+                    node.weight = DIGITS.multiply(Decimal(node.weight), tilt.factor)
+            if not isinstance(what, str):
+                nodes[what].series = partial(scaled, nodes[what].series, tilt)
+        return Precise(grammar, Decimal)
 
     def windows(self, top: int | None) -> list[Window]:
         sizes = list(self.counts)
@@ -88,22 +121,8 @@ class Additive(Exact):
             return []
         if top is None:  # The largest objects of a finite class are few, and alike.
             top = (sizes[0] + sizes[-1] + 1) // 2 if self.whole else self.top
-        aims = [aim for aim in LADDER if aim < top] + [top]
+        aims = [aim for aim in AIMS if aim < top] + [top]
         return sorted({Window(sizes[max(bisect(sizes, aim) - 1, 0)]) for aim in aims})
 
-    def total(self, window: Window, feature: Feature, t: float) -> Decimal:
-        return Decimal(self.tables(feature, t).totals(window.size)[window.size])
-
-    def polynomials_at(self, x: float) -> dict[str, float]:
-        tables, found = self.tables(Feature(0), 0.0), {}
-        with localcontext(DIGITS):
-            for name, node in tables.grammar.rules.items():
-                series = tables.of(node)
-                whole = self.whole and node is tables.grammar.start
-                if whole or series.least <= series.most <= self.top:
-                    terms = (c * Decimal(x) ** n for n, c in enumerate(series.c))
-                    found[name] = logarithm(sum(terms, Decimal(0)))
-        return found
-
-    def log_power(self, size: int, x: float) -> float:
-        return size * log(x)
+    def total(self, window: Window, tilt: Tilt | None) -> Decimal:
+        return Decimal(self.tables(tilt).totals(window.size)[window.size])

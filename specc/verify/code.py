@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Iterator
-from functools import cache
-from importlib.resources import files
-from pkgutil import iter_modules
 
-import specc.model
-from specc import api
 from specc.codegen.origin import Origin
-from specc.legacy.splice import names_bound
-from specc.verify.findings import Fault, Untestable
-from specc.version import __version__
+from specc.errors import Source
+from specc.verify.findings import Fault
 
-BUILDERS = ("build_grammar", "build_sampler")
+QUOTE = re.compile(r"(?:^# >.*\n)+", re.MULTILINE)
+
+
+def specification_in(module: str, origin: Origin) -> str | None:
+    """The first text that the module quotes, if it has the digest in the header."""
+    quote = QUOTE.search(module)
+    text = re.sub("^# > ?", "", quote[0], flags=re.MULTILINE) if quote else ""
+    return text if Origin.of(Source(text), {}).digest == origin.digest else None
 
 
 def statements(source: str) -> list[ast.stmt]:
@@ -36,50 +38,26 @@ def apart(statement: ast.stmt) -> Iterator[ast.stmt]:
         yield statement
 
 
-@cache
-def runtime_files() -> dict[str, list[ast.stmt]]:
-    """The statements of each file of this specc's runtime, by its module's name."""
-    folder = files(specc.model)
-    return {
-        f"specc.model.{name}": statements((folder / f"{name}.py").read_text("utf-8"))
-        for _, name, _ in iter_modules(specc.model.__path__)
-    }
-
-
-@cache
-def common_code() -> set[str]:
-    """All that does not depend on the specification: the runtime, and the template."""
-    template = statements(api.compile("S = Z"))
-    everything = [template, *runtime_files().values()]
-    return {ast.dump(statement) for found in everything for statement in found}
-
-
-def without_own_code(found: list[ast.stmt]) -> list[ast.stmt]:
-    """A module's own code is its constants, which come first, and then its builders."""
-    first = next((i for i, s in enumerate(found) if name_of(s) in BUILDERS), 0)
-    head = [s for s in found[:first] if not isinstance(s, ast.Assign | ast.AnnAssign)]
-    return head + [s for s in found[first:] if name_of(s) not in BUILDERS]
-
-
 def name_of(statement: ast.stmt) -> str:
-    return next(iter(names_bound(statement)), "a statement")
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+        return statement.name
+    names = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
+    return next((n.id for n in names if isinstance(n.ctx, ast.Store)), "a statement")
 
 
-def check_code(source: str, origin: Origin, fresh: str | None) -> str:
-    """`fresh` is the module compiled again, if its specification is at hand."""
-    found = statements(source)
-    if origin.version != __version__:
-        raise Untestable(f"made by specc {origin.version}, and this is {__version__}")
-    if fresh is None:
-        known, reference = common_code(), f"specc {__version__}'s runtime"
-        found = without_own_code(found)
-    else:
-        known = set(map(ast.dump, statements(fresh)))
-        reference = f"what {origin.name} gives"
-    altered = [s for s in found if ast.dump(s) not in known]
-    if altered:
-        places = ", ".join(f"{name_of(s)} (line {s.lineno})" for s in altered[:3])
-        places += ", ..." * bool(altered[3:])
-        cause = "it was edited, or made by another build of specc"
-        raise Fault(f"differs from {reference} in {places}\n{cause}")
-    return f"the same as {reference}"
+def check_code(source: str, fresh: str, specification: str) -> str:
+    """`fresh` is the module compiled again, from the specification so named."""
+    found, expected = statements(source), statements(fresh)
+    ours, theirs = list(map(ast.dump, expected)), list(map(ast.dump, found))
+    if sorted(theirs) == sorted(ours):
+        return f"the same as what {specification} gives"
+    known, present = set(ours), set(theirs)
+    altered = [s for s, dump in zip(found, theirs) if dump not in known]
+    missing = [s for s, dump in zip(expected, ours) if dump not in present]
+    places = [f"{name_of(s)} (line {s.lineno})" for s in altered]
+    places = places or [f"{name_of(s)} (missing)" for s in missing]
+    listed = (
+        ", ".join(places[:3]) + ", ..." * bool(places[3:]) or "a repeated statement"
+    )
+    cause = "it was edited, or made by another build of specc"
+    raise Fault(f"differs from what {specification} gives in {listed}\n{cause}")

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
-from specc.model.terms import NoTermError
-
 
 class Verdict(Enum):
     PASSED = "ok"
@@ -33,7 +31,7 @@ def finding(subject: str, check: Callable[[], str]) -> Finding:
     """Run a check, which returns what it saw if all is well."""
     try:
         return Finding(Verdict.PASSED, subject, check())
-    except (Untestable, NoTermError) as reason:
+    except Untestable as reason:
         return Finding(Verdict.SKIPPED, subject, str(reason))
     except Fault as fault:
         return Finding(Verdict.FAILED, subject, str(fault))

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import exp, fsum, inf, log
 from types import ModuleType
+from typing import Any
 
-from specc.model.sample import Sample
-from specc.verify.effort import WORK, Effort, cost_of
+from specc.verify.draws import WORK, Effort, Sampler, cost_of
 from specc.verify.exact import Exact, Window
 from specc.verify.findings import Fault, Untestable
-from specc.verify.paths import Path
 from specc.verify.statistics import FEWEST, Pearson, cells_of
 
 FEWEST_DRAWS, MOST_DRAWS = 200, 4000
-WARM_UP = 30
+WARM_UP = 30  # draws that fill the caches, before any is counted
+LISTING = 500  # draws that show which objects there are
 FEW, MANY = 70, 600  # objects of one size: what is aimed at, and the most that can do
 SLACKS = (0, 0.5, 1, 1.5, 2, 3, 5)
 
@@ -40,12 +40,19 @@ def small_window(exact: Exact) -> Window:
     return Window(size)
 
 
-def add_objects(test: Pearson, exact: Exact, drawn: Counter[Sample]) -> None:
+def tallied(exact: Exact, drawn: Iterable[Any]) -> dict[Any, list[Any]]:
+    """The samples, by the object that each is."""
+    found = defaultdict(list)
+    for sample in drawn:
+        found[exact.identity(sample)].append(sample)
+    return found
+
+
+def add_objects(test: Pearson, exact: Exact, drawn: Iterable[Any]) -> None:
     """A table for each size: its objects against their weights."""
     by_size: dict[int, list[tuple[int, float]]] = defaultdict(list)
-    for sample, seen in drawn.items():
-        exact.parts_of(sample)
-        by_size[sample.size].append((seen, exact.chance(sample)))
+    for same in tallied(exact, drawn).values():
+        by_size[same[0].size].append((len(same), exact.chance(same[0])))
     for table in by_size.values():
         test.add(cells_of(table))
 
@@ -58,54 +65,53 @@ def add_sizes(test: Pearson, odds: Mapping[int, float], drawn: Counter[int]) -> 
     test.add(cells, max(FEWEST, draws / 40))
 
 
-def check_objects(path: Path, exact: Exact, effort: Effort) -> str:
+def check_objects(sampler: Sampler, exact: Exact, effort: Effort) -> str:
     """Most draws ask for one size, and the rest for a window that ends there."""
     one, rng = small_window(exact), effort.rng
     wide = Window(one.size - one.size // 4, one.size // 4)
     count = round(exp(exact.log_count(one.size)))
-    cost = path.cost(one, rng, WARM_UP)
+    cost = sampler.cost(one, rng, WARM_UP)
     # Each object should get a cell of its own.
     needed = min(1.5 * FEWEST * count, 20 * WORK / cost)
     draws = effort.draws(cost, max(needed, FEWEST_DRAWS), MOST_DRAWS)
-    test, spread = Pearson(), list(path.samples(draws // 4, wide, rng))
+    test, spread = Pearson(), list(sampler.samples(draws // 4, wide, rng))
     if exact.multiplicative:
         odds = {n: float(w) for n, w in exact.totals.items() if wide.lo <= n <= wide.hi}
         add_sizes(test, odds, Counter(sample.size for sample in spread))
-    drawn = Counter([*spread, *path.samples(draws - len(spread), one, rng)])
+    drawn = [*spread, *sampler.samples(draws - len(spread), one, rng)]
     add_objects(test, exact, drawn)
     heading = f"{draws:,} draws, up to {one} ({count} object{'s' * (count > 1)})"
     return test.conclusion(heading) if count > 1 or test.freedom else heading
 
 
-def check_slack(path: Path, exact: Exact, effort: Effort) -> str:
+def check_slack(
+    sampler: Sampler, exact: Exact, frequencies: Mapping[str, Fraction], effort: Effort
+) -> str:
     """The objects that fit must keep their odds. Draws without slack list them."""
-    window, targets = small_window(exact), path.module.SAMPLER.method.targets
-    rng = effort.rng
-    aims = {
-        key: Fraction(*share) * window.size
-        for key, share in targets.frequencies.items()
-    }
+    window, rng = small_window(exact), effort.rng
 
-    def strays(sample: Sample) -> float:
-        gaps = (abs(sample.counts[key] - aim) for key, aim in aims.items())
+    def strays(same: list[Any]) -> float:
+        counts = exact.anatomy.counts_of(exact.anatomy.parts_of(same[0]))
+        gaps = (abs(counts[key] - f * window.size) for key, f in frequencies.items())
         return float(max(gaps)) - 1e-9
 
-    listed = {s: exact.chance(s) for s in dict.fromkeys(path.samples(500, window, rng))}
+    listed = tallied(exact, sampler.samples(LISTING, window, rng))
     for slack in SLACKS:
-        odds = {sample: p for sample, p in listed.items() if strays(sample) <= slack}
+        fitting = {key: same for key, same in listed.items() if strays(same) <= slack}
+        odds = {key: exact.chance(same[0]) for key, same in fitting.items()}
         if len(odds) > 2 and fsum(odds.values()) > 0.05:
             break
     else:
         raise Untestable(f"too few objects of {window} are near the frequencies")
     draws = effort.draws(
-        path.cost(window, rng, WARM_UP, slack), FEWEST_DRAWS, MOST_DRAWS
+        sampler.cost(window, rng, WARM_UP, slack), FEWEST_DRAWS, MOST_DRAWS
     )
-    drawn = Counter(path.samples(draws, window, rng, slack))
-    if max(map(strays, drawn)) > slack:
+    drawn = tallied(exact, sampler.samples(draws, window, rng, slack))
+    if max(map(strays, drawn.values())) > slack:
         raise Fault(f"a count is further than {slack} from its target")
-    scale = sum(map(drawn.__getitem__, odds)) / fsum(odds.values())
+    scale = sum(len(drawn[key]) for key in odds) / fsum(odds.values())
     test = Pearson()
-    test.add((drawn[sample], scale * p) for sample, p in odds.items())
+    test.add((len(drawn[key]), scale * p) for key, p in odds.items())
     return test.conclusion(f"{draws:,} draws of {window}, slack {slack}")
 
 
@@ -130,13 +136,13 @@ def check_boltzmann(module: ModuleType, exact: Exact, x: float, effort: Effort) 
         cost = max(cost, 3 * module.SIZE if x == module.X else 0)
     draws = effort.draws(cost, FEWEST_DRAWS, MOST_DRAWS)
     sizes: Counter[int] = Counter()
-    objects: Counter[Sample] = Counter()
+    objects = []
     for _ in range(draws):
         sample = module.boltzmann(x, rng=rng)
         if sample.size <= exact.top:
             sizes[sample.size] += 1
         if sample.size <= small:
-            objects[Sample(exact.grammar, sample.size, sample.value)] += 1
+            objects.append(sample)
     test = Pearson()
     add_sizes(test, law, sizes)
     add_objects(test, exact, objects)

@@ -42,7 +42,7 @@ def test_birthday_draws(spec, size, tolerance):
     options = {"size": size, "tolerance": tolerance, "method": "birthday"}
     draws = specc.analyze(spec, **options).draws
     method, request = method_and_request(spec, **options)
-    runs = [Run(Random(seed)) for seed in range(200)]
+    runs = [Run(Random(seed)) for seed in range(800)]
     for run in runs:
         method.draw(run, request)
     assert_mean([run.work for run in runs], draws["birthday"])
@@ -55,11 +55,11 @@ def test_naive_draws(spec, size, tolerance):
     method, request = method_and_request(spec, **options)
     notes, measured = [], []
     method.parts = [Counting(part, request, notes) for part in method.parts]
-    for seed in range(150):
+    for seed in range(800):
         notes.clear()
         method.draw(Run(Random(seed)), request)
         measured.append(len(notes))
-    assert_mean(measured, specc.analyze(spec, **options).draws["naive"])
+    assert_mean(measured, specc.analyze(spec, **options).draws["naive"], within=0.2)
 
 
 def test_the_birthday_problem_of_boys_and_girls():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 import sympy
-from laws import assert_law, assert_mean
+from laws import assert_law
 
 import specc
 
@@ -35,9 +35,10 @@ def test_the_number_of_factors_at_an_exact_size():
 
 
 def test_exact_sizes_with_many_divisors():
-    values = [sample.value for sample in load(PAIRS).samples(40, 10**150, 0, seed=1)]
+    values = [sample.value for sample in load(PAIRS).samples(100, 10**150, 0, seed=1)]
     assert all(a * b == 10**150 for a, b in values)
-    assert_mean((sympy.multiplicity(5, a) for a, _ in values), 75)
+    thirds = [sympy.multiplicity(5, a) // 51 for a, _ in values]
+    assert_law(thirds, {0: 51, 1: 51, 2: 49})
     factored = load("N = Set(Primes)").sample(6**30 * 1009, 0)
     assert sorted(factored.value) == [2] * 30 + [3] * 30 + [1009]
 

@@ -67,7 +67,7 @@ def test_condensation_without_a_balanced_class():
         specc.count(spec, 1500)[-1],
         specc.count("P = S*S\n" + spec, 1500)[-1],
     )
-    lengths = [len(s.value) for s in load(spec).samples(60, 1500, seed=1)]
+    lengths = [len(s.value) for s in load(spec).samples(400, 1500, seed=1)]
     assert_mean(lengths, pairs / whole - 1)
     assert load(spec).sample(100_000, seed=1).size == 100_000
 

@@ -95,5 +95,7 @@ def test_an_inner_product_with_a_part_that_starts_late(part, size):
     spec = f'S = Hadamard({part}, Seq(Z)) * Seq("x")'
     whole = specc.count(spec, size)[size]
     plain = specc.count(spec.replace('"q"', "Atom(500)"), size)[size]
-    drawn = load(spec, size=size).samples(150, seed=1)
+    drawn = load(spec, size=size).samples(
+        30 * whole // min(plain, whole - plain), seed=1
+    )
     assert_law([sample.counts["q"] for sample in drawn], {0: plain, 1: whole - plain})
