@@ -12,8 +12,9 @@ import jinja2
 from black.mode import TargetVersion
 
 from specc.codegen.literals import literal, quoted, rows
-from specc.codegen.origin import Origin
+from specc.codegen.origin import Origin, quotation
 from specc.codegen.splice import splice
+from specc.plan.names import codes_of
 from specc.plan.plan import Plan, Section
 
 IMPORTS, HELPERS = "# The imports go here.\n", "# The helpers go here.\n"
@@ -35,7 +36,9 @@ def environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    found.filters.update(literal=literal, quoted=quoted, rows=rows, code=code_of)
+    found.filters.update(
+        literal=literal, quoted=quoted, rows=rows, code=code_of, tuple=tuple
+    )
     return found
 
 
@@ -46,7 +49,12 @@ def code_of(parts: Iterable[Section]) -> str:
 
 def emit(plan: Plan, origin: Origin) -> str:
     template = environment().get_template("module.py.j2")
-    return finished(template.render(plan=plan, origin=origin))
+    specification, codes = quotation(plan.system.source.text), codes_of(plan.layout)
+    return finished(
+        template.render(
+            plan=plan, origin=origin, specification=specification, codes=codes
+        )
+    )
 
 
 def finished(draft: str) -> str:

@@ -18,7 +18,8 @@ def module_from(source: str) -> ModuleType:
         packed = zlib.compress(source.encode(), 1)
 
         def reduce(sample: Any) -> tuple[Any, ...]:
-            return revive, (packed, *sample.__getstate__()[1:])
+            state = sample.__getstate__()
+            return revive, (packed, *([state] if isinstance(state, str) else state[1:]))
 
         module.Sample.__reduce__ = reduce
         sys.modules.setdefault(name, module)
@@ -29,5 +30,6 @@ def revive(packed: bytes, *state: Any) -> Any:
     """Stored pickles name this function, so it stays where it is."""
     module = module_from(zlib.decompress(packed).decode())
     sample = module.Sample.__new__(module.Sample)
-    sample.__setstate__((module.GRAMMAR, *state))
+    # A module of 0.1.0 has a size and a flat value, where later ones have a line of JSON.
+    sample.__setstate__((module.GRAMMAR, *state) if state[1:] else state[0])
     return sample

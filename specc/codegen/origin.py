@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 import shlex
+from ast import literal_eval
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import PurePath
@@ -12,7 +14,7 @@ from typing import Any
 
 from specc.errors import Source, printable
 from specc.ir.settings import EXAMPLES, SHARES, SWITCHES, known_name
-from specc.model.walks import scalar_json
+from specc.runtime.views import decimal_text
 from specc.syntax.readers import READING, patterns_of
 from specc.version import __version__
 
@@ -22,6 +24,9 @@ HEADER = re.compile(
     r"(?:# Specification: +sha256 (?P<digest>\w+)\n)?"
 )
 CODING = re.compile(r"coding(?=[:=])")
+
+QUOTATION = re.compile(r"^# The specification:\n((?:# >.*\n)+)", re.MULTILINE)
+LONG_QUOTATION = 60  # lines, past which it is fenced like a table
 
 
 @dataclass(frozen=True)
@@ -51,9 +56,31 @@ class Origin:
         return Origin(**found.groupdict("")) if found else None
 
 
+def quotation(text: str) -> str:
+    """A specification as comments. A line that they cannot hold goes in as a literal."""
+
+    def comment(line: str) -> str:
+        plain = line.replace("\t", " ").isprintable() and line == line.rstrip()
+        return f"# > {line}".rstrip() if plain else f"# >> {line!a}"
+
+    lines = ["# The specification:", *map(comment, text.strip().split("\n"))]
+    fenced = ["# fmt: off", *lines, "# fmt: on"]
+    return "\n".join(fenced if len(lines) > LONG_QUOTATION else lines)
+
+
+def specification_in(module: str) -> str | None:
+    """The text that a module quotes, exactly; None if it has none that can be read."""
+    found = QUOTATION.search(module)
+    lines = found[1].split("\n")[:-1] if found else []
+    with suppress(SyntaxError, ValueError, TypeError):
+        parts = [literal_eval(s[5:]) if s[3:4] == ">" else s[4:] for s in lines]
+        return "\n".join(parts) or None
+    return None
+
+
 def flags(options: Mapping[str, Any]) -> Iterator[str]:
     def text(value: Any) -> str:
-        return scalar_json(value) if isinstance(value, int) else str(value)
+        return decimal_text(value) if isinstance(value, int) else str(value)
 
     if options.get("format"):
         yield from ("--from", options["format"])

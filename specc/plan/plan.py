@@ -47,3 +47,5 @@ class Plan:
     methods: tuple[Method, ...]
     formulas: tuple[Section, ...]
     samplers: tuple[Section, ...]
+    views: tuple[Section, ...]
+    singularity_form: str = ""  # exact, where it has such a form

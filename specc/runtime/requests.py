@@ -7,10 +7,13 @@ from decimal import Decimal
 from fractions import Fraction
 from math import ceil, floor, inf
 from operator import index
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsIndex, Union
 
 # (bits, start, period): the n whose bit is set. From `start` on, they repeat.
 Sizes = tuple[int, int, int]
+
+Size = Union[float, SupportsIndex, range]
+Slack = Union[float, tuple[float, float], None]
 
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 

@@ -1,0 +1,24 @@
+"""All of a module that is no sampler: the views of an object's choices, and its interface."""
+
+from specc.ir import nodes as ir
+from specc.plan.layout import Layout
+from specc.plan.plan import Section
+from specc.plan.tokens import tokens_of
+from specc.plan.views.forms import Forms
+from specc.plan.views.interface import interface_of
+from specc.plan.views.passes import counts_of, identity_of, value_of, writing_of
+from specc.plan.views.shapes import shapes_of
+
+
+def views_of(system: ir.System, layout: Layout) -> tuple[Section, ...]:
+    forms = Forms(system, layout)
+    found = [
+        tokens_of(system, layout) if system.lexicon else None,
+        value_of(forms),
+        writing_of(forms),
+        counts_of(forms),
+        identity_of(forms),
+        shapes := shapes_of(forms),
+        interface_of(forms, shapes.packed),
+    ]
+    return tuple(section for section in found if section is not None)

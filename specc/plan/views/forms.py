@@ -1,0 +1,201 @@
+"""What each code stands for: its value, down to the holes that later codes fill."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any, NamedTuple, assert_never
+
+from specc.ir import nodes as ir
+from specc.ir.settings import Universe
+from specc.plan.layout import Layout
+from specc.plan.names import FEW_CODES, codes_of
+
+
+class Part(Enum):
+    CONSTANT = auto()  # a tag, or epsilon
+    ATOM = auto()
+    LEAF = auto()  # an atom with a label or a drawn text
+    TUPLE = auto()
+    HOLE = auto()
+    NUMBER = auto()  # a multiplicative atom
+    POSITION = auto()
+    LIST = auto()
+    TEXT = auto()
+
+
+SLOTS = Part.HOLE, Part.NUMBER, Part.POSITION, Part.LIST, Part.TEXT
+
+
+class Form(NamedTuple):
+    """`key` is the entry of `counts` that it adds to."""
+
+    part: Part
+    what: Any = None
+    key: str | None = None
+    inside: tuple[Form, ...] = ()
+    size: int = 0
+
+    def walk(self) -> Iterator[Form]:
+        yield self
+        for form in self.inside:
+            yield from form.walk()
+
+    def outline(self) -> list[Form]:
+        """Its leaves and slots, left to right."""
+        return [f for f in self.walk() if f.part in SLOTS or f.part is Part.LEAF]
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What a class has, for templates to leave out the code for all else."""
+
+    end: str  # Python for the code that ends a list
+    labelled: bool
+    multiplicative: bool
+    tokens: bool
+    leaves: bool
+    lists: bool
+    texts: bool
+    points: bool
+    numbers: bool  # whether choices hold any
+    symmetric: bool
+    powersets: bool
+    hadamard: bool
+    folded: bool  # whether the views go by kinds of codes
+    runs: bool  # whether they take some stretches of choices at once
+
+
+class Forms:
+    """Codes with one form are of one kind, and the first of them stands for the rest."""
+
+    def __init__(self, system: ir.System, layout: Layout) -> None:
+        self.system, self.layout = system, layout
+        self.spelled = codes_of(layout).spelled
+        self.labelled = system.settings.universe is Universe.LABELLED
+        self.exprs = [expr for expr in system.exprs if expr not in layout.in_text]
+        self.held: set[ir.Expr] = set()  # what fills a hole somewhere
+        self.of_code = {code: self.form(e, True) for e, code in layout.codes.items()}
+        self.sources = {code: expr.span for expr, code in layout.codes.items()}
+
+        by_form: dict[Form, list[str]] = {}
+        for code, form in self.of_code.items():
+            by_form.setdefault(form, []).append(code)
+        folded = len(self.of_code) > max(FEW_CODES, 2 * len(by_form))
+        folded &= not self.labelled  # Their keys need the leaves among the codes.
+        groups = by_form.values() if folded else [[code] for code in self.of_code]
+        self.groups = {codes[0]: "".join(codes) for codes in groups}
+        self.kinds = {code: self.of_code[code] for code in self.groups}
+
+        outlines = [form.outline() for form in self.kinds.values()]
+        # Whether a code's leaf is always the next one when that code comes.
+        self.leaves_lead = all(f.part in SLOTS for o in outlines for f in o[1:])
+        self.flat = self.flat_kinds()
+        self.traits = self.traits_of({f.part for o in outlines for f in o}, folded)
+
+    def form(self, expr: ir.Expr, own: bool = False) -> Form:
+        if not own and (expr in self.layout.codes or isinstance(expr, ir.Union)):
+            self.held.add(expr)
+            return Form(Part.HOLE)
+        key = self.system.key(expr)
+        match expr:
+            case ir.Ref():
+                return self.form(expr.children[0])
+            case ir.Atom(text=None):
+                return Form(Part.CONSTANT)
+            case ir.Atom(drawn=True):
+                return Form(Part.LEAF, None, key, size=1)
+            case ir.Atom() if self.labelled and expr.size:
+                text = None if expr.text == "Z" else expr.text
+                return Form(Part.LEAF, text, key, size=1)
+            case ir.Atom():
+                return Form(Part.ATOM, expr.text, key, size=expr.size)
+            case ir.Alternative():
+                return self.tuple_of(expr, Form(Part.CONSTANT, expr.tag, key))
+            case ir.Product() | ir.Hadamard():
+                return self.tuple_of(expr, what=isinstance(expr, ir.Hadamard))
+            case ir.Point():
+                return self.tuple_of(expr, Form(Part.POSITION))
+            case ir.Collection():
+                return Form(Part.LIST, expr.kind)
+            case ir.Balanced():
+                return Form(
+                    Part.LIST, ir.Kind.CYCLE if expr.cyclic else ir.Kind.SEQUENCE
+                )
+            case ir.Text():
+                return Form(Part.TEXT, ir.Kind.SEQUENCE)
+            case ir.Numbers():
+                return Form(Part.NUMBER)
+            case ir.Union():
+                raise AssertionError("a union has no code of its own")
+            case _:
+                assert_never(expr)
+
+    def tuple_of(self, expr: ir.Expr, *head: Form, what: bool = False) -> Form:
+        """`what` is true of a Hadamard product."""
+        return Form(Part.TUPLE, what, inside=(*head, *map(self.form, expr.children)))
+
+    def flat_kinds(self) -> dict[str, Form]:
+        """Those that have no slot and only occur in lists, where they come in runs."""
+        starts = [self.system.root, *self.held]
+        cases = (e.children if isinstance(e, ir.Union) else [e] for e in starts)
+        held = {self.layout.codes.get(case) for each in cases for case in each}
+        held.update(self.layout.codes.get(e) for e in self.start_cases())
+        bare = self.leaves_lead and self.labelled
+
+        def is_flat(form: Form) -> bool:
+            return not form.outline() or bare and form[:2] == (Part.LEAF, None)
+
+        return {
+            code: form
+            for code, form in self.kinds.items()
+            if is_flat(form) and held.isdisjoint(self.groups[code])
+        }
+
+    def start_cases(self) -> list[ir.Expr]:
+        start = ir.target(self.system.root)
+        return start.children if isinstance(start, ir.Union) else [start]
+
+    def traits_of(self, parts: set[Part], folded: bool) -> Traits:
+        forms = [form for kind in self.kinds.values() for form in kind.walk()]
+        orders = {form.what for form in forms if form.part is Part.LIST}
+        numbers = bool(parts & {Part.NUMBER, Part.POSITION})
+        return Traits(
+            end=self.spelled(self.layout.end),
+            labelled=self.labelled,
+            multiplicative=self.system.settings.universe is Universe.MULTIPLICATIVE,
+            tokens=self.system.lexicon is not None,
+            leaves=self.labelled or self.system.lexicon is not None,
+            lists=bool(parts & {Part.LIST, Part.TEXT}),
+            texts=Part.TEXT in parts,
+            points=Part.POSITION in parts,
+            numbers=numbers,
+            symmetric=bool(orders - {ir.Kind.SEQUENCE}),
+            powersets=ir.Kind.POWERSET in orders and not self.labelled,
+            hadamard=any(form[:2] == (Part.TUPLE, True) for form in forms),
+            folded=folded,
+            runs=numbers or Part.TEXT in parts or bool(self.flat),
+        )
+
+    def run_pattern(self) -> str:
+        """Matches a run: flat codes side by side, a number, or the letters of a text."""
+        layout = self.layout
+        labels = [code for code, form in self.flat.items() if form.outline()]
+        constants = [code for code in self.flat if code not in labels]
+        runs = [f"[{one_of(codes)}]+" for codes in (constants, labels) if codes]
+        if self.traits.numbers:
+            runs.append(f"[{one_of([*layout.digits])}]+{re.escape(layout.end)}")
+        if self.traits.texts:
+            runs.append(f"[^{one_of([*self.kinds, layout.end, *layout.digits])}]+")
+        return "|".join(runs)
+
+
+def one_of(codes: list[str]) -> str:
+    """The inside of a class of characters, in a regular expression."""
+    points = set(map(ord, codes))
+    firsts = sorted(point for point in points if point - 1 not in points)
+    lasts = sorted(point for point in points if point + 1 not in points)
+    ends = ([chr(a), chr(b)][: 1 + (a < b)] for a, b in zip(firsts, lasts))
+    return "".join("-".join(map(re.escape, pair)) for pair in ends)

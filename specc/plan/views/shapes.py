@@ -1,0 +1,109 @@
+"""The shapes of values, which `fold` and `from_json` follow from the top down."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+from math import inf
+from typing import Any, assert_never
+
+from specc.ir import nodes as ir
+from specc.plan.plan import Section
+from specc.plan.views.forms import Forms, Traits
+
+MOST_SHAPES = 2000  # More are kept as text, since each takes 20 µs to import.
+
+Shape = tuple[str, str, Any, list[int]]
+
+
+@dataclass(frozen=True)
+class Shapes(Section):
+    """The template says what a row holds. The first is the start's."""
+
+    template = "views/shapes.py.j2"
+    traits: Traits
+    rows: list[Shape]
+    kinds: set[str]
+    bounded: bool
+    packed: bool
+
+
+class Table:
+    """Numbers the shapes as they are met. Equal atoms share one, and so do names."""
+
+    def __init__(self, forms: Forms) -> None:
+        self.labelled, self.layout = forms.labelled, forms.layout
+        self.numbers: dict[Any, int] = {}
+        self.waiting: deque[ir.Expr] = deque()
+        root = forms.system.root
+        self.number(ir.Ref(root.span, [root], forms.system.start))
+        self.rows: list[Shape] = []
+        while self.waiting:
+            expr = self.waiting.popleft()
+            kind, what = self.described(expr)
+            inside = list(map(self.number, expr.children))
+            self.rows.append((kind, self.layout.codes.get(expr, ""), what, inside))
+
+    def number(self, expr: ir.Expr) -> int:
+        plain = isinstance(expr, ir.Atom | ir.Ref) and expr not in self.layout.codes
+        key = self.described(expr) if plain else expr
+        key = (
+            (expr.name, expr.children[0]) if plain and isinstance(expr, ir.Ref) else key
+        )
+        if key not in self.numbers:
+            self.numbers[key] = len(self.numbers)
+            self.waiting.append(expr)
+        return self.numbers[key]
+
+    def described(self, expr: ir.Expr) -> tuple[str, Any]:
+        in_text = expr in self.layout.in_text
+        match expr:
+            case ir.Ref():
+                return "rule", expr.name.partition("#")[0]
+            case ir.Atom() if in_text and expr.size:
+                return "letter", expr.letters or ((ord(expr.text or ""),) * 2,)
+            case ir.Atom(drawn=True):
+                return "token", expr.text
+            case ir.Atom() if self.labelled and expr.size:
+                return "label", expr.text
+            case ir.Atom():
+                return "atom", (expr.text, expr.size)
+            case ir.Product():
+                return "tuple", ()
+            case ir.Alternative():
+                return "tuple", (expr.tag,)
+            case ir.Union():
+                cases = [] if in_text else expr.children
+                return "union", {lead(case): place for place, case in enumerate(cases)}
+            case ir.Collection():
+                distinct = expr.kind is ir.Kind.POWERSET and not self.labelled
+                bounds = expr.lo, None if expr.hi == inf else int(expr.hi)
+                return "powerset" if distinct else "list", bounds
+            case ir.Balanced():
+                shares = dict(zip(map(lead, expr.children), expr.shares))
+                return "balanced", (shares, int(expr.cyclic))
+            case ir.Point():
+                return "point", ()
+            case ir.Hadamard():
+                return "hadamard", ()
+            case ir.Text():
+                return "text", expr.pattern if expr.filtered else None
+            case ir.Numbers():
+                return expr.domain.value.lower(), expr.listed
+            case _:
+                assert_never(expr)
+
+
+def lead(case: ir.Expr) -> Any:
+    """What the values of a union's case start with, or are."""
+    found = ir.target(case)
+    assert isinstance(found, ir.Alternative | ir.Atom)
+    return found.tag if isinstance(found, ir.Alternative) else found.text
+
+
+def shapes_of(forms: Forms) -> Shapes:
+    rows = Table(forms).rows
+    kinds = {row[0] for row in rows}
+    lists = [row[2] for row in rows if row[0] in ("list", "powerset")]
+    bounded = any(bounds != (0, None) for bounds in lists)
+    return Shapes(forms.traits, rows, kinds, bounded, len(rows) > MOST_SHAPES)

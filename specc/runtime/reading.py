@@ -1,0 +1,169 @@
+"""Reading an object back, from its line of JSON or an old pickle, at any depth."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from specc.runtime.views import Shape
+
+# An opening bracket; or a closing one or a scalar, with the punctuation after it.
+JSON_TOKEN = (
+    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
+    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
+)
+
+
+def parsed_json(line: str) -> Any:
+    """Arrays become tuples, and objects lists of their keys and values in turn."""
+    frames: list[list[Any]] = [[""]]  # each with its opening bracket first
+    at, token_at = 0, re.compile(JSON_TOKEN).match
+    while (match := token_at(line, at)) and (frames[1:2] or not frames[0][1:]):
+        opening, token = match.groups()
+        if opening:
+            frames.append([opening])
+        elif token not in "]}":
+            scalar = json.loads(token) if token[0] in '"n' else int(Decimal(token))
+            frames[-1].append(scalar)
+        elif frames[-1][0] + token in ("[]", "{}"):
+            items = frames.pop()[1:]
+            frames[-1].append(tuple(items) if token == "]" else items)
+        else:
+            break
+        at = match.end()
+    if frames[1:] or not at or line[at:]:
+        raise ValueError(f"this is not a sample's JSON, from character {at + 1} on")
+    return frames[0][1]
+
+
+def fields_of(found: Any) -> dict[str, Any]:
+    pairs = zip(found[::2], found[1::2]) if isinstance(found, list) else ()
+    return {key: value for key, value in pairs if isinstance(key, str)}
+
+
+def read_line(line: Any, sample_of: Callable[[Any], Any]) -> Any:
+    fields = fields_of(
+        parsed_json(line.decode() if isinstance(line, bytes) else str(line))
+    )
+    if "value" not in fields:
+        raise ValueError('the line has no "value"')
+    found = sample_of(fields["value"])
+    if fields.get("size", found.size) != found.size:
+        raise ValueError("size: it is not that of the value")
+    counts = fields_of(fields["counts"]) if "counts" in fields else found.counts
+    for key in [*found.counts, *counts]:
+        if counts.get(key, 0) != found.counts.get(key, 0):
+            raise ValueError(
+                f"counts[{key!r}]: the value has {found.counts.get(key, 0)}"
+            )
+    return found
+
+
+def unflattened(flat: Sequence[Any]) -> Any:
+    """A value as specc 0.1.0 pickled it, with `(k,)` for a tuple of k."""
+    stack: list[Any] = []
+    for item in reversed(flat):
+        start = len(stack) - item[0] if isinstance(item, tuple) else len(stack)
+        stack[start:] = [tuple(stack[start:]) if isinstance(item, tuple) else item]
+    return stack[0]
+
+
+def misfit(place: Any, expected: str) -> ValueError:
+    """A place is () for the whole value, or else (the place around it, an index)."""
+    steps = []
+    while place:
+        steps.append(f"[{place[1]}]")
+        place = place[0]
+    steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
+
+
+def expected_of(kind: str, what: Any, factors: int) -> str:
+    details = repr(list(what or ())[:10])
+    return {
+        "atom": f"the atom {what and [*what][0]!r}",
+        "union": f"a case among {details}",
+        "tuple": f"a list of {details} and then {factors} parts",
+    }.get(kind, f"a {kind} that fits the class, with {what!r:.80}")
+
+
+def lead_of(value: Any) -> Any:
+    """What tells the cases of a union apart: a tag, or an atom's text."""
+    lead = value[0] if isinstance(value, tuple) and value else value
+    return lead if isinstance(lead, (str, int)) else None
+
+
+def label_lead(value: Any) -> Any:
+    return "Z" if isinstance(value, int) else lead_of(value)
+
+
+def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
+    fits = isinstance(value, tuple) and len(value) == len(head) + factors
+    return fits and value[: len(head)] == head
+
+
+def is_labelled(value: Any, text: str) -> bool:
+    pair = text != "Z" and is_tuple_of(value, (text,), 1)
+    return isinstance(value[1] if pair else value, int)
+
+
+def is_balanced(
+    value: Any, lead: Callable[[Any], Any], shares: dict[str, int], fewest: int
+) -> bool:
+    """Whether it is at least `fewest` turns, each with these shares of the letters."""
+    if not isinstance(value, tuple):
+        return False
+    turns = max(len(value) // sum(shares.values()), fewest)
+    wanted = {letter: share * turns for letter, share in shares.items() if turns}
+    return Counter(map(lead, value)) == wanted
+
+
+def has_twins(
+    codes: list[str], edges: list[int], digest: Callable[[str], bytes]
+) -> bool:
+    """Whether two stretches between edges are the same object. Only equal lengths can be."""
+    spans = list(zip(edges, edges[1:]))
+    lengths = Counter(b - a for a, b in spans)
+    keys = [digest("".join(codes[a:b])) for a, b in spans if lengths[b - a] > 1]
+    return len(set(keys)) < len(keys)
+
+
+def is_spelled_by(shapes: list[Shape], start: int, text: Any) -> bool:
+    """Whether a shape of letters gives this text, with no backtracking (Thompson 1968).
+
+    A state is what is left to match: shapes, each with the items that a list has had.
+    """
+
+    @cache
+    def after(states: frozenset[Any], letter: int) -> frozenset[Any]:
+        found, seen, todo = set(), set(), list(states)
+        while todo:
+            state = todo.pop()
+            if state and state not in seen:
+                seen.add(state)
+                (row, had), rest = state[0], state[1:]
+                kind, _, what, inside = shapes[row]
+                parts = [(part, 0) for part in inside]
+                if kind == "letter":
+                    found.update([rest] * any(a <= letter <= b for a, b in what))
+                elif kind == "union":
+                    todo += [(part, *rest) for part in parts]
+                elif kind == "list":
+                    again = row, had + 1 if what[1] else min(had + 1, what[0])
+                    todo += [rest] * (had >= what[0])
+                    todo += [(*parts, again, *rest)] * (had != what[1])
+                else:
+                    todo.append((*parts, *rest))
+            elif not state and letter < 0:
+                found.add(state)
+        return frozenset(found)
+
+    states = frozenset([((start, 0),)])
+    for letter in text if isinstance(text, str) else "":
+        states = after(states, ord(letter))
+    return isinstance(text, str) and bool(after(states, -1))
