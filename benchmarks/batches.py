@@ -1,52 +1,64 @@
-"""`specc sample` on a long batch: two jobs against one."""
+"""`specc sample` on a long batch: two jobs against one, and against specc 0.1.0."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Iterator
+from functools import cache
 from hashlib import file_digest
+from math import inf
 from pathlib import Path
 from time import perf_counter
 
-from harness import SCRATCH, SPECS, duration, ratio, table
+from harness import ROOT, SCRATCH, SPECS, duration, ratio, table
 
 BATCHES = [  # specification, size, count
-    ("motzkin", 10, 250_000),
+    ("motzkin", 10, 100_000),
     ("motzkin", 100, 40_000),
-    ("lambda_terms", 10_000, 400),
+    ("lambda_terms", 10_000, 150),
 ]
-ROUNDS = 2
+RELEASE = "67e2e8b"  # the commit of specc 0.1.0
 
 
-def timed(name: str, size: int, count: int, jobs: int) -> tuple[float, str]:
+@cache
+def release() -> Path | None:
+    """Its source, if the project's history is at hand."""
+    command = ["git", "archive", RELEASE, "specc", "templates"]
+    archive = subprocess.run(command, cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        return None
+    (folder := Path(SCRATCH.name, "release")).mkdir()
+    subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
+    return folder
+
+
+def timed(name: str, size: int, count: int, jobs: int, root: Path) -> tuple[float, str]:
     """The seconds that the whole command takes, and a digest of what it prints."""
     flags = f"--size {size} -n {count} --seed 1 --jobs {jobs}".split()
     command = [sys.executable, "-m", "specc", "sample", SPECS / f"{name}.cs", *flags]
+    environment = os.environ | {"PYTHONPATH": str(root)}
     with Path(SCRATCH.name, "batch.jsonl").open("w+b") as out:
         start = perf_counter()
-        subprocess.run(command, stdout=out, check=True)
+        subprocess.run(command, stdout=out, check=True, cwd=root, env=environment)
         seconds = perf_counter() - start
         out.seek(0)
         return seconds, file_digest(out, "sha256").hexdigest()
 
 
 def row(name: str, size: int, count: int) -> list[str]:
-    runs = [timed(name, size, count, jobs) for jobs in (1, 2) * ROUNDS]
-    seconds, digests = zip(*runs)
-    one, two = min(seconds[0::2]), min(seconds[1::2])
-    same = "yes" if len(set(digests)) == 1 else "NO"
-    batch = [name, f"{size:,}", f"{count:,}"]
-    return [*batch, duration(one), duration(two), ratio(one, two), same]
+    (one, first), (two, second) = (timed(name, size, count, j, ROOT) for j in (1, 2))
+    old = timed(name, size, count, 1, root)[0] if (root := release()) else inf
+    jobs = [duration(one), duration(two), "yes" if first == second else "NO"]
+    return [name, f"{size:,}", f"{count:,}", *jobs, duration(old), ratio(old, one)]
 
 
 def report() -> Iterator[str]:
     yield "## Batches"
     yield (
         "The elapsed time of `specc sample SPEC --size N -n COUNT --seed 1 --jobs J`, "
-        f"with compilation and JSON Lines written to a file. The best of {ROUNDS} runs."
+        "with compilation and JSON Lines written to a file. The last two columns are for "
+        "one job of specc 0.1.0, and how many times as long that takes."
     )
-    header = ["class", "size", "objects", "1 job", "2 jobs", "speed-up", "same bytes"]
-    yield table(header, [row(*batch) for batch in BATCHES])
-
-
-if __name__ == "__main__":
-    print(*report(), sep="\n\n")
+    header = ["class", "size", "objects", "1 job", "2 jobs", "same bytes"]
+    yield table([*header, "0.1.0", "slower by"], [row(*batch) for batch in BATCHES])

@@ -1,9 +1,10 @@
 """A sweep over sizes, for classes and grammars that are far slower than their neighbours."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from random import Random
 
-from harness import duration, measure, table, vendored
+from harness import SPECS, duration, measure, ratio, table, vendored
 
 SIZES = (10, 100, 500, 2000, 10**4, 10**5, 10**6)
 CLASSES = {
@@ -30,25 +31,34 @@ def random_grammar(rules: int) -> str:
     return "\n".join(map(rule, range(rules)))
 
 
-def per_atom(spec: str, size: int, tolerance: float) -> str:
+def per_atom(spec: Path | str, size: int, tolerance: float, seconds: float) -> float:
     statement = f"result = module.sample({size}, {tolerance}, seed=i).value"
-    timing = measure(vendored(spec), statement, 2000, seconds=1.5, timeout=30)
-    return duration(timing.seconds / size)
+    return measure(vendored(spec), statement, 2000, seconds).seconds / size
+
+
+def grammar_rows() -> Iterator[list[str]]:
+    for tolerance, label in (0.1, "±10%"), (0, "exact"):
+        motzkin = per_atom(SPECS / "motzkin.cs", 10**6, tolerance, 1.0)
+        for rules in 10, 30, 100:
+            times = [per_atom(random_grammar(rules), n, tolerance, 1.0) for n in SIZES]
+            worst = ratio(max(times), motzkin)
+            yield [f"{rules} rules, {label}", *map(duration, times), worst]
 
 
 def report() -> Iterator[str]:
     yield "## Across sizes"
     yield (
-        "The time for each atom, over the draws that start within 1.5 s. The peaks at "
-        "middle sizes are mostly the first call's set-up, of up to a few seconds. No "
-        "result means no object in 30 s."
+        "The time for each atom, over the draws that start within 0.4 s, with the first "
+        "call's set-up. No result means no object in 30 s."
     )
-    grammars = {f"{n} random rules": random_grammar(n) for n in (10, 30, 100)}
-    cases = [(name, spec, 0.1) for name, spec in (CLASSES | grammars).items()]
-    cases += [(f"{name}, exact", spec, 0) for name, spec in grammars.items()]
-    rows = [[name, *[per_atom(spec, n, t) for n in SIZES]] for name, spec, t in cases]
-    yield table(["class, ±10%", *[f"{size:,}" for size in SIZES]], rows)
-
-
-if __name__ == "__main__":
-    print(*report(), sep="\n\n")
+    sizes = [f"{size:,}" for size in SIZES]
+    rows = [
+        [name, *[duration(per_atom(spec, n, 0.1, 0.4)) for n in SIZES]]
+        for name, spec in CLASSES.items()
+    ]
+    yield table(["class, ±10%", *sizes], rows)
+    yield (
+        "The same for random grammars, over a second of draws. The last column is the "
+        "worst of the row, over the time for an atom of a Motzkin tree of 10⁶."
+    )
+    yield table(["random grammar", *sizes, "over Motzkin"], grammar_rows())

@@ -18,8 +18,10 @@ def paper(name: str, digits: int, tolerance: float) -> Timing:
         "import dirichlet_paper; from random import Random\n"
         f"sample = dirichlet_paper.{name}(10**{digits}, {tolerance})"
     )
-    seconds = 45 if digits == max(PAPER_DRAWS) else 4
-    return measure(setup, "result = sample(Random(i))", PAPER_DRAWS[digits], seconds)
+    seconds = 10 if digits == max(PAPER_DRAWS) else 2
+    return measure(
+        setup, "result = sample(Random(i))", PAPER_DRAWS[digits], seconds, timeout=45
+    )
 
 
 def power(digits: int) -> str:
@@ -50,7 +52,7 @@ def exact_rows() -> Iterator[list[object]]:
         spec = SPECS / f"{name}_factorizations.cs"
         times = [sampling(spec, size, 0, draws=1) for size in EXACT.values()]
         counting = f"specc.count(pathlib.Path({str(spec)!r}), 10**6)"
-        yield [name, *times, measure("import pathlib, specc", counting, 3)]
+        yield [name, *times, measure("import pathlib, specc", counting, 1)]
 
 
 def report() -> Iterator[str]:
@@ -59,8 +61,8 @@ def report() -> Iterator[str]:
         "Mean time for one object, with seeds 0, 1, 2, … and set-up included. The paper's "
         "samplers are Figures 4 and 8 of Bodini and Lumbroso, with anticipated rejection, "
         "as transcribed in `benchmarks/dirichlet_paper.py`. Times are roughly exponential "
-        "in law, and theirs at 10²⁰⁰ is a mean of only 10 to 40, so it is good to about "
-        "a third. Growth is the slope of log time against log ln n."
+        "in law, and theirs at 10²⁰⁰ is a mean of only 3 to 10, so it is good to about "
+        "a half. Growth is the slope of log time against log ln n."
     )
     yield table(["class", *map(power, DIGITS), "growth"], window_rows())
     yield (
@@ -68,7 +70,3 @@ def report() -> Iterator[str]:
         "the size and fills the tables. The last column is `specc.count` up to 10⁶."
     )
     yield table(["factorizations", *EXACT, "counts"], exact_rows())
-
-
-if __name__ == "__main__":
-    print(*report(), sep="\n\n")

@@ -1,6 +1,6 @@
 """Timing a statement in a process of its own, and writing the results as Markdown.
 
-Each other file here has a `report()` that yields one section of docs/benchmarks.md.
+Each section of docs/benchmarks.md has a file here, whose `report()` yields its text.
 """
 
 import json
@@ -51,9 +51,9 @@ def measure(
     setup: str,
     statement: str,
     draws: int = 10,
-    seconds: float = 10.0,
+    seconds: float = 2.0,
     python: str = sys.executable,
-    timeout: float = 120.0,
+    timeout: float = 30.0,
 ) -> Timing:
     """The mean over so many runs, or as many as start within `seconds`.
 

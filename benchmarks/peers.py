@@ -12,21 +12,15 @@ GRAMMARS = {
     "lambda_terms": "{T: U + z*T + z*T*T, U: z + z*U}",
     "polya": "{T: z*MSet(T)}",
     "cayley": "{T: z*Set(T)}, labelled=True",
-    "mappings": "{T: Set(Cycle(U)), U: z*Set(U)}, labelled=True",
-    "permutations": "{T: Set(Cycle(z))}, labelled=True",
-    "set_partitions": "{T: Set(Set(z, geq=1))}, labelled=True",
-    "integer_partitions": "{T: MSet(Seq(z, geq=1))}",
-    "necklaces": "{T: UCycle(z + z)}",
 }
 
 
-def tuning(name: str, size: int | None = None) -> str:
-    """Code that makes a `generator`: a singular one, or one for this mean size."""
-    aim = f", expectations={{z: {size}}}" if size else ""
+def tuning(name: str) -> str:
+    """Code that makes a singular `generator`."""
     return (
         "from usainboltz import *\n"
         "z, T, U = Atom(), RuleName('T'), RuleName('U')\n"
-        f"generator = Generator(Grammar({GRAMMARS[name]}), T{aim})"
+        f"generator = Generator(Grammar({GRAMMARS[name]}), T)"
     )
 
 
@@ -35,11 +29,9 @@ def usainboltz(
     size: int,
     tolerance: float,
     draws: int,
-    seconds: float = 20.0,
-    singular: bool = True,
+    seconds: float = 10.0,
 ) -> Timing:
     """The time for one object, as tuples. Tuning is not counted."""
     window = ceil(size * (1 - tolerance)), floor(size * (1 + tolerance))
-    setup = tuning(name, None if singular else size)
     statement = f"result = generator.sample({window}).obj"
-    return measure(setup, statement, draws, seconds, PEER_PYTHON, 3 * seconds)
+    return measure(tuning(name), statement, draws, seconds, PEER_PYTHON, 45.0)

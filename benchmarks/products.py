@@ -7,7 +7,7 @@ from harness import SPECS, exponent, ratio, sampling, table
 
 WALK, PAPER = SPECS / "very_drunk.cs", 14_376
 SIZES = (1000, 2000, 4000, PAPER, 10**5, 10**6)
-LARGEST = {"naive": 4000, "birthday": PAPER, "rejection": PAPER, "auto": inf}
+LARGEST = {"naive": 2000, "birthday": 4000, "rejection": PAPER, "auto": inf}
 
 
 def report() -> Iterator[str]:
@@ -36,12 +36,7 @@ def report() -> Iterator[str]:
         WALK, PAPER, 0, 200, start="Path"
     )
     yield (
-        f"At {PAPER:,}, over 200 draws, `auto` takes {auto}. That is "
-        f"{ratio(times['birthday'][PAPER].seconds, auto.seconds)} faster than Algorithm 2 "
-        f"(target 50×), and {ratio(auto.seconds, part.seconds)} the time of one part at "
-        "exactly that size (target: at most 3×)."
+        f"At the paper's size of {PAPER:,}, over up to 200 draws, `auto` takes {auto}. "
+        f"That is {ratio(auto.seconds, part.seconds)} the time of one part at exactly "
+        "that size."
     )
-
-
-if __name__ == "__main__":
-    print(*report(), sep="\n\n")

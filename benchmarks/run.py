@@ -1,33 +1,32 @@
-"""Writes docs/benchmarks.md: every section, or only those named as arguments."""
+"""Rewrites sections of docs/benchmarks.md, each as soon as it is measured."""
 
+import compileall
 import os
 import platform
 import re
-import sys
+from argparse import ArgumentParser
 from importlib import import_module
 from pathlib import Path
+from time import perf_counter
 
 from harness import ROOT
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 SECTIONS = [
-    "trees",
-    "families",
-    "weights",
-    "products",
-    "necklaces",
-    "dirichlet",
-    "cliffs",
-    "batches",
+    *("trees", "views", "batches", "families", "weights", "tetris", "products"),
+    *("necklaces", "dirichlet", "cliffs", "steps"),
 ]
+ON_REQUEST = ["tetris"]  # which takes minutes
 INTRODUCTION = """\
 # Benchmarks
 
-One command writes this page, on Linux, in about 40 minutes. Run nothing else meanwhile.
+One command writes this page, on Linux, in about ten minutes. Run nothing else meanwhile.
+The section `tetris` takes three more, and is measured only when it is named.
 
 ```sh
 python3 -m venv /tmp/peers && /tmp/peers/bin/pip install usainboltz ecos paganini
 PEER_PYTHON=/tmp/peers/bin/python python benchmarks/run.py   # or name some sections
+python benchmarks/campaign.py   # tries a thousand random specifications
 ```
 
 Each time is the mean over several seeds in a fresh process, with the value fully built
@@ -42,21 +41,27 @@ def processor() -> str:
     return found[1] if found else platform.processor()
 
 
-def main(names: list[str]) -> None:
-    if not set(names) <= set(SECTIONS):
-        sys.exit(f"the sections are: {' '.join(SECTIONS)}")
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of: {' '.join(SECTIONS)}")
+    parser.add_argument("--page", type=Path, default=PAGE, help="write to another file")
+    flags = parser.parse_args()
+    if not set(flags.sections) <= set(SECTIONS):
+        parser.error(f"the sections are: {' '.join(SECTIONS)}")
+    compileall.compile_dir(ROOT / "specc", quiet=1)  # as installing a wheel does
     machine = {"python": platform.python_version(), "cores": os.cpu_count()}
     introduction = INTRODUCTION.format(**machine, processor=processor())
-    for name in names or SECTIONS:
+    for name in flags.sections or [n for n in SECTIONS if n not in ON_REQUEST]:
+        start, page = perf_counter(), flags.page
         section = "\n\n".join(import_module(name).report())
         pieces = re.split(
-            r"<!-- (\w+) -->", PAGE.read_text("utf-8") if PAGE.exists() else ""
+            r"<!-- (\w+) -->", page.read_text("utf-8") if page.exists() else ""
         )
         texts = dict(zip(pieces[1::2], pieces[2::2])) | {name: section}
         body = [f"<!-- {n} -->\n{texts[n].strip()}\n" for n in SECTIONS if n in texts]
-        PAGE.write_text("\n".join([introduction, *body]), "utf-8")
-        print(section, end="\n\n", flush=True)
+        page.write_text("\n".join([introduction, *body]), "utf-8")
+        print(f"{section}\n\n({name}: {perf_counter() - start:.0f} s)\n", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

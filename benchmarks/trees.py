@@ -1,13 +1,11 @@
 """Context-free trees, beside usainboltz."""
 
-import compileall
 from collections.abc import Iterator
 from math import inf
 from statistics import geometric_mean, median
 
 from harness import (
     PEER_PYTHON,
-    ROOT,
     SPECS,
     Timing,
     measure,
@@ -19,17 +17,17 @@ from harness import (
 from peers import tuning, usainboltz
 
 TREES = ("motzkin", "binary", "plane", "lambda_terms")
-TARGETS = {
-    "10⁶ ±10%": "4×",
-    "exactly 10⁶, against ±10%": "2×",
-    "exactly 10⁴": "1,000×",
-    "100 ±10%, many": "2×",
-    "compiling, against import and tuning": "2×",
-}
+REQUESTS = [
+    "10⁶ ±10%",
+    "exactly 10⁶, against ±10%",
+    "100 ±10%, the first 1,000 draws",
+    "100 ±10%, each of 20,000 draws",
+    "compiling, against import and tuning",
+]
 
 
-def from_cold(statement: str, **options: str) -> Timing:
-    return median_of([measure("", statement, 1, **options) for _ in range(5)])
+def from_cold(setup: str, statement: str, **options: str) -> Timing:
+    return median_of([measure(setup, statement, 1, **options) for _ in range(3)])
 
 
 def median_of(timings: list[Timing]) -> Timing:
@@ -37,43 +35,42 @@ def median_of(timings: list[Timing]) -> Timing:
 
 
 def pairs(name: str) -> list[tuple[Timing, Timing]]:
-    """Ours and theirs, for each of the targets."""
+    """Ours and theirs, for each of the requests."""
     spec = SPECS / f"{name}.cs"
     stream = f"{vendored(spec)}; stream = module.samples(10**9, 100, 0.1, seed=1)"
+    first = "for sample in module.samples(1000, 100, 0.1, seed=1): sample.value"
+    theirs = "for _ in range(1000): generator.sample((90, 110)).obj"
     compiling = f"import pathlib, specc; specc.compile(pathlib.Path({str(spec)!r}))"
-    large = usainboltz(name, 10**6, 0.1, 12)
+    large = usainboltz(name, 10**6, 0.1, 8, 14.0)
     return [
-        (sampling(spec, 10**6, 0.1, 12), large),
-        (sampling(spec, 10**6, 0, 12), large),
-        (sampling(spec, 10**4, 0, 200), usainboltz(name, 10**4, 0, 10, 30.0)),
+        (sampling(spec, 10**6, 0.1, 8), large),
+        (sampling(spec, 10**6, 0, 8), large),
         (
-            measure(stream, "result = next(stream).value", 50_000),
-            usainboltz(name, 100, 0.1, 50_000),
+            from_cold(vendored(spec), first),
+            from_cold(tuning(name), theirs, python=PEER_PYTHON),
         ),
-        (from_cold(compiling), from_cold(tuning(name), python=PEER_PYTHON)),
+        (
+            measure(stream, "result = next(stream).value", 20_000, 6.0),
+            usainboltz(name, 100, 0.1, 20_000, 6.0),
+        ),
+        (from_cold("", compiling), from_cold("", tuning(name), python=PEER_PYTHON)),
     ]
 
 
 def report() -> Iterator[str]:
-    compileall.compile_dir(ROOT / "specc", quiet=1)  # as installing a wheel does
     yield "## Trees"
     yield (
-        "Each cell has specc's time, then that of usainboltz 0.2.1 (C++). The last columns "
-        "have the geometric mean of the ratios, and our target for it. usainboltz's time at "
-        "exactly 10⁴ is nearly exponential in law, and it is a mean of the few draws that "
-        "start within 30 s, so that ratio is good to a factor of about 1.5. A class "
-        "that it does not finish in two minutes is left out of the mean."
+        "Each cell has specc's time, then that of usainboltz 0.2.1 (C++). The last column "
+        "has the geometric mean of the ratios. usainboltz's time at 10⁶ varies widely, and "
+        "is a mean of about five draws for each class, so those two ratios are good to "
+        "about a quarter."
     )
     columns, rows = [pairs(name) for name in TREES], []
-    for (request, target), row in zip(TARGETS.items(), zip(*columns)):
+    for request, row in zip(REQUESTS, zip(*columns)):
         both = [(a.seconds, b.seconds) for a, b in row if b.seconds < inf]
         ours, theirs = map(geometric_mean, zip(*both or [(inf, inf)]))
         cells = [f"{a} / {b}" for a, b in row]
-        rows.append([request, *cells, f"**{ratio(theirs, ours)}**", target])
+        rows.append([request, *cells, f"**{ratio(theirs, ours)}**"])
     peaks = [f"{a.megabytes:.0f} / {b.megabytes:.0f} MB" for (a, b), *_ in columns]
-    rows.append(["peak memory at 10⁶ ±10%", *peaks, "", "no more"])
-    yield table(["request", *TREES, "faster by", "target"], rows)
-
-
-if __name__ == "__main__":
-    print(*report(), sep="\n\n")
+    rows.append(["peak memory at 10⁶ ±10%", *peaks, ""])
+    yield table(["request", *TREES, "faster by"], rows)

@@ -39,6 +39,8 @@ def check_sizes(module: ModuleType, exact: Exact) -> str:
 def check_singularity(module: ModuleType, exact: Exact) -> str:
     if exact.multiplicative or module.SINGULARITY in (0, inf):
         raise Untestable("no probability comes from it")
+    if exact.system.horizon < inf and not exact.system.source.text:
+        raise Untestable("the grammar holds only the first steps of a substitution")
     written, found = module.SINGULARITY, solution_of(exact.system).singularity.radius
     if not isclose(written, found, rel_tol=MARGIN):
         raise Fault(f"it is written as {written!r} but comes to {found!r}")
