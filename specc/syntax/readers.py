@@ -45,7 +45,8 @@ def read(spec: Spec, options: Mapping[str, Any] | None = None) -> Document:
     except SpecError as error:
         if not error.span or not (other := other_format(source, format)):
             raise
-        remedy = f'this reads as {other}: pass --from {other}, or format="{other}"'
+        hint = f'this reads as {other}: pass --from {other}, or format="{other}"'
+        remedy = f"{hint}; or else {error.remedy}" if error.remedy else hint
         raise SpecError(error.cause, error.span, remedy) from None
 
 

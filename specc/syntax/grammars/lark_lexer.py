@@ -21,10 +21,16 @@ from specc.runtime.letters import Ranges
 from specc.runtime.tokens import first_match, matcher
 from specc.syntax.grammars import ebnf, patterns
 from specc.syntax.grammars.characters import drawn_from
-from specc.syntax.grammars.lexicon import SPACES, Indentation, Lexicon, Way
+from specc.syntax.grammars.lexicon import (
+    ANYTHING,
+    NEVER,
+    SPACES,
+    Indentation,
+    Lexicon,
+    Way,
+)
 from specc.syntax.ranges import holds
 
-NEVER, ANYTHING = "(?!)", r"[\s\S]*"
 LONGEST_PATTERN = 100_000  # characters, with the terminals that it names written out
 SAMPLED = 30  # texts of a terminal, to see which others can win against it
 INDENTS = [("_INDENT", "_DEDENT"), ("INDENT", "DEDENT")]

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
+from random import Random
 from typing import NamedTuple
 
 from specc.runtime.tokens import (
@@ -18,11 +19,15 @@ from specc.runtime.tokens import (
     by_character,
     first_match,
     longest_match,
+    matcher,
+    spelled,
 )
 
 POP = -1  # among the moves of a way; any other is the mode to push
 SPACES = (" ", "\n", "\t", "\r\n", "\f")  # the ignored texts to prefer, in order
 MOST_GAPS = 3  # to try after a token
+SAMPLED = 12  # texts of a token, to see whether it always joins another
+NEVER, ANYTHING = "(?!)", r"[\s\S]*"
 
 
 class Way(NamedTuple):
@@ -88,17 +93,42 @@ class Lexicon:
         ways = (w for w in self.ways if not (w.kind or w.moves) and w.mode == mode)
         return sorted(ways, key=rank)[:MOST_GAPS]
 
-    def swallowed(self) -> dict[str | None, set[str | None]]:
-        """For each kind that spaces do not end, the signs that it would take in."""
-        found = defaultdict(set)
-        signs = [w for w in self.ways if w.kind and w.shape is None]
-        signs = [w for w in signs if w.example and not w.example[0].isalnum()]
+    @cached_property
+    def samples(self) -> dict[str | None, list[tuple[Way, str]]]:
+        """Some texts of each kind of token, with their ways."""
+        found, random = defaultdict(list), Random(0).random
         for way in self.ways:
-            if not way.kind or way.shape is None or way.moves or not way.example:
-                continue
-            word, gaps = way.example, [gap.example for gap in self.gaps(way.mode)]
-            for sign in signs if gaps else ():
-                texts = (word + gap + sign.example for gap in ["", *gaps])
-                if all(self.end(way.check, text) > len(word) for text in texts):
-                    found[way.kind].add(sign.kind)
+            drawn = [spelled(random, way.shape) for _ in range(SAMPLED) if way.shape]
+            whole = [text for text in drawn if self.end(way.check, text) == len(text)]
+            found[way.kind] += [
+                (way, t) for t in dict.fromkeys([way.example, *whole]) if t
+            ]
         return found
+
+    def stands(self, way: Way, word: str, tail: str) -> bool:
+        """Whether a token ends before this text. Lark's rivals may be out of context."""
+        if self.rows:
+            return self.end(way.check, word + tail) == len(word)
+        found = way.shape and matcher(way.check[0])(word + tail)
+        return not found or found.end() <= len(word) or way.check[0].endswith(ANYTHING)
+
+    def sticky(self, kinds: list[str]) -> list[str]:
+        """Those that no ignored text is sure to end."""
+        return [kind for kind in kinds if self.samples[kind] and not self.ended(kind)]
+
+    def ended(self, kind: str) -> bool:
+        way, word = self.samples[kind][0]
+        return any(
+            self.end(gap.check, f"{gap.example}(") == len(gap.example)
+            and self.stands(way, word, f"{gap.example}(")
+            for gap in self.gaps(way.mode)
+        )
+
+    def joins(self, kind: str, other: str) -> bool:
+        """Whether, in all the texts that were tried, the first runs on into the second."""
+        tails = [tail for _, tail in self.samples[other]]
+        return bool(tails) and not any(
+            self.stands(way, word, tail)
+            for way, word in self.samples[kind]
+            for tail in tails
+        )

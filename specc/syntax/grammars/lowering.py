@@ -12,7 +12,7 @@ from specc.runtime.letters import Ranges
 from specc.syntax import tree
 from specc.syntax.grammars import ebnf
 from specc.syntax.grammars.characters import letters_of
-from specc.syntax.grammars.neighbours import without_dead_ends
+from specc.syntax.grammars.neighbours import kept_apart, without_eof
 from specc.syntax.grammars.rewriting import productive, well_founded
 from specc.syntax.parsing import operation
 
@@ -30,14 +30,14 @@ def document_of(grammar: ebnf.Grammar) -> tree.Document:
             f"no text of {start} can be generated: {first.cause.partition(', so ')[0]}"
         )
         raise SpecError(cause, first.span, first.remedy)
+    rules = well_founded(without_eof(rules))
     if grammar.lexicon:
-        rules = without_dead_ends(rules, grammar.lexicon)
-        warnings += omissions(rules, grammar)
+        rules = kept_apart(rules, grammar.lexicon)
     document = tree.Document(grammar.source, tolerance=TOLERANCE, cover=True)
     document.lexicon = grammar.lexicon
     document.warnings = grammar.warnings + abridged(warnings)
     lowering = Lowering(grammar)
-    for name, body in well_founded(productive(rules)).items():
+    for name, body in rules.items():
         span = grammar.spans.get(name, body.span)
         document.rules.append(
             tree.Rule(span, tree.Name(span, name), lowering.form(body))
@@ -58,7 +58,7 @@ def omissions(rules: ebnf.Rules, grammar: ebnf.Grammar) -> Iterator[SpecWarning]
         yield SpecWarning(whole, found[0][1].span, found[0][1].remedy)
     ending = ebnf.deriving(rules, lambda leaf: True)
     if endless := [name for name in rules if name not in ending]:
-        cause = f"the recursion of {listed(endless)} never ends, so what needs it is left out"
+        cause = f"{listed(endless)} can never end, so what needs it is left out"
         remedy = "add an alternative that ends it"
         yield SpecWarning(cause, grammar.spans.get(endless[-1]), remedy)
 

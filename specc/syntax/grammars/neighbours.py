@@ -1,29 +1,41 @@
-"""Which tokens can follow which, and leaving out those that could not end there."""
+"""Which tokens can follow which, and rules in which no two meet that would join.
+
+A lexer that ignores nothing never gives `/` and `/` in a row if `//` is a token. Keeping
+them apart intersects the grammar with a regular language (Bar-Hillel, Perles and Shamir
+1961). A rule is copied, and a sequence split into cases, only where that matters.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, reduce
+from operator import or_
+from typing import NamedTuple
 
+from specc.errors import SpecError
 from specc.model.graphs import postorder
 from specc.syntax.grammars import ebnf
 from specc.syntax.grammars.ebnf import EOF, Expr, Ref, Repeat, Rules, Sequence, Token
 from specc.syntax.grammars.lexicon import Lexicon
+from specc.syntax.grammars.rewriting import productive
+
+MOST_COPIES = 5000  # of rules and their parts
 
 
 class Neighbours:
-    """The FIRST and FOLLOW sets of a grammar, as bits that stand for `kinds`."""
+    """The tokens that can begin, end and follow each expression, as bits of `kinds`."""
 
     def __init__(self, rules: Rules) -> None:
-        exprs = [expr for body in rules.values() for expr in ebnf.walk(body)]
-        tokens = [expr for expr in exprs if isinstance(expr, Token)]
-        self.kinds = list(dict.fromkeys(token.kind for token in tokens))
-        bits = {kind: 1 << place for place, kind in enumerate(self.kinds)}
         self.rules, self.empty = rules, ebnf.deriving(rules, lambda leaf: False)
-        self.first = spread({t: bits[t.kind] for t in tokens}, exprs, self.beginnings)
+        self.exprs = [expr for body in rules.values() for expr in ebnf.walk(body)]
+        self.kinds = ebnf.kinds_in(rules)
+        self.bits = {kind: 1 << place for place, kind in enumerate(self.kinds)}
+        self.first = self.outermost(1)
         after: dict[Expr, int] = defaultdict(int)
         closes: dict[Expr, list[Expr]] = defaultdict(list)
-        for expr in exprs:
+        for expr in self.exprs:
             follow = self.first[expr] if isinstance(expr, Repeat) and expr.hi > 1 else 0
             last = True
             for part in reversed(self.parts(expr)):
@@ -32,7 +44,7 @@ class Neighbours:
                 if isinstance(expr, Sequence):
                     last &= (optional := self.nullable(part))
                     follow = self.first[part] | (follow if optional else 0)
-        self.follow = spread(after, exprs, closes.__getitem__)
+        self.follow = self.spread(after, closes.__getitem__)
 
     def nullable(self, expr: Expr) -> bool:
         return ebnf.derives(expr, self.empty, lambda leaf: False)
@@ -40,67 +52,204 @@ class Neighbours:
     def parts(self, expr: Expr) -> tuple[Expr, ...]:
         return (self.rules[expr.name],) if isinstance(expr, Ref) else expr.parts
 
-    def beginnings(self, expr: Expr) -> list[Expr]:
+    def outer_parts(self, expr: Expr, direction: int) -> list[Expr]:
+        """Those that can begin it, or with a direction of -1 end it."""
         found = []
-        for part in self.parts(expr):
+        for part in self.parts(expr)[::direction]:
             found.append(part)
             if isinstance(expr, Sequence) and not self.nullable(part):
                 break
         return found
 
-    def after(self, expr: Expr) -> Iterator[str]:
-        bits = self.follow[expr]
-        return (kind for place, kind in enumerate(self.kinds) if bits >> place & 1)
+    def outermost(self, direction: int) -> dict[Expr, int]:
+        tokens = (expr for expr in self.exprs if isinstance(expr, Token))
+        own: dict[Expr, int] = {token: self.bits[token.kind] for token in tokens}
+        return self.spread(own, lambda e: self.outer_parts(e, direction))
+
+    def spread(
+        self, own: dict[Expr, int], sources: Callable[[Expr], list[Expr]]
+    ) -> dict[Expr, int]:
+        """For each expression, its own bits and those of all that it reaches."""
+        edges = {expr: sources(expr) for expr in self.exprs}
+        order = postorder(self.exprs, edges.__getitem__)
+        bits, changed = {expr: own.get(expr, 0) for expr in order}, True
+        while changed:
+            changed = False
+            for expr in order:
+                for source in edges[expr]:
+                    if bits[source] & ~bits[expr]:
+                        bits[expr] |= bits[source]
+                        changed = True
+        return bits
+
+    def followers(self, kinds: list[str]) -> Iterator[tuple[str, str]]:
+        """Each of these kinds, with each kind that can come next."""
+        after = dict.fromkeys(kinds, 0)
+        for expr in self.exprs:
+            if isinstance(expr, Token) and expr.kind in after:
+                after[expr.kind] |= self.follow[expr]
+        for kind, bits in after.items():
+            yield from (
+                (kind, other) for other in self.kinds if bits & self.bits[other]
+            )
 
 
-def spread(
-    own: dict[Expr, int], exprs: list[Expr], sources: Callable[[Expr], list[Expr]]
-) -> dict[Expr, int]:
-    """For each expression, its own bits and those of all that it reaches."""
-    edges = {expr: sources(expr) for expr in exprs}
-    order = postorder(exprs, edges.__getitem__)
-    bits, changed = {expr: own.get(expr, 0) for expr in exprs}, True
-    while changed:
-        changed = False
-        for expr in order:
-            for source in edges[expr]:
-                if bits[source] & ~bits[expr]:
-                    bits[expr] |= bits[source]
-                    changed = True
-    return bits
+def without_eof(rules: Rules) -> Rules:
+    """The end of the input is empty. Where a token could follow, a rule does without it."""
 
-
-def without_dead_ends(rules: Rules, lexicon: Lexicon) -> Rules:
-    """A rule does without a token, if it can, where that would hide what follows.
-
-    So it is with the end of the input, and with a comment that runs to the end of its line.
-    """
-    neighbours = Neighbours(rules)
-    swallowed = lexicon.swallowed()
-
-    def checked(expr: Expr) -> Expr:
-        if not isinstance(expr, Token):
-            return expr
-        if expr.kind == EOF and set(neighbours.after(expr)) - {EOF}:
-            return ebnf.Missing(expr.span, ())
-        for kind in neighbours.after(expr) if expr.kind in swallowed else ():
-            if kind in swallowed[expr.kind]:
-                cause = f"this {expr.kind} would take in a {kind} that followed it"
-                return ebnf.Missing(expr.span, (), cause)
-        return expr
-
-    def ended(expr: Expr) -> Expr:
+    def emptied(expr: Expr) -> Expr:
         is_end = isinstance(expr, Token) and expr.kind == EOF
         return Sequence(expr.span, ()) if is_end else expr
 
-    def generated(leaf: Expr) -> bool:
-        return not isinstance(leaf, ebnf.Missing)
+    def dropped(expr: Expr) -> Expr:
+        if isinstance(expr, Token) and expr.kind == EOF:
+            followed = neighbours.follow[expr] & ~neighbours.bits[EOF]
+            return ebnf.Choice(expr.span, ()) if followed else emptied(expr)
+        return expr
 
-    changed = {name: ebnf.mapped(body, checked) for name, body in rules.items()}
-    kept = {
-        name: body if ebnf.derives(body, rules, generated) else rules[name]
-        for name, body in changed.items()
+    start, plain = next(iter(rules)), {
+        n: ebnf.mapped(b, emptied) for n, b in rules.items()
     }
-    if next(iter(rules)) not in ebnf.deriving(kept, generated):
-        kept = rules
-    return {name: ebnf.mapped(body, ended) for name, body in kept.items()}
+    optional = [
+        name
+        for name, body in rules.items()
+        if plain[name] is not body
+        and ebnf.derives(body, rules, lambda leaf: emptied(leaf) is leaf)
+    ]
+    if not optional:
+        return plain
+    neighbours = Neighbours(rules)
+    kept = productive(
+        plain | {name: ebnf.mapped(rules[name], dropped) for name in optional}
+    )
+    return plain if ebnf.is_nothing(kept[start]) else kept
+
+
+def kept_apart(rules: Rules, lexicon: Lexicon) -> Rules:
+    """The rules as they are if no text would be left: the lexer may know better."""
+    if not (sticky := lexicon.sticky(ebnf.kinds_in(rules))):
+        return rules
+    neighbours = Neighbours(rules)
+    barred: dict[str, int] = defaultdict(int)
+    for kind, other in neighbours.followers(sticky):
+        if lexicon.joins(kind, other):
+            barred[kind] |= neighbours.bits[other]
+    kept = productive(Separator(neighbours, barred).run()) if barred else rules
+    return rules if ebnf.is_nothing(next(iter(kept.values()))) else kept
+
+
+class Ban(NamedTuple):
+    """The tokens that a text may not begin and end with, and whether it may not be empty."""
+
+    first: int = 0
+    last: int = 0
+    empty: bool = False
+
+
+class Separator:
+    """`barred` has the tokens that may not follow a kind. No loop may be over nothing."""
+
+    def __init__(self, neighbours: Neighbours, barred: dict[str, int]) -> None:
+        self.neighbours, self.nullable = neighbours, cache(neighbours.nullable)
+        self.ends = {1: neighbours.first, -1: neighbours.outermost(-1)}
+        self.classes: dict[int, int] = defaultdict(int)  # by what may not follow them
+        for kind, bit in neighbours.bits.items():
+            self.classes[barred.get(kind, 0)] |= bit
+        self.names: dict[tuple[str, Expr, Ban], str] = {}
+        self.todo: list[tuple[str, Expr, Ban]] = []
+        self.rests: dict[Expr, Expr] = {}
+
+    def run(self) -> Rules:
+        start = next(iter(self.neighbours.rules))
+        self.ref(self.neighbours.rules[start], Ban(), start)
+        return {
+            self.names[key]: self.restricted(*key[1:]) for key in self.todo
+        }  # It grows.
+
+    def end(self, expr: Expr, direction: int) -> int:
+        known = self.ends[direction]
+        if expr not in known:
+            parts = self.neighbours.outer_parts(expr, direction)
+            known[expr] = reduce(or_, (self.end(part, direction) for part in parts), 0)
+        return known[expr]
+
+    def on(self, expr: Expr, ban: Ban) -> Ban:
+        """As much of a ban as bears on the expression."""
+        first, last = ban.first & self.end(expr, 1), ban.last & self.end(expr, -1)
+        return Ban(first, last, ban.empty and self.nullable(expr))
+
+    def ref(self, body: Expr, ban: Ban, name: str = "") -> Ref:
+        key = name, body, self.on(body, ban)
+        if key not in self.names:
+            if len(self.names) > MOST_COPIES + len(self.neighbours.rules):
+                cause = (
+                    f"keeping tokens apart takes over the limit of {MOST_COPIES} rules"
+                )
+                raise SpecError(cause, body.span, "let the lexer ignore spaces")
+            copy = any(key[2]) or not name
+            self.names[key] = f"{name}#apart{len(self.names)}" if copy else name
+            self.todo.append(key)
+        return Ref(body.span, (), self.names[key])
+
+    def restricted(self, expr: Expr, ban: Ban) -> Expr:
+        span, ban = expr.span, self.on(expr, ban)
+        if isinstance(expr, Ref):
+            return replace(
+                self.ref(self.neighbours.rules[expr.name], ban, expr.name), span=span
+            )
+        if not expr.parts:
+            return ebnf.Choice(span, ()) if any(ban) else expr
+        if isinstance(expr, Sequence):
+            return self.in_cases(expr, ban)
+        if isinstance(expr, Repeat) and expr.hi > 1:
+            turns = self.cases(expr.parts[0], expr, Ban())
+            if any(ban) or any(map(any, turns)):
+                ended = [Sequence(span, ())] * (not expr.lo and not ban.empty)
+                return ebnf.choice(span, [*ended, self.in_cases(expr, ban)])
+        elif isinstance(expr, Repeat) and ban.empty:
+            return self.restricted(expr.parts[0], ban)
+        return ebnf.rebuilt(expr, [self.restricted(part, ban) for part in expr.parts])
+
+    def rest(self, expr: Expr) -> Expr:
+        """What follows the first part of a sequence, or the first turn of a loop."""
+        if expr not in self.rests:
+            rest: Expr = Sequence(expr.span, expr.parts[1:])
+            if isinstance(expr, Repeat):
+                rest = replace(expr, lo=max(expr.lo - 1, 0), hi=expr.hi - 1)
+                rest = expr if (rest.lo, rest.hi) == (expr.lo, expr.hi) else rest
+            self.rests[expr] = rest
+        return self.rests[expr]
+
+    def cases(self, head: Expr, rest: Expr, ban: Ban) -> dict[Ban, Ban]:
+        """For each ban that the head can leave on the rest, the ban that makes it do so."""
+        ends: dict[Ban, int] = defaultdict(int)
+        for barred, kinds in self.classes.items():
+            for banned in (False, True):
+                if (
+                    bits := kinds
+                    & self.end(head, -1)
+                    & (ban.last if banned else ~ban.last)
+                ):
+                    ends[self.on(rest, Ban(barred, ban.last, banned))] |= bits
+        passed = self.on(rest, ban) if self.nullable(head) else None
+        return {
+            left: Ban(ban.first, ~ends[left], left != passed)
+            for left in [*ends, *filter(None, [passed])]
+        }
+
+    def in_cases(self, expr: Expr, ban: Ban) -> Expr:
+        """The parts in a row, up to the first whose end bears on those after it."""
+        span, items = expr.span, list[Expr]()
+        while (rest := self.rest(expr)).parts:
+            head = expr.parts[0]
+            cases = self.cases(head, rest, ban)
+            if len(cases) != 1 or isinstance(expr, Repeat):
+                options = (
+                    Sequence(span, (self.restricted(head, own), self.ref(rest, left)))
+                    for left, own in cases.items()
+                )
+                return ebnf.sequence(span, [*items, ebnf.choice(span, options)])
+            ((ban, own),) = cases.items()
+            items.append(self.restricted(head, own))
+            expr = rest
+        return ebnf.sequence(span, [*items, self.restricted(expr.parts[0], ban)])
