@@ -48,18 +48,22 @@ def spelled(random: Callable[[], float], shape: TokenShape) -> str:
     """A random text of a shape. Each alternative and each character is as likely."""
     if isinstance(shape, str):
         return shape
-    form = shape[0]
+    form, text = shape[0], ""
     if form == "any":
         letters: str = shape[1]
         return letters[int(random() * len(letters))]
     if form == "or":
         return spelled(random, shape[1 + int(random() * (len(shape) - 1))])
     if form == "all":
-        return "".join([spelled(random, part) for part in shape[1:]])
+        for part in shape[1:]:
+            text += spelled(random, part)
+        return text
     _, part, turns, more, chance = shape
     while more and random() < chance:
         turns, more = turns + 1, more - 1
-    return "".join([spelled(random, part) for _ in range(turns)])
+    for _ in range(turns):
+        text += spelled(random, part)
+    return text
 
 
 def by_character(rows: Iterable[LexerRow]) -> list[LexerRow]:

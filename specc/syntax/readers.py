@@ -27,6 +27,7 @@ READERS: dict[str, type[Reader]] = {
     "alg": AlgReader,
 }
 READING = ("format", "tokens")  # the options that go no further than a reader
+UNIVERSES = ("labelled", "labeled", "multiplicative")
 LONGEST_GUESSED = 1 << 20  # characters, in a text that other readers are tried on
 
 
@@ -39,6 +40,9 @@ def read(spec: Spec, options: Mapping[str, Any] | None = None) -> Document:
         names = FORMATS.values()
         remedy = suggestion(str(format), names) or f"there are {', '.join(names)}"
         raise SpecError(f"there is no format {format}", remedy=remedy)
+    if format not in READERS and any(map(options.get, UNIVERSES)):
+        cause = "a grammar for a parser is neither labelled nor multiplicative"
+        raise SpecError(cause, remedy="leave that option out")
     start, tokens = options.get("start"), patterns_of(options.get("tokens") or {})
     try:
         return read_as(format, source, None if start is None else str(start), tokens)

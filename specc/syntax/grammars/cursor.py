@@ -44,7 +44,7 @@ class Cursor:
         if not found:
             return ""
         self.advance(found.end())
-        return found[0]
+        return self.last.text
 
     def need(self, pattern: str, what: str) -> str:
         if found := self.take(pattern):

@@ -108,6 +108,10 @@ def is_empty(expr: Expr) -> bool:
     return isinstance(expr, Sequence) and not expr.parts
 
 
+def is_generated(leaf: Expr) -> bool:
+    return not isinstance(leaf, Missing)
+
+
 def is_nothing(expr: Expr) -> bool:
     return isinstance(expr, Choice) and not expr.parts
 

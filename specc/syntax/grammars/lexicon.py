@@ -96,7 +96,8 @@ class Lexicon:
     @cached_property
     def samples(self) -> dict[str | None, list[tuple[Way, str]]]:
         """Some texts of each kind of token, with their ways."""
-        found, random = defaultdict(list), Random(0).random
+        found: dict[str | None, list[tuple[Way, str]]] = defaultdict(list)
+        random = Random(0).random
         for way in self.ways:
             drawn = [spelled(random, way.shape) for _ in range(SAMPLED) if way.shape]
             whole = [text for text in drawn if self.end(way.check, text) == len(text)]

@@ -101,7 +101,8 @@ class Lowering:
             case ebnf.Repeat(parts=(item,), lo=0, hi=1):
                 return self.union((ebnf.Sequence(span, ()), item), span)
             case ebnf.Repeat(parts=(item,), lo=lo, hi=hi):
-                ends = [tree.Number(span, str(lo)), tree.Name(span, "card")]
+                ends: list[tree.Name | tree.Number] = [tree.Number(span, str(lo))]
+                ends.append(tree.Name(span, "card"))
                 ends += [tree.Number(span, str(hi))] * (hi < inf)
                 bounds = tree.Comparison(span, ends, ["<="] * (len(ends) - 1))
                 return operation("Seq", [self.form(item), bounds], span)

@@ -22,7 +22,7 @@ MOST_WRITTEN = 200_000  # parts, in all that is rewritten
 
 def productive(rules: Rules) -> Rules:
     """Without whatever has no text: a rule of that kind becomes an empty choice."""
-    alive = ebnf.deriving(rules, lambda leaf: not isinstance(leaf, ebnf.Missing))
+    alive = ebnf.deriving(rules, ebnf.is_generated)
 
     def kept(expr: Expr) -> Expr:
         dead = isinstance(expr, Ref) and expr.name not in alive

@@ -67,6 +67,13 @@ class Automaton:
             case ebnf.Choice():
                 entries = [self.built(part, after) for part in expr.parts]
                 return self.node(None, entries) if entries else self.node((), [after])
+            case ebnf.Repeat() if (
+                expr.lo > 1 or 1 < expr.hi < inf
+            ):  # in a user's pattern
+                rest = ebnf.Repeat(expr.span, expr.parts, 0, inf)
+                after = self.built(rest, after)
+                for _ in range(expr.lo):
+                    after = self.built(expr.parts[0], after)
             case ebnf.Repeat():
                 fork = self.node(None, [])
                 entry = self.built(expr.parts[0], fork if expr.hi == inf else after)
@@ -98,7 +105,9 @@ class Automaton:
         return tuple(found)
 
     def start(self, labels: Iterable[int]) -> Subset:
-        return self.closure([(self.entries[label], False) for label in labels])
+        """The state in which those of these rules that it has can begin."""
+        entries = (self.entries[label] for label in labels if label in self.entries)
+        return self.closure([(entry, False) for entry in entries])
 
     def step(self, subset: Subset, letter: str) -> Subset:
         if (subset, letter) not in self.moves:

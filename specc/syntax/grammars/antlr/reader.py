@@ -13,10 +13,18 @@ from sys import maxunicode
 from specc.errors import Source, Span, SpecError
 from specc.runtime.letters import Ranges
 from specc.syntax.grammars import ebnf
-from specc.syntax.grammars.antlr_lexer import DEFAULT_MODE, Commanded, Lexer, Not, Rule
+from specc.syntax.grammars.antlr.entries import (
+    DEFAULT_MODE,
+    Commanded,
+    LexerRules,
+    Not,
+    Rule,
+)
+from specc.syntax.grammars.antlr.lexer import PREDICATE, Lexer
 from specc.syntax.grammars.characters import EVERYTHING, with_property
 from specc.syntax.grammars.cursor import Cursor, beside, compiled
 from specc.syntax.grammars.ebnf import EOF, Expr
+from specc.syntax.grammars.patterns import check_names
 from specc.syntax.ranges import merged, without
 
 NAME = r"[^\W\d]\w*"
@@ -116,7 +124,7 @@ class AntlrFile(Cursor):
                 raise self.expected("`:`")
         body = self.alternatives(r"\|", self.alternative)
         self.need(";", f"`;` to end the rule {name}")
-        caseless = options.get("caseInsensitive", [""])[0] == "true"
+        caseless = is_caseless(options)
         fragment = "fragment" in modifiers
         self.rules[name] = Rule(name, self.since(start), body, fragment, mode, caseless)
         while word := self.take(r"catch(?=\s*\[)|finally(?=\s*\{)"):
@@ -155,7 +163,7 @@ class AntlrFile(Cursor):
                 return ebnf.Sequence(self.last, ())
             span = self.since(start)
             self.take("<[^>]*>")
-            return ebnf.Missing(span, (), "a predicate is never run")
+            return ebnf.Missing(span, (), PREDICATE)
         self.take(rf"{NAME}\s*\+?=")
         item = self.atom()
         self.take("<[^>]*>")
@@ -191,6 +199,10 @@ class AntlrFile(Cursor):
         if not self.in_lexer and not name[0].isupper() and self.sees(r"\["):
             self.code("[]")
         return ref
+
+
+def is_caseless(options: Mapping[str, tuple[str, Span]]) -> bool:
+    return "caseInsensitive" in options and options["caseInsensitive"][0] == "true"
 
 
 def pieces(span: Span) -> list[str]:
@@ -269,13 +281,17 @@ def files_of(top: AntlrFile) -> list[tuple[AntlrFile, AntlrFile]]:
 class Vocabulary:
     """Turns what a parser's rules name into tokens."""
 
-    def __init__(self, lexer: Lexer, rules: Mapping[str, Rule]) -> None:
-        self.lexer, self.rules = lexer, rules
+    def __init__(
+        self, tokens: LexerRules, lexer: Lexer, rules: Mapping[str, Rule]
+    ) -> None:
+        self.tokens, self.rules = tokens, rules
+        plain = (way for way in lexer.lexicon.ways if not (way.mode or way.moves))
+        self.kinds = dict.fromkeys(way.kind for way in plain if way.kind)
 
     def resolved(self, expr: Expr) -> Expr:
         span = expr.span
         if isinstance(expr, ebnf.Word):
-            return ebnf.Token(span, (), self.lexer.kind_of(expr))
+            return ebnf.Token(span, (), self.tokens.kind_of(expr))
         if isinstance(expr, ebnf.Ref) and expr.name[0].isupper():
             return ebnf.Token(span, (), expr.name)
         if isinstance(expr, ebnf.Ref) and expr.name not in self.rules:
@@ -283,14 +299,10 @@ class Vocabulary:
         if not isinstance(expr, Not):
             return expr
         excluded = ebnf.kinds_in({"": expr})
-        ways = self.lexer.lexicon.ways
-        kinds = dict.fromkeys(way.kind for way in ways if not (way.mode or way.moves))
-        tokens = [ebnf.Token(span, (), k) for k in kinds if k and k not in excluded]
-        return (
-            ebnf.choice(span, tokens)
-            if tokens
-            else ebnf.Missing(span, (), "no token is left for this set")
-        )
+        tokens = [ebnf.Token(span, (), k) for k in self.kinds if k not in excluded]
+        if not tokens:
+            return ebnf.Missing(span, (), "no token is in this set")
+        return ebnf.choice(span, tokens)
 
 
 def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Grammar:
@@ -301,7 +313,7 @@ def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Gr
     written: dict[str, Rule] = {}
     files = files_of(top)
     for file, root in files:
-        caseless = root.options.get("caseInsensitive", [""])[0] == "true"
+        caseless = is_caseless(root.options)
         for name, rule in file.rules.items():
             inherits = caseless and file is not root
             written.setdefault(name, replace(rule, caseless=True) if inherits else rule)
@@ -309,23 +321,25 @@ def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Gr
     if not parser:
         raise top.no_rules()
     parts = [part for rule in parser.values() for part in ebnf.walk(rule.body)]
-    lexer = Lexer(
+    modes = list(dict.fromkeys(mode for file, _ in files for mode in file.modes))
+    tokens = LexerRules(
         {name: rule for name, rule in written.items() if name not in parser},
         [part for part in parts if isinstance(part, ebnf.Word) and not top.sort],
-        top.options.get("caseInsensitive", [""])[0] == "true",
-        list(dict.fromkeys(mode for file, _ in files for mode in file.modes)),
-        given,
+        is_caseless(top.options),
+        modes,
     )
-    vocabulary = Vocabulary(lexer, parser)
-    rules = {
-        n: ebnf.mapped(rule.body, vocabulary.resolved) for n, rule in parser.items()
-    }
+    named = {part.name for part in parts if isinstance(part, ebnf.Ref)} - parser.keys()
+    check_names(given, sorted(named | {e.kind for e in tokens.entries if e.kind}))
+    lexer = Lexer(tokens.entries, len(modes), given, top.head)
+    resolved = Vocabulary(tokens, lexer, parser).resolved
+    rules = {name: ebnf.mapped(rule.body, resolved) for name, rule in parser.items()}
     whole = (name for name in rules if ends_input(rules[name]))
     first = ebnf.start_among(rules, start, next(whole, next(iter(rules))))
     rules = ebnf.reachable(rules, first)
-    rules = ebnf.without_tokens(rules, lexer.lacking(ebnf.kinds_in(rules)))
+    kinds = ebnf.kinds_in(rules)
+    rules = ebnf.without_tokens(rules, lexer.lacking(kinds))
     spans = {name: rule.span for name, rule in parser.items()}
-    return ebnf.Grammar(source, rules, spans, lexer.lexicon, lexer.warnings())
+    return ebnf.Grammar(source, rules, spans, lexer.lexicon, lexer.warnings(kinds))
 
 
 def ends_input(body: Expr) -> bool:

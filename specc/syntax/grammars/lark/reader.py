@@ -24,7 +24,7 @@ from specc.errors import Source, Span, SpecError
 from specc.syntax.grammars import ebnf
 from specc.syntax.grammars.cursor import Cursor, beside
 from specc.syntax.grammars.ebnf import Expr, Ref
-from specc.syntax.grammars.lark_lexer import Literal, Terminals, is_terminal
+from specc.syntax.grammars.lark.lexer import Literal, Terminals, is_terminal
 from specc.syntax.grammars.patterns import parsed
 
 RULE, TERMINAL = r"_?[a-z][_a-z0-9]*\b", r"_?[A-Z][_A-Z0-9]*\b"
@@ -164,7 +164,7 @@ def literal(text: str, span: Span) -> Pattern:
         raise SpecError("this pattern does not end on its line", span, remedy)
     try:
         with warnings.catch_warnings(action="ignore"):
-            value = eval_escaping(inner)
+            value = eval_escaping(inner)  # type: ignore[no-untyped-call]
     except (GrammarError, ValueError):
         remedy = r"write \\ for a backslash, and \u00e9 for a code point"
         raise SpecError("an escape here cannot be read", span, remedy) from None
