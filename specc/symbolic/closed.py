@@ -147,11 +147,7 @@ class Solution:
         self, system: dict[Formula, Formula], unknowns: dict[Formula, Formula]
     ) -> dict[Formula, Formula]:
         """Take out each unknown that its own equation gives, then solve for the last."""
-        left, given = dict(system), dict[Formula, Formula]()
-        for y in reversed(system):
-            if len(left) > 1 and not left[y].has(y):
-                given[y] = left.pop(y)
-                left = {x: short(body.xreplace(given)) for x, body in left.items()}
+        left, given = substituted(system)
         for y in list(left):
             if (
                 len(left) > 1
@@ -245,6 +241,27 @@ class Solution:
         self.conditions.append(eliminate(y, last, last.diff(y)))
         found = {functions[y]: p.xreplace(functions) for y, p in relations.items()}
         self.relations = found | self.relations
+
+
+def substituted(
+    system: dict[Formula, Formula],
+) -> tuple[dict[Formula, Formula], dict[Formula, Formula]]:
+    """The equations that are left, and those that were put into them, in that order.
+
+    They are taken from whichever end of the system leaves fewer.
+    """
+    outcomes = []
+    for order in (list(reversed(system)), list(system)):
+        left, given = dict(system), dict[Formula, Formula]()
+        with suppress(TooLargeError):
+            for y in order:
+                if len(left) > 1 and not left[y].has(y):
+                    given[y] = left.pop(y)
+                    left = {x: short(body.xreplace(given)) for x, body in left.items()}
+            outcomes.append((left, given))
+    if not outcomes:
+        raise TooLargeError
+    return min(outcomes, key=lambda outcome: len(outcome[0]))
 
 
 def polynomial(formula: Formula, y: Formula) -> list[Formula] | None:

@@ -18,13 +18,19 @@ import sympy as sp
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
 from specc.model.graphs import components, is_cyclic, postorder
-from specc.symbolic.algebra import TooLargeError, factors_of, short
-from specc.symbolic.closed import polynomial
+from specc.runtime import classic
+from specc.symbolic.algebra import TooLargeError, factors_of
+from specc.symbolic.closed import polynomial, substituted
 from specc.symbolic.operators import Formula, nodes_in
 from specc.symbolic.printer import python, rank
 
 MOST_NODES = 70  # in a closed form: a longer one is harder to read than its system
 
+# Within these, rounding is amplified about a thousand times at most.
+LEAST_GAP = 0.01  # of a denominator from 0
+MOST_CHANGE = 0.1  # of a logarithm, over the last ten-thousandth of the radius
+
+Logs = dict[str, float]
 Assignment = tuple[str, str]  # a variable, and the code of its value
 
 
@@ -116,10 +122,39 @@ class Evaluation:
     def used(self, y: Formula) -> list[Formula]:
         return [x for x in self.bodies if self.bodies[y].has(x)]
 
-    def stages(self, near: float, logs: dict[str, float]) -> list[Stage]:
-        """In order. `logs` are the logarithms of the rules at `near`, within the radius."""
+    def is_well_conditioned(self, near: float, logs: Logs, before: Logs) -> bool:
+        """Whether no recursion or denominator depends on what is close to its own pole.
+
+        Rounding in that pole would swamp the distance to the singularity.
+        The rules have the logarithms `logs` at `near`, and `before` a little earlier.
+        """
         self.numbers |= {y: exp(logs[rule]) for rule, y in self.symbols.items()}
         self.numbers[self.z] = near
+        changes = {y: logs[rule] - before[rule] for rule, y in self.symbols.items()}
+        critical = [
+            part for body in self.bodies.values() for part in denominators(body)
+        ]
+        for component in components(self.bodies, self.used):
+            critical += [self.bodies[x].diff(y) for x in component for y in component]
+        inputs = [y for y in self.bodies if any(part.has(y) for part in critical)]
+        below = postorder(inputs, self.used)
+        parts = [*critical, *(self.bodies[y] for y in below)]
+        gaps = (self.value(gap) for part in parts for gap in denominators(part))
+        calm = all(changes[y] <= MOST_CHANGE for y in below)
+        return calm and all(gap >= LEAST_GAP for gap in gaps)
+
+    def value(self, formula: Formula) -> float:
+        def tail(call: Formula) -> Formula:
+            helper, (a, lo) = getattr(classic, call.func.__name__), call.args
+            return sp.Float(helper(float(a), int(lo)))
+
+        formula = sp.sympify(formula.xreplace(self.numbers))
+        return float(
+            formula.replace(lambda f: isinstance(f, exp_tail | log_tail), tail)
+        )
+
+    def stages(self) -> list[Stage]:
+        """In the order of evaluation, for a system that was found well conditioned."""
         found = []
         for component in components(self.bodies, self.used):
             system = {y: body for y, body in self.bodies.items() if y in component}
@@ -134,17 +169,13 @@ class Evaluation:
 
     def closed(self, system: dict[Formula, Formula]) -> dict[Formula, Formula] | None:
         """If it comes down to one equation, of degree two at most."""
-        left, given = dict(system), []
         with suppress(TooLargeError):
-            for y in reversed(system):
-                if not left[y].has(y):
-                    given.append((y, left.pop(y)))
-                    left = {x: short(f.xreplace(dict(given))) for x, f in left.items()}
+            left, given = substituted(system)
             if len(left) == 1:
                 ((y, body),) = left.items()
                 forms = self.least_root(y, body)
                 if forms and sum(map(nodes_in, forms.values())) <= MOST_NODES:
-                    return forms | dict(reversed(given))
+                    return forms | dict(reversed(given.items()))
         return None
 
     def least_root(self, y: Formula, body: Formula) -> dict[Formula, Formula]:
@@ -197,6 +228,12 @@ def collection(expr: ir.Collection, a: Formula) -> Formula:
     if expr.kind is ir.Kind.CYCLE:
         return log_tail(a, expr.lo)
     return exp_tail(a, expr.lo) if expr.lo else sp.exp(a)
+
+
+def denominators(formula: Formula) -> list[Formula]:
+    """What vanishes where one of its sequences or cycles diverges."""
+    quotients = [part.base for part in formula.atoms(sp.Pow) if part.exp.is_negative]
+    return quotients + [1 - part.args[0] for part in formula.atoms(log_tail)]
 
 
 def factored(polynomial: Formula) -> Formula:

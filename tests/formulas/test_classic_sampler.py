@@ -148,6 +148,9 @@ def test_tails_do_not_cancel(a, lo):
         f"@weight Unary = 1e-30\n{MOTZKIN}",
         'W = Regex("a*b")',
         "F = Z | Z * Z",
+        '@weight Z = 0.001\nA = Seq(Z * Seq(Z * Z * Seq("a")))',
+        'A = B | Z * A^3\nB = Z^9 * Seq("a" | "b" | "c" | "d")',
+        "@weight Big = 0.0001\nT = Leaf: Z | Big: Z^5 * Seq(T)",
     ],
 )
 def test_what_could_overflow_or_is_no_formula_is_left_to_tables(spec):

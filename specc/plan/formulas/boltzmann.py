@@ -36,7 +36,7 @@ MOST_LEAST_SIZE = 10  # so that SMALLEST_X to this power leaves 100 digits for w
 MOST_SCALE = 1e4  # of a weight or the radius, and of their inverses
 MOST_LOG = 100.0  # of a rule's value at NEAR times the radius
 MOST_EXPONENT = 8.0  # of the singularity, which multiplies that by 10^48 at most
-NEAR = 1 - 1e-6
+NEAR, LESS_NEAR = 1 - 1e-6, 1 - 1e-4
 SHORT_OF_POLE = 1 - 1e-12  # Nearer to a pole, rounding could put x on its other side.
 
 LENGTHS = {
@@ -119,9 +119,10 @@ def boltzmann_for(
         return None
     if sum(map(len, machine.moves.values())) > MOST_BRANCHES:
         return None
-    near = singularity.radius * NEAR
-    logs = values_at(grammar_of(system, weights), weights, singularity, near)
-    if not logs or max(map(abs, logs.values())) > MOST_LOG:
+    grammar, near = grammar_of(system, weights), singularity.radius * NEAR
+    logs = values_at(grammar, weights, singularity, near)
+    before = values_at(grammar, weights, singularity, singularity.radius * LESS_NEAR)
+    if not logs or not before or max(map(abs, logs.values())) > MOST_LOG:
         return None
 
     from specc.symbolic.evaluation import Evaluation  # which loads SymPy
@@ -130,6 +131,8 @@ def boltzmann_for(
     names = identifiers({rule: rule.partition("#")[0] for rule in kept}, "part")
     rules = {rule: f"{name}_gf" for rule, name in names.items()}
     evaluation = Evaluation(system, weights, rules)
+    if not evaluation.is_well_conditioned(near, logs, before):
+        return None
     writer = Writer(machine, evaluation)
     tasks = tuple(map(writer.task, machine.moves))
     used = {word for task in tasks for word in re.findall(r"\w+", task.values)}
@@ -142,7 +145,7 @@ def boltzmann_for(
         largest=singularity.radius * (1.0 if singularity.logs else SHORT_OF_POLE),
         rules=tuple(rules.values()),
         needed=tuple(name if name in used else "_" for name in rules.values()),
-        stages=tuple(evaluation.stages(near, logs)),
+        stages=tuple(evaluation.stages()),
         start=writer.branch(machine.start),
         tasks=tasks,
         single=len(tasks) == 1 and not deferred,
