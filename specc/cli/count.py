@@ -6,12 +6,15 @@ examples:
 """
 
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
+from decimal import MAX_EMAX, MAX_PREC, Context, Decimal, localcontext
 from pathlib import Path
 
 from specc import api
 from specc.cli.options import add_directive_flags, options_of
-from specc.model.script import whole_number, write_lines
-from specc.model.walks import scalar_json
+from specc.model.output import standard_output
+from specc.model.script import whole_number
+from specc.progress import stage, tick
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,9 +27,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(flags: Namespace) -> int:
-    counts = map(scalar_json, api.count(flags.spec, flags.n, **options_of(flags)))
-    if flags.json:
-        write_lines([f"[{', '.join(counts)}]"])
-    else:
-        write_lines(f"{size}\t{count}" for size, count in enumerate(counts))
+    from specc.symbolic.counts import each_count
+
+    system = api.system_of(flags.spec, options_of(flags))
+    # Decimals print in linear time, where integers take the square of their length.
+    counts = each_count(system, flags.n, Decimal)
+    exact = Context(prec=MAX_PREC, Emax=MAX_EMAX)
+    with standard_output() as out:
+        progress = nullcontext() if out.isatty() else stage(f"Counting up to {flags.n}")
+        with localcontext(exact), progress:
+            for size, count in enumerate(counts):
+                digits = str(count)
+                item = (", " if size else "[") + digits
+                out.write((item if flags.json else f"{size}\t{digits}\n").encode())
+                out.flush()
+                tick()
+        out.write(b"]\n" * flags.json)
     return 0

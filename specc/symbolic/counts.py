@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
 from math import gcd, inf
 from operator import add, mul
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
@@ -28,6 +29,9 @@ if TYPE_CHECKING:
 LARGEST = 20_000
 FEW_TERMS, FEW_BITS = 200, 700  # Python's own integers are quicker below either.
 FEW_COMPONENTS = 12  # Up to this bound, a set has a series for each cardinality.
+FEW_SIZES = 1000  # Up to here, tables take less time than loading SymPy.
+FIRST_COUNTS = 300  # from tables, which a recurrence starts from
+MOST_RULES = 30  # in a system whose recurrence is looked for
 STRIDE = 16  # terms whose lengths share one bound
 
 
@@ -79,11 +83,12 @@ class Counts(Tables):
             return Cardinalities(self.of(item), node.lo, node.hi, sign)
         return node.series(self)
 
-    def counts(self) -> list[int]:
+    def counts(self) -> Iterator[int]:
         self.prepare()
         for series, degree in self.demands().items():
             series.most = min(series.most, degree)
-        return self.series(self.grammar.start, self.top).c[: self.top + 1]
+        for n in range(self.top + 1):
+            yield self.series(self.grammar.start, n).c[n]
 
     def demands(self) -> dict[Series, int]:
         """The degree that each series is needed to: for j copies, only a j-th."""
@@ -148,8 +153,15 @@ class Counts(Tables):
 
 def counts_of(system: ir.System, n: int) -> list[int]:
     """For the sizes 0..n. Weights play no part."""
+    return list(each_count(system, n))
+
+
+def each_count(
+    system: ir.System, n: int, number: Callable[[int], Any] = int
+) -> Iterator[Any]:
+    """The same, as they are found, and in any exact type of `number`."""
     if system.settings.multiplicative:
-        return multiplicative_counts(system, n)
+        return map(number, multiplicative_counts(system, n))
     require_unfiltered(system, "be counted")
     limit = int(min(LARGEST, system.horizon))
     if n > limit:
@@ -159,8 +171,29 @@ def counts_of(system: ir.System, n: int) -> list[int]:
         from specc.oracle.large import large_oracle  # which loads NumPy
 
         if counts := large_oracle(system).counts(n):
-            return counts
+            return map(number, counts)
     nodes: dict[ir.Expr, Node] = {}
     grammar = grammar_of(system, nodes=nodes)
     smallest = {nodes[expr]: system.sizes[expr].least for expr in nodes}
-    return Counts(grammar, n, smallest).counts()
+    tabled = Counts(grammar, n, smallest).counts()
+    if n <= FEW_SIZES or len(system.rules) > MOST_RULES:
+        return map(number, tabled)
+    return by_recurrence(system, n, tabled, number)
+
+
+def by_recurrence(
+    system: ir.System, n: int, tabled: Iterator[int], number: Callable[[int], Any]
+) -> Iterator[Any]:
+    """The first counts from tables, and the others too if there is no recurrence."""
+    known = []
+    for count in islice(tabled, FIRST_COUNTS):
+        known.append(count)
+        yield number(count)
+
+    from specc.symbolic.recurrences import recurrence_of  # which loads SymPy
+
+    recurrence = recurrence_of(system, known)
+    if recurrence and recurrence.reaches(len(known), n):
+        yield from recurrence.continued(list(map(number, known)), n)
+    else:
+        yield from map(number, tabled)

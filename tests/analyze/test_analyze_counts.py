@@ -13,6 +13,7 @@ from specc.api import system_of
 from specc.ir.lower import grammar_of
 from specc.model.tables import Tables
 from specc.symbolic import counts
+from specc.symbolic.recurrences import recurrence_of
 
 L = "@labelled\n"
 PART = "Seq(Z, card >= 1)"
@@ -110,3 +111,44 @@ def test_the_command(cli):
 def test_counts_may_be_longer_than_python_prints(cli, tmp_path):
     (tmp_path / "words.cs").write_text("S = Seq(Z" + " + Z" * 9 + ")")
     assert cli("count words.cs -n 4400").out.endswith(f"4400\t1{'0' * 4400}\n")
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "T = Z + Z*T + Z*T*T",
+        "T = Z + Z*T*T*T",
+        'W = Seq("(" * W * ")")',
+        "S = Seq(A + A*A); A = Z * Seq(Z + Z^3)",
+        "T = I + Z*T + Z*T*T; I = Z + Z*I",
+        "A = Z + Z*B*A; B = Z*Z + Z*B*A + Z*B",
+        "S = Z + A*S*S; A = Z + Z*A*A",
+        "S = Point(B) + Z^9; B = 1 + Z*B*B",
+        L + "T = Z + Set(T, card = 2)",
+    ],
+)
+def test_a_recurrence_continues_the_tables(spec):
+    system, expected = system_of(spec, {}), specc.count(spec, 160)
+    recurrence = recurrence_of(system, expected[:100])
+    assert recurrence.reaches(100, 160)
+    assert list(recurrence.continued(expected[:100], 160)) == expected[100:]
+
+
+@pytest.mark.parametrize(
+    "spec", ["T = Z * Set(T)", L + "T = Z * Set(T)", "S = Z + Z^30"]
+)
+def test_counts_do_not_depend_on_finding_a_recurrence(spec, monkeypatch):
+    expected = specc.count(spec, 40)
+    monkeypatch.setattr(counts, "FEW_SIZES", 20)
+    monkeypatch.setattr(counts, "FIRST_COUNTS", 10)
+    assert specc.count(spec, 40) == expected
+
+
+def test_the_largest_count_of_an_algebraic_class():
+    assert specc.count("B = 1 + Z*B*B", 20_000)[-1] == catalan(20_000)
+
+
+def test_the_command_prints_the_counts_of_a_recurrence(cli, tmp_path):
+    (tmp_path / "dyck.cs").write_text("W = Seq(Z * W * Z)")
+    expected = [0 if n % 2 else catalan(n // 2) for n in range(1201)]
+    assert cli("count dyck.cs -n 1200 --json").out == f"{expected}\n"
