@@ -22,6 +22,7 @@ from specc.api import system_of
 
 SIZES = (30, 600, 20_000)
 MOST_RULES = 6
+COLLECTIONS = (0.35, 0.2, 0)  # the chance of one, inside so many others
 MOST_BYTES = 3 << 30
 ATOMS = ["Z", "Z", '"a"', '"b"', "Z^2", "Z^3"]
 BOUNDS = [
@@ -41,19 +42,21 @@ def random_specification(rng: Random) -> str:
     kinds = ["Seq", "Set", "Cycle"] + ["PowerSet"] * (not labelled)
 
     def factor(depth: int) -> str:
-        if depth and rng.random() < 0.4:
-            arguments = filter(None, [union(depth - 1, 2), rng.choice(BOUNDS)])
+        if rng.random() < COLLECTIONS[depth]:
+            arguments = filter(
+                None, [union(depth + 1, rng.choice([1, 2])), rng.choice(BOUNDS)]
+            )
             return f"{rng.choice(kinds)}({', '.join(arguments)})"
         return rng.choice(names if rng.random() < 0.55 else ATOMS)
 
     def product(depth: int) -> str:
-        factors = [factor(depth) for _ in range(rng.randint(1, 2))]
+        factors = [factor(depth) for _ in range(rng.choice([1, 1, 2]))]
         return " * ".join([rng.choice(ATOMS)] * (rng.random() < 0.6) + factors)
 
     def union(depth: int, most: int) -> str:
         return " + ".join(product(depth) for _ in range(rng.randint(1, most)))
 
-    rules = "; ".join(f"{name} = {union(2, 3)}" for name in names)
+    rules = "; ".join(f"{name} = {union(0, 3)}" for name in names)
     return "@labelled\n" * labelled + rules
 
 

@@ -14,8 +14,8 @@ from types import ModuleType
 from typing import Any
 
 from specc import api
-from specc.codegen.origin import Origin
-from specc.errors import SpecError
+from specc.codegen.origin import Origin, specification_in
+from specc.errors import Source, SpecError
 from specc.ir import nodes as ir
 from specc.ir.regex.rules import require_unfiltered
 from specc.ir.settings import METHODS
@@ -26,7 +26,7 @@ from specc.syntax.readers import FORMATS
 from specc.syntax.source import Spec
 from specc.verify import constants, objects, released
 from specc.verify.additive import Additive
-from specc.verify.code import check_code, specification_in
+from specc.verify.code import check_code
 from specc.verify.draws import Effort, Sampler
 from specc.verify.exact import Exact
 from specc.verify.findings import Finding, Untestable, Verdict, finding
@@ -142,12 +142,13 @@ def system_for(
     source: str, origin: Origin, file: Path | None, options: Options
 ) -> ir.System | None:
     """From the file, or else from the text that the module quotes."""
-    text = None if file else specification_in(source, origin)
-    if text is not None:
-        options = {"format": FORMATS.get(Path(origin.name).suffix.lower())} | options
-    with suppress(SpecError):  # A quoted grammar may import files that are not here.
-        if spec := file or text:
-            return api.system_of(spec, options)
+    if file:
+        return api.system_of(file, options)
+    text = specification_in(source)
+    if text and Origin.of(Source(text), {}).digest == origin.digest:
+        format = FORMATS.get(Path(origin.name).suffix.lower())
+        with suppress(SpecError):  # A grammar may import files that are not here.
+            return api.system_of(text, {"format": format} | options)
     return None
 
 

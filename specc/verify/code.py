@@ -3,21 +3,9 @@
 from __future__ import annotations
 
 import ast
-import re
 from collections.abc import Iterator
 
-from specc.codegen.origin import Origin
-from specc.errors import Source
 from specc.verify.findings import Fault
-
-QUOTE = re.compile(r"(?:^# >.*\n)+", re.MULTILINE)
-
-
-def specification_in(module: str, origin: Origin) -> str | None:
-    """The first text that the module quotes, if it has the digest in the header."""
-    quote = QUOTE.search(module)
-    text = re.sub("^# > ?", "", quote[0], flags=re.MULTILINE) if quote else ""
-    return text if Origin.of(Source(text), {}).digest == origin.digest else None
 
 
 def statements(source: str) -> list[ast.stmt]:
