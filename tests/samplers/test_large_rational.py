@@ -1,15 +1,21 @@
-"""The samplers of large rational classes, forced on small ones and checked at scale."""
+"""The sampler of large rational classes, forced on small ones and checked at scale."""
 
+from collections import Counter
 from fractions import Fraction
-from math import comb, factorial
+from functools import cache
+from math import comb, factorial, inf
 from random import Random
 
 import pytest
+from brute import Brute
 from classes import CLASSES, law_of
-from large import as_large, load_large
 from laws import assert_law, assert_mean
+from sections import load_sections
+from tabled import Tabled
 
-import specc
+from specc.oracle.solution import solution_of
+from specc.plan.automaton import automaton_for
+from specc.plan.layout import Layout
 
 AUTOMATA = {
     **{name: CLASSES[name] for name in ("words", "list", "automaton", "reducible")},
@@ -30,127 +36,168 @@ AUTOMATA = {
     "nested": ('S = Seq("(" * Seq("a" + "b") * ")")', 7),
     "weighted": ('@weight a = 3\n@weight T = 0.5\nA = 1 | "a"*A | T: "b"*"c"*A', 8),
     "regex": ('R = Regex("(ab|a|ba)*c?")', 6),
+    "classes": ('R = Regex("[ab]{1,3}([cd]|ee)*") * ("x" + "y")', 5),
+    "left with choices": (
+        'A = 1 + A*("a" + "b")*Seq("c") + "x"*B*("d" + "e"); B = "y" + ("f" + "g")*A',
+        4,
+    ),
+    "nested on the left": (
+        'S = Seq("s"*A) * ("p" + "q"); A = 1 + A*B*"a"; B = 1 + B*("b" + "c")',
+        4,
+    ),
     "labelled": ('@labelled\nS = Seq(Z + "a"*Z)', 3),
 }
-FIBONACCI = 'S = Seq("a" + "b"*"b")'
+
+
+@cache
+class Walked:
+    """The sampler on its own, with the reader of choices that the tables' tests use."""
+
+    read, unlabelled = Tabled.read, Tabled.unlabelled
+
+    def __init__(self, spec):
+        self.brute = Brute(spec)
+        self.system, self.layout = self.brute.system, Layout(self.brute.system)
+        self.solution = solution_of(self.system)
+        self.leads = {code: expr for expr, code in self.layout.codes.items()}
+        self.part = automaton_for(self.system, self.layout, self.solution)
+        self.module = load_sections(self.part)
+
+    def value(self, choices):
+        codes = list(choices[::-1])
+        value = self.read(self.system.root, codes)
+        assert not codes
+        return value
+
+    def values(self, count, size):
+        rng = Random(1)
+        return [self.value(self.module.exact_choices(rng, size)) for _ in range(count)]
+
+    def law(self, spec, size, scale=1):
+        law = Counter()
+        for value, weight in law_of(spec, size)[1].items():
+            law[self.unlabelled(value)] += weight * scale
+        return law
 
 
 @pytest.mark.parametrize("name", AUTOMATA)
 def test_short_paths(name):
     spec, size = AUTOMATA[name]
-    module, (brute, law) = load_large(spec), law_of(spec, size)
-    assert isinstance(module.SAMPLER.method, module.Rational)
-    drawn = module.samples(25 * len(law) + 100, size, seed=name)
-    assert_law([brute.normal(s.value) for s in drawn], law)
+    walked = Walked(spec)
+    law = walked.law(spec, size)
+    assert_law(walked.values(25 * len(law) + 100, size), law)
 
 
-@pytest.mark.parametrize("name", AUTOMATA)
-def test_counts(name):
+@pytest.mark.parametrize("name", [name for name in AUTOMATA if name != "bounded"])
+def test_walking_as_long_paths_do(name):
     spec, size = AUTOMATA[name]
-    with as_large():
-        assert specc.count(spec, size) == law_of(spec, size)[0].counts(size)
-
-
-@pytest.mark.parametrize("guided", [False, True])
-@pytest.mark.parametrize("name", AUTOMATA)
-def test_landing_as_long_paths_do(name, guided):
-    spec, size = AUTOMATA[name]
-    module, (brute, law) = load_large(spec), law_of(spec, size)
-    rational, run = module.SAMPLER.method, module.Run(Random(name))
-    depth = 7 if name == "long atoms" else size // 2
-    landing = module.Landing(rational.chain_for(size, careful=guided), depth, guided)
-    values = []
-    while len(values) < 20 * len(law) + 100:
-        assert run.work < 10**7
-        if path := landing.attempt(run, size):
-            values.append(rational.finish(run, size, path)[1])
-    assert_law(map(brute.normal, values), law)
+    walked, rng = Walked(spec), Random(name)
+    module, law = walked.module, walked.law(spec, size)
+    if walked.part.passages:
+        chain = module.chain_near(*module.chain_key(size))
+    else:
+        chain = module.chain_at(walked.solution.singularity.radius * (1 - 1 / size))
+    depth, wanted = 7 if name == "long atoms" else size // 2, 20 * len(law) + 100
+    words = [chain.walked_word(rng, size, inf, depth) for _ in range(wanted)]
+    spell = getattr(module, "choices_along", lambda rng, word: word)
+    assert_law([walked.value(spell(rng, word)) for word in words if word], law)
 
 
 @pytest.mark.parametrize("name", AUTOMATA)
 def test_boltzmann_law(name):
     spec, size = AUTOMATA[name]
-    module, rng, law = load_large(spec), Random(name), {}
-    x = 0.7 * min(module.SINGULARITY, 2)
+    walked, rng, law = Walked(spec), Random(name), {}
+    x = 0.7 * min(walked.solution.singularity.radius, 2)
     for n in range(size + 1):
-        brute, weights = law_of(spec, n)
-        scale = x**n / (factorial(n) if brute.labelled else 1)
-        law.update({value: weight * scale for value, weight in weights.items()})
-    drawn = [module.boltzmann(x, rng=rng) for _ in range(1500)]
-    assert_law([brute.normal(s.value) for s in drawn if s.size <= size], law)
+        law |= walked.law(
+            spec, n, x**n / (factorial(n) if walked.brute.labelled else 1)
+        )
+    drawn = [walked.module.free_choices(rng, x, size) for _ in range(1500)]
+    assert_law([walked.value(choices) for _, choices in filter(None, drawn)], law)
+
+
+@pytest.mark.parametrize("name", [name for name in AUTOMATA if name != "labelled"])
+def test_weights_and_counts_of_sizes(name):
+    spec, size = AUTOMATA[name]
+    module, laws = Walked(spec).module, [law_of(spec, n)[1] for n in range(1, size + 1)]
+    totals = [sum(law.values()) for law in laws]
+    assert module.size_weights(1, size) == pytest.approx(
+        [t / max(totals) for t in totals]
+    )
+    assert module.object_count(1, size, 10**9) == sum(map(len, laws))
+    assert module.object_count(size, size, 2) == min(len(laws[-1]), 2)
+
+
+def test_few_objects_are_counted_at_any_size():
+    module = Walked('S = Seq("a"^3) + Seq("b"^5)').module
+    assert [module.object_count(n, n, 9) for n in range(10**7, 10**7 + 6)] == [
+        1,
+        0,
+        1,
+        0,
+        0,
+        2,
+    ]
+
+
+class Counting(Random):
+    calls = 0
+
+    def random(self):
+        self.calls += 1
+        return super().random()
 
 
 @pytest.mark.parametrize("name", [name for name in AUTOMATA if name != "bounded"])
 def test_work_is_linear(name):
-    spec, _ = AUTOMATA[name]
-    module = load_large(spec)
-    run, size = module.Run(Random(name)), 6000 + 2 * (name == "two periods")
+    module, rng = Walked(AUTOMATA[name][0]).module, Counting(name)
+    size = 6000 + 2 * (name == "two periods")
     for _ in range(4):
-        assert sum(m.size for m in module.SAMPLER.method.path(run, size)) == size
-    assert run.work < 4 * 20 * size
-
-
-@pytest.mark.parametrize(
-    ("name", "radius", "pole"),
-    [
-        ("words", 2**0.5 - 1, 1),
-        ("triple pole", 1, 3),
-        ("both periods", 3 ** (-1 / 3), 1),
-        ("late riser", 1 / 3, 1),
-        ("weak end", 1 / 2, 1),
-    ],
-)
-def test_singularity(name, radius, pole):
-    with as_large():
-        analysis = specc.analyze(AUTOMATA[name][0])
-    assert analysis["singularity"] == pytest.approx(radius, rel=1e-10)
-    assert (analysis["kind"], analysis["exponent"]) == ("flat", pole)
+        module.exact_choices(rng, size)
+    assert rng.calls < 4 * 20 * size
+    assert all(
+        len(table.rows) < 1000 for table in module.markov_chain().tables.values()
+    )
 
 
 def test_mean_of_long_words():
     size = 1000
     ways = {k: comb(size - k, k) for k in range(size // 2 + 1)}  # with k times "bb"
-    mean = Fraction(sum(2 * k * n for k, n in ways.items()), sum(ways.values()))
-    drawn = load_large(FIBONACCI).samples(100, size, seed=1)
-    assert_mean([s.counts["b"] for s in drawn], float(mean))
+    mean = Fraction(sum(k * n for k, n in ways.items()), sum(ways.values()))
+    words = Walked('S = Seq("a" + "b"*"b")').values(100, size)
+    assert_mean([size - len(word) for word in words], float(mean))
+
+
+@pytest.mark.parametrize("end", [0, -1])
+def test_the_ends_of_long_words(end):
+    golden = (1 + 5**0.5) / 2
+    words = Walked('S = Seq("a" + "b"*"b")').values(600, 100)
+    assert_law([word[end][0] for word in words], {0: golden, 1: 1})
 
 
 def test_long_word_changes_component_anywhere():
-    drawn = load_large('S = Seq("a") * Seq("b")').samples(400, 599, seed=1)
-    assert_law([len(s.value[0]) // 60 for s in drawn], dict.fromkeys(range(10), 1))
+    pairs = Walked('S = Seq("a") * Seq("b")').values(400, 599)
+    assert_law([len(first) // 60 for first, _ in pairs], dict.fromkeys(range(10), 1))
 
 
 def test_long_word_takes_each_branch_in_proportion():
-    drawn = load_large('S = Seq("a" + "b") + "c" * Seq("a" + "b")').samples(
-        600, 300, seed=1
-    )
-    assert_law([s.value[0] for s in drawn], {0: 2, 1: 1})
+    values = Walked('S = Seq("a" + "b") + "c" * Seq("a" + "b")').values(600, 100)
+    assert_law([value[0] for value in values], {0: 2, 1: 1})
 
 
-def test_window_and_missing_sizes():
-    module = load_large(AUTOMATA["two periods"][0])
-    sizes = {s.size for s in module.samples(100, 200, 0.02, seed=1)}
-    assert sizes == {196, 198, 200, 201, 202, 204}
-    with pytest.raises(ValueError, match="nearest sizes are 1000 and 1002"):
-        module.sample(1001)
+def test_no_free_sampler_at_the_pole():
     with pytest.raises(ValueError, match="diverges"):
-        module.boltzmann(module.SINGULARITY)
+        Walked('S = Seq("a" + "b")').module.free_choices(Random(1), 0.5, inf)
 
 
 @pytest.mark.parametrize("weight", [1e-40, 1e40])
 def test_weights_beyond_the_range_of_floats(weight):
-    module = load_large(f'@weight a = {weight}\nS = "a"^9 * Seq("a" + "b"*"b") * "b"')
-    assert module.sample(500, seed=1).counts["a"] == (9 if weight < 1 else 499)
+    walked = Walked(f'@weight a = {weight}\nS = "a"^9 * Seq("a" + "b"*"b") * "b"')
+    assert repr(walked.values(1, 500)).count("a") == (9 if weight < 1 else 499)
 
 
-def test_slack():
-    spec = '@size 8\n@frequency a = 1/2\nA = 1 + "a"*A + "b"*"c"*A + "d"*"d"*A'
-    module, (brute, law) = load_large(spec), law_of(spec, 8)
-    exact = {word: 1 for word in law if repr(word).count("'a'") == 4}
-    drawn = module.samples(20 * len(exact), slack=0, seed=1)
-    assert_law([brute.normal(s.value) for s in drawn], exact)
-    with pytest.raises(ValueError, match="nearest sizes are 8 and 12"):
-        module.sample(10, slack=0)
+def test_a_string_whose_chance_is_beyond_the_range_of_floats():
+    assert Walked('S = Regex("a{400}|.{1,399}")').values(1, 400) == ["a" * 400]
 
 
 def divisible_by(n):
@@ -159,15 +206,3 @@ def divisible_by(n):
         f'R{r} = "0" * R{2 * r % n} | "1" * R{(2 * r + 1) % n}' + " | Epsilon" * (not r)
         for r in range(n)
     )
-
-
-def test_a_thousand_states():
-    spec = divisible_by(1009)
-    module = specc.load(spec)
-    assert len(module.RULES) < len(spec)
-    assert pytest.approx(0.5, rel=1e-10) == module.SINGULARITY
-    numbers = [int(s.text, 2) for s in module.samples(600, 15, seed=1)]
-    assert_law(numbers, dict.fromkeys(range(0, 2**15, 1009), 1))
-    long = module.sample(20_000, seed=1).text
-    assert (len(long), int(long, 2) % 1009) == (20_000, 0)
-    assert specc.count(spec, 20)[20] == 2**20 // 1009 + 1

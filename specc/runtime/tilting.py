@@ -1,0 +1,170 @@
+"""An automaton's Markov chain at another value of x.
+
+The generating functions of the states solve v = M v + b. Any v >= M v + b will do for an
+exact sampler, which gives up with the chance that is left over, so iterations stop early.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal, localcontext
+from operator import add, mul, truediv
+
+from specc.runtime.automata import CHAIN_DECIMALS, Move
+
+StateRows = dict[int, dict[int, Decimal]]  # M
+Cycles = Sequence[tuple[int, int]]  # the first and last state of each cyclic component
+
+
+class DivergenceError(ValueError):
+    """The generating functions have no finite value."""
+
+
+def tilted_moves(
+    moves: Sequence[Move], cycles: Cycles, tilt: Decimal
+) -> tuple[list[Move], Decimal]:
+    """The moves once x is multiplied by `tilt` (Doob's transform), and the paths' total."""
+    with localcontext(CHAIN_DECIMALS):
+        powers = {size: tilt**size for size in {move.size for move in moves}}
+        rows: StateRows = {state: {} for state in range(moves[-1].state + 1)}
+        for state, target, size, chance, _ in moves:
+            rows[state][target] = rows[state].get(target, 0) + chance * powers[size]
+        values, lasts = {0: Decimal(1)}, dict(cycles)
+        for state, row in rows.items():
+            if state in lasts:
+                solve_component(
+                    {q: rows[q] for q in range(state, lasts[state] + 1)}, values
+                )
+            elif state not in values:
+                values[state] = sum([w * values[q] for q, w in row.items()], Decimal(0))
+        return [
+            Move(p, q, size, chance * powers[size] * values[q] / values[p], piece)
+            for p, q, size, chance, piece in moves
+            if values[q]
+        ], values[moves[-1].state]
+
+
+def solve_component(rows: StateRows, values: dict[int, Decimal]) -> None:
+    """Eliminate the states for which that is cheap, and sum a series for the others.
+
+    Graphs that elimination would fill in are those on which the series settles quickly.
+    """
+    inflow = dict.fromkeys(rows, Decimal(0))
+    sources: dict[int, set[int]] = {state: set() for state in rows}
+    for state, row in rows.items():
+        for target in list(row):
+            if target in rows:
+                sources[target].add(state)
+            else:
+                inflow[state] += row.pop(target) * values[target]
+    if not any(inflow.values()):  # It is a dead end, however heavy.
+        values.update(inflow)
+        return
+    room = 20_000 + sum(map(len, rows.values())) // 4  # for new entries of M
+    done = []
+    for allowance in (0, 0, 2, 4, 8, 16, 64, 256, 1024, 4096):  # The cheapest go first.
+        for state in list(rows):
+            ins, outs = len(sources[state]), len(rows[state])
+            if ins * outs - ins - outs <= min(allowance, room):
+                done.append((state, rows[state]))
+                room -= eliminate_state(state, rows, inflow, sources)
+    for state, row in rows.items():
+        remove_loop(state, row, inflow)
+    values.update(zip(rows, summed_series(rows, inflow)) if rows else ())
+    for state, row in reversed(done):
+        values[state] = sum([w * values[q] for q, w in row.items()], inflow[state])
+
+
+def remove_loop(
+    state: int, row: dict[int, Decimal], inflow: dict[int, Decimal]
+) -> None:
+    if state in row:
+        pivot = 1 - row.pop(state)
+        if pivot <= 0:
+            raise DivergenceError("the generating function diverges at this x")
+        inflow[state] /= pivot
+        for target in row:
+            row[target] /= pivot
+
+
+def eliminate_state(
+    state: int,
+    rows: StateRows,
+    inflow: dict[int, Decimal],
+    sources: dict[int, set[int]],
+) -> int:
+    """Put a state's equation in the others. Returns how many entries they gained."""
+    row = rows.pop(state)
+    remove_loop(state, row, inflow)
+    users, gained = sorted(sources.pop(state) - {state}), -len(row)
+    for target in row:
+        sources[target].remove(state)
+        sources[target].update(users)
+    for user in users:
+        other = rows[user]
+        gained -= len(other)
+        factor = other.pop(state)
+        inflow[user] += factor * inflow[state]
+        for target, weight in row.items():
+            other[target] = other.get(target, 0) + factor * weight
+        gained += len(other)
+    return gained
+
+
+def summed_series(rows: StateRows, inflow: dict[int, Decimal]) -> list[Decimal]:
+    """b + M b + M^2 b + ..., with a geometric bound for the tail (Collatz, Wielandt).
+
+    The steps are lazy, M' = (1 + 3 M) / 4, so that a period does not keep terms at 0.
+    """
+    place = {state: i for i, state in enumerate(rows)}
+    table = [
+        (
+            [i, *map(place.__getitem__, row)],
+            [Decimal(1) / 4, *[3 * w / 4 for w in row.values()]],
+        )
+        for i, row in enumerate(rows.values())
+    ]
+    term = total = [inflow[state] * 3 / 4 for state in rows]
+    while True:
+        get, zero = term.__getitem__, Decimal(0)
+        after = [sum(map(mul, own, map(get, targets)), zero) for targets, own in table]
+        if all(term):
+            ratios = list(map(truediv, after, term))
+            lo, hi = min(ratios), max(ratios)
+            if 1 - lo < 1e-14:  # The chances have only a few more digits.
+                raise DivergenceError("the generating function diverges at this x")
+            if 8 * (hi - lo) < 1 - hi:  # At most one walk in eight gives up.
+                return [t + y / (1 - hi) for t, y in zip(total, after)]
+            if max(map(truediv, after, total)) < 1e-17:
+                return total
+        term, total = after, list(map(add, total, after))
+
+
+def tuned_moves(moves: Sequence[Move], cycles: Cycles, size: int) -> list[Move]:
+    """At about the x that gives this size its best chance, x^size / C(x)."""
+
+    def trial(log_tilt: float) -> tuple[float, list[Move]]:
+        try:
+            found, total = tilted_moves(
+                moves, cycles, CHAIN_DECIMALS.exp(Decimal(log_tilt))
+            )
+        except DivergenceError:
+            return float("-inf"), []
+        return size * log_tilt - float(CHAIN_DECIMALS.ln(total)), found
+
+    log_tilt, step = -1.0 / size, 1.0 / size
+    merit, best = trial(log_tilt)
+    while 0.3 / size < abs(step) < 1000.0:  # A factor of e^1000 outweighs any weight.
+        for change in -step, step:
+            other_merit, other = trial(log_tilt + change)
+            if other_merit > merit + 0.1:
+                merit, best, log_tilt, step = (
+                    other_merit,
+                    other,
+                    log_tilt + change,
+                    -3 * change,
+                )
+                break
+        else:
+            step /= 3
+    return best
