@@ -14,6 +14,7 @@ from typing import assert_never
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
+from specc.ir.settings import Settings
 from specc.model.graphs import components, is_cyclic
 
 Least = dict[ir.Expr, float]  # inf for a class with no object
@@ -85,10 +86,9 @@ def contexts(expr: ir.Expr, least: Least) -> Iterator[tuple[ir.Expr, float]]:
 
 def check_founded(system: ir.System, least: Least) -> None:
     check_inhabited(system, least)
-    neutral = "size 1" if system.settings.multiplicative else "size 0"
     for expr in system.exprs:
         if isinstance(expr, ir.Collection) and not least[expr.children[0]]:
-            check_nullable(expr, neutral)
+            check_nullable(expr, system.settings)
     check_growth(system, least)
 
 
@@ -104,17 +104,22 @@ def check_inhabited(system: ir.System, least: Least) -> None:
             )
 
 
-def check_nullable(expr: ir.Collection, neutral: str) -> None:
-    name, span = expr.kind.value, expr.children[0].span
-    remedy = f"remove the object of {neutral} from the component"
-    if expr.kind is not ir.Kind.SEQUENCE:
-        raise SpecError(f"a component of this {name} can have {neutral}", span, remedy)
+def check_nullable(expr: ir.Collection, settings: Settings) -> None:
+    """An upper bound keeps such a collection finite, where its symmetries can be counted."""
+    neutral = "size 1" if settings.multiplicative else "size 0"
+    cause = f"a component of this {expr.kind.value} can have {neutral}"
+    span, remedy = (
+        expr.children[0].span,
+        f"remove the object of {neutral} from the component",
+    )
+    if expr.kind is not ir.Kind.SEQUENCE and (
+        settings.multiplicative or settings.labelled
+    ):
+        raise SpecError(cause, span, remedy)
     if expr.hi == inf:
-        cause = (
-            f"a component of this {name} can have {neutral}, "
-            "so there are infinitely many objects of one size"
-        )
-        raise SpecError(cause, span, f"{remedy}, or bound the length: card <= 5")
+        if expr.kind is not ir.Kind.POWERSET:
+            cause += ", so there are infinitely many objects of one size"
+        raise SpecError(cause, span, f"{remedy}, or bound their number: card <= 5")
 
 
 def check_growth(system: ir.System, least: Least) -> None:

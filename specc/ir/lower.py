@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf
 from typing import Any, assert_never
 
 from specc.ir import nodes as ir
 from specc.ir.finite import few_objects, listed_objects
+from specc.ir.founded import Least, least_sizes
 from specc.ir.settings import Universe
 from specc.ir.weights import Weights
 from specc.model import grammar as runtime
@@ -18,6 +20,7 @@ from specc.model.labelled import LabelledCycle, LabelledSet
 from specc.model.listed import ListedPowerSet, ListedSet, PlainNecklace
 from specc.model.multisets import MultiSet
 from specc.model.necklaces import Necklace
+from specc.model.nullable import NullableCycle, NullablePowerSet, NullableSet
 from specc.model.points import Point
 from specc.model.powersets import PowerSet
 from specc.model.texts import Letters, Text
@@ -31,6 +34,11 @@ COLLECTIONS: dict[tuple[ir.Kind, bool], type[runtime.Collection]] = {
     (ir.Kind.CYCLE, False): Necklace,
     (ir.Kind.CYCLE, True): LabelledCycle,
     (ir.Kind.POWERSET, False): PowerSet,
+}
+NULLABLE: dict[ir.Kind, type[runtime.Collection]] = {
+    ir.Kind.SET: NullableSet,
+    ir.Kind.CYCLE: NullableCycle,
+    ir.Kind.POWERSET: NullablePowerSet,
 }
 
 
@@ -54,6 +62,10 @@ class Lowering:
         )
         self.labelled = system.settings.universe is Universe.LABELLED
         self.calls: dict[ir.Expr, Call] = {}
+
+    @cached_property
+    def least(self) -> Least:
+        return least_sizes(self.system.exprs, multiplicative=False)
 
     def rules(self) -> dict[str, Call]:
         bodies = {n: self.operand(rule.body) for n, rule in self.system.rules.items()}
@@ -117,6 +129,9 @@ class Lowering:
         bounds = {"lo": expr.lo, "hi": expr.hi}
         given = {name: k for name, k in bounds.items() if 0 < k < inf}
         node = collection_node(expr, self.labelled)
+        bounded = expr.kind in NULLABLE and expr.hi < inf
+        if bounded and not self.least[expr.children[0]]:
+            node = NULLABLE[expr.kind]
         if node is PowerSet and (kinds := few_objects(expr.children[0], FEW)) < inf:
             given["kinds"] = kinds
         return Call(node, parts, given)

@@ -32,9 +32,10 @@ class MultiSet(Unordered):
         return Wrap(Plus(*sets_by_cardinality(self, tables, 1)[self.lo :]))
 
     def term(self, terms: Expansion, power: int) -> Term:
-        if power > 1 and power * self.lo > terms.powers:  # too many copies to matter
+        powers = self.powers(terms, power)
+        if power > 1 and power * self.lo > powers:  # too many copies to matter
             return Sum([])
-        last = int(min(max(terms.powers // power, 1), self.hi))
+        last = int(min(max(powers // power, 1), self.hi))
         items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
         runs = {j: Product([item], copier(j)) for j, item in enumerate(items, 1)}
         if max(5 * last, ROOMY) + 2 * self.lo <= self.hi < inf:

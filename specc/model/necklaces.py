@@ -54,7 +54,8 @@ class Necklace(Rotating):
     def term(self, terms: Expansion, power: int) -> Term:
         ways: list[Term] = []
         factors = []
-        for j in range(1, int(min(max(terms.powers // power, 1), self.hi)) + 1):
+        last = min(max(self.powers(terms, power) // power, 1), self.hi)
+        for j in range(1, int(last) + 1):
             lo, hi = self.pattern(j)
             if lo <= hi:
                 pattern = Repeat(terms.of(self.children[0], power * j), CYCLE, lo, hi)

@@ -21,24 +21,29 @@ from specc.model.series import (
 )
 from specc.model.tables import Tables
 from specc.model.terms import Const, Pick, Product, Sum, Term
+from specc.model.unfolding import Expansion
 
 MANY_COMPONENTS = 12
 ROOMY = 200  # An upper bound past this may be too far away to matter.
 
 
-class Unordered(Collection):
-    """A collection that is the same in any order."""
-
+class Symmetric(Collection):
     symmetric = True
+
+    def powers(self, terms: Expansion, power: int) -> int:
+        """The largest power of x that matters to its term."""
+        return terms.powers
+
+
+class Unordered(Symmetric):
+    """A collection that is the same in any order."""
 
     def order(self, keys: list[bytes]) -> Sequence[int]:
         return sorted(range(len(keys)), key=keys.__getitem__)
 
 
-class Rotating(Collection):
+class Rotating(Symmetric):
     """A collection that is the same in any rotation."""
-
-    symmetric = True
 
     def order(self, keys: list[bytes]) -> Sequence[int]:
         return least_rotation(keys)

@@ -90,20 +90,23 @@ class EditedSeries(Series):
 class CopiesSeries(Series):
     """The sum of F(x^j) for j in first..last: j copies of one object.
 
-    Its parts are first, last and the name of F for each j; the final name serves on.
+    Its parts are first, last, the name of F for each j (the final one serves on), and the
+    series that the constant term of F comes from.
     """
 
     def factor(self, j: int) -> int:
         return 1
 
     def shares(self, n: int) -> Iterator[tuple[Any, Series, int]]:
-        tables, (first, last, *names) = self.tables, self.parts
+        tables, (first, last, names, *constants) = self.tables, self.parts
         for j in [first] if first == last else all_divisors(n):
-            name = first <= j <= last and names[min(j - first, len(names) - 1)]
-            if name:
+            if name := first <= j <= last and names[min(j - first, len(names) - 1)]:
                 own = tables_for_copies(tables, j)
-                if own is not tables:
+                if own is not tables and n:
                     own.fill(n // j)
+                elif own is not tables:  # All their size 0 would need the next power's.
+                    for s in map(own.series.__getitem__, constants):
+                        s.row[:1] = s.row[:1] or [0 if s.least else s.coefficient(0)]
                 if value := own.series[name].row[n // j]:
                     scale = self.factor(j) * tables.x ** (n - n // j)
                     yield scale * value, own.series[name], j

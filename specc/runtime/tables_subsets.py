@@ -89,8 +89,8 @@ class Subset:
 
     def routine(self, rng: Random, n: int) -> TableRoutine:
         found = []
-        while n:
-            size = self.next_size(rng, n)
+        while n or self.wants_empty(rng):
+            size = n and self.next_size(rng, n)
             for _ in range(MOST_PROPOSALS):
                 choices = yield self.tables.series[self.owner.item], size
                 if self.takes(rng, choices, size, n - size):
@@ -100,6 +100,15 @@ class Subset:
             found.append(choices)
             n -= size
         return "".join(found)
+
+    def wants_empty(self, rng: Random) -> bool:
+        """Once the atoms are spent, settle how many components of size 0 are to come."""
+        if self.lo < self.hi < inf and self.tables.series[self.owner.item].row[0]:
+            cards = range(self.lo, self.hi + 1)
+            rest = Decimal(rng.random()) * self.ways(0, 0)
+            self.lo = next(k for k in cards if (rest := rest - self.rows[k][0]) < 0)
+            self.hi = self.lo
+        return bool(self.lo)
 
     def ways(self, more: int, n: int) -> Any:
         """The weight of the ways to finish with size n, after so many more components."""
@@ -144,7 +153,7 @@ class Subset:
             factors = [Decimal(owner.weights[c]) for c in choices if c in owner.weights]
             weight = prod(factors) ** self.tables.power
             if not self.are_alike(size):
-                copies = range(rest // size + 1)
+                copies = range(rest // size + 1 if size else self.hi)
                 terms = [
                     (-weight) ** j * self.ways(1 + j, rest - j * size) for j in copies
                 ]

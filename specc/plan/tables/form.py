@@ -10,6 +10,9 @@ from math import gcd, inf
 from typing import Any, NamedTuple
 
 from specc.ir.sizeset import SizeSet
+from specc.model.graphs import postorder
+
+COPYING = {"copies", "rotations", "alternating"}  # the kinds that sum F(x^j)
 
 
 class Sizes(NamedTuple):
@@ -185,6 +188,16 @@ def inline_products(everything: Iterable[Series]) -> None:
             if len(first.terms) == 1 and len(first.terms[0].factors + factors) <= 3:
                 inner, own = first.terms[0]
                 series.terms[i] = Term(head.then(inner), own + factors[1:])
+
+
+def name_constant_terms(everything: Iterable[Series]) -> None:
+    """Tell the copies of an object that may be empty what their size 0 is found from."""
+    for series in everything:
+        if series.kind in COPYING and not series.sizes.least:
+            needed = postorder(
+                series.reads, lambda s: () if s.sizes.least else s.needs()
+            )
+            series.parts += tuple(needed)
 
 
 def split_long_products(everything: Iterable[Series]) -> None:

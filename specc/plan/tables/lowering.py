@@ -136,7 +136,7 @@ class Lowering(Builder):
             spans.append(inner[-1].sizes.times(first + len(inner), inf))
         sizes = united(spans)
         reads = [f for f in inner[:1] if f and (first == 1 or not sizes.least)]
-        return Series(self.rule, sizes, kind, (first, last, *inner), reads=reads)
+        return Series(self.rule, sizes, kind, (first, last, list(inner)), reads=reads)
 
     def sets(
         self, item: Series, lo: int, hi: float, kind: str, end: Monomial

@@ -13,7 +13,13 @@ from specc.ir.weights import Weights
 from specc.model.graphs import postorder
 from specc.plan.layout import Layout
 from specc.plan.plan import Section
-from specc.plan.tables.form import Series, inline_products, split_long_products
+from specc.plan.tables.form import (
+    COPYING,
+    Series,
+    inline_products,
+    name_constant_terms,
+    split_long_products,
+)
 from specc.plan.tables.lowering import Lowering
 from specc.plan.tables.work import MOST_STEPS, QUICK_STEPS, Arithmetic, Work
 from specc.runtime.tables import FLOAT_RANGE
@@ -33,7 +39,6 @@ KINDS = {
     "balanced": "BalancedSeries",
     "letter": "LetterSeries",
 }
-COPYING = {"copies", "rotations", "alternating"}
 UNSCALED = {"subsets", "hadamard", "balanced"}  # No one x keeps these within floats.
 
 FEW_SERIES = 40  # Up to so many are shown with their rules and their equations.
@@ -126,8 +131,8 @@ def tables_for(
 
 
 def evaluation_order(start: Series) -> list[Series]:
-    inline_products(postorder([start], Series.uses))
-    split_long_products(postorder([start], Series.uses))
+    for rewrite in inline_products, split_long_products, name_constant_terms:
+        rewrite(postorder([start], Series.uses))
     return postorder(postorder([start], Series.uses), Series.needs)
 
 
