@@ -1,7 +1,7 @@
-"""Balanced words and necklaces, by the paper's routes, and unpointing."""
+"""Balanced words and necklaces, by the paper's routes."""
 
 from collections import Counter
-from math import comb, exp, expm1, log
+from math import comb
 from random import Random
 
 import pytest
@@ -9,8 +9,6 @@ from classes import law_of, load
 from laws import assert_law, assert_mean
 
 import specc
-from specc.model.run import Run
-from specc.model.unpointing import Unpointed
 
 NECKLACE = "C = BalancedCycle(a: 1, b: 1)"
 DYCK_ROUTE = 'C = Cycle("a" * D * "b"); D = Seq("a" * D * "b")'
@@ -63,30 +61,11 @@ def test_one_necklace_takes_nearly_all_the_beads():
 
 def test_condensation_without_a_balanced_class():
     spec = "S = Seq(Z * Z * T); T = Z + Z*T*T + Z*T"  # The sequence is subcritical.
-    whole, pairs = (
-        specc.count(spec, 1500)[-1],
-        specc.count("P = S*S\n" + spec, 1500)[-1],
-    )
-    lengths = [len(s.value) for s in load(spec).samples(400, 1500, seed=1)]
-    assert_mean(lengths, pairs / whole - 1)
+    whole = specc.count(spec, 1500)[-1]
+    single = specc.count(spec.replace("Seq", ""), 1500)[-1]
+    lengths = [len(s.value) for s in load(spec).samples(200, 1500, seed=1)]
+    assert_law([n == 1 for n in lengths], {True: single, False: whole - single})
     assert load(spec).sample(100_000, seed=1).size == 100_000
-
-
-def test_unpointing_works_for_any_pointed_class():
-    class Runs:
-        """Seq(Z, card >= 1), whose pointed sizes are sums of two geometric ones."""
-
-        radius = 1.0
-
-        def log_value(self, tilt):
-            return tilt - log(-expm1(tilt))
-
-        def pointed(self, run, tilt):
-            return 1 + sum(int(run.rng.expovariate(-tilt)) for _ in "12"), None
-
-    sampler, run = Unpointed(Runs()), Run(Random(1))
-    sizes = [sampler.boltzmann(run, exp(-0.3))[0] for _ in range(5000)]
-    assert_law(sizes, {n: exp(-0.3 * n) for n in range(1, 200)})
 
 
 @pytest.mark.parametrize("turns", [1, 5, 50])

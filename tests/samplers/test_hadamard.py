@@ -1,7 +1,7 @@
 """The methods that only Hadamard products have, and products at large sizes."""
 
+from cProfile import Profile
 from math import comb
-from random import Random
 
 import pytest
 from classes import law_of, load
@@ -32,25 +32,18 @@ def test_each_size_of_a_window_is_uniform(name, method):
         assert_law([brute.normal(s.value) for s in drawn if s.size == n], law)
 
 
-def test_pools_hold_seeds_and_not_objects():
-    module, memory = load(PAIRS, method="birthday"), {}
-    request = module.SAMPLER.request(300, 0.2, None)
-    module.SAMPLER.method.draw(module.Run(Random(1), memory), request)
-    (pools,) = memory.values()
-    assert {type(entry) for pool in pools for entry in pool.values()} == {int}
+def calls_in(work):
+    profile = Profile()
+    profile.runcall(work)
+    return sum(entry.callcount for entry in profile.getstats())
 
 
-def test_kept_pools_save_draws():
+def test_a_stream_keeps_its_pools_and_saves_draws():
     module = load(PAIRS, method="birthday")
-    request, rng = module.SAMPLER.request(60, 0.5, None), Random(1)
-
-    def draws(memory):
-        runs = [module.Run(rng, memory) for _ in range(60)]
-        for run in runs:
-            module.SAMPLER.method.draw(run, request)
-        return sum(run.work for run in runs)
-
-    assert draws({}) < draws(None) / 2
+    module.sample(60, 0.5, seed=0)
+    kept = calls_in(lambda: list(module.samples(60, 60, 0.5, seed=1)))
+    fresh = calls_in(lambda: [module.sample(60, 0.5, seed=i) for i in range(60)])
+    assert kept < 0.7 * fresh
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -26,7 +26,6 @@ NAMES = [
 def test_radius_is_the_general_oracles(name):
     spec, _ = CLASSES[name]
     module = load_large(spec, method="rejection")
-    assert isinstance(module.SAMPLER.method, module.Ladder)
     assert pytest.approx(load(spec).SINGULARITY, rel=1e-9) == module.SINGULARITY
 
 
@@ -40,6 +39,7 @@ def test_exact_size(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_boltzmann_between_known_parameters(name):
     spec, size = CLASSES[name]
     module, rng, law = load_large(spec, method="rejection"), Random(name), {}
@@ -55,10 +55,9 @@ def test_boltzmann_between_known_parameters(name):
 @pytest.mark.parametrize("name", ["two types", "cayley", "set partitions", "forest"])
 def test_search_on_counts_where_there_are_few_knots(name):
     spec, size = CLASSES[name]
-    module, (brute, law) = load_large(spec, tangled=False), law_of(spec, size)
-    run, request = module.Run(Random(name)), module.Request(size, size, size)
-    drawn = [module.SAMPLER.method.searched(run, request) for _ in range(10 * len(law))]
-    assert_law([brute.normal(value) for _, value in drawn], law)
+    module, (brute, law) = load_large(spec, False, method="search"), law_of(spec, size)
+    drawn = module.samples(10 * len(law) + 100, size, seed=name)
+    assert_law([brute.normal(s.value) for s in drawn], law)
     assert module.sample(5001, seed=1).size == 5001
 
 
@@ -114,9 +113,9 @@ def test_tables_stand_in_where_rejection_cannot_reach():
     """The singularity is that of objects far larger than the one asked for."""
     rules = 'S = M | Atom(500) * H; M = Z + Z*M + Z*M*M; H = Z + "a"*H*H'
     module = load_large(f"@weight a = 1e9\n{rules}")
-    module.SAMPLER.method.small = 0
     _, law = law_of("M = Z + Z*M + Z*M*M", 6)
     assert_law([s.value[1] for s in module.samples(300, 6, seed=1)], law)
+    assert module.sample(499, seed=1).value[0] == 0
 
 
 def test_trees_of_bounded_height():

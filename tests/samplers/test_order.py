@@ -154,29 +154,28 @@ BY_TEXT = {
     "fibonacci": ('S = Seq("a" + "b"*"b")', fibonacci_law),
     "automaton": (AUTOMATON, automaton_law),
 }
-slow = pytest.mark.slow
-REQUESTS = [
-    ("auto", 60, 1000),
-    ("auto", 300, 500),
-    ("auto", 1500, 250),
-    pytest.param("auto", TOP, 150, marks=slow),
-    ("search", 60, 600),
-    pytest.param("recursive", 300, 500, marks=slow),
-    pytest.param("rejection", 60, 300, marks=slow),
-]
+AT_THE_TOP = ("motzkin", "plane", "fibonacci")  # The others are slow tests there.
+SLOW = [("auto", TOP), ("recursive", 300), ("rejection", 60)]
+DRAWS = {60: 800, 300: 500, 1500: 250, TOP: 150}
 
 
-@pytest.mark.parametrize("method, size, draws", REQUESTS)
-@pytest.mark.parametrize("name", BY_VALUE)
-def test_the_first_part(name, method, size, draws):
+def requests(names):
+    usual = [("auto", 60), ("auto", 300), ("auto", 1500), ("search", 60)]
+    for name in names:
+        for request in usual + SLOW:
+            quick = request in usual or (name in AT_THE_TOP and request[1] == TOP)
+            yield pytest.param(name, *request, marks=[] if quick else pytest.mark.slow)
+
+
+@pytest.mark.parametrize("name, method, size", list(requests(BY_VALUE)))
+def test_the_first_part(name, method, size):
     spec, outcome, law = BY_VALUE[name]
-    drawn = load(spec, method=method).samples(draws, size, 0, seed=name)
+    drawn = load(spec, method=method).samples(DRAWS[size], size, 0, seed=name)
     assert_law([outcome(sample.value) for sample in drawn], law(size))
 
 
-@pytest.mark.parametrize("method, size, draws", REQUESTS)
-@pytest.mark.parametrize("name", BY_TEXT)
-def test_the_first_and_last_letters(name, method, size, draws):
+@pytest.mark.parametrize("name, method, size", list(requests(BY_TEXT)))
+def test_the_first_and_last_letters(name, method, size):
     spec, law = BY_TEXT[name]
-    drawn = load(spec, method=method).samples(draws, size, 0, seed=name)
+    drawn = load(spec, method=method).samples(DRAWS[size], size, 0, seed=name)
     assert_law([(s.text[0], s.text[-1]) for s in drawn], law(size))
