@@ -259,7 +259,7 @@ def in_order(word: str, marks: str) -> str:
     The first mark opens a part. The second closes it, and the third closes it and sends
     it to the end of the part around it, before those that were sent there earlier.
     """
-    opening, closing, sending = marks
+    opening, closing, sending = list(marks)
     front: list[str] = []
     sent: list[str] = []
     outer = []

@@ -136,7 +136,7 @@ class Construction:
     def options(self, choice: Choice) -> Iterator[list[Task]]:
         """For each way to make a choice, its tasks, last first."""
         if isinstance(choice, ir.Union):
-            yield from ([case] for case in choice.children)
+            yield from (list[Task]([case]) for case in choice.children)
             return
         seq, length = choice
         if length >= seq.lo:
