@@ -4,9 +4,9 @@ from typing import Any
 
 from specc.ir import nodes as ir
 from specc.ir.lower import Call, Lowering
-from specc.model.distinct import Distinct
-from specc.model.factors import Among, Factor, Integers, Primes
 from specc.model.grammar import Atom
+from specc.model.multiplicative.atoms import Among, Factor, Integers, Primes
+from specc.model.multiplicative.distinct import Distinct
 
 
 class MultiplicativeLowering(Lowering):

@@ -6,7 +6,7 @@ from math import inf
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.arguments import whole
-from specc.model.primality import PRIME_BITS, is_prime
+from specc.runtime.multiplicative.primes import PRIME_BITS, is_prime
 from specc.syntax import tree
 
 

@@ -8,10 +8,6 @@ from specc.oracle.structure import is_large
 
 def plan_for(system: ir.System) -> Plan:
     """The rarer families are imported when needed, which keeps a small compile quick."""
-    if system.settings.multiplicative:
-        from specc.legacy.multiplicative import multiplicative_plan
-
-        return multiplicative_plan(system)
     if is_large(system):
         from specc.legacy.large import large_plan
 

@@ -3,27 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from math import exp, inf, log10
 
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
-from specc.model.distinct import DistinctTerm
-from specc.model.factors import Integers, NumberTerm, Primes, weigh_dirichlet
 from specc.model.grammar import Grammar, Node
 from specc.model.graphs import components, is_cyclic
+from specc.model.multiplicative.atoms import (
+    Integers,
+    NumberTerm,
+    Primes,
+    weigh_dirichlet,
+)
+from specc.model.multiplicative.distinct import DistinctTerm
 from specc.model.oracle import Oracle
-from specc.model.primality import primes_below
 from specc.model.solver import Logs, solve
 from specc.model.terms import Term
 from specc.model.unfolding import Expansion
-from specc.model.zeta import LN2, moebius
 from specc.oracle.extended import Real, distinct, mp, root_between
 from specc.oracle.germs import REGULAR, Germ, Germs
 from specc.oracle.polish import Component, DivergenceError, Polisher, can_diverge
 from specc.oracle.radius import Radius, Survey, crowding_limit
 from specc.oracle.singularity import Kind
+from specc.runtime.multiplicative.primes import primes_below
+from specc.runtime.multiplicative.totals import NATS_PER_BIT
+from specc.runtime.multiplicative.zeta import moebius_mu
 
 DIGITS = 32  # of the zeta functions
 SMALL_PRIMES = 50  # the bound on those that are summed one by one
@@ -38,7 +44,8 @@ class Abscissa:
     """The singular part is like d^-exponent log(1/d)^logarithms, for d = s - precise.
 
     The exponent is None where there is no such law. At a square root the series is like
-    g - h sqrt(d), and `steepness` is h / g.
+    g - h sqrt(d), and `steepness` is h / g. `critical` has the expressions that cause
+    the singularity, and `values` the value of each there.
     """
 
     precise: Real  # -inf for a finite class
@@ -46,6 +53,8 @@ class Abscissa:
     exponent: float | None = None
     logarithms: float = 0
     steepness: Real | None = None
+    critical: frozenset[ir.Expr] = frozenset()
+    values: Mapping[ir.Expr, Real] = field(default_factory=dict)
 
     @property
     def value(self) -> float:
@@ -70,9 +79,9 @@ def prime_zeta(s: Real) -> Real:
         return mp.inf
     terms = [mp.power(p, -s) for p in primes_below(SMALL_PRIMES)]
     rests = [
-        moebius(m) * mp.log(mp.zeta(m * s) * mp.fprod([1 - t**m for t in terms])) / m
+        moebius_mu(m) * mp.log(mp.zeta(m * s) * mp.fprod([1 - t**m for t in terms])) / m
         for m in range(1, int(DIGITS / log10(SMALL_PRIMES) / s) + 2)
-        if moebius(m)
+        if moebius_mu(m)
     ]
     return mp.fsum(terms + rests)
 
@@ -81,7 +90,7 @@ def number_value(term: NumberTerm, s: Real) -> Real:
     node, s = term.node, s * term.power
     if not isinstance(node, Integers):
         total = mp.fsum([mp.power(k, -s) for k in node.listed])
-    elif s * log10(node.head[0]) < DIGITS - 20:
+    elif s * log10(node.numbers.head[0]) < DIGITS - 20:
         missing = mp.fsum([mp.power(k, -s) for k in node.listed])
         total = zeta(s, isinstance(node, Primes)) - missing
     else:  # That difference would lose its digits, and floats keep more.
@@ -192,7 +201,7 @@ class Search:
         self.surveys: dict[int, Survey] = {}
 
     def survey(self, s: float, nats: float, most: int = MOST_POWERS) -> Survey:
-        powers = min(self.oracle.powers(-s * LN2, nats), most)
+        powers = min(self.oracle.powers(-s * NATS_PER_BIT, nats), most)
         if powers not in self.surveys:
             self.surveys[powers] = Survey(self.grammar, powers)
         return self.surveys[powers]
@@ -272,4 +281,22 @@ def abscissa_of(
         near, far = (value(radius.x + d * mp.mpf("1e-14")) for d in (1, 4))
         steepness = mp.mpf(mp.nstr((near - far) * 10**7 / (2 * near - far), 6))
     kind = Kind.FLAT if exponent > 0 else Kind.PEAKED
-    return Abscissa(radius.x, kind, exponent, germ.logarithms, steepness)
+    critical = frozenset(e for e, node in nodes.items() if node in radius.critical)
+    values = {
+        e: radius.values[node] for e, node in nodes.items() if node in radius.values
+    }
+    return Abscissa(
+        radius.x, kind, exponent, germ.logarithms, steepness, critical, values
+    )
+
+
+def values_at(
+    s: float, powers: int, weights: Weights, grammar: Grammar
+) -> dict[Node, Real]:
+    """The value of each node past the abscissa, in extended precision."""
+    survey = Survey(grammar, powers)
+    guesses = logs_at(survey, s)
+    if guesses is None:
+        return {}
+    values = DirichletPolisher(survey, weights, guesses).at(mp.mpf(s))
+    return {node: values[term] for node, term in survey.terms.items()}

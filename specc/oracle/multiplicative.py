@@ -2,30 +2,28 @@
 
 from __future__ import annotations
 
-from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from math import inf, log2
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.defaults import USUAL_SIZE
 from specc.ir.lower import instantiate
 from specc.ir.multiplicative import MultiplicativeLowering
+from specc.ir.parts import per_system
 from specc.ir.weights import Weights
-from specc.model.dirichlet import DirichletOracle
-from specc.model.distinct import Distinct, listed_objects
-from specc.model.factorings import MOST_DIGITS, Factored, Factorings
 from specc.model.grammar import Node
 from specc.model.graphs import postorder
-from specc.model.landing import Dirichlet
-from specc.model.oracle import Oracle
-from specc.model.sizes import make_request
-from specc.oracle.abscissa import Abscissa, abscissa_of
+from specc.model.multiplicative.distinct import Distinct, listed_objects
+from specc.model.multiplicative.oracle import DirichletOracle
+from specc.oracle.abscissa import Abscissa, abscissa_of, values_at
 from specc.oracle.extended import mp
+from specc.runtime.multiplicative.inventory import SIZE_DIGITS
 
 USUAL_TOLERANCE = Fraction(1, 10)
-METHODS = ("auto", "rejection", "recursive")
+PRECISE_COPIES = 200  # Past this, values in extended precision take seconds.
+LARGEST_VALUE = 1e300  # that is written as a literal, and the inverse of the least
+METHODS = ("auto", "rejection", "recursive", "search")
 
 
 class Multiplicative:
@@ -40,21 +38,22 @@ class Multiplicative:
         given = settings.tolerance
         self.tolerance = USUAL_TOLERANCE if given is None else given
         self.nodes: dict[ir.Expr, Node] = {}
-        self.lowering = MultiplicativeLowering(system, self.weights)
-        self.grammar = instantiate(self.lowering, self.nodes)
-        self.least = Oracle(self.grammar).expansion(1).root.least  # in bits
+        self.grammar = instantiate(
+            MultiplicativeLowering(system, self.weights), self.nodes
+        )
+        self.oracle = DirichletOracle(self.grammar)
         self.check_grammar()
 
     def check_grammar(self) -> None:
-        span = self.system.root.span
-        if self.least == inf:
+        span, least = self.system.root.span, self.oracle.plain.least
+        if least == inf:
             cause = "there are no objects: a PowerSet needs more components than exist"
             raise SpecError(cause, span, "lower its bound")
-        if self.least > MOST_DIGITS * log2(10):
-            cause = f"the smallest size is over the limit of {MOST_DIGITS} digits"
+        if least > SIZE_DIGITS * log2(10):
+            cause = f"the smallest size is over the limit of {SIZE_DIGITS} digits"
             raise SpecError(cause, span, "use smaller powers or numbers")
         for expr, node in self.nodes.items():
-            if isinstance(node, Distinct) and listed_objects(node.children[0]) is None:
+            if isinstance(node, Distinct) and not self.is_listed(expr):
                 heavy = [n.key for n in postorder(node.children) if n.weight > 1]
                 if heavy:
                     cause = f"{heavy[0]} cannot weigh over 1 inside so large a PowerSet"
@@ -66,39 +65,38 @@ class Multiplicative:
     def abscissa(self) -> Abscissa:
         return abscissa_of(self.system, self.weights, self.grammar, self.nodes)
 
-    @cached_property
-    def oracle(self) -> DirichletOracle:
-        return DirichletOracle(self.grammar, self.abscissa.value)
+    def is_listed(self, expr: ir.Expr) -> bool:
+        """Whether it is a PowerSet of so few objects that each is taken or left in turn."""
+        node = self.nodes[expr]
+        return (
+            isinstance(node, Distinct) and listed_objects(node.children[0]) is not None
+        )
 
-    @cached_property
-    def size(self) -> int:
-        """The size that was asked for, unless no object meets it; else one near 100."""
-        settings, tables = self.system.settings, Factored(self.grammar)
-        size = settings.size
-        if size is None:
-            near = [*tables.nearest(USUAL_SIZE + 1, USUAL_SIZE, Factorings.limit)]
-            least = int(
-                Decimal(mp.nstr(mp.mpf(2) ** self.least, 11)).to_integral_value()
-            )
-            size = min(
-                near or [max(least, USUAL_SIZE)], key=lambda n: abs(n - USUAL_SIZE)
-            )
-        support = Factorings(tables, Dirichlet(self.oracle), settings.method)
-        try:
-            make_request(support, size, self.tolerance, None)
-        except ValueError as error:
-            cause, _, remedy = str(error).partition("; allow")
-            remedy = f"allow{remedy}" if remedy else "give another @size or @tolerance"
-            raise SpecError(cause, settings.spans.get("size"), remedy) from None
-        return size
+    @property
+    def bits(self) -> tuple[float, float]:
+        """log2 of the least and greatest size, without the digits that a libm decides."""
+        plain = self.oracle.plain
+        return round(float(plain.least), 9), round(float(plain.most), 9)
 
-    @cached_property
-    def parameter(self) -> tuple[float, str]:
-        """The s for the default size, and the rule that gives it.
+    def rule_values(self, s: float) -> dict[ir.Expr, float]:
+        """Of the rules' bodies, as far as they are quick to find and a float holds them."""
+        values, powers = self.abscissa.values, self.oracle.powers(s)
+        if s != self.abscissa.value:
+            quick = powers <= PRECISE_COPIES
+            found = values_at(s, powers, self.weights, self.grammar) if quick else {}
+            values = {e: found[node] for e, node in self.nodes.items() if node in found}
+        bodies = [rule.body for rule in self.system.rules.values()]
+        held = (
+            e for e in bodies if 1 / LARGEST_VALUE < values.get(e, 0) < LARGEST_VALUE
+        )
+        return {e: float(mp.nstr(values[e], 15)) for e in held}
+
+    def parameter(self, size: int) -> tuple[float, str]:
+        """The s for a size, and the rule that gives it.
 
         The first two rules are Theorems 2.2 and 2.3 of Bodini and Lumbroso (2012).
         """
-        abscissa, size = self.abscissa, max(self.size, 2)
+        abscissa, size = self.abscissa, max(size, 2)
         if abscissa.exponent is not None and abscissa.exponent > 0:
             s = abscissa.precise + abscissa.exponent / mp.log(size)
             return float(s), "singularity + exponent / ln n"
@@ -109,9 +107,15 @@ class Multiplicative:
                 "singularity + (h / (2 g ln n))^2, for the series g - h sqrt(d)",
             )
         base = abscissa.value if abscissa.value > -inf else 0.0
-        gap = float(f"{self.oracle.tune(log2(size), abscissa.order) - base:.4g}")
+        s = self.oracle.tune(log2(size), abscissa.order, abscissa.value)
+        gap = float(f"{s - base:.4g}")
         weighted = ", with objects weighted by ln size" * abscissa.order
         return base + gap, f"the mean of ln size is near ln n{weighted}"
+
+
+@per_system
+def multiplicative_of(system: ir.System) -> Multiplicative:
+    return Multiplicative(system)
 
 
 def check_settings(system: ir.System) -> None:
@@ -119,6 +123,9 @@ def check_settings(system: ir.System) -> None:
     for share in settings.frequency.values():
         cause = "a frequency is a share of a size that adds, and here sizes multiply"
         raise SpecError(cause, share.span, "give a @weight instead")
+    if settings.cover:
+        cause = "@cover is for sizes that add, and here they multiply"
+        raise SpecError(cause, settings.spans.get("cover"), "give a @weight instead")
     if settings.method not in METHODS:
         cause = (
             f"the method {settings.method} is for a class that is a Hadamard product"

@@ -10,7 +10,6 @@ from specc.ir.sizeset import SizeSet, members
 from specc.oracle.singularity import Kind, Singularity
 from specc.symbolic.asymptotics import asymptotic_fact, raised, ratio, some_of
 from specc.symbolic.composition import composition_facts
-from specc.symbolic.dirichlet import dirichlet_facts
 from specc.symbolic.facts import Analysis, Fact
 from specc.symbolic.formulas import formula_facts
 from specc.symbolic.methods import method_facts
@@ -27,8 +26,6 @@ KINDS = {
 
 
 def analysis_of(system: ir.System) -> Analysis:
-    if system.settings.multiplicative:
-        return Analysis(heading(system) + dirichlet_facts(system))
     return additive_analysis(Model(system))
 
 

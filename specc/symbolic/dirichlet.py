@@ -7,11 +7,11 @@ from math import inf
 import sympy as sp
 
 from specc.ir import nodes as ir
-from specc.model.factorings import written as size_text
 from specc.model.walks import scalar_json
 from specc.oracle.abscissa import Abscissa
-from specc.oracle.multiplicative import Multiplicative
+from specc.oracle.multiplicative import Multiplicative, multiplicative_of
 from specc.oracle.singularity import Kind
+from specc.runtime.multiplicative.inventory import size_text
 from specc.symbolic.asymptotics import raised, ratio
 from specc.symbolic.closed import Solution
 from specc.symbolic.composition import listed
@@ -26,11 +26,6 @@ KINDS = {
     Kind.BUMPY: "the logarithm of the size gathers round its mean",
     Kind.FLAT: "the logarithm of the size spreads as widely as its mean",
     Kind.PEAKED: "sizes are mostly small, with a heavy tail",
-}
-METHODS = {
-    "auto": "tables over the divisors at exact sizes, and Dirichlet trials in a window",
-    "rejection": "Dirichlet trials, until one has a size that was asked for",
-    "recursive": "tables over the divisors of each size in the window",
 }
 
 
@@ -74,10 +69,10 @@ class DirichletEquations(Equations):
         return sp.zeta(self.z) / factors / (sp.zeta(2 * self.z) if sign < 0 else 1)
 
 
-def dirichlet_facts(system: ir.System) -> list[Fact]:
-    model, method = Multiplicative(system), system.settings.method
-    abscissa, size = model.abscissa, model.size
-    parameter, rule = model.parameter
+def dirichlet_facts(system: ir.System, size: int, methods: str) -> list[Fact]:
+    """`size` and the words for the `methods` come from the plan."""
+    model, method = multiplicative_of(system), system.settings.method
+    abscissa, (parameter, rule) = model.abscissa, model.parameter(size)
     return [
         Fact("start", system.start),
         Fact("universe", system.settings.universe.value),
@@ -89,7 +84,7 @@ def dirichlet_facts(system: ir.System) -> list[Fact]:
         Fact("parameter", parameter, f"{parameter!r}: {rule}"),
         Fact("order", abscissa.order, order_text(abscissa)),
         listed("weights", model.weights),
-        Fact("method", method, f"{method}: {METHODS[method]}"),
+        Fact("method", method, f"{method}: {methods}"),
     ]
 
 

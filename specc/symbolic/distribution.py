@@ -9,10 +9,10 @@ from math import fsum, inf, log, pi, sqrt
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
-from specc.model.factors import weigh_dirichlet
+from specc.model.multiplicative.atoms import weigh_dirichlet
 from specc.model.solver import solve
 from specc.oracle.extended import Real, mp
-from specc.oracle.multiplicative import Multiplicative
+from specc.oracle.multiplicative import multiplicative_of
 from specc.oracle.singularity import Kind
 from specc.symbolic.chart import Chart, Mark
 from specc.symbolic.coefficients import coefficients_of
@@ -92,14 +92,14 @@ def beyond_tables(
     return "the normal law", lambda n: peak / mp.exp(((n - mean) / deviation) ** 2 / 2)
 
 
-def dirichlet_distribution_of(system: ir.System) -> Chart:
+def dirichlet_distribution_of(system: ir.System, size: int) -> Chart:
     """Counts jump about from one size to the next, so each mark is a mean of several."""
-    model = Multiplicative(system)
+    model = multiplicative_of(system)
     if model.weights:
         cause = "a multiplicative class with weights cannot be plotted"
         raise SpecError(cause, remedy="plot it without them")
-    s, oracle = model.parameter[0], model.oracle
-    root = oracle.root(oracle.powers(s), 0)
+    s, oracle = model.parameter(size)[0], model.oracle
+    root = oracle.in_bits.expansion(oracle.powers(s)).root
     log_total = solve([root], weigh_dirichlet(s))[root]
     chances = [
         float(mp.exp(log(count) - s * log(n) - log_total)) if count else 0.0
@@ -115,4 +115,4 @@ def dirichlet_distribution_of(system: ir.System) -> Chart:
         f"Those shown have probability {fsum(chances):.3g} in all."
     )
     title = f"Sizes of {system.start} under the Dirichlet law"
-    return Chart(title, note, marks, model.size, True)
+    return Chart(title, note, marks, size, True)

@@ -9,11 +9,11 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import instantiate
 from specc.ir.multiplicative import MultiplicativeLowering
-from specc.model.factors import NumberSeries, Primes
-from specc.model.primality import primes_below
+from specc.model.multiplicative.atoms import NumberSeries, Primes
 from specc.model.series import Monomial, Plus, Series, Theta, Times, Untheta
 from specc.model.symmetry import Copies
 from specc.model.tables import Tables, exactly
+from specc.runtime.multiplicative.primes import primes_below
 
 Array = Any  # one of NumPy's
 

@@ -1,11 +1,12 @@
 """Every way to draw a multiplicative object, against brute force at small sizes."""
 
 from functools import cache
-from math import exp, log2
+from math import exp, inf, log2
 from random import Random
 
 import pytest
 from factorings import Factorings
+from forced import forced_module
 from laws import assert_law
 
 import specc
@@ -41,6 +42,9 @@ CLASSES = {
     "cycles": (f"C = Cycle{OVER_ONE}", 16, 30),
     "short cycles": ("C = Cycle({2, 3} | {2}, 2 <= card <= 4)", 12, 36),
     "cycle trees": ("T = {2, 3} | Cycle(T, card >= 2)", 12, 24),
+    "long cycles": ("C = Cycle({2, 3} | {2}, card >= 3)", 8, 24),
+    "weighted cycles": ("@weight A = 0.5\nC = Cycle(A: {2, 3} | B: {2})", 8, 18),
+    "ternary": ("T = {2, 3} | T * T * T | Atom(2) * Seq(T, 1 <= card <= 5)", 8, 12),
     "sets of cycles": ("F = Set(Cycle({2, 3}))", 12, 36),
 }
 DRAWS = 12  # for each object
@@ -49,33 +53,25 @@ each_class = pytest.mark.parametrize("name", CLASSES)
 
 class Case:
     def __init__(self, spec, lo, hi):
-        self.module, self.brute = specc.load(spec), Factorings(spec)
+        self.brute, self.rng = Factorings(spec), Random(spec)
         self.lo, self.hi, self.law = lo, hi, self.brute.law(lo, hi)
-        self.run = self.module.Run(Random(spec))
-        self.request = self.module.Request((lo + hi) // 2, lo, hi)
-        self.trials = self.module.SAMPLER.method.trials
+        self.module = cache(lambda *how: forced_module(self.brute.system, *how))
 
-    def check(self, draw):
-        drawn = [draw() for _ in range(DRAWS * len(self.law))]
-        assert_law([(n, self.brute.normal(value)) for n, value in drawn], self.law)
+    def normal(self, module, size, choices):
+        return size, self.brute.normal(module.Sample(size, choices).value)
 
-    def tuning(self, order):
-        bits = self.request.size.bit_length()
-        return self.trials.tuning(self.trials.oracle.tune(bits, order), order, bits + 4)
+    def check(self, module, draw):
+        drawn = [draw(self.rng) for _ in range(DRAWS * len(self.law))]
+        assert_law([self.normal(module, *one) for one in drawn], self.law)
 
-    def check_trials(self, tuning):
-        landing = self.module.Landing(tuning, self.lo, self.hi)
-        growth = self.module.Growth(self.run, tuning.forks)
-        self.check(filter(None, iter(lambda: landing.trial(growth), 0)).__next__)
+    def check_trials(self, module):
+        request = module.Request((self.lo + self.hi) // 2, self.lo, self.hi, None, {})
+        self.check(module, lambda rng: module.trial_choices(rng, request, inf))
 
 
 @cache
 def case_of(name):
-    case = Case(*CLASSES[name])
-    case.module.Integers.table = case.module.Primes.table = 16  # Reach past the tables.
-    case.module.GRAMMAR = grammar = case.module.build_grammar()
-    case.trials = case.module.build_sampler(grammar).method.trials
-    return case
+    return Case(*CLASSES[name])
 
 
 @each_class
@@ -89,27 +85,29 @@ def test_counts(name):
 def test_the_series_that_steer_trials(name):
     """This is sharp enough to find a bias that a few draws would miss."""
     case, counts = case_of(name), specc.count(CLASSES[name][0], 20_000)
-    s = max(case.module.SINGULARITY, 0) + 3.0
     for order in 0, 1:
+        module = case.module(order)
+        s = max(module.SINGULARITY, 0) + 3.0
         terms = [c * n**-s * (1 + log2(n)) ** order for n, c in enumerate(counts) if c]
-        tuning = case.trials.tuning(s, order)
-        value = exp(tuning.forks.logs[tuning.root.term])
+        value = exp(module.free_samplers(s).log_total())
         assert value == pytest.approx(sum(terms), rel=1e-6)
 
 
 @each_class
 def test_tables_over_divisors(name):
     case = case_of(name)
-    inventory = case.module.SAMPLER.method.tables.inventory(case.lo, case.hi, 1e9)
-    assert inventory.sums[-1] == sum(case.law.values())
-    case.check(lambda: inventory.draw(case.run))
+    module = case.module(0)
+    entries = module.size_inventory().entries(case.lo, case.hi, inf)
+    assert sum(entry.weight for entry in entries) == sum(case.law.values())
+    assert module.object_count(case.lo, case.hi, 10**6) == len(case.law)
+    case.check(module, lambda rng: module.table_choices(rng, entries))
 
 
 @each_class
 @pytest.mark.parametrize("order", [0, 1])
 def test_trials(name, order):
     case = case_of(name)
-    case.check_trials(case.tuning(order))
+    case.check_trials(case.module(order))
 
 
 @pytest.mark.parametrize(
@@ -117,40 +115,31 @@ def test_trials(name, order):
     [
         *[(name, 0) for name in ("tilings", "two sequences", "optional", "mutual")],
         *[(name, 1) for name in ("ordered", "branching", "set trees", "cycles")],
+        ("long cycles", 1),
     ],
 )
 def test_stretched_trials(name, order):
     case = case_of(name)
-    tuning = case.tuning(order)
-    pivots = case.module.linear_choices(tuning.root.term)
-    pivots.sort(key=lambda term: term.least)  # Those at higher powers are seldom met.
-    assert pivots
-    for term in pivots[:2]:
-        pivot = case.module.Pivot(tuning.forks, tuning.root.term, term)
-        case.check_trials(tuning._replace(pivot=pivot))
+    module = case.module(order, True)
+    assert module.pivot
+    case.check_trials(module)
 
 
 @each_class
 def test_free_law(name):
     """Sizes past the window share one cell, whose weight comes from the counts."""
     case, top = case_of(name), 300
-    s = max(case.module.SINGULARITY, 0) + 1.5
+    module = case.module(0)
+    s = max(module.SINGULARITY, 0) + 1.5
     law = {key: w * key[0] ** -s for key, w in case.brute.law(1, case.hi).items()}
-    larger = case.module.SAMPLER.method.tables.inventory(case.hi + 1, top, 1e9)
-    totals = zip(larger.sizes, larger.sums, [0, *larger.sums])
-    law["large"] = sum((after - before) * n**-s for n, after, before in totals)
-    drawn = (case.trials.boltzmann(case.run, s) for _ in range(1500))
-    assert_law(
-        [
-            (n, case.brute.normal(value)) if n <= case.hi else "large"
-            for n, value in drawn
-            if n <= top
-        ],
-        law,
-    )
+    larger = module.size_inventory().entries(case.hi + 1, top, inf)
+    law["large"] = sum(entry.weight * entry.size**-s for entry in larger)
+    drawn = [module.boltzmann_choices(case.rng, s) for _ in range(1500)]
+    seen = [case.normal(module, *one) for one in drawn if one[0] <= case.hi]
+    assert_law(seen + ["large" for n, _ in drawn if case.hi < n <= top], law)
 
 
-@pytest.mark.parametrize("method", ["auto", "rejection", "recursive"])
+@pytest.mark.parametrize("method", ["auto", "rejection", "recursive", "search"])
 @pytest.mark.parametrize("tolerance", [0, 0.25])
 def test_each_method_as_a_user_calls_it(method, tolerance):
     spec = CLASSES["branching"][0]
@@ -162,8 +151,8 @@ def test_each_method_as_a_user_calls_it(method, tolerance):
 
 def test_a_window_is_listed_once_trials_have_failed(monkeypatch):
     module = specc.load("F = Seq({2, 3})")
-    monkeypatch.setattr(module, "QUICK_TABLES", 0)
-    monkeypatch.setattr(module.Dirichlet, "search", lambda *arguments: None)
+    monkeypatch.setattr(module, "QUICK_STEPS", 0)
+    monkeypatch.setattr(module, "trial_choices", lambda *arguments: None)
     law = Factorings("F = Seq({2, 3})").law(24, 48)
     samples = module.samples(DRAWS * len(law), 36, "1/3", seed=1)
     assert_law([(sample.size, sample.value) for sample in samples], law)

@@ -7,6 +7,7 @@ from random import Random
 import mpmath
 import pytest
 from factorings import Factorings
+from forced import forced_module
 from laws import LEVEL, assert_law, assert_mean, assert_uniform
 from scipy.stats import binomtest
 
@@ -103,10 +104,10 @@ def assert_rate(successes, trials, chance, leeway):
     assert binomtest(successes, trials, chance * leeway, "greater").pvalue > LEVEL
 
 
-def successes(module, tuning, n, trials):
-    landing = module.Landing(tuning, n // 2, 3 * n // 2)
-    growth = module.Growth(module.Run(Random(1)), tuning.forks)
-    return sum(landing.trial(growth) is not None for _ in range(trials))
+def successes(module, samplers, n, trials):
+    window = module.DirichletWindow(samplers, n // 2, 3 * n // 2)
+    trial = module.DirichletTrial(Random(1))
+    return sum(window.attempt(trial) is not None for _ in range(trials))
 
 
 def window_factor(rho):
@@ -122,29 +123,30 @@ def window_factor(rho):
 )
 def test_theorem_2_2(spec, alpha, order, digits):
     """Order 1 turns the exponent -1/2 into 1/2."""
-    module, n, trials = load(spec), 10**digits, 2000 * digits
-    rho, sampler = module.SINGULARITY, module.SAMPLER.method.trials
-    assert sampler.order == order
-    tuning = sampler.tuning(rho + alpha / log(n), order)
+    module, n, trials = load(spec, method="rejection"), 10**digits, 2000 * digits
+    rho = module.SINGULARITY
+    assert hasattr(module.DirichletSamplers, "mark") == order
+    samplers = module.DirichletSamplers(rho + alpha / log(n), {})
     chance = alpha**alpha / exp(alpha) / gamma(alpha) * window_factor(rho) / log(n)
-    assert_rate(successes(module, tuning, n, trials), trials, chance, 1.15)
+    assert_rate(successes(module, samplers, n, trials), trials, chance, 1.15)
 
 
 @pytest.mark.parametrize("digits", [5, 10, 15])
 def test_theorem_2_3(digits):
     """As in the paper's Figure 3. The series is 1/2 - sqrt(-zeta'(rho) (s - rho))."""
-    module, n, trials = load(BRANCHING), 10**digits, 6000 * digits
+    module, n = forced_module(Factorings(BRANCHING).system, 0), 10**digits
+    trials = 6000 * digits
     rho = module.SINGULARITY
     steepness = 2 * sqrt(slope(rho))
     s = specc.analyze(BRANCHING, size=n)["parameter"]
     assert s - rho == pytest.approx((steepness / 2 / log(n)) ** 2, rel=1e-4)
     chance = steepness / (2 * sqrt(pi)) * window_factor(rho) / log(n) ** 1.5
-    tuning = module.SAMPLER.method.trials.tuning(s, 0)
-    assert_rate(successes(module, tuning, n, trials), trials, chance, 1.15)
+    samplers = module.DirichletSamplers(s, {})
+    assert_rate(successes(module, samplers, n, trials), trials, chance, 1.15)
 
 
 def test_stretched_trials_do_not_grow_in_number_at_a_simple_pole():
     module = load(ORDERED)
     for n in 10**10, 10**100:
-        tuning = module.SAMPLER.method.trials.landing(module.Request(n, n, n)).tuning
-        assert successes(module, tuning, n, 500) > 20
+        samplers = module.samplers_for(n.bit_length())
+        assert successes(module, samplers, n, 500) > 20

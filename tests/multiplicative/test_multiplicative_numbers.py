@@ -8,11 +8,22 @@ import pytest
 import sympy
 from laws import assert_law, assert_uniform
 
-from specc.model import primality
-from specc.model.factors import Integers, NumberTerm, Primes
-from specc.model.primality import Allowance, OutOfReachError, factorization, is_prime
-from specc.model.zeta import CELL_BITS, GIANT_BITS, ZetaLaw
 from specc.oracle.abscissa import zeta
+from specc.runtime.multiplicative import primes as primality
+from specc.runtime.multiplicative.primes import (
+    Allowance,
+    OutOfReachError,
+    factorization,
+    is_prime,
+)
+from specc.runtime.multiplicative.zeta import (
+    CELL_BITS,
+    GIANT_BITS,
+    NumberSet,
+    ZetaLaw,
+    integers_without,
+    primes_without,
+)
 
 
 def test_small_primes():
@@ -59,7 +70,8 @@ def test_factoring_stops_at_its_allowance_unless_given_a_hint():
 @pytest.mark.parametrize("primes", [False, True])
 def test_series_and_their_derivatives(primes, s):
     whole = mpmath.primezeta if primes else mpmath.zeta
-    term = NumberTerm((Primes if primes else Integers)([3, 8191]), 1)
+    numbers = (primes_without if primes else integers_without)(3, 8191)
+    plain, marked = (ZetaLaw(numbers, s, 1, order).total.log for order in (0, 1))
 
     def series(s):
         return whole(s) - mpmath.mpf(3) ** -s - mpmath.mpf(8191) ** -s
@@ -67,8 +79,8 @@ def test_series_and_their_derivatives(primes, s):
     with mpmath.workdps(30):
         exact, bits = series(s), -mpmath.diff(series, s, h=1e-13) / mpmath.log(2)
         assert abs(zeta(mpmath.mpf(s), primes) / whole(s) - 1) < 1e-20
-    assert mpmath.exp(term.log_value(s)) == pytest.approx(exact, rel=1e-12)
-    assert mpmath.exp(term.pointed(None).log_value(s)) == pytest.approx(bits, rel=1e-11)
+    assert mpmath.exp(plain) == pytest.approx(exact, rel=1e-12)
+    assert mpmath.exp(marked) == pytest.approx(bits, rel=1e-11)
 
 
 each_law = pytest.mark.parametrize(
@@ -77,7 +89,7 @@ each_law = pytest.mark.parametrize(
 
 
 def law_of(s, primes, order):
-    return ZetaLaw(s, order, 4, is_prime if primes else lambda k: k != 20, primes)
+    return ZetaLaw(NumberSet([2], None, 4, frozenset([20]), primes), s, 1, order)
 
 
 @each_law
@@ -103,7 +115,7 @@ def test_the_lengths_of_giants(primes, order, s, step):
 def test_giant_primes():
     law, rng = law_of(1.01, True, 0), Random(1)
     primes = [
-        law.giant(rng, 1 << CELL_BITS, GIANT_BITS - CELL_BITS) for _ in range(200)
+        law.giant(1 << CELL_BITS, GIANT_BITS - CELL_BITS, rng) for _ in range(200)
     ]
     assert all(
         sympy.isprime(p) and p >> GIANT_BITS - CELL_BITS == 2**24 for p in primes

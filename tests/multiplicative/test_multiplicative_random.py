@@ -117,14 +117,14 @@ def check_samplers(spec, draws=10):
         return
     law = brute.law(1, hi)
     module = specc.load(spec, size=hi, tolerance=1)
-    run, method = module.Run(module.Random(spec)), module.SAMPLER.method
-    request, inventory = module.Request(hi, 1, hi), method.tables.inventory(1, hi, inf)
+    rng, request = module.Random(spec), module.Request(hi, 1, hi, None, {})
+    entries = module.size_inventory().entries(1, hi, inf)
     for draw in (
-        lambda: inventory.draw(run),
-        lambda: method.trials.search(run, request, 1e7),
+        lambda: module.Sample(*module.table_choices(rng, entries)),
+        lambda: module.Sample(*module.trial_choices(rng, request, 1e7)),
     ):
         drawn = [draw() for _ in range(draws * len(law) + 10)]
-        assert_law([(n, brute.normal(value)) for n, value in drawn], law)
+        assert_law([(s.size, brute.normal(s.value)) for s in drawn], law)
 
 
 @settings(max_examples=10)

@@ -78,7 +78,7 @@ def test_requests_that_are_refused(spec, size, tolerance, message):
 
 
 def test_a_size_that_cannot_be_factored(monkeypatch):
-    monkeypatch.setattr(load(PAIRS), "FACTORING", 10**4)
+    monkeypatch.setattr(load(PAIRS), "FACTORING_STEPS", 10**4)
     with pytest.raises(ValueError, match="too hard to factor; allow a tolerance"):
         load(PAIRS).sample((2**89 - 1) * (2**107 - 1), 0)
 

@@ -9,6 +9,7 @@ from math import gcd, isqrt, prod
 
 TRIAL_BOUND = 4096  # Smaller factors are found by division.
 PRIME_BITS = 7000  # A larger number takes seconds to test, and a prime minutes to find.
+PRODUCT_BITS = 300  # A modular product of this length takes a step. It is quadratic.
 
 
 class OutOfReachError(ValueError):
@@ -16,7 +17,7 @@ class OutOfReachError(ValueError):
 
 
 class Allowance:
-    """Work that may still be done, in steps of about a microsecond."""
+    """Work that may still be done. A step is about one operation on small integers."""
 
     def __init__(self, steps: float) -> None:
         self.steps = steps
@@ -39,7 +40,7 @@ def primes_below(bound: int) -> list[int]:
 def trial_primes() -> tuple[list[int], int, int]:
     """The primes below the bound, the product of the first few, and that of them all."""
     primes = primes_below(TRIAL_BOUND)
-    return primes, prod(primes[:9]), prod(primes)
+    return primes, prod(primes[:9]), prod(primes)  # Nine fit in one 30-bit digit.
 
 
 def is_prime(n: int) -> bool:
@@ -109,7 +110,7 @@ def proper_divisor(n: int, allowance: Allowance) -> int:
     """Of a composite, in about sqrt(p) steps for its least prime p (Brent 1980)."""
     if isqrt(n) ** 2 == n:
         return isqrt(n)
-    cost, shift = 0.5 + (n.bit_length() / 300) ** 2, 0
+    cost, shift = 0.5 + (n.bit_length() / PRODUCT_BITS) ** 2, 0
     while True:
         shift += 1
         hare, stride, found = 2, 1, 1
@@ -152,7 +153,8 @@ def factorization(
             part = min([g for hint in hints if (g := gcd(hint, n)) > 1], default=n)
             if part.bit_length() > PRIME_BITS:
                 raise OutOfReachError("it is too hard to factor")
-            allowance.spend(50 + (part.bit_length() / 50) ** 3, "it is too large")
+            bits = part.bit_length()  # A test takes some products for each bit.
+            allowance.spend(bits * (1 + (bits / PRODUCT_BITS) ** 2), "it is too large")
             while not is_prime(part):
                 divisor = proper_divisor(part, allowance)
                 part = min(divisor, part // divisor)

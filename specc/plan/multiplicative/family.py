@@ -1,0 +1,121 @@
+"""A multiplicative system's sections, and which of them serves which request."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from decimal import Decimal
+from math import inf
+
+from specc.errors import SpecError
+from specc.ir import nodes as ir
+from specc.ir.defaults import USUAL_SIZE
+from specc.ir.parts import per_system
+from specc.oracle.multiplicative import Multiplicative, multiplicative_of
+from specc.plan.layout import Layout
+from specc.plan.multiplicative.classes import StandardForm
+from specc.plan.multiplicative.tables import TablePlanner, Tables
+from specc.plan.multiplicative.trials import SamplerPlanner, Samplers
+from specc.plan.plan import Method, Plan, Section
+from specc.plan.views import views_of
+from specc.runtime.multiplicative.inventory import SIZE_DIGITS
+from specc.runtime.requests import window_of
+from specc.symbolic.dirichlet import dirichlet_facts, equation_facts
+from specc.symbolic.facts import Analysis
+
+FEW_RULES = 6  # The equations of more say less than the code, and are slow to solve.
+TABLES = Method(
+    "recursive", "tables over the divisors of each size, where sizes are few"
+)
+PLAIN = Method("rejection", "Dirichlet trials, until one has a size that was asked for")
+STRETCHED = Method("search", "Dirichlet trials, stretched along a linear recursion")
+
+
+@dataclass(frozen=True)
+class Series(Section):
+    """The generating functions in words, and the rules' values at the abscissa and at X."""
+
+    template = "multiplicative/series.py.j2"
+    lines: list[str]
+    values: dict[float, dict[str, float]]
+
+
+@dataclass(frozen=True)
+class Trials(Section):
+    """The free sampler, and the rejection loop if `windows`."""
+
+    template = "multiplicative/trials.py.j2"
+    samplers: Samplers
+    finite: bool
+    closed: bool  # whether the series converges at its abscissa
+    windows: bool
+
+
+@dataclass(frozen=True)
+class Requests(Section):
+    template = "multiplicative/requests.py.j2"
+    digits = SIZE_DIGITS
+    method: str
+    tables: Tables
+
+
+@per_system
+def multiplicative_plan(system: ir.System) -> Plan:
+    model, layout, method = (
+        multiplicative_of(system),
+        Layout(system),
+        system.settings.method,
+    )
+    form, abscissa = StandardForm(system, layout), model.abscissa
+    tables = TablePlanner(form).section(model.bits, method in ("auto", "recursive"))
+    planner = SamplerPlanner(form, model, method in ("auto", "search"))
+    samplers, size = planner.section(), default_size(model, tables)
+    x = model.parameter(size)[0]
+    closed = abscissa.exponent is not None and abscissa.exponent < 0
+    trials = Trials(samplers, abscissa.value == -inf, closed, method != "recursive")
+    by_trials = STRETCHED if samplers.pivot else PLAIN
+    methods = {"auto": (TABLES, by_trials), "recursive": (TABLES,)}
+    names = {e: planner.names[c] for e, c in form.unions.items() if c in planner.names}
+    values = {
+        s: {names[e]: value for e, value in model.rule_values(s).items() if e in names}
+        for s in ([abscissa.value] if closed else []) + [x]
+    }
+    facts = equation_facts(model) if len(system.rules) <= FEW_RULES else []
+    return Plan(
+        system=system,
+        layout=layout,
+        summary=f"The class is multiplicative and {abscissa.kind.value}.",
+        size=size,
+        tolerance=float(model.tolerance),
+        singularity=abscissa.value,
+        x=x,
+        methods=methods.get(method, (by_trials,)),
+        formulas=(Series([fact.text for fact in facts if fact.text], values),),
+        samplers=(samplers, trials, tables, Requests(method, tables)),
+        views=views_of(system, layout),
+    )
+
+
+def multiplicative_analysis(system: ir.System) -> Analysis:
+    plan = multiplicative_plan(system)
+    methods = "; else ".join(method.cost for method in plan.methods)
+    return Analysis(dirichlet_facts(system, plan.size, methods))
+
+
+def default_size(model: Multiplicative, tables: Tables) -> int:
+    """The size that was asked for, unless no object meets it; else one near 100."""
+    settings, inventory = model.system.settings, tables.inventory()
+    size = settings.size
+    if size is None:
+        least = int(Decimal(f"{2 ** Decimal(model.bits[0]):.10g}").to_integral_value())
+        near = [*inventory.nearest(USUAL_SIZE + 1, USUAL_SIZE)] or [
+            max(least, USUAL_SIZE)
+        ]
+        size = min(near, key=lambda n: abs(n - USUAL_SIZE))
+    try:
+        _, lo, hi = window_of(size, model.tolerance, 10**SIZE_DIGITS)
+        inventory.at_first(lo, hi, settings.method)
+    except ValueError as error:
+        cause, _, remedy = str(error).partition("; allow")
+        remedy = f"allow{remedy}" if remedy else "give another @size or @tolerance"
+        raise SpecError(cause, settings.spans.get("size"), remedy) from None
+    return size

@@ -1,0 +1,122 @@
+"""An object under way: a record of its steps, and a stack of what is still to draw.
+
+A step is a string of codes, a number, a `LargeNumber`, or an atom: the tuple of its size
+and of its weight's numerator and denominator. A goal is a function that takes steps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from math import inf, log2, prod
+from operator import attrgetter
+from random import Random
+from typing import Any
+
+BITS_ROUNDING = 1e-6  # more than a sum of sizes in bits can be out by
+
+
+class LargeNumber:
+    """A number with from `bits` to `bits + slack` bits, which `draw` would settle."""
+
+    value = 0
+
+    def __init__(
+        self, least: float, most: float, power: int, draw: Callable[[Random], int]
+    ) -> None:
+        self.bits, self.slack = least * power, (most - least) * power
+        self.power, self.draw = power, draw
+
+
+def record_size(record: list[Any]) -> int:
+    numbers = [step for step in record if step.__class__ is not str]
+    return prod(
+        [
+            k if isinstance(k, int) else k[0] if isinstance(k, tuple) else k.value
+            for k in numbers
+        ]
+    )
+
+
+class Derivation:
+    def __init__(self, rng: Random) -> None:
+        self.rng, self.random = rng, rng.random
+        self.record: list[Any] = []
+        self.todo: list[Any] = []  # steps and goals, the next one last
+
+
+def in_turn(goals: Iterator[Any], state: Derivation) -> None:
+    """Draw each of the goals before asking for the next."""
+    goal = next(goals, None)
+    if goal is not None:
+        state.todo += partial(in_turn, goals), goal
+
+
+def as_copies(goals: list[Any], copies: int) -> list[Any]:
+    """Goals that draw these, the last one first, and then write them so many times."""
+
+    def repeat(start: int, state: Derivation) -> None:
+        state.record[start:] *= copies
+
+    def begin(state: Derivation) -> None:
+        state.todo += [partial(repeat, len(state.record)), *goals]
+
+    return goals if copies == 1 else [begin]
+
+
+class DirichletTrial(Derivation):
+    """Sizes are added up in bits, and lie from `bits` to `bits + slack`.
+
+    A large number stays a pair of bounds until the trial may succeed, so trials that
+    fail test few primes and multiply nothing. `work` counts the steps of all trials.
+    """
+
+    def __init__(self, rng: Random, overshoot: float = 0.0) -> None:
+        super().__init__(rng)
+        self.overshoot = overshoot  # the bits that a PowerSet may take back
+        self.limit, self.work, self.cut = inf, 0, -1
+        self.restart()
+
+    def restart(self) -> None:
+        self.bits = self.slack = 0.0
+        self.pending: list[LargeNumber] = []
+
+    def grow(self, goal: Any, limit: float, hole: Any = None) -> list[Any] | None:
+        """The steps of one more object, or None once past the limit: anticipated rejection.
+
+        The first `hole` inside it is left out, and `cut` is where its steps would go.
+        """
+        record, todo = self.record, self.todo = list[Any](), list[Any]()
+        self.limit = limit = limit + self.overshoot
+        self.cut = -1
+        goal(self)
+        while todo and self.bits <= limit:
+            goal = todo.pop()
+            if goal.__class__ is str:
+                record.append(goal)
+            elif goal == hole:
+                self.cut, hole = len(record), None
+            else:
+                goal(self)
+        self.work += len(record) + 2
+        return record if self.bits <= limit else None
+
+    def settle(self, number: LargeNumber) -> None:
+        self.pending.remove(number)
+        number.value = number.draw(self.rng)
+        self.bits += log2(number.value) * number.power - number.bits
+        self.slack = sum([other.slack for other in self.pending])
+        self.work += number.value.bit_length()
+
+    def lands(self, least: float, most: float) -> bool:
+        """Whether the size has about so many bits. If so, every number is settled."""
+        while self.bits <= most and self.bits + self.slack >= least:
+            if not self.pending:
+                return True
+            self.settle(max(self.pending, key=attrgetter("slack")))
+        return False
+
+
+def take_atom(atom: tuple[int, int, int], power: int, trial: DirichletTrial) -> None:
+    trial.record.append(atom)
+    trial.bits += power * log2(atom[0])
