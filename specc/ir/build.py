@@ -89,7 +89,7 @@ def start_of(
     document: tree.Document, settings: Settings, written: Mapping[str, tree.Rule]
 ) -> tree.Name:
     default = document.start or document.rules[0].name
-    name = default.text if settings.start is None else settings.start
+    name = default.text if settings.start is None or document.rooted else settings.start
     if name not in written:
         span = default.span if settings.start is None else settings.spans.get("start")
         remedy = (

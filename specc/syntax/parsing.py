@@ -12,9 +12,10 @@ from unicodedata import normalize
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 from lark.lark import PostLex
 
-from specc.errors import Source, Span, SpecError, SpecWarning
+from specc.errors import Source, Span, SpecError
 from specc.model.run import collector_paused
 from specc.syntax import tree
+from specc.syntax.source import guess_at
 
 LONGEST_NUMBER = 20_000  # Reading digits takes quadratic time.
 
@@ -48,14 +49,11 @@ class Reader:
         return self.document
 
     def warn_of_guess(self, parsed: Tree[Token]) -> None:
-        """A wrong code page does no harm in a comment, but it would change a literal."""
         guessed = self.document.source.guessed
         parts = (part for match in parsed.iter_subtrees() for part in match.children)
         for span in (self.span(part) for part in parts if isinstance(part, Token)):
             if not guessed.isdisjoint(range(span.start, span.stop)):
-                cause = "this is not UTF-8, so it was read as Windows-1252"
-                warning = SpecWarning(cause, span, "save the file as UTF-8")
-                self.document.warnings.append(warning)
+                self.document.warnings.append(guess_at(span))
                 return
 
     def shape(self, parsed: Tree[Token]) -> None:

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from specc.errors import Source, SpecError
+from specc.errors import Source, Span, SpecError, SpecWarning
 
 Spec = str | os.PathLike[str]
 
@@ -63,6 +63,12 @@ def decode(data: bytes) -> str:
 def as_cp1252(stray: re.Match[str]) -> str:
     """Byte by byte, since a UTF-8 file may have had a cp1252 comment pasted into it."""
     return bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace")
+
+
+def guess_at(span: Span) -> SpecWarning:
+    """A wrong code page does no harm in a comment, but it would change a literal."""
+    cause = "this is not UTF-8, so it was read as Windows-1252"
+    return SpecWarning(cause, span, "save the file as UTF-8")
 
 
 def tidy(text: str) -> str:

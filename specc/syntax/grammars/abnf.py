@@ -160,4 +160,6 @@ def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Gr
         rules[name] = pattern_of(regex, spans[name], exact=True)
     asked = start and names.get(start.lower(), start)
     first = ebnf.start_among(rules, asked, next(iter(rules)))
-    return ebnf.Grammar(source, ebnf.reachable(rules, first), spans)
+    return ebnf.Grammar(
+        source, ebnf.reachable(rules, first), spans, None, file.warnings
+    )

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
-from specc.errors import Source, Span, SpecError
+from specc.errors import Source, Span, SpecError, SpecWarning
 from specc.syntax.grammars import ebnf
-from specc.syntax.source import source_of
+from specc.syntax.source import guess_at, source_of
 
 MOST_NESTING = 40  # of brackets: each level takes several frames in each later pass
 MOST_COUNT = 10_000  # in a repetition, as in the bounds of a Seq
@@ -28,10 +28,14 @@ class Cursor:
         self.source, self.text, self.depth = source, source.text, 0
         self.skip = compiled(self.blank).match
         self.at = 0
+        self.warnings: list[SpecWarning] = []
         self.advance(0)
 
     def advance(self, stop: int) -> None:
         self.last = Span(self.source, self.at, stop)
+        guessed = self.source.guessed
+        if guessed and not (self.warnings or guessed.isdisjoint(range(self.at, stop))):
+            self.warnings.append(guess_at(self.last))
         blank = self.skip(self.text, stop)
         self.at = blank.end() if blank else stop
 

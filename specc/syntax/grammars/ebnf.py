@@ -159,7 +159,11 @@ def without_tokens(rules: Rules, lacking: Mapping[str, str]) -> Rules:
 
     def change(expr: Expr) -> Expr:
         if isinstance(expr, Token) and expr.kind in lacking:
-            return Missing(expr.span, (), f"the token {expr.kind} {lacking[expr.kind]}")
+            cause = f"the token {expr.kind} {lacking[expr.kind]}"
+            remedy = (
+                f"if the parser can get one, give it texts: --token {expr.kind}=PATTERN"
+            )
+            return Missing(expr.span, (), cause, remedy)
         return expr
 
     return {name: mapped(body, change) for name, body in rules.items()}

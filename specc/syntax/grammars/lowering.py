@@ -33,7 +33,9 @@ def document_of(grammar: ebnf.Grammar) -> tree.Document:
     rules = well_founded(without_eof(rules))
     if grammar.lexicon:
         rules = kept_apart(rules, grammar.lexicon)
-    document = tree.Document(grammar.source, tolerance=TOLERANCE, cover=True)
+    document = tree.Document(
+        grammar.source, tolerance=TOLERANCE, cover=True, rooted=True
+    )
     document.lexicon = grammar.lexicon
     document.warnings = grammar.warnings + abridged(warnings)
     lowering = Lowering(grammar)

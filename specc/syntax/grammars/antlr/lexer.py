@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cache
 
 from specc.errors import Span, SpecWarning
 from specc.runtime.tokens import END_OF_INPUT, LexerRow, TokenCheck, TokenShape
@@ -47,11 +48,14 @@ class Lexer:
             keywords=[text for text, caseless in self.reserved if not caseless],
             caseless=[text for text, caseless in self.reserved if caseless],
         )
-        checks = self.checks()
+        self.endings = defaultdict(list)  # the rows in which each label's tokens end
+        for state, (label, _) in enumerate(self.lexicon.rows):
+            self.endings[label].append(state)
+        self.check = cache(self.check_of)
         for label, shape in shapes.items():
             cover = self.covers.get(label, label)
-            if shape and label <= cover and cover in checks:
-                self.lexicon.ways += self.ways(label, shape, checks[cover])
+            if shape and label <= cover and cover in self.endings:
+                self.lexicon.ways += self.ways(label, shape, cover)
         for kind in sorted(given.keys() - {way.kind for way in self.lexicon.ways}):
             places = (entry.pattern.span for entry in entries if entry.kind == kind)
             patterns.refuse_given(kind, given[kind], next(places, span))
@@ -91,24 +95,21 @@ class Lexer:
         alphabet = {END_OF_INPUT, *"".join(SPACES)}
         return automaton.rows(starts, alphabet.union(*map(patterns.letters_in, shapes)))
 
-    def checks(self) -> dict[int, TokenCheck]:
-        """For each label, the characters that always prolong its token, and that may."""
-        rows, states = self.lexicon.automaton, defaultdict(list)
-        for label, moves in rows:
-            if label >= 0:
-                states[label].append(moves)
-        checks = {}
-        for label, found in states.items():
-            prolonging = (
-                {c for c in moves if rows[moves[c]][0] >= 0} for moves in found
-            )
-            always = set.intersection(*prolonging)
-            sets = always, set[str]().union(*found) - always
-            texts = ("".join(sorted(letters)) for letters in sets)
-            checks[label] = self.entries[label].mode, label, *texts
-        return checks
+    def check_of(self, label: int, *states: int) -> TokenCheck:
+        """With the characters that always prolong a token that ends there, and that may."""
+        rows = self.lexicon.automaton
+        found = [rows[state][1] for state in states]
+        prolonging = ({c for c in moves if rows[moves[c]][0] >= 0} for moves in found)
+        always = set.intersection(*prolonging)
+        sets = always, set[str]().union(*found) - always
+        return self.entries[label].mode, label, *("".join(sorted(s)) for s in sets)
 
-    def ways(self, label: int, shape: TokenShape, check: TokenCheck) -> list[Way]:
+    def state_after(self, state: int, text: str) -> int:
+        for letter in text:
+            state = self.lexicon.automaton[state][1][letter]
+        return state
+
+    def ways(self, label: int, shape: TokenShape, cover: int) -> list[Way]:
         """One for a token, one for each ignored text, and none if others always win."""
         entry = self.entries[label]
 
@@ -116,7 +117,7 @@ class Lexer:
             keys = [] if entry.mode else [(text, False), (text.lower(), True)]
             if any(self.reserved.get(key, label) < label for key in keys):
                 return False
-            return self.lexicon.end(check, text) == len(text)
+            return self.lexicon.end((entry.mode, cover), text) == len(text)
 
         drawn = filter(passes, patterns.trials(shape))
         if entry.kind:
@@ -124,8 +125,14 @@ class Lexer:
         else:
             texts = list(filter(passes, SPACES)) or sorted(drawn, key=len)[:1]
         varies = entry.kind and (isinstance(shape, tuple) or entry.kind in self.given)
-        rest = check, shape if varies else None, entry.mode, entry.moves
-        return [Way(entry.name, entry.kind, text, *rest) for text in texts if text]
+        ways = []
+        for text in filter(None, texts):
+            ends = (
+                self.endings[cover] if varies else [self.state_after(entry.mode, text)]
+            )
+            way = Way(entry.name, entry.kind, text, self.check(cover, *ends))
+            ways.append(way._replace(mode=entry.mode, moves=entry.moves))
+        return [way._replace(shape=shape) for way in ways] if varies else ways
 
     def lacking(self, kinds: Iterable[str]) -> dict[str, str]:
         """Why each of these kinds that has no text has none."""

@@ -339,7 +339,8 @@ def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Gr
     kinds = ebnf.kinds_in(rules)
     rules = ebnf.without_tokens(rules, lexer.lacking(kinds))
     spans = {name: rule.span for name, rule in parser.items()}
-    return ebnf.Grammar(source, rules, spans, lexer.lexicon, lexer.warnings(kinds))
+    warnings = [w for file, _ in files for w in file.warnings] + lexer.warnings(kinds)
+    return ebnf.Grammar(source, rules, spans, lexer.lexicon, warnings)
 
 
 def ends_input(body: Expr) -> bool:

@@ -321,4 +321,5 @@ def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Gr
     rules = ebnf.reachable(rules, first)
     lexicon, lacking = terminals.lexicon(rules, loader.top.ignored, given)
     spans = {name: definition.span for name, definition in defined.items()}
-    return ebnf.Grammar(source, ebnf.without_tokens(rules, lacking), spans, lexicon)
+    rules = ebnf.without_tokens(rules, lacking)
+    return ebnf.Grammar(source, rules, spans, lexicon, loader.top.warnings)
