@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
+from hypothesis.strategies import deferred
 from lark import Lark
 from lark.indenter import Indenter
 from laws import assert_uniform
@@ -105,7 +106,8 @@ def test_without_cover_the_derivations_of_a_size_are_equally_likely():
     module = load('start: ("a" | "(" start ")")*', cover=False)
     drawn = [sample.text for sample in module.samples(2000, 4, 0, seed=3)]
     assert specc.count('start: ("a" | "(" start ")")*', 4, format="lark")[4] == 9
-    assert_uniform(drawn, 9)
+    words = "aaaa aa() a()a ()aa a(a) (a)a (aa) ()() (())"
+    assert_uniform(drawn, words.split())
 
 
 def test_fold_knows_rules_aliases_and_templates():
@@ -156,7 +158,7 @@ def test_imports_keep_their_own_names_apart(tmp_path):
 
 
 @settings(max_examples=10, derandomize=True, deadline=None, database=None)
-@given(samples(COMMENTS, format="lark", size=20))
+@given(deferred(lambda: samples(COMMENTS, format="lark", size=20)))
 def test_strategies_take_a_grammar(sample):
     assert sample.text[0] + sample.text[-1] == "[]"
 

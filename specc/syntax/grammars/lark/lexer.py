@@ -32,7 +32,6 @@ from specc.syntax.grammars.lexicon import (
 from specc.syntax.ranges import holds
 
 LONGEST_PATTERN = 100_000  # characters, with the terminals that it names written out
-SAMPLED = 30  # texts of a terminal, to see which others can win against it
 INDENTS = [("_INDENT", "_DEDENT"), ("INDENT", "DEDENT")]
 
 
@@ -223,7 +222,7 @@ def way_of(terminal: Terminal, order: list[Terminal], given: str | None) -> Way 
     )
     shape = patterns.shape_of(loose)
     drawn = patterns.trials(shape) if shape else iter(())
-    texts = list(islice(filter(terminal.takes, drawn), SAMPLED))
+    texts = list(filter(terminal.takes, drawn))
     if not texts and shape and re.search(r"\(\?<?[=!]|\\B", own):
         # It needs some text around it. Alone, any of its texts must pass.
         own, texts = f"(?:{own})|{ANYTHING}", list(islice(patterns.trials(shape), 1))
@@ -239,6 +238,8 @@ def way_of(terminal: Terminal, order: list[Terminal], given: str | None) -> Way 
         if spared := [text for text in texts if not matcher(rival)(text)]:
             rivals.append(rival)
             texts = spared
+        elif rival in keywords and terminal.pattern.type == "re":
+            patterns.refuse_given(name, given, terminal.span)
     fixed = isinstance(shape, str) and given is None
     return Way(name, name, texts[0], (own, either(rivals)), None if fixed else shape)
 
