@@ -14,7 +14,7 @@ from harness import ROOT
 PAGE = ROOT / "docs" / "benchmarks.md"
 SECTIONS = [
     *("trees", "views", "batches", "families", "weights", "tetris", "products"),
-    *("necklaces", "dirichlet", "cliffs", "steps"),
+    *("necklaces", "dirichlet", "grammars", "cliffs", "steps"),
 ]
 ON_REQUEST = ["tetris"]  # which takes minutes
 INTRODUCTION = """\
@@ -24,7 +24,8 @@ One command writes this page, on Linux, in about ten minutes. Run nothing else m
 The section `tetris` takes three more, and is measured only when it is named.
 
 ```sh
-python3 -m venv /tmp/peers && /tmp/peers/bin/pip install usainboltz ecos paganini
+python3 -m venv /tmp/peers && /tmp/peers/bin/pip install usainboltz ecos paganini \\
+    grammarinator dharma
 PEER_PYTHON=/tmp/peers/bin/python python benchmarks/run.py   # or name some sections
 python benchmarks/campaign.py   # tries a thousand random specifications
 ```
