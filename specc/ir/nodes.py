@@ -15,7 +15,8 @@ from specc.errors import Source, Span, SpecWarning
 from specc.ir.settings import Settings
 from specc.ir.sizeset import SizeSet
 from specc.model.graphs import postorder
-from specc.runtime.letters import Ranges, Transitions
+from specc.runtime.filters import Transitions
+from specc.runtime.letters import Ranges
 from specc.syntax.grammars.lexicon import Lexicon
 
 
@@ -100,7 +101,7 @@ class Text(Base):
 
     pattern: str = ""
     loose: bool = False
-    paths: Transitions = ()
+    paths: Transitions | None = None
 
     @property
     def filtered(self) -> bool:

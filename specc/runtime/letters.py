@@ -6,8 +6,6 @@ from functools import lru_cache
 from random import Random
 
 Ranges = tuple[tuple[int, int], ...]  # of code points, both ends included
-# For each state of an automaton: its ways to end, and each move's letters and target.
-Transitions = tuple[tuple[int, tuple[tuple[Ranges, int], ...]], ...]
 
 
 @lru_cache(maxsize=256)
@@ -26,15 +24,3 @@ def random_letters(rng: Random, ranges: Ranges, count: int) -> str:
     while len(drawn) < count:
         drawn += rng.randbytes(2 * (count - len(drawn))).translate(None, spare)
     return drawn[:count].decode("latin-1").translate(alphabet * copies)
-
-
-def paths_of(word: str, transitions: Transitions) -> int:
-    """In how many ways an automaton reads the word."""
-    ways = {0: 1}
-    for point in map(ord, word):
-        before, ways = ways, {}
-        for state, count in before.items():
-            for ranges, target in transitions[state][1]:
-                if any(lo <= point <= hi for lo, hi in ranges):
-                    ways[target] = ways.get(target, 0) + count
-    return sum([count * transitions[state][0] for state, count in ways.items()])

@@ -18,7 +18,8 @@ from specc.errors import Source, Span
 from specc.ir.regex.language import automaton_of, language_of
 from specc.ir.regex.nondeterministic import Nondeterministic
 from specc.ir.regex.terms import Deterministic
-from specc.runtime.letters import alphabet_of, paths_of, random_letters
+from specc.runtime.filters import paths_of
+from specc.runtime.letters import alphabet_of, random_letters
 from specc.syntax.ranges import holds
 from specc.syntax.tree import Literal
 

@@ -23,7 +23,7 @@ from specc.ir.regex.terms import (
     without_looks,
 )
 from specc.model.graphs import postorder
-from specc.runtime.letters import Transitions
+from specc.runtime.filters import Transitions
 from specc.syntax import tree
 
 MOST_FAILURES = 3  # automata that prove too large, at up to a second or two each
@@ -35,7 +35,7 @@ class Language(NamedTuple):
     term: Term
     warnings: list[SpecWarning]
     loose: bool = False
-    paths: Transitions = ()
+    paths: Transitions | None = None
 
 
 def language_of(pattern: tree.Literal) -> Language:
@@ -46,7 +46,7 @@ def language_of(pattern: tree.Literal) -> Language:
         found, unambiguous = rewriter.unambiguous(plain)
         if found is NOTHING:
             raise no_string(pattern)
-        paths = () if unambiguous else Nondeterministic(found).transitions()
+        paths = None if unambiguous else Nondeterministic(found).transitions()
         return Language(found, reader.warnings, loose, paths)
 
 

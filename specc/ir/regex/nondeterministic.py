@@ -15,7 +15,8 @@ from specc.ir.regex.terms import (
     Repeat,
     Term,
 )
-from specc.runtime.letters import Ranges, Transitions
+from specc.runtime.filters import Transitions
+from specc.runtime.letters import Ranges
 from specc.syntax.ranges import without
 
 MOST_NODES = 300_000  # enough for a repeat of 65,535 to stand twice in a pattern
@@ -130,6 +131,7 @@ class Nondeterministic:
     def transitions(self) -> Transitions:
         """The same paths without skips."""
         order, numbers, rows, room = [self.start], {self.start: 0}, [], MOST_NODES
+        classes: dict[Ranges, int] = {}
         for node in order:  # which grows meanwhile
             ahead = self.ahead(node, room)
             room -= len(ahead)
@@ -137,6 +139,6 @@ class Nondeterministic:
             for _, target in moves:
                 if numbers.setdefault(target, len(order)) == len(order):
                     order.append(target)
-            row = tuple([(letters, numbers[target]) for letters, target in moves])
+            row = [(classes.setdefault(c, len(classes)), numbers[q]) for c, q in moves]
             rows.append((ahead.count(END), row))
-        return tuple(rows)
+        return list(classes), rows
