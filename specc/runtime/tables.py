@@ -10,7 +10,7 @@ from bisect import bisect
 from collections.abc import Callable, Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from functools import cached_property
-from itertools import accumulate, product
+from itertools import accumulate
 from operator import mul
 from random import Random
 from threading import Lock
@@ -33,33 +33,25 @@ class Series:
         self.tables, self.parts = tables, parts
         self.least, self.most, self.step = sizes
         self.row: list[Any] = [] if tables else [1]
+        self.listed: dict[int, list[Any]] = {} if tables else {0: [(1.0, "")]}
         self.laws: dict[int, tuple[list[float], list[TableMove]]] = {}
-        self.listed: dict[int, list[tuple[float, str]]] = (
-            {0: [(1.0, "")]} if not tables else {}
-        )
 
     @cached_property
     def terms(self) -> list[tuple[Any, ...]]:
-        series, scaled = self.tables.series, self.tables.scaled
-        return [
-            (
-                codes,
-                size,
-                scaled(weight, size),
-                *[series[f] for f in (*names, "", "")[:2]],
-            )
-            for codes, size, weight, *names in self.parts
-        ]
+        found = []
+        for codes, size, weight, *names in self.parts:
+            factors = [*map(self.tables.series.get, names), NO_FACTOR, NO_FACTOR]
+            found.append((codes, size, self.tables.scaled(weight, size), *factors[:2]))
+        return found
 
     def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
         """Each term, with the size of its factors and the sizes that the first can have."""
         for codes, size, weight, left, right in self.terms:
-            rest, lo = n - size, max(left.least, n - size - right.most)
-            lo, hi = lo + (left.least - lo) % left.step, min(
-                left.most, rest - right.least
-            )
-            if lo <= hi:
-                yield codes, weight, left, right, rest, range(lo, hi + 1, left.step)
+            rest = n - size
+            lo = max(left.least, rest - right.most)
+            hi = min(left.most, rest - right.least)
+            if ks := range(lo + (left.least - lo) % left.step, hi + 1, left.step):
+                yield codes, weight, left, right, rest, ks
 
     def coefficient(self, n: int) -> Any:
         total = 0
@@ -85,7 +77,8 @@ class Series:
     def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
         """One of the options, by its weight. At a small size, their law is kept."""
         if n <= self.tables.cached:
-            bounds, moves = self.laws[n] = cumulative_law(list(self.options(n)))
+            self.laws[n] = cumulative_law(list(self.options(n)))
+            bounds, moves = self.laws[n]
             return moves[bisect(bounds, rng.random())]
         rest = self.tables.number(rng.random()) * self.total(n)
         for share, move in self.options(n):
@@ -98,27 +91,21 @@ class Series:
         found: list[tuple[float, str]] = []
         for share, (codes, left, k, later) in self.options(n):
             right, m = later or (NO_FACTOR, 0)
-            lefts, rights = left.listed.get(k, ()), right.listed.get(m, ())
-            if not 0 < len(lefts) * len(rights) <= room - len(found):
+            firsts, lasts = left.listed.get(k, ()), right.listed.get(m, ())
+            if not 0 < len(firsts) * len(lasts) <= room - len(found):
                 return room
             p = float(share / self.total(n))
-            found += [
-                (p * q * r, codes + s + t) for (q, s), (r, t) in product(lefts, rights)
-            ]
+            found += [(p * q * r, codes + s + t) for q, s in firsts for r, t in lasts]
         if found:
-            self.listed[n] = found
-            self.laws[n] = cumulative_law(
-                [(p, (s, NO_FACTOR, 0, None)) for p, s in found]
-            )
+            moves = [(p, (choices, NO_FACTOR, 0, None)) for p, choices in found]
+            self.listed[n], self.laws[n] = found, cumulative_law(moves)
         return room - len(found)
 
 
 NO_FACTOR = Series(None, (0, 0, 1))  # the series 1, whose one object has no choices
 
 
-def cumulative_law(
-    options: list[tuple[Any, TableMove]],
-) -> tuple[list[float], list[TableMove]]:
+def cumulative_law(options: list[tuple[Any, Any]]) -> tuple[list[float], list[Any]]:
     """The moves, and the bounds between their shares of the unit interval."""
     shares, moves = zip(*options)
     *sums, total = accumulate(shares)
@@ -145,8 +132,10 @@ class Tables:
         self.number: Any = Decimal if digits else float
         self.context = Context(digits or TABLE_DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)
         self.x, self.lock = 1 if digits else x, Lock()
-        self.order = [kinds[kind](self, *rest) for kind, *rest in recurrences.values()]
-        self.series = {"": NO_FACTOR, **dict(zip(recurrences, self.order))}
+        self.series = {
+            name: kinds[kind](self, *rest)
+            for name, (kind, *rest) in recurrences.items()
+        }
         # At each size: the largest coefficient so far, and the room left for listing.
         self.filled: list[tuple[Any, int]] = []
 
@@ -158,7 +147,7 @@ class Tables:
         with self.lock, localcontext(self.context):
             for n in range(len(self.filled), size + 1):
                 peak, room = self.filled[-1] if n else (1, LISTED_OBJECTS)
-                for s in self.order:
+                for s in self.series.values():
                     possible = s.least <= n <= s.most and not (n - s.least) % s.step
                     value = s.coefficient(n) if possible else 0
                     s.row[n:] = [value]  # A fill that was interrupted starts over.

@@ -16,6 +16,10 @@ from specc.runtime.tables import NO_FACTOR, Series, TableMove, Tables, cumulativ
 # It yields a series and a size, is sent the choices drawn, and returns its own.
 TableRoutine = Generator[tuple[Series, int], str, str]
 
+# A recursion through a Hadamard product can square a count, and double its error, at each
+# size. Up to so many digits, those kept are still as good as a float's.
+MOST_EXPONENT = 10**11
+
 
 class MarkedSeries(Series):
     """x d/dx of a sum: each object counts once for each of its atoms."""
@@ -169,6 +173,8 @@ class HadamardSeries(Series):
     def coefficient(self, n: int) -> Any:
         (left, right, labelled), series = self.parts, self.tables.series
         value = series[left].row[n] * series[right].row[n]
+        if Decimal(value).adjusted() > MOST_EXPONENT:
+            raise ValueError(f"the counts are too large to hold from size {n} on")
         return value * self.factorial(n) if labelled else value
 
     @cached_property
@@ -218,9 +224,9 @@ class BalancedSeries(Series):
         )
 
     def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
-        repeats: list[Any] = [(words, j) for j, words in self.repeated_words(n).items()]
+        repeats = [(words, j) for j, words in self.repeated_words(n).items()]
         bounds, orders = cumulative_law(repeats)
-        j: Any = orders[bisect(bounds, rng.random())]
+        j = orders[bisect(bounds, rng.random())]
         word = [
             c
             for c, share in self.shares.items()

@@ -49,6 +49,9 @@ class AlternatingSeries(CopiesSeries):
     def factor(self, j: int) -> int:
         return 1 if j % 2 or isinstance(self.tables, MajorantTables) else -1
 
+    def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
+        return iter(())  # It has no objects to list.
+
 
 class SubsetSeries(Series):
     """Sets of lo..hi different components, which `digest` tells apart.

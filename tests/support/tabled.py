@@ -1,7 +1,7 @@
 """The recursive method of a class on its own, with a reader of choices that shares no
 code with the views. Objects come out as `Brute` writes them, but without labels."""
 
-from dataclasses import replace
+import re
 from types import ModuleType
 
 from brute import Brute, kind_of, normal_collection
@@ -16,19 +16,23 @@ VIEWS = "digest_of = pointed_choices = None"
 
 
 class Tabled:
-    def __init__(self, spec, x=0.4, changes=(), **options):
+    def __init__(self, spec, x=0.4, **options):
         self.brute = Brute(spec)
         system = self.system = self.brute.system
         named = {key: float(w.value) for key, w in system.settings.weight.items()}
         self.layout, self.weights = Layout(system), Weights(system, named)
-        part = tables_for(system, self.layout, self.weights, x, **options)
-        self.part = replace(part, **dict(changes))
+        self.part = tables_for(system, self.layout, self.weights, x, **options)
         self.leads = {code: expr for expr, code in self.layout.codes.items()}
         self.source = finished(
             f"{IMPORTS}\n{VIEWS}\n{code_of([self.part])}\n\n{HELPERS}"
         )
+        self.load(self.part.cached)
+
+    def load(self, cached):
+        """Afresh, keeping laws and listing objects only up to the size `cached`."""
+        source = re.sub(r"cached=\d+", f"cached={cached}", self.source)
         self.module = ModuleType("tabled")
-        exec(compile(self.source, "<tables>", "exec"), vars(self.module))
+        exec(compile(source, "<tables>", "exec"), vars(self.module))
         self.module.digest_of = self.digest_of
         self.module.pointed_choices = self.pointed_choices
 

@@ -33,7 +33,6 @@ ALL = CLASSES | {
     ),
     "long cycles": ("C = Cycle(Z + Z*Z + Z^3, card >= 4)", 12),
 }
-SCANNING = {"cached": -1}  # as at large sizes: no law is kept, and no object listed
 
 
 @pytest.mark.parametrize("name", ALL)
@@ -45,8 +44,9 @@ def test_draws_and_counts_agree_with_brute_force(name):
         law[tabled.unlabelled(value)] += weight
     counts = [tabled.module.object_count(n, n, 10**9) for n in range(size + 1)]
     assert counts == brute.counts(size) == specc.count(spec, size)
-    for sampler in tabled, Tabled(spec, changes=SCANNING):
-        drawn = [sampler.draw(rng, size) for _ in range(12 * len(law) + 100)]
+    for cached in size, -1:  # as at small sizes, and as at large ones
+        tabled.load(cached)
+        drawn = [tabled.draw(rng, size) for _ in range(12 * len(law) + 100)]
         if len(law) > 1:
             assert_law(drawn, law)
         assert set(drawn) <= set(law)

@@ -41,8 +41,8 @@ KINDS = {
 }
 UNSCALED = {"subsets", "hadamard", "balanced"}  # No one x keeps these within floats.
 
-FEW_SERIES = 40  # Up to so many are shown with their rules and their equations.
-CACHED_MOVES = 200_000  # about 30 MB, if draws came upon them all
+FEW_TERMS = 100  # Up to so many, the series are shown with their rules and equations.
+CACHED_MOVES = 50_000  # Working them all out takes about as long as a quick table.
 CACHED_SIZES = range(16, 257)  # Past these, a law is too seldom used again.
 FLOAT_DIGITS = 17
 EXACT_DIGITS = 2000  # A hundred weights multiply exactly, as a PowerSet needs.
@@ -78,11 +78,9 @@ class Tables(Section):
     reach: int
     settled: int
     counting: bool
+    filtered: bool  # The rows count more strings than a Regex has.
     boltzmann: bool
-
-    @property
-    def small(self) -> bool:
-        return len(self.recurrences) <= FEW_SERIES
+    small: bool
 
 
 def tables_for(
@@ -106,7 +104,8 @@ def tables_for(
         lowering = Lowering(system, layout, weights)
         order = evaluation_order(lowering.start)
         names = names_of(order, lowering)
-        recurrences = recurrences_of(order, names, system)
+        small = sum(len(series.terms) or 1 for series in order) <= FEW_TERMS
+        recurrences = recurrences_of(order, names, system, small)
     used = {series.kind for series in order}
     x = min(x if 0 < x < inf else 1.0, 1.0 if used & COPYING else inf)
     arithmetic = arithmetic_for(order, x)
@@ -126,7 +125,9 @@ def tables_for(
         reach=reach,
         settled=max(s.start + s.period for s in sizes),
         counting=counting,
+        filtered=any(isinstance(e, ir.Text) and e.filtered for e in system.exprs),
         boltzmann=boltzmann,
+        small=small,
     )
 
 
@@ -173,7 +174,7 @@ def names_of(order: list[Series], lowering: Lowering) -> dict[Series, str]:
 
 
 def recurrences_of(
-    order: list[Series], names: dict[Series, str], system: ir.System
+    order: list[Series], names: dict[Series, str], system: ir.System, small: bool
 ) -> tuple[Recurrence, ...]:
     def data(part: Any) -> Any:
         match part:
@@ -194,7 +195,7 @@ def recurrences_of(
         entry = series.kind, (least, most, step or 1), *map(data, series.parts), *terms
         span = series.rule not in shown and system.rules[series.rule].span
         shown.add(series.rule)
-        equation = equation_of(series, names) if len(order) <= FEW_SERIES else ""
+        equation = equation_of(series, names) if small else ""
         found.append(
             Recurrence(names[series], entry, span.text if span else "", equation)
         )
@@ -210,12 +211,9 @@ def equation_of(series: Series, names: dict[Series, str]) -> str:
     """Only for a plain sum; each other kind has its law in its class."""
     terms: Counter[str] = Counter()
     for (_, size, weight), factors in series.terms:
-        powers = [f"{weight:.6g}"] * (weight != 1) + [f"x^{size}"] * (size > 1)
-        terms[
-            " ".join([*powers, *["x"] * (size == 1), *[names[f] for f in factors]])
-        ] += 1
-    shown = [
-        f"{k} {term}".strip() if k > 1 or not term else term
-        for term, k in terms.items()
-    ]
-    return f"{names[series]} = {' + '.join(shown) or 0}" if series.kind == "sum" else ""
+        powers = Counter({"x": size}) + Counter(f"{names[f]}(x)" for f in factors)
+        shown = [base if k == 1 else f"{base}^{k}" for base, k in powers.items()]
+        terms[" ".join([f"{weight:.6g}"] * (weight != 1) + shown)] += 1
+    sums = [f"{k} * {t}" if k > 1 and t else t or str(k) for t, k in terms.items()]
+    equation = f"{names[series]}(x) = {' + '.join(sums) or 0}"
+    return equation if series.kind == "sum" else ""
