@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from operator import index
 from types import ModuleType
 from typing import Any
@@ -14,6 +16,7 @@ except ImportError as error:
     raise ImportError(cause) from error
 
 from specc import api
+from specc.runtime.requests import require_size, size_above, size_below
 from specc.syntax.source import Spec
 
 __all__ = ["samples"]
@@ -54,7 +57,7 @@ def samples(
 def module_of(source: Spec | ModuleType, options: dict[str, Any]) -> ModuleType:
     if not isinstance(source, ModuleType):
         return api.load(source, **options)
-    if not hasattr(source, "SAMPLER"):
+    if not hasattr(source, "NoObjectError"):
         raise TypeError(f"{source.__name__} is not a module that specc generated")
     if options:
         raise TypeError(f"{', '.join(options)} cannot change a module that is compiled")
@@ -65,21 +68,30 @@ class Sizes:
     """The part of a range in which a module may have objects."""
 
     def __init__(self, module: ModuleType, lo: int, hi: int) -> None:
-        self.support = module.SAMPLER.support
         self.tolerance = Fraction(module.TOLERANCE)
-        self.listed = hasattr(self.support, "above")  # unless sizes multiply
-        if hi > self.support.limit:
-            raise ValueError(
-                f"max_size is over this sampler's limit, {self.support.limit}"
+        self.sizes = getattr(module, "SIZES", None)  # unless sizes multiply
+        if hasattr(module, "SAMPLER"):  # It is a module of specc 0.1.0.
+            old = module.SAMPLER.support
+            self.sizes = (
+                (old.bits, old.start, old.period) if hasattr(old, "bits") else None
             )
-        self.support.check(lo, hi)
-        self.lo = self.support.above(lo) if self.listed else max(lo, 1)
-        self.hi = self.support.below(hi) if self.listed else hi
+            limit, check = old.limit, old.check
+        elif self.sizes:
+            limit, check = module.SIZE_LIMIT, partial(require_size, self.sizes)
+        else:
+            limit, check = module.LARGEST_SIZE, module.check_sizes
+        if hi > limit:
+            raise ValueError(
+                f"max_size is over this sampler's limit, {Decimal(limit):.3g}"
+            )
+        check(lo, hi)
+        self.lo = size_above(self.sizes, lo) or 0 if self.sizes else max(lo, 1)
+        self.hi = size_below(self.sizes, hi) or 0 if self.sizes else hi
 
     def request(self, size: int) -> tuple[int, Fraction]:
         """As `sample` takes it: the module's tolerance around a size, cut to the range."""
-        if self.listed:
-            near = self.support.below(size), self.support.above(size)
+        if self.sizes:
+            near = size_below(self.sizes, size) or 0, size_above(self.sizes, size) or 0
             size = min(near, key=lambda other: abs(other - size))
         room = int(size * self.tolerance)
         lo, hi = max(size - room, self.lo), min(size + room, self.hi)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import warnings
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
@@ -13,16 +14,19 @@ from types import FunctionType
 from typing import Any
 
 from specc.errors import SpecError, SpecWarning
-from specc.model.jobs import Portion
-from specc.model.script import Printout
 
 PATIENCE = 10  # seconds to wait for the scheduler to answer
+PACE = 0.5  # seconds that a task should take, beside which Dask's overhead is small
+
+# The lines of some items, the seconds they took, and the error that cut them short.
+Portion = tuple[list[str], float, str | None]
 
 
-def remote_portion(packed: bytes, *order: Any) -> Any:
+def remote_portion(packed: bytes, order: Any, items: range) -> Any:
     """What a worker runs. It is sent by value, so it can use no global of this file."""
     import sys
     import threading
+    import time
     import types
     import zlib
 
@@ -33,18 +37,44 @@ def remote_portion(packed: bytes, *order: Any) -> Any:
         module = sys.modules[name] = types.ModuleType(name)
         exec(zlib.decompress(packed), vars(module))
         module.packed = packed
-    return module.draw_portion(module.samples, *order)
+    began, lines, failure = time.monotonic(), [], None
+    try:
+        for line in module.lines_of(module.samples, order, len(items), items.start):
+            lines.append(line)
+    except ValueError as error:
+        failure = str(error)
+    return lines, time.monotonic() - began, failure
+
+
+def shared_out(cluster: Cluster, total: int) -> Iterator[str]:
+    """The lines in order. Only a few portions for each worker exist at once.
+
+    An item depends only on the seed and its number, so the cuts may follow the clock.
+    """
+    pending: deque[range] = deque()
+    start, step = 0, 1
+    while pending or start < total:
+        room = 3 * cluster.headcount()
+        while start < total and len(pending) < room:
+            count = min(step, (total - start) // room + 1)  # so that all end together
+            pending.append(range(start, start + count))
+            cluster.submit(pending[-1])
+            start += count
+        items = pending.popleft()
+        lines, seconds, failure = cluster.result(items)
+        yield from lines
+        if failure is not None:
+            raise ValueError(failure)
+        step = int(len(items) * min(PACE / (seconds + 1e-6), 16.0)) or 1
 
 
 class Cluster:
     """Each task carries all that it needs, so Dask can run it again if its worker dies."""
 
-    pace = 0.5
-
-    def __init__(self, client: Any, source: str, printout: Printout) -> None:
+    def __init__(self, client: Any, source: str, order: Any) -> None:
         self.client = client
         self.task = FunctionType(remote_portion.__code__, {})  # pickle cannot name this
-        self.order = zlib.compress(source.encode()), printout.format, printout.arguments
+        self.order = zlib.compress(source.encode()), order
         self.futures: dict[range, Any] = {}
         self.threads, self.recount = 0, 0.0
 
@@ -79,7 +109,7 @@ class Cluster:
 
 
 @contextmanager
-def cluster_at(address: str, source: str, printout: Printout) -> Iterator[Cluster]:
+def cluster_at(address: str, source: str, order: Any) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
@@ -98,4 +128,4 @@ def cluster_at(address: str, source: str, printout: Printout) -> Iterator[Cluste
         remedy = "give the address that `dask scheduler` prints, as tcp://HOST:PORT"
         raise SpecError(cause, remedy=remedy) from None
     with client:
-        yield Cluster(client, source, printout)
+        yield Cluster(client, source, order)

@@ -5,16 +5,17 @@ examples:
   specc count specs/motzkin.cs -n 1000 --json
 """
 
+import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from contextlib import nullcontext
 from decimal import MAX_EMAX, MAX_PREC, Context, Decimal, localcontext
 from pathlib import Path
 
 from specc import api
 from specc.cli.options import add_directive_flags, options_of
-from specc.model.output import standard_output
-from specc.model.script import whole_number
 from specc.progress import stage, tick
+from specc.runtime.script import whole_number, write_lines
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -33,14 +34,16 @@ def run(flags: Namespace) -> int:
     # Decimals print in linear time, where integers take the square of their length.
     counts = each_count(system, flags.n, Decimal)
     exact = Context(prec=MAX_PREC, Emax=MAX_EMAX)
-    with standard_output() as out:
-        progress = nullcontext() if out.isatty() else stage(f"Counting up to {flags.n}")
-        with localcontext(exact), progress:
-            for size, count in enumerate(counts):
-                digits = str(count)
-                item = (", " if size else "[") + digits
-                out.write((item if flags.json else f"{size}\t{digits}\n").encode())
-                out.flush()
-                tick()
-        out.write(b"]\n" * flags.json)
+
+    def pieces() -> Iterator[str]:
+        for size, count in enumerate(counts):
+            item = (", " if size else "[") + (digits := str(count))
+            yield item if flags.json else f"{size}\t{digits}\n"
+            tick()
+        yield "]\n" * flags.json
+
+    printing = sys.stdout is not None and sys.stdout.isatty()
+    progress = nullcontext() if printing else stage(f"Counting up to {flags.n}")
+    with localcontext(exact), progress:
+        write_lines(pieces(), end="")
     return 0

@@ -19,7 +19,7 @@ from specc.codegen.modules import module_from
 from specc.draw import STYLES
 from specc.draw.artist import Artist
 from specc.errors import SpecError
-from specc.model.script import sampling_arguments, write_lines
+from specc.runtime.script import sampling_arguments, seed_from, write_lines
 
 DOT = (".dot", ".gv")
 
@@ -37,7 +37,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--size", metavar="N", help="the size to aim for")
     add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
     add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
-    add("--seed", metavar="S", help="draws the object that `specc sample` would print")
+    add(
+        "--seed",
+        metavar="S",
+        type=seed_from,
+        help="draws the object that `specc sample` would print",
+    )
     add(
         "--style",
         choices=STYLES,

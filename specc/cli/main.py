@@ -21,7 +21,7 @@ from typing import Any, NoReturn
 
 from specc.cli.terminal import show_error, show_warning
 from specc.errors import SpecError, SpecWarning, suggestion
-from specc.model.output import line_bytes, standard_output
+from specc.runtime.script import write_lines
 from specc.version import __version__
 
 COMMANDS = ("compile", "sample", "count", "analyze", "draw", "verify")
@@ -88,8 +88,7 @@ def dispatch(arguments: Sequence[str]) -> int:
         remedy = near or f"see `{parser.prog} --help`"
         raise SpecError(f"{parser.prog} does not take {unknown[0]}", remedy=remedy)
     if flags.completion:
-        with standard_output() as out:
-            out.write(line_bytes(completion(parser, flags.completion)))
+        write_lines([completion(parser, flags.completion)])
         return 0
     if "run" not in flags:
         parser.print_help(sys.stderr)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from fractions import Fraction
 from typing import Any
 
 from specc.ir.settings import EXAMPLES, METHODS, SHARES
@@ -66,6 +67,10 @@ def add_directive_flags(parser: ArgumentParser, sizes: bool = True) -> None:
 def options_of(flags: Namespace) -> dict[str, Any]:
     given = {name: getattr(flags, name) for name in EXAMPLES}
     given |= {"format": flags.reader, "tokens": flags.token and dict(flags.token)}
+    if isinstance(sizes := given["size"], range):  # The module is tuned for its middle.
+        middle = (sizes.start + sizes.stop) // 2
+        spread = Fraction(middle - sizes.start, middle or 1)
+        given |= {"size": middle, "tolerance": spread}
     return {
         name: dict(value) if name in SHARES else value
         for name, value in given.items()

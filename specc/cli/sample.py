@@ -3,12 +3,14 @@
 examples:
   specc sample specs/motzkin.cs --size 1000
   specc sample specs/arithmetic.cs --size 30 -n 5 --seed 1 --format text
+  specc sample specs/arithmetic.cs --size 5..9 -n 100 --unique --out-dir corpus
   specc sample specs/rna.cs -n 1e6 --format csv --jobs 4 > counts.csv
   specc sample specs/rna.cs -n 1e8 --scheduler tcp://127.0.0.1:8786 > rna.jsonl
 """
 
 from argparse import ArgumentParser, Namespace
-from functools import partial
+from collections.abc import Iterable
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,16 @@ from specc import api
 from specc.cli.options import add_directive_flags, options_of
 from specc.codegen.modules import module_from
 from specc.errors import SpecError
-from specc.model.script import Printout, add_sampling_flags
+from specc.plan.views.passes import csv_header
+from specc.runtime.script import (
+    add_sampling_flags,
+    batch_of,
+    lines_of,
+    sampling_arguments,
+    write_batch,
+)
+
+loaded = lru_cache(maxsize=1)(module_from)  # A job asks once for each object.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,23 +39,32 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_directive_flags(parser, sizes=False)
 
 
-def samples_from(source: str, *arguments: Any, **keywords: Any) -> Any:
-    """A module's `samples`, in a form that can be sent to a new process."""
-    return module_from(source).samples(*arguments, **keywords)
+def lines_from(source: str, *order: Any) -> Iterable[str]:
+    """A module's lines, in a form that can be sent to a new process."""
+    return lines_of(loaded(source).samples, *order)
 
 
 def run(flags: Namespace) -> int:
     if flags.scheduler is not None and flags.jobs > 1:
         cause = "--jobs and --scheduler cannot be used together"
         raise SpecError(cause, remedy="leave out --jobs: all of the cluster is used")
-    source = api.compile(flags.spec, **options_of(flags))
-    sampler = module_from(source).SAMPLER
-    printout = Printout(partial(samples_from, source), sampler, flags)
-    if flags.scheduler is not None and printout.splits():
-        from specc.cli.cluster import cluster_at
-
-        with cluster_at(flags.scheduler, source, printout) as workers:
-            printout.write(workers)
+    options = options_of(flags)
+    system = api.system_of(flags.spec, options)
+    source = api.source_for(system, options)
+    module = loaded(source)
+    keys = module.SAMPLER.grammar.keys if hasattr(module, "SAMPLER") else module.KEYS
+    order, header = (sampling_arguments(flags), flags.format, keys), csv_header(keys)
+    lines = partial(lines_from, source, order)
+    lines(flags.count, 0)  # A bad request fails before anything is written.
+    linked = system.settings.method == "birthday"
+    if flags.scheduler is None:
+        write_batch(batch_of(lines, flags, linked), flags, header)
+    elif linked or flags.unique:
+        flags.jobs = flags.count  # It says why one process must draw them all.
+        write_batch(batch_of(lines, flags, linked), flags, header)
     else:
-        printout.write_with_jobs(flags.jobs)
+        from specc.cli.cluster import cluster_at, shared_out
+
+        with cluster_at(flags.scheduler, source, order) as cluster:
+            write_batch(shared_out(cluster, flags.count), flags, header)
     return 0

@@ -19,49 +19,28 @@ JSON_TOKEN = (
 )
 
 
-def parsed_json(line: str) -> Any:
-    """Arrays become tuples, and objects lists of their keys and values in turn."""
+def parsed_line(line: str | bytes) -> dict[str, Any]:
+    """As `json.loads`, but at any depth, and with tuples for arrays."""
+    text = line.decode() if isinstance(line, bytes) else str(line)
     frames: list[list[Any]] = [[""]]  # each with its opening bracket first
     at, token_at = 0, re.compile(JSON_TOKEN).match
-    while (match := token_at(line, at)) and (frames[1:2] or not frames[0][1:]):
-        opening, token = match.groups()
+    while match := token_at(text, at):
+        (opening, token), frame = match.groups(), frames[-1]
         if opening:
             frames.append([opening])
         elif token not in "]}":
-            scalar = json.loads(token) if token[0] in '"n' else int(Decimal(token))
-            frames[-1].append(scalar)
-        elif frames[-1][0] + token in ("[]", "{}"):
-            items = frames.pop()[1:]
-            frames[-1].append(tuple(items) if token == "]" else items)
+            frame.append(json.loads(token) if token[0] in '"n' else int(Decimal(token)))
+        elif frame[0] + token == "[]":
+            frames[-2].append(tuple(frames.pop()[1:]))
+        elif frame[0] + token == "{}" and set(map(type, frame[1::2])) <= {str}:
+            frames[-2].append(dict(zip(frame[1::2], frames.pop()[2::2])))
         else:
             break
         at = match.end()
-    if frames[1:] or not at or line[at:]:
-        raise ValueError(f"this is not a sample's JSON, from character {at + 1} on")
-    return frames[0][1]
-
-
-def fields_of(found: Any) -> dict[str, Any]:
-    pairs = zip(found[::2], found[1::2]) if isinstance(found, list) else ()
-    return {key: value for key, value in pairs if isinstance(key, str)}
-
-
-def read_line(line: Any, sample_of: Callable[[Any], Any]) -> Any:
-    fields = fields_of(
-        parsed_json(line.decode() if isinstance(line, bytes) else str(line))
-    )
-    if "value" not in fields:
-        raise ValueError('the line has no "value"')
-    found = sample_of(fields["value"])
-    if fields.get("size", found.size) != found.size:
-        raise ValueError("size: it is not that of the value")
-    counts = fields_of(fields["counts"]) if "counts" in fields else found.counts
-    for key in [*found.counts, *counts]:
-        if counts.get(key, 0) != found.counts.get(key, 0):
-            raise ValueError(
-                f"counts[{key!r}]: the value has {found.counts.get(key, 0)}"
-            )
-    return found
+    whole = frames[0][1] if len(frames[0]) == 2 and not frames[1:] else None
+    if text[at:] or not isinstance(whole, dict) or "value" not in whole:
+        raise ValueError(f"character {at + 1}: expected JSON with a value and its size")
+    return whole
 
 
 def unflattened(flat: Sequence[Any]) -> Any:
@@ -77,19 +56,10 @@ def misfit(place: Any, expected: str) -> ValueError:
     """A place is () for the whole value, or else (the place around it, an index)."""
     steps = []
     while place:
-        steps.append(f"[{place[1]}]")
-        place = place[0]
+        place, index = place
+        steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
-
-
-def expected_of(kind: str, what: Any, factors: int) -> str:
-    details = repr(list(what or ())[:10])
-    return {
-        "atom": f"the atom {what and [*what][0]!r}",
-        "union": f"a case among {details}",
-        "tuple": f"a list of {details} and then {factors} parts",
-    }.get(kind, f"a {kind} that fits the class, with {what!r:.80}")
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
 
 
 def lead_of(value: Any) -> Any:

@@ -79,6 +79,7 @@ def as_fraction(number: Any, name: str) -> Fraction:
 def as_slack(slack: Any) -> tuple[float, float] | None:
     if slack is None:
         return None
+    slack = slack.split(",") if isinstance(slack, str) and "," in slack else slack
     pair = slack if isinstance(slack, (tuple, list)) else (slack, 0)
     if len(pair) != 2:
         raise ValueError("slack must be a number or a pair (epsilon, alpha)")

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import os
-import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 from itertools import chain, count
 from pathlib import Path
 from random import SystemRandom
 from time import monotonic
-from typing import Any, BinaryIO
+from typing import Any
 
 from specc.runtime.requests import as_fraction
 from specc.runtime.views import decimal_text
@@ -24,23 +23,18 @@ Lines = Callable[[int, int], Iterable[str]]  # so many items of a batch, from on
 def whole_number(text: str, least: int = 0) -> int:
     """A flag's value, such as 1000 or 1e6."""
     with suppress(ValueError):
-        number = as_fraction(text, "it")
-        if number.denominator == 1 and number >= least:
+        if (number := as_fraction(text, "it")) == int(number) >= least:
             return int(number)
     raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
 
 
 def size_flag(text: str) -> str | range:
     lo, dots, hi = text.partition("..")
-    return (
-        range(whole_number(lo), whole_number(hi, whole_number(lo)) + 1)
-        if dots
-        else text
-    )
+    least = whole_number(lo) if dots else 0
+    return range(least, whole_number(hi, least) + 1) if dots else text
 
 
 def seed_from(text: str) -> int | str:
-    """`--seed 1` means `seed=1`, and not `seed="1"`."""
     return int(text) if text.removeprefix("-").isdecimal() else text
 
 
@@ -57,37 +51,25 @@ def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
     add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
     add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
     add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
+    parser._has_negative_number_optionals.clear()  # -0 would rule out `--seed -4`.
 
 
 def sampling_arguments(flags: Namespace) -> dict[str, Any]:
     """The keywords for `samples` that the flags give."""
     names = "size", "tolerance", "slack", "pooled", "unique"
     given = {name: value for name in names if (value := vars(flags).get(name))}
-    if "," in given.get("slack", ""):
-        given["slack"] = flags.slack.split(",")
     seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
     return {**given, "seed": seed}
 
 
-def line_of(sample: Any, format: str, keys: list[str]) -> str:
+def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
+    """The `order` is the keywords for `samples`, a format, and the keys of counts."""
+    given, format, keys = order
+    drawn = samples(count, start=start, **given)
     if format == "csv":
-        return ",".join(map(decimal_text, [sample.size, *map(sample.counts.get, keys)]))
-    return str(sample.text if format == "text" else sample.to_json())
-
-
-def lines_of(
-    samples: Any, given: Any, format: str, keys: list[str], count: int, start: int
-) -> Iterator[str]:
-    return (
-        line_of(each, format, keys) for each in samples(count, start=start, **given)
-    )
-
-
-def csv_field(key: str) -> str:
-    """A column's name. A spreadsheet takes one that starts like a formula for text."""
-    key = re.sub(r"(?s)^(?=[-=+@\t\r].)", "'", "counts.size" if key == "size" else key)
-    plain = key and not set(key) & set(', "\r\n')
-    return key if plain else '"' + key.replace('"', '""') + '"'
+        rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
+        return (",".join(map(decimal_text, row)) for row in rows)
+    return (each.text if format == "text" else each.to_json() for each in drawn)
 
 
 def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
@@ -106,109 +88,99 @@ def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def lines_from_jobs(lines: Lines, total: int, jobs: int) -> Iterator[str]:
+def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterator[str]:
     """Job j draws the items j, j + jobs, ... A full pipe makes it wait for the others.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
     """
+    jobs, streams = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1)), []
+    if jobs > 1 and (linked or flags.unique):
+        cause = "--unique" if flags.unique else "@method birthday"
+        print(f"warning: {cause} needs one process to draw them all", file=sys.stderr)
+    if jobs < 2 or linked or flags.unique:
+        yield from lines(flags.count, 0)
+        return
     from multiprocessing import Pipe, Process
 
-    streams = []
     try:
         for job in range(jobs):
             ours, theirs = Pipe()
-            arguments = lines, range(job, total, jobs), theirs, ours
+            arguments = lines, range(job, flags.count, jobs), theirs, ours
             Process(target=send_lines, args=arguments, daemon=True).start()
             theirs.close()
             streams.append(chain.from_iterable(iter(ours.recv, None)))
-        for item in range(total):
+        for item in range(flags.count):
             if isinstance(line := next(streams[item % jobs]), ValueError):
                 raise line
             yield line
     except (EOFError, OSError):
-        cause = "a job was killed, could not start, or ran out of memory"
-        raise ValueError(f"{cause}; try fewer jobs or a smaller size") from None
+        raise ValueError("a job was killed, or ran out of memory; try fewer") from None
 
 
-def can_split(flags: Namespace, linked: bool) -> bool:
-    """Whether items can be drawn apart. If not, this says why."""
-    if cause := "--unique" if flags.unique else "@method birthday" * linked:
-        cause += " links each object to those before it, so one process draws them all"
-        print(f"warning: {cause}", file=sys.stderr)
-    return not cause
-
-
-def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterable[str]:
-    alone = lines(flags.count, 0)  # This checks the request.
-    jobs = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1))
-    shared = jobs > 1 and can_split(flags, linked)
-    return lines_from_jobs(lines, flags.count, jobs) if shared else alone
-
-
-@contextmanager
-def standard_output() -> Iterator[BinaryIO]:
-    """For writing bytes. The block ends quietly if the reader goes away."""
+def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
+    """Print in UTF-8 as the lines come, until the reader leaves. Show progress."""
     if sys.stdout is None:
         raise ValueError("standard output is closed")
+    began = due = monotonic()
+    shown = total and sys.stderr and sys.stderr.isatty() and not sys.stdout.isatty()
     try:
-        yield sys.stdout.buffer
+        for done, line in enumerate(lines):
+            sys.stdout.buffer.write((line + end).encode(errors="backslashreplace"))
+            if monotonic() > due:
+                sys.stdout.flush()
+                due = monotonic() + 0.1
+                if shown and done and due > began + 1:
+                    left = min(total - done, 10**15) * (due - began) / done
+                    share = f"{done:,} of {total:,} ({100 * done // total}%)"
+                    print(
+                        f"{share}, {left:,.0f} s left\x1b[K", end="\r", file=sys.stderr
+                    )
         sys.stdout.flush()
     except OSError as error:
         # Python would try to write the rest on its way out, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
             raise ValueError(f"cannot write the output: {error.strerror}") from None
+    finally:
+        if shown and due > began + 1:
+            print("\x1b[K", end="", file=sys.stderr)
 
 
-def write_lines(lines: Iterable[str], end: str = "\n", watch: bool = False) -> None:
-    """Print in UTF-8, as the lines come. If `watch`, warn of one that holds a break."""
-    due = 0.0
-    with standard_output() as out:
-        for line in lines:
-            if watch and ("\n" in line or "\r" in line):
-                watch, remedy = False, "keep them apart with -0 or --out-dir"
-                print(f"warning: texts hold line breaks; {remedy}", file=sys.stderr)
-            out.write((line + end).encode(errors="backslashreplace"))
-            if monotonic() > due:
-                out.flush()
-                due = monotonic() + 0.1
+def watched(texts: Iterable[str]) -> Iterator[str]:
+    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
+    for text in texts:
+        if warning and ("\n" in text or "\r" in text):
+            sys.stderr.write(warning)
+            warning = ""
+        yield text
 
 
-def write_files(texts: Iterable[str], folder: Path, suffix: str) -> None:
-    """Each goes to the next number that no file has."""
-    paths = (folder / f"{number:06}.{suffix}" for number in count(1))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for text in texts:
-            for path in paths:
-                with suppress(FileExistsError), path.open("xb") as file:
-                    file.write(text.encode(errors="backslashreplace"))
-                    break
-    except OSError as error:
-        raise ValueError(f"cannot write in {folder}: {error.strerror}") from None
+def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
+    """With --out-dir, each object goes to the next number that no file has."""
+    headers, text = [header] * (flags.format == "csv"), flags.format == "text"
+    if not flags.out_dir:
+        lines = chain(headers, watched(lines) if text and not flags.null else lines)
+        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+    flags.out_dir.mkdir(parents=True, exist_ok=True)
+    names = (f"{n:06}.{'txt' if text else flags.format}" for n in count(1))
+    for line in lines:
+        content = line if text else "\n".join([*headers, line, ""])
+        for name in names:
+            with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
+                file.write(content.encode(errors="backslashreplace"))
+                break
 
 
-def write_batch(lines: Iterable[str], flags: Namespace, keys: list[str]) -> None:
-    text = flags.format == "text"
-    header = [",".join(["size", *map(csv_field, keys)])] * (flags.format == "csv")
-    if flags.out_dir:
-        texts = lines if text else ("\n".join([*header, line, ""]) for line in lines)
-        write_files(
-            texts, flags.out_dir, "txt" if text else "csv" if header else "json"
-        )
-    else:
-        end = "\0" if flags.null else "\n"
-        write_lines(chain(header, lines), end, watch=text and not flags.null)
-
-
-def run_script(samples: Any, keys: list[str], linked: bool = False) -> int:
+def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
+    """If `linked`, each item depends on those before it."""
     parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
     add_sampling_flags(parser)
     flags = parser.parse_args()
-    lines = partial(lines_of, samples, sampling_arguments(flags), flags.format, keys)
+    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
     try:
-        write_batch(batch_of(lines, flags, linked), flags, keys)
-    except (ValueError, MemoryError) as error:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags, linked), flags, header)
+    except (ValueError, OSError, MemoryError) as error:
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         return 130

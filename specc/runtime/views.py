@@ -9,14 +9,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from hashlib import blake2b
 from random import Random
-from typing import Any, Optional
+from typing import Any, Optional, TypeVar
 
+Result = TypeVar("Result")
 Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
 Shape = tuple[str, str, Any, list[int]]
 Functions = Mapping[str, Callable[..., Any]]
 
 
-def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
+def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
     """Values hold no cycles, and looking for some would triple the time to build one."""
     enabled = gc.isenabled()
     gc.disable()

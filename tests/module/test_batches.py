@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tracemalloc
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from subprocess import PIPE
@@ -18,7 +19,9 @@ import pytest
 from commands import MOTZKIN, SPECC, on_terminal
 
 import specc
-from specc.model.jobs import portion_of, shared_out
+from specc.cli.cluster import PACE, shared_out
+from specc.cli.main import make_parser
+from specc.runtime.script import batch_of, lines_of, write_batch
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 ENDLESS = ["--size", "5", "-n", "1e15"]
@@ -108,9 +111,7 @@ def test_jobs_without_a_seed_do_not_repeat_each_other(cli):
 class Recorder:
     """Workers whose item i is the line i, up to an item that fails."""
 
-    pace = 0.1
-
-    def __init__(self, failing=None):
+    def __init__(self, failing=10**40):
         self.failing, self.held, self.most_held = failing, 0, 0
 
     def headcount(self):
@@ -120,48 +121,88 @@ class Recorder:
         self.held += len(items)
         self.most_held = max(self.most_held, self.held)
 
-    def line(self, item):
-        if item == self.failing:
-            raise ValueError("no luck")
-        return b"%d\n" % item
-
     def result(self, items):
         self.held -= len(items)
-        lines, _, failure = portion_of(map(self.line, items))
-        return lines, len(items) / 1000, failure
+        lines = [str(item) for item in items if item < self.failing]
+        failure = "no luck" if self.failing in items else None
+        return lines, len(items) * PACE / 100, failure
 
 
 def test_only_a_few_portions_exist_at_once():
     workers = Recorder()
-    pieces = [piece for _, piece in islice(shared_out(workers, 10**30), 300)]
-    items = list(map(int, b"".join(pieces).split()))
-    assert items == list(range(len(items))) and len(items) > 25_000
-    assert workers.most_held <= 600
+    items = list(map(int, islice(shared_out(workers, 10**30), 25_000)))
+    assert items == list(range(25_000)) and workers.most_held <= 600
 
 
-def test_an_error_comes_after_the_same_lines_as_in_one_process():
-    pieces = []
+def sampling_flags(line):
+    return make_parser(["sample"]).parse_args(f"sample a {line}".split())
+
+
+def numbers_to_77(count, start):
+    if start == 77:
+        raise ValueError("no luck")
+    return [str(start)]
+
+
+@pytest.mark.parametrize("cluster", [False, True])
+def test_an_error_comes_after_the_same_lines_as_in_one_process(cluster):
+    jobs = batch_of(numbers_to_77, sampling_flags("-n 1000 --jobs 3"), False)
+    lines = []
     with pytest.raises(ValueError, match="no luck"):
-        pieces.extend(piece for _, piece in shared_out(Recorder(failing=77), 1000))
-    assert list(map(int, b"".join(pieces).split())) == list(range(77))
+        lines.extend(shared_out(Recorder(failing=77), 1000) if cluster else jobs)
+    assert list(map(int, lines)) == list(range(77))
 
 
-def test_memory_does_not_grow_with_the_count(cli, monkeypatch):
-    from specc.cli.main import make_parser
-    from specc.model.script import Printout
-
-    module, peaks = specc.load(MOTZKIN), []
+def test_memory_does_not_grow_with_the_count(monkeypatch):
+    order = {"size": 5}, "json", []
+    lines, peaks = partial(lines_of, specc.load(MOTZKIN).samples, order), []
     with open(os.devnull, "w") as nowhere:
         monkeypatch.setattr(sys, "stdout", nowhere)
         for count in 300, 3000:
-            flags = make_parser(["sample"]).parse_args(
-                f"sample a --size 5 -n {count}".split()
-            )
+            flags = sampling_flags(f"-n {count}")
             tracemalloc.start()
-            Printout(module.samples, module.SAMPLER, flags).write()
+            write_batch(batch_of(lines, flags, False), flags, "")
             peaks.append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
     assert peaks[1] < peaks[0] + 30_000
+
+
+def test_line_breaks_in_texts_get_a_warning_and_nul_keeps_them_apart(cli):
+    Path("a.cs").write_text(r'S = Regex("\s\S{3}")')
+    line = "sample a.cs -n 100 --seed 1 --format text"
+    plain, ended = cli(line), cli(f"{line} -0")
+    assert plain.err.count("warning") == 1 and "-0" in plain.err and not ended.err
+    assert list(map(len, ended.out.split("\0"))) == [4] * 100 + [0]
+    assert ended.out.replace("\0", "\n") == plain.out
+
+
+def test_a_folder_gets_a_new_file_for_each_object(cli):
+    Path("out").mkdir()
+    Path("out/000002.txt").write_text("mine")
+    line = "sample motzkin.cs --size 1..9 -n 3 --seed 1"
+    assert cli(f"{line} --format text --out-dir out") == (0, "", "")
+    texts = [path.read_text() for path in sorted(Path("out").iterdir())]
+    assert texts.pop(1) == "mine" and texts == cli(f"{line} --format text").out.split()
+    cli(f"{line} --out-dir a/b --jobs 2")
+    files = sorted(Path("a/b").glob("*.json"))
+    assert "".join(path.read_text() for path in files) == cli(line).out
+    assert cli(f"{line} --out-dir motzkin.cs").status == 2
+
+
+def test_no_csv_header_opens_as_a_formula(cli):
+    Path("a.cs").write_text('S = "=1+1" * "+" * "@a,b" * "a=b"')
+    header, _ = csv.reader(io.StringIO(cli("sample a.cs --format csv").out))
+    assert header == ["size", "+", "'=1+1", "'@a,b", "a=b"]
+
+
+def test_ranges_and_no_repeats_from_the_command_line(cli):
+    line = "sample motzkin.cs --size 0..5 --pooled --unique --seed 1"
+    alone, shared = cli(f"{line} -n 17"), cli(f"{line} -n 17 --jobs 2")
+    assert len(set(alone.out.splitlines())) == 17 and shared.out == alone.out
+    assert "--unique needs one process" in shared.err
+    status, out, err = cli(f"{line} -n 18 --format csv")
+    assert (status, out) == (2, "") and "there are 17" in err
+    assert cli("sample motzkin.cs --size 5..3").status == 2
 
 
 @posix

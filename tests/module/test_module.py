@@ -140,7 +140,8 @@ def test_fold_takes_rules_and_alternatives():
 )
 def test_equality_follows_the_symmetries(spec, one, same, other):
     module = load(spec, size=3)
-    a, b, c = (module.Sample(module.GRAMMAR, 3, tuple(w)) for w in (one, same, other))
+    lines = (json.dumps({"value": list(word)}) for word in (one, same, other))
+    a, b, c = map(module.Sample.from_json, lines)
     assert a == b != c and hash(a) == hash(b)
 
 

@@ -7,21 +7,24 @@ import keyword
 import pytest
 
 import specc
+from specc.codegen.origin import specification_in
 
 LITERALS = [
     *"\"'\\{}#%\n\r\t\0\f\x1a\x1b\x85\u2028\u202e\ufeff\ud800😀",
     *['"""', "'''", "\\\n", "", " ", "{{ 1 }}", "{% raw %}", "{#", "{0}", "%s", "#1"],
     *["Z", "None", "0", "# fmt: off", "# type: ignore", "# coding: rot13"],
-    *["\n# The runtime goes here.\n", "\n__all__", '"); raise SystemExit #'],
+    *["\n# The helpers go here.\n", "\n__all__", '"); raise SystemExit #'],
 ]
 
 
 def code_of(source):
-    """The module's syntax tree, with every string blanked."""
+    """The module's syntax tree, with every string and name of a code blanked."""
     tree = ast.parse(source)
     for node in ast.walk(tree):
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             node.value = ""
+        elif isinstance(node, ast.Name) and node.id.startswith("CODE_"):
+            node.id = "CODE"
     return ast.dump(tree)
 
 
@@ -54,7 +57,7 @@ def test_literals_as_tags_with_weights(method):
 def test_names_are_only_ever_strings():
     own = vars(specc.load("S = Z + Z * S * S"))
     taken = {*keyword.kwlist, *keyword.softkwlist, "self", "rules", "grammar", *own}
-    names = sorted(taken - {"Atom", "S", "Z"})
+    names = sorted(name for name in taken - {"Atom"} if name[1:])
     plain = [f"n{i:04}" for i in range(len(names))]
 
     def spec(names):
@@ -71,4 +74,5 @@ def test_comments_and_file_names_stay_comments(tmp_path):
     path = tmp_path / 'coding=rot13 """\nraise SystemExit\r.cs'
     path.write_text('S = Z /* """\nraise SystemExit \\\n\f\u2028\0 {{ */ * Z', "utf-8")
     source = specc.compile(path).encode()
+    assert specification_in(source.decode()) == path.read_bytes().decode()
     assert code_of(source) == code_of(specc.compile("S = Z * Z"))

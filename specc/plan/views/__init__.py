@@ -1,4 +1,4 @@
-"""All of a module that is no sampler: the views of an object's choices, and its interface."""
+"""All of a module that is no sampler: the views of an object, and the interface."""
 
 from specc.ir import nodes as ir
 from specc.plan.layout import Layout
@@ -15,10 +15,10 @@ def views_of(system: ir.System, layout: Layout) -> tuple[Section, ...]:
     found = [
         tokens_of(system, layout) if system.lexicon else None,
         value_of(forms),
-        writing_of(forms),
+        writing := writing_of(forms),
         counts_of(forms),
         identity_of(forms),
         shapes := shapes_of(forms),
-        interface_of(forms, shapes.packed),
+        interface_of(forms, writing, shapes.packed),
     ]
     return tuple(section for section in found if section is not None)

@@ -278,8 +278,21 @@ class Counts(Section):
     template = "views/counts.py.j2"
     traits: Traits
     keys: list[str]
+    header: str
     added: dict[str, dict[str, int]]
     scanned: bool  # whether the choices are scanned once for each code
+
+
+def csv_header(keys: list[str]) -> str:
+    """A spreadsheet takes a name for text, and no formula, if an apostrophe leads it."""
+
+    def field(key: str) -> str:
+        key = "counts.size" if key == "size" else key
+        key = f"'{key}" if key[1:] and key[0] in "=+-@\t\r" else key
+        plain = key and not set(key) & set(', "\r\n')
+        return key if plain else '"' + key.replace('"', '""') + '"'
+
+    return ",".join(["size", *map(field, keys)])
 
 
 def counts_of(forms: Forms) -> Counts:
@@ -302,7 +315,7 @@ def counts_of(forms: Forms) -> Counts:
     else:
         added |= {code: {} for code in layout.end + layout.digits}
     named = {forms.spelled(code): keys for code, keys in added.items()}
-    return Counts(forms.traits, keys, named, scanned)
+    return Counts(forms.traits, keys, csv_header(keys), named, scanned)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,24 @@ from specc.plan.views.forms import Forms, Traits
 
 MOST_SHAPES = 2000  # More are kept as text, since each takes 20 µs to import.
 
+# What an error says that a value should have been, given a shape's details and width.
+EXPECTED = {
+    "atom": "the atom {0[0]!r}",
+    "label": "the atom {0!r} with a label",
+    "token": "the text of {0}",
+    "tuple": "a list of {1} parts, after the tags {0}",
+    "union": "one of the cases {0}",
+    "list": "a list with a length in the bounds {0}",
+    "powerset": "a list with a length in the bounds {0}",
+    "balanced": "a list of letters in the ratio {0[0]}",
+    "point": "a position and an object",
+    "hadamard": "a list of {1} parts",
+    "text": "a string that the Regex matches",
+    "listed": "one of the numbers {0}",
+    "integers": "a positive integer that is not among {0}",
+    "primes": "a prime that is not among {0}",
+}
+
 Shape = tuple[str, str, Any, list[int]]
 
 
@@ -24,6 +42,7 @@ class Shapes(Section):
     traits: Traits
     rows: list[Shape]
     kinds: set[str]
+    expected: dict[str, str]
     bounded: bool
     packed: bool
 
@@ -106,4 +125,5 @@ def shapes_of(forms: Forms) -> Shapes:
     kinds = {row[0] for row in rows}
     lists = [row[2] for row in rows if row[0] in ("list", "powerset")]
     bounded = any(bounds != (0, None) for bounds in lists)
-    return Shapes(forms.traits, rows, kinds, bounded, len(rows) > MOST_SHAPES)
+    expected = {kind: text for kind, text in EXPECTED.items() if kind in kinds}
+    return Shapes(forms.traits, rows, kinds, expected, bounded, len(rows) > MOST_SHAPES)

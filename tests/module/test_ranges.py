@@ -1,0 +1,87 @@
+"""Ranges of sizes under both laws, and streams without repeats."""
+
+from itertools import permutations
+
+import numpy
+import pytest
+from classes import load
+from hypothesis import given
+from hypothesis import strategies as st
+from laws import assert_law, assert_uniform
+
+from specc.ir.sizeset import SizeSet
+from specc.runtime.requests import size_above, size_below
+from specc.runtime.streams import sizes_between
+
+BINARY = "T = Z | Z*T*T"
+GAPS = 'S = Z | Z^4 * Seq(Z^3) * ("a" | "b") | Z^9'
+
+
+@given(st.integers(1, 2**14), st.integers(0, 8), st.integers(1, 6), st.integers(0, 40))
+def test_sizes_near_a_size(bits, start, period, n):
+    found = SizeSet.of(bits, start, period)
+    sizes, every = (found.bits, found.start, found.period), range(80)
+    above = [k for k in every if k in found and k >= n]
+    below = [k for k in every if k in found and k <= n]
+    assert size_above(sizes, n) == min(above, default=None)
+    assert size_below(sizes, n) == max(below, default=None)
+    if between := [k for k in above if k <= n + 9]:
+        assert list(sizes_between(sizes, n, n + 9)) == between
+
+
+@pytest.mark.parametrize(
+    "spec, counts",
+    [
+        (BINARY, {3: 1, 5: 2, 7: 5, 9: 14, 11: 42}),
+        (GAPS, {5: 2, 8: 2, 9: 1, 11: 2}),
+        ("@labelled\nS = Seq(Z, card <= 4)", {2: 2, 3: 6, 4: 24}),
+        ("S = Seq({2, 3})", {2: 1, 3: 1, 4: 1, 6: 2, 8: 1, 9: 1}),
+    ],
+)
+def test_both_laws_of_a_range(spec, counts):
+    module = load(spec)
+    assert_uniform([s.size for s in module.samples(500, range(2, 12), seed=1)], counts)
+    pooled = module.samples(1500, range(2, 12), pooled=True, seed=1)
+    assert_law([sample.size for sample in pooled], counts)
+
+
+@pytest.mark.parametrize(
+    "size", [range(4, 5), range(5, 5), range(-1, 5), range(1, 9, 2)]
+)
+def test_a_bad_range(size):
+    with pytest.raises(ValueError):
+        load(BINARY).sample(size)
+
+
+def test_anything_with_an_index_is_a_size():
+    class Five:
+        def __index__(self):
+            return 5
+
+    module = load(BINARY)
+    for size in Five(), numpy.int64(5), numpy.array(5), numpy.float32(5), 5.0:
+        assert module.sample(size, numpy.float64(0.1)).size == 5
+    assert len(list(module.samples(numpy.int8(100), 5, start=numpy.int8(100)))) == 100
+
+
+def test_every_order_of_all_objects_is_equally_likely():
+    module = load('S = Set("a" | "b")', size=2)
+    runs = [tuple(module.samples(3, unique=True, seed=seed)) for seed in range(200)]
+    assert_uniform(runs, list(permutations(runs[0])))
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"size": range(12)},
+        {"size": range(12), "pooled": True},
+        {"size": 6, "tolerance": 1},
+    ],
+)
+def test_every_object_there_is_and_not_one_more(request_):
+    module, given = load(BINARY), {"unique": True, "seed": 1, **request_}
+    drawn = list(module.samples(65, **given))
+    assert len(set(drawn)) == 65
+    assert list(module.samples(5, start=60, **given)) == drawn[60:]
+    with pytest.raises(ValueError, match="66 different objects .* 65"):
+        module.samples(6, start=60, **given)

@@ -1,0 +1,165 @@
+"""The views of a sample agree with each other and with brute force, and read back."""
+
+import json
+import pickle
+from collections import Counter
+from random import Random
+
+import pytest
+from brute import Brute
+from classes import CLASSES, load
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+SHARED = (
+    *("dyck", "bounded", "necklaces", "mappings", "coloured", "substituted"),
+    *("set of pointed", "labelled beads", "labelled pairs", "sets of sets"),
+)
+AUTOMATON = "\n".join(
+    f'Q{i} = 1 | "a"*Q{(i + 1) % 30} | "b"*Q{(7 * i + 3) % 30}*Seq("c")'
+    for i in range(30)
+)
+SPECS = {name: CLASSES[name] for name in SHARED} | {
+    "texts": ('S = Regex("[a-c]{1,3}%?") * Seq(Regex("x*y") | "q")', 3),
+    "atoms between parts": ('T = "(" * Seq("aa"|"b") * T * ")" * Seq(T) | "x"', 6),
+    "labels between parts": (
+        '@labelled\nT = Z | Z*T*"a%"*m | T*Z*Set(T, card >= 1)*Z; m = Epsilon',
+        4,
+    ),
+    "powers": ('T = Z^70 * A^10; A = "a" | "b"*"b"', 82),
+    "marked labels": ("@labelled\nS = Z * Point(Set(Z) * Z)", 4),
+    "marked pairs": ('S = Point(Z * Hadamard(Seq("a"|"b"), T)); T = Z*Set(T)', 4),
+    "kinds of codes": (AUTOMATON, 4),
+    "many tags": ("S = " + "|".join(f'T{i}: "a{i}" * Seq(Z)' for i in range(30)), 2),
+}
+
+
+def atoms_of(value, keys):
+    """In these classes, an atom's text is a key of the counts, and tags start with T."""
+    if isinstance(value, tuple):
+        return [atom for part in value for atom in atoms_of(part, keys)]
+    if not isinstance(value, str) or value.startswith("T"):
+        return []
+    return [value] if value in keys else list(value)
+
+
+def read(module, value):
+    return module.Sample.from_json(json.dumps({"value": value}))
+
+
+@pytest.mark.parametrize("name", SPECS)
+def test_every_object_reads_back_with_all_its_views(name):
+    spec, size = SPECS[name]
+    module, brute = load(spec, size=size, method="recursive"), Brute(spec)
+    objects = brute.objects(size)
+    found = [read(module, value) for value in objects]
+    assert len(set(found)) == len(objects) > 5
+    for value, sample in zip(objects, found):
+        assert (sample.size, sample.value, sample.fold()) == (size, value, value)
+        line = {"size": size, "counts": sample.counts, "value": value}
+        assert sample.to_json() == json.dumps(line)
+        if brute.labelled:
+            pairs = [e if isinstance(e, tuple) else (e,) for e in sample.word]
+            assert sample.text == " ".join(":".join(map(str, p)) for p in pairs)
+            labels = [p[-1] for p in pairs if isinstance(p[-1], int)]
+            assert set(labels) == set(range(1, size + 1))
+        else:
+            assert sample.word == atoms_of(value, sample.counts)
+            assert sample.text == "".join(sample.word)
+            assert Counter(sample.word).items() <= sample.counts.items()
+    twins = dict(zip(objects, found))
+    for sample in module.samples(60, size, seed=1):
+        assert sample == twins[brute.normal(sample.value)]
+        assert pickle.loads(pickle.dumps(sample)).value == sample.value
+
+
+@pytest.mark.parametrize(
+    "spec, value, place",
+    [
+        ("T = Z | Z*T*T", [1, "Z", [0, "Z"], [0, "Y"]], r"value\[3\]\[1\]: .*'Z'"),
+        ("T = Z | Z*T*T", [1, "Z", [2, "Z"], [0, "Z"]], r"value\[2\]: .*cases"),
+        ("T = Z | Z*T*T", [1, "Z", [0, "Z"]], "value: .*3 parts"),
+        ("S = Z * Seq(Z, card <= 1)", ["Z", ["Z", "Z"]], r"value\[1\]: .*bounds"),
+        ("S = Z * BalancedSeq(a: 1, b: 2)", ["Z", list("aab")], r"value\[1\]: .*ratio"),
+        ("S = BalancedCycle(a: 1, b: 1)", [], "ratio"),
+        ("@labelled\nS = Seq(Z)", [1, 1], "each label"),
+        ("@labelled\nS = Z * Hadamard(Z, Z)", [1, [2, 1]], r"value\[1\]: .*labels"),
+        ("S = Hadamard(Seq(Z), Seq(Z))", [["Z"], []], "one size"),
+        ("S = Point(Seq(Z))", [2, ["Z", "Z"]], r"value\[0\]: .*position"),
+        ('S = Z * Regex("(a*)*b")', ["Z", "a" * 99], r"value\[1\]: .*Regex"),
+        ('S = Regex(".*")', "é", "Regex"),
+        (
+            'S = Z * PowerSet(Set("a" | "b", card = 2))',
+            ["Z", [["a", "b"], ["b", "a"]]],
+            r"value\[1\]: .*differ",
+        ),
+    ],
+)
+def test_a_value_outside_the_class_is_refused_with_its_place(spec, value, place):
+    with pytest.raises(ValueError, match=place):
+        read(load(spec, method="recursive"), value)
+
+
+@pytest.mark.parametrize(
+    "line, place",
+    [
+        ('{"size": 2, "value": [0, "Z"]}', "size"),
+        ('{"counts": {"Z": 2}, "value": [0, "Z"]}', "counts"),
+        ('{"value": [0 "Z"]}', "character 12"),
+        ('{"value": [0, "Z"]} []', "character"),
+        ('{"value": [0, "Z"}', "character 18"),
+        ('{"value": [0.0, "Z"]}', "character"),
+        ('{"value": ' + "[" * 10**5 + "]" * 10**5 + "}", "value: "),
+        ("", "character 1"),
+        (None, "character 1"),
+    ],
+    ids=range(9),
+)
+def test_a_broken_line_is_refused_with_its_place(line, place):
+    with pytest.raises(ValueError, match=place):
+        load("T = Z | Z*T*T", method="recursive").Sample.from_json(line)
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(sorted(SPECS)), st.integers(0, 9), st.data())
+def test_an_edited_line_gives_its_own_value_or_a_value_error(name, seed, data):
+    spec, size = SPECS[name]
+    module = load(spec, size=size, method="recursive")
+    text = json.dumps(module.sample(size, seed=seed).value)
+    start = data.draw(st.integers(0, len(text)))
+    stop = start + data.draw(st.integers(0, 5))
+    edits = ["", "[", "]", "[]", "{}", "-1", "2", "null", '"Z"', '"a", ', ", 1"]
+    text = text[:start] + data.draw(st.sampled_from(edits)) + text[stop:]
+    try:
+        found = module.Sample.from_json(f'{{"value": {text}}}')
+    except ValueError as error:
+        assert str(error)
+    else:
+        assert json.dumps(found.value) == json.dumps(json.loads(text))
+
+
+def test_deep_sets_are_equal_in_any_order():
+    module, depth = load("T = Z * Set(T)", size=6, method="recursive"), 5000
+    path, leaf = '["Z", [' * depth + "]]" * depth, '["Z", []]'
+    one, other, third = (
+        module.Sample.from_json(f'{{"value": ["Z", [{a}, {b}]]}}')
+        for a, b in [(path, leaf), (leaf, path), (leaf, f'["Z", [{path}]]')]
+    )
+    assert one == other != third and one.size == depth + 2
+
+
+def test_a_pointed_object_has_one_order_however_it_was_drawn():
+    module = load("P = Point(T); T = Z * Set(T)", size=5, method="recursive")
+    tree, rng = ("Z", ()), Random(1)
+
+    def shuffled(depth):
+        parts = [shuffled(k) for k in range(depth)] + [tree]
+        return "Z", tuple(rng.sample(parts, len(parts)))
+
+    drawn = [read(module, (0, shuffled(8))) for _ in range(4)]
+    start = drawn[0].choices.index(module.CODE_END) + 1
+    pointed = {module.pointed_choices(Random(2), s.choices[start:]) for s in drawn}
+    (choices,) = pointed
+    ordered = module.Sample(drawn[0].size, drawn[0].choices[0] + choices)
+    assert len({s.choices for s in drawn}) == 4 and 0 < ordered.value[0] < ordered.size
+    assert read(module, (0, ordered.value[1])) == drawn[0]
