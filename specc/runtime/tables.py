@@ -19,11 +19,7 @@ from typing import Any
 # Codes to write, a series and a size to draw next, and another such pair for later.
 TableMove = tuple[str, "Series", int, Any]
 
-TABLE_DIGITS = 28  # of decimals, which serve wherever floats may not
 LISTED_OBJECTS = 1500  # So many are listed whole, in about the time of 100 draws.
-
-# Between this and its inverse, a product of five coefficients is still a float.
-FLOAT_RANGE = 1e60
 
 
 class Series:
@@ -113,37 +109,23 @@ def cumulative_law(options: list[tuple[Any, Any]]) -> tuple[list[float], list[An
 
 
 class Tables:
-    """The rows of all the series: in floats, or else in decimals of so many `digits`.
+    """The rows of all the series. `filled` has, at each size, the largest coefficient so
+    far and the room left for listing. Laws are kept up to the size `cached`."""
 
-    Each weight is taken to the `power`. `kin(digits, power)` gives the other tables.
-    """
+    kin: Callable[[int, int], Tables]  # those of other digits and powers
 
-    def __init__(
-        self,
-        recurrences: dict[str, tuple[Any, ...]],
-        kinds: dict[str, Callable[..., Series]],
-        kin: Callable[[int, int], Tables],
-        digits: int,
-        power: int,
-        x: float,
-        cached: int,
-    ) -> None:
-        self.kin, self.digits, self.power, self.cached = kin, digits, power, cached
+    def __init__(self, digits: int, power: int, x: float, cached: int) -> None:
+        self.digits, self.power, self.cached = digits, power, cached
         self.number: Any = Decimal if digits else float
-        self.context = Context(digits or TABLE_DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)
+        self.context = Context(digits or 17, Emin=MIN_EMIN, Emax=MAX_EMAX)
         self.x, self.lock = 1 if digits else x, Lock()
-        self.series = {
-            name: kinds[kind](self, *rest)
-            for name, (kind, *rest) in recurrences.items()
-        }
-        # At each size: the largest coefficient so far, and the room left for listing.
+        self.series: dict[str, Series] = {}
         self.filled: list[tuple[Any, int]] = []
 
     def scaled(self, weight: Any, size: int) -> Any:
         return self.number(Decimal(weight) ** self.power * Decimal(self.x) ** size)
 
-    def fill(self, size: int) -> Any:
-        """Extend the rows to this size. Returns the largest coefficient up to it."""
+    def fill(self, size: int) -> Tables:
         with self.lock, localcontext(self.context):
             for n in range(len(self.filled), size + 1):
                 peak, room = self.filled[-1] if n else (1, LISTED_OBJECTS)
@@ -156,7 +138,7 @@ class Tables:
                         if room and n <= self.cached and self.power < 2:
                             room = s.list_objects(n, room)
                 self.filled.append((peak, room))
-        return self.filled[size][0]
+        return self
 
 
 def recursive_draw(rng: Random, series: Series, n: int) -> str:
@@ -177,11 +159,3 @@ def recursive_draw(rng: Random, series: Series, n: int) -> str:
                 if not todo:
                     return "".join(written)
                 series, n = todo.pop()
-
-
-def check_reach(size: int, reach: int) -> None:
-    if size > reach:
-        raise ValueError(
-            f"this needs tables up to size {size}, and those of this class "
-            f"reach only {reach}; ask for a smaller size"
-        )

@@ -87,7 +87,7 @@ def test_counts_that_square_at_each_size_are_refused():
 def test_a_size_out_of_reach_is_refused_at_once():
     tabled = Tabled(MOTZKIN)
     assert 1000 < tabled.part.quick < 20_000 < tabled.part.reach < 10**5
-    with pytest.raises(ValueError, match=f"reach only {tabled.part.reach}"):
+    with pytest.raises(ValueError, match=f"end at size {tabled.part.reach}"):
         tabled.module.table_choices(Random(7), 10**6)
 
 
@@ -121,6 +121,7 @@ def test_size_weights_count_labellings():
     [
         (MOTZKIN, 10**8, 10**8, 1000),
         (MOTZKIN, 3, 5, 15),
+        ("S = Z + Z*Z", 0, 10**8, 2),
         ("@weight U = 3\nM = Z | U: Z*M | Z*M*M", 3, 5, 15),
         ('S = Seq(Z) + Seq(("a" + "b")^2)', 2001, 2001, 1),
         ('S = Seq(Z) + Seq("a" + "b", card <= 100)', 2000, 2001, 2),

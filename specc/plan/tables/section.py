@@ -22,7 +22,6 @@ from specc.plan.tables.form import (
 )
 from specc.plan.tables.lowering import Lowering
 from specc.plan.tables.work import MOST_STEPS, QUICK_STEPS, Arithmetic, Work
-from specc.runtime.tables import FLOAT_RANGE
 
 # The runtime's class for each kind of series, as Python.
 KINDS = {
@@ -45,6 +44,7 @@ FEW_TERMS = 100  # Up to so many, the series are shown with their rules and equa
 CACHED_MOVES = 50_000  # Working them all out takes about as long as a quick table.
 CACHED_SIZES = range(16, 257)  # Past these, a law is too seldom used again.
 FLOAT_DIGITS = 17
+FLOAT_RANGE = 1e60  # as in the template: five such factors are still a float
 EXACT_DIGITS = 2000  # A hundred weights multiply exactly, as a PowerSet needs.
 
 
@@ -66,9 +66,11 @@ class Tables(Section):
     """
 
     template = "tables/recursive.py.j2"
+    digits = 28  # of decimals, as is their default: counts up to 10^20 round exactly
+    first_rows = 32  # Tables this short cost next to nothing.
     prefix: str
     recurrences: tuple[Recurrence, ...]
-    kinds: dict[str, str]
+    kinds: dict[str, str]  # empty if all are plain sums
     start: str
     x: float | None  # the scale of the floats, if they can serve
     weighted: bool
@@ -77,8 +79,8 @@ class Tables(Section):
     quick: int
     reach: int
     settled: int
+    most: float
     counting: bool
-    filtered: bool  # The rows count more strings than a Regex has.
     boltzmann: bool
     small: bool
 
@@ -115,7 +117,11 @@ def tables_for(
     return Tables(
         prefix,
         recurrences,
-        {kind: code for kind, code in KINDS.items() if kind in used},
+        {
+            kind: code
+            for kind, code in KINDS.items()
+            if kind in used and used != {"sum"}
+        },
         names[lowering.start],
         x if arithmetic.floats else None,
         weighted=bool(weights_in(order)),
@@ -124,8 +130,8 @@ def tables_for(
         quick=min(work.largest(QUICK_STEPS), reach),
         reach=reach,
         settled=max(s.start + s.period for s in sizes),
+        most=system.sizes[system.root].most,
         counting=counting,
-        filtered=any(isinstance(e, ir.Text) and e.filtered for e in system.exprs),
         boltzmann=boltzmann,
         small=small,
     )
@@ -189,10 +195,12 @@ def recurrences_of(
         return part
 
     found, shown = [], set()
+    plain = all(series.kind == "sum" for series in order)
     for series in order:
         least, most, step = series.sizes
         terms = [tuple(map(data, (*t.head, *t.factors))) for t in series.terms]
         entry = series.kind, (least, most, step or 1), *map(data, series.parts), *terms
+        entry = entry[plain:]
         span = series.rule not in shown and system.rules[series.rule].span
         shown.add(series.rule)
         equation = equation_of(series, names) if small else ""
