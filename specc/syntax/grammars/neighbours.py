@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, reduce
+from itertools import islice
 from operator import or_
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from specc.syntax.grammars.lexicon import Lexicon
 from specc.syntax.grammars.rewriting import productive
 
 MOST_COPIES = 5000  # of rules and their parts
+MOST_PAIRS = 300_000  # of tokens that can meet with nothing between: a few seconds
 
 
 class Neighbours:
@@ -131,11 +133,19 @@ def kept_apart(rules: Rules, lexicon: Lexicon) -> Rules:
         return rules
     neighbours = Neighbours(rules)
     barred: dict[str, int] = defaultdict(int)
-    for kind, other in neighbours.followers(sticky):
+    pairs = list(islice(neighbours.followers(sticky), MOST_PAIRS + 1))
+    if pairs[MOST_PAIRS:]:
+        raise too_intricate(f"{MOST_PAIRS} pairs", next(iter(rules.values())))
+    for kind, other in pairs:
         if lexicon.joins(kind, other):
             barred[kind] |= neighbours.bits[other]
     kept = productive(Separator(neighbours, barred).run()) if barred else rules
     return rules if ebnf.is_nothing(next(iter(kept.values()))) else kept
+
+
+def too_intricate(limit: str, expr: Expr) -> SpecError:
+    cause = f"keeping tokens apart takes over the limit of {limit}"
+    return SpecError(cause, expr.span, "let the lexer ignore spaces")
 
 
 class Ban(NamedTuple):
@@ -182,10 +192,7 @@ class Separator:
         key = name, body, self.on(body, ban)
         if key not in self.names:
             if len(self.names) > MOST_COPIES + len(self.neighbours.rules):
-                cause = (
-                    f"keeping tokens apart takes over the limit of {MOST_COPIES} rules"
-                )
-                raise SpecError(cause, body.span, "let the lexer ignore spaces")
+                raise too_intricate(f"{MOST_COPIES} rules", body)
             copy = any(key[2]) or not name
             self.names[key] = f"{name}#apart{len(self.names)}" if copy else name
             self.todo.append(key)

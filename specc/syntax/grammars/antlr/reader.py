@@ -33,6 +33,7 @@ CODE = rf'{STRING}|"(?:\\.|[^"\\\n])*+"|//.*|/\*[\s\S]*?(?:\*/|\Z)|\\.|[\[\]{{}}
 ESCAPE = r"\\u\{[0-9a-fA-F]{1,6}\}|\\u[0-9a-fA-F]{4}|\\[pP]\{[^}]*\}|\\.|[\s\S]"
 ESCAPED = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f"}
 OPERATORS = {"?": (0, 1), "*": (0, inf), "+": (1, inf)}
+MOST_IN_SETS = 100_000  # tokens, in all the different sets that `~` and `.` make
 PLAIN_COMMANDS = ("skip", "more", "popMode")
 COMMANDS = ("type", "channel", "mode", "pushMode")
 
@@ -287,6 +288,8 @@ class Vocabulary:
         self.tokens, self.rules = tokens, rules
         plain = (way for way in lexer.lexicon.ways if not (way.mode or way.moves))
         self.kinds = dict.fromkeys(way.kind for way in plain if way.kind)
+        self.names: dict[frozenset[str], str] = {}
+        self.sets: ebnf.Rules = {}
 
     def resolved(self, expr: Expr) -> Expr:
         span = expr.span
@@ -296,13 +299,23 @@ class Vocabulary:
             return ebnf.Token(span, (), expr.name)
         if isinstance(expr, ebnf.Ref) and expr.name not in self.rules:
             raise ebnf.undefined(expr.name, span, self.rules)
-        if not isinstance(expr, Not):
-            return expr
-        excluded = ebnf.kinds_in({"": expr})
-        tokens = [ebnf.Token(span, (), k) for k in self.kinds if k not in excluded]
-        if not tokens:
+        return self.all_but(expr) if isinstance(expr, Not) else expr
+
+    def all_but(self, expr: Not) -> Expr:
+        """A set of tokens, which has a rule without a name for all its uses."""
+        span, excluded = expr.span, frozenset(ebnf.kinds_in({"": expr}))
+        if excluded >= self.kinds.keys():
             return ebnf.Missing(span, (), "no token is in this set")
-        return ebnf.choice(span, tokens)
+        name = self.names.setdefault(excluded, f"#set{len(self.names)}")
+        if name not in self.sets:
+            if len(self.names) * len(self.kinds) > MOST_IN_SETS:
+                cause = (
+                    f"the sets of tokens are over the limit of {MOST_IN_SETS} members"
+                )
+                raise SpecError(cause, span, "use fewer different ones")
+            tokens = (ebnf.Token(span, (), k) for k in self.kinds if k not in excluded)
+            self.sets[name] = ebnf.choice(span, tokens)
+        return ebnf.Ref(span, (), name)
 
 
 def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Grammar:
@@ -331,11 +344,13 @@ def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Gr
     named = {part.name for part in parts if isinstance(part, ebnf.Ref)} - parser.keys()
     check_names(given, sorted(named | {e.kind for e in tokens.entries if e.kind}))
     lexer = Lexer(tokens.entries, len(modes), given, top.head)
-    resolved = Vocabulary(tokens, lexer, parser).resolved
-    rules = {name: ebnf.mapped(rule.body, resolved) for name, rule in parser.items()}
+    vocabulary = Vocabulary(tokens, lexer, parser)
+    rules = {
+        n: ebnf.mapped(rule.body, vocabulary.resolved) for n, rule in parser.items()
+    }
     whole = (name for name in rules if ends_input(rules[name]))
     first = ebnf.start_among(rules, start, next(whole, next(iter(rules))))
-    rules = ebnf.reachable(rules, first)
+    rules = ebnf.reachable(rules | vocabulary.sets, first)
     kinds = ebnf.kinds_in(rules)
     rules = ebnf.without_tokens(rules, lexer.lacking(kinds))
     spans = {name: rule.span for name, rule in parser.items()}

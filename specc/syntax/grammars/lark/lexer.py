@@ -8,6 +8,7 @@ them too. A terminal that always loses to another is taken to be told from it by
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -32,6 +33,7 @@ from specc.syntax.grammars.lexicon import (
 from specc.syntax.ranges import holds
 
 LONGEST_PATTERN = 100_000  # characters, with the terminals that it names written out
+MOST_TERMINALS, MOST_ALIKE = 5000, 150  # Either takes a few seconds.
 INDENTS = [("_INDENT", "_DEDENT"), ("INDENT", "DEDENT")]
 
 
@@ -62,10 +64,15 @@ class Terminal:
     def first(self) -> Ranges:
         return patterns.first_letters(self.loose)
 
-    @property
+    @cached_property
     def rank(self) -> tuple[int, int, int, str]:
         pattern = self.pattern
         return -self.priority, -pattern.max_width, -len(pattern.value), self.name
+
+    @cached_property
+    def folded(self) -> str | None:
+        """A string's text in lower case."""
+        return self.pattern.value.lower() if self.pattern.type == "str" else None
 
     def takes(self, text: str) -> bool:
         """Whether its match is the whole of the text."""
@@ -173,6 +180,7 @@ class Terminals:
         order = sorted(
             (self.found[k] for k in kinds if k in self.found), key=lambda t: t.rank
         )
+        check_rivalry(order)
         lexicon, lacking = Lexicon(indentation=layout), {}
         for kind in kinds:
             terminal = self.found.get(kind)
@@ -193,6 +201,18 @@ class Terminals:
             else:
                 lacking[kind] = "is only declared"
         return lexicon, lacking
+
+
+def check_rivalry(order: list[Terminal]) -> None:
+    """Each terminal is compared with all, and each pattern run on those that begin alike."""
+    regexes = (terminal for terminal in order if terminal.folded is None)
+    begun = Counter(c for terminal in regexes for c in drawn_from(terminal.first))
+    if len(order) > MOST_TERMINALS or max(begun.values(), default=0) > MOST_ALIKE:
+        cause = (
+            f"the terminals in use are over the limit of {MOST_TERMINALS}, "
+            f"or of {MOST_ALIKE} patterns that can begin with one character"
+        )
+        raise SpecError(cause, order[-1].span, "join some of them into one")
 
 
 def declared(name: str, regex: str, span: Span, order: list[Terminal]) -> Way:
@@ -246,13 +266,11 @@ def way_of(terminal: Terminal, order: list[Terminal], given: str | None) -> Way 
 
 def literal_way(terminal: Terminal, order: list[Terminal], text: str) -> Way:
     """A keyword is first matched as a name, and so it ends where a name would."""
-    near = [t for t in order if holds(t.first, text[0])]
-    earlier = [t for t in near if t.rank < terminal.rank]
+    folded = text.lower()
+    near = (t for t in order if t.folded is None or t.folded.startswith(folded))
+    earlier = [t for t in near if t.rank < terminal.rank and holds(t.first, text[0])]
     own = next((t for t in earlier if t.takes(text)), terminal)
-    longer = (
-        t for t in earlier if t.pattern.type == "re" or len(t.pattern.value) > len(text)
-    )
-    rivals = [t.regex for t in longer if not matcher(t.regex)(text)]
+    rivals = [t.regex for t in earlier if not matcher(t.regex)(text)]
     return Way(terminal.name, terminal.name, text, (own.regex, either(rivals)))
 
 
