@@ -2,43 +2,40 @@
 
 from __future__ import annotations
 
-from math import inf, isfinite
+from math import isfinite
 
 from specc.ir import nodes as ir
-from specc.ir.defaults import default_size
-from specc.ir.lower import Lowering, grammar_of
+from specc.ir.lower import Lowering
 from specc.ir.weights import Weights
 from specc.legacy.composition import DealingLowering, targets_of
 from specc.legacy.methods import GRAMMAR, Machinery, sizes_of
 from specc.legacy.plan import Binding, Plan, Variable, call
 from specc.model.composition import Composed
 from specc.model.sampler import Sampler
-from specc.model.terms import NoTermError
-from specc.oracle.parameter import Parameter, parameter_for
-from specc.oracle.singularity import Singularities, Singularity
-from specc.oracle.weights import weights_of
+from specc.oracle.solution import solution_of
 
 SINGULARITY, X, SIZE, VALUES = map(Variable, ["SINGULARITY", "X", "SIZE", "VALUES"])
 SIZES, METHOD = Variable("sizes"), Variable("method")
 
 
 def additive_plan(system: ir.System) -> Plan:
-    size = default_size(system)
-    weights = weights_of(system, size)
-    singularities = Singularities(weights)
-    singularity = singularities.of(system)
-    parameter = parameter_of(system, weights, singularity, size)
+    solution = solution_of(system)
+    size, weights, singularity = solution.size, solution.weights, solution.singularity
+    singularities = solution.singularities
 
     values = {
         x: {rule: value for rule, value in logs.items() if isfinite(value)}
-        for x, logs in [(SINGULARITY, singularity.logs), (X, parameter.logs)]
+        for x, logs in [
+            (SINGULARITY, singularity.logs),
+            (X, solution.values(solution.x)),
+        ]
         if logs
     }
     constants = [
         Binding("SIZE", size),
         Binding("TOLERANCE", float(system.settings.tolerance or 0)),
         Binding("SINGULARITY", singularity.radius, "The radius of convergence."),
-        Binding("X", parameter.x, "The parameter whose mean size is nearest to SIZE."),
+        Binding("X", solution.x, "The parameter whose mean size is nearest to SIZE."),
         Binding(
             "VALUES",
             values,
@@ -70,17 +67,3 @@ def rule_bindings(system: ir.System, weights: Weights) -> list[Binding]:
         Binding(name, code, span.text if (span := system.rules[name].span) else "")
         for name, code in lowering(system, weights).rules().items()
     ]
-
-
-def parameter_of(
-    system: ir.System, weights: Weights, singularity: Singularity, size: int
-) -> Parameter:
-    """The parameter for the size, or a modest one where there is no oracle to tune."""
-    sizes, radius = system.sizes[system.root], singularity.radius
-    if singularity.drawable:
-        try:
-            grammar, extremes = grammar_of(system, weights), (sizes.least, sizes.most)
-            return parameter_for(grammar, weights, singularity, size, extremes)
-        except NoTermError:
-            pass
-    return Parameter(float(f"{0.8 * radius:.3g}") if radius < inf else 1.0, {})

@@ -6,27 +6,21 @@ from math import inf, isqrt
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.defaults import default_size
 from specc.ir.lower import Call
-from specc.legacy.composition import echelon
+from specc.legacy.composition import targets_of
 from specc.legacy.methods import GRAMMAR, sizes_of
 from specc.legacy.packing import packed_rules
 from specc.legacy.plan import Binding, Code, Plan, Variable, call
-from specc.model.classic import Classic
 from specc.model.composition import Composed
 from specc.model.ladder import Ladder, LadderOracle
-from specc.model.oracle import Oracle
 from specc.model.paths import ComposedPaths
 from specc.model.rational import Rational
 from specc.model.recursive import Recursive
 from specc.model.run import collector_paused
 from specc.model.sampler import Sampler
-from specc.model.targets import Targets
-from specc.model.tuned import Tuned
-from specc.oracle.large import Weighted, large_oracle
 from specc.oracle.singularity import Kind, Singularity
+from specc.oracle.solution import Solution, solution_of
 from specc.oracle.structure import structure_of
-from specc.oracle.weights import weights_of
 from specc.progress import stage
 
 SIZES, METHOD, FREE, TABLES = map(Variable, ["sizes", "method", "free", "tables"])
@@ -45,11 +39,9 @@ def large_plan(system: ir.System) -> Plan:
         )
         remedy = "use auto, rejection or recursive"
         raise SpecError(cause, settings.spans.get("method"), remedy)
-    size = default_size(system)
-    weights = weights_of(system, size)
-    oracle = large_oracle(system)
-    weighted = oracle.at(weights)
-    singularity, x = weighted.singularity(), weighted.parameter(size)
+    solution = solution_of(system)
+    size, weights, singularity = solution.size, solution.weights, solution.singularity
+    x = solution.x
     constants = [
         Binding("SIZE", size),
         Binding("TOLERANCE", float(settings.tolerance or 0)),
@@ -58,14 +50,10 @@ def large_plan(system: ir.System) -> Plan:
     ]
     parts = [Binding("sizes", sizes_of(system))]
     scale = SINGULARITY if singularity.radius < inf else x
-    if oracle.automaton:
+    if structure_of(system).linear and settings.method != "rejection":
         parts += rational_parts(system, singularity)
-    elif oracle.structure.solvable and singularity.kind is not Kind.PEAKED:
-        classic = call(Classic, ORACLE, TABLES)
-        plain = call(Oracle, GRAMMAR, SINGULARITY, tuned={SIZE: X})
-        parts += term_parts(system, plain, scale, classic)
     else:
-        values, means = ladder_of(weighted, singularity, size)
+        values, means = ladder_of(solution, singularity, size)
         comment = (
             "The logarithm of each rule's generating function, at these parameters."
         )
@@ -82,7 +70,7 @@ def large_plan(system: ir.System) -> Plan:
 
 
 def ladder_of(
-    weighted: Weighted, singularity: Singularity, size: int
+    weighted: Solution, singularity: Singularity, size: int
 ) -> tuple[dict[float, dict[str, float]], dict[float, int]]:
     """The values at a few parameters, and the size that each of them suits."""
     if singularity.kind is Kind.PEAKED:  # The singularity suits every size.
@@ -90,9 +78,10 @@ def ladder_of(
             x = singularity.radius * (1 - 1 / 10**k)
             if logs := weighted.values(x):
                 return {x: logs}, {x: size}
-    least, most = weighted.sizes.least, weighted.sizes.most
+    sizes_of_root = weighted.system.sizes[weighted.system.root]
+    least, most = sizes_of_root.least, sizes_of_root.most
     sizes = sorted({size, *[int(min(least + excess, most)) for excess in RUNGS]})
-    means = {weighted.parameter(n): n for n in sizes}
+    means = {weighted.parameter(n) or 1.0: n for n in sizes}
     return {x: weighted.values(x) or {} for x in means}, means
 
 
@@ -121,8 +110,6 @@ def term_parts(
     """The same for any other system. A search on counts has to solve it again."""
     settings = system.settings
     method: Code = TABLES if settings.method == "recursive" else FREE
-    if settings.method == "auto" and structure_of(system).solvable:
-        method = call(Tuned, ORACLE, TABLES)
     if settings.frequency:
         method = call(Composed, GRAMMAR, method, SIZES, targets_of(system))
     return [
@@ -131,11 +118,3 @@ def term_parts(
         Binding("free", free),
         Binding("method", method),
     ]
-
-
-def targets_of(system: ir.System) -> Call:
-    """The frequencies, with a lattice that holds the size and counts of every object."""
-    frequency = sorted(system.settings.frequency.items())
-    shares = {key: share.value.as_integer_ratio() for key, share in frequency}
-    base, steps = large_oracle(system).equations.lattice(list(shares))
-    return call(Targets, shares, base, echelon(steps))

@@ -1,5 +1,6 @@
 """The numbers that a module holds: its singularity, parameter, values and weights.
 
-Floats find each one roughly. It is then polished in extended precision and rounded, so
-that no trace of the machine's own arithmetic is left in it.
+`solution.solution_of` is the way in. A system is solved by `precise`, which knows every
+constructor, unless it is large: then by `arrays`. `tuning` finds the weights. No trace
+of the machine's libm, BLAS or NumPy is left in a result.
 """

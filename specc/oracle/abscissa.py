@@ -23,9 +23,9 @@ from specc.model.solver import Logs, solve
 from specc.model.terms import Term
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import Real, distinct, mp, root_between
-from specc.oracle.germs import REGULAR, Germ, Germs
-from specc.oracle.polish import Component, DivergenceError, Polisher, can_diverge
-from specc.oracle.radius import Radius, Survey, crowding_limit
+from specc.oracle.precise.exponents import REGULAR, SingularPart, SingularParts
+from specc.oracle.precise.newton import Component, DivergenceError, Refiner, can_diverge
+from specc.oracle.precise.radius import Radius, Survey, crowding_limit
 from specc.oracle.singularity import Kind
 from specc.runtime.multiplicative.primes import primes_below
 from specc.runtime.multiplicative.totals import NATS_PER_BIT
@@ -98,7 +98,7 @@ def number_value(term: NumberTerm, s: Real) -> Real:
     return total * mp.mpf(node.weight) ** term.power
 
 
-class DirichletPolisher(Polisher):
+class DirichletRefiner(Refiner):
     """Values in extended precision, where the variable is s."""
 
     def __init__(self, survey: Survey, weights: Weights, guesses: Logs) -> None:
@@ -137,7 +137,7 @@ class DirichletPolisher(Polisher):
                 s = root_between(gap, mp.mpf(converging), s, 1e-24, error.gap)
 
 
-class DirichletGerms(Germs):
+class DirichletSingularParts(SingularParts):
     def __init__(
         self, system: ir.System, nodes: Mapping[ir.Expr, Node], radius: Radius
     ) -> None:
@@ -147,12 +147,16 @@ class DirichletGerms(Germs):
     def value(self, expr: ir.Expr) -> float:
         return float(f"{super().value(expr):.8g}")
 
-    def plain(self, expr: ir.Expr) -> Germ:
+    def plain(self, expr: ir.Expr) -> SingularPart:
         if not isinstance(expr, ir.Numbers):
             return super().plain(expr)
         if expr.domain is ir.Domain.LISTED or not self.at_one:
             return REGULAR
-        return Germ(0, 1, 1.0) if expr.domain is ir.Domain.PRIMES else Germ(1)
+        return (
+            SingularPart(0, 1, 1.0)
+            if expr.domain is ir.Domain.PRIMES
+            else SingularPart(1)
+        )
 
 
 def endless_exprs(system: ir.System) -> set[ir.Expr]:
@@ -224,12 +228,10 @@ class Search:
         logs = logs_at(survey, s)
         if logs is None:
             return None
-        polisher = DirichletPolisher(survey, self.weights, logs)
-        fragile = (
-            c for c in polisher.order if can_diverge(c) and polisher.is_fragile(c)
-        )
-        polisher.critical = {term for component in fragile for term in component}
-        radius = radius_from(survey, polisher, mp.mpf(self.floor))
+        refiner = DirichletRefiner(survey, self.weights, logs)
+        fragile = (c for c in refiner.order if can_diverge(c) and refiner.is_fragile(c))
+        refiner.critical = {term for component in fragile for term in component}
+        radius = radius_from(survey, refiner, mp.mpf(self.floor))
         radius.crowded, radius.heaviest = crowded, self.heaviest
         return radius
 
@@ -245,17 +247,15 @@ class Search:
                 break
         lo, hi = max(2 * lo - hi, (lo + self.floor) / 2), 2 * hi - lo
         survey = self.survey(lo, 42.0)
-        polisher = DirichletPolisher(survey, self.weights, logs_at(survey, hi) or {})
-        radius = radius_from(survey, polisher, polisher.descend(lo, hi))
-        return radius, lambda s: polisher.at(s)[survey.terms[self.grammar.start]]
+        refiner = DirichletRefiner(survey, self.weights, logs_at(survey, hi) or {})
+        radius = radius_from(survey, refiner, refiner.descend(lo, hi))
+        return radius, lambda s: refiner.at(s)[survey.terms[self.grammar.start]]
 
 
-def radius_from(survey: Survey, polisher: Polisher, s: Real) -> Radius:
+def radius_from(survey: Survey, refiner: Refiner, s: Real) -> Radius:
     terms = survey.terms.items()
-    values = {node: polisher.values[term] for node, term in terms}
-    return Radius(
-        s, values, {node for node, term in terms if term in polisher.critical}
-    )
+    values = {node: refiner.values[term] for node, term in terms}
+    return Radius(s, values, {node for node, term in terms if term in refiner.critical})
 
 
 def abscissa_of(
@@ -273,10 +273,10 @@ def abscissa_of(
     radius, value = search.at_floor(), None
     if radius is None:
         radius, value = search.past_floor()
-    germ = DirichletGerms(system, nodes, radius).of[system.root]
-    if abs(germ.exponent) == inf:
+    part = DirichletSingularParts(system, nodes, radius).of[system.root]
+    if abs(part.exponent) == inf:
         return Abscissa(radius.x, Kind.BUMPY)
-    exponent, steepness = float(f"{germ.exponent:.7g}"), None
+    exponent, steepness = float(f"{part.exponent:.7g}"), None
     if exponent == -0.5 and value:
         near, far = (value(radius.x + d * mp.mpf("1e-14")) for d in (1, 4))
         steepness = mp.mpf(mp.nstr((near - far) * 10**7 / (2 * near - far), 6))
@@ -286,7 +286,7 @@ def abscissa_of(
         e: radius.values[node] for e, node in nodes.items() if node in radius.values
     }
     return Abscissa(
-        radius.x, kind, exponent, germ.logarithms, steepness, critical, values
+        radius.x, kind, exponent, part.logarithms, steepness, critical, values
     )
 
 
@@ -298,5 +298,5 @@ def values_at(
     guesses = logs_at(survey, s)
     if guesses is None:
         return {}
-    values = DirichletPolisher(survey, weights, guesses).at(mp.mpf(s))
+    values = DirichletRefiner(survey, weights, guesses).at(mp.mpf(s))
     return {node: values[term] for node, term in survey.terms.items()}

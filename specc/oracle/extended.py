@@ -31,7 +31,7 @@ def real(number: Odds) -> Real:
     return mp.mpf(number)
 
 
-def weight_of(const: Const, weights: Mapping[str, float]) -> Real:
+def weight_of(const: Const, weights: Mapping[str, Real]) -> Real:
     key, power = const.mark or ("", 0)
     return mp.mpf(weights[key]) ** power if key in weights else mp.one
 

@@ -18,10 +18,10 @@ from specc.model.hadamard import Hadamard, products_in
 from specc.model.profiles import Fitted, Profile
 from specc.model.terms import NoTermError
 from specc.oracle.extended import Real, mp
-from specc.oracle.germs import Germs
-from specc.oracle.polish import log_literal
-from specc.oracle.profiles import estimated_growth, profile_of
-from specc.oracle.radius import blow_up, radius_of
+from specc.oracle.precise.exponents import SingularParts
+from specc.oracle.precise.newton import log_literal
+from specc.oracle.precise.profiles import estimated_growth, profile_of
+from specc.oracle.precise.radius import blow_up, radius_of
 
 DEEP = 10**15  # With a horizon past this, an unrolled system shows its radius in full.
 
@@ -132,15 +132,15 @@ class Singularities:
             if not any(isinstance(e, ir.Collection) and e.hi == inf for e in nodes):
                 return Singularity(mp.inf, Kind.FINITE)  # with too many sizes to list
             return Singularity(mp.inf, Kind.BUMPY)
-        germ = Germs(system, nodes, radius).of[system.root]
-        if abs(germ.exponent) == inf:
+        part = SingularParts(system, nodes, radius).of[system.root]
+        if abs(part.exponent) == inf:
             return Singularity(radius.x, Kind.BUMPY)
-        values = {} if germ.diverges else radius.values
+        values = {} if part.diverges else radius.values
         logs = {
             n: log_literal(values[r]) for n, r in grammar.rules.items() if r in values
         }
-        exponent = round(float(germ.exponent), 12)
-        return Singularity(radius.x, kind_of(exponent), exponent, germ.logarithms, logs)
+        exponent = round(float(part.exponent), 12)
+        return Singularity(radius.x, kind_of(exponent), exponent, part.logarithms, logs)
 
     def from_parts(self, system: ir.System) -> Singularity | None:
         """For an unlabelled product: radii multiply, and exponents of n add."""

@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from functools import cached_property
-from math import inf
+from functools import cached_property, partial
+from math import inf, nextafter
 from typing import TYPE_CHECKING
 
 from specc.ir import nodes as ir
 from specc.ir.defaults import default_size
-from specc.ir.lower import grammar_of
 from specc.ir.parts import per_system
-from specc.ir.weights import Weights
 from specc.model.terms import NoTermError
-from specc.oracle.parameter import parameter_for, values_at
-from specc.oracle.singularity import Singularities, Singularity
+from specc.oracle.mean_size import CLOSEST, ESSENTIAL, POLE, SQUARE_ROOT, Search
+from specc.oracle.portable import exp, log
+from specc.oracle.precise.values import PreciseOracle
+from specc.oracle.singularity import Kind, Singularities, Singularity
 from specc.oracle.structure import is_large
 from specc.oracle.weights import weights_of
+from specc.progress import stage
 
 if TYPE_CHECKING:
-    from specc.oracle.large import Weighted
+    from specc.oracle.arrays.large import LargeOracle
 
 Values = dict[str, float]  # the logarithm of each rule's generating function
 
 MODEST = 0.8  # the share of the radius that X is, where no mean size can be tuned
+INSIDE = 0.3  # No x has an extreme size for its mean, so the mean aims so far inside.
+NEAR_ENOUGH = 1e-4  # the relative miss of a mean size that lets `@cover` keep x = 1
+POWERS = {Kind.PEAKED: SQUARE_ROOT, Kind.FLAT: POLE}
 
 
 class Solution:
@@ -32,9 +35,8 @@ class Solution:
     def __init__(
         self, system: ir.System, size: int, singularities: Singularities
     ) -> None:
-        self.system, self.size = system, size
-        self.singularities = singularities
-        self.weights: Weights = singularities.weights
+        self.system, self.size, self.large = system, size, is_large(system)
+        self.singularities, self.weights = singularities, singularities.weights
         self.known: dict[float, Values | None] = {}
         self.parts: dict[ir.Expr, Solution] = {}
 
@@ -46,51 +48,78 @@ class Solution:
         return self.parts[subsystem.root]
 
     @cached_property
-    def large(self) -> Weighted | None:
-        if not is_large(self.system):
-            return None
-        from specc.oracle.large import large_oracle  # which loads NumPy
+    def oracle(self) -> PreciseOracle | LargeOracle:
+        if not self.large:
+            return PreciseOracle(self.system, self.weights, self.singularity)
+        from specc.oracle.arrays.large import LargeOracle  # which loads NumPy
 
-        return large_oracle(self.system).at(self.weights)
+        return LargeOracle(self.system, self.weights)
 
-    @cached_property
+    @property
     def singularity(self) -> Singularity:
-        if self.large:
-            return self.large.singularity()
-        return self.singularities.of(self.system)
+        return (
+            self.oracle.singularity
+            if self.large
+            else self.singularities.of(self.system)
+        )
 
     @cached_property
     def x(self) -> float:
         """The x whose mean size is nearest to `size`, or else a modest one."""
+        if found := self.parameter(self.size):
+            return found
         radius = self.singularity.radius
-        modest = float(f"{MODEST * radius:.3g}") if radius < inf else 1.0
-        return self.parameter(self.size) or modest
+        return float(f"{MODEST * radius:.3g}") if radius < inf else 1.0
 
     def parameter(self, size: int) -> float | None:
         """The x whose mean size is nearest to this one. None if it cannot be tuned."""
-        singularity, sizes = self.singularity, self.system.sizes[self.system.root]
-        if self.large:
-            return self.large.parameter(size)
-        if singularity.drawable:
-            with suppress(NoTermError):
-                known = grammar_of(self.system, self.weights), self.weights, singularity
-                return parameter_for(*known, size, (sizes.least, sizes.most)).x
-        return None
+        sizes, singularity = self.system.sizes[self.system.root], self.singularity
+        if not singularity.drawable:
+            return None
+        if sizes.least == sizes.most:
+            return min(1.0, singularity.radius / 2)
+        excess = max(min(size, sizes.most - INSIDE) - sizes.least, INSIDE)
+        try:
+            with stage("Finding the parameter", self.large):
+                return self.with_mean(sizes.least, excess)
+        except NoTermError:
+            return None
+
+    def with_mean(self, least: int, excess: float) -> float:
+        oracle, singularity = self.oracle, self.singularity
+        edge, mean = log(singularity.radius), least + excess
+
+        mean_size = partial(oracle.mean_size, aim=mean)
+
+        def mean_at(log_x: float) -> float:
+            return (mean_size(log_x) or [inf])[0]
+
+        covered = self.weights.cover and singularity.radius >= 1.0
+        if covered and abs(mean_at(0.0) / mean - 1.0) < NEAR_ENOUGH:
+            return 1.0
+        bounded = singularity.logs and (singularity.exponent or 0.0) < -1.0
+        if bounded and mean_at(edge - CLOSEST) < mean:
+            return singularity.radius
+        search = Search(mean_size, least, excess, oracle.tolerance)
+        search.hi, search.power = edge, POWERS.get(singularity.kind, ESSENTIAL)
+        if not self.large:
+            search.closest_to_fold = CLOSEST
+        if edge == inf:
+            search.run(0.0)
+        else:
+            gap = min(exp(search.power * log(excess)), 1.0) + search.closest_to_fold
+            search.run(edge - gap, gap / 8)
+        return min(exp(search.points[0].log_x), nextafter(singularity.radius, 0.0))
 
     def values(self, x: float) -> Values | None:
         """None where the series diverges, or if the class is not `drawable`."""
+        singularity = self.singularity
+        if x > singularity.radius or not singularity.drawable:
+            return None
+        if x == singularity.radius:
+            return singularity.logs or None
         if x not in self.known:
-            singularity = self.singularity
-            if x > singularity.radius or not singularity.drawable:
-                found = None
-            elif self.large:
-                found = self.large.values(x)
-            elif x == singularity.radius:
-                found = singularity.logs or None
-            else:
-                grammar = grammar_of(self.system, self.weights)
-                found = values_at(grammar, self.weights, singularity, x)
-            self.known[x] = found
+            self.known[x] = self.oracle.values(x)
         return self.known[x]
 
 

@@ -1,34 +1,56 @@
-"""What `analyze` says of weights and frequencies."""
+"""What `analyze` says of weights, frequencies and rare alternatives."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from math import inf, pi, sqrt
+from typing import cast
 
+from specc.errors import Span
 from specc.ir import nodes as ir
+from specc.ir.build import nearest_size
 from specc.ir.weights import Weights
+from specc.model.graphs import postorder
 from specc.model.terms import NoTermError
-from specc.oracle.fitting import FLAT, Fit, Fitter, Matrix, covariance
-from specc.oracle.steady import exp, log
-from specc.oracle.weights import Composition, nearest_size
+from specc.oracle.arrays.building import is_choice, plain_equations
+from specc.oracle.portable import exp, log
+from specc.oracle.structure import structure_of
+from specc.oracle.tuning.fitting import FLAT, Fit, Matrix, is_met
+from specc.oracle.tuning.frequencies import Composition
 from specc.symbolic.facts import Fact
 
-FAR = (10**6, 10**8)  # Weights that are the same at these sizes have a limit.
+FAR = (10**6, 10**8)  # Weights have a limit if they are the same at these sizes,
+SAME = 0.01  # to within this share.
+RARE = 0.01  # the mean count of an alternative that a hundred objects may well lack
+MOST_LISTED = 10  # of those, for people
+LONGEST_SHOWN = 60  # characters of one
 
 
 def composition_facts(system: ir.System, weights: Weights, size: int) -> list[Fact]:
     """Compositions are mean counts as shares of the size, for the keys with a weight."""
     facts = [listed("weights", weights)]
-    if not weights or system.settings.multiplicative:
+    if system.settings.multiplicative:
         return facts
-    size, keys = nearest_size(system, size), list(weights)
+    size = nearest_size(system, size)
+    if weights and size:
+        facts += count_facts(system, weights, size)
+    if system.settings.frequency:
+        facts.append(listed("asymptotic_weights", asymptotic_weights(system, weights)))
+    return facts + cover_facts(system, weights, size)
+
+
+def count_facts(system: ir.System, weights: Weights, size: int) -> list[Fact]:
+    keys, logs = list(weights), [log(weight) for weight in weights.values()]
     tuned = [keys.index(key) for key in system.settings.frequency]
-    logs = [log(weight) for weight in weights.values()]
-    for model in Composition(system, keys).models(size) if size else ():
+    composition, facts = Composition(system, weights, keys, size), []
+    for rough in composition.models():
         with suppress(NoTermError):
-            fit, plain = Fit(logs, model(logs)), model([0.0] * len(keys))
-            spread = covariance(model, fit) if tuned else []
+            model, zeros = composition.sharpened(rough, logs), [0.0] * len(keys)
+            fit = Fit(logs, model(logs))
+            spread = composition.covariance(model, fit) if tuned else []
+            plain = composition.sharpened(rough, zeros)(zeros)
             for name, means in ("weighted", fit.means), ("unweighted", plain):
                 shares = {k: round(mean / size, 6) for k, mean in zip(keys, means)}
                 facts.append(listed(f"{name}_composition", shares))
@@ -36,9 +58,40 @@ def composition_facts(system: ir.System, weights: Weights, size: int) -> list[Fa
                 count = trials([[spread[i][j] for j in tuned] for i in tuned], size)
                 facts.append(Fact("trials", count, f"about {count:g} for slack 0"))
             break
-    if tuned:
-        facts.append(listed("asymptotic_weights", asymptotic_weights(system, weights)))
     return facts
+
+
+def cover_facts(system: ir.System, weights: Weights, size: int) -> list[Fact]:
+    """For a class that `@cover` can serve."""
+    if system.settings.cover:
+        return [
+            Fact("cover", True, "every alternative has a weight that lets it turn up")
+        ]
+    if not size or not structure_of(system).sequences:
+        return []
+    rare = rare_alternatives(system, weights, size)
+    texts = [" ".join(span.text.split()) for span in rare]
+    lines = [f"each in under {RARE:.0%} of the objects of size {size}:"]
+    for span, text in zip(rare[:MOST_LISTED], texts):
+        lines.append(f"line {span.line}: {text[:LONGEST_SHOWN]}")
+    lines += [f"and {len(rare) - MOST_LISTED} more"] * (len(rare) > MOST_LISTED)
+    lines.append("@cover, or --cover, weights them so that they turn up")
+    return [Fact("rare_alternatives", texts, "\n".join(lines) if rare else "")]
+
+
+def rare_alternatives(system: ir.System, weights: Weights, size: int) -> list[Span]:
+    """In the order written. Those inside a `Regex` are not the user's own."""
+    texts = [expr.children[0] for expr in system.exprs if isinstance(expr, ir.Text)]
+    unions = set(filter(is_choice, system.exprs)) - set(postorder(texts))
+    if not unions or not (uses := Composition(system, weights, [], size).uses()):
+        return []
+    equations, sources, _ = plain_equations(system)
+    counts = defaultdict[Span, float](float)  # over the copies that a Subst makes
+    for expr, start in zip(cast(list[ir.Expr], sources), equations.starts.tolist()):
+        for i, case in enumerate(expr.children if expr in unions else (), start):
+            counts[case.span] += uses[i]
+    rare = [span for span, count in counts.items() if count < RARE]
+    return sorted(rare, key=lambda span: span.start)
 
 
 def listed(key: str, values: Mapping[str, float] | None) -> Fact:
@@ -69,20 +122,18 @@ def asymptotic_weights(system: ir.System, weights: Weights) -> dict[str, float] 
     frequency = system.settings.frequency
     if system.sizes[system.root].most < inf or system.horizon < inf:
         return None
-    composition = Composition(system, list(frequency))
     logs = [log(weights[key]) for key in frequency]
     for size in FAR:
-        model = composition.boltzmann(size)
+        composition = Composition(system, weights, list(frequency), size)
         targets = [float(share.value * size) for share in frequency.values()]
         try:
-            before, (logs, means) = logs, Fitter(model, targets, 1e-7).fit(logs)
+            fit = composition.fit(composition.boltzmann, targets, logs)
         except NoTermError:
             return None
-        if any(
-            abs(mean - target) > 0.002 * target for mean, target in zip(means, targets)
-        ):
+        if not all(map(is_met, fit.means, targets)):
             return None
-    if any(abs(a - b) > 0.01 for a, b in zip(logs, before)):
+        before, logs = logs, fit.logs
+    if any(abs(a - b) > SAME for a, b in zip(logs, before)):
         return None
     limits = {key: float(f"{exp(a):.6g}") for key, a in zip(frequency, logs)}
     return dict(weights) | limits

@@ -19,7 +19,6 @@ from specc.model.powersets import PowerSet
 from specc.model.series import Series
 from specc.model.symmetry import Copies
 from specc.model.tables import Tables, exactly
-from specc.oracle.structure import is_large, structure_of
 from specc.symbolic.cardinalities import Cardinalities
 from specc.symbolic.divisors import multiplicative_counts
 
@@ -167,11 +166,6 @@ def each_count(
     if n > limit:
         cause = f"this class can be counted up to size {limit}, not {n}"
         raise SpecError(cause, remedy="`specc analyze` gives the growth of the counts")
-    if is_large(system) and structure_of(system).linear:
-        from specc.oracle.large import large_oracle  # which loads NumPy
-
-        if counts := large_oracle(system).counts(n):
-            return map(number, counts)
     nodes: dict[ir.Expr, Node] = {}
     grammar = grammar_of(system, nodes=nodes)
     smallest = {nodes[expr]: system.sizes[expr].least for expr in nodes}

@@ -12,6 +12,7 @@ from specc.model.powersets import PowerSet
 from specc.model.series import Times
 from specc.model.tables import Tables
 from specc.oracle.singularity import Kind, Singularity
+from specc.oracle.structure import structure_of
 from specc.symbolic.facts import Fact
 from specc.symbolic.model import Model
 from specc.symbolic.products import is_outer_product
@@ -40,10 +41,9 @@ def method_of(model: Model) -> tuple[str, str | None]:
     if asked != "auto":
         return asked, None
     if model.large:
-        if model.large.oracle.automaton:
+        if structure_of(system).linear:
             return "markov", None
-        if not model.large.oracle.structure.solvable:
-            return "rejection", "the system is large"
+        return "rejection", "the system is large"
     if is_outer_product(system):
         return "matched", None
     if reason := why_tables(system, model.singularity):
@@ -69,7 +69,7 @@ def why_tables(system: ir.System, singularity: Singularity) -> str | None:
 def table_cost(model: Model) -> str:
     """Tables are quadratic if they multiply two long series."""
     if model.large:
-        short = model.large.oracle.automaton is not None
+        short = structure_of(model.system).linear
     else:
         tables = Tables(model.grammar, float)
         tables.prepare()

@@ -2,26 +2,17 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import cached_property
 from math import inf, log, sqrt
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from specc.ir import nodes as ir
-from specc.ir.defaults import default_size
 from specc.ir.lower import grammar_of
 from specc.model.grammar import Grammar
 from specc.model.oracle import Oracle
 from specc.model.solver import solve, weigh_at
-from specc.model.terms import NoTermError
-from specc.oracle.parameter import parameter_for
-from specc.oracle.singularity import singularity_of
-from specc.oracle.structure import is_large
-from specc.oracle.weights import weights_of
+from specc.oracle.solution import solution_of
 from specc.symbolic.growth import Growth, growth_of
-
-if TYPE_CHECKING:
-    from specc.oracle.large import Weighted
 
 
 class Spread(NamedTuple):
@@ -32,20 +23,17 @@ class Spread(NamedTuple):
 
 
 class Model:
-    """`large` is the oracle of a system of thousands of rules, and else None."""
+    """It is `large` if it has thousands of rules."""
 
     def __init__(self, system: ir.System) -> None:
         self.system, self.sizes = system, system.sizes[system.root]
-        self.size = default_size(system)
-        self.weights = weights_of(system, self.size)
-        self.large: Weighted | None = None
-        if is_large(system):
-            from specc.oracle.large import large_oracle  # which loads NumPy
-
-            self.large = large_oracle(system).at(self.weights)
-            self.singularity = self.large.singularity()
-        else:
-            self.singularity = singularity_of(system, self.weights)
+        self.solution = solution = solution_of(system)
+        self.size, self.weights, self.large = (
+            solution.size,
+            solution.weights,
+            solution.large,
+        )
+        self.singularity = solution.singularity
 
     @cached_property
     def grammar(self) -> Grammar:
@@ -58,14 +46,7 @@ class Model:
     @cached_property
     def parameter(self) -> float | None:
         """The x whose mean size is nearest to the default size, if it can be tuned."""
-        if self.large:
-            return self.large.parameter(self.size)
-        if self.singularity.drawable:
-            extremes = self.sizes.least, self.sizes.most
-            known = self.grammar, self.weights, self.singularity
-            with suppress(NoTermError):
-                return parameter_for(*known, self.size, extremes).x
-        return None
+        return self.solution.parameter(self.size)
 
     @cached_property
     def growth(self) -> Growth | None:

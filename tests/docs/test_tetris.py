@@ -15,7 +15,8 @@ from laws import assert_uniform
 
 from specc.api import source_for, system_of
 from specc.codegen.modules import module_from
-from specc.oracle.weights import Composition, weights_of
+from specc.oracle.tuning.tables import ArrayMeans
+from specc.oracle.weights import weights_of
 from specc.symbolic.counts import counts_of
 
 EXAMPLE = Path(__file__).parents[2] / "examples/tetris"
@@ -70,7 +71,7 @@ def test_counts():
 
 
 def test_shares_without_weights():
-    means = Composition(system(6, 105), list("IOTSZLJ")).at_size(105)([0.0] * 7)
+    means = ArrayMeans(system(6, 105), {}, list("IOTSZLJ"), 105)([0.0] * 7)
     shares = [17.00, 10.56, 15.81, 7.90, 7.90, 20.42, 20.42]
     assert [100 * mean / 105 for mean in means] == pytest.approx(shares, abs=0.01)
 

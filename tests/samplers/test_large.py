@@ -8,7 +8,7 @@ from laws import assert_law, assert_mean
 
 import specc
 from specc.api import system_of
-from specc.oracle.means import TableMeans
+from specc.oracle.tuning.tables import DecimalMeans
 
 # A class with the marker m somewhere in it.
 MARKED = {
@@ -40,7 +40,7 @@ def marked(name):
 @pytest.mark.parametrize("name", MARKED)
 @pytest.mark.slow
 def test_means_agree_with_the_derivative_of_the_count(name):
-    (mean,) = TableMeans(system_of(marked(name), {}), {}, ["m"], SIZE)([0.0])
+    (mean,) = DecimalMeans(system_of(marked(name), {}), {}, ["m"], SIZE)([0.0])
     drawn = load(marked(name), size=10).samples(DRAWS.get(name, 60), SIZE, seed=1)
     assert_mean([sample.counts["m"] for sample in drawn], mean)
 

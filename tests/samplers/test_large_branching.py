@@ -11,8 +11,8 @@ from laws import assert_law
 
 import specc
 from specc.model.lengths import CYCLE, SEQUENCE, SET, Length
-from specc.oracle.arrays import Lengths
-from specc.oracle.sparse import Elimination
+from specc.oracle.arrays.lengths import Lengths
+from specc.oracle.arrays.sparse import Elimination
 
 NAMES = [
     *("motzkin", "plane", "two types", "forest", "trees of trees", "weighted tree"),
@@ -105,7 +105,7 @@ def test_sparse_solver(degree):
     entries, right = rng.random(n * degree) / degree, rng.random(n)
     matrix = np.identity(n)
     np.subtract.at(matrix, (rows, columns), entries)
-    found = Elimination(rows, columns, n).solve(entries, right, 1e-12)
+    found = Elimination(rows, columns, n).factors(entries).solve(right, 1e-12)
     assert found == pytest.approx(np.linalg.solve(matrix, right), rel=1e-9)
 
 

@@ -12,9 +12,8 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from specc.ir import nodes as ir
-from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
-from specc.oracle.parameter import values_at
+from specc.oracle.precise.values import PreciseOracle
 from specc.oracle.singularity import Singularity
 from specc.plan.formulas.machine import Machine, Move, Step, TooLongError, is_counted
 from specc.plan.layout import Layout
@@ -119,9 +118,11 @@ def boltzmann_for(
         return None
     if sum(map(len, machine.moves.values())) > MOST_BRANCHES:
         return None
-    grammar, near = grammar_of(system, weights), singularity.radius * NEAR
-    logs = values_at(grammar, weights, singularity, near)
-    before = values_at(grammar, weights, singularity, singularity.radius * LESS_NEAR)
+    oracle, near = (
+        PreciseOracle(system, weights, singularity),
+        singularity.radius * NEAR,
+    )
+    logs, before = oracle.values(near), oracle.values(singularity.radius * LESS_NEAR)
     if not logs or not before or max(map(abs, logs.values())) > MOST_LOG:
         return None
 

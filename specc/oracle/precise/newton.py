@@ -6,23 +6,26 @@ gains nearly sixteen digits.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from math import inf
+from collections.abc import Iterable, Mapping
+from math import fsum, inf
 
-from specc.ir.weights import Weights
 from specc.model.graphs import components, is_cyclic
 from specc.model.lengths import SET
-from specc.model.pieces import choose_pivot, is_linear
 from specc.model.sized import Sized
-from specc.model.solver import Logs, solve
-from specc.model.terms import Const, Repeat, Term
+from specc.model.solver import Logs, resolvent, solve
+from specc.model.terms import Const, Repeat, Sum, Term
 from specc.oracle.extended import Real, evaluate, mp, quadrature, weight_of
-from specc.oracle.linear import Rows, solve_linear
 
 Component = list[Term]
+Rows = list[dict[int, float]]
 
 SETTLED = 1e-40  # the relative step at which an iteration ends
 CRITICAL = 1e-17  # a gap that counts as none: what the neglected powers of x weigh
+FRAGILE = 1e-7  # a relative change that is well over the errors of floats near a fold
+STEP = 1e-10  # of the first and second differences that look for a fold,
+AT_FOLD = 1e-22  # and the step that ends the look: the gap is then off by its square
+MOST_STEPS = 200  # At a fold each step halves the error, and there are 166 bits.
+TURNS = 12  # of the power method to settle, and as many to average out a period
 
 
 class DivergenceError(ArithmeticError):
@@ -41,6 +44,32 @@ def can_diverge(component: Component) -> bool:
     return endless or is_cyclic(component)
 
 
+def is_linear(component: Component) -> bool:
+    """Whether no object of the component holds two of its objects side by side."""
+    inside = set(component)
+    return not any(
+        (isinstance(term, Repeat) and term.hi > 1)
+        or (not isinstance(term, Sum) and sum(c in inside for c in term.children) > 1)
+        for term in component
+    )
+
+
+def commonest(logs: Logs, component: Component) -> Term:
+    """The term that a large object uses most, by the left Perron vector."""
+    flows = {t: t.shares([logs[c] for c in t.children], logs[t]) for t in component}
+    waiting, visits = dict.fromkeys(component, 1.0), dict.fromkeys(component, 0.0)
+    for turn in range(2 * TURNS):
+        scale = fsum(waiting.values()) or 1.0
+        waiting = {term: mass / scale for term, mass in waiting.items()}
+        for term in reversed(component):
+            mass, waiting[term] = waiting[term], 0.0
+            visits[term] += mass * (turn >= TURNS)
+            for child, share in zip(term.children, flows[term]):
+                if child in waiting:
+                    waiting[child] += mass * share
+    return max(component, key=visits.__getitem__)
+
+
 def log_of(value: Real) -> float:
     return float(mp.log(value)) if value else -inf
 
@@ -50,14 +79,16 @@ def log_literal(value: Real) -> float:
     return float(mp.nint(mp.log(value) * 10**18) / 10**18) if value else -inf
 
 
-class Polisher:
+class Refiner:
     """The values of some terms at any x a little over that of `guesses`, or near it.
 
     At a singularity, `critical` holds the terms that cause it. Those that are infinite
     keep their guess, so that what lies above them can still be examined.
     """
 
-    def __init__(self, roots: Iterable[Term], weights: Weights, guesses: Logs) -> None:
+    def __init__(
+        self, roots: Iterable[Term], weights: Mapping[str, Real], guesses: Logs
+    ) -> None:
         self.order = list(components(roots))
         self.weights = weights
         self.guesses = {t: mp.exp(guesses[t]) for part in self.order for t in part}
@@ -83,6 +114,19 @@ class Polisher:
                 values[term] = self.image(term)
         return values
 
+    def holds_pole(self) -> bool:
+        """Whether something that can diverge lies above a term that is infinite here."""
+        infinite: set[Term] = set()
+        for component in self.order:
+            if any(c in infinite for term in component for c in term.children):
+                if can_diverge(component):
+                    return True
+                infinite.update(component)
+            elif component[0] in self.critical:
+                folds = is_cyclic(component) and not is_linear(component)
+                infinite.update(() if folds else component)
+        return False
+
     def image(self, term: Term) -> Real:
         return evaluate(term, [self.values[child] for child in term.children])
 
@@ -90,7 +134,7 @@ class Polisher:
         """Whether slightly larger inputs would make it diverge."""
         inside = set(component)
         inputs = {c for term in component for c in term.children} - inside
-        logs = {child: log_of(self.values[child]) + 1e-7 for child in inputs}
+        logs = {child: log_of(self.values[child]) + FRAGILE for child in inputs}
         return solve(component, lambda const: 0.0, logs)[component[-1]] == inf
 
     def settle_fragile(self, component: Component) -> None:
@@ -120,7 +164,7 @@ class Polisher:
             )
             return self.values[term.children[0]] / limit - 1
         live = [term for term in component if self.guesses[term]]
-        pivot = choose_pivot(self.logs, live)
+        pivot = commonest(self.logs, live)
         self.values.update(self.folds.get(pivot) or {t: self.guesses[t] for t in live})
 
         def through(y: Real) -> Real:
@@ -131,11 +175,11 @@ class Polisher:
         y = self.values[pivot]
         if is_linear(component):
             return (through(2 * y) - through(y)) / y - 1
-        for _ in range(60):
-            h = y * 1e-10
+        for _ in range(MOST_STEPS):
+            h = y * STEP
             below, above, here = through(y - h), through(y + h), through(y)
             step = ((above - below) / (2 * h) - 1) * h**2 / (above + below - 2 * here)
-            if abs(step) < y * 1e-22:
+            if abs(step) < y * AT_FOLD:
                 break
             y = min(max(y - step, y / 10), 10 * y)
         self.folds[pivot] = {term: self.values[term] for term in component}
@@ -146,7 +190,7 @@ class Polisher:
         values = self.values
         terms = [term for term in component if values[term] and term is not pinned]
         rows: Rows = []
-        for _ in range(200):
+        for _ in range(MOST_STEPS):
             residual = [float(self.image(term) / values[term] - 1) for term in terms]
             if -1.0 in residual:  # An alternating sum was all rounding error in floats.
                 values[terms.pop(residual.index(-1.0))], rows = mp.zero, []
@@ -158,7 +202,7 @@ class Polisher:
                 return
             if not rows or error > 1e-15:
                 rows = self.jacobian(terms)
-            steps = solve_linear(rows, residual) if error < inf else None
+            steps = resolvent(rows, residual) if error < inf else None
             if steps is None:
                 break
             for term, step in zip(terms, steps):

@@ -13,10 +13,10 @@ from specc.ir import nodes as ir
 from specc.ir.parts import outer_children
 from specc.model.grammar import Node
 from specc.model.graphs import components, is_cyclic
-from specc.oracle.radius import Radius
+from specc.oracle.precise.radius import Radius
 
 
-class Germ(NamedTuple):
+class SingularPart(NamedTuple):
     """A singular part like d^-exponent log(1/d)^logarithms, where d = 1 - x/radius.
 
     A lone logarithm keeps its `scale`, which becomes the exponent of its exponential.
@@ -36,40 +36,40 @@ class Germ(NamedTuple):
         return min(1, -self.exponent)
 
 
-REGULAR, ESSENTIAL = Germ(-inf), Germ(inf)
+REGULAR, ESSENTIAL = SingularPart(-inf), SingularPart(inf)
 
 
-def strongest(germs: Iterable[Germ]) -> Germ:
-    """The germ of a sum."""
-    germs = list(germs)
-    top = max(germs, default=REGULAR)
-    return top._replace(scale=sum([g.scale for g in germs if g[:2] == top[:2]]))
+def strongest(parts: Iterable[SingularPart]) -> SingularPart:
+    """The singular part of a sum."""
+    parts = list(parts)
+    top = max(parts, default=REGULAR)
+    return top._replace(scale=sum([g.scale for g in parts if g[:2] == top[:2]]))
 
 
-def power(germ: Germ, k: float) -> Germ:
-    if k == 1 or not germ.diverges:
-        return germ
-    return Germ(germ.exponent * k, germ.logarithms * k)
+def power(part: SingularPart, k: float) -> SingularPart:
+    if k == 1 or not part.diverges:
+        return part
+    return SingularPart(part.exponent * k, part.logarithms * k)
 
 
-class Germs:
-    """The germ of every expression of a system."""
+class SingularParts:
+    """The singular part of every expression of a system."""
 
     def __init__(
         self, system: ir.System, nodes: Mapping[ir.Expr, Node], radius: Radius
     ) -> None:
         self.system, self.nodes, self.radius = system, nodes, radius
-        self.of: dict[ir.Expr, Germ] = {}
+        self.of: dict[ir.Expr, SingularPart] = {}
         for component in components([system.root], outer_children):
             cyclic = is_cyclic(component)
-            germ = self.recursion(component) if cyclic else self.plain(component[0])
-            self.of.update(dict.fromkeys(component, germ))
-            if cyclic and germ[:2] == (0, 1):
+            part = self.recursion(component) if cyclic else self.plain(component[0])
+            self.of.update(dict.fromkeys(component, part))
+            if cyclic and part[:2] == (0, 1):
                 self.rescale(component)
 
     def rescale(self, component: list[ir.Expr]) -> None:
         """Carry a logarithm's scale round a linear recursion until it settles."""
-        self.of.update(dict.fromkeys(component, Germ(0, 1)))
+        self.of.update(dict.fromkeys(component, SingularPart(0, 1)))
         for _ in range(100_000 // len(component)):
             before = [self.of[expr] for expr in component]
             for expr in component:
@@ -85,28 +85,28 @@ class Germs:
     def is_critical(self, expr: ir.Expr) -> bool:
         return self.nodes.get(expr) in self.radius.critical
 
-    def plain(self, expr: ir.Expr) -> Germ:
-        germs = [self.of[child] for child in outer_children(expr)]
+    def plain(self, expr: ir.Expr) -> SingularPart:
+        parts = [self.of[child] for child in outer_children(expr)]
         match expr:
             case ir.Atom() | ir.Ref() | ir.Union() | ir.Text():
-                return strongest(germs)
+                return strongest(parts)
             case ir.Product() | ir.Alternative():
-                return self.product(expr, germs)
+                return self.product(expr, parts)
             case ir.Collection():
-                return self.collection(expr, germs[0])
+                return self.collection(expr, parts[0])
             case ir.Point():
-                exponent, logarithms, _ = germs[0]
-                return Germ(exponent + 1, logarithms - (exponent == 0))
+                exponent, logarithms, _ = parts[0]
+                return SingularPart(exponent + 1, logarithms - (exponent == 0))
             case ir.Hadamard() | ir.Balanced():
                 return (
                     self.sized(self.nodes[expr]) if self.is_critical(expr) else REGULAR
                 )
             case ir.Numbers():
-                raise AssertionError("this has no germ")
+                raise AssertionError("this has no singular part")
             case _:
                 assert_never(expr)
 
-    def sized(self, node: Any) -> Germ:
+    def sized(self, node: Any) -> SingularPart:
         """Transfer, backwards: coefficients like n^(a - 1) come from the exponent a."""
         profile = (
             node.profile if node.opaque else node.profile(self.system.settings.labelled)
@@ -116,36 +116,40 @@ class Germs:
         scale = (
             sum([exp(tail) * far ** (1 - exponent) for tail in tails]) / profile.period
         )
-        return Germ(exponent, int(exponent <= 0 and exponent % 1 == 0), scale)
+        return SingularPart(exponent, int(exponent <= 0 and exponent % 1 == 0), scale)
 
-    def product(self, expr: ir.Expr, germs: list[Germ]) -> Germ:
-        infinite = [germ for germ in germs if germ.diverges]
+    def product(self, expr: ir.Expr, parts: list[SingularPart]) -> SingularPart:
+        infinite = [part for part in parts if part.diverges]
         if not infinite:
-            return max(germs, default=REGULAR)
+            return max(parts, default=REGULAR)
         finite = [self.value(c) for c in expr.children if not self.of[c].diverges]
-        return Germ(
-            sum([germ.exponent for germ in infinite]),
-            sum([germ.logarithms for germ in infinite]),
+        return SingularPart(
+            sum([part.exponent for part in infinite]),
+            sum([part.logarithms for part in infinite]),
             infinite[0].scale * prod(finite) * self.nodes[expr].weight,
         )
 
-    def collection(self, expr: ir.Collection, item: Germ) -> Germ:
+    def collection(self, expr: ir.Collection, item: SingularPart) -> SingularPart:
         if expr.hi < inf:
             return power(item, expr.hi)
         full = not item.diverges and self.value(expr.children[0]) > 1 - 1e-15
         if full and expr.kind in (ir.Kind.SEQUENCE, ir.Kind.CYCLE):
             labelled_like = expr.kind is ir.Kind.CYCLE and not self.radius.crowded
-            return Germ(0, 1, item.gap) if labelled_like else Germ(item.gap)
+            return (
+                SingularPart(0, 1, item.gap)
+                if labelled_like
+                else SingularPart(item.gap)
+            )
         if expr.kind not in (ir.Kind.SET, ir.Kind.POWERSET):
             return item
         if item.diverges:
-            return Germ(item.scale) if item[:2] == (0, 1) else ESSENTIAL
+            return SingularPart(item.scale) if item[:2] == (0, 1) else ESSENTIAL
         if self.radius.crowded and expr.kind is ir.Kind.SET:
             order = self.radius.heaviest(self.nodes[ir.target(expr.children[0])])
-            return Germ(order) if order else item
+            return SingularPart(order) if order else item
         return item
 
-    def recursion(self, component: list[ir.Expr]) -> Germ:
+    def recursion(self, component: list[ir.Expr]) -> SingularPart:
         inside = set(component)
         linear, along, exits = True, [], []
         for expr in component:
@@ -160,10 +164,10 @@ class Germs:
         if not any(map(self.is_critical, component)):
             return inputs
         if not linear:
-            return Germ(-inputs.gap / 2)
+            return SingularPart(-inputs.gap / 2)
         pole = strongest(along).gap
         return (
-            Germ(pole + inputs.exponent, inputs.logarithms)
+            SingularPart(pole + inputs.exponent, inputs.logarithms)
             if inputs.diverges
-            else Germ(pole)
+            else SingularPart(pole)
         )

@@ -13,14 +13,14 @@ from math import inf
 from specc.ir.sizeset import SizeSet
 from specc.model.grammar import Grammar
 from specc.model.profiles import Fitted
-from specc.model.recursive import Recursive
+from specc.model.series import Times
 from specc.model.tables import Tables
 from specc.oracle.extended import Real, mp
 
 HEADS = (24, 48, 96, 192, 384)  # A fit takes the sizes from a head to three times it.
 PERIODS = (1, 2, 3, 4, 6, 12)  # multiples of the period of the sizes
 TERMS = 14
-ESTIMATE_WORK = 10**6  # as `Recursive.cost` reckons it
+ESTIMATE_WORK = 10**7  # products of two coefficients, or the like: a second's worth
 TABULATED = 256  # how many coefficients a class with no known law keeps
 
 
@@ -30,6 +30,16 @@ class Coefficients:
     def __init__(self, grammar: Grammar) -> None:
         self.grammar, self.tables = grammar, Tables(grammar, Decimal)
         self.logs: list[Real] = []
+
+    def cost(self, top: int) -> float:
+        self.tables.prepare()
+        busy = [s for s in self.tables.order if s.least <= top]
+        terms = sum(
+            min(top, *[c.most - c.least for c in series.children])
+            for series in busy
+            if isinstance(series, Times)
+        )
+        return float(top * terms / 2 + 10 * sum([s.effort(top) for s in busy]))
 
     def up_to(self, top: int) -> list[Real]:
         with localcontext(Context(prec=70, Emax=MAX_EMAX, Emin=MIN_EMIN)):
@@ -117,11 +127,11 @@ def estimated_growth(
     None if the coefficients come to an end.
     """
     top = wanted = int(min(sizes.least + 60 * max(sizes.period, 4), 2000, horizon))
-    cost = Recursive(grammar).cost
-    while top and cost(top) > ESTIMATE_WORK:
+    coefficients = Coefficients(grammar)
+    while top and coefficients.cost(top) > ESTIMATE_WORK:
         top = top * 3 // 4
     try:
-        logs = Coefficients(grammar).up_to(top)
+        logs = coefficients.up_to(top)
     except (ValueError, ArithmeticError):  # They outgrow even decimals.
         return 0.0, 0.0
     last = max([n for n, c in enumerate(logs) if c > -inf], default=0)

@@ -14,9 +14,20 @@ from specc.model.solver import Logs, solve, weigh_at
 from specc.model.terms import Const, NoTermError, Term
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import Real, mp, root_between, weight_of
-from specc.oracle.polish import Component, DivergenceError, Polisher, can_diverge
+from specc.oracle.precise.newton import Component, DivergenceError, Refiner, can_diverge
 
 WIDTH = 1e-7  # of the bracket that floats find
+CLOSE = 1e-24  # and of the one that extended precision narrows it to
+BESIDE = (
+    1e-13  # the least distance from a pole at which a Jacobian in floats still serves
+)
+LARGEST = 1e150  # The square of a radius must fit a float.
+HUGE_LOG = 1e5  # what a finite value is capped at, so that sets of sets do not overflow
+FEW_POWERS = 64  # of x: a lower bound, which is enough to rule out most x
+ROUGH_NATS = 20.0  # Powers of x that weigh under e^-20 move the radius by under WIDTH.
+EXPLODED = (
+    50.0  # the logarithm of a value that an unrolled system has only past its radius
+)
 
 
 @dataclass
@@ -59,8 +70,8 @@ class Survey:
             if can_diverge(component):
                 if logs[term] == inf:
                     return None
-            elif logs[term] > 1e5:
-                logs[term] = 1e5
+            elif logs[term] > HUGE_LOG:
+                logs[term] = HUGE_LOG
         return logs
 
 
@@ -99,7 +110,7 @@ def crowding_limit(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Re
         return min(least_costs(item, log_x, weigh)[item] for item in items)
 
     # The cost is piecewise linear in log x, so one step along its last piece is exact.
-    near = mp.log(bracket(light, 1e150, 1e-12)[0])
+    near = mp.log(bracket(light, LARGEST, 1e-12)[0])
     return mp.exp(near + cost(near) * 1e-20 / (cost(near - 1e-20) - cost(near)))
 
 
@@ -115,10 +126,10 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
         return surveys[powers]
 
     def converges(x: float) -> bool:
-        # Few powers are a lower bound, which is enough to rule out most x.
-        enough = oracle.powers(log(x), 20.0)
+        enough = oracle.powers(log(x), ROUGH_NATS)
         return all(
-            survey(powers).logs(x) for powers in sorted({min(enough, 64), enough})
+            survey(powers).logs(x)
+            for powers in sorted({min(enough, FEW_POWERS), enough})
         )
 
     def heaviest(node: Node) -> int:
@@ -129,50 +140,65 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
     if edge < inf:
         bounds = [(n.lo, n.hi) for n in grammar.nodes if isinstance(n, Collection)]
         longest = max(k for pair in bounds for k in pair if isfinite(k))
-        rough = survey(64 + 2 * int(min(longest, 1000)))
+        rough = survey(FEW_POWERS + 2 * int(min(longest, 1000)))
         guesses = rough.logs(edge * (1 - 1e-9))
         if guesses:
-            radius = polished(rough, weights, guesses, edge * (1 - 1e-9), limit)
+            radius = refined(rough, weights, guesses, edge * (1 - 1e-9), limit)
             return replace(radius, crowded=True, heaviest=heaviest)
     elif not any(map(can_diverge, survey(1).order)):
         return Radius(mp.inf)
 
-    lo, hi = bracket(converges, min(edge, 1e150), WIDTH)
+    lo, hi = bracket(converges, min(edge, LARGEST), WIDTH)
     lo, hi = lo * (1 - WIDTH), hi * (1 + WIDTH)
     full = survey(oracle.powers(log(lo)))
     guesses = full.logs(lo)
-    radius = polished(full, weights, guesses, lo, hi) if guesses else Radius(hi)
+    radius = refined(full, weights, guesses, lo, hi) if guesses else Radius(hi)
     if radius.x == hi:
         raise NoTermError("the terms give out before the singularity")
     return radius
 
 
-def polished(
+def refined(
     survey: Survey, weights: Weights, guesses: Logs, lo: float, hi: Real
 ) -> Radius:
     """Move x down from `hi` to the singularity of each component that diverges."""
-    polisher, x = Polisher(survey.terms.values(), weights, guesses), mp.mpf(hi)
+    refiner, x = Refiner(survey.terms.values(), weights, guesses), mp.mpf(hi)
 
     def gap_of(component: Component) -> Callable[[Real], Real]:
         def gap(x: Real) -> Real:
-            polisher.at(x, component)
-            return polisher.gap(component)
+            refiner.at(x, component)
+            return refiner.gap(component)
 
         return gap
 
-    while True:
+    def failure(x: Real) -> DivergenceError | None:
         try:
-            values = polisher.at(x)
-            break
+            refiner.at(x)
         except DivergenceError as error:
-            if error.gap == inf:
-                raise
-            x = root_between(
-                gap_of(error.component), mp.mpf(lo), x, lo * 1e-24, error.gap
-            )
+            return error
+        return None
+
+    below = mp.mpf(lo)
+    while True:
+        error = failure(x)
+        if error is None:
+            values, critical = dict(refiner.values), refiner.critical
+            # What holds a pole diverges before it does, however little before.
+            if not refiner.holds_pole() or not (error := failure(x * (1 - BESIDE))):
+                break
+            x *= 1 - BESIDE
+        while error.gap > 1:  # Beside a pole, the gap is too steep for a secant.
+            if x - below < x * BESIDE:
+                raise error
+            middle = (below + x) / 2
+            if found := failure(middle):
+                x, error = middle, found
+            else:
+                below = middle
+        x = root_between(gap_of(error.component), below, x, lo * CLOSE, error.gap)
     terms = survey.terms.items()
-    critical = {node for node, term in terms if term in polisher.critical}
-    return Radius(x, {node: values[term] for node, term in terms}, critical)
+    nodes = {node for node, term in terms if term in critical}
+    return Radius(x, {node: values[term] for node, term in terms}, nodes)
 
 
 def blow_up(grammar: Grammar) -> float:
@@ -180,7 +206,7 @@ def blow_up(grammar: Grammar) -> float:
     oracle = Oracle(grammar)
 
     def tame(x: float) -> bool:
-        root = oracle.expansion(min(oracle.powers(log(x)), 64)).root
-        return solve([root], weigh_at(log(x)))[root] < 50.0
+        root = oracle.expansion(min(oracle.powers(log(x)), FEW_POWERS)).root
+        return solve([root], weigh_at(log(x)))[root] < EXPLODED
 
     return bracket(tame, 1e6, 1e-14)[0]

@@ -1,0 +1,129 @@
+"""The search for the x at which the Boltzmann law has a given mean size."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf
+from typing import NamedTuple
+
+from specc.model.terms import NoTermError
+from specc.oracle.portable import Vector, exp, log
+
+# One of these powers of the mean size is nearly linear in log x. The third goes with the
+# exponential of a pole, 0 stands for the logarithm, and the last for a finite class.
+SQUARE_ROOT, POLE, ESSENTIAL = -2.0, -1.0, -0.5
+POWERS = (SQUARE_ROOT, POLE, ESSENTIAL, 0.0, 1.0)
+
+MOST_STEPS = 200  # enough to halve any bracket down to a float's precision
+MOST_SETBACKS = 3  # values of x that would need too many terms
+FARTHEST = 1e4  # a log x that no weights call for
+FIRST_STRIDE, STRIDE_GROWTH = 0.1, 4  # of the steps that look for a bracket
+LEAST_EXCESS = (
+    1e-12  # what a mean that rounds to the least size is taken to exceed it by
+)
+WILD = 1e4  # a ratio of mean sizes that is too large to tell a power from
+LONG_WAY, SHORT_OF = (
+    8,
+    0.98,
+)  # To grow the mean so many times, go this share of the way.
+CLOSEST = 1e-14  # a step in log x that floats still resolve
+# At a square root, floats lose half their digits: a step under this shows nothing, unless
+# the mean is so large that the singularity must be of another kind.
+CLOSEST_TO_FOLD, LARGEST_AT_FOLD = 1e-9, 1e7
+
+
+class Point(NamedTuple):
+    log_x: float
+    excess: float  # of the mean size over the least size
+    counts: Vector
+
+
+def extrapolated(a: Point, b: Point, excess: float, power: float) -> float:
+    """The log x for this excess, if its power is linear in log x."""
+
+    def height(value: float) -> float:
+        ratio = log(value / a.excess)
+        return exp(power * ratio) - 1.0 if power else ratio
+
+    rise = height(b.excess)
+    return a.log_x + (b.log_x - a.log_x) * height(excess) / rise if rise else inf
+
+
+def fitting_power(a: Point, b: Point, c: Point) -> float:
+    return min(POWERS, key=lambda p: abs(extrapolated(a, b, c.excess, p) - c.log_x))
+
+
+class Search:
+    """A secant method in the bracket lo..hi, which ends early at a singularity.
+
+    `moments` takes log x to the mean size and any mean counts, or to None if the series
+    diverges. `points` are those found, the nearest first.
+    """
+
+    def __init__(
+        self,
+        moments: Callable[[float], Vector | None],
+        least: float,
+        excess: float,
+        tolerance: float,
+    ) -> None:
+        self.moments, self.least = moments, least
+        self.excess, self.tolerance = excess, tolerance
+        self.points: list[Point] = []
+        self.lo, self.hi, self.power = -inf, inf, SQUARE_ROOT
+        self.closest_to_fold = CLOSEST_TO_FOLD
+        self.setbacks = 0
+
+    def miss(self, point: Point) -> float:
+        return abs(log(point.excess / self.excess))
+
+    def visit(self, log_x: float) -> None:
+        try:
+            found = self.moments(log_x)
+        except NoTermError:  # This x may be further on than there is any need to go.
+            found, self.setbacks = None, self.setbacks + 1
+            if self.setbacks > MOST_SETBACKS:
+                raise
+        if found is not None:
+            point = Point(log_x, max(found[0] - self.least, LEAST_EXCESS), found[1:])
+            self.points = sorted([point, *self.points], key=self.miss)
+        if found is None or point.excess > self.excess:
+            self.hi = log_x
+        else:
+            self.lo = log_x
+
+    def guess(self) -> float:
+        """Where to look next. It stops a little short of what is far, and may diverge."""
+        best, second, *others = self.points
+        if others:
+            self.power = fitting_power(best, second, others[0])
+        tame = 1 / WILD < best.excess / second.excess < WILD
+        step = extrapolated(best, second, self.excess, self.power * tame) - best.log_x
+        far = self.excess > LONG_WAY * best.excess
+        return best.log_x + step * (SHORT_OF if far else 1.0)
+
+    def is_done(self, guess: float) -> bool:
+        best = self.points[0]
+        folds = self.power == SQUARE_ROOT and best.excess < LARGEST_AT_FOLD
+        near = min(abs(guess - best.log_x), self.hi - self.lo)
+        stuck = self.lo > -inf and near < (self.closest_to_fold if folds else CLOSEST)
+        return stuck or self.miss(best) < self.tolerance
+
+    def run(self, log_x: float, stride: float = FIRST_STRIDE) -> Search:
+        """Search from `log_x`, which may be about `stride` too small or too large."""
+        self.visit(log_x)
+        for _ in range(MOST_STEPS):
+            guess = self.guess() if self.points[1:] else inf
+            if self.points[1:] and self.is_done(guess):
+                return self
+            stride *= STRIDE_GROWTH
+            if self.lo == -inf:
+                self.visit(max(guess if guess < self.hi else -inf, self.hi - stride))
+            elif self.hi == inf:
+                self.visit(min(guess if guess > self.lo else inf, self.lo + stride))
+            else:
+                inside = self.lo < guess < self.hi
+                self.visit(guess if inside else (self.lo + self.hi) / 2)
+            if max(self.lo, -self.hi) > FARTHEST:
+                break
+        raise NoTermError("no value of x gives this mean size")

@@ -1,0 +1,1 @@
+"""Systems of moderate size in extended precision, from a first solution in floats."""

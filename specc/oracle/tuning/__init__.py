@@ -1,0 +1,1 @@
+"""The weights that `@frequency` and `@cover` ask for."""
