@@ -15,7 +15,16 @@ from specc.model.run import Value
 from specc.model.series import Plus, Series, Wrap
 from specc.model.symmetry import ROOMY, Unordered, sets_by_cardinality
 from specc.model.tables import Tables
-from specc.model.terms import Capped, Const, NoTermError, Product, Repeat, Sum, Term
+from specc.model.terms import (
+    Capped,
+    Const,
+    Copied,
+    NoTermError,
+    Product,
+    Repeat,
+    Sum,
+    Term,
+)
 from specc.model.unfolding import Expansion
 
 MOST_TERMS = 20_000
@@ -37,7 +46,9 @@ class MultiSet(Unordered):
             return Sum([])
         last = int(min(max(powers // power, 1), self.hi))
         items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
-        runs = {j: Product([item], copier(j)) for j, item in enumerate(items, 1)}
+        runs: dict[int, Product] = {
+            j: Copied(item, j, copier(j)) for j, item in enumerate(items, 1)
+        }
         if max(5 * last, ROOMY) + 2 * self.lo <= self.hi < inf:
             # With so few components on average, the bound is passed under once in e^64.
             return unbounded_multiset(Capped(items[0], 10.0), runs, self.lo)

@@ -14,7 +14,7 @@ from specc.model.run import Value
 from specc.model.series import Series, Theta, Times, Untheta, Wrap, repeated
 from specc.model.symmetry import Copies, Rotating
 from specc.model.tables import Tables
-from specc.model.terms import Product, Repeat, Sum, Term
+from specc.model.terms import Copied, Product, Repeat, Sum, Term
 from specc.model.unfolding import Expansion
 
 
@@ -59,6 +59,6 @@ class Necklace(Rotating):
             lo, hi = self.pattern(j)
             if lo <= hi:
                 pattern = Repeat(terms.of(self.children[0], power * j), CYCLE, lo, hi)
-                ways.append(Product([pattern], repeater(j)) if j > 1 else pattern)
+                ways.append(Copied(pattern, j, repeater(j)) if j > 1 else pattern)
                 factors.append(Fraction(totient(j), j))
         return Sum(ways, factors)

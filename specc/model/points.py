@@ -11,7 +11,7 @@ from specc.model.graphs import postorder
 from specc.model.run import Run, Value
 from specc.model.series import Goal, Series, Theta
 from specc.model.tables import Tables
-from specc.model.terms import NoTermError, Product, Sum, Term, random_bits
+from specc.model.terms import Marking, NoTermError, Sum, Term, random_bits
 from specc.model.unfolding import Expansion, pointing
 from specc.model.walks import canonical, size_of
 
@@ -54,7 +54,7 @@ class Point(Node):
             return position, canonical(item, value) if symmetric else value
 
         pointed = pointing(Expansion(terms.grammar, terms.powers, item, power).root)
-        return Product([random_bits(), Sum([pointed], [Fraction(1, power)])], mark)
+        return Marking([random_bits(), Sum([pointed], [Fraction(1, power)])], mark)
 
 
 class Marked(Theta):

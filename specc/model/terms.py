@@ -197,6 +197,22 @@ class Product(Term):
         return map(self.make, *factors) if self.make else zip(*factors)
 
 
+class Copied(Product):
+    """So many identical copies of the one child, whose own sizes count them all."""
+
+    def __init__(self, child: Term, copies: int, make: Callable[..., Value]) -> None:
+        super().__init__([child], make)
+        self.copies = copies
+
+
+class Marking(Product):
+    """An object of the last child, with one of its atoms marked."""
+
+
+class Inserted(Product):
+    """A pointed component, which takes any place in a sequence of others."""
+
+
 class Repeat(Term):
     """A tuple of lo..hi of the child, whose length has a `Length` law of this shape."""
 
@@ -220,7 +236,10 @@ class Repeat(Term):
     def pointed(self, point: Callable[[Term], Term]) -> Term:
         rest = self.law([0.0]).derivative()
         others = Repeat(self.children[0], rest.shape, rest.lo, rest.hi)
-        return Product([random_bits(), point(self.children[0]), others], inserted)
+        kind = (
+            Inserted if self.shape else Product
+        )  # Else no place differs from the first.
+        return kind([random_bits(), point(self.children[0]), others], inserted)
 
     def law(self, logs: Sequence[float]) -> Length:
         return Length(logs[0], self.shape, self.lo, self.hi)

@@ -5,8 +5,11 @@ from specc.plan.plan import Plan
 
 
 def plan_for(system: ir.System) -> Plan:
+    """Each family is imported when needed, which keeps a small compile quick."""
     if system.settings.multiplicative:
         from specc.plan.multiplicative.family import multiplicative_plan
 
         return multiplicative_plan(system)
-    raise NotImplementedError("this family has no emitted sampler")
+    from specc.plan.additive import additive_plan
+
+    return additive_plan(system)

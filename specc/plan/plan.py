@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import inf
 from typing import ClassVar
 
 from specc.ir import nodes as ir
@@ -23,6 +24,30 @@ class Method:
     name: str
     cost: str
     start: int = 0
+
+
+@dataclass(frozen=True)
+class Family:
+    """A sampler for the large sizes of an additive class, by the name of its method.
+
+    Its sections define `{prefix}exact_choices(rng, size)`. For the whole class, they may
+    also define each of these, which they then say:
+
+        free       free_choices(rng, x, limit), the Boltzmann sampler
+        windows    window_choices(rng, request), a quicker way to some requests, or None
+        counted    counted_trial(rng, size, window) and COUNTED_FROM, for `slack`
+
+    Tables serve up to `table_sizes`, and to `patience` times the size that they fill at once.
+    """
+
+    name: str
+    cost: str
+    sections: tuple[Section, ...]
+    free: bool = True
+    windows: bool = False
+    counted: bool = False
+    table_sizes: float = inf
+    patience: int = 1
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import ceil, floor, inf
 from operator import index
+from random import Random
 from typing import Any, NamedTuple, SupportsIndex, Union
 
 # (bits, start, period): the n whose bit is set. From `start` on, they repeat.
@@ -102,3 +103,9 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
         raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
     lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
     return int(exact), lo, min(hi, limit)
+
+
+def size_within(rng: Random, sizes: Sizes, lo: int, hi: int) -> int:
+    """A size from all over lo..hi, which has one."""
+    size = size_above(sizes, lo + int(rng.random() * (hi - lo + 1))) if lo < hi else lo
+    return size if size is not None and size <= hi else size_above(sizes, lo) or 0

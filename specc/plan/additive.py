@@ -1,0 +1,159 @@
+"""The plan for a class whose sizes add: which sampler serves which request."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from math import inf
+
+from specc.errors import SpecError
+from specc.ir import nodes as ir
+from specc.oracle.singularity import Kind
+from specc.oracle.solution import Solution, solution_of
+from specc.plan.automaton import automaton_for, suits_automaton
+from specc.plan.formulas import boltzmann_for, formulas_for, singularity_form
+from specc.plan.layout import Layout
+from specc.plan.plan import Family, Method, Plan, Section
+from specc.plan.search.family import SearchFamily
+from specc.plan.search.graph import UnsuitableError
+from specc.plan.slack import slack_for
+from specc.plan.tables import Tables, tables_for
+from specc.plan.views import views_of
+
+RECURSIVE = "n log n, after tables that take n^2"
+
+
+@dataclass(frozen=True)
+class BySize(Section):
+    """Tables up to the size `threshold`, and past it the family's sampler."""
+
+    template = "additive/sizes.py.j2"
+    prefix: str
+    threshold: float
+
+
+@dataclass(frozen=True)
+class Requests(Section):
+    """What the interface calls. If sizes are not `certain`, some may have no object."""
+
+    template = "additive/requests.py.j2"
+    slack: bool
+    certain: bool
+    windows: bool
+    free: bool
+    converges: bool  # at the singularity itself
+
+
+@dataclass(frozen=True)
+class Samplers:
+    """The sections that define `{prefix}choices_of_size(rng, size)`, and what they use."""
+
+    sections: tuple[Section, ...]
+    methods: tuple[Method, ...]
+    family: Family | None
+
+
+def additive_plan(system: ir.System) -> Plan:
+    layout, solution = Layout(system), solution_of(system)
+    settings, singularity = system.settings, solution.singularity
+    samplers = samplers_for(system, layout, solution)
+    family = samplers.family
+    slack = (
+        slack_for(system, bool(family and family.counted))
+        if settings.frequency
+        else None
+    )
+    requests = Requests(
+        slack=bool(slack),
+        certain=not any(map(hides_sizes, system.exprs)),
+        windows=bool(family and family.windows),
+        free=bool(family and family.free),
+        converges=singularity.kind is Kind.PEAKED or singularity.radius == inf,
+    )
+    formulas = formulas_for(system, solution.weights, singularity)
+    return Plan(
+        system=system,
+        layout=layout,
+        summary=f"The class is {settings.universe.value} and {singularity.kind.value}.",
+        size=solution.size,
+        tolerance=float(settings.tolerance or 0),
+        singularity=singularity.radius,
+        singularity_form=singularity_form(formulas),
+        x=solution.x,
+        methods=samplers.methods,
+        formulas=formulas,
+        samplers=(*samplers.sections, *filter(None, [slack]), requests),
+        views=views_of(system, layout),
+    )
+
+
+def samplers_for(
+    system: ir.System, layout: Layout, solution: Solution, prefix: str = ""
+) -> Samplers:
+    """For the whole class, or with a prefix for a part of it."""
+    method, radius = system.settings.method, solution.singularity.radius
+    if suits_automaton(system) and method not in ("birthday", "naive"):
+        walk = automaton_for(system, layout, solution, prefix, counting=not prefix)
+        if walk:  # It has a short table of its own, for every size.
+            chain = Family("markov", "n", (walk,))
+            return Samplers((walk, BySize(prefix, -1)), (Method("markov", "n"),), chain)
+    family = family_for(system, layout, solution, prefix)
+    tables = tables_for(
+        system,
+        layout,
+        solution.weights,
+        radius if 0 < radius < inf else solution.x,
+        prefix,
+        counting=not prefix,
+        boltzmann=not prefix and not (family and family.free),
+    )
+    threshold = threshold_for(method, family, tables)
+    methods = [Method("recursive", RECURSIVE)] * (threshold >= 0)
+    if family and threshold < inf:
+        methods.append(Method(family.name, family.cost, int(threshold) + 1))
+    sections = (tables, *(family.sections if family else ()), BySize(prefix, threshold))
+    return Samplers(sections, tuple(methods), family)
+
+
+def family_for(
+    system: ir.System, layout: Layout, solution: Solution, prefix: str
+) -> Family | None:
+    """The linear-time sampler that the class's schema calls for, if it has one."""
+    method, span = system.settings.method, system.settings.spans.get("method")
+    if any(isinstance(e, ir.Hadamard | ir.Balanced) for e in system.exprs):
+        raise NotImplementedError("this family has no emitted sampler")
+    if method in ("birthday", "naive"):
+        cause = f"the method {method} is for a class that is a Hadamard product"
+        raise SpecError(cause, span, "use auto, rejection or recursive")
+    weights, singularity = solution.weights, solution.singularity
+    if singularity.drawable:
+        with suppress(UnsuitableError):
+            classic = (
+                None if prefix else boltzmann_for(system, layout, weights, singularity)
+            )
+            return SearchFamily(system, layout, solution, classic, prefix).planned()
+        if not system.settings.labelled and any(
+            isinstance(e, ir.Collection) and e.kind is not ir.Kind.SEQUENCE
+            for e in system.exprs
+        ):
+            raise NotImplementedError("this family has no emitted sampler")
+    if method == "rejection":
+        cause = "this class has no Boltzmann sampler to reject from"
+        raise SpecError(cause, span, "use auto or recursive")
+    return None
+
+
+def threshold_for(method: str, family: Family | None, tables: Tables) -> float:
+    """The largest size that the tables serve."""
+    if method == "recursive" or not family:
+        return inf
+    if method != "auto":
+        return -1
+    return min(family.table_sizes, tables.quick * family.patience, tables.reach)
+
+
+def hides_sizes(expr: ir.Expr) -> bool:
+    """Whether the sizes that the IR allows it may include some with no object."""
+    if isinstance(expr, ir.Collection):
+        return expr.kind is ir.Kind.POWERSET
+    return isinstance(expr, ir.Hadamard)

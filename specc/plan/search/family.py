@@ -1,0 +1,148 @@
+"""The driver of this package: a class in, the sections of its search out."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from math import inf
+
+from specc.ir import nodes as ir
+from specc.oracle.singularity import Kind
+from specc.oracle.solution import Solution
+from specc.plan.layout import Layout
+from specc.plan.names import codes_of
+from specc.plan.plan import Family, Section
+from specc.plan.search.alphabets import (
+    SOLVED_FROM,
+    CountedTrial,
+    copies_of,
+    merge_alphabets,
+    targets_by_code,
+)
+from specc.plan.search.lowering import lowered
+from specc.plan.search.schemas import Planner, Schema
+from specc.plan.search.sections import CountSearch, schema_plan, table_of
+from specc.plan.search.simple import simple_search
+
+# The sizes up to which tables are quicker than a search, which has a fixed cost of a few
+# dozen variates in the simple case, and of a few hundred in the general one.
+SIMPLE_FROM, GENERAL_FROM = 256, 600
+
+# An exact size takes a few trials for each atom of a mean piece. Where that is long,
+# tables are worth filling up to sizes so many times larger, which takes about a second.
+TANGLED_PATIENCE = 5
+
+SPREADS = {Kind.PEAKED: "wide", Kind.FLAT: "wide", Kind.BUMPY: "narrow"}
+
+
+@dataclass(frozen=True)
+class Exact(Section):
+    """Runs the search, or with none plain rejection, within a budget."""
+
+    template = "search/exact.py.j2"
+    prefix: str
+    root: int
+    edge: float
+    search: CountSearch | None
+    windows: bool
+    lettered: bool
+
+
+class SearchFamily:
+    """`classic` is the Boltzmann sampler as code, if the class is small enough for that."""
+
+    def __init__(
+        self,
+        system: ir.System,
+        layout: Layout,
+        solution: Solution,
+        classic: Section | None,
+        prefix: str,
+    ) -> None:
+        self.system, self.layout, self.prefix = system, layout, prefix
+        self.kind, self.method = solution.singularity.kind, system.settings.method
+        self.classic = (classic,) if classic else ()
+        self.lowered = lowered(system, layout, solution)
+        self.graph, self.targets = self.lowered.graph, {}
+        if system.settings.frequency and not prefix:
+            self.targets = targets_by_code(system, layout)
+        # A marked atom's place depends on the letters, so they cannot be left for last.
+        if self.targets and not any(isinstance(e, ir.Point) for e in system.exprs):
+            found = merge_alphabets(self.graph, self.lowered.root, self.targets, layout)
+            self.lowered = replace(self.lowered, mixtures=found)
+        self.lettered = bool(self.lowered.alphabets or self.lowered.mixtures)
+
+    def table(self, schemas: list[Schema]) -> Section:
+        roots = [root for schema in schemas for root in schema.roots()]
+        free = not (self.classic or self.prefix)
+        return table_of(self.system, self.lowered, roots, self.prefix, free)
+
+    def planned(self) -> Family:
+        root, edge, prefix = self.lowered.root, self.lowered.edge, self.prefix
+        self.graph.inline([root], holes=False)
+        free = self.classic or (() if prefix else (self.table([]),))
+        if self.method == "recursive":
+            return Family("search", "n", free)
+        if self.method == "rejection":
+            number = self.graph.process(root)[1]
+            exact = Exact(prefix, number[root], edge, None, not prefix, self.lettered)
+            cost = "n within a tolerance, and up to n^2 at an exact size"
+            sections = (*self.classic, self.table([]), exact)
+            return Family("rejection", cost, sections, windows=not prefix)
+
+        planner = Planner(self.lowered, self.layout, self.method == "search")
+        schemas = planner.schemas(self.kind is Kind.PEAKED)
+        if len(schemas) == 1 and not (self.lettered or self.targets):
+            codes = codes_of(self.layout)
+            if simple := simple_search(self.graph, schemas[0], edge, codes, prefix):
+                return Family("search", "n", (simple, *free), table_sizes=SIMPLE_FROM)
+        return self.general(planner, schemas)
+
+    def general(self, planner: Planner, schemas: list[Schema]) -> Family:
+        roots = [self.lowered.root, *(r for schema in schemas for r in schema.roots())]
+        self.graph.inline(roots, holes=not any(schema.tuned for schema in schemas))
+        process, number = self.graph.process(*roots)
+        plans = tuple(schema_plan(planner, s, process, number) for s in schemas)
+        head = self.prefix, number[self.lowered.root], self.lowered.edge
+        search = CountSearch(*head, SPREADS.get(self.kind, "none"), plans)
+        tangled = planner.is_tangled(schemas[0])
+        windows = tangled and self.method == "auto" and not self.prefix
+        sections = [*self.classic, self.table(schemas), search]
+        sections.append(Exact(*head, search, windows, self.lettered))
+        if self.targets:
+            sections.append(self.counted_trial(search, roots, number))
+        return Family(
+            "search",
+            (
+                "n within a tolerance, and up to n^1.5 at an exact size"
+                if tangled
+                else "n"
+            ),
+            tuple(sections),
+            windows=windows,
+            counted=bool(self.targets),
+            table_sizes=inf if tangled else GENERAL_FROM,
+            patience=TANGLED_PATIENCE if tangled else 1,
+        )
+
+    def counted_trial(
+        self, search: CountSearch, roots: list[int], number: dict[int, int]
+    ) -> CountedTrial:
+        mixtures = self.lowered.mixtures
+        solved = {key for letters in mixtures.values() for _, _, key in letters}
+        counted: dict[str, dict[str, int]] = defaultdict(dict)
+        for code, added in self.targets.items():
+            for key in sorted(added.keys() - solved):
+                counted[key][code] = added[key]
+        copies = {
+            number[k]: n for k, n in copies_of(self.graph, roots).items() if n > 1
+        }
+        start = SOLVED_FROM if mixtures else GENERAL_FROM
+        return CountedTrial(
+            0 if self.method == "search" else start,
+            search.by_size,
+            dict(counted),
+            dict(sorted(copies.items())),
+            bool(mixtures),
+            self.lettered,
+        )

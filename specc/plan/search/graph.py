@@ -1,0 +1,178 @@
+"""The types of a branching process while the compiler adds to them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import groupby
+from math import fsum, inf
+
+from specc.model.graphs import components, is_cyclic, postorder
+from specc.runtime.branching import Blank, Choice, Edited, Outcome, Parts, Process
+from specc.runtime.lengths import Repeat
+
+Relink = Callable[[int], int]
+
+# A type with one outcome is written out where it is used, if it has no more parts than this.
+SHORT_OUTCOME = 8
+
+
+class UnsuitableError(Exception):
+    """The class has no table of probabilities, or no search of the kind asked for."""
+
+
+class Edit(Edited):
+    """`function` is the module's name for the edit, and `arguments` come first."""
+
+    def __init__(self, child: int, function: str, *arguments: str | int) -> None:
+        super().__init__(child, lambda rng, choices: choices)
+        self.function, self.arguments = function, arguments
+
+
+def joined(parts: Iterable[str | int]) -> Parts:
+    """With neighbouring codes in one string."""
+    found: list[str | int] = []
+    for is_code, run in groupby(parts, lambda part: isinstance(part, str)):
+        found += ["".join(map(str, run))] if is_code else run
+    return tuple(part for part in found if part != "")
+
+
+def choice(outcomes: Iterable[Outcome]) -> Choice:
+    """The law with probabilities in these proportions."""
+    live = [outcome for outcome in outcomes if outcome[0]]
+    total = fsum(p for p, _, _ in live)
+    return Choice([(p / total, atoms, joined(parts)) for p, atoms, parts in live])
+
+
+def relinked(law: Choice, new: Relink) -> Choice:
+    match law:
+        case Edit():
+            return Edit(new(law.children[0]), law.function, *law.arguments)
+        case Blank():
+            _, least, (code,) = law.outcomes[0]
+            return Blank(new(law.like), least, str(code))
+        case Repeat(length=old):
+            return Repeat(new(law.children[0]), old.log_a, old.shape, old.lo, old.hi)
+    return Choice(
+        [
+            (p, atoms, tuple(new(c) if isinstance(c, int) else c for c in parts))
+            for p, atoms, parts in law.outcomes
+        ]
+    )
+
+
+class Graph:
+    """Laws by type. A type's title says what it stands for, in the module's comments."""
+
+    def __init__(self) -> None:
+        self.laws: dict[int, Choice] = {}
+        self.titles: list[str] = []
+
+    def add(self, title: str, law: Choice | None = None) -> int:
+        """A new type. Its law may follow, as in a recursion."""
+        self.titles.append(title)
+        if law:
+            self.laws[len(self.titles) - 1] = law
+        return len(self.titles) - 1
+
+    def children(self, kind: int) -> list[int]:
+        return self.laws[kind].children
+
+    def below(self, *roots: int) -> list[int]:
+        return postorder(roots, self.children)
+
+    def blocks(self, root: int) -> Iterator[tuple[list[int], bool]]:
+        """The strongly connected components, lowest first, and whether each is cyclic."""
+        for block in components([root], self.children):
+            yield block, is_cyclic(block, self.children)
+
+    def substituted(self, root: int, changes: Mapping[int, int], role: str) -> int:
+        """A copy of the root in which some types give way to others."""
+        parents = defaultdict(list)
+        for kind in postorder(
+            [root], lambda k: [] if k in changes else self.children(k)
+        ):
+            for child in [] if kind in changes else self.children(kind):
+                parents[child].append(kind)
+        above = [k for k in postorder(changes, parents.__getitem__) if k not in changes]
+        new = {kind: self.add(f"{self.titles[kind]}, {role}") for kind in above}
+        new |= changes
+        for kind in above:
+            self.laws[new[kind]] = relinked(self.laws[kind], lambda k: new.get(k, k))
+        return new.get(root, root)
+
+    def least_sizes(self, root: int) -> dict[int, int]:
+        found: dict[int, float] = defaultdict(lambda: inf)
+        for block, cyclic in self.blocks(root):
+            moving = True
+            while moving:
+                before = [found[kind] for kind in block]
+                found.update((k, self.extreme(k, found, min)) for k in block)
+                moving = cyclic and before != [found[kind] for kind in block]
+        return {kind: int(size) for kind, size in found.items()}
+
+    def most(self, root: int, counted: Iterable[int] | None = None) -> dict[int, float]:
+        """The greatest size of each type, or else its greatest number of `counted` ones."""
+        found: dict[int, float] = dict.fromkeys(counted or (), 1)
+        for block, cyclic in self.blocks(root):
+            inputs = (found.get(c) for kind in block for c in self.children(kind))
+            if cyclic:
+                found |= dict.fromkeys(block, inf if not counted or any(inputs) else 0)
+            elif block[0] not in found:
+                found[block[0]] = self.extreme(block[0], found, max, not counted)
+        return found
+
+    def extreme(
+        self,
+        kind: int,
+        known: Mapping[int, float],
+        pick: Callable[..., float],
+        atoms: bool = True,
+    ) -> float:
+        law = self.laws[kind]
+        if isinstance(law, Repeat):
+            length, each = pick(law.length.lo, law.length.hi), known[law.children[0]]
+            return length * each if length and each else 0
+        return pick(
+            outcome[1] * atoms + sum(known[child] for child in needs)
+            for outcome, needs in zip(law.outcomes, law.needs)
+        )
+
+    def inline(self, roots: Iterable[int], holes: bool) -> None:
+        """Write out each short type that has one outcome; with `holes`, those as well."""
+        for kind in self.below(*roots):
+            if type(self.laws[kind]) is Choice:
+                outcomes = self.laws[kind].outcomes
+                self.laws[kind] = Choice([self.spelled(o, holes) for o in outcomes])
+
+    def spelled(self, outcome: Outcome, holes: bool) -> Outcome:
+        p, atoms, parts = outcome
+        found: list[str | int] = []
+        for part in parts:
+            law = self.laws[part] if isinstance(part, int) else None
+            is_hole = holes and isinstance(law, Blank) and not law.bulky
+            if law and (type(law) is Choice or is_hole) and len(law.outcomes) == 1:
+                _, more, inner = law.outcomes[0]
+                if len(inner) <= SHORT_OUTCOME:
+                    atoms, found = atoms + more, [*found, *inner]
+                    continue
+            found.append(part)
+        return p, atoms, joined(found)
+
+    def process(self, *roots: int) -> tuple[Process, dict[int, int]]:
+        """What lies below the roots as a module runs it, and the new number of each type."""
+
+        def edges(kind: int) -> list[int]:
+            law = self.laws[kind]
+            return [law.like] if isinstance(law, Blank) else law.children
+
+        number: dict[int, int] = {}
+        recursions = []
+        for block in components(roots, edges):
+            if is_cyclic(block, edges):
+                recursions.append(range(len(number), len(number) + len(block)))
+            number.update((kind, len(number)) for kind in block)
+        laws = {
+            n: relinked(self.laws[k], number.__getitem__) for k, n in number.items()
+        }
+        return Process(laws, recursions), number

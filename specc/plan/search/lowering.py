@@ -1,0 +1,314 @@
+"""From a class to its branching process: terms with their codes, then probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf, log, prod
+
+from specc.ir import nodes as ir
+from specc.ir.lower import Call, Lowering, instantiate
+from specc.ir.weights import Weights
+from specc.model.grammar import Collection, Grammar, Node, Operand
+from specc.model.graphs import components, is_cyclic, postorder
+from specc.model.oracle import Oracle
+from specc.model.solver import solve, weigh_at
+from specc.model.terms import (
+    Const,
+    Copied,
+    Inserted,
+    Marking,
+    NoTermError,
+    Product,
+    Repeat,
+    Sum,
+    Term,
+)
+from specc.model.unfolding import Expansion
+from specc.oracle.extended import Real, evaluate, mp, real, weight_of
+from specc.oracle.singularity import Kind
+from specc.oracle.solution import Solution
+from specc.plan.layout import Layout
+from specc.plan.search.graph import (
+    SHORT_OUTCOME,
+    Edit,
+    Graph,
+    UnsuitableError,
+    choice,
+    joined,
+)
+from specc.runtime import lengths
+from specc.runtime.branching import Choice, Outcome, Parts
+
+# A pole is approached to this share of it: closer than one over the largest size.
+POLE_GAP = 1e-9
+
+# Past so many terms at the powers of x, a module's table would be too long to load.
+MOST_POWER_TERMS = 30_000
+
+# Values at the powers of x are refined until they move by less than this share.
+SETTLED = 1e-24
+
+# By its blank, some codes with their probabilities, and with their keys or "".
+Mixtures = dict[str, list[tuple[str, float, str]]]
+
+
+class Code(Const):
+    """Writes its value, and weighs nothing."""
+
+
+class Coded(Node):
+    """An operand with the codes that the layout puts around it."""
+
+    def __init__(self, operand: Operand, prefix: str, suffix: str) -> None:
+        super().__init__(operand)
+        self.prefix, self.suffix = prefix, suffix
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        inner = terms.of(self.children[0], power)
+        return Product([Code(self.prefix), inner, Code(self.suffix)])
+
+
+class CodedLowering(Lowering):
+    def __init__(self, system: ir.System, weights: Weights, layout: Layout) -> None:
+        super().__init__(system, weights)
+        self.layout = layout
+        self.coded: dict[ir.Expr, Call] = {}
+        self.alphabets: dict[tuple[tuple[int, int], ...], str] = {}
+
+    def operand(self, expr: ir.Expr) -> Call | str:
+        if expr not in self.coded:
+            prefix, suffix = self.layout.prefix(expr), self.layout.suffix(expr)
+            if isinstance(expr, ir.Atom) and expr.letters:
+                if expr.letters not in self.alphabets:
+                    self.alphabets[expr.letters] = self.layout.spare()
+                prefix = self.alphabets[expr.letters]
+            if not (prefix or suffix):
+                return super().operand(expr)
+            self.coded[expr] = Call(Coded, [super().operand(expr), prefix, suffix])
+        return self.coded[expr]
+
+
+@dataclass(frozen=True)
+class Lowered:
+    """The process at the parameter x, from which the tilt `edge` leads to the singularity.
+
+    It writes a blank for a letter from one of the `alphabets` or `mixtures`.
+    """
+
+    graph: Graph
+    root: int
+    x: float
+    edge: float
+    alphabets: Mapping[str, tuple[tuple[int, int], ...]]
+    mixtures: Mixtures
+
+
+def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
+    singularity = solution.singularity
+    near = [singularity.radius, singularity.radius * (1 - POLE_GAP)]
+    algebraic = singularity.kind in (Kind.PEAKED, Kind.FLAT)
+    places = near[singularity.kind is Kind.FLAT :] if algebraic else []
+    x = next((x for x in places if solution.values(x)), None) or solution.x
+    rules = solution.values(x)
+    if not rules:
+        raise UnsuitableError("the class has no Boltzmann sampler")
+    lowering = CodedLowering(system, solution.weights, layout)
+    grammar = instantiate(lowering)
+    try:
+        powers = powers_for(system, grammar, singularity.radius)
+        expansion = Expansion(grammar, powers, grammar.start)
+        images = {image: key for key, image in expansion.images.items() if key[0].rule}
+        known = {t: rules.get(str(n.rule)) for t, (n, j) in images.items() if j == 1}
+        values = values_of(expansion.root, x, solution.weights, known)
+    except NoTermError as error:
+        raise UnsuitableError(str(error)) from None
+    titles = {
+        term: f"{node.rule} at x^{power}" if power > 1 else str(node.rule)
+        for term, (node, power) in images.items()
+    }
+    types = Types(values, titles, layout, can_grow=x not in near)
+    alphabets = {blank: letters for letters, blank in lowering.alphabets.items()}
+    edge = float(mp.log(mp.mpf(singularity.radius) / x))
+    return Lowered(types.graph, types.built(expansion.root), x, edge, alphabets, {})
+
+
+def powers_for(system: ir.System, grammar: Grammar, radius: float) -> int:
+    """How many copies of one component matter, at any x up to the radius."""
+    copied = [n for n in grammar.outer if n.copied and isinstance(n, Collection)]
+    every = min(prod(node.hi for node in copied), system.sizes[system.root].most)
+    if copied and radius < 1:
+        every = min(every, Oracle(grammar, radius).powers(log(radius)))
+    if every * len(grammar.outer) > MOST_POWER_TERMS and copied:
+        raise UnsuitableError("the class needs too many powers of x")
+    return max(int(every), 1)
+
+
+def values_of(
+    root: Term, x: float, weights: Weights, known: Mapping[Term, float | None]
+) -> dict[Term, Real]:
+    """In extended precision. Only a recursion takes the logarithms that are `known`, so
+    that every other value agrees exactly with its children's."""
+    values: dict[Term, Real] = {}
+
+    def image(term: Term) -> Real:
+        if isinstance(term, Const):
+            return mp.mpf(x) ** term.size * weight_of(term, weights)
+        return evaluate(term, [values[child] for child in term.children])
+
+    for block in components([root]):
+        if not is_cyclic(block):
+            values[block[0]] = image(block[0])
+        elif given := {t: mp.exp(v) for t in block if (v := known.get(t)) is not None}:
+            values |= given
+            inner = postorder(
+                block, lambda t: [c for c in t.children if c not in values]
+            )
+            values.update((t, image(t)) for t in inner if t not in given)
+        else:  # At a power of x, a recursion is a contraction.
+            inputs = {c for term in block for c in term.children if c in values}
+            logs = {c: float(mp.log(values[c])) if values[c] else -inf for c in inputs}
+            solve(block, weigh_at(log(x)), logs)
+            values |= {term: mp.exp(logs[term]) for term in block}
+            for _ in range(MOST_POWER_TERMS // len(block)):
+                before = values[block[-1]]
+                values.update((term, image(term)) for term in block)
+                if abs(values[block[-1]] - before) <= SETTLED * before:
+                    break
+    if not 0 < values[root] < inf:
+        raise UnsuitableError("the generating function has no finite value")
+    return values
+
+
+class Types:
+    """Gives a type to each term that makes a choice, and writes out the others."""
+
+    def __init__(
+        self,
+        values: dict[Term, Real],
+        titles: dict[Term, str],
+        layout: Layout,
+        can_grow: bool,
+    ) -> None:
+        self.graph, self.values, self.titles = Graph(), values, titles
+        self.layout, self.can_grow = layout, can_grow
+        self.kinds: dict[tuple[Term, str], int] = {}
+        self.waiting: list[tuple[Term, str]] = []
+        self.spellings: dict[Term, tuple[int, Parts]] = {}
+        self.separator = ""
+
+    def built(self, root: Term) -> int:
+        for term in postorder([root])[::-1]:
+            for child in term.children:
+                self.titles.setdefault(child, self.titles.get(term, ""))
+        for term in postorder(postorder([root]), self.factors):
+            if isinstance(term, Const) or self.factors(term) or type(term) is Product:
+                self.spellings[term] = self.spelled(term)
+        start = self.kind(root)
+        for term, end in self.waiting:  # which grows meanwhile
+            self.graph.laws[self.kinds[term, end]] = self.law(term, end)
+        return start
+
+    def kind(self, term: Term, end: str = "") -> int:
+        """A loop writes its `end` itself, so that nothing waits behind it."""
+        if (term, end) not in self.kinds:
+            self.kinds[term, end] = self.graph.add(self.titles.get(term, ""))
+            self.waiting.append((term, end))
+        return self.kinds[term, end]
+
+    def factors(self, term: Term) -> list[Term]:
+        """Those of a term that is no more than its children side by side."""
+        if type(term) is Product or (isinstance(term, Sum) and len(term.children) == 1):
+            return term.children if self.values[term] else []
+        return []
+
+    def spelled(self, term: Term) -> tuple[int, Parts]:
+        if isinstance(term, Const):
+            return int(term.size), joined(
+                [term.value] if isinstance(term, Code) else []
+            )
+        atoms, parts = 0, list[str | int]()
+        factors = self.factors(term)
+        if len(factors) == 3 and isinstance(factors[2], Code) and is_loop(factors[1]):
+            return 0, joined([factors[0].value, *self.loop(factors[1], factors[2].value)])  # type: ignore[attr-defined]
+        for factor in factors:
+            more, inner = self.used(factor, SHORT_OUTCOME if factors[1:] else inf)
+            atoms, parts = atoms + more, [*parts, *inner]
+        return atoms, joined(parts)
+
+    def used(self, term: Term, longest: float = inf) -> tuple[int, Parts]:
+        """The atoms and parts that stand for a term."""
+        if is_loop(term):
+            return 0, self.loop(term, "")
+        atoms, parts = self.spellings.get(term, (0, None))
+        if parts is None or max(len(parts), len(str(parts[:1])) // 32) > longest:
+            return 0, (self.kind(term),)
+        return atoms, parts
+
+    def loop(self, term: Term, end: str) -> Parts:
+        """A sequence with no upper bound: its first components, then a loop."""
+        assert isinstance(term, Repeat)
+        item, title = self.kind(term.children[0]), self.titles[term]
+        first: Parts = [item] * term.lo
+        if term.lo > SHORT_OUTCOME:
+            law = lengths.Repeat(item, 0.0, lengths.SEQUENCE, term.lo, term.lo)
+            first = [self.graph.add(title, law)]
+        ratio, loop = self.values[term.children[0]], self.graph.add(title)
+        ways: list[Outcome] = [
+            (float(1 - ratio), 0, (end,)),
+            (float(ratio), 0, (item, loop)),
+        ]
+        self.graph.laws[loop] = choice(ways)
+        return [*first, loop]
+
+    def law(self, term: Term, end: str) -> Choice:
+        match term:
+            case Copied():
+                return Edit(self.kind(term.children[0]), "copied", term.copies)
+            case Marking():
+                return Edit(self.kind(term.children[-1]), "marked")
+            case Inserted():
+                return self.insertion(term)
+            case Repeat() if type(term) is Repeat and not is_loop(term):
+                return self.repeat(term, self.kind(term.children[0]))
+            case Sum():
+                weights = [real(odds) for odds in term.odds]
+                weights = [w * self.values[c] for w, c in zip(weights, term.children)]
+                return self.choice(weights, [self.used(c) for c in term.children])
+            case Product() | Const() | Repeat() if term in self.spellings or is_loop(
+                term
+            ):
+                return choice([(1.0, *self.used(term))])
+        raise UnsuitableError(f"a {type(term).__name__} has no table of probabilities")
+
+    def choice(self, weights: list[Real], ways: list[tuple[int, Parts]]) -> Choice:
+        total = mp.fsum(weights)
+        odds = [float(weight / total) if weight else 0.0 for weight in weights]
+        if self.can_grow and any(w and not p for w, p in zip(weights, odds)):
+            raise UnsuitableError("a probability is too small for a float")
+        outcomes = [(p, *way) for p, way in zip(odds, ways) if p]
+        return Choice(outcomes or [(1.0, 0, ())])
+
+    def repeat(self, term: Repeat, item: int) -> Choice:
+        value = self.values[term.children[0]]
+        if term.hi <= 1 or term.lo == term.hi <= SHORT_OUTCOME or not value:
+            counts = range(term.lo, int(term.hi if value else 0) + 1)
+            weights = [value if k > term.lo else mp.one for k in counts]
+            weights[1:] = [w * (term.shape or 1) for w in weights[1:]]
+            return self.choice(weights, [(0, (item,) * k) for k in counts])
+        return lengths.Repeat(item, float(mp.log(value)), term.shape, term.lo, term.hi)
+
+    def insertion(self, term: Inserted) -> Choice:
+        """A pointed component, which goes to a uniform place among the others."""
+        pointed, others = term.children[-2:]
+        assert isinstance(others, Repeat)
+        add, title = self.graph.add, self.titles[term]
+        self.separator = self.separator or self.layout.spare()
+        item = choice([(1.0, 0, (self.separator, self.kind(others.children[0])))])
+        rest = add(title, self.repeat(others, add(title, item)))
+        row = add(title, choice([(1.0, 0, (self.kind(pointed), rest))]))
+        return Edit(row, "inserted", self.separator)
+
+
+def is_loop(term: Term) -> bool:
+    return type(term) is Repeat and term.shape == lengths.SEQUENCE and term.hi == inf

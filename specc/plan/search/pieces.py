@@ -1,0 +1,193 @@
+"""Trees cut at a pivot into independent pieces, with the leaves set apart."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import fsum, inf
+
+from specc.model.graphs import components, is_cyclic, postorder
+from specc.oracle.extended import mp, repeated
+from specc.plan.layout import Layout
+from specc.plan.search.graph import Edit, Graph, UnsuitableError, choice, relinked
+from specc.runtime.branching import Blank, Choice, Outcome
+from specc.runtime.lengths import Repeat
+
+# Rounds of the power method. Ranking the types needs only a digit.
+POWER_ROUNDS = 24
+
+# A type that every cycle passes is worth being this many times rarer than the commonest.
+CUT_BONUS = 4
+
+# So many of the commonest types are tried for that.
+PIVOT_CANDIDATES = 16
+
+# A collection is written out length by length up to this one.
+MOST_UNROLLED = 100
+
+# A class and its probability within a larger one.
+Share = tuple[float, int]
+
+
+def pivot_of(graph: Graph, block: list[int]) -> int:
+    """A type that makes pieces small: one that a large object has many nodes of."""
+    logs = dict.fromkeys((c for kind in block for c in graph.children(kind)), 0.0)
+    means = {kind: list(graph.laws[kind].means(logs, 0.0)) for kind in block}
+    waiting, visits = dict.fromkeys(block, 1.0), dict.fromkeys(block, 0.0)
+    for turn in range(POWER_ROUNDS):  # for the left Perron vector
+        scale = fsum(waiting.values()) or 1.0
+        waiting = {kind: mass / scale for kind, mass in waiting.items()}
+        for kind in reversed(block):
+            mass, waiting[kind] = waiting[kind], 0.0
+            visits[kind] += mass * (2 * turn >= POWER_ROUNDS)
+            for child, mean in means[kind]:
+                if child in waiting:
+                    waiting[child] += mass * mean
+    ranked = sorted(block, key=lambda kind: -float(f"{visits[kind]:.4g}"))
+    common = [k for k in ranked if CUT_BONUS * visits[k] > visits[ranked[0]]]
+    cuts = (k for k in common[:PIVOT_CANDIDATES] if cuts_every_cycle(graph, k, block))
+    return next(cuts, ranked[0])
+
+
+def cuts_every_cycle(graph: Graph, pivot: int, block: list[int]) -> bool:
+    others = set(block) - {pivot}
+
+    def edges(kind: int) -> list[int]:
+        return [child for child in graph.children(kind) if child in others]
+
+    return not any(is_cyclic(part, edges) for part in components([pivot], edges))
+
+
+class Fork(Choice):
+    """A choice whose children keep their types, and are never written out in it."""
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The type `either` is a `leaf`, which is a tree of the least size, or a `piece`."""
+
+    either: int
+    leaf: int
+    piece: int
+    least: int
+    hole: str
+    stop: str
+
+
+def cut_at(graph: Graph, pivot: int, layout: Layout) -> Cut:
+    least, title = graph.least_sizes(pivot)[pivot], graph.titles[pivot]
+    code = layout.spare()
+    hole = graph.add(f"{title}, as a hole", Blank(pivot, least, code))
+    whole = graph.add(title, graph.laws[pivot])
+    leaf, piece = by_size(graph, graph.substituted(whole, {pivot: hole}, "in a piece"))
+    if not (leaf and piece):
+        raise UnsuitableError("a tree's leaves are too rare, or too common, for floats")
+    law = Fork(choice([(leaf[0], 0, (leaf[1],)), (piece[0], 0, (piece[1],))]).outcomes)
+    either = graph.add(f"{title}, a leaf or another piece", law)
+    return Cut(either, leaf[1], piece[1], least, code, layout.spare())
+
+
+def by_size(graph: Graph, root: int) -> tuple[Share | None, Share | None]:
+    """A type's objects of the least size, and its others."""
+    least, ways = graph.least_sizes(root), dict[int, Choice]()
+
+    def is_least(kind: int, outcome: Outcome) -> bool:
+        sizes = [least[part] for part in outcome[2] if isinstance(part, int)]
+        return outcome[1] + sum(sizes) == least[kind]
+
+    def tight(kind: int) -> list[int]:
+        law = ways[kind] = unrolled(graph, kind, least)
+        pairs = zip(law.outcomes, law.needs)
+        return [c for outcome, needs in pairs if is_least(kind, outcome) for c in needs]
+
+    found: dict[int, tuple[Share | None, Share | None]] = {}
+    for kind in postorder([root], tight):
+        law, small, large = ways[kind], list[Outcome](), list[Outcome]()
+        for outcome in law.outcomes:
+            if not is_least(kind, outcome):
+                large.append(outcome)
+                continue
+            p, atoms, parts = outcome[0], outcome[1], list(outcome[2])
+            for i, part in enumerate(
+                parts
+            ):  # The first part that is larger is this one.
+                if isinstance(part, int):
+                    smaller, larger = found[part]
+                    if larger:
+                        rest = (*parts[:i], larger[1], *parts[i + 1 :])
+                        large.append((p * larger[0], atoms, rest))
+                    p, parts[i] = (p * smaller[0], smaller[1]) if smaller else (0.0, "")
+            small.append((p, atoms, parts))
+        if large:
+            halves = (small, "of the least size"), (large, "larger")
+            smaller, larger = (share_of(graph, kind, *half) for half in halves)
+            found[kind] = smaller, larger
+        else:
+            found[kind] = (1.0, kind), None
+    return found[root]
+
+
+def share_of(
+    graph: Graph, kind: int, outcomes: list[Outcome], role: str
+) -> Share | None:
+    total, old = fsum(p for p, _, _ in outcomes), graph.laws[kind]
+    if not total:
+        return None
+    law = choice(outcomes)
+    new = relinked(old, lambda _: law.children[0]) if isinstance(old, Edit) else law
+    return total, graph.add(f"{graph.titles[kind]}, {role}", new)
+
+
+def unrolled(graph: Graph, kind: int, least: dict[int, int]) -> Choice:
+    """A collection's law, with an outcome for each length that can be of the least size."""
+    law = graph.laws[kind]
+    if not isinstance(law, Repeat):
+        return law
+    (item,), length = law.children, law.length
+    last = length.lo if least[item] else length.hi
+    if last > MOST_UNROLLED:
+        raise UnsuitableError("the smallest objects of a tree cannot be set apart")
+    a = mp.exp(length.log_a)
+    total = repeated(a, length.shape, length.lo, length.hi)
+
+    def chance(lo: int, hi: float) -> float:
+        return float(repeated(a, length.shape, lo, hi) / total)
+
+    lengths = range(length.lo, int(last) + 1)
+    outcomes: list[Outcome] = [(chance(k, k), 0, (item,) * k) for k in lengths]
+    if last < length.hi:
+        longer = Repeat(item, length.log_a, length.shape, int(last) + 1, length.hi)
+        rest = graph.add(graph.titles[kind], longer)
+        least[rest] = (int(last) + 1) * least[item]
+        outcomes.append((chance(int(last) + 1, length.hi), 0, (rest,)))
+    return Choice(outcomes)
+
+
+def holes_come_last(graph: Graph, cut: Cut) -> bool:
+    """Whether every piece is some codes, and then nothing but its holes."""
+    codes, holes = set[int](), set[int]()  # the types that may write any of either
+
+    def kinds(part: str | int) -> tuple[bool, bool]:
+        if isinstance(part, int):
+            return part in codes, part in holes
+        return bool(part.strip(cut.hole)), cut.hole in part
+
+    def rows(kind: int) -> list[list[str | int]]:
+        law = graph.laws[kind]
+        if isinstance(law, Repeat):
+            return [[*law.children * 2]]
+        ways = [parts for _, _, parts in law.outcomes]
+        return [
+            [c for p in w for c in (p if isinstance(p, str) else [p])] for w in ways
+        ]
+
+    for block, _ in graph.blocks(cut.piece):
+        found = [kinds(part) for kind in block for row in rows(kind) for part in row]
+        codes.update(block * any(writes for writes, _ in found))
+        holes.update(block * any(hole for _, hole in found))
+    for kind in holes:
+        for row in rows(kind):
+            first = next((i for i, part in enumerate(row) if kinds(part)[1]), inf)
+            late = (kinds(part)[0] for i, part in enumerate(row) if i > first)
+            if isinstance(graph.laws[kind], Edit) or any(late):
+                return False
+    return True

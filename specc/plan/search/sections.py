@@ -1,0 +1,195 @@
+"""A process and its schemas as the sections of a module."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from math import inf
+
+from specc.ir import nodes as ir
+from specc.ir.defaults import LARGEST_SIZE
+from specc.plan.plan import Section
+from specc.plan.search.graph import Edit
+from specc.plan.search.lowering import POLE_GAP, Lowered, Mixtures
+from specc.plan.search.pieces import holes_come_last
+from specc.plan.search.schemas import FEW_BLANKS, Part, Planner, Schema
+from specc.runtime.branching import Blank, Choice, Process
+from specc.runtime.lengths import Repeat
+from specc.runtime.search import Cumulants, Renewal, cumulants_of, reach_of
+
+# A table of up to so many outcomes has a line for each, and a comment for each type.
+SPACIOUS_TABLE = 120
+
+# Bounds keep this many digits, in which no library's rounding shows.
+BOUND_DIGITS = 5
+
+
+@dataclass(frozen=True)
+class Row:
+    """One type in a table. `comment` is the user's text."""
+
+    kind: int
+    comment: str
+    entry: Sequence[object]
+
+
+@dataclass(frozen=True)
+class ProcessTable(Section):
+    """The laws at the parameter x. With `free`, also the Boltzmann sampler at any x."""
+
+    template = "search/process.py.j2"
+    prefix: str
+    x: float
+    place: str
+    root: int
+    spacious: bool
+    branches: tuple[Row, ...]
+    repeats: tuple[Row, ...]
+    blanks: tuple[Row, ...]
+    edits: tuple[Row, ...]
+    recursions: tuple[tuple[int, int], ...]
+    alphabets: Mapping[str, tuple[tuple[int, int], ...]]
+    mixtures: Mixtures
+    free: bool
+
+    def edits_by(self, function: str) -> bool:
+        return any(row.entry[1] == function for row in self.edits)
+
+
+def table_of(
+    system: ir.System, lowered: Lowered, roots: list[int], prefix: str, free: bool
+) -> ProcessTable:
+    process, number = lowered.graph.process(lowered.root, *roots)
+    place = "just under the singularity" if lowered.edge else "at the singularity"
+    place = "at a reference value of x" if lowered.edge > 2 * POLE_GAP else place
+    sources = {n: rule.span.text for n, rule in system.rules.items() if rule.span}
+    rows: dict[type[Choice], list[Row]] = {Choice: [], Repeat: [], Blank: [], Edit: []}
+    for kind, n in number.items():
+        law, title = process.laws[n], lowered.graph.titles[kind]
+        rows[type(law)].append(Row(n, sources.pop(title, title), entry_of(law)))
+    return ProcessTable(
+        prefix,
+        lowered.x,
+        place,
+        number[lowered.root],
+        sum(len(row.entry) for row in rows[Choice]) <= SPACIOUS_TABLE,
+        tuple(rows[Choice]),
+        tuple(rows[Repeat]),
+        tuple(rows[Blank]),
+        tuple(rows[Edit]),
+        tuple((block.start, block.stop) for block in process.recursions),
+        lowered.alphabets,
+        lowered.mixtures,
+        free,
+    )
+
+
+def entry_of(law: Choice) -> Sequence[object]:
+    match law:
+        case Edit():
+            return law.children[0], law.function, law.arguments
+        case Blank():
+            return law.like, law.outcomes[0][1], *law.outcomes[0][2]
+        case Repeat(length=length):
+            return law.children[0], length.log_a, length.shape, length.lo, length.hi
+    return law.outcomes
+
+
+@dataclass(frozen=True)
+class CorePlan:
+    """Without `cumulants`, the module works out those of the `unit` at each x."""
+
+    title: str
+    blank: int
+    kind: int
+    unit: int
+    least: int
+    cumulants: Cumulants | None
+    codes: str  # a tree's hole and stop
+    in_order: bool
+
+
+@dataclass(frozen=True)
+class SchemaPlan:
+    """Without a `reach`, the module works out that of the top."""
+
+    start: int
+    tuned: bool
+    top: int
+    cores: tuple[CorePlan, ...]
+    most: float
+    weighted: bool
+    reach: float | None
+
+
+@dataclass(frozen=True)
+class CountSearch(Section):
+    """`spread` says which sizes share an x: "wide", "narrow" or "none"."""
+
+    template = "search/search.py.j2"
+    prefix: str
+    root: int
+    edge: float
+    spread: str
+    schemas: tuple[SchemaPlan, ...]
+
+    @property
+    def by_size(self) -> bool:
+        return len(self.schemas) > 1 or self.schemas[0].tuned
+
+
+def schema_plan(
+    planner: Planner, schema: Schema, process: Process, number: Mapping[int, int]
+) -> SchemaPlan:
+    graph, weighted = planner.graph, schema.most > FEW_BLANKS
+
+    def cumulants(kind: int) -> Cumulants | None:
+        if planner.is_large:
+            return ()
+        return (
+            None if schema.tuned else cumulants_of(process, number[kind], LARGEST_SIZE)
+        )
+
+    def core(part: Part) -> CorePlan:
+        cut, unit = part.cut, part.unit(graph)
+        found = cumulants(unit)
+        return CorePlan(
+            graph.titles[part.kind],
+            number[part.blank],
+            number[cut.either if cut else part.kind],
+            number[unit],
+            part.least,
+            found and useful(process, found, cut.least if cut else 0),
+            cut.hole + cut.stop if cut else "",
+            bool(cut and holes_come_last(graph, cut)),
+        )
+
+    reach: float | None = graph.most(schema.top)[schema.top]
+    if reach == inf:
+        top = None if weighted else cumulants(schema.top)
+        reach = None if top is None else reach_of(rounded(top))
+    cores = tuple(map(core, schema.parts))
+    top_type, most = number[schema.top], schema.most
+    return SchemaPlan(
+        schema.start, schema.tuned, top_type, cores, most, weighted, reach
+    )
+
+
+def rounded(cumulants: Cumulants) -> Cumulants:
+    """Each tilt down and each value up, so that the bounds still hold."""
+    down, up = (Context(BOUND_DIGITS, way) for way in (ROUND_FLOOR, ROUND_CEILING))
+    return [
+        (float(down.create_decimal(tilt)), float(up.create_decimal(value + 1e-9)))
+        for tilt, value in cumulants
+    ]
+
+
+def useful(process: Process, cumulants: Cumulants, shift: int) -> Cumulants:
+    """Those that are the best at some power of ten."""
+    pairs, kept = rounded(cumulants), set()
+    for room in (10**k for k in range(1, 9)):
+        fits = {p: Renewal(process, 0, shift, [p]).surely(room) for p in pairs}
+        if any(fits.values()):
+            kept.add(max(fits, key=fits.__getitem__))
+    return sorted(kept)

@@ -1,0 +1,206 @@
+"""The Boltzmann sampler as a branching process, and its run with one coin for each node.
+
+A node has a type, which is a number. Its type's law picks an outcome: some atoms, and
+some parts, which are codes to write and the types of further nodes.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate, groupby, repeat
+from math import exp, fsum, inf, log
+from random import Random
+from typing import Any, Union
+
+from specc.runtime.variates import binomial
+
+Parts = Sequence[Union[str, int]]
+Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
+Logs = dict[int, float]  # the logarithm of each type's generating function
+Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
+
+# One binomial variate costs about as much as this many coins.
+COINS_IN_A_BINOMIAL = 4.0
+
+
+class Urn:
+    """A finite law: each key with a probability proportional to its weight."""
+
+    def __init__(self, weights: Iterable[tuple[float, int]]) -> None:
+        # Rarest first, so that the partial sums keep the digits of the rare weights.
+        entries = sorted(entry for entry in weights if entry[0] > 0.0)
+        self.weights, self.keys = [w for w, _ in entries], [k for _, k in entries]
+        self.sums = list(accumulate(self.weights))
+
+    def tally(self, rng: Random, draws: int) -> dict[int, int]:
+        """How often each key comes up in so many draws: a multinomial variate."""
+        keys, sums, last = self.keys, self.sums, len(self.keys) - 1
+        counts: dict[int, int] = {}
+        while draws:
+            share = self.weights[last] / sums[last]
+            if last and draws * share < COINS_IN_A_BINOMIAL:
+                break
+            if count := binomial(rng, draws, share) if last else draws:
+                counts[keys[last]] = count
+            draws, last = draws - count, last - 1
+        for _ in range(draws):
+            key = keys[bisect(sums, rng.random() * sums[last], 0, last)]
+            counts[key] = counts.get(key, 0) + 1
+        return counts
+
+
+class Choice:
+    """The law of a type with a list of outcomes. Other laws keep to its methods."""
+
+    bulky = False  # whether its nodes are only ever drawn on counts
+    edit: Callable[[Random, str], str] | None = None  # is applied to a node's choices
+
+    def __init__(self, outcomes: Sequence[Outcome]) -> None:
+        self.outcomes = outcomes
+        self.needs = [[p for p in o[2] if isinstance(p, int)] for o in outcomes]
+        self.children = [child for needs in self.needs for child in needs]
+
+    @cached_property
+    def urn(self) -> Urn:
+        return Urn((outcome[0], key) for key, outcome in enumerate(self.outcomes))
+
+    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
+        """How many of these nodes have each outcome, by its key."""
+        return self.urn.tally(rng, nodes)
+
+    def outcome(self, key: int) -> tuple[int, Parts]:
+        return self.outcomes[key][1:]
+
+    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
+        """Add the children of so many nodes to `pending`, and return their atoms."""
+        for child in self.needs[key]:
+            pending[child] = pending.get(child, 0) + nodes
+        return nodes * self.outcomes[key][1]
+
+    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
+        """The choices of one node after another that has this outcome."""
+        parts = self.outcomes[key][2]
+        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
+        if len(streams) > 1:
+            return map("".join, zip(*streams))
+        return streams[0] if streams else repeat("")
+
+    def marks(self, key: int, code: str) -> int:
+        """How often the outcome itself writes a code."""
+        return sum([p.count(code) for p in self.outcomes[key][2] if isinstance(p, str)])
+
+    def terms(self, logs: Logs, tilt: float) -> list[float]:
+        return [
+            log(p) + atoms * tilt + sum([logs[child] for child in needs])
+            for (p, atoms, _), needs in zip(self.outcomes, self.needs)
+            if p
+        ]
+
+    def value(self, logs: Logs, tilt: float) -> float:
+        """The logarithm of the generating function, with x multiplied by exp(tilt)."""
+        terms = self.terms(logs, tilt)
+        top = max(terms)
+        return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
+
+    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
+        """The mean number of each child there: the derivatives of `value`."""
+        law = self.tilted(logs, tilt)
+        return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
+
+    def tilted(self, logs: Logs, tilt: float) -> Choice:
+        """The law there."""
+        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
+        terms = zip(self.terms(logs, tilt), live)
+        return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
+
+
+class Edited(Choice):
+    """One child, whose choices then pass through `edit`."""
+
+    def __init__(self, child: int, edit: Callable[[Random, str], str]) -> None:
+        super().__init__([(1.0, 0, (child,))])
+        self.edit = edit
+
+    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
+        assert self.edit
+        return map(self.edit, repeat(rng), pools[self.children[0]])
+
+    def tilted(self, logs: Logs, tilt: float) -> Choice:
+        return self
+
+
+class Blank(Choice):
+    """Stands for an object of the type `like`, which is drawn apart.
+
+    It counts for that type's least size. With a `code`, it writes that to keep the place.
+    """
+
+    def __init__(self, like: int, least: int, code: str = "") -> None:
+        super().__init__([(1.0, least, (code,))])
+        self.like, self.bulky = like, not code
+
+    def tilted(self, logs: Logs, tilt: float) -> Choice:
+        return self
+
+
+class Process:
+    """The law of each type. Children have lower numbers, but within a `recursion`."""
+
+    def __init__(self, laws: Mapping[int, Choice], recursions: Sequence[range]) -> None:
+        self.laws, self.recursions = laws, recursions
+        leader = {kind: block[0] for block in recursions for kind in block}
+        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
+        self.blocks = [list(block) for _, block in blocks]
+
+    @cached_property
+    def coins(self) -> dict[int, list[Any]]:
+        """[edges, steps, edit] for each type that has nothing bulky below it.
+
+        A step is a code, its atoms, and the coins that remain to be tossed, last first.
+        """
+        coins: dict[int, list[Any]] = {}
+        for block in self.blocks:
+            laws = {kind: self.laws[kind] for kind in block}
+            below = {child for law in laws.values() for child in law.children}
+            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
+                continue
+            coins.update({kind: [] for kind in block})
+            for kind, law in laws.items():
+                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
+                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
+                coins[kind] += edges, steps, law.edit
+        return coins
+
+
+def step_of(atoms: int, parts: Parts, coins: dict[int, list[Any]]) -> tuple[Any, ...]:
+    """A code that follows a child waits its turn as a coin with one side."""
+    code = parts[0] if parts and isinstance(parts[0], str) else ""
+    rest = [
+        coins[part] if isinstance(part, int) else [(), [(part, 0, ())], None]
+        for part in parts[bool(code) :]
+    ]
+    return code, atoms, rest[::-1]
+
+
+class Run:
+    """One draw's generator, and the steps that it has taken, which seeds replay."""
+
+    def __init__(self, rng: Random) -> None:
+        self.rng, self.steps = rng, 0
+
+    def toss(self, coin: list[Any], limit: float) -> tuple[int, str] | None:
+        """One object in preorder, given up as soon as it has over `limit` atoms."""
+        random, word, pending, size = self.rng.random, [], [coin], 0
+        while pending and size <= limit:
+            edges, steps, edit = pending.pop()
+            code, atoms, rest = steps[bisect(edges, random())]
+            if edit:
+                atoms, code = self.toss(rest[0], limit - size) or (limit + 1, "")
+                code, rest = code and edit(self.rng, code), ()
+            word.append(code)
+            size += atoms
+            pending += rest
+        self.steps += len(word)
+        return (size, "".join(word)) if size <= limit else None

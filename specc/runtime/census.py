@@ -1,0 +1,103 @@
+"""Reject on counts, build once.
+
+Whether a trial has the right size depends only on how often each outcome occurs, and
+many nodes of one type cost one multinomial variate. Given those counts, every arrangement
+is equally likely, so only the trial that wins is arranged.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from random import Random
+from typing import NamedTuple, Union
+
+from specc.runtime.branching import Pools, Process, Run
+from specc.runtime.variates import arranged
+
+# A multinomial variate and its arrangement cost about as much as this many coins.
+CROWD = 24
+
+# All the nodes of one type that were waiting: a count for each outcome, or their choices.
+Generation = tuple[int, Union[dict[int, int], list[str]]]
+
+
+class Census(NamedTuple):
+    """Some objects of the first generation's type, with this total size."""
+
+    process: Process
+    size: int
+    generations: list[Generation]
+
+    def nodes(self, kind: int) -> int:
+        """How many nodes there are of a bulky type."""
+        tallies = (tally for k, tally in self.generations if k == kind)
+        return sum(
+            [sum(tally.values()) for tally in tallies if isinstance(tally, dict)]
+        )
+
+    def count(self, code: str, copies: dict[int, int] | None = None) -> int:
+        """How often a code is written, if some types' choices have so many `copies`."""
+        total = 0
+        for kind, found in self.generations:
+            if isinstance(found, list):
+                count = "".join(found).count(code)
+            else:
+                law = self.process.laws[kind]
+                count = sum([n * law.marks(key, code) for key, n in found.items()])
+            total += count * (copies.get(kind, 1) if copies else 1)
+        return total
+
+    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
+        """The objects' choices, in a random order. `grafts` fill the blanks."""
+        pools: Pools = {}
+        words: list[str] = []
+        for kind, found in reversed(self.generations):
+            if isinstance(found, list):
+                words = found
+            elif grafts and kind in grafts:
+                words = list(islice(grafts[kind], found[0]))
+            else:
+                law = self.process.laws[kind]
+                streams = [law.words(rng, key, pools) for key in found]
+                words = interleaved(rng, streams, list(found.values()))
+            pools[kind] = iter(words)
+        return words
+
+
+def interleaved(
+    rng: Random, streams: list[Iterator[str]], counts: list[int]
+) -> list[str]:
+    """So many items of each stream, merged in a uniform order."""
+    if len(streams) == 1:
+        return list(islice(streams[0], counts[0]))
+    stream_of = dict(zip(map(chr, range(len(streams))), streams))
+    order = arranged(rng, dict(zip(stream_of, counts)))
+    return list(map(next, map(stream_of.__getitem__, order)))
+
+
+def census_of(
+    run: Run, process: Process, root: int, copies: int, limit: float
+) -> Census | None:
+    """So many Boltzmann objects, or None if they have over `limit` atoms in all."""
+    generations: list[Generation] = []
+    pending, size, coins = {root: copies} if copies else {}, 0, process.coins
+    while pending and size <= limit:
+        kind = max(pending, key=pending.__getitem__)
+        nodes = pending.pop(kind)
+        if nodes < CROWD and kind in coins:
+            words = []
+            for _ in range(nodes):
+                if not (drawn := run.toss(coins[kind], limit - size)):
+                    return None
+                size += drawn[0]
+                words.append(drawn[1])
+            generations.append((kind, words))
+        else:
+            law = process.laws[kind]
+            tally = law.tally(run.rng, nodes)
+            for key, count in tally.items():
+                size += law.expand(key, count, pending)
+            generations.append((kind, tally))
+            run.steps += CROWD + len(tally)
+    return Census(process, size, generations) if size <= limit else None

@@ -1,0 +1,69 @@
+"""Trees of an exact size, by the cycle lemma.
+
+Cut at a pivot type, trees fall into independent pieces, and N pieces with N - k holes make
+a forest of k trees in exactly k of their N rotations (Dvoretzky and Motzkin 1947; Devroye
+2012). Call a piece a leaf if it is a whole tree of the least size, and let every hole
+count for that size. Then the other pieces alone decide the size: they are drawn until
+they meet it, and the number of leaves is solved for.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from math import exp, lgamma, log
+from random import Random
+
+# Keeps a bound above what it bounds, whatever the rounding of lgamma.
+MARGIN = 1.0 + 1e-6
+
+
+def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
+    """The probability of these numbers among N independent pieces, over N."""
+    orders = lgamma(pieces + leaves) - lgamma(pieces + 1) - lgamma(leaves + 1)
+    return exp(orders + pieces * log(p_piece) + leaves * log(p_leaf))
+
+
+def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
+    """The most that `forest_chance` can be, with this many pieces or more."""
+    likeliest = int((pieces - 1) * p_leaf / p_piece)
+    return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
+
+
+def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int) -> str:
+    """One of the rotations that are forests: whose walk first falls to -trees at the end.
+
+    They start at the walk's last new lows. It falls by one step at most, so it can skip
+    as far as it stands above its next low.
+    """
+    lows, place, gap = [], 0, 1
+    while (end := place + gap) <= len(word):
+        for code, step in steps.items():
+            gap += step * word.count(code, place, end)
+        place = end
+        if not gap:
+            lows.append(place)
+            gap = 1
+    start = lows[-1 - rng.randrange(trees)]
+    return word[start:] + word[:start]
+
+
+def grafted(pieces: list[str], hole: str) -> Iterator[str]:
+    """The choices of each tree of a forest, from its pieces in preorder."""
+    splits = {}  # a piece's head, and the rest last first, with None for a later hole
+    for piece in set(pieces):
+        head, *tails = piece.split(hole)
+        splits[piece] = head, [t for tail in tails[::-1] for t in (None, tail)][1:]
+    word: list[str] = []
+    waiting: list[str | None] = []
+    for head, tails in map(splits.__getitem__, pieces):  # type: ignore[assignment]
+        word.append(head)
+        if tails:
+            waiting += tails
+            continue
+        while waiting:
+            if (tail := waiting.pop()) is None:
+                break
+            word.append(tail)
+        else:
+            yield "".join(word)
+            word = []

@@ -1,0 +1,146 @@
+"""A branching process at another value of x, by Newton's iteration.
+
+The iteration is that of Pivoteau, Salvy and Soria (2012), on logarithms. The system is
+still increasing and convex there, so it climbs to the least solution, or shows that there
+is none when the Jacobian reaches spectral radius 1. A tilt is the logarithm of a factor
+on x, and every generating function is 1 at the tilt 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from math import exp, inf, log
+from typing import Optional
+
+from specc.runtime.branching import Blank, Logs, Process
+
+Rows = list[dict[int, float]]
+Linear = Callable[[Rows, list[float]], Optional[list[float]]]
+
+# At a singularity the iteration gains one bit a step, and stalls at this residual.
+NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
+
+# A chain that diverges has a tangent at every height, so it is stopped at this one.
+DIVERGENT = 600.0
+
+# Tuning stops when it would gain less than this in the logarithm of a probability.
+SLIGHT_GAIN = 0.05
+
+
+def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
+    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
+
+    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
+    every pivot of I - J is positive.
+    """
+    reduced: Rows = []  # each row in terms of later unknowns
+    result: list[float] = []
+    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
+        while (j := min(row, default=i)) < i:
+            factor = row.pop(j)
+            constant += factor * result[j]
+            for k, entry in reduced[j].items():
+                row[k] = row.get(k, 0.0) + factor * entry
+        pivot = 1.0 - row.pop(i, 0.0)
+        if pivot <= 0.0:
+            return None
+        reduced.append({k: entry / pivot for k, entry in row.items()})
+        result.append(constant / pivot)
+    for i in reversed(range(len(rows))):
+        for k, entry in reduced[i].items():
+            result[i] += entry * result[k]
+    return result
+
+
+def values_of(
+    process: Process,
+    roots: Iterable[int],
+    tilt: float,
+    blanks: float | None = None,
+    linear: Linear = resolvent,
+) -> Logs:
+    """The generating functions of the roots and all below them; inf where they diverge.
+
+    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
+    """
+    laws, needed, logs = process.laws, set(roots), dict[int, float]()
+    for block in reversed(process.blocks):
+        for law in map(laws.get, block) if needed.intersection(block) else ():
+            follows = isinstance(law, Blank) and blanks is None
+            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
+    for block in process.blocks:
+        kind, law = block[0], laws[block[0]]
+        if kind not in needed:
+            continue
+        if isinstance(law, Blank):
+            own = law.value(logs, tilt)
+            logs[kind] = logs[law.like] if blanks is None else blanks + own
+        elif len(block) == 1 and kind not in law.children:
+            logs[kind] = law.value(logs, tilt)
+        elif not converges(process, block, logs, tilt, linear):
+            logs.update(dict.fromkeys(block, inf))
+    return logs
+
+
+def converges(
+    process: Process, block: list[int], logs: Logs, tilt: float, linear: Linear
+) -> bool:
+    """Add the least solution of one recursion to `logs`, if there is one."""
+    laws = {kind: process.laws[kind] for kind in block}
+    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
+        return False
+    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
+    for _ in block:  # Leave minus infinity, where there is no tangent.
+        if unknown := [kind for kind in block if logs[kind] == -inf]:
+            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
+    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
+    for _ in range(NEWTON_STEPS):
+        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
+        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
+            return True
+        if max(residual) == inf or logs[block[0]] > ceiling:
+            return False
+        rows: Rows = [{} for _ in block]
+        for row, law in zip(rows, laws.values()):
+            for child, mean in law.means(logs, tilt):
+                if child in laws:
+                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
+        steps = linear(rows, residual)
+        if steps is None:
+            return max(residual) < STALLED
+        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
+    return False
+
+
+def tilted(process: Process, logs: Logs, tilt: float) -> Process:
+    """The process with new laws for the types whose values at this tilt are given."""
+    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
+    return Process({**process.laws, **laws}, process.recursions)
+
+
+def tuned(process: Process, root: int, size: int, edge: float) -> Process:
+    """The process at the x that suits this size."""
+    tilt = saddle_point(process, root, size, edge)
+    return tilted(process, values_of(process, process.laws, tilt), tilt)
+
+
+def saddle_point(process: Process, root: int, size: int, edge: float) -> float:
+    """About the tilt, under `edge`, at which an object is likeliest to have this size."""
+
+    def tilt(u: float) -> float:  # Near a singularity, the distance is what matters.
+        return u if edge == inf else edge - exp(-u)
+
+    def merit(u: float) -> float:
+        return size * tilt(u) - values_of(process, [root], tilt(u))[root]
+
+    u, step = 0.0 if edge == inf else log(size + 1), 1.0
+    best = merit(u)
+    for _ in range(NEWTON_STEPS):
+        left, right = merit(u - step), merit(u + step)
+        if max(left, right) > best + SLIGHT_GAIN:
+            u, best = (u - step, left) if left > right else (u + step, right)
+        elif min(left, right) > best - 20 * SLIGHT_GAIN:  # The top is flat enough.
+            break
+        else:
+            step /= 3
+    return tilt(u)

@@ -1,0 +1,129 @@
+"""`slack`: objects whose counts lie near the targets that @frequency sets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain, islice, product
+from math import ceil, exp, floor, lgamma, log, log1p, prod, sqrt
+from random import Random
+
+from specc.runtime.requests import NoObjectError, Request, Sizes, no_object, size_above
+from specc.runtime.variates import arranged, binomial, filled
+
+Window = dict[str, tuple[int, int]]  # the least and the most of each key of `counts`
+Frequencies = Mapping[str, tuple[int, int]]  # a numerator and a denominator
+
+# Every object's size and counts are the first vector plus a whole combination of the
+# others, which are triangular. It is empty if that is not known.
+Lattice = Sequence[Sequence[int]]
+
+# So many compositions are tried against the lattice, and so many sizes beside a request.
+MOST_PROBES = 2000
+
+# A request is given up after this many times the trials that its windows lead to expect,
+# or after this many steps: about a minute.
+SLACK_PATIENCE, SLACK_STEPS = 5000, 3 * 10**8
+
+
+def on_lattice(lattice: Lattice, vector: Sequence[int]) -> bool:
+    rest = [a - b for a, b in zip(vector, lattice[0])]
+    for step in lattice[1:]:
+        times = next(a // b for a, b in zip(rest, step) if b)
+        rest = [a - times * b for a, b in zip(rest, step)]
+    return not any(rest)
+
+
+def window_at(
+    size: int, slack: tuple[float, float], frequencies: Frequencies, lattice: Lattice
+) -> Window | None:
+    """The counts allowed at this size; None if divisibility rules them all out."""
+    window = {}
+    for key, (numerator, denominator) in frequencies.items():
+        target = size * numerator / denominator
+        # A frequency given as a float, such as 1 / 7, still meets its target.
+        room = min(slack[0] * target ** slack[1], 1e18) + 1e-13 * target
+        window[key] = max(ceil(target - room), 0), floor(target + room)
+    ranges = [range(lo, hi + 1) for lo, hi in window.values()]
+    if not lattice or prod(map(len, ranges)) > MOST_PROBES:
+        return window if all(ranges) else None
+    fits = any(on_lattice(lattice, [size, *counts]) for counts in product(*ranges))
+    return window if fits else None
+
+
+def composed(
+    rng: Random,
+    request: Request,
+    sizes: Sizes,
+    window_of: Callable[[int], Window | None],
+    trial: Callable[[int, Window], tuple[int, str | None]],
+) -> tuple[int, str]:
+    """Trials at a size whose counts may fit. Each gives its steps, and its choices if so."""
+    lo, hi = request.lo, request.hi
+
+    def admitted(candidates: Iterable[int]) -> list[int]:
+        fit = (n for n in candidates if size_above(sizes, n) == n and window_of(n))
+        return list(islice(fit, 1))
+
+    steps = trials = 0
+    while True:  # Some size may have no such object, so others get their turn.
+        first = rng.randint(lo, hi)
+        around = chain(range(first, hi + 1), range(lo, first))
+        if not (found := admitted(islice(around, 50 * MOST_PROBES))):
+            near = admitted(range(lo - 1, max(lo - MOST_PROBES, -1), -1))
+            near += admitted(range(hi + 1, hi + MOST_PROBES))
+            cause = no_object(lo, hi, near)
+            raise NoObjectError(f"with these frequencies and this slack, {cause}")
+        size, window = found[0], window_of(found[0]) or {}
+        spread = 4 * sqrt(hi + 1)
+        expected = prod([max(spread / (b - a + 1), 1) for a, b in window.values()])
+        for _ in range(MOST_PROBES):
+            spent, choices = trial(size, window)
+            if choices is not None:
+                return size, choices
+            steps, trials = steps + spent, trials + 1
+            if trials > SLACK_PATIENCE * expected or steps > SLACK_STEPS + 500 * hi:
+                asked = ", ".join(
+                    f"{k} from {a} to {b}" for k, (a, b) in window.items()
+                )
+                raise NoObjectError(
+                    f"found no object of size {size} with {asked} in {trials} trials; "
+                    "there may be none, so allow more slack"
+                )
+
+
+def binomial_mass(n: int, k: int, p: float) -> float:
+    if k > n:
+        return 0.0
+    ways = lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)
+    return exp(ways + k * log(p) + (n - k) * log1p(-p))
+
+
+def solved_counts(
+    rng: Random, blanks: int, letters: Sequence[tuple[str, float, str]], window: Window
+) -> dict[str, int] | None:
+    """How many blanks get each of the (codes, probability, key), within the window.
+
+    It may fail, but each result's chance is proportional to its probability, whatever the
+    number of blanks. A narrow count is picked, and accepted with that probability.
+    """
+    counts, bounds = {}, [window.get(key, (0, blanks)) for _, _, key in letters]
+    for i, ((codes, share, key), (lo, hi)) in enumerate(zip(letters, bounds)):
+        p = share / sum([later for _, later, _ in letters[i:]])
+        fewest = sum([least for least, _ in bounds[i:]])
+        peak = binomial_mass(fewest, int((fewest + 1) * p), p) if p < 1.0 else 1.0
+        if key not in window or peak * (hi - lo + 1) >= 1.0:
+            count = binomial(rng, blanks, p)
+        elif rng.random() * peak >= binomial_mass(
+            blanks, count := rng.randint(lo, hi), p
+        ):
+            return None
+        if not lo <= count <= hi:
+            return None
+        counts[codes], blanks = count, blanks - count
+    return counts
+
+
+def dealt(rng: Random, word: str, blank: str, counts: Mapping[str, int]) -> str:
+    """The word with so many of each string of codes in its blanks, in a uniform order."""
+    order = arranged(rng, dict(zip(map(chr, range(len(counts))), counts.values())))
+    return filled(word, blank, map([*counts].__getitem__, map(ord, order)))
