@@ -19,7 +19,10 @@ def module_from(source: str) -> ModuleType:
 
         def reduce(sample: Any) -> tuple[Any, ...]:
             state = sample.__getstate__()
-            return revive, (packed, *([state] if isinstance(state, str) else state[1:]))
+            return revive, (
+                packed,
+                *(state[1:] if isinstance(state, tuple) else [state]),
+            )
 
         module.Sample.__reduce__ = reduce
         sys.modules.setdefault(name, module)
@@ -30,6 +33,6 @@ def revive(packed: bytes, *state: Any) -> Any:
     """Stored pickles name this function, so it stays where it is."""
     module = module_from(zlib.decompress(packed).decode())
     sample = module.Sample.__new__(module.Sample)
-    # A module of 0.1.0 has a size and a flat value, where later ones have a line of JSON.
+    # A module of 0.1.0 has a size and a flat value, where later ones have one list.
     sample.__setstate__((module.GRAMMAR, *state) if state[1:] else state[0])
     return sample

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain, count
+from itertools import chain
 from pathlib import Path
 from random import SystemRandom
 from time import monotonic
@@ -162,7 +162,7 @@ def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
         lines = chain(headers, watched(lines) if text and not flags.null else lines)
         return write_lines(lines, "\0" if flags.null else "\n", flags.count)
     flags.out_dir.mkdir(parents=True, exist_ok=True)
-    names = (f"{n:06}.{'txt' if text else flags.format}" for n in count(1))
+    names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
     for line in lines:
         content = line if text else "\n".join([*headers, line, ""])
         for name in names:

@@ -2,14 +2,18 @@
 
 import json
 import pickle
+import sys
 from collections import Counter
 from random import Random
+from types import ModuleType
 
 import pytest
 from brute import Brute
 from classes import CLASSES, load
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+import specc
 
 SHARED = (
     *("dyck", "bounded", "necklaces", "mappings", "coloured", "substituted"),
@@ -88,6 +92,9 @@ def test_every_object_reads_back_with_all_its_views(name):
         ("S = Point(Seq(Z))", [2, ["Z", "Z"]], r"value\[0\]: .*position"),
         ('S = Z * Regex("(a*)*b")', ["Z", "a" * 99], r"value\[1\]: .*Regex"),
         ('S = Regex(".*")', "é", "Regex"),
+        ("S = Seq(Primes)", [2, 9], r"value\[1\]: .*prime"),
+        ("S = Seq(Integers \\ {1})", [2, 1], r"value\[1\]: .*integer"),
+        ("S = PowerSet({2, 3})", [2, 2], "differ"),
         (
             'S = Z * PowerSet(Set("a" | "b", card = 2))',
             ["Z", [["a", "b"], ["b", "a"]]],
@@ -136,6 +143,44 @@ def test_an_edited_line_gives_its_own_value_or_a_value_error(name, seed, data):
         assert str(error)
     else:
         assert json.dumps(found.value) == json.dumps(json.loads(text))
+
+
+def test_numbers_of_any_length():
+    module, n = (
+        load('S = Atom("a", 3) * m * Set(Integers \\ {1}); m = Epsilon'),
+        10**5000,
+    )
+    digits = "1" + "0" * 5000
+    one, other = (
+        module.Sample.from_json(f'{{"value": ["a", "m", [{numbers}]]}}')
+        for numbers in (f"2, {digits}", f"{digits}, 2")
+    )
+    assert one == other and (one.size, one.counts) == (6 * n, {"a": 1, "m": 1})
+    assert (one.value, one.word) == (("a", "m", (2, n)), ["a", "m", 2, n])
+    assert one.text == f"a m 2 {digits}" and len(repr(one)) < 6000
+    assert module.Sample.from_json(one.to_json()).value == one.value
+
+
+def test_tokens_carry_their_texts():
+    grammar = (
+        'start: "(" start NAME start ")" | NAME "%" NAME*\nNAME: /[a-z%]+/\n%ignore " "'
+    )
+    module = load(grammar, format="lark", method="recursive", size=20)
+    for sample in module.samples(20, seed=1):
+        back = module.Sample.from_json(sample.to_json())
+        assert back == sample and back.text == sample.text
+        assert sample.to_json().endswith(f"{json.dumps(sample.value)}}}")
+        assert atoms_of(sample.value, sample.word) == sample.word
+
+
+def test_a_pickle_outlives_a_change_of_codes(monkeypatch):
+    module = ModuleType("regenerated")
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    exec(specc.compile("T = Leaf: Z | Node: Z*T*T"), vars(module))
+    tree = module.sample(21)
+    pickled, value = pickle.dumps(tree), tree.value
+    exec(specc.compile("T = Node: Z*T*T | Leaf: Z"), vars(module))
+    assert pickle.loads(pickled).value == value
 
 
 def test_deep_sets_are_equal_in_any_order():

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import deque
 from dataclasses import dataclass
+from hashlib import sha256
 from math import inf
 from typing import Any, assert_never
 
 from specc.ir import nodes as ir
 from specc.plan.plan import Section
 from specc.plan.views.forms import Forms, Traits
+from specc.version import __version__
 
 MOST_SHAPES = 2000  # More are kept as text, since each takes 20 µs to import.
 
@@ -41,6 +43,7 @@ class Shapes(Section):
     template = "views/shapes.py.j2"
     traits: Traits
     rows: list[Shape]
+    digest: str  # of all that gives choices their meaning
     kinds: set[str]
     expected: dict[str, str]
     bounded: bool
@@ -126,4 +129,6 @@ def shapes_of(forms: Forms) -> Shapes:
     lists = [row[2] for row in rows if row[0] in ("list", "powerset")]
     bounded = any(bounds != (0, None) for bounds in lists)
     expected = {kind: text for kind, text in EXPECTED.items() if kind in kinds}
-    return Shapes(forms.traits, rows, kinds, expected, bounded, len(rows) > MOST_SHAPES)
+    meaning = ascii((__version__, rows, forms.layout.end, forms.layout.digits))
+    digest, packed = sha256(meaning.encode()).hexdigest()[:24], len(rows) > MOST_SHAPES
+    return Shapes(forms.traits, rows, digest, kinds, expected, bounded, packed)
