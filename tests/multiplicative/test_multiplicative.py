@@ -115,7 +115,7 @@ def test_trials(name, order):
     [
         *[(name, 0) for name in ("tilings", "two sequences", "optional", "mutual")],
         *[(name, 1) for name in ("ordered", "branching", "set trees", "cycles")],
-        ("long cycles", 1),
+        *[(name, 1) for name in ("long cycles", "cycle trees")],
     ],
 )
 def test_stretched_trials(name, order):
@@ -123,6 +123,12 @@ def test_stretched_trials(name, order):
     module = case.module(order, True)
     assert module.pivot
     case.check_trials(module)
+
+
+@pytest.mark.parametrize("order", [0, 1])
+def test_an_upper_bound_that_is_too_far_to_matter(order):
+    case = Case("F = Set({2, 3, 4}, 1 <= card <= 210)", 8, 36)
+    case.check_trials(case.module(order))
 
 
 @each_class

@@ -44,6 +44,7 @@ def branching_total(u, lo, hi):
     return mpmath.fsum(jump(mpmath.mpf(k) / 50) for k in range(1, 50))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "total", "digits", "draws"),
     [(ORDERED, ordered_total, 60, 300), (BRANCHING, branching_total, 20, 150)],
@@ -55,6 +56,7 @@ def test_mean_number_of_factors(spec, total, digits, draws):
     assert_mean((len(s.word) for s in samples), float(mpmath.log(more / less)) / 2e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spec",
     [
@@ -70,6 +72,7 @@ def test_sizes_in_a_window_follow_the_counts(spec):
     assert_law([s.size for s in load(spec).samples(400, 20_000, 0.5, seed=1)], law)
 
 
+@pytest.mark.slow
 def test_factored_integers_are_uniform():
     spec = "N = Set(Primes)"
     samples, brute = list(load(spec).samples(300, 10**9, 1, seed=1)), Factorings(spec)
@@ -131,6 +134,7 @@ def test_theorem_2_2(spec, alpha, order, digits):
     assert_rate(successes(module, samplers, n, trials), trials, chance, 1.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("digits", [5, 10, 15])
 def test_theorem_2_3(digits):
     """As in the paper's Figure 3. The series is 1/2 - sqrt(-zeta'(rho) (s - rho))."""

@@ -127,6 +127,7 @@ def check_samplers(spec, draws=10):
         assert_law([(s.size, brute.normal(s.value)) for s in drawn], law)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(systems.filter(lambda rules: Foundation(rules).holds()))
 def test_drawn_uniformly(rules):

@@ -147,6 +147,41 @@ def test_analyze(spec, abscissa, exponent, closed):
         assert facts["parameter"] == pytest.approx(abscissa + exponent / log(10**50))
 
 
+def test_ranges_are_even_over_sizes_or_pooled_over_objects():
+    module, counts = load(ORDERED), specc.count(ORDERED, 24)
+    for pooled in False, True:
+        samples = module.samples(1000, range(12, 25), pooled=pooled, seed=1)
+        law = {n: counts[n] if pooled else 1 for n in range(12, 25)}
+        assert_law([sample.size for sample in samples], law)
+
+
+def test_a_range_too_wide_to_list_is_even_over_its_sizes():
+    sizes = [s.size for s in load("P = Primes").samples(200, range(10**6), seed=1)]
+    tenths = {
+        k: sympy.primepi((k + 1) * 10**5) - sympy.primepi(k * 10**5) for k in range(10)
+    }
+    assert_law([n // 10**5 for n in sizes], {k: int(c) for k, c in tenths.items()})
+
+
+def test_unique_objects():
+    assert len(set(load(ORDERED).samples(8, 12, 0, unique=True, seed=1))) == 8
+    assert len(set(load(ORDERED).samples(3, 10**30, unique=True, seed=1))) == 3
+    with pytest.raises(ValueError, match="8"):
+        load(ORDERED).samples(9, 12, 0, unique=True)
+
+
+def test_the_literal_values_of_the_series():
+    module = load(SPECS / "branching_factorizations.cs")
+    at_x = (1 - sympy.sqrt(5 - 4 * sympy.zeta(sympy.Rational(module.X)))) / 2
+    assert module.SERIES_AT[module.SINGULARITY] == {"tree": 0.5}
+    assert module.SERIES_AT[module.X]["tree"] == pytest.approx(
+        at_x.evalf(30), rel=1e-14
+    )
+    for s in module.SERIES_AT:  # A tree is one leaf with chance (zeta(s) - 1) / T(s).
+        leaf = float(sympy.zeta(s) - 1) / module.SERIES_AT[s]["tree"]
+        assert module.free_samplers(s).odds_draw_tree[0] == pytest.approx(leaf)
+
+
 def test_a_seed_does_not_depend_on_earlier_requests():
     used, fresh = load(ORDERED), specc.load(ORDERED)
     for size, tolerance in (10**30, 0.1), (10**30, 0), (1000, 0.5):

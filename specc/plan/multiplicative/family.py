@@ -48,6 +48,7 @@ class Trials(Section):
     finite: bool
     closed: bool  # whether the series converges at its abscissa
     windows: bool
+    nearer: bool  # whether one pivot accounts for all of the singularity
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,14 @@ def multiplicative_plan(system: ir.System) -> Plan:
     samplers, size = planner.section(), default_size(model, tables)
     x = model.parameter(size)[0]
     closed = abscissa.exponent is not None and abscissa.exponent < 0
-    trials = Trials(samplers, abscissa.value == -inf, closed, method != "recursive")
+    simple = abscissa.exponent is not None and abscissa.exponent + abscissa.order <= 1
+    trials = Trials(
+        samplers,
+        finite=abscissa.value == -inf,
+        closed=closed,
+        windows=method != "recursive",
+        nearer=simple and samplers.pivot is not None,
+    )
     by_trials = STRETCHED if samplers.pivot else PLAIN
     methods = {"auto": (TABLES, by_trials), "recursive": (TABLES,)}
     names = {e: planner.names[c] for e, c in form.unions.items() if c in planner.names}

@@ -24,9 +24,8 @@ from specc.plan.plan import Section
 from specc.runtime.multiplicative import divisors
 from specc.runtime.multiplicative.inventory import Inventory
 
-USUAL_PRIMES = (
-    4  # different ones in a size, about ln ln n: to tell which rows are sparse
-)
+# Different ones in a size, about ln ln n: to tell which rows are sparse.
+USUAL_PRIMES = 4
 
 
 @dataclass(eq=False)
@@ -156,9 +155,8 @@ class TablePlanner:
             for p in ([c.left, c.right] if isinstance(c, Pair) else [c])
         ]
         self.inner = set(postorder(roots, self.below))
-        self.spread: dict[Class, float] = (
-            {}
-        )  # at how many divisors each is not 0, at most
+        # At how many divisors each is not 0, at most.
+        self.spread: dict[Class, float] = {}
         for found in self.classes:
             self.spread[found] = self.spread_of(found)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
 from math import inf
 from typing import NamedTuple
 
@@ -29,9 +28,8 @@ from specc.plan.multiplicative.classes import (
 from specc.plan.names import FEW_CODES, codes_of, identifiers
 from specc.plan.plan import Section
 
-CLOSED_DEGREE = (
-    2  # An equation of no higher degree in its own class is solved by a formula.
-)
+# An equation of no higher degree in its own class is solved by a formula.
+CLOSED_DEGREE = 2
 
 
 class Product(NamedTuple):
@@ -72,10 +70,16 @@ class Node(NamedTuple):
     branches: Sequence[Branch] = ()
     marks: Sequence[Branch] = ()
     marked: bool = False  # whether order 1 needs it
+    # Whether it leaves only itself to draw, so that a count will do.
+    looped: bool = False
     listed: Sequence[object] = ()  # numbers, or the objects of a small PowerSet
     item: str = ""
     bounds: tuple[int, float] = (0, inf)
     chain: str = ""
+
+    @property
+    def bounded(self) -> bool:
+        return self.bounds != (0, inf)
 
     @property
     def thinned(self) -> bool:
@@ -116,16 +120,16 @@ class SamplerPlanner:
         self.codes, critical = codes_of(form.layout), model.abscissa.critical
         self.listed = {c for e, c in form.collections.items() if model.is_listed(e)}
         self.chains: dict[Class, Union] = {}
+        self.cyclic = self.on_cycles()
         for expr, cycle in form.collections.items():
             endless = cycle.expr.kind is ir.Kind.CYCLE and cycle.expr.hi == inf
-            if stretched and self.order and endless and expr in critical:
+            singular = expr in critical and cycle not in self.cyclic
+            if stretched and self.order and endless and singular:
                 self.chains[cycle] = chain_of([cycle.item])
         self.components = list(components([form.start], self.below))
         self.classes = [c for component in self.components for c in component]
         self.names = identifiers({c: c.title for c in reversed(self.classes)})
-        self.cyclic = {
-            c for cs in self.components if is_cyclic(cs, self.below) for c in cs
-        }
+        self.cyclic.update(self.chains.values())
         self.sized = least_set(self.classes, is_sized)
         marks = postorder([form.start], lambda c: () if c in self.listed else inside(c))
         self.marked = self.sized.intersection(marks if self.order else ())
@@ -142,6 +146,10 @@ class SamplerPlanner:
     def below(self, found: Class) -> list[Class]:
         chain: list[Class] = [self.chains[found]] if found in self.chains else []
         return [] if found in self.listed else inside(found) + chain
+
+    def on_cycles(self) -> set[Class]:
+        found = components([self.form.start], self.below)
+        return {c for cs in found if is_cyclic(cs, self.below) for c in cs}
 
     def pivot_among(self, critical: frozenset[ir.Expr]) -> Class | None:
         """A union on the recursion that causes the singularity. Any would be correct."""
@@ -205,13 +213,17 @@ class SamplerPlanner:
                 item=self.names[found.item], chain=self.names[chain] if chain else ""
             )
         assert isinstance(found, Union)
+        branches = [self.branch(case, None) for case in found.cases]
+        later = {goal for branch in branches for goal in branch.later}
         return Node(
             name,
             "union",
             found.source,
             self.degrees(found),
             known=found in self.cyclic,
-            branches=[self.branch(case, None) for case in found.cases],
+            branches=branches,
+            looped=later == {Goal("class", name)}
+            and (marked or found is not self.pivot),
             marks=[*self.marks(found)] if marked else [],
             marked=marked,
         )
@@ -260,6 +272,16 @@ class SamplerPlanner:
     def objects(self, item: Class) -> list[tuple[str, tuple[int, int, int]]]:
         """The choices and the atom of each object of a small class."""
         layout, found = self.form.layout, dict[Class, list[list[Part]]]()
+
+        def written(case: Case) -> list[list[Part]]:
+            rows: list[list[Part]] = [[case.atom]]
+            for part in case.parts:
+                ends: list[list[Part]] = (
+                    [[part]] if isinstance(part, str) else found[part]
+                )
+                rows = [row + end for row in rows for end in ends]
+            return rows
+
         for c in postorder([item], inside):
             if isinstance(c, Numbers):
                 digits = ([int(d, HEXADECIMAL) for d in f"{k:x}"] for k in c.listed)
@@ -268,13 +290,7 @@ class SamplerPlanner:
                 )
                 found[c] = [[text, Atom(k)] for text, k in zip(texts, c.listed)]
             elif isinstance(c, Union):
-                found[c] = [
-                    [case.atom, *(part for parts in row for part in parts)]
-                    for case in c.cases
-                    for row in product(
-                        *[[[p]] if isinstance(p, str) else found[p] for p in case.parts]
-                    )
-                ]
+                found[c] = [parts for case in c.cases for parts in written(case)]
         return [(str(c.parts[0]), c.atom.step) for c in map(case_of, found[item])]
 
 

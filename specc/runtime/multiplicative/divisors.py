@@ -9,21 +9,20 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import product
+from itertools import chain, product
 from math import gcd, inf, prod
 from operator import itemgetter, mul
 from random import Random
 from typing import Any
 
 from specc.runtime.multiplicative.trials import Derivation, as_copies
-from specc.runtime.tables_series import rotations_of_order
+from specc.runtime.tables_series import all_divisors, rotations_of_order
 
 FEW_DIVISORS = 32  # A row with no more entries but 0 is multiplied term by term.
 CHOICE_BITS = 128  # A choice among fractions is right to within 2^-128.
 PRODUCT_STEPS = 0.1  # for a term of a convolution, which runs without the interpreter
-DEPTH_PER_STEP = (
-    1500  # Counts grow long: so many prime factors add a step to each term.
-)
+# Counts grow long: so many prime factors add a step to each term.
+DEPTH_PER_STEP = 1500
 FRACTION_STEPS = 20  # for each step on integers
 
 
@@ -227,16 +226,15 @@ class CollectionRow(DivisorRow):
 
     def roots(self, n: int) -> Iterator[tuple[int, Any]]:
         """Each j such that n is a j-th power, and this row for j copies of an object."""
-        tables, most = self.tables, gcd(*self.lattice.vectors[n])
-        for j in range(1, int(min(most, self.hi)) + 1):
-            if most % j == 0:
-                power = tables.power * j if tables.rules.weighted else 1
-                if power not in tables.family:
-                    other = DivisorTables(self.lattice, type(tables.rules), power)
-                    tables.family[power], other.family = other, tables.family
-                if power > tables.power:
-                    tables.family[power].fill(n // j)
-                yield j, tables.family[power].rows[self.place]
+        tables = self.tables
+        for j in all_divisors(gcd(*self.lattice.vectors[n])) if n else ():
+            power = tables.power * j if tables.rules.weighted else 1
+            if power not in tables.family:
+                other = DivisorTables(self.lattice, type(tables.rules), power)
+                tables.family[power], other.family = other, tables.family
+            if power > tables.power:
+                tables.family[power].fill(n // j)
+            yield j, tables.family[power].rows[self.place]
 
     def unmarked(self, marked: Any, n: int) -> Any:
         depth = self.lattice.depth(n)
@@ -257,43 +255,41 @@ class SetRow(CollectionRow):
         super().__init__(item, draw_item, lo, hi)
         self.sign, self.bounded = sign, self.hi < inf
         top = int(self.hi) if self.bounded else self.lo
-        self.sets = [
-            DivisorRow(self.tables, k or not self.bounded) for k in range(top + 1)
-        ]
-        self.runs = [DivisorRow(self.tables) for _ in range(top + 1)]  # of j copies
-        self.long = [DivisorRow(self.tables) for _ in range(top + 1)]  # of j or more
+        self.sets = [DivisorRow(self.tables, max(k, 1)) for k in range(top + 1)]
+        # The marked runs of from so many to so many copies, and each k's kinds of run.
+        spans: list[tuple[int, float]] = [(j, j) for j in range(1, top + 1)]
+        last = spans if self.bounded else [(k, inf) for k in range(1, top + 1)]
+        self.spans = [spans[: k - 1] + last[k - 1 : k] for k in range(1, top + 1)]
+        self.spans.insert(0, [] if self.bounded else [(1, inf)])
+        self.runs = {span: DivisorRow(self.tables) for span in chain(*self.spans)}
+
+    def runs_at(self, n: int, first: int, last: float) -> Iterator[tuple[Any, Any]]:
+        for j, row in self.roots(n):
+            if first <= j <= last:
+                marked = self.lattice.depth(n // j) * row.item[n // j]
+                yield self.sign ** (j - 1) * marked, (j, row)
 
     def fill(self, n: int) -> None:
-        sets, convolution = self.sets, self.tables.convolution
-        runs = {
-            j: self.sign ** (j - 1) * self.lattice.depth(n // j) * row.item[n // j]
-            for j, row in self.roots(n)
-        }
-        for k in range(len(sets)):
-            self.runs[k][n] = runs.get(k, 0)
-            self.long[k][n] = sum([run for j, run in runs.items() if j >= k])
-        for k, row in enumerate(sets):
-            marked = sum(
-                [convolution(self.runs[j], sets[k - j], n) for j in range(1, k)]
-            )
-            if k or not self.bounded:
-                last = self.runs[k] if self.bounded else self.long[k]
-                marked += convolution(last, sets[0], n)
+        for span, row in self.runs.items():
+            row[n] = sum([weight for weight, _ in self.runs_at(n, *span)])
+        for k, row in enumerate(self.sets):
+            pairs = [(self.runs[s], self.sets[max(k - s[0], 0)]) for s in self.spans[k]]
+            marked = sum([self.tables.convolution(*pair, n) for pair in pairs])
             row[n] = self.unmarked(marked, n) if n else int(k == 0)
-        self[n] = sum([row[n] for row in sets[self.lo :]])
+        self[n] = sum([row[n] for row in self.sets[self.lo :]])
 
 
 def draw_set_row(row: SetRow, n: int, descent: Descent) -> None:
+    rng, splits = descent.rng, row.tables.splits
     k = row.lo + descent.choose(*[sets[n] for sets in row.sets[row.lo :]])
     while n:
-        ways = [
-            (row.lattice.depth(i // j) * copy.item[i // j] * rest, (i, j, copy))
-            for i in row.lattice.below(n)
-            if i and (row.long[0][i] or row.bounded)
-            for j, copy in row.roots(i)
-            if (j <= k or not row.bounded) and (rest := row.sets[max(k - j, 0)][n - i])
-        ]
-        i, j, copy = way_by_weight(descent.rng, ways)
+        ways = (
+            (weight, (i, span))
+            for span in row.spans[k]
+            for weight, i in splits(row.runs[span], row.sets[max(k - span[0], 0)], n)
+        )
+        i, span = way_by_weight(rng, ways, row.sets[k][n] * row.lattice.depth(n))
+        j, copy = way_by_weight(rng, row.runs_at(i, *span))
         descent.todo += as_copies([partial(copy.draw_item, i // j)], j)
         n, k = n - i, max(k - j, 0)
 

@@ -65,9 +65,8 @@ class Inventory:
         self, rules: Any, named: Sequence[int], dense: bool, bits: tuple[float, float]
     ) -> None:
         self.rules, self.named, self.dense, self.bits = rules, named, dense, bits
-        self.landmark = prod(
-            named
-        )  # a multiple of each prime that the class tells apart
+        # A multiple of each prime that the class tells apart.
+        self.landmark = prod(named)
         self.tables: dict[Any, tuple[DivisorTables, float]] = {}
         self.windows: dict[tuple[int, int, float], list[SizeEntry] | str] = {}
         self.lock = RLock()
@@ -182,7 +181,7 @@ class Inventory:
             )
         return found
 
-    def at_first(self, lo: int, hi: int, method: str) -> list[SizeEntry] | None:
+    def at_first(self, lo: int, hi: int, method: str) -> list[SizeEntry]:
         """The window's sizes, if they are quick to list or trials are ruled out."""
         if method == "recursive":
             return self.listed(
@@ -192,7 +191,7 @@ class Inventory:
         if narrow and method == "auto":
             return self.listed(lo, hi, "allow a tolerance, such as 0.01")
         found = self.window(lo, hi, QUICK_STEPS)
-        return None if isinstance(found, str) else found
+        return [] if isinstance(found, str) else found
 
     def some_size(self, rng: Random, lo: int, hi: int) -> int:
         """Uniform among the sizes that have an object."""

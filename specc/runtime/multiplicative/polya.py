@@ -27,15 +27,12 @@ from specc.runtime.multiplicative.totals import (
 )
 from specc.runtime.multiplicative.trials import DirichletTrial, as_copies
 from specc.runtime.tables_series import rotations_of_order
-from specc.runtime.variates import poisson
 
-MOST_TOO_SHORT = (
-    0.9  # If a bound rules out more, subtraction and rejection cost too much.
-)
-MOST_SET_TERMS = 10**6  # in the recurrence for the sets of each cardinality
-ROOMY_BOUND = (
-    200  # With a mean under 10, a Poisson count passes it less than once in e^400.
-)
+# If a bound rules out more than this share, subtraction and rejection cost too much.
+MOST_TOO_SHORT = 0.9
+MOST_SET_TERMS = 10**6  # in a sum or a recurrence over the cardinalities
+# A set whose mean is under a twentieth of this bound passes it less than once in e^64.
+ROOMY_BOUND = 200
 
 
 class ItemLaw(NamedTuple):
@@ -53,33 +50,74 @@ def all_but(whole: Total, part: Total) -> Total | None:
     share = exp(part.log - whole.log)
     if share > MOST_TOO_SHORT:
         return None
-    return Total(
-        whole.log + log1p(-share), (whole.bits - share * part.bits) / (1 - share)
-    )
+    bits = (whole.bits - share * part.bits) / (1 - share)
+    return Total(whole.log + log1p(-share), bits)
 
 
 class MultisetLaw:
-    """exp(A(s) + A(2s)/2 + ...): a Poisson number of runs of equal components.
+    """exp(A(s) + A(2s)/2 + ...): a Poisson number of runs of equal components."""
 
-    Where the bounds matter, `sets[k]` has k components: k M_k = sum of A(js) M_(k - j).
+    def __init__(self, items: list[ItemLaw]) -> None:
+        self.items = items
+        self.runs = [scaled_total(a.total, 1 / j) for j, a in enumerate(items, 1)]
+        runs = sum_of_totals(self.runs)
+        if runs.log > OVERFLOW_NATS / 2:
+            raise DivergentError
+        self.mean = exp(runs.log)
+        self.total = Total(self.mean, self.mean * runs.bits)
+
+    @cached_property
+    def odds(self) -> list[float]:
+        return odds_of(self.runs)
+
+    @cached_property
+    def goals(self) -> list[Any]:
+        runs = [as_copies([item.draw], j) for j, item in enumerate(self.items, 1)]
+        return [None, *[goal for (goal,) in runs]]
+
+    def lengths(self, trial: DirichletTrial) -> list[int]:
+        """Those of the runs, which arrive at exponential intervals."""
+        lengths, odds, random = [], self.odds, trial.random
+        left, room = self.mean, trial.limit + 1  # Each at least doubles the size.
+        while (left := left + log(1.0 - random())) > 0.0 and room >= 0:
+            lengths.append(bisect(odds, random()) + 1)
+            room -= 1
+        return lengths
+
+    def draw(self, trial: DirichletTrial) -> None:
+        trial.todo += map(self.goals.__getitem__, self.lengths(trial))
+
+
+def mark_multiset(law: MultisetLaw, trial: DirichletTrial) -> None:
+    """A marked run, and a set of the other components."""
+    law.draw(trial)
+    j = one_of_totals(list(map(derived, law.runs)), trial) + 1
+    trial.todo += as_copies([law.items[j - 1].mark], j)
+
+
+class BoundedSetLaw:
+    """Sets of lo..hi components. `sets[k]` has k: k M_k = sum of A(js) M_(k - j).
+
+    If the bounds rule out few sets, `free` draws without them until one is long enough.
     """
 
     def __init__(self, items: list[ItemLaw], lo: int, hi: float) -> None:
-        self.items, self.lo, self.hi = items, lo, hi
-        self.runs = [scaled_total(a.total, 1 / j) for j, a in enumerate(items, 1)]
-        runs = sum_of_totals(self.runs)
-        self.mean = exp(min(runs.log, OVERFLOW_NATS))
-        self.sets = [NEUTRAL]
+        self.items, self.lo, self.hi, self.sets = items, lo, hi, [NEUTRAL]
         while len(self.sets) < lo:
             self.add_cardinality()
         far = hi >= max(5 * len(items), ROOMY_BOUND) + 2 * lo
-        free = None
         if hi == inf or (far and items[0].total.log < log(ROOMY_BOUND / 20)):
-            if runs.log > OVERFLOW_NATS / 2:
-                raise DivergentError
-            whole = Total(self.mean, self.mean * runs.bits)
-            free = all_but(whole, sum_of_totals(self.sets[:lo]))
-        self.poisson, self.total = free is not None, free or self.by_cardinality()
+            self.free: MultisetLaw | None = MultisetLaw(items)
+            if total := all_but(self.free.total, sum_of_totals(self.sets[:lo])):
+                self.total = total
+                return
+        self.free, top = None, -inf
+        while len(self.sets) <= hi:
+            self.add_cardinality()
+            top = max(top, self.sets[-1].log)
+            if self.sets[-1].log <= top - UNSEEN:
+                break
+        self.total = sum_of_totals(self.sets[lo:])
 
     def ways(self, k: int) -> list[Total]:
         return [a.total * self.sets[k - j] for j, a in enumerate(self.items[:k], 1)]
@@ -90,64 +128,30 @@ class MultisetLaw:
             raise OutOfReachError("the bounds of a set take too many terms")
         self.sets.append(scaled_total(sum_of_totals(self.ways(k)), 1 / k))
 
-    def by_cardinality(self) -> Total:
-        top = -inf
-        while len(self.sets) <= self.hi:
-            self.add_cardinality()
-            top = max(top, self.sets[-1].log)
-            if self.sets[-1].log <= top - UNSEEN:
-                break
-        return sum_of_totals(self.sets[self.lo :])
-
-    @cached_property
-    def odds(self) -> list[float]:
-        return odds_of(self.runs if self.poisson else self.sets[self.lo :])
-
-    def poisson_runs(self, trial: DirichletTrial) -> list[int]:
-        runs = poisson(trial.rng, min(self.mean, 2 * trial.limit + ROOMY_BOUND))
-        if runs > trial.limit + 1:  # Each at least doubles the size.
-            trial.bits = inf
-            return [1] * self.lo
-        return [bisect(self.odds, trial.random()) + 1 for _ in range(runs)]
-
-    def exact_runs(self, k: int, trial: DirichletTrial) -> list[int]:
-        runs = []
+    def lengths(self, trial: DirichletTrial, order: int) -> list[int]:
+        """Those of the runs. At order 1, the first is to be marked."""
+        items = enumerate(self.items if order else (), 1)
+        marked = [scaled_total(derived(a.total), 1 / j) for j, a in items]
+        while self.free:
+            lengths = [one_of_totals(marked, trial) + 1] if order else []
+            lengths += self.free.lengths(trial)
+            if sum(lengths) >= min(self.lo, trial.limit + 1):
+                return lengths
+        sets, lengths = self.sets[self.lo :], []
+        k = self.lo + one_of_totals(list(map(derived, sets)) if order else sets, trial)
+        ways = [a * rest for a, rest in zip(marked, self.sets[k - 1 :: -1])]
         while k:
-            runs.append(one_of_totals(self.ways(k), trial) + 1)
-            k -= runs[-1]
-        return runs
+            lengths.append(one_of_totals(ways or self.ways(k), trial) + 1)
+            k, ways = k - lengths[-1], []
+        return lengths
 
-    def push(self, runs: list[int], room: float, trial: DirichletTrial) -> None:
-        if sum(runs) > room:
+    def draw(self, trial: DirichletTrial, order: int = 0) -> None:
+        lengths = self.lengths(trial, order)
+        if not self.lo <= sum(lengths) <= self.hi:
             trial.bits = inf
-        for j in runs:
-            trial.todo += as_copies([self.items[j - 1].draw], j)
-
-    def draw(self, trial: DirichletTrial) -> None:
-        if self.poisson:
-            while sum(runs := self.poisson_runs(trial)) < self.lo:
-                pass
-        else:
-            runs = self.exact_runs(self.lo + bisect(self.odds, trial.random()), trial)
-        self.push(runs, self.hi, trial)
-
-
-def mark_multiset(law: MultisetLaw, trial: DirichletTrial) -> None:
-    """A marked run, and a set of the other components."""
-    marked = list(map(derived, law.runs))
-    if law.poisson:
-        j, runs = 0, list[int]()
-        while j + sum(runs) < max(law.lo, 1):
-            j, runs = one_of_totals(marked, trial) + 1, law.poisson_runs(trial)
-    else:
-        k = law.lo + one_of_totals(list(map(derived, law.sets[law.lo :])), trial)
-        j = (
-            one_of_totals([a * m for a, m in zip(marked, law.sets[k - 1 :: -1])], trial)
-            + 1
-        )
-        runs = law.exact_runs(k - j, trial)
-    law.push(runs, law.hi - j, trial)
-    trial.todo += as_copies([law.items[j - 1].mark], j)
+        for i, j in enumerate(lengths):
+            item = self.items[j - 1]
+            trial.todo += as_copies([item.mark if i < order else item.draw], j)
 
 
 def logarithm_total(a: Total, lo: int, hi: float) -> Total:

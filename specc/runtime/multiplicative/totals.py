@@ -8,13 +8,13 @@ from itertools import accumulate
 from math import ceil, exp, expm1, fsum, inf, log, log2, sinh, sqrt
 
 from specc.runtime.multiplicative.primes import OutOfReachError
+from specc.runtime.multiplicative.trials import BITS_ROUNDING
 
 NATS_PER_BIT = 0.6931471805599453  # ln 2
 UNSEEN = 42.0  # A share under e^-42 is below the last digit of a double.
 OVERFLOW_NATS = 700.0  # e^710 overflows.
-AT_SINGULARITY = (
-    1e-13  # An equation that misses by this much is solved, but for rounding.
-)
+LAST_DIGITS = 1e-14  # An equation that misses by this much is solved, but for rounding.
+NEWTON_ROUNDS = 200  # Even at a singularity, each one halves the error.
 
 
 class DivergentError(OutOfReachError):
@@ -80,9 +80,9 @@ def quadratic_total(a: Total, b: Total, c: Total) -> Total:
     """The least T = a + bT + cT^2, which is 2a / (1 - b + sqrt((1 - b)^2 - 4ac))."""
     path = sequence_total(b)
     t = a * c * path * path
-    if t.log + log(4.0) > AT_SINGULARITY:
+    if t.log + log(4.0) > LAST_DIGITS:
         raise DivergentError
-    root = sqrt(max(-expm1(t.log + log(4.0)), AT_SINGULARITY**2))
+    root = sqrt(max(-expm1(t.log + log(4.0)), LAST_DIGITS**2))
     return a * path * Total(log(2 / (1 + root)), t.bits * (1 / root - 1) / 2)
 
 
@@ -104,7 +104,7 @@ def solve_totals(equations: Callable[..., list[Total]], unknowns: int) -> None:
     for _ in range(unknowns):  # Leave minus infinity, where there is no tangent.
         logs = [total.log for total in equations(*map(Total, logs))]
     places, ceiling = range(unknowns), max(logs) + OVERFLOW_NATS
-    while max(logs) <= ceiling:
+    for _ in range(NEWTON_ROUNDS):
         images = equations(*map(Total, logs))
         columns = [
             equations(*[Total(logs[i], float(i == j)) for i in places]) for j in places
@@ -114,13 +114,13 @@ def solve_totals(equations: Callable[..., list[Total]], unknowns: int) -> None:
             for i, y in enumerate(images)
         ]
         gaps = [y.log - t if t > -inf else 0.0 for y, t in zip(images, logs)]
-        steps = neumann_sum(jacobian, gaps)
-        logs = [t + step for t, step in zip(logs, steps)]
-        if all(gap <= AT_SINGULARITY * (1 + abs(t)) for gap, t in zip(gaps, logs)):
-            equations(
-                *map(Total, logs, neumann_sum(jacobian, [y.bits for y in images]))
-            )
+        if all(gap <= LAST_DIGITS * (1 + abs(t)) for gap, t in zip(gaps, logs)):
+            slopes = neumann_sum(jacobian, [y.bits for y in images])
+            equations(*map(Total, logs, slopes))
             return
+        logs = [t + step for t, step in zip(logs, neumann_sum(jacobian, gaps))]
+        if max(logs) > ceiling:  # A chain that diverges has a tangent at every height.
+            break
     raise DivergentError
 
 
@@ -179,7 +179,7 @@ def tuned_s(
     """
     least, most = sizes
     margin = min(TUNING_MARGIN, (most - least) / 4)
-    if margin < AT_SINGULARITY * (1 + least):  # There is only one size.
+    if margin < BITS_ROUNDING:  # There is only one size.
         return max(abscissa + 1.0, 0.0)
     target = max(min(bits, most - margin), least + margin)
 
@@ -197,17 +197,13 @@ def tuned_s(
         except OutOfReachError:
             return inf
         # Rounded, so that every interpreter takes the same steps.
-        return round(log(max(above / (target - least), AT_SINGULARITY)), 4)
+        return round(log(max(above / (target - least), LAST_DIGITS)), 4)
 
     u = 0.0 if abscissa == -inf or nearest else log(target + 1.0) / 2
     limit = -log(nearest or TUNING_STEP / (target + 1.0))
     close = TUNING_ERROR * min(1.0, 4 * margin) / sqrt(target + 1.0)
-    lo, hi, slope, last = (
-        -inf,
-        inf,
-        1.5,
-        (u, inf),
-    )  # A pole has slope 1, and exp(pole) 2.
+    # A pole has slope 1, and exp(pole) 2.
+    lo, hi, slope, last = -inf, inf, 1.5, (u, inf)
     for _ in range(TUNING_ROUNDS):  # Secants of bounded length, inside a bracket.
         value = error(u)
         if abs(value) <= close * slope or (u >= limit and value < 0.0):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from math import inf, log2, prod
+from math import inf, log2
 from operator import attrgetter
 from random import Random
 from typing import Any
@@ -29,13 +29,13 @@ class LargeNumber:
 
 
 def record_size(record: list[Any]) -> int:
-    numbers = [step for step in record if step.__class__ is not str]
-    return prod(
-        [
-            k if isinstance(k, int) else k[0] if isinstance(k, tuple) else k.value
-            for k in numbers
-        ]
-    )
+    size = 1
+    for step in record:
+        if step.__class__ is int:
+            size *= step
+        elif step.__class__ is not str:
+            size *= step[0] if step.__class__ is tuple else step.value
+    return size
 
 
 class Derivation:
@@ -86,7 +86,8 @@ class DirichletTrial(Derivation):
 
         The first `hole` inside it is left out, and `cut` is where its steps would go.
         """
-        record, todo = self.record, self.todo = list[Any](), list[Any]()
+        record = self.record = []
+        todo = self.todo = []
         self.limit = limit = limit + self.overshoot
         self.cut = -1
         goal(self)
@@ -105,7 +106,7 @@ class DirichletTrial(Derivation):
         self.pending.remove(number)
         number.value = number.draw(self.rng)
         self.bits += log2(number.value) * number.power - number.bits
-        self.slack = sum([other.slack for other in self.pending])
+        self.slack = self.slack - number.slack if self.pending else 0.0
         self.work += number.value.bit_length()
 
     def lands(self, least: float, most: float) -> bool:

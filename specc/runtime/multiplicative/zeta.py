@@ -8,7 +8,7 @@ from __future__ import annotations
 from bisect import bisect
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property, partial
-from itertools import count
+from itertools import count, takewhile
 from math import exp, expm1, fsum, inf, log, log1p, log2
 from random import Random
 from typing import NamedTuple
@@ -154,9 +154,11 @@ class ZetaLaw:
         self, numbers: NumberSet, s: float, power: int, order: int = 0
     ) -> None:
         self.numbers, self.s, self.power, self.order = numbers, s * power, power, order
-        self.logs = [-self.s * log(k) for k in numbers.head]
+        floor = -self.s * log(numbers.head[0]) - UNSEEN
+        self.logs = [*takewhile(floor.__le__, (-self.s * log(k) for k in numbers.head))]
+        self.head = numbers.head[: len(self.logs)]
         if order:
-            lengths = zip(self.logs, map(log2, numbers.head))
+            lengths = zip(self.logs, map(log2, self.head))
             self.logs = [t + log(bits) if bits else -inf for t, bits in lengths]
         if numbers.beyond:
             if self.s <= 1.0:
@@ -171,21 +173,18 @@ class ZetaLaw:
         return odds_of(map(Total, self.logs))
 
     def draw(self, trial: DirichletTrial) -> None:
-        place, head = bisect(self.odds, trial.random()), self.numbers.head
+        place, head = bisect(self.odds, trial.random()), self.head
         if place < len(head):
-            trial.record.append(head[place])
-            trial.bits += log2(head[place]) * self.power
+            trial.record.append(k := head[place])
+            trial.bits += log2(k) * self.power
             return
         if place == len(head):
-            number = LargeNumber(
-                self.numbers.octave, GIANT_BITS, self.power, self.ordinary
-            )
+            bounds = self.numbers.octave, GIANT_BITS
+            number = LargeNumber(*bounds, self.power, self.ordinary)
         else:
             lead, shift = self.cell(trial.rng)
-            least, most = log2(lead) + shift, log2(lead + 1) + shift
-            number = LargeNumber(
-                least, most, self.power, partial(self.giant, lead, shift)
-            )
+            cell = log2(lead) + shift, log2(lead + 1) + shift
+            number = LargeNumber(*cell, self.power, partial(self.giant, lead, shift))
         trial.record.append(number)
         trial.pending.append(number)
         trial.bits += number.bits
@@ -204,12 +203,13 @@ class ZetaLaw:
 
     def ordinary(self, rng: Random) -> int:
         """A number between the table and the giants."""
+        first, odd, odds = self.numbers.octave, self.numbers.primes, self.octave_odds
         while True:
-            octave = self.numbers.octave + bisect(self.octave_odds, rng.random())
-            k = 1 << octave | rng.getrandbits(octave) | self.numbers.primes
-            share = (k / (1 << octave)) ** -self.s * (
-                log2(k) / (octave + 1)
-            ) ** self.order
+            octave = first + bisect(odds, rng.random())
+            k = 1 << octave | rng.getrandbits(octave) | odd
+            share = (k / (1 << octave)) ** -self.s
+            if self.order:
+                share *= log2(k) / (octave + 1)
             if rng.random() < share and self.holds(k):
                 return k
 
