@@ -128,11 +128,30 @@ class Endings(PathSums):
         return "".join(reversed(pieces))
 
 
+def remainders_of(moves: Sequence[Move], period: int) -> list[int]:
+    """For each state, a bit for the remainder of each size that it can end in."""
+    found = [1] + [int(period == 1)] * moves[-1].state
+    arriving: list[list[Move]] = [[] for _ in found]
+    for move in moves if period > 1 else ():
+        arriving[move.target].append(move)
+    waiting = {0}
+    while waiting:
+        before, waiting = waiting, set()
+        for state, target, size, _, _ in [m for q in before for m in arriving[q]]:
+            bits = found[target] << size % period
+            bits = found[state] | (bits | bits >> period) & (1 << period) - 1
+            if bits != found[state]:
+                found[state] = bits
+                waiting.add(state)
+    return found
+
+
 class MarkovChain:
     """A path has the product of its moves' chances. A state's may sum to less than 1."""
 
-    def __init__(self, moves: list[Move]) -> None:
-        self.moves, self.start = moves, moves[-1].state
+    def __init__(self, moves: list[Move], period: int = 1) -> None:
+        self.moves, self.start, self.period = moves, moves[-1].state, period
+        self.remainders = remainders_of(moves, period)
         self.odds: list[list[float]] = [[] for _ in range(self.start + 1)]
         self.steps: list[list[tuple[int, int, str]]] = [[] for _ in self.odds]
         self.longest = [0] * len(self.odds)  # the largest move into each state
@@ -145,10 +164,11 @@ class MarkovChain:
         self.bounds: dict[int, Any] = {}
         self.lock = RLock()
 
-    def walk(self, rng: Random, length: float) -> tuple[list[str], int, int]:
-        """The pieces, size and last state of a walk, cut once its size is `length`."""
+    def walk(
+        self, rng: Random, pieces: list[str], state: int, done: int, length: float
+    ) -> tuple[int, int]:
+        """Go on until the size `done` reaches `length`. Returns the state and that size."""
         random, odds, steps = rng.random, self.odds, self.steps
-        pieces, state, done = [], self.start, 0
         try:
             while done < length:
                 state, size, piece = steps[state][bisect(odds[state], random())]
@@ -156,15 +176,32 @@ class MarkovChain:
                 done += size
         except IndexError:  # No move was chosen: the walk has ended, or it gives up.
             pass
-        return pieces, done, state
+        return state, done
 
     def free_word(self, rng: Random, limit: float) -> tuple[int, str] | None:
         while True:
-            pieces, size, state = self.walk(rng, limit + 1)
+            pieces: list[str] = []
+            state, size = self.walk(rng, pieces, self.start, 0, limit + 1)
             if size > limit:
                 return None
             if not state:
                 return size, "".join(reversed(pieces))
+
+    def cut_walk(
+        self, rng: Random, size: int, depth: int
+    ) -> tuple[list[str], int, int]:
+        """The pieces, state and atoms left of a walk that stops `depth` short of the size.
+
+        It stops sooner if it falls out of step with the period, since it is then lost.
+        """
+        pieces: list[str] = []
+        state, done, length = self.start, 0, 0
+        while length <= done < size - depth:
+            if not self.remainders[state] >> (size - done) % self.period & 1:
+                break
+            length = min(8 * done + 1, size - depth)
+            state, done = self.walk(rng, pieces, state, done, length)
+        return pieces, state, size - done
 
     def endings(self, depth: int) -> Endings:
         with self.lock:
@@ -206,13 +243,14 @@ class MarkovChain:
         """
         while 2 * depth <= size:
             bound, endings = self.bound(depth), self.endings(depth)
-            tries = (depth * len(self.moves) - CHEAP_ENDING_STEPS) // size
-            for _ in range(max(tries, WALK_TRIES * (bound < enough)) if bound else 0):
-                pieces, done, state = self.walk(rng, size - depth)
-                if 0 <= size - done <= depth:
-                    chance = endings.rows[size - done].get(state)
-                    if chance and rng.random() * float(bound / chance) < 1.0:
-                        return endings.finish(rng, pieces, state, size - done)
+            steps = depth * len(self.moves) - CHEAP_ENDING_STEPS  # as dear as more rows
+            steps = max(steps, WALK_TRIES * (size + self.period) * (bound < enough))
+            while bound and steps > 0:
+                pieces, state, left = self.cut_walk(rng, size, depth)
+                chance = 0 <= left <= depth and endings.rows[left].get(state)
+                if chance and rng.random() * float(bound / chance) < 1.0:
+                    return endings.finish(rng, pieces, state, left)
+                steps -= len(pieces) + 1
             depth *= 2
         return None
 

@@ -160,6 +160,14 @@ def test_work_is_linear(name):
     )
 
 
+def test_walks_that_are_out_of_step_stop_early():
+    rules = [f'Q{i} = 1 | ("a" + "b") * Q{(i + 1) % 40}' for i in range(40)]
+    walked, rng = Walked("; ".join(rules)), Counting(1)
+    for _ in range(5):
+        walked.module.exact_choices(rng, 3000)
+    assert rng.calls < 5 * 4 * 3000
+
+
 def test_mean_of_long_words():
     size = 1000
     ways = {k: comb(size - k, k) for k in range(size // 2 + 1)}  # with k times "bb"

@@ -75,6 +75,7 @@ class Construction:
         self.agendas: dict[tuple[Task, int], Agenda] = {}
         self.states: dict[int, int] = {}
         self.waiting: list[tuple[Choice, Agenda | None]] = []
+        self.silent = self.silent_atoms()
         reordered = any(map(self.early_factors, system.exprs))
         self.marks = "".join([layout.spare() for _ in range(3 * reordered)])
 
@@ -86,18 +87,18 @@ class Construction:
             found.update(dict.fromkeys(part, 1 + max(below, default=0)))
         return found
 
-    def is_silent(self, expr: ir.Expr) -> bool:
-        """Whether it writes nothing, so that it may be drawn at any time."""
-        atom = ir.target(expr)
-        plain = isinstance(atom, ir.Atom) and expr not in self.layout.in_text
-        return plain and not (self.layout.prefix(expr) or self.layout.prefix(atom))
+    def silent_atoms(self) -> set[ir.Expr]:
+        """Those that write nothing, and their names: they may be drawn at any time."""
+        layout, exprs = self.layout, self.system.exprs
+        atoms = {e for e in exprs if isinstance(e, ir.Atom) and e not in layout.in_text}
+        atoms -= layout.codes.keys()
+        return {e for e in exprs if ir.target(e) in atoms and e not in layout.codes}
 
     def early_factors(self, expr: ir.Expr) -> int:
         """How many of a product's written factors come after its deepest one."""
-        if not isinstance(expr, ir.Product | ir.Alternative):
-            return 0
-        written = [child for child in expr.children if not self.is_silent(child)]
-        if not written[1:] or expr in self.layout.in_text:
+        written = [child for child in expr.children if child not in self.silent]
+        product = written[1:] and isinstance(expr, ir.Product | ir.Alternative)
+        if not product or expr in self.layout.in_text:
             return 0
         heights = [self.heights[child] for child in reversed(written)]
         return heights.index(max(heights))
@@ -122,10 +123,8 @@ class Construction:
             case ir.Text():
                 tasks.append(self.layout.suffix(expr))
             case ir.Product() | ir.Alternative() if expr not in self.layout.in_text:
-                tasks = [child for child in expr.children if self.is_silent(child)]
-                written = [
-                    child for child in expr.children if not self.is_silent(child)
-                ]
+                tasks = [child for child in expr.children if child in self.silent]
+                written = [child for child in expr.children if child not in self.silent]
                 last = max(len(written) - 1 - self.early_factors(expr), 0)
                 tasks += self.enclosed(written[:last])
                 if early := self.enclosed(written[last + 1 :]):

@@ -42,6 +42,7 @@ class Chain(Section):
     cycles: list[tuple[int, int]]
     passages: list[Passage]
     least: int
+    period: int
     enough: float
     blanks: dict[str, Ranges]
     marks: str
@@ -74,10 +75,11 @@ def automaton_for(
             return None
     with stage("Finding the probabilities", True):
         x, gap, moves = critical_chain(automaton, solution)
-    passages, enough = [], 0.0
+    passages, period, enough = [], 1, 0.0
     if automaton.cycles:
         graph = Graph(moves, automaton.cycles)
-        enough = SPREAD * gap * max(graph.periods)
+        period = max(graph.periods)
+        enough = SPREAD * gap * period
         if len(automaton.cycles) > 1 or graph.chance_of_a_cycle() < 1 / 2:
             pole = max(round(solution.singularity.exponent or 1), 1)
             passages, enough = graph.passages(), TUNED_SPREAD * pole * max(
@@ -91,6 +93,7 @@ def automaton_for(
         automaton.cycles,
         passages,
         int(system.sizes[system.root].least),
+        period,
         float(f"{enough:.3g}"),
         automaton.blanks,
         automaton.marks,
