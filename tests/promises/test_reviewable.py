@@ -107,7 +107,9 @@ def test_ordinary_use_runs_most_statements(name, sizes, tmp_path, monkeypatch, c
     finally:
         sys.settrace(outer)
     statements = first_lines(source)
-    assert len(statements & run) >= 0.85 * len(statements), sorted(statements - run)
+    share, idle = len(statements & run) / len(statements), sorted(statements - run)
+    capfd.readouterr()
+    assert share >= 0.85, f"{share:.1%} ran, and not those on lines {idle}"
 
 
 def assert_passes(*command):
