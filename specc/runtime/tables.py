@@ -7,7 +7,7 @@ and each split of the size between two factors, in proportion to the weight that
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from functools import cached_property
 from itertools import accumulate
@@ -50,12 +50,7 @@ class Series:
                 yield codes, weight, left, right, rest, ks
 
     def coefficient(self, n: int) -> Any:
-        total = 0
-        for _, weight, left, right, rest, ks in self.splits(n):
-            lefts = left.row[ks.start : ks.stop : ks.step]
-            rights = right.row[rest - ks[-1] : rest - ks.start + 1 : ks.step]
-            total += weight * sum(map(mul, lefts, reversed(rights)))
-        return total
+        return self.tables.sum_of(self.splits(n))
 
     def total(self, n: int) -> Any:
         """What the weights of the options add up to."""
@@ -124,6 +119,14 @@ class Tables:
 
     def scaled(self, weight: Any, size: int) -> Any:
         return self.number(Decimal(weight) ** self.power * Decimal(self.x) ** size)
+
+    def sum_of(self, splits: Iterable[tuple[Any, ...]]) -> Any:
+        total = 0
+        for _, weight, left, right, rest, ks in splits:
+            lefts = left.row[ks.start : ks.stop : ks.step]
+            rights = right.row[rest - ks[-1] : rest - ks.start + 1 : ks.step]
+            total += weight * sum(map(mul, lefts, reversed(rights)))
+        return total
 
     def fill(self, size: int) -> Tables:
         with self.lock, localcontext(self.context):

@@ -19,6 +19,7 @@ from specc.runtime.tables_series import (
 MAJORANT_DIGITS = 19  # one machine word, since only the exponents matter
 GUARD_DIGITS = 40  # Half of them lie between rounding errors and any true coefficient.
 MOST_DIGITS = 10**6  # One product of such numbers takes a tenth of a second.
+CHECKED_ROWS = 256  # Exact tables this long take a fraction of a second.
 MOST_PROPOSALS = 10**5  # for one component: some seconds of work
 
 
@@ -64,17 +65,19 @@ class SubsetSeries(Series):
         self, digest: Callable[[str], Hashable], tables: Tables, sizes: Any, *parts: Any
     ) -> None:
         super().__init__(tables, sizes)
-        self.digest = digest
+        self.digest, self.exact = digest, self  # the series that draws the small sets
         self.item, self.lo, self.hi, self.sets, self.weights = parts
 
     def coefficient(self, n: int) -> Any:
         tables = self.tables
         value = sum([tables.series[name].row[n] for name in self.sets[self.lo :]])
-        is_zero = Decimal(value).adjusted() < -tables.digits // 2  # but for rounding
-        return 0 if is_zero else value
+        if tables.digits and Decimal(value).adjusted() < -tables.digits // 2:
+            return 0  # All that is left is rounding.
+        return max(value, 0)
 
     def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
-        return Resumed(Subset(self).routine(rng, n)).move(rng, len(written), written)
+        subset = Subset(self.exact if n <= CHECKED_ROWS else self)
+        return Resumed(subset.routine(rng, n)).move(rng, len(written), written)
 
 
 class Subset:
@@ -108,7 +111,7 @@ class Subset:
         """Once the atoms are spent, settle how many components of size 0 are to come."""
         if self.lo < self.hi < inf and self.tables.series[self.owner.item].row[0]:
             cards = range(self.lo, self.hi + 1)
-            rest = Decimal(rng.random()) * self.ways(0, 0)
+            rest = self.tables.number(rng.random()) * self.ways(0, 0)
             self.lo = next(k for k in cards if (rest := rest - self.rows[k][0]) < 0)
             self.hi = self.lo
         return bool(self.lo)
@@ -125,7 +128,8 @@ class Subset:
         if tables is not self.tables:
             tables.fill(size)
         taken = sum([weight**j for _, weight in self.taken.get(size, ())])
-        return tables.series[self.owner.item].row[size] - taken
+        scale = tables.number(tables.x) ** (size * (j - 1))
+        return tables.series[self.owner.item].row[size] * scale - taken
 
     def sizes(self, n: int) -> Iterator[tuple[int, Any]]:
         """Each size, with the weight of the sets whose marked atom lies in such a part."""
@@ -139,8 +143,11 @@ class Subset:
                 yield size, size * (sum(terms[::2]) - sum(terms[1::2]))
 
     def next_size(self, rng: Random, n: int) -> int:
-        rest = Decimal(rng.random()) * n * self.ways(0, n)
-        return next(size for size, share in self.sizes(n) if (rest := rest - share) < 0)
+        while True:  # Rounding may leave the shares just short of their total.
+            rest = self.tables.number(rng.random()) * n * self.ways(0, n)
+            for size, share in self.sizes(n):
+                if (rest := rest - share) < 0:
+                    return size
 
     def takes(self, rng: Random, choices: str, size: int, rest: int) -> bool:
         """Take a new component, with the share of the ways to finish that avoid it."""
@@ -151,7 +158,7 @@ class Subset:
             digest = owner.digest(choices)
             if digest in self.digests:
                 return False
-        weight: Any = 1
+        weight = self.tables.x**size
         if owner.weights and size <= rest:
             factors = [Decimal(owner.weights[c]) for c in choices if c in owner.weights]
             weight = prod(factors) ** self.tables.power

@@ -123,6 +123,10 @@ class Lowering(Builder):
         sets = self.sets(item, lo, hi, "alternating", Monomial())
         parts = item, lo, hi, sets, self.code_weights(expr)
         sizes = self.cores[expr].sizes
+        for series in sets:  # With finitely many components, there is a largest set.
+            series.sizes = series.sizes._replace(
+                most=min(series.sizes.most, sizes.most)
+            )
         return [Series(self.rule, sizes, "subsets", parts, reads=sets[lo:]), end]
 
     def copies(

@@ -22,6 +22,7 @@ from specc.plan.tables.form import (
 )
 from specc.plan.tables.lowering import Lowering
 from specc.plan.tables.work import MOST_STEPS, QUICK_STEPS, Arithmetic, Work
+from specc.runtime.tables_subsets import CHECKED_ROWS
 
 # The runtime's class for each kind of series, as Python.
 KINDS = {
@@ -43,6 +44,9 @@ UNSCALED = {"subsets", "hadamard", "balanced"}  # No one x keeps these within fl
 FEW_TERMS = 100  # Up to so many, the series are shown with their rules and equations.
 CACHED_MOVES = 50_000  # Working them all out takes about as long as a quick table.
 CACHED_SIZES = range(16, 257)  # Past these, a law is too seldom used again.
+PLAIN_STEPS = (
+    20 * QUICK_STEPS
+)  # For under a second, relaxed multiplication gains little.
 FLOAT_DIGITS = 17
 FLOAT_RANGE = 1e60  # as in the template: five such factors are still a float
 EXACT_DIGITS = 2000  # A hundred weights multiply exactly, as a PowerSet needs.
@@ -72,17 +76,26 @@ class Tables(Section):
     recurrences: tuple[Recurrence, ...]
     kinds: dict[str, str]  # empty if all are plain sums
     start: str
-    x: float | None  # the scale of the floats, if they can serve
+    x: float
+    floats: bool  # whether they are tried first, at the scale x
     weighted: bool
     labelled: bool
     cached: int
     quick: int
     reach: int
+    relaxed: (
+        range  # the sizes that are drawn by relaxed multiplication, if it is precise
+    )
     settled: int
     most: float
     counting: bool
     boltzmann: bool
     small: bool
+
+    @property
+    def far(self) -> int:
+        """The largest size that `table_choices` may serve."""
+        return max(self.reach, self.relaxed.stop - 1)
 
 
 def tables_for(
@@ -94,11 +107,13 @@ def tables_for(
     *,
     counting: bool = True,
     boltzmann: bool = False,
+    relaxed: bool = False,
 ) -> Tables:
     """x is a scale at which the coefficients neither grow nor shrink fast.
 
     `counting` asks for `size_weights` and `object_count`, and `boltzmann` for
-    `table_boltzmann`.
+    `table_boltzmann`. `relaxed` lets `table_choices` go on to `Tables.far`, for which x
+    must be the singularity.
     """
     kinds = {e.kind for e in system.exprs if isinstance(e, ir.Collection)}
     digits = EXACT_DIGITS if ir.Kind.POWERSET in kinds else FLOAT_DIGITS
@@ -113,7 +128,11 @@ def tables_for(
     arithmetic = arithmetic_for(order, x)
     work = Work(order, arithmetic)
     reach = int(min(work.largest(MOST_STEPS), lowering.limit))
-    sizes = {system.sizes[expr] for expr in system.exprs}
+    settled = max(
+        s.start + s.period for s in map(system.sizes.__getitem__, system.exprs)
+    )
+    checkable = not weights_in(order) and 2 * settled <= CHECKED_ROWS
+    relaxed &= arithmetic.floats or (used & UNSCALED == {"subsets"} and checkable)
     return Tables(
         prefix,
         recurrences,
@@ -123,18 +142,27 @@ def tables_for(
             if kind in used and used != {"sum"}
         },
         names[lowering.start],
-        x if arithmetic.floats else None,
+        x,
+        floats=arithmetic.floats,
         weighted=bool(weights_in(order)),
         labelled=system.settings.labelled,
         cached=min(max(work.cached(CACHED_MOVES), CACHED_SIZES[0]), CACHED_SIZES[-1]),
         quick=min(work.largest(QUICK_STEPS), reach),
         reach=reach,
-        settled=max(s.start + s.period for s in sizes),
+        relaxed=relaxed_sizes(work, lowering.limit) if relaxed else range(0),
+        settled=settled,
         most=system.sizes[system.root].most,
         counting=counting,
         boltzmann=boltzmann,
         small=small,
     )
+
+
+def relaxed_sizes(work: Work, limit: float) -> range:
+    start = work.largest(PLAIN_STEPS) + 1
+    stop = int(min(work.largest(MOST_STEPS, relaxed=True), limit)) + 1
+    saves = 2 * work.relaxed_steps(stop) < work.steps(stop)
+    return range(max(start, CHECKED_ROWS), stop) if saves else range(0)
 
 
 def evaluation_order(start: Series) -> list[Series]:

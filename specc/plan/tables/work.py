@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from math import isqrt
 
 from specc.plan.tables.form import Series, Sizes
+from specc.runtime.tables_relaxed import BLOCK_TERMS
 
 QUICK_STEPS = 2 * 10**6  # a twentieth of a second
 MOST_STEPS = 10**9  # half a minute
@@ -20,6 +21,7 @@ LARGEST = 10**7  # Rows any longer would fill the memory before the time.
 # In steps, as measured: what the interpreter does around the products.
 ROW_STEPS = 12  # for each size of each series
 TERM_STEPS = 60  # for each term, at each size that its series may have
+BLOCK_STEPS = 600  # for each size of a product by blocks: its two ends, and transforms
 DECIMAL_STEPS = 4  # a product of short decimals
 WORD_DIGITS = 19  # A long product takes a tenth of a step for each pair of such words.
 
@@ -62,9 +64,19 @@ class Work:
         overhead = ROW_STEPS * self.rows * n + TERM_STEPS * terms
         return overhead + (pairs + terms) * self.arithmetic.steps(n)
 
-    def largest(self, steps: float) -> int:
+    def relaxed_steps(self, n: int) -> float:
+        """The same for floats, with each long product taken by blocks."""
+        terms = sum(count * members(sizes, n) for sizes, count in self.terms.items())
+        blocks = BLOCK_STEPS * n + 2 * n * n // BLOCK_TERMS
+        pairs = sum(
+            c * min(splits(*key, n), blocks) for key, c in self.products.items()
+        )
+        return ROW_STEPS * self.rows * n + 2 * TERM_STEPS * terms + pairs
+
+    def largest(self, steps: float, relaxed: bool = False) -> int:
         """The largest size within so many steps, rounded down to two digits."""
-        size = bisect(range(1, LARGEST + 1), steps, key=self.steps)
+        count = self.relaxed_steps if relaxed else self.steps
+        size = bisect(range(1, LARGEST + 1), steps, key=count)
         unit: int = 10 ** max(len(str(size)) - 2, 0)
         return size // unit * unit
 

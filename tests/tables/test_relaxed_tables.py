@@ -1,0 +1,60 @@
+"""Long tables by relaxed multiplication, with its thresholds brought down to small sizes."""
+
+import re
+from decimal import Decimal
+from random import Random
+
+import pytest
+from classes import law_of
+from laws import assert_law
+from tabled import Tabled
+
+import specc
+
+
+def relaxed(spec, x, block, checked):
+    tabled = Tabled(spec, x, relaxed=True)
+    tabled.source = re.sub(r"if \d+ <= size <=", "if 0 <= size <=", tabled.source)
+    tabled.load(cached=-1)
+    tabled.module.BLOCK_TERMS, tabled.module.CHECKED_ROWS = block, checked
+    return tabled
+
+
+@pytest.mark.parametrize(
+    "spec, x",
+    [
+        ("T = Z + Z*T*T + Z^3*Seq(Z^2)*Cycle(T)", 0.4),
+        ("S = Seq(Z)*B + B*B*B; B = Z + Z*B*B", 0.5),
+        ("S = A*A; A = Seq(Z^5) + Z*Seq(Z^5)", 1.0),
+        ("T = Z + Z*PowerSet(T, 2 <= card <= 4) + Z*Z*PowerSet(T*Seq(Z))", 0.43),
+    ],
+)
+def test_rows_by_blocks_are_the_counts(spec, x):
+    series = relaxed(spec, x, block=8, checked=32).module.series_to_draw(200)
+    assert type(series.tables).__name__ == "RelaxedTables"
+    true = [float(c * Decimal(x) ** n) for n, c in enumerate(specc.count(spec, 200))]
+    assert series.row[32:] == pytest.approx(true[32:], rel=1e-10, abs=0)
+
+
+def test_powersets_are_drawn_from_floats():
+    spec = "T = Z*PowerSet(T) + Z*Z*PowerSet(T, card = 2)"
+    tabled, rng = relaxed(spec, 0.38, block=2, checked=2), Random(1)
+    assert not tabled.module.series_to_draw(8).tables.digits
+    law = law_of(spec, 8)[1]
+    assert_law([tabled.draw(rng, 8) for _ in range(15 * len(law))], law)
+
+
+@pytest.mark.parametrize("bound", ["", ", card <= 13"])
+def test_sums_that_cancel_too_much_stay_exact(bound):
+    tabled = relaxed(
+        f"S = PowerSet(Seq(Z, card >= 1){bound})", 1.0, block=8, checked=64
+    )
+    assert tabled.module.series_to_draw(70).tables.digits
+
+
+def test_the_first_subtree_of_a_large_tree_has_its_law():
+    spec, n = "B = 1 + Z*B*B", 60
+    tabled, rng = relaxed(spec, 0.25, block=4, checked=0), Random(2)
+    counts = specc.count(spec, n)
+    drawn = [repr(tabled.draw(rng, n)[2]).count("Z") for _ in range(300)]
+    assert_law(drawn, {k: counts[k] * counts[n - 1 - k] for k in range(n)})
