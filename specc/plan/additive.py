@@ -10,7 +10,7 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.oracle.singularity import Kind
 from specc.oracle.solution import Solution, solution_of
-from specc.plan.automaton import automaton_for, suits_automaton
+from specc.plan.automaton import automaton_for, filters_for, suits_automaton
 from specc.plan.formulas import boltzmann_for, formulas_for, singularity_form
 from specc.plan.layout import Layout
 from specc.plan.plan import Family, Method, Plan, Section
@@ -42,6 +42,7 @@ class Requests(Section):
     windows: bool
     free: bool
     converges: bool  # at the singularity itself
+    filtered: bool  # whether `Filters` stands between this and the interface
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,14 @@ def additive_plan(system: ir.System) -> Plan:
         if settings.frequency
         else None
     )
+    filters = filters_for(system, layout)
     requests = Requests(
         slack=bool(slack),
         certain=not any(map(hides_sizes, system.exprs)),
         windows=bool(family and family.windows),
         free=bool(family and family.free),
         converges=singularity.kind is Kind.PEAKED or singularity.radius == inf,
+        filtered=bool(filters),
     )
     formulas = formulas_for(system, solution.weights, singularity)
     return Plan(
@@ -82,7 +85,7 @@ def additive_plan(system: ir.System) -> Plan:
         x=solution.x,
         methods=samplers.methods,
         formulas=formulas,
-        samplers=(*samplers.sections, *filter(None, [slack]), requests),
+        samplers=(*samplers.sections, *filter(None, [slack, requests, filters])),
         views=views_of(system, layout),
     )
 
@@ -104,7 +107,7 @@ def samplers_for(
         solution.weights,
         radius if 0 < radius < inf else solution.x,
         prefix,
-        counting=not prefix,
+        counting=not (prefix or filters_for(system, layout)),
         boltzmann=not prefix and not (family and family.free),
     )
     threshold = threshold_for(method, family, tables)

@@ -338,3 +338,61 @@ def test_trees_of_strings_at_a_large_size():
         reduce(lambda text, part: text.replace(part, ""), ["bc", "a", "("], sample.text)
         == ""
     )
+
+
+@pytest.fixture
+def without_automata(monkeypatch):
+    """Only the automaton of a loosened pattern is in reach."""
+    monkeypatch.setattr("specc.ir.regex.subsets.MOST_STATES", 4)
+
+
+@pytest.mark.parametrize(
+    "pattern, loose, ambiguous",
+    [
+        ("[ab]{0,4}a[ab]{0,4}", False, True),
+        ("(?=.*a)[ab]{1,9}(?<!b)|b{1,4}", True, None),
+        ("(?=.*ab)(?!.*bbb)[ab]{0,4}a[ab]{0,4}", True, True),
+    ],
+)
+def test_filtered_strings_are_uniform(without_automata, pattern, loose, ambiguous):
+    text = system_of(spec_of(pattern), {}).root
+    assert text.loose == loose and ambiguous in (None, bool(text.paths))
+    module, every = specc.load(spec_of(pattern)), matches(pattern, "ab", 5)
+    assert_uniform([s.value for s in module.samples(900, 5, seed=1)], every)
+    unique = module.samples(len(every), 5, seed=1, unique=True)
+    assert sorted(s.value for s in unique) == every
+    law = {word: 0.4**n for n in range(10) for word in matches(pattern, "ab", n)}
+    rng = Random(1)
+    drawn = [module.boltzmann(0.4, rng=rng) for _ in range(1500)]
+    assert_law([s.value for s in drawn], law)
+
+
+def test_filtered_strings_inside_other_rules(without_automata):
+    spec = 'S = Seq(Regex("[ab]{0,3}a[ab]{0,3}") * "," + Regex("b"))'
+    drawn = [s.value for s in specc.load(spec).samples(900, 4, seed=1)]
+    assert_uniform(drawn, set(Brute(spec).objects(4)))
+
+
+MOZILLA = spec_of("Mozilla.{0,200}Mobile.{0,200}Safari")
+
+
+def test_a_pattern_whose_automaton_is_out_of_reach():
+    module = specc.load(MOZILLA)
+    places = [s.value.index("Mobile") - 7 for s in module.samples(300, 118, seed=1)]
+    assert_law([place // 10 for place in places], dict.fromkeys(range(10), 1))
+    with pytest.raises(ValueError, match="pooled needs"):
+        module.sample(range(20, 30), pooled=True)
+
+
+@pytest.mark.parametrize(
+    "spec, refused",
+    [
+        ("S = {}", "be counted"),
+        ("S = Set({})", "stand in a Set"),
+        ("S = Hadamard({}, Seq(Z))", "Hadamard"),
+        ("@frequency a = 0.5\nS = {}", "frequency"),
+    ],
+)
+def test_what_needs_the_automaton_says_so(without_automata, spec, refused):
+    with pytest.raises(specc.SpecError, match=refused):
+        specc.count(spec.format('Regex("[ab]{0,4}a[ab]{0,4}")'), 5)

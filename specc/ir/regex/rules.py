@@ -131,6 +131,8 @@ def check_filtered(system: ir.System) -> None:
     for text in texts:
         if text in inside:
             raise out_of_reach(text, "stand in a Set, a PowerSet or a Cycle")
+    if any(isinstance(expr, ir.Hadamard) for expr in system.exprs):
+        require_unfiltered(system, "be used with a Hadamard product")
     if system.settings.frequency:
         require_unfiltered(system, "be tuned to a frequency")
 

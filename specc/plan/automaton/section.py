@@ -12,6 +12,7 @@ from specc.model.run import collector_paused
 from specc.oracle.solution import Solution
 from specc.oracle.structure import is_large, structure_of
 from specc.plan.automaton.construction import Automaton, automaton_of
+from specc.plan.automaton.filters import filters_for
 from specc.plan.automaton.passages import Graph, Passage
 from specc.plan.layout import Layout
 from specc.plan.plan import Section
@@ -87,7 +88,7 @@ def automaton_for(
             )
     return Chain(
         prefix,
-        counting,
+        counting and not filters_for(system, layout),
         str(x),
         [line for move in moves for line in lines_of(move)],
         automaton.cycles,
