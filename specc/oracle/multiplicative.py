@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from math import inf, log2
@@ -16,6 +17,7 @@ from specc.model.grammar import Node
 from specc.model.graphs import postorder
 from specc.model.multiplicative.distinct import Distinct, listed_objects
 from specc.model.multiplicative.oracle import DirichletOracle
+from specc.model.terms import NoTermError
 from specc.oracle.abscissa import Abscissa, abscissa_of, values_at
 from specc.oracle.extended import mp
 from specc.runtime.multiplicative.inventory import SIZE_DIGITS
@@ -82,8 +84,10 @@ class Multiplicative:
         """Of the rules' bodies, as far as they are quick to find and a float holds them."""
         values, powers = self.abscissa.values, self.oracle.powers(s)
         if s != self.abscissa.value:
-            quick = powers <= PRECISE_COPIES
-            found = values_at(s, powers, self.weights, self.grammar) if quick else {}
+            found = {}
+            with suppress(NoTermError):
+                if powers <= PRECISE_COPIES:
+                    found = values_at(s, powers, self.weights, self.grammar)
             values = {e: found[node] for e, node in self.nodes.items() if node in found}
         bodies = [rule.body for rule in self.system.rules.values()]
         held = (

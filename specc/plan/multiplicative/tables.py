@@ -22,7 +22,7 @@ from specc.plan.multiplicative.classes import (
 from specc.plan.names import codes_of, identifiers
 from specc.plan.plan import Section
 from specc.runtime.multiplicative import divisors
-from specc.runtime.multiplicative.inventory import Inventory
+from specc.runtime.multiplicative.inventory import Inventory, every_size, product_sizes
 
 # Different ones in a size, about ln ln n: to tell which rows are sparse.
 USUAL_PRIMES = 4
@@ -92,9 +92,8 @@ class Tables(Section):
             "weighted": bool(self.weights),
             "fractional": self.fractional,
         }
-        return Inventory(
-            type("Counts", (Counts,), facts), self.named, self.dense, self.bits
-        )
+        sizes = every_size if self.dense else product_sizes
+        return Inventory(type("Counts", (Counts,), facts), self.named, sizes, self.bits)
 
 
 class Counts:

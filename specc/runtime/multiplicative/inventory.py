@@ -32,6 +32,8 @@ QUICK_STEPS = 5 * 10**4  # Tables this cheap are used before any trial.
 NEAREST_STEPS = 3 * 10**5  # for each stretch of sizes beside an empty window
 FACTORING_STEPS = 5 * 10**6
 MOST_TABLE_STEPS = 2 * 10**7
+SHORT_PRODUCT_BITS = 4000  # Multiplying so many by a short number takes a step.
+TOO_MANY_SIZES = "the window holds too many sizes"
 
 
 def size_text(n: int) -> str:
@@ -53,40 +55,51 @@ class SizeEntry(NamedTuple):
     primes: list[int]
 
 
+def every_size(
+    named: Sequence[int], lo: int, hi: int, allowance: Allowance
+) -> list[int]:
+    allowance.spend(min(hi - lo + 1, MOST_TABLE_STEPS) * SIZE_STEPS, TOO_MANY_SIZES)
+    return list(range(lo, hi + 1))
+
+
+def product_sizes(
+    named: Sequence[int], lo: int, hi: int, allowance: Allowance
+) -> list[int]:
+    """The products of the named numbers, for a class that has no others."""
+    products, each = {1}, 1 + hi.bit_length() / SHORT_PRODUCT_BITS
+    for k in reversed(named):
+        newest = products
+        while newest:
+            allowance.spend(len(newest) * each, TOO_MANY_SIZES)
+            newest = {m for n in newest if (m := n * k) <= hi} - products
+            products |= newest
+    found = sorted([n for n in products if lo <= n <= hi])
+    allowance.spend(len(found) * (SIZE_STEPS + hi.bit_length()), TOO_MANY_SIZES)
+    return found
+
+
 class Inventory:
     """`rules` makes the rows of a class, in which these numbers are `named`.
 
-    The class is `dense` if it has `Integers` or `Primes`, and `bits` bounds its sizes.
+    `candidates` lists the sizes of a window that it may have, and `bits` bounds them.
     Work is charged whether or not it was done before, so that what is within reach, and
     with it what a seed gives, does not depend on earlier requests.
     """
 
     def __init__(
-        self, rules: Any, named: Sequence[int], dense: bool, bits: tuple[float, float]
+        self,
+        rules: Any,
+        named: Sequence[int],
+        candidates: Any,
+        bits: tuple[float, float],
     ) -> None:
-        self.rules, self.named, self.dense, self.bits = rules, named, dense, bits
+        self.rules, self.named, self.bits = rules, named, bits
+        self.candidates, self.dense = candidates, candidates is every_size
         # A multiple of each prime that the class tells apart.
         self.landmark = prod(named)
         self.tables: dict[Any, tuple[DivisorTables, float]] = {}
         self.windows: dict[tuple[int, int, float], list[SizeEntry] | str] = {}
         self.lock = RLock()
-
-    def candidates(self, lo: int, hi: int, allowance: Allowance) -> list[int]:
-        """Every size in the window, or else the products of the named numbers."""
-        excuse = "the window holds too many sizes"
-        if self.dense:
-            allowance.spend(min(hi - lo + 1, MOST_TABLE_STEPS) * SIZE_STEPS, excuse)
-            return list(range(lo, hi + 1))
-        products = {1}
-        for k in reversed(self.named):
-            newest = products
-            while newest:  # A product with a short number takes a step for 4000 bits.
-                allowance.spend(len(newest) * (1 + hi.bit_length() / 4000), excuse)
-                newest = {m for n in newest if (m := n * k) <= hi} - products
-                products |= newest
-        found = sorted([n for n in products if lo <= n <= hi])
-        allowance.spend(len(found) * (SIZE_STEPS + hi.bit_length()), excuse)
-        return found
 
     def tables_for(
         self, key: Any, primes: list[int], allowance: Allowance
@@ -113,7 +126,7 @@ class Inventory:
         shared: dict[Any, DivisorTables] = {}
         sizes = []
         with self.lock:
-            for n in self.candidates(max(lo, 1), hi, allowance):
+            for n in self.candidates(self.named, max(lo, 1), hi, allowance):
                 powers = factorization(n, factoring, self.named)
                 named = sorted([p for p in powers if self.landmark % p == 0])
                 primes = (
