@@ -95,12 +95,10 @@ def samplers_for(
 ) -> Samplers:
     """For the whole class, or with a prefix for a part of it."""
     method, radius = system.settings.method, solution.singularity.radius
-    if suits_automaton(system) and method not in ("birthday", "naive"):
-        walk = automaton_for(system, layout, solution, prefix, counting=not prefix)
-        if walk:  # It has a short table of its own, for every size.
-            chain = Family("markov", "n", (walk,))
-            return Samplers((walk, BySize(prefix, -1)), (Method("markov", "n"),), chain)
     family = family_for(system, layout, solution, prefix)
+    if family and family.complete:
+        sections = (*family.sections, BySize(prefix, -1))
+        return Samplers(sections, (Method(family.name, family.cost),), family)
     tables = tables_for(
         system,
         layout,
@@ -128,6 +126,10 @@ def family_for(
     if method in ("birthday", "naive"):
         cause = f"the method {method} is for a class that is a Hadamard product"
         raise SpecError(cause, span, "use auto, rejection or recursive")
+    if suits_automaton(system) and (
+        walk := automaton_for(system, layout, solution, prefix, counting=not prefix)
+    ):
+        return Family("markov", "n", (walk,), complete=True)
     weights, singularity = solution.weights, solution.singularity
     if singularity.drawable:
         with suppress(UnsuitableError):

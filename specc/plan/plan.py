@@ -36,8 +36,9 @@ class Family:
         free       free_choices(rng, x, limit), the Boltzmann sampler
         windows    window_choices(rng, request), a quicker way to some requests, or None
         counted    counted_trial(rng, size, window) and COUNTED_FROM, for `slack`
+        complete   size_weights and object_count; it then serves all sizes, with no tables
 
-    Tables serve up to `table_sizes`, and to `patience` times the size that they fill at once.
+    Tables serve up to `table_sizes`, and to `patience` times the size they fill at once.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Family:
     free: bool = True
     windows: bool = False
     counted: bool = False
+    complete: bool = False
     table_sizes: float = inf
     patience: int = 1
 

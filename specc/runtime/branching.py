@@ -139,7 +139,7 @@ class Blank(Choice):
 
     def __init__(self, like: int, least: int, code: str = "") -> None:
         super().__init__([(1.0, least, (code,))])
-        self.like, self.bulky = like, not code
+        self.like, self.least, self.bulky = like, least, not code
 
     def tilted(self, logs: Logs, tilt: float) -> Choice:
         return self

@@ -9,9 +9,11 @@ they meet it, and the number of leaves is solved for.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from math import exp, lgamma, log
+from collections.abc import Iterator, Mapping, Sequence
+from math import exp, inf, lgamma, log
+from operator import mul
 from random import Random
+from typing import Any
 
 # Keeps a bound above what it bounds, whatever the rounding of lgamma.
 MARGIN = 1.0 + 1e-6
@@ -29,7 +31,7 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int) -> str:
+def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
     """One of the rotations that are forests: whose walk first falls to -trees at the end.
 
     They start at the walk's last new lows. It falls by one step at most, so it can skip
@@ -43,7 +45,7 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int) -> str
         if not gap:
             lows.append(place)
             gap = 1
-    start = lows[-1 - rng.randrange(trees)]
+    start = lows[-1 - int(rng.random() * trees)]
     return word[start:] + word[:start]
 
 
@@ -67,3 +69,45 @@ def grafted(pieces: list[str], hole: str) -> Iterator[str]:
         else:
             yield "".join(word)
             word = []
+
+
+# A series takes some seconds up to these sizes: that of a sequence, and that of a tree.
+SERIES_REACH = 10**7, 30_000
+
+
+def piece_series(
+    pieces: Sequence[tuple[Any, int, int]], stop: int, cap: float
+) -> list[Any]:
+    """The series T = sum of w x^gain T^holes over the pieces, with no term above `cap`."""
+    most = max([holes for _, _, holes in pieces])
+    if stop > SERIES_REACH[most > 1]:
+        raise ValueError(f"tables up to size {stop} are out of reach; ask for less")
+    powers: list[list[Any]] = [[1] + [0] * stop, *[[] for _ in range(most)]]
+    for n in range(stop):
+        terms = [w * powers[h][n - gain] for w, gain, h in pieces if gain <= n]
+        powers[1].append(min(sum(terms), cap))
+        for lower, power in zip(powers[1:], powers[2:]):
+            power.append(sum(map(mul, lower, reversed(powers[1]))))
+    return powers[1]
+
+
+def piece_weights(
+    pieces: Sequence[tuple[float, int, int]], x: float, sizes: range
+) -> list[float]:
+    row = piece_series(pieces, sizes.stop, inf)
+    logs = [log(row[n]) - n * log(x) if row[n] else -inf for n in sizes]
+    top = max(logs)
+    return [exp(value - top) for value in logs]
+
+
+def piece_count(
+    pieces: Sequence[tuple[float, int, int]], enough: int, sizes: range
+) -> int:
+    """Unless they make one chain, every ten pieces or so at least double the count."""
+    ones = [(1, gain, holes) for _, gain, holes in pieces]
+    plenty = 10 * (enough.bit_length() + 10) * max([gain for _, gain, _ in ones])
+    if sizes.stop > plenty and sum([holes + 1 for _, _, holes in ones]) > 3:
+        return enough
+    return int(
+        min(sum(piece_series(ones, sizes.stop, enough)[max(sizes.start, 0) :]), enough)
+    )

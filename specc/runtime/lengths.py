@@ -159,7 +159,11 @@ class Repeat(Choice):
         return 0
 
     def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        pool = pools[self.children[0]] if key else ()
+        if not key:
+            return repeat("")
+        pool = pools[self.children[0]]
+        if key < WIDE_LAW:
+            return map("".join, zip(*[pool] * key)) if key > 1 else pool
         return map("".join, map(islice, repeat(pool), repeat(key)))
 
     def marks(self, key: int, code: str) -> int:

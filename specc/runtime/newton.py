@@ -8,14 +8,12 @@ on x, and every generating function is 1 at the tilt 0.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from math import exp, inf, log
-from typing import Optional
 
 from specc.runtime.branching import Blank, Logs, Process
 
 Rows = list[dict[int, float]]
-Linear = Callable[[Rows, list[float]], Optional[list[float]]]
 
 # At a singularity the iteration gains one bit a step, and stalls at this residual.
 NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
@@ -57,7 +55,6 @@ def values_of(
     roots: Iterable[int],
     tilt: float,
     blanks: float | None = None,
-    linear: Linear = resolvent,
 ) -> Logs:
     """The generating functions of the roots and all below them; inf where they diverge.
 
@@ -77,14 +74,12 @@ def values_of(
             logs[kind] = logs[law.like] if blanks is None else blanks + own
         elif len(block) == 1 and kind not in law.children:
             logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt, linear):
+        elif not converges(process, block, logs, tilt):
             logs.update(dict.fromkeys(block, inf))
     return logs
 
 
-def converges(
-    process: Process, block: list[int], logs: Logs, tilt: float, linear: Linear
-) -> bool:
+def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
     """Add the least solution of one recursion to `logs`, if there is one."""
     laws = {kind: process.laws[kind] for kind in block}
     if any(logs.get(c) == inf for law in laws.values() for c in law.children):
@@ -105,7 +100,7 @@ def converges(
             for child, mean in law.means(logs, tilt):
                 if child in laws:
                     row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = linear(rows, residual)
+        steps = resolvent(rows, residual)
         if steps is None:
             return max(residual) < STALLED
         logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
@@ -134,7 +129,8 @@ def saddle_point(process: Process, root: int, size: int, edge: float) -> float:
         return size * tilt(u) - values_of(process, [root], tilt(u))[root]
 
     u, step = 0.0 if edge == inf else log(size + 1), 1.0
-    best = merit(u)
+    while (best := merit(u)) == -inf:
+        u -= 1.0
     for _ in range(NEWTON_STEPS):
         left, right = merit(u - step), merit(u + step)
         if max(left, right) > best + SLIGHT_GAIN:

@@ -63,7 +63,7 @@ def merge_alphabets(
     graph: Graph, root: int, targets: dict[str, Counter[str]], layout: Layout
 ) -> Mixtures:
     """Change the graph, wherever that leaves some key to one letter alone."""
-    graph.inline([root], holes=False)
+    graph.inline([root])
     kinds = [kind for kind in graph.below(root) if type(graph.laws[kind]) is Choice]
     copies, mixtures = copies_of(graph, [root]), Mixtures()
 

@@ -19,14 +19,13 @@ from specc.plan.search.alphabets import (
     merge_alphabets,
     targets_by_code,
 )
-from specc.plan.search.lowering import lowered
+from specc.plan.search.lowering import Lowered, lowered
 from specc.plan.search.schemas import Planner, Schema
 from specc.plan.search.sections import CountSearch, schema_plan, table_of
 from specc.plan.search.simple import simple_search
 
-# The sizes up to which tables are quicker than a search, which has a fixed cost of a few
-# dozen variates in the simple case, and of a few hundred in the general one.
-SIMPLE_FROM, GENERAL_FROM = 256, 600
+# Up to this size tables are quicker than a search, which takes some hundred variates.
+GENERAL_FROM = 600
 
 # An exact size takes a few trials for each atom of a mean piece. Where that is long,
 # tables are worth filling up to sizes so many times larger, which takes about a second.
@@ -43,6 +42,7 @@ class Exact(Section):
     prefix: str
     root: int
     edge: float
+    lowered: Lowered
     search: CountSearch | None
     windows: bool
     lettered: bool
@@ -67,7 +67,8 @@ class SearchFamily:
         if system.settings.frequency and not prefix:
             self.targets = targets_by_code(system, layout)
         # A marked atom's place depends on the letters, so they cannot be left for last.
-        if self.targets and not any(isinstance(e, ir.Point) for e in system.exprs):
+        pointed = any(isinstance(expr, ir.Point) for expr in system.exprs)
+        if self.targets and not (pointed or self.lowered.loose):
             found = merge_alphabets(self.graph, self.lowered.root, self.targets, layout)
             self.lowered = replace(self.lowered, mixtures=found)
         self.lettered = bool(self.lowered.alphabets or self.lowered.mixtures)
@@ -79,28 +80,40 @@ class SearchFamily:
 
     def planned(self) -> Family:
         root, edge, prefix = self.lowered.root, self.lowered.edge, self.prefix
-        self.graph.inline([root], holes=False)
+        self.graph.inline([root])
         free = self.classic or (() if prefix else (self.table([]),))
         if self.method == "recursive":
             return Family("search", "n", free)
         if self.method == "rejection":
             number = self.graph.process(root)[1]
-            exact = Exact(prefix, number[root], edge, None, not prefix, self.lettered)
+            exact = Exact(
+                prefix,
+                number[root],
+                edge,
+                self.lowered,
+                None,
+                not prefix,
+                self.lettered,
+            )
             cost = "n within a tolerance, and up to n^2 at an exact size"
             sections = (*self.classic, self.table([]), exact)
             return Family("rejection", cost, sections, windows=not prefix)
 
         planner = Planner(self.lowered, self.layout, self.method == "search")
-        schemas = planner.schemas(self.kind is Kind.PEAKED)
-        if len(schemas) == 1 and not (self.lettered or self.targets):
+        schemas = planner.schemas()
+        roots = [root, *(kind for schema in schemas for kind in schema.roots())]
+        self.graph.inline(roots, fixed=not any(schema.tuned for schema in schemas))
+        if len(schemas) == 1 and not (
+            self.lettered or self.targets or self.lowered.loose
+        ):
             codes = codes_of(self.layout)
             if simple := simple_search(self.graph, schemas[0], edge, codes, prefix):
-                return Family("search", "n", (simple, *free), table_sizes=SIMPLE_FROM)
-        return self.general(planner, schemas)
+                return Family("search", "n", (simple, *free), complete=True)
+        return self.general(planner, schemas, roots)
 
-    def general(self, planner: Planner, schemas: list[Schema]) -> Family:
-        roots = [self.lowered.root, *(r for schema in schemas for r in schema.roots())]
-        self.graph.inline(roots, holes=not any(schema.tuned for schema in schemas))
+    def general(
+        self, planner: Planner, schemas: list[Schema], roots: list[int]
+    ) -> Family:
         process, number = self.graph.process(*roots)
         plans = tuple(schema_plan(planner, s, process, number) for s in schemas)
         head = self.prefix, number[self.lowered.root], self.lowered.edge
@@ -108,8 +121,9 @@ class SearchFamily:
         tangled = planner.is_tangled(schemas[0])
         windows = tangled and self.method == "auto" and not self.prefix
         sections = [*self.classic, self.table(schemas), search]
-        sections.append(Exact(*head, search, windows, self.lettered))
-        if self.targets:
+        sections.append(Exact(*head, self.lowered, search, windows, self.lettered))
+        counted = bool(self.targets) and not self.lowered.loose
+        if counted:
             sections.append(self.counted_trial(search, roots, number))
         return Family(
             "search",
@@ -120,7 +134,7 @@ class SearchFamily:
             ),
             tuple(sections),
             windows=windows,
-            counted=bool(self.targets),
+            counted=counted,
             table_sizes=inf if tangled else GENERAL_FROM,
             patience=TANGLED_PATIENCE if tangled else 1,
         )

@@ -33,7 +33,8 @@ def joined(parts: Iterable[str | int]) -> Parts:
     """With neighbouring codes in one string."""
     found: list[str | int] = []
     for is_code, run in groupby(parts, lambda part: isinstance(part, str)):
-        found += ["".join(map(str, run))] if is_code else run
+        same = list(run)
+        found += ["".join(map(str, same))] if is_code else same
     return tuple(part for part in found if part != "")
 
 
@@ -138,12 +139,12 @@ class Graph:
             for outcome, needs in zip(law.outcomes, law.needs)
         )
 
-    def inline(self, roots: Iterable[int], holes: bool) -> None:
-        """Write out each short type that has one outcome; with `holes`, those as well."""
+    def inline(self, roots: Iterable[int], fixed: bool = False) -> None:
+        """Write out each short type that has one outcome. If x is `fixed`, holes as well."""
         for kind in self.below(*roots):
             if type(self.laws[kind]) is Choice:
                 outcomes = self.laws[kind].outcomes
-                self.laws[kind] = Choice([self.spelled(o, holes) for o in outcomes])
+                self.laws[kind] = Choice([self.spelled(o, fixed) for o in outcomes])
 
     def spelled(self, outcome: Outcome, holes: bool) -> Outcome:
         p, atoms, parts = outcome

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
 from math import inf, log, prod
 
 from specc.ir import nodes as ir
@@ -12,8 +14,12 @@ from specc.ir.weights import Weights
 from specc.model.grammar import Collection, Grammar, Node, Operand
 from specc.model.graphs import components, is_cyclic, postorder
 from specc.model.oracle import Oracle
+from specc.model.powersets import Thinned
+from specc.model.series import Series
 from specc.model.solver import solve, weigh_at
+from specc.model.tables import Tables
 from specc.model.terms import (
+    Capped,
     Const,
     Copied,
     Inserted,
@@ -26,6 +32,7 @@ from specc.model.terms import (
 )
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import Real, evaluate, mp, real, weight_of
+from specc.oracle.precise.newton import DivergenceError, Refiner, log_of
 from specc.oracle.singularity import Kind
 from specc.oracle.solution import Solution
 from specc.plan.layout import Layout
@@ -37,6 +44,7 @@ from specc.plan.search.graph import (
     choice,
     joined,
 )
+from specc.plan.search.powersets.loose import Distinct, Loosening, Separator
 from specc.runtime import lengths
 from specc.runtime.branching import Choice, Outcome, Parts
 
@@ -46,8 +54,9 @@ POLE_GAP = 1e-9
 # Past so many terms at the powers of x, a module's table would be too long to load.
 MOST_POWER_TERMS = 30_000
 
-# Values at the powers of x are refined until they move by less than this share.
-SETTLED = 1e-24
+# A looser class is taken this many times farther from the singularity, since its own comes
+# a little earlier. If that may be much earlier, x retreats by this factor until it converges.
+LOOSE_GAP, RETREAT = 10, 0.9
 
 # By its blank, some codes with their probabilities, and with their keys or "".
 Mixtures = dict[str, list[tuple[str, float, str]]]
@@ -63,6 +72,10 @@ class Coded(Node):
     def __init__(self, operand: Operand, prefix: str, suffix: str) -> None:
         super().__init__(operand)
         self.prefix, self.suffix = prefix, suffix
+
+    def series(self, tables: Tables) -> Series:
+        found: Series = tables.of(self.children[0])
+        return found
 
     def term(self, terms: Expansion, power: int) -> Term:
         inner = terms.of(self.children[0], power)
@@ -93,44 +106,62 @@ class CodedLowering(Lowering):
 class Lowered:
     """The process at the parameter x, from which the tilt `edge` leads to the singularity.
 
-    It writes a blank for a letter from one of the `alphabets` or `mixtures`.
+    If `peaked`, x is as good as a singularity where the series converges. A `loose` process
+    may repeat a component of a `PowerSet`. It writes a blank for a letter from one of the `alphabets` or `mixtures`.
     """
 
     graph: Graph
     root: int
     x: float
     edge: float
+    peaked: bool
+    loose: bool
     alphabets: Mapping[str, tuple[tuple[int, int], ...]]
     mixtures: Mixtures
 
 
 def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
-    singularity = solution.singularity
-    near = [singularity.radius, singularity.radius * (1 - POLE_GAP)]
-    algebraic = singularity.kind in (Kind.PEAKED, Kind.FLAT)
-    places = near[singularity.kind is Kind.FLAT :] if algebraic else []
-    x = next((x for x in places if solution.values(x)), None) or solution.x
-    rules = solution.values(x)
-    if not rules:
-        raise UnsuitableError("the class has no Boltzmann sampler")
     lowering = CodedLowering(system, solution.weights, layout)
-    grammar = instantiate(lowering)
+    grammar, singularity = instantiate(lowering), solution.singularity
+    radius, kind = singularity.radius, singularity.kind
     try:
-        powers = powers_for(system, grammar, singularity.radius)
-        expansion = Expansion(grammar, powers, grammar.start)
+        expansion = Expansion(
+            grammar, powers_for(system, grammar, radius), grammar.start
+        )
+        root, loosening = expansion.root, None
+        if any(isinstance(term, Thinned) for term in postorder([root])):
+            loosening = Loosening(grammar, radius, system.settings.method == "search")
+            root = loosening.loosened(root)
+        places = [radius] * (kind is Kind.PEAKED and not loosening)
+        if kind in (Kind.PEAKED, Kind.FLAT) and (not loosening or loosening.tight):
+            places.append(radius * (1 - POLE_GAP * (LOOSE_GAP if loosening else 1)))
+        x = next((x for x in places if solution.values(x)), None) or solution.x
+        if loosening and x not in places:  # The looser class diverges sooner.
+            x = next(y for k in count() if converges(root, y := x * RETREAT**k))
+        if not (rules := solution.values(x)):
+            raise UnsuitableError("the class has no Boltzmann sampler")
         images = {image: key for key, image in expansion.images.items() if key[0].rule}
         known = {t: rules.get(str(n.rule)) for t, (n, j) in images.items() if j == 1}
-        values = values_of(expansion.root, x, solution.weights, known)
-    except NoTermError as error:
+        values = values_of(root, x, solution.weights, known)
+    except (NoTermError, DivergenceError) as error:
         raise UnsuitableError(str(error)) from None
     titles = {
         term: f"{node.rule} at x^{power}" if power > 1 else str(node.rule)
         for term, (node, power) in images.items()
     }
-    types = Types(values, titles, layout, can_grow=x not in near)
+    types = Types(
+        values, {root: system.start} | titles, layout, can_grow=x not in places
+    )
     alphabets = {blank: letters for letters, blank in lowering.alphabets.items()}
-    edge = float(mp.log(mp.mpf(singularity.radius) / x))
-    return Lowered(types.graph, types.built(expansion.root), x, edge, alphabets, {})
+    edge = float(mp.log(mp.mpf(radius) / x))
+    peaked = kind is Kind.PEAKED and x in places
+    return Lowered(
+        types.graph, types.built(root), x, edge, peaked, bool(loosening), alphabets, {}
+    )
+
+
+def converges(root: Term, x: float) -> bool:
+    return solve([root], weigh_at(log(x)))[root] < inf
 
 
 def powers_for(system: ir.System, grammar: Grammar, radius: float) -> int:
@@ -156,25 +187,27 @@ def values_of(
             return mp.mpf(x) ** term.size * weight_of(term, weights)
         return evaluate(term, [values[child] for child in term.children])
 
+    def unknown(term: Term) -> list[Term]:
+        return [child for child in term.children if child not in values]
+
     for block in components([root]):
         if not is_cyclic(block):
             values[block[0]] = image(block[0])
         elif given := {t: mp.exp(v) for t in block if (v := known.get(t)) is not None}:
             values |= given
-            inner = postorder(
-                block, lambda t: [c for c in t.children if c not in values]
-            )
+            inner = postorder(block, unknown)
             values.update((t, image(t)) for t in inner if t not in given)
-        else:  # At a power of x, a recursion is a contraction.
+        else:
             inputs = {c for term in block for c in term.children if c in values}
-            logs = {c: float(mp.log(values[c])) if values[c] else -inf for c in inputs}
-            solve(block, weigh_at(log(x)), logs)
+            logs = solve(
+                block, weigh_at(log(x)), {c: log_of(values[c]) for c in inputs}
+            )
+            if logs[block[-1]] == inf:
+                raise DivergenceError(block)
+            refiner = Refiner([], weights, logs)
+            refiner.values = values
             values |= {term: mp.exp(logs[term]) for term in block}
-            for _ in range(MOST_POWER_TERMS // len(block)):
-                before = values[block[-1]]
-                values.update((term, image(term)) for term in block)
-                if abs(values[block[-1]] - before) <= SETTLED * before:
-                    break
+            refiner.newton(block)
     if not 0 < values[root] < inf:
         raise UnsuitableError("the generating function has no finite value")
     return values
@@ -195,7 +228,10 @@ class Types:
         self.kinds: dict[tuple[Term, str], int] = {}
         self.waiting: list[tuple[Term, str]] = []
         self.spellings: dict[Term, tuple[int, Parts]] = {}
-        self.separator = ""
+
+    @cached_property
+    def separator(self) -> str:
+        return self.layout.spare()
 
     def built(self, root: Term) -> int:
         for term in postorder([root])[::-1]:
@@ -218,11 +254,18 @@ class Types:
 
     def factors(self, term: Term) -> list[Term]:
         """Those of a term that is no more than its children side by side."""
-        if type(term) is Product or (isinstance(term, Sum) and len(term.children) == 1):
+        if isinstance(term, Capped) and (
+            self.can_grow or log_of(self.values[term]) > term.log_cap
+        ):
+            raise UnsuitableError("a bound that was left out may matter")
+        lone = isinstance(term, Sum) and len(term.children) == 1
+        if type(term) is Product or (lone and not isinstance(term, Distinct)):
             return term.children if self.values[term] else []
         return []
 
     def spelled(self, term: Term) -> tuple[int, Parts]:
+        if isinstance(term, Separator):
+            return 0, (self.separator,)
         if isinstance(term, Const):
             return int(term.size), joined(
                 [term.value] if isinstance(term, Code) else []
@@ -265,6 +308,8 @@ class Types:
         match term:
             case Copied():
                 return Edit(self.kind(term.children[0]), "copied", term.copies)
+            case Distinct():
+                return Edit(self.kind(term.children[0]), "distinct", self.separator)
             case Marking():
                 return Edit(self.kind(term.children[-1]), "marked")
             case Inserted():
@@ -303,7 +348,6 @@ class Types:
         pointed, others = term.children[-2:]
         assert isinstance(others, Repeat)
         add, title = self.graph.add, self.titles[term]
-        self.separator = self.separator or self.layout.spare()
         item = choice([(1.0, 0, (self.separator, self.kind(others.children[0])))])
         rest = add(title, self.repeat(others, add(title, item)))
         row = add(title, choice([(1.0, 0, (self.kind(pointed), rest))]))

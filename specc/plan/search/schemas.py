@@ -12,25 +12,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import inf, log
+from sys import float_info
 
 from specc.model.graphs import postorder
 from specc.plan.layout import Layout
 from specc.plan.search.chains import is_linear, straighten
 from specc.plan.search.graph import Graph, UnsuitableError
-from specc.plan.search.lowering import POLE_GAP, Lowered
+from specc.plan.search.lowering import Lowered
 from specc.plan.search.pieces import Cut, cut_at, pivot_of
 from specc.runtime.branching import Blank, Process
+from specc.runtime.cores import Components, Core, LongForest, cumulants_of
 from specc.runtime.lengths import SET, Repeat
 from specc.runtime.newton import saddle_point, tilted, values_of
-from specc.runtime.search import (
-    Components,
-    Core,
-    Forest,
-    Search,
-    cumulants_of,
-    reach_of,
-    weighted_blanks,
-)
+from specc.runtime.search import SharedSearch
 
 # A tail is long if the series diverges this far past the singularity, in logarithms. The
 # objects of any other type are sure to stay under about a thousand atoms.
@@ -39,8 +33,8 @@ LONG_TAIL = 1 / 16
 # Where no singularity tells, a collection is a core if its length can vary by this much.
 LONG_RANGE = 64
 
-# With no more blanks than this, a top needs no weight on them.
-FEW_BLANKS = 8
+# With no more atoms or blanks than this, a top needs no weight on them.
+FEW_ATOMS, FEW_BLANKS = 64, 8
 
 # Schemas are compared at these sizes, and each serves down to the one before.
 COMPARED_SIZES = (10**3, 10**4, 10**5, 10**6, 10**7)
@@ -53,6 +47,9 @@ MANY_TYPES = 600
 
 # A piece is long from this mean size on, which is measured at this tilt.
 LONG_PIECE, SLIGHT_TILT = 12, 1e-7
+
+# A tilt or a logarithm this near 0 is at a pole, for all the sizes that can be asked for.
+NEAR_POLE = 1e-7
 
 # Cores are looked for down to this depth within one another.
 MOST_LEVELS = 4
@@ -74,13 +71,18 @@ class Part:
 
 @dataclass(frozen=True)
 class Schema:
-    """A top with at `most` so many blanks. If `tuned`, each size has its own x."""
+    """A top with up to `reach` atoms and `most` blanks. If `tuned`, x depends on the size."""
 
     top: int
     parts: tuple[Part, ...]
+    reach: float
     most: float
     tuned: bool
     start: int = 0
+
+    @property
+    def forest(self) -> bool:
+        return len(self.parts) == 1 and bool(self.parts[0].cut)
 
     def roots(self) -> list[int]:
         return [self.top, *(part.cut.either for part in self.parts if part.cut)]
@@ -92,12 +94,13 @@ class Planner:
     def __init__(self, lowered: Lowered, layout: Layout, every_size: bool) -> None:
         self.graph, self.root, self.layout = lowered.graph, lowered.root, layout
         self.edge, self.every_size = lowered.edge, every_size
+        self.peaked = lowered.peaked
         heavy = self.long_tailed()
         for block, cyclic in list(self.graph.blocks(self.root)):
             if cyclic and block[0] in heavy and is_linear(self.graph, block):
                 with suppress(UnsuitableError):
                     straighten(self.graph, block, layout)
-        self.graph.inline([self.root], holes=False)
+        self.graph.inline([self.root])
         self.is_large = len(self.graph.below(self.root)) > MANY_TYPES
         self.parts = dict(self.cores(self.long_tailed()))
 
@@ -122,8 +125,9 @@ class Planner:
             if cyclic and not is_linear(graph, block):
                 pivot = pivot_of(graph, block)
                 yield pivot, least[pivot]
-            elif not cyclic and isinstance(law, Repeat) and least[law.children[0]]:
-                if law.length.hi - law.length.lo > LONG_RANGE * (not self.every_size):
+            elif not cyclic and isinstance(law, Repeat):
+                spread = law.length.hi - law.length.lo if least[law.children[0]] else 0
+                if spread > LONG_RANGE * (not self.every_size):
                     yield block[0], least[block[0]]
 
     def outermost(self, roots: list[int]) -> list[int]:
@@ -156,25 +160,30 @@ class Planner:
         blanks = {part.kind: part.blank for part in parts}
         top = graph.substituted(self.root, blanks, "in the top")
         most = graph.most(top, blanks.values())[top] if parts else 0
-        schema = Schema(top, tuple(parts), most, tuned=True)
+        reach = graph.most(top)[top]
+        reach, most = (
+            n if n <= few else inf
+            for n, few in [(reach, FEW_ATOMS), (most, FEW_BLANKS)]
+        )
+        schema = Schema(top, tuple(parts), reach, most, tuned=True)
         return replace(schema, tuned=not self.is_scale_free(schema))
 
     def is_scale_free(self, schema: Schema) -> bool:
         """Whether the table's own x suits every size."""
-        if self.edge > 2 * POLE_GAP or not schema.parts:
+        if not schema.parts or not (self.peaked or self.edge < NEAR_POLE):
             return False
         if (
-            self.edge
+            not self.peaked
         ):  # At a pole only one core may diverge, and it is never drawn freely.
             law = self.graph.laws[schema.parts[0].kind]
             if len(schema.parts) > 1 or schema.most > 1 or not isinstance(law, Repeat):
                 return False
-            return law.length.shape is not SET and law.length.log_a > -(POLE_GAP**0.5)
+            return law.length.shape is not SET and law.length.log_a > -NEAR_POLE
         process, number = self.graph.process(schema.top)
         top = number[schema.top]
-        return values_of(process, [top], 0.0, LONG_TAIL / 4)[top] < inf
+        return values_of(process, [top], LONG_TAIL / 16, LONG_TAIL / 4)[top] < inf
 
-    def schemas(self, peaked: bool) -> list[Schema]:
+    def schemas(self) -> list[Schema]:
         """In the order of their sizes."""
         found = []
         for cores in self.frontiers():
@@ -184,7 +193,7 @@ class Planner:
             return found or [self.schema([])]
         if self.is_large:
             trees = (s for s in found if all(part.cut for part in s.parts))
-            return [next(trees, found[0]) if peaked else found[0]]
+            return [next(trees, found[0]) if self.peaked else found[0]]
         costs = {s: [self.trials(s, size) for size in COMPARED_SIZES] for s in found}
         best = [min(column) for column in zip(*costs.values())]
         chosen, served = list[Schema](), 0
@@ -228,14 +237,10 @@ class Planner:
         cores = {
             number[p.blank]: self.core(p, process, number, size) for p in schema.parts
         }
-        weight = 0.0
-        if schema.most > FEW_BLANKS:
-            before, (process, weight) = process, weighted_blanks(process, top)
-            cost += values_of(before, [top], 0.0, weight)[top]
-        reach = reach_of(cumulants_of(process, top, size))
-        return cost + log(
-            Search(process, top, cores, reach, schema.most, weight).bound(size)
+        search = SharedSearch(
+            process, top, cores, schema.reach, schema.most, schema.forest
         )
+        return cost + search.gain + log(max(search.bound(size), float_info.min))
 
     def core(
         self, part: Part, process: Process, number: dict[int, int], size: int
@@ -243,6 +248,6 @@ class Planner:
         cumulants = cumulants_of(process, number[part.unit(self.graph)], size)
         if not part.cut:
             return Components(process, number[part.kind], part.least, cumulants)
-        return Forest(
+        return LongForest(
             process, number[part.cut.either], part.least, cumulants, "..", False
         )

@@ -11,15 +11,18 @@ from specc.ir import nodes as ir
 from specc.ir.defaults import LARGEST_SIZE
 from specc.plan.plan import Section
 from specc.plan.search.graph import Edit
-from specc.plan.search.lowering import POLE_GAP, Lowered, Mixtures
+from specc.plan.search.lowering import Lowered, Mixtures
 from specc.plan.search.pieces import holes_come_last
-from specc.plan.search.schemas import FEW_BLANKS, Part, Planner, Schema
+from specc.plan.search.schemas import NEAR_POLE, Part, Planner, Schema
 from specc.runtime.branching import Blank, Choice, Process
+from specc.runtime.cores import Cumulants, Renewal, cumulants_of
 from specc.runtime.lengths import Repeat
-from specc.runtime.search import Cumulants, Renewal, cumulants_of, reach_of
 
 # A table of up to so many outcomes has a line for each, and a comment for each type.
 SPACIOUS_TABLE = 120
+
+# Pieces are short if two are sure to fit in this size, well under where searches start.
+SHORT_PIECES = 300
 
 # Bounds keep this many digits, in which no library's rounding shows.
 BOUND_DIGITS = 5
@@ -52,6 +55,8 @@ class ProcessTable(Section):
     alphabets: Mapping[str, tuple[tuple[int, int], ...]]
     mixtures: Mixtures
     free: bool
+    loose: bool
+    overshoots: bool  # whether x may be asked for past the looser class's singularity
 
     def edits_by(self, function: str) -> bool:
         return any(row.entry[1] == function for row in self.edits)
@@ -62,7 +67,7 @@ def table_of(
 ) -> ProcessTable:
     process, number = lowered.graph.process(lowered.root, *roots)
     place = "just under the singularity" if lowered.edge else "at the singularity"
-    place = "at a reference value of x" if lowered.edge > 2 * POLE_GAP else place
+    place = "at a reference value of x" if lowered.edge > NEAR_POLE else place
     sources = {n: rule.span.text for n, rule in system.rules.items() if rule.span}
     rows: dict[type[Choice], list[Row]] = {Choice: [], Repeat: [], Blank: [], Edit: []}
     for kind, n in number.items():
@@ -82,6 +87,8 @@ def table_of(
         lowered.alphabets,
         lowered.mixtures,
         free,
+        lowered.loose,
+        lowered.loose and lowered.peaked,
     )
 
 
@@ -108,19 +115,18 @@ class CorePlan:
     cumulants: Cumulants | None
     codes: str  # a tree's hole and stop
     in_order: bool
+    long: bool
 
 
 @dataclass(frozen=True)
 class SchemaPlan:
-    """Without a `reach`, the module works out that of the top."""
-
-    start: int
-    tuned: bool
+    schema: Schema
     top: int
     cores: tuple[CorePlan, ...]
-    most: float
-    weighted: bool
-    reach: float | None
+
+    @property
+    def shared(self) -> bool:
+        return len(self.cores) != 1 or self.schema.most > 1 or self.schema.reach == inf
 
 
 @dataclass(frozen=True)
@@ -136,44 +142,35 @@ class CountSearch(Section):
 
     @property
     def by_size(self) -> bool:
-        return len(self.schemas) > 1 or self.schemas[0].tuned
+        return len(self.schemas) > 1 or self.schemas[0].schema.tuned
 
 
 def schema_plan(
     planner: Planner, schema: Schema, process: Process, number: Mapping[int, int]
 ) -> SchemaPlan:
-    graph, weighted = planner.graph, schema.most > FEW_BLANKS
-
-    def cumulants(kind: int) -> Cumulants | None:
-        if planner.is_large:
-            return ()
-        return (
-            None if schema.tuned else cumulants_of(process, number[kind], LARGEST_SIZE)
-        )
-
     def core(part: Part) -> CorePlan:
-        cut, unit = part.cut, part.unit(graph)
-        found = cumulants(unit)
+        graph, cut = planner.graph, part.cut
+        unit, shift = number[part.unit(graph)], cut.least if cut else 0
+        cumulants: Cumulants | None = () if planner.is_large else None
+        if not (planner.is_large or schema.tuned):
+            cumulants = useful(
+                process, cumulants_of(process, unit, LARGEST_SIZE), shift
+            )
+        renewal = Renewal(process, unit, shift, cumulants or ())
+        short = planner.is_large or renewal.surely(SHORT_PIECES) > 1
         return CorePlan(
             graph.titles[part.kind],
             number[part.blank],
             number[cut.either if cut else part.kind],
-            number[unit],
+            unit,
             part.least,
-            found and useful(process, found, cut.least if cut else 0),
+            cumulants,
             cut.hole + cut.stop if cut else "",
             bool(cut and holes_come_last(graph, cut)),
+            long=planner.every_size or not short,
         )
 
-    reach: float | None = graph.most(schema.top)[schema.top]
-    if reach == inf:
-        top = None if weighted else cumulants(schema.top)
-        reach = None if top is None else reach_of(rounded(top))
-    cores = tuple(map(core, schema.parts))
-    top_type, most = number[schema.top], schema.most
-    return SchemaPlan(
-        schema.start, schema.tuned, top_type, cores, most, weighted, reach
-    )
+    return SchemaPlan(schema, number[schema.top], tuple(map(core, schema.parts)))
 
 
 def rounded(cumulants: Cumulants) -> Cumulants:
@@ -192,4 +189,4 @@ def useful(process: Process, cumulants: Cumulants, shift: int) -> Cumulants:
         fits = {p: Renewal(process, 0, shift, [p]).surely(room) for p in pairs}
         if any(fits.values()):
             kept.add(max(fits, key=fits.__getitem__))
-    return sorted(kept)
+    return sorted({*kept, *pairs[-1:]})

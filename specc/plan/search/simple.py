@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from string import ascii_lowercase
+from string import ascii_letters, digits
 
 from specc.oracle.extended import mp
 from specc.plan.names import Codes, identifiers
@@ -57,16 +57,6 @@ class SimpleSearch(Section):
     @property
     def step(self) -> int:
         return max(piece.gain for piece in self.pieces)
-
-    @property
-    def direct(self) -> bool:
-        """Whether an arrangement is its own choices."""
-        return all(p.letter == p.choices for p in self.pieces + self.leaves)
-
-    @property
-    def rooms(self) -> bool:
-        """Whether the numbers of pieces that can meet a size vary."""
-        return len({(piece.gain, piece.holes) for piece in self.pieces}) > 1
 
 
 def ways_of(graph: Graph, root: int, blank: int | None = None) -> list[Way] | None:
@@ -126,11 +116,11 @@ def simple_search(
 
 def pieces_of(ways: list[Way], hole: str, codes: Codes) -> Iterator[Piece]:
     words = [word.replace(hole, "") for _, _, word in ways]
-    direct = all(len(word) == 1 for word in words) and len(set(words)) == len(words)
+    spare = (c for c in digits + ascii_letters if not any(c in word for word in words))
     titles = [
         " ".join(codes.names.get(c, "")[len("CODE_") :] for c in w) for w in words
     ]
     names = identifiers(dict(enumerate(titles)), "piece")
     for i, ((p, gain, written), word) in enumerate(zip(ways, words)):
-        letter = word if direct else ascii_lowercase[i]
+        letter = word if len(word) == 1 and words.count(word) == 1 else next(spare)
         yield Piece(names[i], letter, word, p, gain, written.count(hole))

@@ -1,0 +1,235 @@
+"""The parts of an object that can take any size that they are given.
+
+A core's size is counted over its least. Its `attempt` gets a `level` that is uniform up to
+some c of at least its `peak`, and then returns each object of that size with its Boltzmann
+probability over c. So the lower the peak, the fewer trials.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import chain
+from math import exp, inf
+from random import Random
+from typing import NamedTuple, Protocol
+
+from specc.runtime.branching import Process, Run
+from specc.runtime.census import Census, census_of, interleaved
+from specc.runtime.forests import best_chance, forest_chance, grafted, rotated
+from specc.runtime.lengths import LARGEST_LOG, Repeat
+from specc.runtime.newton import tilted, values_of
+
+# An event of probability under exp(-64) is taken not to happen. That is sound as long as
+# what is sought is far likelier, so no bound on its probability goes under exp(-32).
+NEGLIGIBLE = 64.0
+
+# Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
+Cumulants = Sequence[tuple[float, float]]
+
+# Forests of few pieces are tried about exp(-2) times as often as the others.
+SELDOM = 2.0
+
+
+class Draft(NamedTuple):
+    """Objects that are counted, and the way to get their choices."""
+
+    censuses: list[Census]
+    words: Callable[[], Iterable[str]]
+
+
+class Core(Protocol):
+    def peak(self, size: int) -> float:
+        """A bound for this size and all larger ones."""
+
+    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
+
+
+def cumulants_of(process: Process, kind: int, size: int) -> Cumulants:
+    """Those that can tell something about this size, up to the last that is finite."""
+    found, tilt, factor = list[tuple[float, float]](), 1.0 / (size + 1), 3.0
+    while factor > 1.1 and tilt < NEGLIGIBLE:
+        value = values_of(process, [kind], tilt * factor, 0.0)[kind]
+        if value < inf:
+            found.append((tilt := tilt * factor, value))
+        factor = factor**0.5 if value == inf or factor < 3.0 else factor
+    return found
+
+
+class Renewal:
+    """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
+
+    def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
+        self.process, self.kind, self.shift = process, kind, shift
+        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
+
+    def surely(self, room: int) -> int:
+        """How many pieces are sure to fit in this room."""
+        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
+
+    def hit(
+        self, run: Run, target: int, hopeless: Callable[[int], bool]
+    ) -> tuple[int, list[Census]] | None:
+        """How many pieces, and which, if their running total meets the target."""
+        process, kind, shift = self.process, self.kind, self.shift
+        coin, pieces, batches = process.coins.get(kind), 0, []
+        while target and ((count := self.surely(target)) > 1 or not coin):
+            count = max(count, 1)
+            if hopeless(pieces := pieces + count):
+                return None
+            batch = census_of(run, process, kind, count, target + count * shift)
+            if batch is None:
+                return None
+            batches.append(batch)
+            target -= batch.size - count * shift
+        words: list[str] = []
+        size, check = target, pieces
+        while target and coin:
+            if (pieces := pieces + 1) > check:
+                if hopeless(pieces):
+                    return None
+                check += check // 4
+            if not (drawn := run.toss(coin, target + shift)):
+                return None
+            target -= drawn[0] - shift
+            words.append(drawn[1])
+        last = Census(process, size + shift * len(words), [(kind, words)])
+        return pieces, [*batches, last]
+
+
+def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
+    return chain.from_iterable([census.words(rng) for census in censuses])
+
+
+class Components:
+    """A sequence, set or cycle: as many components as it takes to make up the size."""
+
+    def __init__(self, process: Process, kind: int, least: int, cumulants: Cumulants):
+        law = process.laws[kind]
+        assert isinstance(law, Repeat)
+        self.length, self.least = law.length, least
+        self.items = Renewal(process, law.children[0], 0, cumulants)
+
+    def best(self, fewest: int) -> float:
+        fits = fewest <= self.length.hi
+        return self.length.probability(self.length.mode(fewest)) if fits else 0.0
+
+    def peak(self, size: int) -> float:
+        return self.best(max(self.items.surely(self.least + size), size > 0))
+
+    def attempt(self, run: Run, size: int, level: float) -> Draft | None:
+        found = self.items.hit(run, self.least + size, lambda k: level >= self.best(k))
+        if found is None or level >= self.length.probability(found[0]):
+            return None
+        return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
+
+
+class Forest:
+    """Trees, cut into pieces. The type `cut` chooses between a leaf and another piece.
+
+    `codes` has the one that a piece writes for each subtree, and one to end it with. If its
+    holes always come last, a tree's pieces are its choices as they stand: `in_order`.
+    """
+
+    def __init__(
+        self,
+        process: Process,
+        cut: int,
+        least: int,
+        cumulants: Cumulants,
+        codes: str,
+        in_order: bool,
+    ) -> None:
+        law = process.laws[cut]
+        (self.leaf,), (piece,) = law.needs
+        self.odds = law.outcomes[1][0], law.outcomes[0][0]
+        self.process, self.pieces = process, Renewal(process, piece, least, cumulants)
+        self.hole, self.stop, self.in_order = codes[0], codes[1], in_order
+
+    def best(self, pieces: int) -> float:
+        return best_chance(max(pieces, 1), *self.odds)
+
+    def peak(self, size: int) -> float:
+        """For each tree."""
+        return self.best(self.pieces.surely(size)) if size else 1.0
+
+    def attempt(
+        self, run: Run, size: int, level: float, trees: int = 1
+    ) -> Draft | None:
+        found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
+        return found and self.completed(run, *found, level, trees)
+
+    def completed(
+        self, run: Run, pieces: int, batches: list[Census], level: float, trees: int
+    ) -> Draft | None:
+        """With the leaves that these pieces need, if their number is likely enough."""
+        leaves = trees + sum([batch.count(self.hole) for batch in batches]) - pieces
+        if leaves < 0 or level >= trees * forest_chance(pieces, leaves, *self.odds):
+            return None
+        smallest = census_of(run, self.process, self.leaf, leaves, inf)
+        assert smallest
+
+        def words() -> Iterable[str]:
+            rng, hole, stop = run.rng, self.hole, self.stop
+            streams = [iter(words_of(rng, batches)), iter(smallest.words(rng))]
+            word = stop.join(interleaved(rng, streams, [pieces, leaves])) + stop
+            word = rotated(rng, word, {hole: 1, stop: -1}, trees)
+            if self.in_order and trees == 1:
+                return [word.translate({ord(hole): None, ord(stop): None})]
+            return grafted(word[:-1].split(stop), hole)
+
+        return Draft([*batches, smallest], words)
+
+
+class LongForest(Forest):
+    """Trees whose pieces can be so long that a few might make up the whole size.
+
+    That would raise the peak. So forests of few pieces are drawn apart, at a larger x where
+    they are common, and that case is tried as seldom as it then needs to be.
+    """
+
+    @cached_property
+    def steep(self) -> tuple[Renewal, float, float]:
+        """The pieces at a tilt that about doubles them, the tilt, and their cumulant."""
+        kind, shift, rates = self.pieces.kind, self.pieces.shift, self.pieces.rates
+        tilt = max([t for t, r in rates if r / t < 2 * rates[0][1] / rates[0][0]])
+        logs = values_of(self.process, [kind], tilt, 0.0)
+        pieces = Renewal(tilted(self.process, logs, tilt), kind, shift, ())
+        return pieces, tilt, logs[kind] - tilt * shift
+
+    def cases(self, size: int) -> tuple[int, float, float]:
+        """How many pieces are few, the peak for fewer, and that for no fewer."""
+        _, tilt, rate = self.steep
+        room = max(tilt * size - SELDOM, 0.0)
+        few = int(room / rate)
+        peaks = [self.best(few * j // 8) * exp(room * (j - 7) / 8) for j in range(8)]
+        return few, max(peaks) * exp(-SELDOM), self.best(few)
+
+    def peak(self, size: int) -> float:
+        plain = super().peak(size)
+        return (
+            min(plain, sum(self.cases(size)[1:]))
+            if size and self.pieces.rates
+            else plain
+        )
+
+    def attempt(
+        self, run: Run, size: int, level: float, trees: int = 1
+    ) -> Draft | None:
+        if self.peak(size) == super().peak(size):
+            return super().attempt(run, size, level, trees)
+        (steep, tilt, rate), (few, _, common) = self.steep, self.cases(size)
+        if level < trees * common:
+            found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
+            return (
+                self.completed(run, *found, level, trees)
+                if found and found[0] >= few
+                else None
+            )
+        found = steep.hit(run, size, lambda k: k >= few)
+        if found is None or found[0] >= few:
+            return None
+        gain = exp(
+            min(tilt * size - found[0] * rate, LARGEST_LOG)
+        )  # in their probability
+        return self.completed(run, *found, (level - trees * common) * gain, trees)
