@@ -15,14 +15,15 @@ def support_of(system: ir.System) -> Sizes:
 
 
 def default_size(system: ir.System) -> int:
-    """The size that was asked for, if objects have it; else a possible one near 100."""
+    """The size that was asked for, if objects have it; else a possible one near 100,
+    and 0 only if there is no other."""
     support, settings = support_of(system), system.settings
     if settings.size is None:
         usual = min(USUAL_SIZE, support.limit)
         near = [
             n for n in (support.below(usual), support.above(usual)) if n is not None
         ]
-        return min(near, key=lambda n: abs(n - usual))
+        return min(near, key=lambda n: (not n, abs(n - usual)))
     try:
         make_request(support, settings.size, settings.tolerance or 0, None)
     except ValueError as error:

@@ -53,6 +53,12 @@ class Turns(Profile):
         self.cyclic, self.periodic = cyclic, periodic and len(shares) > 1
         self.exponent = (1 - len(shares)) / 2 - cyclic
 
+    @classmethod
+    def of(cls, shares: Sequence[int], cyclic: bool, labelled: bool) -> Turns:
+        # Unlabelled, a necklace of one colour is the same thing as its word.
+        cyclic = cyclic and (labelled or len(shares) > 1)
+        return cls(shares, cyclic, cyclic and not labelled)
+
     def log_radius(self, lib: Any = math) -> Any:
         return sum([v * (lib.log(v) - lib.log(self.beads)) for v in self.shares])
 
@@ -100,11 +106,7 @@ class BalancedSeq(Node):
 
     def profile(self, labelled: bool) -> Turns:
         if labelled not in self.profiles:
-            # Unlabelled, a necklace of one colour is the same thing as its word.
-            cyclic = self.symmetric and (labelled or len(self.shares) > 1)
-            self.profiles[labelled] = Turns(
-                self.shares, cyclic, cyclic and not labelled
-            )
+            self.profiles[labelled] = Turns.of(self.shares, self.symmetric, labelled)
         return self.profiles[labelled]
 
     def words(self, turns: int) -> int:

@@ -14,6 +14,7 @@ from specc.plan.automaton import automaton_for, filters_for, suits_automaton
 from specc.plan.formulas import boltzmann_for, formulas_for, singularity_form
 from specc.plan.layout import Layout
 from specc.plan.plan import Family, Method, Plan, Section
+from specc.plan.products.family import product_family
 from specc.plan.search.family import SearchFamily
 from specc.plan.search.graph import UnsuitableError
 from specc.plan.slack import slack_for
@@ -121,11 +122,14 @@ def family_for(
 ) -> Family | None:
     """The linear-time sampler that the class's schema calls for, if it has one."""
     method, span = system.settings.method, system.settings.spans.get("method")
-    if any(isinstance(e, ir.Hadamard | ir.Balanced) for e in system.exprs):
-        raise NotImplementedError("this family has no emitted sampler")
+    if product := product_family(system, layout, solution, prefix):
+        return product
     if method in ("birthday", "naive"):
         cause = f"the method {method} is for a class that is a Hadamard product"
-        raise SpecError(cause, span, "use auto, rejection or recursive")
+        remedy = "use auto, or start from a product that no recursion runs through"
+        raise SpecError(cause, span, remedy)
+    if any(isinstance(e, ir.Hadamard | ir.Balanced) for e in system.exprs):
+        raise NotImplementedError("this family has no emitted sampler")
     if suits_automaton(system) and (
         walk := automaton_for(system, layout, solution, prefix, counting=not prefix)
     ):

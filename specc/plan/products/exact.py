@@ -1,0 +1,111 @@
+"""A product or a balanced class at an exact size."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from specc.errors import SpecError
+from specc.ir import nodes as ir
+from specc.ir.parts import PART, subsystem
+from specc.oracle.solution import Solution
+from specc.plan.layout import Layout
+from specc.plan.names import Codes, codes_of, identifiers
+from specc.plan.plan import Section
+from specc.plan.products.laws import turns_of
+from specc.plan.search.family import Exact
+
+if TYPE_CHECKING:
+    from specc.plan.additive import Samplers
+
+
+@dataclass(frozen=True)
+class Part:
+    """One class among the parts. Its names start with `prefix`."""
+
+    prefix: str
+    solution: Solution
+    samplers: Samplers
+
+    @property
+    def rejects(self) -> bool:
+        """Whether it has the classic sampler, `{prefix}rejected_choices`."""
+        own = (s for s in self.samplers.sections if isinstance(s, Exact))
+        return any(s.prefix == self.prefix and not s.search for s in own)
+
+
+@dataclass(frozen=True)
+class Matched(Section):
+    """Defines `{name}(rng, size)`. Each part comes with the codes that lead it."""
+
+    template = "products/matched.py.j2"
+    name: str
+    codes: Codes
+    parts: tuple[tuple[str, Part], ...]
+
+    def sections(self) -> list[Section]:
+        distinct = {part.prefix: part.samplers for _, part in self.parts}
+        return [*(s for part in distinct.values() for s in part.sections), self]
+
+
+@dataclass(frozen=True)
+class Beads(Section):
+    """Defines `{name}(rng, turns)`. `shares` go by the code of each colour."""
+
+    template = "products/beads.py.j2"
+    name: str
+    codes: Codes
+    shares: dict[str, int]
+    periodic: (
+        bool  # whether rotations are one object, with no labels to tell them apart
+    )
+
+    def sections(self) -> list[Section]:
+        return [self]
+
+
+def beads_for(name: str, system: ir.System, expr: ir.Balanced, layout: Layout) -> Beads:
+    shares = {layout.prefix(atom): v for atom, v in zip(expr.children, expr.shares)}
+    return Beads(name, codes_of(layout), shares, turns_of(system, expr).periodic)
+
+
+def leading(layout: Layout, expr: ir.Expr) -> str:
+    """The codes of the references on the way to an expression's target."""
+    codes = ""
+    while isinstance(expr, ir.Ref):
+        codes, expr = codes + layout.prefix(expr), expr.children[0]
+    return codes
+
+
+def matched_for(
+    name: str, product: ir.Hadamard, layout: Layout, solution: Solution, prefix: str
+) -> Matched:
+    """Parts that are one class share their sampler."""
+    systems = {
+        target: subsystem(solution.system, target)
+        for target in map(ir.target, product.children)
+    }
+    titles = {t: "" if s.start == PART else s.start for t, s in systems.items()}
+    parts = {
+        target: part_for(systems[target], layout, solution, f"{prefix}{title}_part_")
+        for target, title in identifiers(titles, "unnamed").items()
+    }
+    led = [(leading(layout, c), parts[ir.target(c)]) for c in product.children]
+    return Matched(name, codes_of(layout), tuple(led))
+
+
+def part_for(system: ir.System, layout: Layout, whole: Solution, prefix: str) -> Part:
+    """The paper's two methods stand on classic samplers, where the parts have them."""
+    from specc.plan.additive import samplers_for  # which in turn plans products
+
+    def planned(method: str) -> Part:
+        own = replace(system, settings=replace(system.settings, method=method))
+        solution = Solution(own, whole.size, whole.singularities)
+        return Part(prefix, solution, samplers_for(own, layout, solution, prefix))
+
+    method = system.settings.method
+    if method in ("birthday", "naive"):
+        with suppress(SpecError):
+            return planned("rejection")
+    return planned(method if method == "search" else "auto")

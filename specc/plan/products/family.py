@@ -1,0 +1,110 @@
+"""The samplers of a class that is a product or a balanced class as a whole."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import inf
+
+from specc.errors import SpecError
+from specc.ir import nodes as ir
+from specc.model.balanced import Turns
+from specc.model.graphs import postorder
+from specc.oracle.extended import mp
+from specc.oracle.solution import Solution
+from specc.plan.layout import Layout
+from specc.plan.names import Codes, codes_of
+from specc.plan.plan import Family, Section
+from specc.plan.products.birthday import birthday_for
+from specc.plan.products.exact import Beads, Matched, beads_for, leading, matched_for
+from specc.plan.products.laws import (
+    CoefficientTable,
+    fitted_table,
+    turns_of,
+    turns_table,
+)
+
+BY_PARTS = "that of its parts at an exact size"
+
+
+@dataclass(frozen=True)
+class Whole(Section):
+    """`{sampler}(rng, n)` draws n times `unit` atoms, and these codes go around them.
+
+    With a `law`, there is a Boltzmann sampler, in which a unit has the weight of its radius
+    at x = `radius`. A necklace's is unpointed from the law of its `words`.
+    """
+
+    template = "products/whole.py.j2"
+    prefix: str
+    codes: Codes
+    before: str
+    after: str
+    sampler: str | None
+    unit: int
+    law: CoefficientTable | None
+    radius: float
+    windows: bool
+    words: CoefficientTable | None
+    log_radius: float
+
+
+def whole_product(system: ir.System) -> ir.Hadamard | ir.Balanced | None:
+    """The start, if it is balanced or is a product that no recursion runs through."""
+    root = ir.target(system.root)
+    if isinstance(root, ir.Hadamard | ir.Balanced):
+        return None if root in postorder(root.children) else root
+    return None
+
+
+def product_family(
+    system: ir.System, layout: Layout, solution: Solution, prefix: str
+) -> Family | None:
+    root, method = whole_product(system), system.settings.method
+    by_pools = method in ("birthday", "naive")
+    if not root or (by_pools and isinstance(root, ir.Balanced)):
+        return None
+    if method == "rejection" and not solution.singularity.drawable:
+        cause = "this class has no Boltzmann sampler to reject from"
+        span = system.settings.spans.get("method")
+        raise SpecError(cause, span, "use auto or recursive")
+
+    exact: Matched | Beads | None = None
+    law, words, unit, log_radius = None, None, 1, 0.0
+    radius = solution.singularity.radius
+    if isinstance(root, ir.Balanced):
+        name, cost, turns = "arranged", "n", turns_of(system, root)
+        exact = beads_for(f"{prefix}balanced_beads", system, root, layout)
+        unit = turns.beads
+        law = None if prefix else turns_table("coefficients", turns)
+        if law and turns.periodic:
+            words = turns_table("word_counts", Turns(root.shares, False, False))
+            log_radius = float(turns.log_radius(mp))
+    else:
+        name, cost = "matched", BY_PARTS
+        if method != "recursive":
+            exact = matched_for(f"{prefix}all_parts", root, layout, solution, prefix)
+        profile = None if prefix else solution.singularities.profile(system, root)
+        if profile and any(profile.tails):
+            law = fitted_table("coefficients", profile)
+        elif profile and system.sizes[root].most < inf:
+            law, radius = fitted_table("coefficients", profile), profile.radius
+
+    before = leading(layout, system.root) + layout.prefix(root)
+    windows = method == "rejection" and law is not None
+    sampler = exact.name if exact and method != "recursive" else None
+    around = codes_of(layout), before, layout.suffix(root)
+    whole = Whole(
+        prefix, *around, sampler, unit, law, radius, windows, words, log_radius
+    )
+    sections = [
+        *(exact.sections() if exact else ()),
+        *filter(None, [law, words, whole]),
+    ]
+    if by_pools and isinstance(exact, Matched):
+        sections.append(birthday_for(exact, before, solution))
+        power = f"({2 - Fraction(1, len(exact.parts))})" if method == "birthday" else 2
+        cost = f"up to n^{power} within a tolerance; n^2 at an exact size"
+    name = name if method in ("auto", "search") else method
+    windows = windows or by_pools
+    return Family(name, cost, tuple(sections), bool(law), windows, table_sizes=-1)
