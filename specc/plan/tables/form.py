@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -72,6 +73,11 @@ class Term(NamedTuple):
     def sizes(self) -> Sizes:
         size = self.head.size
         return added([Sizes(size, size, 0), *[f.sizes for f in self.factors]])
+
+    @property
+    def is_long(self) -> bool:
+        """Whether its coefficients take ever more products."""
+        return sum(factor.sizes.most == inf for factor in self.factors) == 2
 
 
 @dataclass(eq=False)
@@ -178,16 +184,20 @@ class Builder:
         return [self.made.setdefault(key, found)]
 
 
-def inline_products(everything: Iterable[Series]) -> None:
+def inline_products(everything: Sequence[Series]) -> None:
     """Where a term starts with a lone product and has room for it, save a draw that step."""
+    uses = Counter(used for series in everything for used in series.uses())
     for series in everything:
         for i, (head, factors) in enumerate(series.terms):
             first = factors[0] if factors else series
             if first is series or first.kind != "sum" or series.kind == "pointed":
                 continue
-            if len(first.terms) == 1 and len(first.terms[0].factors + factors) <= 3:
+            if len(first.terms) == 1 and not (
+                first.terms[0].is_long and uses[first] > 1
+            ):
                 inner, own = first.terms[0]
-                series.terms[i] = Term(head.then(inner), own + factors[1:])
+                if len(own + factors[1:]) <= 2:
+                    series.terms[i] = Term(head.then(inner), own + factors[1:])
 
 
 def name_constant_terms(everything: Iterable[Series]) -> None:
@@ -203,9 +213,7 @@ def name_constant_terms(everything: Iterable[Series]) -> None:
 def split_long_products(everything: Iterable[Series]) -> None:
     """Leave each sum one long product, its last term, so that a scan ends in that one."""
     for series in everything:
-        long = [
-            t for t in series.terms if sum(f.sizes.most == inf for f in t.factors) > 1
-        ]
+        long = [term for term in series.terms if term.is_long]
         if long:
             lone = [Series(series.rule, t.sizes, terms=[t]) for t in long[:-1]]
             short = [term for term in series.terms if term not in long]
