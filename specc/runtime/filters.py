@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from random import Random
 
@@ -9,27 +10,40 @@ from specc.runtime.letters import Ranges
 from specc.runtime.requests import NoObjectError
 
 # An automaton's classes of letters. Then, for each of its states, in how many ways it may
-# end there, and each move's class and target.
-Transitions = tuple[list[Ranges], list[tuple[int, list[tuple[int, int]]]]]
+# end there, and each move: a class, the least and most letters of it, and a target.
+Transitions = tuple[list[Ranges], list[tuple[int, list[tuple[int, int, int, int]]]]]
 
 FILTER_TRIES = 20_000  # At one success in a thousand, 2 draws in 10^9 use them up.
 FILTER_ATOMS = 2 * 10**7  # in all the tries together: some seconds
 
 
 def paths_of(word: str, transitions: Transitions) -> int:
-    """In how many ways the automaton reads the word."""
+    """In how many ways the automaton reads the word.
+
+    A move reaches its target at each place of a stretch, so only the changes are kept.
+    """
     classes, states = transitions
     within = {
         letter: [any(lo <= ord(letter) <= hi for lo, hi in own) for own in classes]
         for letter in set(word)
     }
-    ways = {0: 1}
-    for holds in map(within.__getitem__, word):
-        before, ways = ways, {}
-        for state, count in before.items():
-            for kind, target in states[state][1]:
-                if holds[kind]:
-                    ways[target] = ways.get(target, 0) + count
+    stops = [0] * len(classes)  # where each class next fails
+    changes = defaultdict(list, {0: [(0, 1)], 1: [(0, -1)]})
+    ways: dict[int, int] = {}
+    for place in range(len(word) + 1):
+        for state, change in changes.pop(place, ()):
+            ways[state] = ways.get(state, 0) + change
+            if not ways[state]:
+                del ways[state]
+        for state, count in ways.items():
+            for kind, least, most, target in states[state][1]:
+                stop = max(stops[kind], place)
+                while stop < len(word) and within[word[stop]][kind]:
+                    stop += 1
+                stops[kind] = stop
+                if place + least <= stop:
+                    changes[place + least].append((target, count))
+                    changes[min(place + most, stop) + 1].append((target, -count))
     return sum([count * states[state][0] for state, count in ways.items()])
 
 

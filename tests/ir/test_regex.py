@@ -14,9 +14,10 @@ from hypothesis import strategies as st
 from laws import assert_law, assert_mean, assert_uniform
 
 import specc
+from specc.api import system_of
 from specc.errors import Source, Span
 from specc.ir.regex.language import automaton_of, language_of
-from specc.ir.regex.nondeterministic import Nondeterministic
+from specc.ir.regex.nondeterministic import WithRuns
 from specc.ir.regex.terms import Deterministic
 from specc.runtime.filters import paths_of
 from specc.runtime.letters import alphabet_of, random_letters
@@ -82,7 +83,7 @@ def check_against_re(pattern, letters, longest=4):
         return
     assert [accepts(states, word) for word in every] == expected
     assert distinct_states(states) == len(states)
-    paths = Nondeterministic(language_of(literal(pattern)).term).transitions()
+    paths = WithRuns(language_of(literal(pattern)).term).transitions()
     assert [paths_of(word, paths) for word in every] == expected
 
 

@@ -8,7 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from specc.errors import SpecError, SpecWarning
-from specc.ir.regex.nondeterministic import Nondeterministic, TooLargeError
+from specc.ir.regex.nondeterministic import Nondeterministic, TooLargeError, WithRuns
 from specc.ir.regex.parsing import Reader
 from specc.ir.regex.subsets import MOST_STATES, minimal_automaton
 from specc.ir.regex.terms import (
@@ -46,7 +46,7 @@ def language_of(pattern: tree.Literal) -> Language:
         found, unambiguous = rewriter.unambiguous(plain)
         if found is NOTHING:
             raise no_string(pattern)
-        paths = None if unambiguous else Nondeterministic(found).transitions()
+        paths = None if unambiguous else WithRuns(found).transitions()
         return Language(found, reader.warnings, loose, paths)
 
 

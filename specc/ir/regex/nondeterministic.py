@@ -128,17 +128,33 @@ class Nondeterministic:
                             pairs.append(pair)
         return True
 
+
+class WithRuns(Nondeterministic):
+    """A bounded repeat of one class is one move, which reads a run of its letters."""
+
+    def __init__(self, term: Term) -> None:
+        self.runs: dict[int, tuple[int, int]] = {}
+        super().__init__(term)
+
+    def repeat(self, term: Repeat, then: int, copies: Copies) -> int:
+        if not isinstance(term.children[0], Letter) or term.hi == inf:
+            return super().repeat(term, then, copies)
+        node = self.entry(term.children[0], then, copies)
+        self.runs[node] = max(term.lo, 1), int(term.hi)
+        return node if term.lo else self.node(node, then)
+
     def transitions(self) -> Transitions:
         """The same paths without skips."""
         order, numbers, rows, room = [self.start], {self.start: 0}, [], MOST_NODES
         classes: dict[Ranges, int] = {}
         for node in order:  # which grows meanwhile
-            ahead = self.ahead(node, room)
+            ahead, row = self.ahead(node, room), []
             room -= len(ahead)
-            moves = [move for own in ahead for move in self.moves[own]]
-            for _, target in moves:
-                if numbers.setdefault(target, len(order)) == len(order):
-                    order.append(target)
-            row = [(classes.setdefault(c, len(classes)), numbers[q]) for c, q in moves]
+            for own in ahead:
+                for letters, target in self.moves[own]:
+                    if numbers.setdefault(target, len(order)) == len(order):
+                        order.append(target)
+                    kind = classes.setdefault(letters, len(classes))
+                    row.append((kind, *self.runs.get(own, (1, 1)), numbers[target]))
             rows.append((ahead.count(END), row))
         return list(classes), rows
