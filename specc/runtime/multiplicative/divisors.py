@@ -80,6 +80,7 @@ class DivisorRow(list[Any]):
     def __init__(self, tables: DivisorTables, dense: int = 0) -> None:
         self.tables, self.dense = tables, dense
         self.few: dict[int, None] = {}
+        self.plain: list[Any] = []  # a copy, since a subclass of list is slow to read
         tables.rows.append(self)
 
 
@@ -108,12 +109,13 @@ class DivisorTables:
     def fill(self, last: int) -> None:
         for row in self.rows:
             row += [0] * (last + 1 - len(row))
+            row.plain += [0] * (last + 1 - len(row.plain))
         for n in range(self.filled, last + 1):
             twin = self.lattice.twins[n]
             if twin == n:
                 self.rules.fill(n)
             for row in self.rows:
-                row[n] = row[twin]
+                row[n] = row.plain[n] = row[twin]
                 if row[n] and len(row.few) <= FEW_DIVISORS:
                     row.few[n] = None
             self.filled = n + 1
@@ -132,7 +134,8 @@ class DivisorTables:
             return sum([left[i] * right[n - i] for i in parts])
         if self.getter[0] != n:
             self.getter = n, itemgetter(*self.lattice.below(n))
-        return sum(map(mul, self.getter[1](left), reversed(self.getter[1](right))))
+        left.plain[n], right.plain[n], at = left[n], right[n], self.getter[1]
+        return sum(map(mul, at(left.plain), reversed(at(right.plain))))
 
     def splits(self, left: DivisorRow, right: DivisorRow, n: int) -> Iterator[Any]:
         """(weight, left's divisor) for the terms of that convolution."""
