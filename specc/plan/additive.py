@@ -128,8 +128,6 @@ def family_for(
         cause = f"the method {method} is for a class that is a Hadamard product"
         remedy = "use auto, or start from a product that no recursion runs through"
         raise SpecError(cause, span, remedy)
-    if any(isinstance(e, ir.Hadamard | ir.Balanced) for e in system.exprs):
-        raise NotImplementedError("this family has no emitted sampler")
     if suits_automaton(system) and (
         walk := automaton_for(system, layout, solution, prefix, counting=not prefix)
     ):

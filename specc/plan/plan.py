@@ -35,6 +35,7 @@ class Family:
 
         free       free_choices(rng, x, limit), the Boltzmann sampler
         windows    window_choices(rng, request), a quicker way to some requests, or None
+        rejects    {prefix}rejected_choices(rng, size, sizes), for a part of a product too
         counted    counted_trial(rng, size, window) and COUNTED_FROM, for `slack`
         complete   size_weights and object_count; it then serves all sizes, with no tables
 
@@ -50,6 +51,7 @@ class Family:
     complete: bool = False
     table_sizes: float = inf
     patience: int = 1
+    rejects: bool = False
 
 
 @dataclass(frozen=True)

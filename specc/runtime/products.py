@@ -14,7 +14,7 @@ from math import exp, fsum, inf, log
 from random import Random
 
 from specc.runtime.branching import Choice, Logs, Pools, Run, Urn
-from specc.runtime.search import Draft
+from specc.runtime.cores import Draft
 
 # Past this n, even a tail like n^-3/2 has nothing left to add to a float.
 FURTHEST_SIZE = 1e34

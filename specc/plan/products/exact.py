@@ -14,7 +14,6 @@ from specc.plan.layout import Layout
 from specc.plan.names import Codes, codes_of, identifiers
 from specc.plan.plan import Section
 from specc.plan.products.laws import turns_of
-from specc.plan.search.family import Exact
 
 if TYPE_CHECKING:
     from specc.plan.additive import Samplers
@@ -31,8 +30,7 @@ class Part:
     @property
     def rejects(self) -> bool:
         """Whether it has the classic sampler, `{prefix}rejected_choices`."""
-        own = (s for s in self.samplers.sections if isinstance(s, Exact))
-        return any(s.prefix == self.prefix and not s.search for s in own)
+        return bool(self.samplers.family and self.samplers.family.rejects)
 
 
 @dataclass(frozen=True)

@@ -41,8 +41,8 @@ def fitted_table(name: str, profile: Fitted) -> CoefficientTable:
     return CoefficientTable(name, meaning, *law, fitted=any(tails))
 
 
-def turns_table(name: str, turns: Turns) -> CoefficientTable:
-    head = turns.head if turns.periodic else STIRLING_FROM
+def turns_table(name: str, turns: Turns, head: int = STIRLING_FROM) -> CoefficientTable:
+    head = max(head, turns.head * turns.periodic)
     values = tuple(rounded(turns.scaled(n, 0, mp)) for n in range(head))
     signs = [(turns.beads, 1), *[(share, -1) for share in turns.shares]]
     constant = mp.fsum(sign * mp.log(2 * mp.pi * v) / 2 for v, sign in signs)

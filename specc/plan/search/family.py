@@ -64,7 +64,9 @@ class SearchFamily:
         self.classic = (classic,) if classic else ()
         self.lowered = lowered(system, layout, solution)
         self.graph, self.targets = self.lowered.graph, {}
-        if system.settings.frequency and not prefix:
+        # A trial does not know what a product or a balanced class will hold.
+        opaque = any(isinstance(e, ir.Hadamard | ir.Balanced) for e in system.exprs)
+        if system.settings.frequency and not (prefix or opaque):
             self.targets = targets_by_code(system, layout)
         # A marked atom's place depends on the letters, so they cannot be left for last.
         pointed = any(isinstance(expr, ir.Point) for expr in system.exprs)
@@ -97,7 +99,7 @@ class SearchFamily:
             )
             cost = "n within a tolerance, and up to n^2 at an exact size"
             sections = (*self.classic, self.table([]), exact)
-            return Family("rejection", cost, sections, windows=not prefix)
+            return Family("rejection", cost, sections, windows=not prefix, rejects=True)
 
         planner = Planner(self.lowered, self.layout, self.method == "search")
         schemas = planner.schemas()

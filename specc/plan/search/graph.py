@@ -10,6 +10,7 @@ from math import fsum, inf
 from specc.model.graphs import components, is_cyclic, postorder
 from specc.runtime.branching import Blank, Choice, Edited, Outcome, Parts, Process
 from specc.runtime.lengths import Repeat
+from specc.runtime.products import Sized
 
 Relink = Callable[[int], int]
 
@@ -49,6 +50,8 @@ def relinked(law: Choice, new: Relink) -> Choice:
     match law:
         case Edit():
             return Edit(new(law.children[0]), law.function, *law.arguments)
+        case Sized():
+            return law
         case Blank():
             _, least, (code,) = law.outcomes[0]
             return Blank(new(law.like), least, str(code))

@@ -16,6 +16,7 @@ from specc.model.graphs import components, is_cyclic, postorder
 from specc.model.oracle import Oracle
 from specc.model.powersets import Thinned
 from specc.model.series import Series
+from specc.model.sized import Sized
 from specc.model.solver import solve, weigh_at
 from specc.model.tables import Tables
 from specc.model.terms import (
@@ -36,6 +37,7 @@ from specc.oracle.precise.newton import DivergenceError, Refiner, log_of
 from specc.oracle.singularity import Kind
 from specc.oracle.solution import Solution
 from specc.plan.layout import Layout
+from specc.plan.products.inner import Inner, inner_value
 from specc.plan.search.graph import (
     SHORT_OUTCOME,
     Edit,
@@ -122,7 +124,9 @@ class Lowered:
 
 def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
     lowering = CodedLowering(system, solution.weights, layout)
-    grammar, singularity = instantiate(lowering), solution.singularity
+    nodes: dict[ir.Expr, Node] = {}
+    grammar, singularity = instantiate(lowering, nodes), solution.singularity
+    inner = Inner(layout, solution, nodes)
     radius, kind = singularity.radius, singularity.kind
     try:
         expansion = Expansion(
@@ -150,7 +154,7 @@ def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
         for term, (node, power) in images.items()
     }
     types = Types(
-        values, {root: system.start} | titles, layout, can_grow=x not in places
+        values, {root: system.start} | titles, layout, inner, can_grow=x not in places
     )
     alphabets = {blank: letters for letters, blank in lowering.alphabets.items()}
     edge = float(mp.log(mp.mpf(radius) / x))
@@ -185,6 +189,8 @@ def values_of(
     def image(term: Term) -> Real:
         if isinstance(term, Const):
             return mp.mpf(x) ** term.size * weight_of(term, weights)
+        if isinstance(term, Sized):
+            return inner_value(term, values[term.children[0]])
         return evaluate(term, [values[child] for child in term.children])
 
     def unknown(term: Term) -> list[Term]:
@@ -221,10 +227,11 @@ class Types:
         values: dict[Term, Real],
         titles: dict[Term, str],
         layout: Layout,
+        inner: Inner,
         can_grow: bool,
     ) -> None:
         self.graph, self.values, self.titles = Graph(), values, titles
-        self.layout, self.can_grow = layout, can_grow
+        self.layout, self.inner, self.can_grow = layout, inner, can_grow
         self.kinds: dict[tuple[Term, str], int] = {}
         self.waiting: list[tuple[Term, str]] = []
         self.spellings: dict[Term, tuple[int, Parts]] = {}
@@ -312,6 +319,10 @@ class Types:
                 return Edit(self.kind(term.children[0]), "distinct", self.separator)
             case Marking():
                 return Edit(self.kind(term.children[-1]), "marked")
+            case Sized():
+                return self.inner.law(
+                    term, self.values[term.children[0]], self.can_grow
+                )
             case Inserted():
                 return self.insertion(term)
             case Repeat() if type(term) is Repeat and not is_loop(term):

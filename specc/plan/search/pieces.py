@@ -8,6 +8,7 @@ from math import fsum, inf
 from specc.model.graphs import components, is_cyclic, postorder
 from specc.oracle.extended import mp, repeated
 from specc.plan.layout import Layout
+from specc.plan.products.inner import InnerLaw
 from specc.plan.search.graph import Edit, Graph, UnsuitableError, choice, relinked
 from specc.runtime.branching import Blank, Choice, Outcome
 from specc.runtime.lengths import Repeat
@@ -141,7 +142,7 @@ def unrolled(graph: Graph, kind: int, least: dict[int, int]) -> Choice:
     """A collection's law, with an outcome for each length that can be of the least size."""
     law = graph.laws[kind]
     if not isinstance(law, Repeat):
-        return law
+        return law.halved(graph, kind, least) if isinstance(law, InnerLaw) else law
     (item,), length = law.children, law.length
     last = length.lo if least[item] else length.hi
     if last > MOST_UNROLLED:

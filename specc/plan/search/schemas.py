@@ -24,6 +24,7 @@ from specc.runtime.branching import Blank, Process
 from specc.runtime.cores import Components, Core, LongForest, cumulants_of
 from specc.runtime.lengths import SET, Repeat
 from specc.runtime.newton import saddle_point, tilted, values_of
+from specc.runtime.products import Sized, SizedCore
 from specc.runtime.search import SharedSearch
 
 # A tail is long if the series diverges this far past the singularity, in logarithms. The
@@ -66,7 +67,9 @@ class Part:
 
     def unit(self, graph: Graph) -> int:
         """The type whose objects are drawn until they meet the size."""
-        return self.cut.piece if self.cut else graph.children(self.kind)[0]
+        return (
+            self.cut.piece if self.cut else [*graph.children(self.kind), self.kind][0]
+        )
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,8 @@ class Planner:
             if cyclic and not is_linear(graph, block):
                 pivot = pivot_of(graph, block)
                 yield pivot, least[pivot]
+            elif isinstance(law, Sized):
+                yield block[0], least[block[0]]
             elif not cyclic and isinstance(law, Repeat):
                 spread = law.length.hi - law.length.lo if least[law.children[0]] else 0
                 if spread > LONG_RANGE * (not self.every_size):
@@ -245,6 +250,8 @@ class Planner:
     def core(
         self, part: Part, process: Process, number: dict[int, int], size: int
     ) -> Core:
+        if isinstance(law := process.laws[number[part.kind]], Sized):
+            return SizedCore(law, part.least)
         cumulants = cumulants_of(process, number[part.unit(self.graph)], size)
         if not part.cut:
             return Components(process, number[part.kind], part.least, cumulants)

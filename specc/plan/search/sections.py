@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
@@ -10,6 +11,7 @@ from math import inf
 from specc.ir import nodes as ir
 from specc.ir.defaults import LARGEST_SIZE
 from specc.plan.plan import Section
+from specc.plan.products.inner import InnerLaw, sources_of
 from specc.plan.search.graph import Edit
 from specc.plan.search.lowering import Lowered, Mixtures
 from specc.plan.search.pieces import holes_come_last
@@ -51,6 +53,8 @@ class ProcessTable(Section):
     repeats: tuple[Row, ...]
     blanks: tuple[Row, ...]
     edits: tuple[Row, ...]
+    sized: tuple[Row, ...]
+    inner: tuple[Section, ...]  # the samplers and coefficients that those name
     recursions: tuple[tuple[int, int], ...]
     alphabets: Mapping[str, tuple[tuple[int, int], ...]]
     mixtures: Mixtures
@@ -69,7 +73,7 @@ def table_of(
     place = "just under the singularity" if lowered.edge else "at the singularity"
     place = "at a reference value of x" if lowered.edge > NEAR_POLE else place
     sources = {n: rule.span.text for n, rule in system.rules.items() if rule.span}
-    rows: dict[type[Choice], list[Row]] = {Choice: [], Repeat: [], Blank: [], Edit: []}
+    rows: dict[type[Choice], list[Row]] = defaultdict(list)
     for kind, n in number.items():
         law, title = process.laws[n], lowered.graph.titles[kind]
         rows[type(law)].append(Row(n, sources.pop(title, title), entry_of(law)))
@@ -83,6 +87,8 @@ def table_of(
         tuple(rows[Repeat]),
         tuple(rows[Blank]),
         tuple(rows[Edit]),
+        tuple(rows[InnerLaw]),
+        tuple(s for c in sources_of(process.laws.values()) for s in c.sections(prefix)),
         tuple((block.start, block.stop) for block in process.recursions),
         lowered.alphabets,
         lowered.mixtures,
@@ -96,6 +102,8 @@ def entry_of(law: Choice) -> Sequence[object]:
     match law:
         case Edit():
             return law.children[0], law.function, law.arguments
+        case InnerLaw():
+            return law.entry()
         case Blank():
             return law.like, law.outcomes[0][1], *law.outcomes[0][2]
         case Repeat(length=length):
