@@ -21,6 +21,7 @@ Real = Any  # one of `mp`'s numbers
 
 mp = mpmath.MPContext()  # our own, so that a user's precision is left alone
 mp.dps = 50
+LONG_SUM = 8  # Past so many terms, a geometric sum is cheaper by its closed form.
 TINY = mp.mpf(10) ** -mp.dps
 HUGE = 10**12  # An exponent past this only ever stands in for infinity.
 
@@ -68,6 +69,8 @@ def repeated(a: Real, shape: int | None, lo: int, hi: float) -> Real:
 
     if lo > hi:
         return mp.zero
+    if shape == SEQUENCE and LONG_SUM < hi - lo < inf and 0 < a != 1:
+        return a**lo * mp.expm1((hi - lo + 1) * mp.log(a)) / (a - 1)
     if hi < inf:
         return partial(lo, hi)
     if shape is SET:

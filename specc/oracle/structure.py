@@ -14,6 +14,7 @@ FEW_RULES = 30  # So many are never a large system.
 MOST_WORK = 1500  # expressions, which extended precision solves in about a second
 KNOTS_TO_DOUBLE = 20  # So many knots, expressions used before their turn, double that.
 MOST_KNOTS = 60  # Elimination is cubic in them.
+MOST_STATES = 50  # Past so many rules, an automaton is best solved and drawn as one.
 MOST_NESTED = 12  # An automaton may double in size with each level.
 
 
@@ -57,11 +58,10 @@ def structure_of(system: ir.System) -> Structure:
     plain, work = sequences or settings.labelled, len(exprs) * (
         1 + len(knots) / KNOTS_TO_DOUBLE
     )
-    heavy = len(knots) > MOST_KNOTS or work > MOST_WORK
-    large = (plain or branching) and (
-        heavy or settings.cover
-    )  # which needs arrays anyway
     linear = sequences and not branching and nesting[system.root] <= MOST_NESTED
+    heavy = len(knots) > MOST_KNOTS or work > MOST_WORK
+    heavy |= linear and len(system.rules) > MOST_STATES
+    large = (plain or branching) and (heavy or settings.cover)  # which needs arrays
     return Structure(large, plain, sequences, linear, recursive=bool(knots))
 
 
