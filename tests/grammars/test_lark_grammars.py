@@ -46,6 +46,10 @@ start: (NAME | NUMBER | "(" start ")" | ",")*
 NAME: /[a-z][a-z0-9]*/
 NUMBER: /[0-9]+/
 """
+QUOTES = r"""
+start: (QUOTED ",")+
+QUOTED: /'(\\'|[ a,\\])*'/
+"""
 COMMENTS = r"""
 start: "[" (WORD COMMENT? NL* ",")* "]"
 WORD: /\w+/
@@ -74,8 +78,8 @@ def load(text, **options):
 
 @pytest.mark.parametrize(
     "grammar",
-    [STATEMENTS, TEMPLATES, NOTHING_IGNORED, COMMENTS, BLOCKS],
-    ids=["statements", "templates", "nothing ignored", "comments", "blocks"],
+    [STATEMENTS, TEMPLATES, NOTHING_IGNORED, QUOTES, COMMENTS, BLOCKS],
+    ids=["statements", "templates", "nothing ignored", "quotes", "comments", "blocks"],
 )
 def test_texts_parse_and_lex_back_as_their_words(grammar):
     postlex = Blocks() if grammar is BLOCKS else None

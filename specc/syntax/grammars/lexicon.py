@@ -55,7 +55,7 @@ class Indentation(NamedTuple):
 class Lexicon:
     """Where the longest match wins, there are `rows`, and a check is a first state, a
     label, and the characters that always and that sometimes prolong the token. Where the
-    first match wins, it is a pattern and that of its rivals.
+    first match wins, it is a pattern, that of its rivals, and a text to try after it.
 
     Each ignored text has a way of its own.
     """

@@ -188,7 +188,7 @@ class Terminals:
                 lexicon.ways += gaps_of(terminal, order)
                 lacking[kind] = "is ignored"
             elif layout and kind in layout[1:3]:
-                lexicon.ways.append(Way(kind, kind, "", (ANYTHING, NEVER), ""))
+                lexicon.ways.append(Way(kind, kind, "", (ANYTHING, NEVER, ""), ""))
             elif terminal:
                 regex = r"\n" if layout and kind == layout.newline else given.get(kind)
                 way = way_of(terminal, order, regex)
@@ -261,7 +261,15 @@ def way_of(terminal: Terminal, order: list[Terminal], given: str | None) -> Way 
         elif rival in keywords and terminal.pattern.type == "re":
             patterns.refuse_given(name, given, terminal.span)
     fixed = isinstance(shape, str) and given is None
-    return Way(name, name, texts[0], (own, either(rivals)), None if fixed else shape)
+    # A string may end only for want of a later quote. Such texts are drawn again.
+    later = f" {texts[0]}"
+    closed = [t for t in texts if first_match(own, NEVER, t + later) == len(t)]
+    if " " in patterns.letters_in(shape) and len(closed) > len(texts) / 2:
+        texts = closed
+    else:
+        later = ""
+    check = own, either(rivals), later
+    return Way(name, name, texts[0], check, None if fixed else shape)
 
 
 def literal_way(terminal: Terminal, order: list[Terminal], text: str) -> Way:
@@ -271,7 +279,7 @@ def literal_way(terminal: Terminal, order: list[Terminal], text: str) -> Way:
     earlier = [t for t in near if t.rank < terminal.rank and holds(t.first, text[0])]
     own = next((t for t in earlier if t.takes(text)), terminal)
     rivals = [t.regex for t in earlier if not matcher(t.regex)(text)]
-    return Way(terminal.name, terminal.name, text, (own.regex, either(rivals)))
+    return Way(terminal.name, terminal.name, text, (own.regex, either(rivals), ""))
 
 
 def either(regexes: list[str]) -> str:
