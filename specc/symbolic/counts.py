@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from math import gcd, inf
 from operator import add, mul
@@ -11,14 +12,17 @@ from typing import TYPE_CHECKING, Any
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
+from specc.ir.automaton import Unspelled, automaton_of, path_counts
 from specc.ir.lower import grammar_of
 from specc.ir.regex.rules import require_unfiltered
+from specc.ir.weights import Weights
 from specc.model.grammar import Collection, Grammar, Node
 from specc.model.multisets import MultiSet
 from specc.model.powersets import PowerSet
 from specc.model.series import Series
 from specc.model.symmetry import Copies
 from specc.model.tables import Tables, exactly
+from specc.oracle.structure import is_large, structure_of
 from specc.symbolic.cardinalities import Cardinalities
 from specc.symbolic.divisors import multiplicative_counts
 
@@ -166,6 +170,14 @@ def each_count(
     if n > limit:
         cause = f"this class can be counted up to size {limit}, not {n}"
         raise SpecError(cause, remedy="`specc analyze` gives the growth of the counts")
+    if (
+        is_large(system)
+        and structure_of(system).linear
+        and not system.settings.labelled
+    ):
+        with suppress(OverflowError):
+            automaton = automaton_of(system, Unspelled(), Weights(system))
+            return map(number, islice(path_counts(automaton), n + 1))
     nodes: dict[ir.Expr, Node] = {}
     grammar = grammar_of(system, nodes=nodes)
     smallest = {nodes[expr]: system.sizes[expr].least for expr in nodes}

@@ -130,6 +130,13 @@ def test_weights_and_counts_of_sizes(name):
     assert module.object_count(size, size, 2) == min(len(laws[-1]), 2)
 
 
+@pytest.mark.parametrize("name", AUTOMATA)
+def test_counts(name):
+    spec, size = AUTOMATA[name]
+    with as_large():
+        assert specc.count(spec, size) == law_of(spec, size)[0].counts(size)
+
+
 def test_few_objects_are_counted_at_any_size():
     module = Walked('S = Seq("a"^3) + Seq("b"^5)').module
     assert [module.object_count(n, n, 9) for n in range(10**7, 10**7 + 6)] == [

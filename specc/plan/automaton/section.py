@@ -8,10 +8,10 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, Context, Decimal
 from math import inf
 
 from specc.ir import nodes as ir
+from specc.ir.automaton import Automaton, automaton_of
 from specc.model.run import collector_paused
 from specc.oracle.solution import Solution
 from specc.oracle.structure import is_large, structure_of
-from specc.plan.automaton.construction import Automaton, automaton_of
 from specc.plan.automaton.filters import filters_for
 from specc.plan.automaton.passages import Graph, Passage
 from specc.plan.layout import Layout

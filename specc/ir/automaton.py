@@ -9,15 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import cached_property
-from math import inf
-from typing import NamedTuple
+from itertools import count
+from math import inf, prod
+from typing import NamedTuple, Protocol
 
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
 from specc.model.graphs import components, is_cyclic, postorder
-from specc.plan.layout import Layout
-from specc.runtime.automata import CHAIN_DECIMALS, Move
-from specc.runtime.letters import Ranges
+from specc.runtime.automata import CHAIN_DECIMALS, Move, PathSums
+from specc.runtime.letters import Ranges, alphabet_of
 
 SPARE_STEPS = (
     2 * 10**6
@@ -27,6 +27,32 @@ ONE = Decimal(1)
 
 Task = ir.Expr | str | tuple[ir.Collection, int]  # or codes, or a Seq and its length
 Choice = ir.Union | tuple[ir.Collection, int]
+
+
+class Spelling(Protocol):
+    """How choices are written: a module's `Layout`."""
+
+    in_text: set[ir.Expr]
+    codes: dict[ir.Expr, str]
+
+    def prefix(self, expr: ir.Expr) -> str: ...
+
+    def suffix(self, expr: ir.Expr) -> str: ...
+
+    def spare(self) -> str: ...
+
+
+class Unspelled:
+    """For paths that are only counted."""
+
+    def __init__(self) -> None:
+        self.in_text, self.codes = set[ir.Expr](), dict[ir.Expr, str]()
+        self.spare = map(chr, count()).__next__
+
+    def prefix(self, expr: ir.Expr) -> str:
+        return ""
+
+    suffix = prefix
 
 
 class Agenda(NamedTuple):
@@ -58,7 +84,7 @@ class Automaton(NamedTuple):
     marks: str
 
 
-def automaton_of(system: ir.System, layout: Layout, weights: Weights) -> Automaton:
+def automaton_of(system: ir.System, layout: Spelling, weights: Weights) -> Automaton:
     """Raises `OverflowError` if it is out of proportion to the system."""
     construction = Construction(system, layout, weights)
     moves, cycles = reversed_moves(construction.moves())
@@ -66,8 +92,20 @@ def automaton_of(system: ir.System, layout: Layout, weights: Weights) -> Automat
     return Automaton(moves, cycles, blanks, construction.marks)
 
 
+def path_counts(automaton: Automaton) -> Iterator[int]:
+    """How many objects there are of each size from 0 on."""
+    letters = {code: len(alphabet_of(own)) for code, own in automaton.blanks.items()}
+    moves = automaton.moves
+    sums = PathSums(moves, [prod([letters.get(c, 1) for c in m.piece]) for m in moves])
+    longest = max([1, *sums.sources])
+    while True:
+        sums.rows.append(sums.next_row())
+        del sums.rows[:-longest]
+        yield sums.rows[-1].get(moves[-1].state, 0)
+
+
 class Construction:
-    def __init__(self, system: ir.System, layout: Layout, weights: Weights) -> None:
+    def __init__(self, system: ir.System, layout: Spelling, weights: Weights) -> None:
         self.system, self.layout, self.weights = system, layout, weights
         self.budget = SPARE_STEPS + 10 * len(system.exprs)
         self.blanks: dict[Ranges, str] = {}
