@@ -78,10 +78,6 @@ def count(spec: Spec, n: int, **options: Any) -> list[int]:
 
 def analyze(spec: Spec, **options: Any) -> Analysis:
     """What `specc analyze` shows: a mapping with the keys of its JSON."""
-    from specc.plan.multiplicative.family import multiplicative_analysis
-    from specc.symbolic.analysis import analysis_of
+    from specc.plan.analysis import analysis_of
 
-    system = system_of(spec, options)
-    if system.settings.multiplicative:
-        return multiplicative_analysis(system)
-    return analysis_of(system)
+    return analysis_of(system_of(spec, options))

@@ -33,25 +33,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(flags: Namespace) -> int:
-    from specc.plan.multiplicative.family import (
-        multiplicative_analysis,
-        multiplicative_plan,
-    )
-    from specc.symbolic.analysis import additive_analysis
+    from specc.plan.analysis import analysis_of
+    from specc.plan.families import plan_for
     from specc.symbolic.distribution import dirichlet_distribution_of, distribution_of
     from specc.symbolic.model import Model
 
     target = None if flags.plot is None else target_of(flags.plot, flags.spec)
     system = api.system_of(flags.spec, options_of(flags))
-    model = None if system.settings.multiplicative else Model(system)
-    analysis = additive_analysis(model) if model else multiplicative_analysis(system)
+    analysis = analysis_of(system)
     write_lines([analysis.to_json() if flags.json else str(analysis)])
     if target:
-        chart = (
-            distribution_of(model)
-            if model
-            else dirichlet_distribution_of(system, multiplicative_plan(system).size)
-        )
+        if system.settings.multiplicative:
+            chart = dirichlet_distribution_of(system, plan_for(system).size)
+        else:
+            chart = distribution_of(Model(system))
         write_atomically(target, chart.svg())
         say(f"wrote {target}")
     return 0

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any
 
+from specc.collector import collector_paused
 from specc.draw.compose import Composer
 from specc.draw.dot import Graph
 from specc.draw.figure import GREY, Run, shelves
@@ -18,7 +19,6 @@ from specc.draw.svg import svg
 from specc.draw.words import paragraph
 from specc.errors import SpecError
 from specc.ir.nodes import System
-from specc.model.run import collector_paused
 from specc.model.walks import scalar_json
 
 FORCED = {"tree": Look.TREE, "ring": Look.RING, "word": Look.WORD}

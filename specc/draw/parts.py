@@ -9,8 +9,8 @@ from itertools import repeat
 from math import inf, prod
 from typing import Any, assert_never
 
+from specc.collector import collector_paused
 from specc.ir import nodes as ir
-from specc.model.run import collector_paused
 
 
 @dataclass(eq=False, repr=False, slots=True)

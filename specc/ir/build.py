@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from specc.collector import collector_paused
 from specc.errors import Span, SpecError, SpecWarning, suggestion
 from specc.ir import nodes as ir
-from specc.ir.defaults import support_of
+from specc.ir.defaults import nearest_size
 from specc.ir.elaborate import Elaborator
 from specc.ir.founded import Least, check_founded, least_sizes
 from specc.ir.limits import check_bulk
@@ -17,7 +18,6 @@ from specc.ir.sizes import possible_sizes
 from specc.ir.substitution import unroll
 from specc.ir.universes import settle_keys, settle_universe
 from specc.model.graphs import postorder
-from specc.model.run import collector_paused
 from specc.syntax import tree
 
 
@@ -63,12 +63,6 @@ def founded(
     least = least_sizes(system.exprs, settings.multiplicative)
     check_founded(system, least)
     return system, least
-
-
-def nearest_size(system: ir.System, size: int) -> int:
-    support = support_of(system)
-    near = [n for n in (support.below(size), support.above(size)) if n is not None]
-    return min(near, key=lambda n: abs(n - size))
 
 
 def rules_by_name(document: tree.Document) -> dict[str, tree.Rule]:

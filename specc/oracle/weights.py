@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from specc.ir import nodes as ir
-from specc.ir.build import nearest_size
+from specc.ir.defaults import nearest_size
 from specc.ir.weights import Weights
 from specc.oracle.portable import exp
 from specc.progress import stage

@@ -12,7 +12,6 @@ from specc.symbolic.asymptotics import asymptotic_fact, raised, ratio, some_of
 from specc.symbolic.composition import composition_facts
 from specc.symbolic.facts import Analysis, Fact
 from specc.symbolic.formulas import formula_facts
-from specc.symbolic.methods import method_facts
 from specc.symbolic.model import Model
 from specc.symbolic.products import product_facts
 
@@ -25,16 +24,13 @@ KINDS = {
 }
 
 
-def analysis_of(system: ir.System) -> Analysis:
-    return additive_analysis(Model(system))
-
-
 def heading(system: ir.System) -> list[Fact]:
     universe = system.settings.universe.value
     return [Fact("start", system.start), Fact("universe", universe)]
 
 
-def additive_analysis(model: Model) -> Analysis:
+def additive_analysis(model: Model, methods: list[Fact]) -> Analysis:
+    """The facts about `methods` come from the plan."""
     system, singularity, kind = model.system, model.singularity, model.singularity.kind
     formulas, exact = formula_facts(system, model.weights, singularity)
     return Analysis(
@@ -50,7 +46,7 @@ def additive_analysis(model: Model) -> Analysis:
             Fact("size", model.size),
             Fact("parameter", model.parameter),
             *composition_facts(system, model.weights, model.size),
-            *method_facts(model),
+            *methods,
             *product_facts(system, model.weights, model.size),
         ]
     )

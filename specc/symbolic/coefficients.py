@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from decimal import MAX_EMAX, MIN_EMIN, Context, localcontext
 from math import inf
 
 from specc.model.grammar import Grammar, Node
-from specc.model.recursive import Recursive, as_decimal
 from specc.model.symmetry import Unordered
-from specc.model.tables import Tables, exactly
+from specc.model.tables import exactly
 from specc.oracle.extended import Real, mp
+from specc.oracle.precise.profiles import Coefficients
 
-MOST_SERIES = 8000
-MOST_WORK = 300_000  # as `Recursive.cost` reckons it
+MOST_SERIES = 8000  # Merely building more takes a good part of a second.
+MOST_WORK = 2 * 10**6  # as `Coefficients.cost` counts steps: about a third of a second
+CANCELLED = 80  # digits to spare, where sums alternate in sign
 
 
 def series_in(node: Node) -> float:
@@ -26,11 +27,11 @@ def coefficients_of(grammar: Grammar, top: int, digits: int = 38) -> list[Real]:
     """Up to this size, or to a lesser one if that is too costly. Perhaps none at all."""
     if sum(map(series_in, grammar.nodes)) > MOST_SERIES:
         return []
-    cost = Recursive(grammar).cost
-    if any(node.number is exactly for node in grammar.nodes):  # Its sums cancel.
-        digits += 80
-    while top and cost(top) > MOST_WORK:
-        top = top * 3 // 4
+    if any(node.number is exactly for node in grammar.nodes):
+        digits += CANCELLED
     with localcontext(Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX)):
-        series = Tables(grammar, Decimal).series(grammar.start, top)
-        return [mp.mpf(str(as_decimal(c))) for c in series.c[: top + 1]]
+        coefficients = Coefficients(grammar)
+        while top and coefficients.cost(top) > MOST_WORK:
+            top = top * 3 // 4
+        series = coefficients.tables.series(grammar.start, top)
+        return [mp.mpf(str(c)) for c in series.c[: top + 1]]

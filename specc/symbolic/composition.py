@@ -10,7 +10,7 @@ from typing import cast
 
 from specc.errors import Span
 from specc.ir import nodes as ir
-from specc.ir.build import nearest_size
+from specc.ir.defaults import nearest_size
 from specc.ir.weights import Weights
 from specc.model.graphs import postorder
 from specc.model.terms import NoTermError

@@ -7,11 +7,11 @@ from math import inf
 import sympy as sp
 
 from specc.ir import nodes as ir
-from specc.model.walks import scalar_json
 from specc.oracle.abscissa import Abscissa
 from specc.oracle.multiplicative import Multiplicative, multiplicative_of
 from specc.oracle.singularity import Kind
 from specc.runtime.multiplicative.inventory import size_text
+from specc.runtime.views import decimal_text
 from specc.symbolic.asymptotics import raised, ratio
 from specc.symbolic.closed import Solution
 from specc.symbolic.composition import listed
@@ -79,7 +79,9 @@ def dirichlet_facts(system: ir.System, size: int, methods: str) -> list[Fact]:
         *equation_facts(model),
         *singularity_facts(abscissa),
         Fact(
-            "size", size if size < LARGEST_SHOWN else scalar_json(size), size_text(size)
+            "size",
+            size if size < LARGEST_SHOWN else decimal_text(size),
+            size_text(size),
         ),
         Fact("parameter", parameter, f"{parameter!r}: {rule}"),
         Fact("order", abscissa.order, order_text(abscissa)),

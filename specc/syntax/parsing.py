@@ -12,8 +12,8 @@ from unicodedata import normalize
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 from lark.lark import PostLex
 
+from specc.collector import collector_paused
 from specc.errors import Source, Span, SpecError
-from specc.model.run import collector_paused
 from specc.syntax import tree
 from specc.syntax.source import guess_at
 

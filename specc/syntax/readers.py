@@ -8,8 +8,8 @@ from importlib import import_module
 from pathlib import PurePath
 from typing import Any
 
+from specc.collector import collector_paused
 from specc.errors import Source, Span, SpecError, suggestion
-from specc.model.run import collector_paused
 from specc.syntax.alg import AlgReader
 from specc.syntax.arbogen import ArbogenReader
 from specc.syntax.cs import CsReader

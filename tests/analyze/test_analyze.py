@@ -9,6 +9,7 @@ import pytest
 
 import specc
 from specc.api import system_of
+from specc.plan.families import plan_for
 from specc.symbolic.distribution import distribution_of
 from specc.symbolic.model import Model
 
@@ -126,19 +127,27 @@ def test_high_powers_are_not_worked_out():
 
 
 @pytest.mark.parametrize(
-    "spec, method, sampler",
+    "spec, method, planned",
     [
-        (CATALAN, "tuned", "Tuned"),
-        ("S = PowerSet(Z * Seq(Z + Z))", "sifted", "Sifted"),
-        ("T = Z + Subst(Z^2 + Z^3, T)", "recursive", "Recursive"),
-        (f"S = Hadamard(B, B); {CATALAN}", "matched", "Matched"),
-        (f"@method naive\nS = Hadamard(B, B); {CATALAN}", "naive", "Naive"),
-        (f"@method rejection\n{CATALAN}", "rejection", "Classic"),
+        (CATALAN, "tuned", "search"),
+        ("S = PowerSet(Z * Seq(Z + Z))", "tuned", "search"),
+        ("T = Z + Subst(Z^2 + Z^3, T)", "recursive", "recursive"),
+        (f"S = Hadamard(B, B); {CATALAN}", "matched", "matched"),
+        ("S = BalancedSeq(a: 1, b: 2)", "arranged", "arranged"),
+        (f"@method naive\nS = Hadamard(B, B); {CATALAN}", "naive", "naive"),
+        (f"@method rejection\n{CATALAN}", "rejection", "rejection"),
+        (f"@method search\n{CATALAN}", "search", "search"),
     ],
 )
-def test_the_method_is_the_modules(spec, method, sampler):
+def test_the_method_is_the_modules(spec, method, planned):
     assert specc.analyze(spec).method == method
-    assert type(specc.load(spec).SAMPLER.method).__name__ == sampler
+    assert plan_for(system_of(spec, {})).methods[-1].name == planned
+
+
+def test_the_report_says_where_tables_end():
+    spec = "T = Z * Set(T)"
+    start = plan_for(system_of(spec, {})).methods[-1].start
+    assert f"tables of counts up to size {start - 1}, then" in str(specc.analyze(spec))
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,11 @@ from functools import partial
 from math import inf, isfinite
 from typing import NamedTuple
 
+from specc.collector import collector_paused
 from specc.ir import nodes as ir
 from specc.ir.parts import per_system
 from specc.model.grammar import Grammar
 from specc.model.lengths import CYCLE, SEQUENCE, SET
-from specc.model.run import collector_paused
 from specc.model.terms import Capped, Const, Odds, Product, Repeat, Sum, Term
 from specc.model.unfolding import Expansion
 from specc.oracle.arrays.equations import Equations, Function, Monomial

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_DOWN, Context, Decimal
 from math import inf
 
+from specc.collector import collector_paused
 from specc.ir import nodes as ir
 from specc.ir.automaton import Automaton, automaton_of
-from specc.model.run import collector_paused
 from specc.oracle.solution import Solution
 from specc.oracle.structure import is_large, structure_of
 from specc.plan.automaton.filters import filters_for

@@ -19,8 +19,7 @@ from specc.plan.plan import Method, Plan, Section
 from specc.plan.views import views_of
 from specc.runtime.multiplicative.inventory import SIZE_DIGITS
 from specc.runtime.requests import window_of
-from specc.symbolic.dirichlet import dirichlet_facts, equation_facts
-from specc.symbolic.facts import Analysis
+from specc.symbolic.dirichlet import equation_facts
 
 FEW_RULES = 6  # The equations of more say less than the code, and are slow to solve.
 TABLES = Method(
@@ -101,12 +100,6 @@ def multiplicative_plan(system: ir.System) -> Plan:
         samplers=(samplers, trials, tables, Requests(method, tables)),
         views=views_of(system, layout),
     )
-
-
-def multiplicative_analysis(system: ir.System) -> Analysis:
-    plan = multiplicative_plan(system)
-    methods = "; else ".join(method.cost for method in plan.methods)
-    return Analysis(dirichlet_facts(system, plan.size, methods))
 
 
 def default_size(model: Multiplicative, tables: Tables) -> int:
