@@ -10,7 +10,7 @@ from typing import Any
 from specc.errors import SpecError
 from specc.ir.build import build
 from specc.ir.nodes import System
-from specc.symbolic.facts import Analysis
+from specc.symbolic.report.facts import Analysis
 from specc.syntax.readers import READING, read
 from specc.syntax.source import Spec
 
@@ -68,7 +68,7 @@ def load(spec: Spec, **options: Any) -> ModuleType:
 
 def count(spec: Spec, n: int, **options: Any) -> list[int]:
     """The exact number of objects of each size from 0 to n."""
-    from specc.symbolic.counts import counts_of
+    from specc.symbolic.counting.counts import counts_of
 
     if not hasattr(n, "__index__") or n < 0:
         cause = f"the largest size to count must be a whole number, not {n!r}"

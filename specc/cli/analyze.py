@@ -35,8 +35,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(flags: Namespace) -> int:
     from specc.plan.analysis import analysis_of
     from specc.plan.families import plan_for
-    from specc.symbolic.distribution import dirichlet_distribution_of, distribution_of
-    from specc.symbolic.model import Model
+    from specc.symbolic.report.distribution import (
+        dirichlet_distribution_of,
+        distribution_of,
+    )
+    from specc.symbolic.report.model import Model
 
     target = None if flags.plot is None else target_of(flags.plot, flags.spec)
     system = api.system_of(flags.spec, options_of(flags))

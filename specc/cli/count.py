@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(flags: Namespace) -> int:
-    from specc.symbolic.counts import each_count
+    from specc.symbolic.counting.counts import each_count
 
     system = api.system_of(flags.spec, options_of(flags))
     # Decimals print in linear time, where integers take the square of their length.

@@ -8,14 +8,14 @@ from typing import Any
 from specc.collector import collector_paused
 from specc.errors import Span, SpecError, SpecWarning, suggestion
 from specc.ir import nodes as ir
+from specc.ir.analyses.founded import Least, check_founded, least_sizes
+from specc.ir.analyses.limits import check_bulk
+from specc.ir.analyses.sizes import possible_sizes
 from specc.ir.defaults import nearest_size
-from specc.ir.elaborate import Elaborator
-from specc.ir.founded import Least, check_founded, least_sizes
-from specc.ir.limits import check_bulk
+from specc.ir.elaboration.elaborate import Elaborator
+from specc.ir.elaboration.substitution import unroll
 from specc.ir.regex.rules import check_filtered, split_named
 from specc.ir.settings import Settings, settings_of
-from specc.ir.sizes import possible_sizes
-from specc.ir.substitution import unroll
 from specc.ir.universes import settle_keys, settle_universe
 from specc.model.graphs import postorder
 from specc.syntax import tree

@@ -9,8 +9,8 @@ from math import inf
 from typing import Any, assert_never
 
 from specc.ir import nodes as ir
-from specc.ir.finite import few_objects, listed_objects
-from specc.ir.founded import Least, least_sizes
+from specc.ir.analyses.finite import few_objects, listed_objects
+from specc.ir.analyses.founded import Least, least_sizes
 from specc.ir.settings import Universe
 from specc.ir.weights import Weights
 from specc.model import grammar as runtime

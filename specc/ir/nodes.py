@@ -12,8 +12,8 @@ from functools import cached_property
 from math import inf
 
 from specc.errors import Source, Span, SpecWarning
+from specc.ir.analyses.sizeset import SizeSet
 from specc.ir.settings import Settings
-from specc.ir.sizeset import SizeSet
 from specc.model.graphs import postorder
 from specc.runtime.filters import Transitions
 from specc.runtime.letters import Ranges

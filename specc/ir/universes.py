@@ -2,7 +2,7 @@
 
 from specc.errors import SpecError, suggestion
 from specc.ir import nodes as ir
-from specc.ir.elaborate import untag_alphabet
+from specc.ir.elaboration.elaborate import untag_alphabet
 from specc.ir.settings import SHARES, Share, Universe
 
 LARGEST_ATOM = 10**6

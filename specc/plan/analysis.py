@@ -7,10 +7,10 @@ from itertools import pairwise
 from specc.ir import nodes as ir
 from specc.plan.families import plan_for
 from specc.plan.plan import Plan
-from specc.symbolic.analysis import additive_analysis
-from specc.symbolic.dirichlet import dirichlet_facts
-from specc.symbolic.facts import Analysis, Fact
-from specc.symbolic.model import Model
+from specc.symbolic.report.analysis import additive_analysis
+from specc.symbolic.report.dirichlet import dirichlet_facts
+from specc.symbolic.report.facts import Analysis, Fact
+from specc.symbolic.report.model import Model
 
 LINEAR = "about n, at exact sizes too"
 WORDS = {

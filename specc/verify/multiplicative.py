@@ -12,7 +12,7 @@ from typing import Any
 from sympy import divisors, integer_nthroot
 
 from specc.ir import nodes as ir
-from specc.ir.founded import least_sizes
+from specc.ir.analyses.founded import least_sizes
 from specc.ir.weights import Weights
 from specc.verify.exact import DIGITS, Exact, Tilt, Window
 from specc.verify.findings import Untestable

@@ -8,9 +8,9 @@ from typing import Any
 
 from specc.errors import Source, Span
 from specc.ir import nodes as ir
-from specc.ir.founded import least_sizes
+from specc.ir.analyses.founded import least_sizes
+from specc.ir.analyses.sizes import possible_sizes
 from specc.ir.settings import Settings, Share
-from specc.ir.sizes import possible_sizes
 from specc.verify.findings import Fault, Untestable
 
 USUAL_LIMIT = 10**8  # on sizes; a lower one is the horizon of a recursive substitution

@@ -10,8 +10,8 @@ import pytest
 import specc
 from specc.api import system_of
 from specc.plan.families import plan_for
-from specc.symbolic.distribution import distribution_of
-from specc.symbolic.model import Model
+from specc.symbolic.report.distribution import distribution_of
+from specc.symbolic.report.model import Model
 
 L = "@labelled\n"
 PART = "Seq(Z, card >= 1)"

@@ -12,8 +12,8 @@ import specc
 from specc.api import system_of
 from specc.ir.lower import grammar_of
 from specc.model.tables import Tables
-from specc.symbolic import counts
-from specc.symbolic.recurrences import recurrence_of
+from specc.symbolic.counting import counts
+from specc.symbolic.counting.recurrences import recurrence_of
 
 L = "@labelled\n"
 PART = "Seq(Z, card >= 1)"

@@ -11,8 +11,8 @@ import specc
 from specc.api import system_of
 from specc.ir.weights import Weights
 from specc.oracle.singularity import Kind, Singularity
-from specc.symbolic.facts import Analysis
-from specc.symbolic.formulas import formula_facts
+from specc.symbolic.report.facts import Analysis
+from specc.symbolic.report.formulas import formula_facts
 
 TERMS = 14  # of each series, and of each infinite sum
 BUILT_IN = (

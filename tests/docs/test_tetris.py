@@ -17,7 +17,7 @@ from specc.api import source_for, system_of
 from specc.codegen.modules import module_from
 from specc.oracle.tuning.tables import ArrayMeans
 from specc.oracle.weights import weights_of
-from specc.symbolic.counts import counts_of
+from specc.symbolic.counting.counts import counts_of
 
 EXAMPLE = Path(__file__).parents[2] / "examples/tetris"
 with patch.object(sys, "path", [str(EXAMPLE), *sys.path]):

@@ -15,7 +15,7 @@ from specc.codegen.emit import code_of
 from specc.ir.build import build
 from specc.oracle.solution import solution_of
 from specc.plan.formulas import formulas_for, singularity_form
-from specc.symbolic.printer import python
+from specc.symbolic.functions.printer import python
 from specc.syntax.readers import read
 
 SPECS = Path(__file__).parents[2] / "specs"

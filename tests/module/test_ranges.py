@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from laws import assert_law, assert_uniform
 
-from specc.ir.sizeset import SizeSet
+from specc.ir.analyses.sizeset import SizeSet
 from specc.runtime.requests import size_above, size_below
 from specc.runtime.streams import sizes_between
 

@@ -14,7 +14,7 @@ from specc.syntax import tree
 from specc.syntax.ranges import holds, ranges_of, without
 
 if TYPE_CHECKING:
-    from specc.ir.elaborate import Elaborator
+    from specc.ir.elaboration.elaborate import Elaborator
 
 NESTING = 4  # Deeper terms get a rule of their own.
 

@@ -10,7 +10,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from itertools import product
 from math import inf
 
-from specc.ir.sizeset import SizeSet
+from specc.ir.analyses.sizeset import SizeSet
 from specc.model.grammar import Grammar
 from specc.model.profiles import Fitted
 from specc.model.series import Times

@@ -19,8 +19,8 @@ import numpy as np
 
 from specc.collector import collector_paused
 from specc.ir import nodes as ir
+from specc.ir.analyses.sizeset import SizeSet
 from specc.ir.lower import grammar_of
-from specc.ir.sizeset import SizeSet
 from specc.ir.weights import Weights
 from specc.model.graphs import measure, postorder
 from specc.model.series import Monomial, Plus, Series, Times, repeated, times

@@ -21,7 +21,7 @@ from specc.plan.names import codes_of, identifiers, written_in
 from specc.plan.plan import Section
 
 if TYPE_CHECKING:
-    from specc.symbolic.evaluation import Evaluation, Stage
+    from specc.symbolic.functions.evaluation import Evaluation, Stage
 
 # Past any of these, a table is easier to read than the code.
 MOST_BRANCHES = 40
@@ -126,7 +126,7 @@ def boltzmann_for(
     if not logs or not before or max(map(abs, logs.values())) > MOST_LOG:
         return None
 
-    from specc.symbolic.evaluation import Evaluation  # which loads SymPy
+    from specc.symbolic.functions.evaluation import Evaluation  # which loads SymPy
 
     kept = [r for r, rule in system.rules.items() if rule.body.children]
     names = identifiers({rule: rule.partition("#")[0] for rule in kept}, "part")

@@ -43,10 +43,10 @@ def formulas_for(
     if sum(rule.span is not None for rule in system.rules.values()) > MOST_RULES:
         return ()
 
-    from specc.symbolic.algebra import neat
-    from specc.symbolic.formulas import formulas_of
-    from specc.symbolic.operators import hadamard, labelled_hadamard
-    from specc.symbolic.printer import mathematics
+    from specc.symbolic.functions.algebra import neat
+    from specc.symbolic.functions.operators import hadamard, labelled_hadamard
+    from specc.symbolic.functions.printer import mathematics
+    from specc.symbolic.report.formulas import formulas_of
 
     equations, solution, root = formulas_of(system, weights, singularity)
     if not equations.complete or len(equations.bodies) > MOST_RULES:

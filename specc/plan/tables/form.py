@@ -10,7 +10,7 @@ from functools import lru_cache
 from math import gcd, inf
 from typing import Any, NamedTuple
 
-from specc.ir.sizeset import SizeSet
+from specc.ir.analyses.sizeset import SizeSet
 from specc.model.graphs import postorder
 
 COPYING = {"copies", "rotations", "alternating"}  # the kinds that sum F(x^j)

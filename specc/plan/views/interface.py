@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from specc.ir.analyses.sizeset import SizeSet
 from specc.ir.defaults import LARGEST_SIZE
-from specc.ir.sizeset import SizeSet
 from specc.plan.plan import Section
 from specc.plan.views.forms import Forms, Traits
 from specc.plan.views.passes import Writing

@@ -18,8 +18,13 @@ from specc.model.lengths import CYCLE, SET
 from specc.model.solver import weigh_at
 from specc.model.terms import Const, Product, Repeat, Sum, Term
 from specc.oracle.extended import mp
-from specc.symbolic.jets import Jet, UnknownError, jet_of, lengths
-from specc.symbolic.periods import is_linear, live_children, loop_period, steps_of
+from specc.symbolic.expansions.jets import Jet, UnknownError, jet_of, lengths
+from specc.symbolic.expansions.periods import (
+    is_linear,
+    live_children,
+    loop_period,
+    steps_of,
+)
 
 Order = tuple[float, float]
 Vector = dict[Term, complex]

@@ -10,14 +10,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from specc.oracle.extended import Real
-from specc.symbolic.algebra import (
+from specc.symbolic.functions.algebra import (
     TooLargeError,
     eliminate,
     factors_of,
     fraction,
     generators,
 )
-from specc.symbolic.operators import Formula
+from specc.symbolic.functions.operators import Formula
 
 LONGEST = 60  # operations in an equation that is worth showing
 

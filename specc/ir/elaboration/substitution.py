@@ -8,8 +8,8 @@ from math import inf
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.elaborate import Cut, Elaborator
-from specc.ir.founded import Least, contexts, least_sizes
+from specc.ir.analyses.founded import Least, contexts, least_sizes
+from specc.ir.elaboration.elaborate import Cut, Elaborator
 from specc.model.graphs import postorder
 
 MOST_UNROLLED = 1_000  # rules, beyond a few copies of those written

@@ -19,7 +19,7 @@ from specc.oracle.portable import exp, log
 from specc.oracle.structure import structure_of
 from specc.oracle.tuning.fitting import FLAT, Fit, Matrix, is_met
 from specc.oracle.tuning.frequencies import Composition
-from specc.symbolic.facts import Fact
+from specc.symbolic.report.facts import Fact
 
 FAR = (10**6, 10**8)  # Weights have a limit if they are the same at these sizes,
 SAME = 0.01  # to within this share.

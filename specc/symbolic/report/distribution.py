@@ -14,10 +14,10 @@ from specc.model.solver import solve
 from specc.oracle.extended import Real, mp
 from specc.oracle.multiplicative import multiplicative_of
 from specc.oracle.singularity import Kind
-from specc.symbolic.chart import Chart, Mark
-from specc.symbolic.coefficients import coefficients_of
-from specc.symbolic.divisors import multiplicative_counts
-from specc.symbolic.model import Model
+from specc.symbolic.counting.coefficients import coefficients_of
+from specc.symbolic.counting.divisors import multiplicative_counts
+from specc.symbolic.report.chart import Chart, Mark
+from specc.symbolic.report.model import Model
 
 MARKS = 320  # the most sizes that are shown
 EXACT = 1500  # the largest size that is ever counted

@@ -19,11 +19,11 @@ from sympy.polys.matrices import DomainMatrix
 
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
-from specc.symbolic.algebra import TooLargeError, generators
-from specc.symbolic.closed import Solution
-from specc.symbolic.equations import Equations
-from specc.symbolic.operators import Formula
-from specc.symbolic.roots import without_algebraic
+from specc.symbolic.functions.algebra import TooLargeError, generators
+from specc.symbolic.functions.closed import Solution
+from specc.symbolic.functions.equations import Equations
+from specc.symbolic.functions.operators import Formula
+from specc.symbolic.functions.roots import without_algebraic
 
 # The differential equation's degree grows as d^2 times the polynomial's degree in z.
 MOST_WORK = 700  # of that product: finding the equation then takes seconds

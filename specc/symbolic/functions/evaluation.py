@@ -19,10 +19,10 @@ from specc.ir import nodes as ir
 from specc.ir.weights import Weights
 from specc.model.graphs import components, is_cyclic, postorder
 from specc.runtime import classic
-from specc.symbolic.algebra import TooLargeError, factors_of
-from specc.symbolic.closed import polynomial, substituted
-from specc.symbolic.operators import Formula, nodes_in
-from specc.symbolic.printer import python, rank
+from specc.symbolic.functions.algebra import TooLargeError, factors_of
+from specc.symbolic.functions.closed import polynomial, substituted
+from specc.symbolic.functions.operators import Formula, nodes_in
+from specc.symbolic.functions.printer import python, rank
 
 MOST_NODES = 70  # in a closed form: a longer one is harder to read than its system
 

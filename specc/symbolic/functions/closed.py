@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from sympy.polys.matrices import DomainMatrix
 
 from specc.model.graphs import components, is_cyclic
-from specc.symbolic.algebra import (
+from specc.symbolic.functions.algebra import (
     TooLargeError,
     degrees,
     eliminate,
@@ -21,8 +21,13 @@ from specc.symbolic.algebra import (
     tame,
     termwise_product,
 )
-from specc.symbolic.equations import Equations
-from specc.symbolic.operators import MOST_DEGREE, Formula, hadamard, labelled_hadamard
+from specc.symbolic.functions.equations import Equations
+from specc.symbolic.functions.operators import (
+    MOST_DEGREE,
+    Formula,
+    hadamard,
+    labelled_hadamard,
+)
 
 MOST_LINEAR = 30  # unknowns in a linear component
 MOST_ALGEBRAIC = 6

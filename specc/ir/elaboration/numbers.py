@@ -5,7 +5,7 @@ from math import inf
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.arguments import whole
+from specc.ir.elaboration.arguments import whole
 from specc.runtime.multiplicative.primes import PRIME_BITS, is_prime
 from specc.syntax import tree
 

@@ -23,11 +23,11 @@ from specc.model.series import Series
 from specc.model.symmetry import Copies
 from specc.model.tables import Tables, exactly
 from specc.oracle.structure import is_large, structure_of
-from specc.symbolic.cardinalities import Cardinalities
-from specc.symbolic.divisors import multiplicative_counts
+from specc.symbolic.counting.cardinalities import Cardinalities
+from specc.symbolic.counting.divisors import multiplicative_counts
 
 if TYPE_CHECKING:
-    from specc.symbolic.residues import Moduli
+    from specc.symbolic.counting.residues import Moduli
 
 LARGEST = 20_000
 FEW_TERMS, FEW_BITS = 200, 700  # Python's own integers are quicker below either.
@@ -140,7 +140,7 @@ class Counts(Tables):
         if min(left[hi], right[n - lo]) + 2 * binomial < FEW_BITS:
             return None
 
-        from specc.symbolic.residues import MOST_BITS, Moduli
+        from specc.symbolic.counting.residues import MOST_BITS, Moduli
 
         starts = range(lo, hi + 1, STRIDE)
         term = max([left[min(k + STRIDE, hi)] + right[n - k] for k in starts])
@@ -196,7 +196,7 @@ def by_recurrence(
         known.append(count)
         yield number(count)
 
-    from specc.symbolic.recurrences import recurrence_of  # which loads SymPy
+    from specc.symbolic.counting.recurrences import recurrence_of  # which loads SymPy
 
     recurrence = recurrence_of(system, known)
     if recurrence and recurrence.reaches(len(known), n):

@@ -10,7 +10,7 @@ from math import comb, prod
 import sympy as sp
 from sympy.polys.fields import FracField
 
-from specc.symbolic.operators import MOST_DEGREE, Formula, nodes_in
+from specc.symbolic.functions.operators import MOST_DEGREE, Formula, nodes_in
 
 MOST_MONOMIALS = 6000  # that a polynomial of its degree and variables could have
 MOST_BITS = 400  # in a number

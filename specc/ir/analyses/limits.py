@@ -4,7 +4,7 @@ from math import inf
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.founded import Least
+from specc.ir.analyses.founded import Least
 from specc.model.graphs import postorder
 
 LARGEST_LEAST = 10**7

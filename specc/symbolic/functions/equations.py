@@ -15,8 +15,8 @@ from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
 from specc.model.graphs import postorder
 from specc.model.tables import Tables, exactly
-from specc.symbolic import operators
-from specc.symbolic.operators import Formula
+from specc.symbolic.functions import operators
+from specc.symbolic.functions.operators import Formula
 
 MOST_EQUATIONS = 200
 MOST_INLINED = 60  # nodes in an anonymous rule that is written in place

@@ -12,13 +12,13 @@ from specc.oracle.multiplicative import Multiplicative, multiplicative_of
 from specc.oracle.singularity import Kind
 from specc.runtime.multiplicative.inventory import size_text
 from specc.runtime.views import decimal_text
-from specc.symbolic.asymptotics import raised, ratio
-from specc.symbolic.closed import Solution
-from specc.symbolic.composition import listed
-from specc.symbolic.equations import Equations
-from specc.symbolic.facts import Fact
-from specc.symbolic.formulas import SHOWN, readable, written
-from specc.symbolic.operators import Copies, Formula
+from specc.symbolic.functions.closed import Solution
+from specc.symbolic.functions.equations import Equations
+from specc.symbolic.functions.operators import Copies, Formula
+from specc.symbolic.report.asymptotics import raised, ratio
+from specc.symbolic.report.composition import listed
+from specc.symbolic.report.facts import Fact
+from specc.symbolic.report.formulas import SHOWN, readable, written
 
 LARGEST_SHOWN = 10**300  # Past this, a size is a string of digits in JSON.
 KINDS = {

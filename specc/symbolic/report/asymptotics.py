@@ -9,10 +9,10 @@ from typing import Any
 
 from specc.oracle.extended import Real, mp
 from specc.oracle.singularity import Kind
-from specc.symbolic.coefficients import coefficients_of
-from specc.symbolic.facts import Fact
-from specc.symbolic.growth import Growth, stretch_of
-from specc.symbolic.model import Model
+from specc.symbolic.counting.coefficients import coefficients_of
+from specc.symbolic.expansions.growth import Growth, stretch_of
+from specc.symbolic.report.facts import Fact
+from specc.symbolic.report.model import Model
 
 MOST_CASES = 12  # of constants or residues that the text lists
 

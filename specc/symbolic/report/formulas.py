@@ -11,12 +11,12 @@ from specc.ir import nodes as ir
 from specc.ir.parts import subsystem
 from specc.ir.weights import Weights
 from specc.oracle.singularity import Singularity, recurses_through, singularity_of
-from specc.symbolic.algebra import neat
-from specc.symbolic.closed import Solution
-from specc.symbolic.equations import Equations
-from specc.symbolic.facts import Fact
-from specc.symbolic.operators import Formula
-from specc.symbolic.roots import Root, exact_root
+from specc.symbolic.functions.algebra import neat
+from specc.symbolic.functions.closed import Solution
+from specc.symbolic.functions.equations import Equations
+from specc.symbolic.functions.operators import Formula
+from specc.symbolic.functions.roots import Root, exact_root
+from specc.symbolic.report.facts import Fact
 
 SHOWN = 20  # equations in the text
 WIDEST = 400  # characters of one there

@@ -6,14 +6,14 @@ from itertools import islice
 from math import inf
 
 from specc.ir import nodes as ir
-from specc.ir.sizeset import SizeSet, members
+from specc.ir.analyses.sizeset import SizeSet, members
 from specc.oracle.singularity import Kind, Singularity
-from specc.symbolic.asymptotics import asymptotic_fact, raised, ratio, some_of
-from specc.symbolic.composition import composition_facts
-from specc.symbolic.facts import Analysis, Fact
-from specc.symbolic.formulas import formula_facts
-from specc.symbolic.model import Model
-from specc.symbolic.products import product_facts
+from specc.symbolic.report.asymptotics import asymptotic_fact, raised, ratio, some_of
+from specc.symbolic.report.composition import composition_facts
+from specc.symbolic.report.facts import Analysis, Fact
+from specc.symbolic.report.formulas import formula_facts
+from specc.symbolic.report.model import Model
+from specc.symbolic.report.products import product_facts
 
 FIRST = 10  # sizes that are listed
 KINDS = {

@@ -12,7 +12,7 @@ from specc.model.grammar import Grammar
 from specc.model.oracle import Oracle
 from specc.model.solver import solve, weigh_at
 from specc.oracle.solution import solution_of
-from specc.symbolic.growth import Growth, growth_of
+from specc.symbolic.expansions.growth import Growth, growth_of
 
 
 class Spread(NamedTuple):

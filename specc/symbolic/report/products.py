@@ -19,7 +19,7 @@ from specc.model.oracle import Oracle
 from specc.model.recursive import Recursive
 from specc.model.sizes import make_request
 from specc.oracle.singularity import Kind, Singularities
-from specc.symbolic.facts import Fact
+from specc.symbolic.report.facts import Fact
 
 WIDEST = 10**6  # sizes in a window
 

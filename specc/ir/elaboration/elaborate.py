@@ -10,8 +10,8 @@ from typing import assert_never
 
 from specc.errors import Span, SpecError, SpecWarning, suggestion
 from specc.ir import nodes as ir
-from specc.ir.arguments import bounds, operands, shares, whole
-from specc.ir.numbers import numbers_of
+from specc.ir.elaboration.arguments import bounds, operands, shares, whole
+from specc.ir.elaboration.numbers import numbers_of
 from specc.ir.regex.rules import substituted, text_of
 from specc.syntax import tree
 

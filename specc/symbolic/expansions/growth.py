@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import inf, isfinite, lcm, log
 
-from specc.ir.sizeset import SizeSet
+from specc.ir.analyses.sizeset import SizeSet
 from specc.model.grammar import Collection, Grammar, Node
 from specc.model.graphs import postorder
 from specc.model.listed import ListedPowerSet
@@ -19,9 +19,9 @@ from specc.model.terms import NoTermError, Repeat, Term
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import Real, mp
 from specc.oracle.singularity import Singularity
-from specc.symbolic.coefficients import coefficients_of
-from specc.symbolic.jets import UnknownError
-from specc.symbolic.local import Circle, Crowd, unit
+from specc.symbolic.counting.coefficients import coefficients_of
+from specc.symbolic.expansions.jets import UnknownError
+from specc.symbolic.expansions.local import Circle, Crowd, unit
 
 MOST_TERMS = 20_000
 MOST_RESIDUES = 1000

@@ -8,7 +8,7 @@ from math import inf
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from specc.symbolic.operators import Formula
+from specc.symbolic.functions.operators import Formula
 
 CONSTANTS = {sp.E: "e", sp.oo: "inf", sp.pi: "pi"}
 

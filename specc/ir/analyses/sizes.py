@@ -11,10 +11,10 @@ from typing import assert_never
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.finite import starved
-from specc.ir.founded import Least
+from specc.ir.analyses.finite import starved
+from specc.ir.analyses.founded import Least
+from specc.ir.analyses.sizeset import ZERO, SizeSet
 from specc.ir.lower import grammar_of
-from specc.ir.sizeset import ZERO, SizeSet
 from specc.model.grammar import Node
 from specc.model.graphs import components, is_cyclic
 from specc.model.tables import Tables, exactly

@@ -1,0 +1,1 @@
+"""What the expressions say of their objects: that there are some, and of which sizes."""

@@ -1,0 +1,1 @@
+"""From forms to expressions: names, arguments and substitutions."""

@@ -1,0 +1,1 @@
+"""Exact counts, and coefficients to many digits."""

@@ -1,0 +1,1 @@
+"""Singularity analysis: from the behaviour near each singularity to the growth of counts."""

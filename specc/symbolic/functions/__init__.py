@@ -1,0 +1,1 @@
+"""Generating functions in SymPy: their equations, solutions and singularities."""
