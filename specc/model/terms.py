@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from fractions import Fraction
+from functools import cache
 from itertools import islice, repeat
 from math import exp, fsum, inf, log
 from random import Random
@@ -209,10 +210,6 @@ class Marking(Product):
     """An object of the last child, with one of its atoms marked."""
 
 
-class Inserted(Product):
-    """A pointed component, which takes any place in a sequence of others."""
-
-
 class Repeat(Term):
     """A tuple of lo..hi of the child, whose length has a `Length` law of this shape."""
 
@@ -234,12 +231,11 @@ class Repeat(Term):
         return length * sizes[0] if length and sizes[0] else 0
 
     def pointed(self, point: Callable[[Term], Term]) -> Term:
-        rest = self.law([0.0]).derivative()
-        others = Repeat(self.children[0], rest.shape, rest.lo, rest.hi)
-        kind = (
-            Inserted if self.shape else Product
-        )  # Else no place differs from the first.
-        return kind([random_bits(), point(self.children[0]), others], inserted)
+        item = self.children[0]
+        if self.shape == SEQUENCE:
+            return pointed_sequence(item, point(item), self.lo, self.hi)
+        rest = self.law([0.0]).derivative()  # No place differs from the first.
+        return Product([point(item), Repeat(item, rest.shape, rest.lo, rest.hi)])
 
     def law(self, logs: Sequence[float]) -> Length:
         return Length(logs[0], self.shape, self.lo, self.hi)
@@ -253,6 +249,26 @@ class Repeat(Term):
         if length < 16:
             return zip(*[items] * length)
         return map(tuple, map(islice, repeat(items), repeat(length)))
+
+
+def pointed_sequence(item: Term, marked: Term, lo: int, hi: float) -> Term:
+    """From lo to hi of the item, one of them `marked`, in a logarithmic number of terms."""
+
+    @cache
+    def pointed(lo: int, hi: float) -> Term:
+        if hi <= 1:
+            return marked if hi else Sum([])
+        if not lo and hi == inf:
+            return Product([Repeat(item), marked, Repeat(item)])
+        first = lo if 0 < lo < hi else int(hi + 1) // 2  # components, and then the rest
+        rest = max(lo - first, 0), hi - first
+        ways: list[Term] = [
+            Product([pointed(first, first), Repeat(item, SEQUENCE, *rest)]),
+            Product([Repeat(item, SEQUENCE, first, first), pointed(*rest)]),
+        ]
+        return Sum(ways if lo else [*ways, pointed(0, first - 1)])
+
+    return pointed(lo, hi)
 
 
 class Solvable(Term):

@@ -24,6 +24,9 @@ Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a rando
 # One binomial variate costs about as much as this many coins.
 COINS_IN_A_BINOMIAL = 4.0
 
+# A multinomial variate and its arrangement cost about as much as this many coins.
+CROWD = 24
+
 
 class Urn:
     """A finite law: each key with a probability proportional to its weight."""
@@ -146,10 +149,18 @@ class Blank(Choice):
 
 
 class Process:
-    """The law of each type. Children have lower numbers, but within a `recursion`."""
+    """The law of each type. Children have lower numbers, but within a recursion.
 
-    def __init__(self, laws: Mapping[int, Choice], recursions: Sequence[range]) -> None:
-        self.laws, self.recursions = laws, recursions
+    A `crowd` of nodes of one type, or more, is drawn on counts.
+    """
+
+    def __init__(
+        self,
+        laws: Mapping[int, Choice],
+        recursions: Sequence[range],
+        crowd: int = CROWD,
+    ) -> None:
+        self.laws, self.recursions, self.crowd = laws, recursions, crowd
         leader = {kind: block[0] for block in recursions for kind in block}
         blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
         self.blocks = [list(block) for _, block in blocks]

@@ -12,11 +12,8 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple, Union
 
-from specc.runtime.branching import Pools, Process, Run
+from specc.runtime.branching import CROWD, Pools, Process, Run
 from specc.runtime.variates import arranged
-
-# A multinomial variate and its arrangement cost about as much as this many coins.
-CROWD = 24
 
 # All the nodes of one type that were waiting: a count for each outcome, or their choices.
 Generation = tuple[int, Union[dict[int, int], list[str]]]
@@ -85,7 +82,7 @@ def census_of(
     while pending and size <= limit:
         kind = max(pending, key=pending.__getitem__)
         nodes = pending.pop(kind)
-        if nodes < CROWD and kind in coins:
+        if nodes < process.crowd and kind in coins:
             words = []
             for _ in range(nodes):
                 if not (drawn := run.toss(coins[kind], limit - size)):

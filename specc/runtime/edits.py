@@ -9,10 +9,3 @@ def nested(link: str, rng: Random, word: str) -> str:
     """Contexts, each written `before link after link`, around one another and the rest."""
     parts = word.split(link)
     return "".join(parts[::2] + parts[-2::-2])
-
-
-def inserted(separator: str, rng: Random, word: str) -> str:
-    """Components with a separator between them, the first moved to a uniform place."""
-    first, *others = word.split(separator)
-    others.insert(rng.randrange(len(others) + 1), first)
-    return "".join(others)

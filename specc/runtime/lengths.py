@@ -141,13 +141,9 @@ class Repeat(Choice):
         log_a, shape, lo = self.length.log_a, self.length.shape, self.length.lo
         if shape == SEQUENCE:
             return lo + geometric(rng, log_a)
-        while True:
-            if shape:
-                k = sum([geometric(rng, log_a) for _ in range(shape)])
-            else:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
-                mixed = (1.0 - rng.random()) * log1mexp(log_a)
-                k = 1 + geometric(rng, log1mexp(mixed))
-            if k >= lo:
+        while True:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
+            mixed = (1.0 - rng.random()) * log1mexp(log_a)
+            if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
                 return k
 
     def outcome(self, key: int) -> tuple[int, Parts]:

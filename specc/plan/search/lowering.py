@@ -23,7 +23,6 @@ from specc.model.terms import (
     Capped,
     Const,
     Copied,
-    Inserted,
     Marking,
     NoTermError,
     Product,
@@ -323,8 +322,6 @@ class Types:
                 return self.inner.law(
                     term, self.values[term.children[0]], self.can_grow
                 )
-            case Inserted():
-                return self.insertion(term)
             case Repeat() if type(term) is Repeat and not is_loop(term):
                 return self.repeat(term, self.kind(term.children[0]))
             case Sum():
@@ -350,19 +347,8 @@ class Types:
         if term.hi <= 1 or term.lo == term.hi <= SHORT_OUTCOME or not value:
             counts = range(term.lo, int(term.hi if value else 0) + 1)
             weights = [value if k > term.lo else mp.one for k in counts]
-            weights[1:] = [w * (term.shape or 1) for w in weights[1:]]
             return self.choice(weights, [(0, (item,) * k) for k in counts])
         return lengths.Repeat(item, float(mp.log(value)), term.shape, term.lo, term.hi)
-
-    def insertion(self, term: Inserted) -> Choice:
-        """A pointed component, which goes to a uniform place among the others."""
-        pointed, others = term.children[-2:]
-        assert isinstance(others, Repeat)
-        add, title = self.graph.add, self.titles[term]
-        item = choice([(1.0, 0, (self.separator, self.kind(others.children[0])))])
-        rest = add(title, self.repeat(others, add(title, item)))
-        row = add(title, choice([(1.0, 0, (self.kind(pointed), rest))]))
-        return Edit(row, "inserted", self.separator)
 
 
 def is_loop(term: Term) -> bool:

@@ -58,6 +58,7 @@ class ProcessTable(Section):
     recursions: tuple[tuple[int, int], ...]
     alphabets: Mapping[str, tuple[tuple[int, int], ...]]
     mixtures: Mixtures
+    forced: bool  # whether even two nodes are drawn on counts, for tests of that path
     free: bool
     loose: bool
     overshoots: bool  # whether x may be asked for past the looser class's singularity
@@ -92,6 +93,7 @@ def table_of(
         tuple((block.start, block.stop) for block in process.recursions),
         lowered.alphabets,
         lowered.mixtures,
+        system.settings.method == "search",
         free,
         lowered.loose,
         lowered.loose and lowered.peaked,

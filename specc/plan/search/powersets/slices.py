@@ -8,7 +8,6 @@ from math import factorial, inf
 
 from specc.model.graphs import measure, postorder
 from specc.model.terms import (
-    Inserted,
     NoTermError,
     Odds,
     Pick,
@@ -84,7 +83,7 @@ class Slicer:
                 (c, p) for c, p in zip(term.children, term.odds) if reaches(c, lo, hi)
             ]
             return sum_of([(self.of(case, lo, hi), odds) for case, odds in cases])
-        if isinstance(term, Product) and not isinstance(term, Inserted):
+        if isinstance(term, Product):
             return self.of_product(term, lo, hi)
         if type(term) is Repeat:
             return self.of_repeat(term, lo, hi)
