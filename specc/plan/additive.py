@@ -31,6 +31,7 @@ class BySize(Section):
     template = "additive/sizes.py.j2"
     prefix: str
     threshold: float
+    fallback: int = 0  # the largest size at which the tables can stand in for it
 
 
 @dataclass(frozen=True)
@@ -108,12 +109,16 @@ def samplers_for(
         prefix,
         counting=not (prefix or filters_for(system, layout)),
         boltzmann=not prefix and not (family and family.free),
+        relaxed=not family or (family.gives_up and method == "auto"),
     )
     threshold = threshold_for(method, family, tables)
     methods = [Method("recursive", RECURSIVE)] * (threshold >= 0)
     if family and threshold < inf:
         methods.append(Method(family.name, family.cost, int(threshold) + 1))
-    sections = (tables, *(family.sections if family else ()), BySize(prefix, threshold))
+    by_size = BySize(
+        prefix, threshold, max(tables.far, 1) if family and family.falls_back else 0
+    )
+    sections = (tables, *(family.sections if family else ()), by_size)
     return Samplers(sections, tuple(methods), family)
 
 

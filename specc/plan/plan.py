@@ -52,6 +52,10 @@ class Family:
     table_sizes: float = inf
     patience: int = 1
     rejects: bool = False
+    falls_back: bool = (
+        False  # on the tables, up to FALLBACK_SIZES, once its budget is spent
+    )
+    gives_up: bool = False  # often enough for those tables to be worth fast products
 
 
 @dataclass(frozen=True)

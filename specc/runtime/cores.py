@@ -47,12 +47,12 @@ class Core(Protocol):
 
 def cumulants_of(process: Process, kind: int, size: int) -> Cumulants:
     """Those that can tell something about this size, up to the last that is finite."""
-    found, tilt, factor = list[tuple[float, float]](), 1.0 / (size + 1), 3.0
-    while factor > 1.1 and tilt < NEGLIGIBLE:
+    found, tilt, factor = list[tuple[float, float]](), 1.0 / (size + 1), 4.0
+    while factor > 1.2 and tilt < NEGLIGIBLE:
         value = values_of(process, [kind], tilt * factor, 0.0)[kind]
         if value < inf:
             found.append((tilt := tilt * factor, value))
-        factor = factor**0.5 if value == inf or factor < 3.0 else factor
+        factor = factor**0.5 if value == inf or factor < 4.0 else factor
     return found
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from math import exp, inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from specc.runtime.branching import Process, Run
 from specc.runtime.census import Census, census_of
@@ -26,25 +26,32 @@ REPEAT_STEPS = 8
 TOP_GAIN = 1.0
 
 
-class Search:
-    """Draws the `top` of an object freely. Its one blank is a core, which takes the rest.
+class Top(NamedTuple):
+    """All of an object but its cores, each of which it leaves as a blank."""
 
-    The top has at most `reach` atoms, and cores are given by the types of their blanks.
+    kind: int
+    reach: float  # the most atoms that it can have
+    most: float  # the most blanks
+    bare: bool  # whether it can have none
+
+
+class Search:
+    """Draws the top freely. Its one blank is a core, which takes the size that is left.
+
+    Cores are given by the types of their blanks.
     """
 
-    def __init__(
-        self, process: Process, top: int, cores: Mapping[int, Core], reach: float
-    ):
-        self.process, self.top, self.cores, self.reach = process, top, cores, reach
+    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
+        self.process, self.top, self.cores = process, top, cores
 
     def bound(self, size: int) -> float:
         """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(size - self.reach)) if size > self.reach else 1.0
+        (core,), room = self.cores.values(), int(max(size - self.top.reach, 0))
+        return max(core.peak(room), self.top.bare and not room)
 
     def trial(self, run: Run, size: int, level: float) -> Draft | None:
         ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top, 1, size)):
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
             return None
         if not top.nodes(blank):
             fits = top.size == size and level < 1.0
@@ -66,7 +73,7 @@ class Search:
 
 
 class SharedSearch(Search):
-    """A top with up to `most` blanks, whose cores share the size that is left.
+    """A top with any number of blanks, whose cores share the size that is left.
 
     If they are trees of one kind, they are drawn as one `forest`. Else the largest is
     solved for, and the others are drawn freely. The more atoms and blanks a top has, the
@@ -77,45 +84,46 @@ class SharedSearch(Search):
     def __init__(
         self,
         process: Process,
-        top: int,
+        top: Top,
         cores: Mapping[int, Core],
-        reach: float,
-        most: float,
         forest: bool,
+        size: int,
     ) -> None:
-        self.whole, self.most, self.forest = process, most, forest
-        self.tilt = self.weight = self.gain = 0.0
-        if reach == inf and cores:
-            self.tilt = 1.0
-            while values_of(process, [top], self.tilt, 0.0)[top] > TOP_GAIN:
-                self.tilt /= 2
-        if most == inf:
-            self.weight = 1.0
-            while values_of(process, [top], self.tilt, self.weight)[top] > 2 * TOP_GAIN:
-                self.weight /= 2
-        if self.tilt or self.weight:
-            logs = values_of(process, [top], self.tilt, self.weight)
-            process, self.gain = tilted(process, logs, self.tilt), logs[top]
-        super().__init__(process, top, cores, reach)
+        """The weights suit objects of this size or more."""
+
+        def gain() -> float:
+            return values_of(process, [top.kind], self.tilt, self.weight)[top.kind]
+
+        self.whole, self.forest, self.weight = process, forest, 0.0
+        self.tilt = min(NEGLIGIBLE / (size + 1), 1.0) * (
+            top.reach == inf and bool(cores)
+        )
+        while self.tilt and gain() > TOP_GAIN:
+            self.tilt /= 2
+        self.weight = float(top.most == inf)
+        while self.weight and gain() > 2 * TOP_GAIN:
+            self.weight /= 3
+        logs = values_of(process, [top.kind], self.tilt, self.weight)
+        super().__init__(tilted(process, logs, self.tilt), top, cores)
 
     def bound(self, size: int) -> float:
         if not self.cores:
             return 1.0
         bound, fewest = 0.0, 0
-        while fewest <= min(size, self.reach):  # over the top's size, in stretches
-            atoms = int(min(2 * fewest + 1, self.reach))
+        while fewest <= min(size, self.top.reach):  # over the top's size, in stretches
+            atoms = int(min(2 * fewest + 1, self.top.reach))
             factor = exp(-self.tilt * fewest)
             bound, fewest = max(bound, factor * self.worth(size - atoms)), atoms + 1
             if fewest < size // 8:  # So few atoms leave nearly the same room.
-                atoms = int(min(size // 8, self.reach))
+                atoms = int(min(size // 8, self.top.reach))
                 bound, fewest = max(bound, factor * self.worth(size - atoms)), atoms + 1
         return bound
 
     def worth(self, room: int) -> float:
         """The same, if the top leaves at least this room, over the number of blanks."""
-        bound, fewest, room = float(room <= 0), 1, max(room, 0)
-        while fewest <= self.most:
-            blanks = int(min(fewest + fewest // 2, self.most))
+        bound, fewest, room = float(self.top.bare and room <= 0), 1, max(room, 0)
+        while fewest <= self.top.most:
+            blanks = int(min(fewest + fewest // 2, self.top.most))
             factor = blanks * exp(-self.weight * fewest)
             if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
                 break
@@ -125,7 +133,7 @@ class SharedSearch(Search):
         return bound
 
     def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        if not (top := census_of(run, self.process, self.top, 1, size)):
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
             return None
         blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
         level *= exp(min(self.tilt * top.size + self.weight * len(blanks), NEGLIGIBLE))
@@ -205,7 +213,7 @@ def budget_for(size: int, reach: int = 0) -> float:
     """The steps to try for: within the `reach` of tables, a share of theirs."""
     if size >= reach:
         return SEARCH_STEPS + STEPS_AN_ATOM * size
-    return SEARCH_STEPS / 8 * (size / reach) ** 2 + STEPS_AN_ATOM * (size + 100)
+    return SEARCH_STEPS / 8 * (size / reach) ** 1.5 + STEPS_AN_ATOM * (size + 100) / 2
 
 
 def out_of_budget(size: int) -> NoObjectError:

@@ -119,7 +119,7 @@ class SearchFamily:
         process, number = self.graph.process(*roots)
         plans = tuple(schema_plan(planner, s, process, number) for s in schemas)
         head = self.prefix, number[self.lowered.root], self.lowered.edge
-        search = CountSearch(*head, SPREADS.get(self.kind, "none"), plans)
+        search = CountSearch(*head, SPREADS.get(self.kind, "none"), GENERAL_FROM, plans)
         tangled = planner.is_tangled(schemas[0])
         windows = tangled and self.method == "auto" and not self.prefix
         sections = [*self.classic, self.table(schemas), search]
@@ -136,6 +136,10 @@ class SearchFamily:
             ),
             tuple(sections),
             windows=windows,
+            falls_back=True,
+            gives_up=tangled
+            or any(len(s.parts) != 1 or s.bare for s in schemas)
+            or (self.lowered.loose and not planner.singular),
             counted=counted,
             table_sizes=inf if tangled else GENERAL_FROM,
             patience=TANGLED_PATIENCE if tangled else 1,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import groupby
 from math import fsum, inf
 
@@ -105,13 +105,16 @@ class Graph:
             self.laws[new[kind]] = relinked(self.laws[kind], lambda k: new.get(k, k))
         return new.get(root, root)
 
-    def least_sizes(self, root: int) -> dict[int, int]:
-        found: dict[int, float] = defaultdict(lambda: inf)
+    def least_sizes(self, root: int, counted: Collection[int] = ()) -> dict[int, int]:
+        """The least size of each type, or else its least number of `counted` ones."""
+        found: dict[int, float] = defaultdict(lambda: inf, dict.fromkeys(counted, 1))
         for block, cyclic in self.blocks(root):
-            moving = True
+            moving = block[0] not in counted
             while moving:
                 before = [found[kind] for kind in block]
-                found.update((k, self.extreme(k, found, min)) for k in block)
+                found.update(
+                    (k, self.extreme(k, found, min, not counted)) for k in block
+                )
                 moving = cyclic and before != [found[kind] for kind in block]
         return {kind: int(size) for kind, size in found.items()}
 

@@ -74,6 +74,7 @@ class Schema:
     parts: tuple[Part, ...]
     reach: float
     most: float
+    bare: bool  # whether a top may have no blank
     tuned: bool
     start: int = 0
 
@@ -161,12 +162,13 @@ class Planner:
                 )
         blanks = {part.kind: part.blank for part in parts}
         top = graph.substituted(self.root, blanks, "in the top")
+        fewest = graph.least_sizes(top, blanks.values())[top] if parts else 0
         most = graph.most(top, blanks.values())[top] if parts else 0
         reach = graph.most(top)[top]
-        reach, most = reach if reach <= FEW_ATOMS else inf, (
+        bounds = reach if reach <= FEW_ATOMS else inf, (
             most if most <= FEW_BLANKS else inf
         )
-        schema = Schema(top, tuple(parts), reach, most, tuned=True)
+        schema = Schema(top, tuple(parts), *bounds, bare=not fewest, tuned=True)
         return replace(schema, tuned=not self.is_scale_free(schema))
 
     def is_scale_free(self, schema: Schema) -> bool:
@@ -183,6 +185,8 @@ class Planner:
         law = self.graph.laws[schema.parts[0].kind]
         if len(schema.parts) > 1 or schema.most > 1 or not isinstance(law, Repeat):
             return False
+        if schema.bare and (self.every_size or schema.reach == inf):
+            return False  # A top with no blank would hardly ever be drawn.
         return law.length.shape is not SET and law.length.log_a > -NEAR_POLE
 
     def is_tangled(self, schema: Schema) -> bool:

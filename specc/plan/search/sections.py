@@ -148,6 +148,7 @@ class CountSearch(Section):
     root: int
     edge: float
     spread: str
+    first_size: int
     schemas: tuple[SchemaPlan, ...]
 
     @property
