@@ -6,10 +6,11 @@ the object. So it can stand under any constructor.
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import repeat
+from itertools import accumulate, repeat
 from math import exp, fsum, inf, log
 from random import Random
 
@@ -167,12 +168,13 @@ class SizedCore:
     def __init__(self, sized: Choice, least: int) -> None:
         assert isinstance(sized, Sized)
         self.sized, self.law, self.least = sized, sized.law, least
+        step, total = len(self.law.c.tails), self.law.log_total
+        ends = sorted([(n + (k - 1) * step, top) for n, k, top in self.law.stretches])
+        self.ends, tops = [n for n, _ in ends], [exp(top - total) for _, top in ends]
+        self.peaks = list(accumulate(reversed(tops), max, initial=0.0))[::-1]
 
     def peak(self, size: int) -> float:
-        law, fewest = self.law, (self.least + size) // self.sized.unit
-        step = len(law.c.tails)
-        tops = [top for n, k, top in law.stretches if n + (k - 1) * step >= fewest]
-        return exp(max(tops, default=-inf) - law.log_total)
+        return self.peaks[bisect_left(self.ends, (self.least + size) / self.sized.unit)]
 
     def attempt(self, run: Run, size: int, level: float) -> Draft | None:
         law, (n, rest) = self.law, divmod(self.least + size, self.sized.unit)

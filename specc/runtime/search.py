@@ -112,19 +112,20 @@ class SharedSearch(Search):
         bound, fewest = 0.0, 0
         while fewest <= min(size, self.top.reach):  # over the top's size, in stretches
             atoms = int(min(2 * fewest + 1, self.top.reach))
-            factor = exp(-self.tilt * fewest)
-            bound, fewest = max(bound, factor * self.worth(size - atoms)), atoms + 1
-            if fewest < size // 8:  # So few atoms leave nearly the same room.
+            if atoms < size // 8:  # So few atoms leave nearly the same room.
                 atoms = int(min(size // 8, self.top.reach))
-                bound, fewest = max(bound, factor * self.worth(size - atoms)), atoms + 1
+            bound, fewest = max(bound, self.worth(size - atoms, fewest)), atoms + 1
         return bound
 
-    def worth(self, room: int) -> float:
-        """The same, if the top leaves at least this room, over the number of blanks."""
-        bound, fewest, room = float(self.top.bare and room <= 0), 1, max(room, 0)
+    def worth(self, room: int, atoms: int) -> float:
+        """The same, for a top with at least these atoms that leaves at least this room."""
+        least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
+        bound = (self.top.bare and room <= 0) * exp(-self.tilt * atoms)
+        fewest, room = 1, max(room, 0)
         while fewest <= self.top.most:
-            blanks = int(min(fewest + fewest // 2, self.top.most))
-            factor = blanks * exp(-self.weight * fewest)
+            blanks = int(min(fewest + fewest // 4, self.top.most))
+            tilt = self.tilt * max(atoms, least * fewest)
+            factor = blanks * exp(-self.weight * fewest - tilt)
             if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
                 break
             share = room if self.forest else -(-room // blanks)

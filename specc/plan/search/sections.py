@@ -83,7 +83,7 @@ def table_of(
         lowered.x,
         place,
         number[lowered.root],
-        sum(len(row.entry) for row in rows[Choice]) <= SPACIOUS_TABLE,
+        sum(len(row.entry) - 1 for row in rows[Choice]) + len(number) <= SPACIOUS_TABLE,
         tuple(rows[Choice]),
         tuple(rows[Repeat]),
         tuple(rows[Blank]),
