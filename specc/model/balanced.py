@@ -8,21 +8,17 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import repeat
-from math import comb, exp, factorial, inf, isqrt, prod
-from random import Random
+from math import comb, factorial, inf, isqrt, prod
 from typing import Any
 
-from specc.model.grammar import Node, Operand, Parts, lead
+from specc.model.grammar import Node, Operand
 from specc.model.necklaces import totient
 from specc.model.profiles import Profile
-from specc.model.run import Run, Value
 from specc.model.series import Number, Series
 from specc.model.sized import Sized
-from specc.model.symmetry import least_rotation
 from specc.model.tables import Tables
 from specc.model.terms import Pick, Product, Term
 from specc.model.unfolding import Expansion
-from specc.model.variates import arrange
 
 STIRLING = (1188, -1680, 1260, -360, 12)  # the series of log n! has their inverses
 
@@ -98,12 +94,6 @@ class BalancedSeq(Node):
         self.shares = shares
         self.profiles: dict[bool, Turns] = {}
 
-    def parts(self, value: Value) -> Parts:
-        atoms = {lead(atom): atom for atom in self.children}
-        if value and value[0].__class__ is not str:  # labelled
-            return ((atoms[b[0] if b.__class__ is tuple else "Z"], b) for b in value)
-        return zip(map(atoms.__getitem__, value), value)
-
     def profile(self, labelled: bool) -> Turns:
         if labelled not in self.profiles:
             self.profiles[labelled] = Turns.of(self.shares, self.symmetric, labelled)
@@ -120,18 +110,6 @@ class BalancedSeq(Node):
         beads = sum(self.shares) * turns
         return self.words(turns) * (factorial(beads) if labelled else 1)
 
-    def repetitions(self, rng: Random, turns: int) -> int:
-        return 1
-
-    def beads(self, run: Run, turns: int, labelled: bool, times: int = 0) -> Value:
-        """A uniform object, or else a uniform word written so many `times`."""
-        times = times or (1 if labelled else self.repetitions(run.rng, turns))
-        atoms: list[Any] = self.children
-        counts = [share * turns // times for share in self.shares]
-        kinds = [atom.source(run) if labelled else atom.text for atom in atoms]
-        word = arrange(run.rng, kinds, counts)
-        return tuple(map(next, word)) if labelled else tuple(word) * times
-
     def series(self, tables: Tables) -> Series:
         return Beads(self)
 
@@ -141,18 +119,13 @@ class BalancedSeq(Node):
         turn = Product(
             [a for atom, v in zip(atoms, self.shares) for a in repeat(atom, v)]
         )
-        sized = Sized(
-            turn, self.profile(labelled), lambda run, p: self.beads(run, p, labelled)
-        )
+        sized = Sized(turn, self.profile(labelled))
         sized.lo = int(self.symmetric)
         return sized
 
 
 class BalancedCycle(BalancedSeq):
     symmetric = True
-
-    def order(self, keys: list[bytes]) -> Sequence[int]:
-        return least_rotation(keys)
 
     def count(self, turns: int, labelled: bool) -> int:
         beads = sum(self.shares) * turns
@@ -162,10 +135,6 @@ class BalancedCycle(BalancedSeq):
             sum([totient(d) * self.words(turns // d) for d in divisors_of(turns)])
             // beads
         )
-
-    def repetitions(self, rng: Random, turns: int) -> int:
-        logs = self.profile(False).repeats(turns)
-        return rng.choices(list(logs), [exp(w - logs[1]) for w in logs.values()])[0]
 
 
 class Beads(Series):
@@ -192,8 +161,3 @@ class Beads(Series):
         return (
             node.count(turns, tables.grammar.labelled) * tables.unit(n) * prod(weights)
         )
-
-    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
-        beads, turns = self.node.beads, n // self.turn
-        labelled = tables.grammar.labelled
-        return [lambda run, todo, out: out.append(beads(run, turns, labelled))]

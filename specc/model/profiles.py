@@ -1,17 +1,14 @@
-"""Classes known by their coefficients: their sums, and their Boltzmann law of sizes."""
+"""Classes known by their coefficients: the sums that the oracle takes of them."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from math import exp, fsum, inf, log
-from random import Random
 from typing import Any
 
 from specc.model.terms import NoTermError
-from specc.model.variates import Urn
 
 FURTHEST = 1e34  # Past this n, even a tail like n^-3/2 has nothing left to add.
 
@@ -115,13 +112,6 @@ class SizeLaw:
         self.profile, self.tilt, self.order = profile, tilt, order
         self.lo, self.hi = max(lo, order > 0), hi
 
-    def log_weight(self, n: int) -> float:
-        profile = self.profile
-        if not self.lo <= n <= self.hi:
-            return -inf
-        scaled: float = profile.scaled(n, n % profile.period)
-        return scaled + (n and n * self.tilt + self.order * log(n))
-
     @cached_property
     def log_total(self) -> float:
         profile, tilt, order = self.profile, self.tilt, self.order
@@ -143,49 +133,3 @@ class SizeLaw:
     def mean(self) -> float:
         above = SizeLaw(self.profile, self.tilt, self.order + 1, self.lo, self.hi)
         return exp(above.log_total - self.log_total)
-
-    def probability(self, n: int) -> float:
-        return exp(self.log_weight(n) - self.log_total)
-
-    def stretches(self) -> Iterator[tuple[int, int, float]]:
-        """(first, count, the most that any of them weighs), for runs along the period."""
-        profile = self.profile
-        for n in range(profile.head):
-            yield n, 1, self.log_weight(n)
-        if profile.exponent is None or self.hi < inf:
-            return
-        bulge = max(profile.exponent + self.order, 0.0) / 100 + 0.01
-        start, step = profile.head, profile.period
-        while start < FURTHEST and start * self.tilt > -700.0:
-            count = start // (4 * step) + 1
-            for first in range(start, start + step):
-                ends = map(self.log_weight, (first, first + (count - 1) * step))
-                yield first, count, max(ends) + bulge
-            start += count * step
-
-    @cached_property
-    def envelope(self) -> tuple[list[tuple[int, int, float]], Urn]:
-        runs = list(self.stretches())
-        masses = [count * exp(most - self.log_total) for _, count, most in runs]
-        return runs, Urn(range(len(runs)), masses)
-
-    def peak(self, lo: int) -> float:
-        """A bound on the probability of any n from `lo` on."""
-        step = self.profile.period
-        tops = [
-            most for n, count, most in self.envelope[0] if n + (count - 1) * step >= lo
-        ]
-        return exp(max(tops, default=-inf) - self.log_total)
-
-    def draw(self, rng: Random) -> int:
-        runs, urn = self.envelope
-        while True:
-            n, count, most = runs[urn.draw(rng)]
-            if n < self.profile.head:
-                return n
-            n += rng.randrange(count) * self.profile.period
-            if rng.random() < exp(self.log_weight(n) - most):
-                return n
-
-    def tally(self, rng: Random, draws: int) -> dict[int, int]:
-        return Counter([self.draw(rng) for _ in range(draws)])

@@ -1,29 +1,20 @@
-"""The term of any class with known coefficients and a sampler for each exact size.
-
-Its size is drawn first, and the object only when it is built. So it can stand under any
-constructor, with the true Boltzmann law.
-"""
+"""The term of any class that is known by its coefficients."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import repeat
+from collections.abc import Callable, Sequence
 from math import ceil, inf
 from typing import Any
 
-from specc.model.attempts import Attempt
-from specc.model.condensation import TILTS_OF_COUNT, Condensed, Fitting
-from specc.model.planner import Planner
 from specc.model.profiles import Profile, SizeLaw
-from specc.model.run import Run, Value
-from specc.model.terms import NoTermError, Pick, Solvable, Stream, Sum, Term
+from specc.model.terms import NoTermError, Pick, Solvable, Sum, Term
 
 
 class Sized(Solvable):
-    """n times the size and weight of the child, `unit`, in c(n) ways: `make` draws one."""
+    """n times the size and weight of the child, `unit`, in c(n) ways."""
 
-    def __init__(self, unit: Term, profile: Profile, make: Callable[[Run, int], Value]):
-        self.children, self.profile, self.make = [unit], profile, make
+    def __init__(self, unit: Term, profile: Profile) -> None:
+        self.children, self.profile = [unit], profile
         if not profile.pairs:
             raise NoTermError("no coefficient of this class is known")
         self.order, self.lo, self.hi = 0, int(profile.pairs[0][0]), inf
@@ -42,12 +33,6 @@ class Sized(Solvable):
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
         return pick(self.lo, self.hi) * sizes[0]
 
-    def pick(self, key: int) -> tuple[Term, int | None]:
-        return self.children[0], key
-
-    def tuples(self, run: Run, items: Stream, length: int) -> Stream:
-        return map(self.make, repeat(run), repeat(length))
-
     def within(self, lo: int, hi: float) -> Any:
         twin = self.rebuilt(self.children)
         twin.lo, twin.hi = int(next(n for n, _ in self.profile.pairs if n >= lo)), hi
@@ -60,11 +45,6 @@ class Sized(Solvable):
         twin.order += 1
         return Sum([twin], [self.children[0].least])
 
-    def halves(self) -> tuple[Term, Term | None]:
-        more = self.lo < min(self.hi, self.profile.pairs[-1][0])
-        others = self.within(self.lo + 1, self.hi) if more else None
-        return self.within(self.lo, self.lo), others
-
     def sliced(self, lo: float, hi: float) -> Term | None:
         unit = self.children[0].least
         first, last = max(ceil(lo / unit), self.lo), min(hi / unit, self.hi)
@@ -72,12 +52,3 @@ class Sized(Solvable):
             raise NoTermError("this class cannot be split so far out")
         twin = self.within(first, last if last == inf else int(last))
         return twin if twin.lo <= twin.hi else None
-
-    def attempt(self, planner: Planner, lo: int) -> Attempt:
-        return Fitting(planner.population, self, lo)
-
-    def attempts_above(
-        self, planner: Planner, root: Term, heavy: list[Solvable], lo: int
-    ) -> Iterator[Attempt]:
-        for tilt in TILTS_OF_COUNT:
-            yield Condensed(planner, root, heavy, tilt, lo)

@@ -144,7 +144,8 @@ def family_for(
                 None if prefix else boltzmann_for(system, layout, weights, singularity)
             )
             return SearchFamily(system, layout, solution, classic, prefix).planned()
-        if not system.settings.labelled and any(
+        known = any(isinstance(e, ir.Hadamard | ir.Balanced) for e in system.exprs)
+        if not (system.settings.labelled or known) and any(
             isinstance(e, ir.Collection) and e.kind is not ir.Kind.SEQUENCE
             for e in system.exprs
         ):

@@ -7,6 +7,7 @@ from itertools import pairwise
 from specc.ir import nodes as ir
 from specc.plan.families import plan_for
 from specc.plan.plan import Plan
+from specc.plan.products.report import product_facts
 from specc.symbolic.report.analysis import additive_analysis
 from specc.symbolic.report.dirichlet import dirichlet_facts
 from specc.symbolic.report.facts import Analysis, Fact
@@ -30,7 +31,7 @@ def analysis_of(system: ir.System) -> Analysis:
     if system.settings.multiplicative:
         methods = "; else ".join(method.cost for method in plan.methods)
         return Analysis(dirichlet_facts(system, plan.size, methods))
-    return additive_analysis(Model(system), method_facts(plan))
+    return additive_analysis(Model(system), method_facts(plan) + product_facts(plan))
 
 
 def method_facts(plan: Plan) -> list[Fact]:

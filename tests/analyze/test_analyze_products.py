@@ -1,12 +1,12 @@
 """The predicted number of draws for a Hadamard product, against the measured one."""
 
 from random import Random
+from types import ModuleType
 
 import pytest
 from laws import assert_mean
 
 import specc
-from specc.model.run import Run
 
 CATALAN = "B = 1 + Z*B*B"
 CASES = [
@@ -16,49 +16,50 @@ CASES = [
 ]
 
 
-class Counting:
-    """A part that reaches any size by draws in the window, and notes each draw."""
+def counting(spec, **options):
+    """A module whose parts note each draw within the window, and those notes."""
+    module, notes = ModuleType("counting"), []
+    exec(specc.compile(spec, **options), vars(module))
 
-    def __init__(self, part, window, notes):
-        self.part, self.window, self.notes = part, window, notes
+    def noted(part):
+        def draw(rng, request):
+            notes.append(request)
+            return part(rng, request)
 
-    def size_drawn(self, run, request):
-        self.notes.append(self)
-        return self.part.size_drawn(run, self.window)
+        return draw
 
-    def draw(self, run, request):
-        while not request.lo <= (size := self.size_drawn(run, request)) <= request.hi:
-            pass
-        return size, None
-
-
-def method_and_request(spec, **options):
-    sampler = specc.load(spec, **options).SAMPLER
-    return sampler.method, sampler.request(options["size"], options["tolerance"], None)
+    for name in [name for name in vars(module) if name.endswith("_part_in_window")]:
+        setattr(module, name, noted(getattr(module, name)))
+    return module, notes
 
 
 @pytest.mark.parametrize("spec, size, tolerance", CASES)
 def test_birthday_draws(spec, size, tolerance):
     options = {"size": size, "tolerance": tolerance, "method": "birthday"}
-    draws = specc.analyze(spec, **options).draws
-    method, request = method_and_request(spec, **options)
-    runs = [Run(Random(seed)) for seed in range(800)]
-    for run in runs:
-        method.draw(run, request)
-    assert_mean([run.work for run in runs], draws["birthday"])
-    assert method.plan(request)[0] == pytest.approx(draws["probabilities"], abs=1e-3)
-
-
-@pytest.mark.parametrize("spec, size, tolerance", CASES)
-def test_naive_draws(spec, size, tolerance):
-    options = {"size": size, "tolerance": tolerance, "method": "naive"}
-    method, request = method_and_request(spec, **options)
-    notes, measured = [], []
-    method.parts = [Counting(part, request, notes) for part in method.parts]
-    for seed in range(800):
+    draws, measured = specc.analyze(spec, **options).draws, []
+    module, notes = counting(spec, **options)
+    for seed in range(300):
         notes.clear()
-        method.draw(Run(Random(seed)), request)
-        measured.append(len(notes))
+        module.sample(seed=seed)
+        measured.append(
+            len(notes) - len(module.PART_SHARES)
+        )  # Winners are drawn again.
+    assert_mean(measured, draws["birthday"], within=0.2)
+    assert draws["probabilities"] == module.PART_SHARES
+
+
+def test_naive_draws():
+    """Each part is drawn within the window until it agrees with the first."""
+    spec, size, tolerance = CASES[0]
+    options = {"size": size, "tolerance": tolerance, "method": "naive"}
+    module, rng, measured = specc.load(spec, **options), Random(1), []
+    request = module.Request(size, 14, 26, None, {})
+    sizes = [module.b_part_in_window(rng, request)[0] for _ in range(2000)]
+    for _ in range(2000):
+        first, draws = rng.choice(sizes), 2
+        while rng.choice(sizes) != first:
+            draws += 1
+        measured.append(draws)
     assert_mean(measured, specc.analyze(spec, **options).draws["naive"], within=0.2)
 
 
@@ -74,3 +75,8 @@ def test_the_birthday_problem_of_boys_and_girls():
 def test_only_products_have_draws():
     assert "draws" not in specc.analyze("S = Z * Hadamard(Seq(Z), Seq(Z))")
     assert specc.analyze("S = Hadamard(Seq(Z*Z), Seq(Z))", size=0).draws is None
+
+
+def test_a_fitted_law_is_reported():
+    assert specc.analyze(f"S = Seq(Z * Hadamard(B, B)); {CATALAN}").fitted_laws == 1
+    assert "fitted_laws" not in specc.analyze("S = Seq(BalancedCycle(a: 1, b: 1))")

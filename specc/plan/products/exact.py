@@ -98,12 +98,18 @@ def part_for(system: ir.System, layout: Layout, whole: Solution, prefix: str) ->
     from specc.plan.additive import samplers_for  # which in turn plans products
 
     def planned(method: str) -> Part:
-        own = replace(system, settings=replace(system.settings, method=method))
-        solution = Solution(own, whole.size, whole.singularities)
-        return Part(prefix, solution, samplers_for(own, layout, solution, prefix))
+        solution = with_method(system, whole, method)
+        samplers = samplers_for(solution.system, layout, solution, prefix)
+        return Part(prefix, solution, samplers)
 
     method = system.settings.method
     if method in ("birthday", "naive"):
         with suppress(SpecError):
             return planned("rejection")
     return planned(method if method == "search" else "auto")
+
+
+def with_method(system: ir.System, whole: Solution, method: str) -> Solution:
+    """That of the whole system or of a part, with the same size and weights."""
+    own = replace(system, settings=replace(system.settings, method=method))
+    return Solution(own, whole.size, whole.singularities)

@@ -13,7 +13,6 @@ from specc.symbolic.report.composition import composition_facts
 from specc.symbolic.report.facts import Analysis, Fact
 from specc.symbolic.report.formulas import formula_facts
 from specc.symbolic.report.model import Model
-from specc.symbolic.report.products import product_facts
 
 FIRST = 10  # sizes that are listed
 KINDS = {
@@ -47,7 +46,6 @@ def additive_analysis(model: Model, methods: list[Fact]) -> Analysis:
             Fact("parameter", model.parameter),
             *composition_facts(system, model.weights, model.size),
             *methods,
-            *product_facts(system, model.weights, model.size),
         ]
     )
 
