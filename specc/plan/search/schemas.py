@@ -27,8 +27,9 @@ from specc.runtime.lengths import SET, Repeat
 from specc.runtime.newton import values_of
 from specc.runtime.products import Sized
 
-# A type reaches a size n if its generating function grows by over exp(2) when x does by
-# exp(1/n). One that does not reach a thirtieth of n has no say in an object of size n.
+# A type reaches a size n if, when x grows by exp(1/n), its generating function grows by
+# over exp(2) more than its least term. One that does not reach a thirtieth of n has no say
+# in an object of size n.
 GROWTH, NO_SAY = 2.0, 30
 
 # A schema is picked for the sizes from each of these on. The first serves from 0.
@@ -112,7 +113,8 @@ class Planner:
             return {kind for kind in most if most[kind] > self.long_range}
         process, number = self.graph.process(self.root)
         logs = values_of(process, [number[self.root]], self.edge + 1 / size)
-        return {kind for kind, n in number.items() if logs[n] > GROWTH}
+        least = self.graph.least_sizes(self.root)
+        return {k for k, n in number.items() if logs[n] - least[k] / size > GROWTH}
 
     def solvable_in(self, block: list[int], cyclic: bool) -> int | None:
         """The type of a strongly connected component that could be a core."""
