@@ -13,6 +13,7 @@ from specc.oracle.solution import Solution, solution_of
 from specc.plan.automaton import automaton_for, filters_for, suits_automaton
 from specc.plan.formulas import boltzmann_for, formulas_for, singularity_form
 from specc.plan.layout import Layout
+from specc.plan.partitions.family import partition_family
 from specc.plan.plan import Family, Method, Plan, Section
 from specc.plan.products.family import product_family
 from specc.plan.search.family import SearchFamily
@@ -137,6 +138,8 @@ def family_for(
         walk := automaton_for(system, layout, solution, prefix, counting=not prefix)
     ):
         return Family("markov", "n", (walk,), complete=True)
+    if partitions := partition_family(system, layout, solution, prefix):
+        return partitions
     weights, singularity = solution.weights, solution.singularity
     if singularity.drawable:
         with suppress(UnsuitableError):
@@ -144,12 +147,6 @@ def family_for(
                 None if prefix else boltzmann_for(system, layout, weights, singularity)
             )
             return SearchFamily(system, layout, solution, classic, prefix).planned()
-        known = any(isinstance(e, ir.Hadamard | ir.Balanced) for e in system.exprs)
-        if not (system.settings.labelled or known) and any(
-            isinstance(e, ir.Collection) and e.kind is not ir.Kind.SEQUENCE
-            for e in system.exprs
-        ):
-            raise NotImplementedError("this family has no emitted sampler")
     if method == "rejection":
         cause = "this class has no Boltzmann sampler to reject from"
         raise SpecError(cause, span, "use auto or recursive")

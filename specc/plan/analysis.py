@@ -17,6 +17,7 @@ LINEAR = "about n, at exact sizes too"
 WORDS = {
     "recursive": "tables of counts",
     "search": "a search on counts",
+    "partition": "trials on the sizes of the components, whose last step is solved for",
     "markov": "a Markov chain on an automaton, with a table for the ending",
     "matched": "one size for the whole, and each part drawn at exactly that size",
     "arranged": "the letters in their fixed shares, put in a random order",
@@ -37,7 +38,7 @@ def analysis_of(system: ir.System) -> Analysis:
 def method_facts(plan: Plan) -> list[Fact]:
     """The method of the largest sizes gives the name and the cost."""
     last, asked = plan.methods[-1], plan.system.settings.method
-    name = {"search": "tuned"}.get(last.name, last.name) if asked == "auto" else asked
+    name = {"search": "tuned", "partition": "tuned"}.get(last.name, last.name) if asked == "auto" else asked
     stages = [
         f"{WORDS.get(method.name, method.name)} up to size {after.start - 1}"
         for method, after in pairwise(plan.methods)

@@ -1,0 +1,211 @@
+"""A class as a sum of products of piles: collections, and single components."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from specc.ir import nodes as ir
+from specc.ir.analyses.sizeset import SizeSet
+from specc.ir.weights import Weights
+from specc.model.graphs import components, is_cyclic, postorder
+from specc.oracle.portable import log
+from specc.plan.layout import Layout
+from specc.plan.search.graph import UnsuitableError
+
+MOST_PRODUCTS = 32  # Each is tuned apart for each size, in up to a tenth of a second.
+MOST_FACTORS = 12  # A longer sequence of equal factors is left to its tables.
+MOST_DEPTH = 60  # keeps within Python's stack
+LONGEST_FIXED = 10_000  # codes that a module may hold as one literal
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """The one object of a class."""
+
+    codes: str = ""
+    atoms: int = 0
+    log_weight: float = 0.0
+
+    def __add__(self, other: Fixed) -> Fixed:
+        weight = self.log_weight + other.log_weight
+        return Fixed(self.codes + other.codes, self.atoms + other.atoms, weight)
+
+    def times(self, count: int) -> Fixed:
+        return Fixed(self.codes * count, self.atoms * count, self.log_weight * count)
+
+
+@dataclass(frozen=True)
+class Run:
+    """Up to `most` copies of one object, and so at most one object of each size."""
+
+    unit: Fixed
+    most: float
+
+
+@dataclass(frozen=True)
+class Whole:
+    """An expression that is left to its tables. Its objects all have one weight."""
+
+    expr: ir.Expr
+    log_weight: float
+
+
+@dataclass(frozen=True)
+class Stock:
+    """Components that are a core, if any, between two fixed objects."""
+
+    head: Fixed
+    core: Run | Whole | None = None
+    tail: Fixed = Fixed()
+
+
+@dataclass(frozen=True)
+class Pile:
+    """A collection's components, or with no `kind` exactly one."""
+
+    kind: ir.Kind | None
+    stocks: tuple[Stock, ...]
+    lo: int = 1
+    hi: float = 1
+
+
+@dataclass(frozen=True)
+class Product:
+    sizes: SizeSet
+    factors: tuple[Fixed | Pile, ...] = ()
+
+    def __mul__(self, other: Product) -> Product:
+        left, right = self.factors, other.factors
+        match left[-1:] + right[:1]:
+            case Fixed() as last, Fixed() as first:
+                left, right = left[:-1], (last + first, *right[1:])
+        return Product(self.sizes + other.sizes, left + right)
+
+    @property
+    def piles(self) -> list[Pile]:
+        return [factor for factor in self.factors if isinstance(factor, Pile)]
+
+
+def fixed(one: Fixed) -> Product:
+    return Product(SizeSet.progression(one.atoms, 0), (one,))
+
+
+class Expander:
+    """Multiplies unions out, down to the collections that no recursion runs through."""
+
+    def __init__(self, system: ir.System, layout: Layout, weights: Weights) -> None:
+        self.system, self.layout, self.weights = system, layout, weights
+        self.cyclic = {
+            e for block in components([system.root]) if is_cyclic(block) for e in block
+        }
+        self.known: dict[tuple[ir.Expr, bool], list[Product]] = {}
+
+    def products(
+        self, expr: ir.Expr, inner: bool = False, depth: int = 0
+    ) -> list[Product]:
+        """Those of a component, which is `inner`, have at most one pile: a single one."""
+        if (expr, inner) not in self.known:
+            if depth > MOST_DEPTH:
+                raise UnsuitableError("the class is nested too deeply")
+            found = self.expanded(expr, inner, depth + 1)
+            if not found or (inner and any(product.piles[1:] for product in found)):
+                found = [self.single(expr, Whole(expr, self.common_weight(expr)))]
+            self.known[expr, inner] = found
+        return self.known[expr, inner]
+
+    def expanded(self, expr: ir.Expr, inner: bool, depth: int) -> list[Product]:
+        """Empty if the expression is better left whole."""
+        if not (weight := self.weights.of(expr)):
+            raise UnsuitableError("a weight is 0")
+        own = fixed(Fixed(self.layout.prefix(expr), 0, log(weight)))
+        end = fixed(Fixed(self.layout.suffix(expr)))
+        if expr in self.cyclic and not isinstance(expr, ir.Ref):
+            return []
+        match expr:
+            case ir.Atom(letters=()):
+                found = [fixed(Fixed("", expr.size))]
+            case ir.Union():
+                found = [
+                    p for c in expr.children for p in self.products(c, inner, depth)
+                ]
+            case ir.Ref() | ir.Product() | ir.Alternative():
+                found = multiplied(
+                    [self.products(c, inner, depth) for c in expr.children]
+                )
+            case ir.Collection():
+                found = self.collection(expr, inner, depth)
+            case _:
+                found = []
+        return [own * product * end for product in found] * (
+            len(found) <= MOST_PRODUCTS
+        )
+
+    def collection(self, expr: ir.Collection, inner: bool, depth: int) -> list[Product]:
+        child, lo, hi = expr.children[0], expr.lo, expr.hi
+        items = self.products(child, True, depth)
+        unit = items[0].factors[0]
+        if not (items[1:] or items[0].piles) and isinstance(unit, Fixed):
+            hi = min(hi, 1) if expr.kind is ir.Kind.POWERSET else hi
+            if (lo < hi and not unit.atoms) or lo * len(unit.codes) > LONGEST_FIXED:
+                return []
+            if lo == hi:
+                return [fixed(unit.times(lo))]
+            return [self.single(expr, Run(unit, hi - lo), unit.times(lo))]
+        if inner:
+            return []
+        if expr.kind is ir.Kind.SEQUENCE and hi <= MOST_FACTORS:
+            item = self.products(child, False, depth)
+            powers = [multiplied([item] * k) for k in range(lo, int(hi) + 1)]
+            return [product for power in powers for product in power] * all(powers)
+        if expr.kind in (ir.Kind.SEQUENCE, ir.Kind.CYCLE):
+            return []
+        pile = Pile(expr.kind, tuple(map(stock_of, items)), lo, hi)
+        return [Product(self.system.sizes[expr], (pile,))]
+
+    def single(
+        self, expr: ir.Expr, core: Run | Whole, head: Fixed = Fixed()
+    ) -> Product:
+        return Product(self.system.sizes[expr], (Pile(None, (Stock(head, core),)),))
+
+    def common_weight(self, expr: ir.Expr) -> float:
+        """The logarithm of the weight of each of its objects."""
+        if self.weights.uniform:
+            return 0.0
+        weights = {e: self.weights.of(e) for e in postorder([expr])}
+        optional = [c for e in weights for c in e.children if not sure_children(e)]
+        if any(weights[e] != 1.0 for e in postorder(optional)) or not all(
+            weights.values()
+        ):
+            raise UnsuitableError("components of one size differ in weight")
+        totals: dict[ir.Expr, float] = {}
+        for e in postorder([expr], sure_children):
+            totals[e] = log(weights[e]) + sum(totals[c] for c in sure_children(e))
+        return totals[expr]
+
+
+def sure_children(expr: ir.Expr) -> list[ir.Expr]:
+    """Those that each of its objects holds once."""
+    sure = isinstance(expr, ir.Ref | ir.Product | ir.Alternative | ir.Point)
+    return expr.children if sure else []
+
+
+def multiplied(factors: list[list[Product]]) -> list[Product]:
+    """Empty if there would be too many."""
+    found = [fixed(Fixed())]
+    for factor in factors:
+        found = [left * right for left in found for right in factor]
+        codes = [f.codes for p in found for f in p.factors if isinstance(f, Fixed)]
+        if len(found) > MOST_PRODUCTS or any(len(c) > LONGEST_FIXED for c in codes):
+            return []
+    return found
+
+
+def stock_of(product: Product) -> Stock:
+    match product.factors:
+        case (Fixed() as one,):
+            return Stock(one)
+        case (Fixed() as head, Pile(stocks=(stock,)), Fixed() as tail):
+            return Stock(head + stock.head, stock.core, tail)
+        case (Pile(stocks=(stock,)),):
+            return stock
+    raise AssertionError("a component has at most one pile")

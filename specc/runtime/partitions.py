@@ -1,0 +1,312 @@
+"""Partitions and their like: an exact size, from the sizes of the components alone.
+
+At the x whose mean size is the one asked for, a trial draws how many components each
+size has. One last step is solved for, and accepted with its probability (Arratia and
+DeSalvo 2016). Only then are the components themselves drawn.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
+from math import exp, inf, log
+from random import Random
+from typing import Any, NamedTuple
+
+from specc.runtime.requests import Sizes, size_above
+
+LOG_RARE = -42.0  # What has a probability under 2^-60 changes no float.
+LOG_HUGE = 700.0  # exp() of this is still a float
+BAND_SHARE = 16  # Bands of sizes a sixteenth wide miss the mean by well under 1%.
+STEPS_PER_ATOM, MOST_TRIAL_STEPS = 5000, 10**8  # 100 times the usual, or half a minute
+
+# The sizes up to a top, with how many components each has; and a uniform one of a size.
+Counting = Callable[[int], tuple[Sequence[int], Sequence[float]]]
+Drawing = Callable[[Random, int], str]
+
+
+class Stock(NamedTuple):
+    """Components. Each weighs exp(log_weight + size * log_ratio)."""
+
+    counts: Counting
+    choices: Drawing
+    settled: int  # No kind of component first appears past this size.
+    listed: bool  # whether the counts cost next to nothing
+    log_weight: float = 0.0
+    log_ratio: float = 0.0
+
+
+class Band(NamedTuple):
+    """Neighbouring sizes, taken as one while x is being solved for."""
+
+    log_count: float
+    size: float
+    log_weight: float
+    stock: Stock
+    sizes: Sequence[int]
+    counts: Sequence[float]
+
+
+def runs(
+    codes: tuple[str, str, str], least: int, step: int, most: float
+) -> tuple[Counting, Drawing]:
+    """One component of each size: a head, a unit for each step, and a tail."""
+    head, unit, tail = codes
+
+    def counts(top: int) -> tuple[Sequence[int], Sequence[float]]:
+        sizes = range(least, int(min(top, most)) + 1, step)
+        return sizes, [1.0] * len(sizes)
+
+    return counts, lambda _, size: head + unit * ((size - least) // step) + tail
+
+
+def tabulated(
+    codes: tuple[str, str], atoms: int, most: float, series: Any, draw: Drawing
+) -> tuple[Counting, Drawing]:
+    """Components that tables count and draw, between a head and a tail of some atoms."""
+
+    def counts(top: int) -> tuple[Sequence[int], Sequence[float]]:
+        top = int(max(min(top - atoms, most), 0))
+        row = list(map(float, series(top).row[: top + 1]))
+        if not sum(row) < inf:
+            raise ValueError(
+                f"there are too many components of size {top}; ask for less"
+            )
+        sizes = [size for size, count in enumerate(row) if count > 0.5]
+        return [atoms + size for size in sizes], [round(row[size], 0) for size in sizes]
+
+    return counts, lambda rng, size: codes[0] + draw(rng, size - atoms) + codes[1]
+
+
+def bands_of(stock: Stock, top: int) -> Iterator[Band]:
+    (sizes, counts), start = stock.counts(top), 0
+    while start < len(sizes):
+        stop = start + 1 + min(start, len(sizes) - start) // BAND_SHARE
+        some, many = sizes[start:stop], counts[start:stop]
+        middle, start = (some[0] + some[-1]) / 2, stop
+        weight = stock.log_weight + middle * stock.log_ratio
+        yield Band(log(sum(many)), middle, weight, stock, some, many)
+
+
+def last_below(
+    rising: Callable[[float], float], level: float, reach: float, gap: float
+) -> float:
+    """By bisection within -reach..reach: where the function is about to pass the level."""
+    lo, hi = -reach, reach
+    while hi - lo > gap and lo < (middle := (lo + hi) / 2) < hi:
+        lo, hi = (middle, hi) if rising(middle) <= level else (lo, middle)
+    return lo
+
+
+def weighted_index(rng: Random, weights: Sequence[float]) -> int:
+    *bounds, total = accumulate(weights)
+    return bisect(bounds, rng.random() * total)
+
+
+class Pile:
+    """From lo to hi components. One whose weight is w has the parameter y = w u x^size.
+
+    u differs from 1 only if that brings the mean number of components within its bounds.
+    """
+
+    log_total: float  # of its generating function at x and u
+    peak: float  # the most that `marked` weighs
+    steps: float  # in a draw
+
+    def __init__(self, stocks: list[Stock], lo: int, hi: float) -> None:
+        self.stocks, self.lo, self.hi = stocks, lo, hi
+        self.bands: list[Band] = []
+        self.log_x = self.log_u = self.bound = 0.0
+
+    def means(self, log_u: float) -> list[float]:
+        """The mean number of components in each band."""
+        raise NotImplementedError
+
+    def prepare(self, limit: int) -> None:
+        """Tabulate the law at x and u, for sizes up to the limit."""
+        raise NotImplementedError
+
+    def draw(self, rng: Random) -> tuple[int, Any]:
+        """The size of a Boltzmann trial, and its outline."""
+        raise NotImplementedError
+
+    def marked(self, outline: Any, rest: int) -> float:
+        """The weight of the ways to add `rest` atoms, times the atoms that they hold."""
+        raise NotImplementedError
+
+    def parts(
+        self, rng: Random, outline: Any, rest: int
+    ) -> list[tuple[Stock, int, int]]:
+        """(stock, size, number of components), with `rest` atoms added."""
+        raise NotImplementedError
+
+    def choices(self, rng: Random, parts: list[tuple[Stock, int, int]]) -> str:
+        return "".join([stock.choices(rng, size) * n for stock, size, n in parts])
+
+    def mean_size(self, log_x: float) -> float:
+        self.log_x, self.log_u = log_x, 0.0
+        number = sum(means := self.means(0.0))
+        self.bound = min(max(number, self.lo), self.hi)
+        if self.bound != number:
+            reach = (
+                max(abs(b.log_weight + b.size * log_x) for b in self.bands) + LOG_HUGE
+            )
+            gap = 1e-3 / self.bound  # so that the mean number is right to a thousandth
+            self.log_u = last_below(
+                lambda u: sum(self.means(u)), self.bound, reach, gap
+            )
+            number = sum(means := self.means(self.log_u))
+        total = sum([mean * band.size for mean, band in zip(means, self.bands)])
+        return total * (self.bound / number) if 0.0 < number < inf else total
+
+    def log_y(self, stock: Stock, size: float) -> float:
+        return stock.log_weight + self.log_u + size * (stock.log_ratio + self.log_x)
+
+    def likely_bands(self) -> Iterator[Band]:
+        for band in self.bands:
+            ends = [self.log_y(band.stock, band.sizes[end]) for end in (0, -1)]
+            if band.log_count + max(ends) > LOG_RARE:
+                yield band
+
+    def cells(self) -> Iterator[tuple[Stock, int, float, float]]:
+        """(stock, size, count, log y) for each size that may well turn up."""
+        for band in self.likely_bands():
+            for size, count in zip(band.sizes, band.counts):
+                yield band.stock, size, count, self.log_y(band.stock, size)
+
+    def allows(self, rng: Random, number: int) -> bool:
+        """The bounds, and a coin that takes the factor u^number out again."""
+        fits = self.lo <= number <= self.hi
+        return fits and rng.random() < exp((self.bound - number) * self.log_u)
+
+
+class Assembly:
+    """A product of piles, between fixed codes that stand for `atoms` atoms."""
+
+    def __init__(
+        self, sizes: Sizes, atoms: int, log_weight: float, *factors: str | Pile
+    ) -> None:
+        self.sizes, self.atoms, self.log_weight = sizes, atoms, log_weight
+        self.factors = factors
+        self.piles = [factor for factor in factors if isinstance(factor, Pile)]
+
+    def mean_size(self, log_x: float) -> float:
+        return sum([pile.mean_size(log_x) for pile in self.piles])
+
+    def tune(self, limit: int, log_x: float | None = None) -> float:
+        """Prepare for trials at x, or else at the x whose mean size is the limit.
+
+        Returns the logarithm of the weight of all trials. Tables of counts grow until
+        their last quarter is too rare to matter.
+        """
+        stocks = [stock for pile in self.piles for stock in pile.stocks]
+        top = max([2 * stock.settled for stock in stocks], default=0) + 4 * BAND_SHARE
+        while True:
+            tops = {
+                s: limit if s.listed and log_x is None else min(top, limit)
+                for s in stocks
+            }
+            for pile in self.piles:
+                pile.bands = [b for s in pile.stocks for b in bands_of(s, tops[s])]
+            gap = 0.01 / (limit + 1)  # which changes the weight of the limit by 1%
+            self.log_x = (
+                last_below(self.mean_size, limit, LOG_HUGE, gap)
+                if log_x is None
+                else log_x
+            )
+            if self.mean_size(self.log_x) > limit and log_x is not None:
+                raise ValueError(
+                    f"this x gives objects of over {limit} atoms on average"
+                )
+            likely = [band for pile in self.piles for band in pile.likely_bands()]
+            if not any(
+                3 * tops[b.stock] < 4 * b.sizes[-1] and tops[b.stock] < limit
+                for b in likely
+            ):
+                break
+            top *= 2
+        for pile in self.piles:
+            pile.prepare(limit)
+        self.peaks = [pile.peak for pile in self.piles]
+        self.steps = sum([pile.steps for pile in self.piles]) + BAND_SHARE
+        totals = [pile.log_total - pile.bound * pile.log_u for pile in self.piles]
+        return self.log_weight + self.atoms * self.log_x + sum(totals)
+
+    def trial(self, rng: Random, size: int) -> str | None:
+        """An object of n atoms, one of them marked, is a trial and the step that holds
+        the mark. So that step is solved for, unless plain rejection is likelier to hit.
+        """
+        drawn = [pile.draw(rng) for pile in self.piles]
+        rests = [0] * len(drawn)
+        rest = size - self.atoms - sum([atoms for atoms, _ in drawn])
+        if sum(self.peaks) < size - self.atoms and drawn:
+            i = weighted_index(rng, self.peaks)
+            rests[i] = rest
+            if rng.random() * self.peaks[i] >= self.piles[i].marked(drawn[i][1], rest):
+                return None
+        elif rest:
+            return None
+        return self.finished(rng, drawn, rests)
+
+    def finished(
+        self, rng: Random, drawn: list[tuple[int, Any]], rests: list[int]
+    ) -> str | None:
+        found = {}
+        for pile, (_, outline), rest in zip(self.piles, drawn, rests):
+            found[pile] = pile.parts(rng, outline, rest)
+            if not pile.allows(rng, sum([n for _, _, n in found[pile]])):
+                return None
+        return "".join(
+            [
+                f if isinstance(f, str) else f.choices(rng, found[f])
+                for f in self.factors
+            ]
+        )
+
+
+# Products, and the relative chance that a trial is to give to each.
+Assemblies = tuple[list[Assembly], list[float]]
+
+
+def tuned_to_size(products: list[Assembly], size: int) -> Assemblies:
+    """Each product has its own x. Its chance is its weight over its rate of success."""
+    products = [p for p in products if size_above(p.sizes, size) == size]
+    logs = []
+    for product in products:
+        free = size - product.atoms
+        total = product.tune(free) - size * product.log_x
+        share = min(sum(product.peaks) / free, 1.0) if free else 1.0
+        logs.append(total + log(share) if share else -inf)
+    return products, [exp(value - max(logs)) for value in logs]
+
+
+def assembled(rng: Random, tuned: Assemblies, size: int) -> str | None:
+    """None if the budget runs out, as it does where no object has the size."""
+    (products, chances), budget = tuned, min(
+        STEPS_PER_ATOM * (size + 20.0), MOST_TRIAL_STEPS
+    )
+    while products and budget > 0:
+        product = products[weighted_index(rng, chances)]
+        if choices := product.trial(rng, size):
+            return choices
+        budget -= product.steps
+    return None
+
+
+def tuned_to_x(products: list[Assembly], x: float, limit: int) -> Assemblies:
+    logs = [product.tune(limit, log(x)) for product in products]
+    return products, [exp(value - max(logs)) for value in logs]
+
+
+def freely_assembled(
+    rng: Random, tuned: Assemblies, limit: int
+) -> tuple[int, str] | None:
+    products, chances = tuned
+    while True:
+        product = products[weighted_index(rng, chances)]
+        drawn = [pile.draw(rng) for pile in product.piles]
+        if (size := product.atoms + sum([atoms for atoms, _ in drawn])) > limit:
+            return None
+        if choices := product.finished(rng, drawn, [0] * len(drawn)):
+            return size, choices

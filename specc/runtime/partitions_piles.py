@@ -1,0 +1,218 @@
+"""The law of the sizes in a `Set`, in a `PowerSet`, and of a single component."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import accumulate
+from math import exp, expm1, inf, isqrt, log, log1p
+from random import Random
+from typing import Any
+
+from specc.runtime.partitions import LOG_HUGE, LOG_RARE, Pile, Stock, weighted_index
+from specc.runtime.variates import binomial, poisson
+
+CROWDED = 16.0  # From this mean on, one variate is quicker than a point at a time.
+MOST_COINS = 1e6  # A binomial variate of more trials would lose digits in lgamma.
+
+
+class Scatter:
+    """A Poisson process on 0, 1, 2, ..., with these means."""
+
+    def __init__(self, means: list[float]) -> None:
+        self.places = [place for place, mean in enumerate(means) if mean] or [0]
+        self.sums = list(accumulate([means[place] for place in self.places]))
+        self.total = self.sums[-1]
+
+    def points(self, rng: Random) -> list[int]:
+        number = poisson(rng, self.total)
+        return (
+            rng.choices(self.places, cum_weights=self.sums, k=number) if number else []
+        )
+
+
+class MultisetPile(Pile):
+    """The product of 1 / (1 - y) over all components is exp of the sum of y^j / j.
+
+    So a multiset is a Poisson process of blocks, each j copies of one component
+    (Nijenhuis and Wilf 1978). A trial draws no more than the size of each block.
+    """
+
+    def means(self, log_u: float) -> list[float]:
+        logs = [
+            (b.log_count, b.log_weight + log_u + b.size * self.log_x)
+            for b in self.bands
+        ]
+        return [exp(c + y) / -expm1(y) if y < 0.0 else inf for c, y in logs]
+
+    def prepare(self, limit: int) -> None:
+        self.by_size: dict[int, list[tuple[Stock, float, float]]] = defaultdict(list)
+        self.splits: dict[int, tuple[list[float], list[tuple[Stock, int, int]]]] = {}
+        self.blocks = blocks = [0.0]  # the mean number of each size
+        for stock, size, count, log_y in self.cells():
+            self.by_size[size].append((stock, count, log_y))
+            most = min(
+                self.hi, limit // size if size else inf, (LOG_RARE - log(count)) / log_y
+            )
+            blocks += [0.0] * (size * int(most) + 1 - len(blocks))
+            y = exp(log_y)
+            for j in range(1, int(most) + 1):
+                count *= y
+                blocks[size * j] += count / j
+        self.crowded = [
+            (size, mean) for size, mean in enumerate(blocks) if mean > CROWDED
+        ]
+        self.scatter = Scatter([0.0 if mean > CROWDED else mean for mean in blocks])
+        self.log_total, self.steps = sum(blocks), self.scatter.total + CROWDED * len(
+            self.crowded
+        )
+        self.peak = max([size * mean for size, mean in enumerate(blocks)])
+
+    def draw(self, rng: Random) -> tuple[int, Any]:
+        blocks = self.scatter.points(rng)
+        for size, mean in self.crowded:
+            blocks += [size] * poisson(rng, mean)
+        return sum(blocks), blocks
+
+    def marked(self, outline: Any, rest: int) -> float:
+        return rest * self.blocks[rest] if 0 < rest < len(self.blocks) else 0.0
+
+    def split(self, block: int) -> tuple[list[float], list[tuple[Stock, int, int]]]:
+        """The ways to make a block of this size, and their cumulative weights."""
+        small = [j for j in range(1, isqrt(block) + 1) if not block % j]
+        copies = sorted({*small, *[block // j for j in small]}) or range(
+            1, int(self.hi) + 1
+        )
+        weights, ways = [], []
+        for j in copies:
+            for stock, count, log_y in self.by_size.get(block // j, []) * (
+                j <= self.hi
+            ):
+                weights.append(count * exp(j * log_y) / j)
+                ways.append((stock, block // j, j))
+        return self.splits.setdefault(block, (list(accumulate(weights)), ways))
+
+    def parts(
+        self, rng: Random, outline: Any, rest: int
+    ) -> list[tuple[Stock, int, int]]:
+        laws = [
+            self.splits.get(b) or self.split(b) for b in outline + [rest] * (rest > 0)
+        ]
+        return [ways[bisect(sums, rng.random() * sums[-1])] for sums, ways in laws]
+
+
+def log_one_plus_exp(value: float) -> float:
+    return max(value, 0.0) + log1p(exp(-abs(value)))
+
+
+class SubsetPile(Pile):
+    """Each component is in with probability y / (1 + y), which is that of being hit by
+    a Poisson process of mean log(1 + y). `digest` tells components apart."""
+
+    def __init__(
+        self, stocks: list[Stock], lo: int, hi: float, digest: Callable[[str], bytes]
+    ) -> None:
+        super().__init__(stocks, lo, hi)
+        self.digest = digest
+
+    def means(self, log_u: float) -> list[float]:
+        logs = [
+            (b.log_count, b.log_weight + log_u + b.size * self.log_x)
+            for b in self.bands
+        ]
+        return [exp(c - log_one_plus_exp(-y)) for c, y in logs]
+
+    def prepare(self, limit: int) -> None:
+        self.table, hits = list(self.cells()), []
+        self.by_size: dict[int, list[int]] = defaultdict(list)
+        self.crowded, self.log_total = [], 0.0
+        for cell, (_, size, count, log_y) in enumerate(self.table):
+            self.by_size[size].append(cell)
+            self.log_total += (mean := count * log_one_plus_exp(log_y))
+            if crowded := (mean > CROWDED or log_y > 0.0) and count < MOST_COINS:
+                self.crowded.append((cell, int(count), exp(-log_one_plus_exp(-log_y))))
+            hits.append(0.0 if crowded else mean)
+        self.scatter, self.sizes = Scatter(hits or [0.0]), [
+            cell[1] for cell in self.table
+        ]
+        self.alone = all(cell[2] == 1.0 for cell in self.table)
+        self.steps = self.scatter.total + CROWDED * len(self.crowded)
+        self.peak = max([self.marked([], size) for size in self.by_size], default=0.0)
+
+    def draw(self, rng: Random) -> tuple[int, Any]:
+        cells = self.scatter.points(rng)
+        if self.alone:
+            cells = list(dict.fromkeys(cells))
+        else:
+            hit = [(cell, int(rng.random() * self.table[cell][2])) for cell in cells]
+            cells = [cell for cell, _ in dict.fromkeys(hit)]
+        for cell, count, chance in self.crowded:
+            cells += [cell] * (
+                rng.random() < chance if count == 1 else binomial(rng, count, chance)
+            )
+        return sum(map(self.sizes.__getitem__, cells)), cells
+
+    def absent(self, outline: list[int], size: int) -> list[float]:
+        """For each cell of this size, the weight of its components that are not in."""
+        rows = [
+            (outline.count(cell), self.table[cell])
+            for cell in self.by_size.get(size, [])
+        ]
+        return [
+            (row[2] - taken) * exp(min(row[3], LOG_HUGE / 2)) for taken, row in rows
+        ]
+
+    def marked(self, outline: Any, rest: int) -> float:
+        return rest * sum(self.absent(outline, rest))
+
+    def parts(
+        self, rng: Random, outline: Any, rest: int
+    ) -> list[tuple[Stock, int, int]]:
+        if rest:
+            outline.append(
+                self.by_size[rest][weighted_index(rng, self.absent(outline, rest))]
+            )
+        return [(self.table[cell][0], self.sizes[cell], 1) for cell in outline]
+
+    def choices(self, rng: Random, parts: list[tuple[Stock, int, int]]) -> str:
+        found: dict[Any, str] = {}
+        for number, (stock, size, _) in enumerate(parts):
+            while len(found) == number:
+                choices = stock.choices(rng, size)
+                found.setdefault(
+                    choices if self.alone else self.digest(choices), choices
+                )
+        return "".join(found.values())
+
+
+class SinglePile(Pile):
+    """Exactly one component, with u such that their weights add up to about 1."""
+
+    def mean_size(self, log_x: float) -> float:
+        logs = [b.log_count + b.log_weight + b.size * log_x for b in self.bands]
+        self.log_x, self.log_u, self.bound = log_x, -max(logs), 1
+        shares = [exp(value + self.log_u) for value in logs]
+        return sum([s * band.size for s, band in zip(shares, self.bands)]) / sum(shares)
+
+    def prepare(self, limit: int) -> None:
+        (self.stock,) = self.stocks
+        logs = {size: log(count) + log_y for _, size, count, log_y in self.cells()}
+        most = max(logs.values())
+        self.shares = {size: exp(value - most) for size, value in logs.items()}
+        self.sizes, self.sums = list(logs), list(accumulate(self.shares.values()))
+        self.log_total, self.steps = most + log(self.sums[-1]), 1
+        self.peak = max([self.marked(0, size) for size in self.sizes])
+
+    def draw(self, rng: Random) -> tuple[int, Any]:
+        size = self.sizes[bisect(self.sums, rng.random() * self.sums[-1])]
+        return size, size
+
+    def marked(self, outline: Any, rest: int) -> float:
+        size: int = outline + rest
+        return size * self.shares.get(size, 0.0) / self.sums[-1]
+
+    def parts(
+        self, rng: Random, outline: Any, rest: int
+    ) -> list[tuple[Stock, int, int]]:
+        return [(self.stock, outline + rest, 1)]
