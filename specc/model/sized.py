@@ -19,16 +19,16 @@ class Sized(Solvable):
             raise NoTermError("no coefficient of this class is known")
         self.order, self.lo, self.hi = 0, int(profile.pairs[0][0]), inf
 
-    def law(self, logs: Sequence[float]) -> SizeLaw:
+    def size_law(self, logs: Sequence[float]) -> SizeLaw:
         return SizeLaw(
             self.profile, self.profile.tilt(logs[0]), self.order, self.lo, self.hi
         )
 
     def evaluate(self, logs: Sequence[float]) -> float:
-        return self.law(logs).log_total
+        return self.size_law(logs).log_total
 
     def shares(self, logs: Sequence[float], own: float) -> list[float]:
-        return [self.law(logs).mean()]
+        return [self.size_law(logs).mean()]
 
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
         return pick(self.lo, self.hi) * sizes[0]

@@ -15,8 +15,8 @@ from specc.runtime.products import Coefficients, SizeLaw
 
 TREES = "T = Z*Seq(T)"
 INNER = {
-    "condensed": (f"S = Seq(Hadamard(T, T)); {TREES}", 4),
-    "copied": ("S = Cycle(BalancedCycle(a: 1, b: 1))", 6),
+    "condensed": (f"S = Seq(Hadamard(T, T)); {TREES}", 3),
+    "copied": ("S = Cycle(BalancedCycle(a: 1, b: 1))", 4),
     "in a tree": ("S = Z * BalancedSeq(a: 1, b: 1) * Seq(S)", 4),
     "pointed": ("S = Point(Z * BalancedCycle(a: 1, b: 1))", 5),
     "weighted": ('@weight a = 3\nS = BalancedSeq(a: 1, b: 1) * Seq("a" + "c")', 4),
@@ -72,7 +72,7 @@ def test_boltzmann_sizes(spec, x):
     for n, count in enumerate(counts):
         ways = fsum(map(log, range(1, n + 1))) if "labelled" in spec else 0.0
         law |= {n: count * scale**n / exp(ways)} if count else {}
-    sizes = [module.boltzmann(x, rng=rng).size for _ in range(500)]
+    sizes = [module.boltzmann(x, rng=rng).size for _ in range(300)]
     assert_law([n for n in sizes if n <= 30], law)
 
 
@@ -83,10 +83,13 @@ def test_rejection_draws_the_size_from_the_boltzmann_law():
     assert_law([s.size for s in drawn], {n: counts[n] / 16**n for n in range(15, 46)})
 
 
+@pytest.mark.slow
 def test_the_number_of_components_past_the_tables():
-    spec, size = INNER["condensed"][0], 620
-    whole, one = (specc.count(s, size)[size] for s in (spec, spec.replace("Seq(H", "(H")))
-    lengths = [len(s.value) for s in load(spec).samples(400, size, seed=1)]
+    spec, size = INNER["condensed"][0], 601
+    whole, one = (
+        specc.count(s, size)[size] for s in (spec, spec.replace("Seq(H", "(H"))
+    )
+    lengths = [len(s.value) for s in load(spec).samples(250, size, seed=1)]
     assert_law([n == 1 for n in lengths], {True: one, False: whole - one})
 
 

@@ -110,7 +110,8 @@ class Inner:
         system, self.sources = solution.system, dict[Profile, Source]()
         for expr in postorder([system.root], outer_children):
             if isinstance(expr, ir.Hadamard | ir.Balanced) and expr in nodes:
-                node, profile = nodes[expr], None
+                profile: Profile | None = None
+                node = nodes[expr]
                 while not isinstance(node, Hadamard | BalancedSeq):  # its codes
                     node = node.children[0]
                 if isinstance(node, BalancedSeq):

@@ -54,7 +54,7 @@ def turns_table(name: str, turns: Turns, head: int = STIRLING_FROM) -> Coefficie
     while floats[1:] and not floats[0]:
         del floats[0]
     meaning = f"the number of {'necklaces' if turns.cyclic else 'words'} of n turns"
-    law = values, turns.exponent, 1.0, (tuple(floats),)
+    law = values, turns.exponent or 0.0, 1.0, (tuple(floats),)
     return CoefficientTable(name, meaning, *law, fitted=False)
 
 
