@@ -7,9 +7,14 @@
 (1, 'Z', (0, 'Z'), (0, 'Z'))
 """
 
-from specc.api import analyze, compile, count, load
-from specc.errors import SpecError, SpecWarning
 from specc.version import __version__
+
+TYPE_CHECKING = (
+    False  # Importing `typing` would delay the command's handling of Ctrl-C.
+)
+if TYPE_CHECKING:
+    from specc.api import analyze, compile, count, load
+    from specc.errors import SpecError, SpecWarning
 
 __all__ = [
     "SpecError",
@@ -20,3 +25,18 @@ __all__ = [
     "count",
     "load",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The compiler is imported on first use."""
+        if name not in __all__:
+            raise AttributeError(f"module 'specc' has no attribute {name!r}")
+        from specc import api, errors
+
+        return getattr(errors if name.startswith("Spec") else api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

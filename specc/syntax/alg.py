@@ -10,13 +10,17 @@ from lark import Token, UnexpectedInput, UnexpectedToken
 from specc.errors import Source, Span, SpecError, suggestion
 from specc.runtime.requests import as_fraction
 from specc.syntax import tree
+from specc.syntax.comments import Comments
 from specc.syntax.parsing import Reader, operation, whole_number
 
 OPTIONS = {"@size": "size", "@generate": "start"}  # The others steer its own solver.
+LARGEST = 1e18  # A frequency is a part of a size, which has at most 18 digits.
+LONGEST = 40  # characters in a frequency: twice the digits that a float keeps
 
 
 class AlgReader(Reader):
     grammar = "alg.lark"
+    comments = Comments("{-", "-}", "--.*")
     example = "`Tree = Leaf (0) | Node Tree [Tree] (2) [300].`, with a full stop"
 
     def __init__(self, source: Source) -> None:
@@ -24,6 +28,7 @@ class AlgReader(Reader):
         self.document.mean_size = True
         self.size: tree.Number | None = None
         self.references: list[tree.Name] = []
+        self.constructors: dict[str, tree.Name] = {}
         self.frequencies: list[tuple[tree.Name, int, tree.Number]] = []
 
     def start(self, *statements: None) -> None:
@@ -39,7 +44,7 @@ class AlgReader(Reader):
 
     def share(self, total: tree.Number) -> Fraction:
         """The part of the size that a constructor's nodes take. Under 1, it is given."""
-        if not 1e-18 < float(total.text) < 1e18 or len(total.text) > 40:
+        if not 1 / LARGEST < float(total.text) < LARGEST or len(total.text) > LONGEST:
             remedy = "give the total weight that these nodes have at the @size"
             raise SpecError("this frequency is out of range", total.span, remedy)
         amount = as_fraction(total.text, "a frequency")
@@ -74,6 +79,9 @@ class AlgReader(Reader):
 
     def constructor(self, name: tree.Name, *rest: Any) -> tree.Tagged:
         """Its atom comes first, unless its weight is 0."""
+        if (first := self.constructors.setdefault(name.text, name)) is not name:
+            cause = f"{name.text} is already a constructor on line {first.span.line}"
+            raise SpecError(cause, name.span, "give each constructor its own name")
         *factors, weight, frequency = rest
         span = name.span.to([name, *filter(None, rest)][-1].span)
         size = whole_number(weight, "a weight") if weight else 1

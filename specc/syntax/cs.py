@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from lark import Token, UnexpectedInput
 from lark.lark import PostLex
 
-from specc.errors import Span, SpecError, suggestion
-from specc.syntax import tree
+from specc.errors import Source, Span, SpecError, suggestion
+from specc.syntax import maple, tree
+from specc.syntax.comments import Comments
 from specc.syntax.mistakes import explain
 from specc.syntax.parsing import Reader
+from specc.syntax.repetition import misreadings
 
 RESERVED = ("Atom", "Epsilon", "ε")
 UNIVERSES = ("labelled", "labeled", "unlabelled", "unlabeled")
+ORDERS = {"≤": "<=", "=<": "<=", "≥": ">="}
+MOST_WARNINGS = 10  # More would only repeat the same habit.
 
 
 class Layout(PostLex):
@@ -48,12 +52,28 @@ class Layout(PostLex):
 
 class CsReader(Reader):
     grammar, layout = "cs.lark", Layout
+    comments = Comments("/*", "*/", f"{maple.STRING}|#.*|//.*")
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self.program: maple.Specification | None = None
+        self.listed_start: tree.Name | None = None
+
+    def readings(self) -> Iterator[str]:
+        yield from super().readings()
+        if found := maple.specification_in(self.document.source, self.text):
+            text, self.program = found
+            yield text
 
     def explain(self, error: UnexpectedInput) -> SpecError:
-        return explain(error, self.document.source, self.parser())
+        return explain(error, self.document.source, self.text, self.parser())
 
     def start(self, *statements: object) -> None:
-        pass
+        if self.program:
+            self.document.start = self.program.start or self.document.start
+            self.universe(self.program.universe)
+        found = (w for rule in self.document.rules for w in misreadings(rule.body))
+        self.document.warnings += islice(found, MOST_WARNINGS)
 
     def definition(self, name: tree.Name, equals: Token, body: tree.Form) -> tree.Rule:
         if name.text in RESERVED:
@@ -77,7 +97,12 @@ class CsReader(Reader):
     def listed(
         self, start: tree.Name, rules: None, word: tree.Name | None = None
     ) -> None:
-        self.document.start = start
+        if self.listed_start:
+            raise maple.several(self.listed_start.span, start.span)
+        self.document.start = self.listed_start = start
+        self.universe(word)
+
+    def universe(self, word: tree.Name | None) -> None:
         if word and word.text not in UNIVERSES:
             remedy = suggestion(word.text, UNIVERSES) or "write labelled or unlabelled"
             raise SpecError(f"{word.text} is not a universe", word.span, remedy)
@@ -97,7 +122,7 @@ class CsReader(Reader):
         return tree.Call(name.span.to(self.span(rest[-1])), name, list(rest[1:-1]))
 
     def comparison(self, *parts: Any) -> tree.Comparison:
-        operators = [{"≤": "<=", "≥": ">="}.get(op, str(op)) for op in parts[1::2]]
+        operators = [ORDERS.get(op, str(op)) for op in parts[1::2]]
         span = parts[0].span.to(parts[-1].span)
         return tree.Comparison(span, list(parts[::2]), operators)
 

@@ -1,12 +1,14 @@
 """Syntax errors in `.cs` files, put in the words of the person who made them."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
 
 from specc.errors import Source, Span, SpecError
+from specc.syntax.repetition import postfix_at
 
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
 OPERANDS = ("NAME", "STRING", "NUMBER", "LPAR", "LBRACE")
@@ -50,10 +52,13 @@ HABITS = (
         "write =; a file for arbogen is read as such if its name ends in .spec",
     ),
     Habit(r":=(?!\s*[\[{])\s*\S|->|→", "a rule is defined with =", RULE),
+    Habit(
+        '(?<=[)"]) *[⁰¹²³⁴⁵⁶⁷⁸⁹]+', "`{}` is not a power", "write one like (A * B)^2"
+    ),
     Habit(r"\*\*", "there is no ** operator", "write a power as A^2"),
     Habit(r"\^\s*[^\s\d]", "a power is a whole number, in digits", "for example, A^2"),
     Habit(r"\^ *\d+ *\^", "a power of a power needs brackets", "write (A^2)^3"),
-    Habit(r"card *(==|!=|<>|=>|=<|≠|= *\d+ *\.\.+\d*)", "`{}` is not a bound", BOUND),
+    Habit(r"card *(==|!=|<>|=>|≠|= *\d+ *\.\.+\d*)", "`{}` is not a bound", BOUND),
     Habit("==", "a rule is defined with one =", RULE),
     Habit(
         r"""(?<=Regex\()r["']""",
@@ -63,7 +68,7 @@ HABITS = (
     Habit(
         r"(?<==) *\{ *[^\s\d}]",
         "braces hold only numbers",
-        'write a choice as a union: "a" + "b"',
+        'write a choice as a union: "a" + "b"; and a repetition as Seq(A)',
     ),
     Habit(
         r"[\\∖] *[^\s{]", "what is taken out goes in braces", r"write Integers \ {1}"
@@ -71,47 +76,80 @@ HABITS = (
     Habit(r"(?<=\w)\[", "this index is not complete", "write it like A[1] or A[i, 2]"),
     Habit(
         r"\bwith *\(",
-        "this is a command for Maple",
-        "keep only the specification: {S = ...} or [S, {S = ...}, labelled]",
+        "this Maple program has no specification",
+        "write its rules out in full: {S = ...} or [S, {S = ...}, labelled]",
     ),
     Habit("^(<{7}|={7}|>{7})", "this is left from a merge", "resolve the conflict"),
 )
 
+# A bound without `card`: on the constructor's name, after a comma, or after the call.
+LIMIT = (
+    r"(?P<order>[<>]=?|=<|=>|[=≤≥]|\\[gl]eq?)? *(?P<k>\d+|[a-z]\b)(\.\.+(?P<hi>\d+))?"
+)
+BARE_BOUNDS = (
+    r"(?i:seq|sequence|set|cyc|cycle)_?\^?(?=[{\[<>≤≥])[{\[]? *" + LIMIT + r" *[}\]]?",
+    r", *(?=[<>=≤≥]|\d+\.\.)" + LIMIT,
+    r"(?<=\)) *(_\{|(?=[<>≤≥])) *" + LIMIT + r"\}?",
+)
+ORDERS = {"≤": "<=", "=<": "<=", "\\l": "<=", "≥": ">=", "=>": ">=", "\\g": ">="}
 
-def explain(error: UnexpectedInput, source: Source, parser: Lark) -> SpecError:
+
+def explain(
+    error: UnexpectedInput, source: Source, text: str, parser: Lark
+) -> SpecError:
+    """`text` is the source's, as the parser was given it."""
     if isinstance(error, UnexpectedToken):
-        mistake = Misplaced(error, source, parser)
-        found = mistake.in_directive() or habit_at(HABITS, mistake.span(error.token))
+        mistake = Misplaced(error, source, text, parser)
+        span = mistake.span(error.token)
+        found = mistake.in_directive() or bound_at(span) or mistake.in_postfix(parser)
+        found = found or habit_at(HABITS, span)
         return found or mistake.in_brackets() or mistake.in_rule()
     at = error.pos_in_stream or 0
     span = Span(source, at, at + 1)
     cause = f"the character {span.text!r} means nothing here"
-    found = habit_at(STRAY + HABITS, span)
+    found = postfix_at(at, source, text, parser) or habit_at(STRAY + HABITS, span)
     return found or SpecError(cause, span, f"remove it, or {QUOTE}")
 
 
+def matches_at(pattern: str, span: Span) -> Iterator[re.Match[str]]:
+    at, matches = span.start, re.compile(pattern, re.MULTILINE).finditer
+    nearby = matches(span.source.text, max(at - NEARBY, 0), at + NEARBY)
+    return (match for match in nearby if match.start() <= at < match.end())
+
+
 def habit_at(habits: tuple[Habit, ...], span: Span) -> SpecError | None:
-    source, at = span.source, span.start
     for pattern, cause, remedy in habits:
-        matches = re.compile(pattern, re.MULTILINE).finditer
-        for match in matches(source.text, max(at - NEARBY, 0), at + NEARBY):
-            if match.start() <= at < match.end():
-                text = match[0].lstrip()
-                place = Span(source, match.end() - len(text), match.end())
-                return SpecError(cause.format(text), place, remedy)
+        for match in matches_at(pattern, span):
+            text = match[0].lstrip()
+            place = Span(span.source, match.end() - len(text), match.end())
+            return SpecError(cause.format(text), place, remedy)
+    return None
+
+
+def bound_at(span: Span) -> SpecError | None:
+    for pattern in BARE_BOUNDS:
+        for match in matches_at(pattern, span):
+            order, k, hi = (match["order"] or "=")[:2], match["k"], match["hi"]
+            bound = f"card {ORDERS.get(order, order)} {k}"
+            bound = f"{k} <= card <= {hi}" if hi else bound
+            remedy = f"write it as the last argument, after the component: (A, {bound})"
+            place = Span(span.source, span.start, match.end())
+            return SpecError("a bound is written with `card`", place, remedy)
     return None
 
 
 class Misplaced:
     """A token that the parser could not take, and those before it."""
 
-    def __init__(self, error: UnexpectedToken, source: Source, parser: Lark) -> None:
-        self.source, self.token = source, error.token
+    def __init__(
+        self, error: UnexpectedToken, source: Source, text: str, parser: Lark
+    ) -> None:
+        self.source, self.text, self.token = source, text, error.token
         self.expected = error.accepts or error.expected
         self.ended = self.token.type in ("$END", "_BREAK")
         self.earlier: list[Token] = []
         with suppress(UnexpectedToken):  # Each token comes just before it is parsed.
-            self.earlier.extend(parser.parse_interactive(source.text).iter_parse())
+            self.earlier.extend(parser.parse_interactive(text).iter_parse())
         if self.token.type != "$END":
             self.earlier.pop()
         self.earlier = [token for token in self.earlier if token.type != "_BREAK"]
@@ -137,6 +175,16 @@ class Misplaced:
         place = word if self.ended else self.token
         return self.error(f"{word} is not written like this", place, remedy)
 
+    def in_postfix(self, parser: Lark) -> SpecError | None:
+        """The parser stops at a `{`, but only after a `*`, a `+` or a `^`."""
+        if self.token == "{" and self.last != "^":
+            at = self.token.start_pos
+        elif self.text.startswith("**", self.last.start_pos):
+            return None
+        else:
+            at = self.last.start_pos
+        return postfix_at(at or 0, self.source, self.text, parser)
+
     def in_brackets(self) -> SpecError | None:
         token, opened = self.token, []
         for bracket in self.earlier:
@@ -145,7 +193,7 @@ class Misplaced:
             elif bracket in CLOSERS.values():
                 opened.pop()
         if token == "[" and "LPAR" in self.expected:
-            remedy = "write ( ) to group, and Seq(A) for a list"
+            remedy = "write ( ) to group, Seq(A) for a list, and 1 + A for an option"
             return self.error("square brackets do not go in a rule", token, remedy)
         if "LPAR" in self.expected and "STRING" in self.expected:
             return None  # It is an operand that is missing.

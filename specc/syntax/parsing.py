@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from lark.lark import PostLex
 from specc.collector import collector_paused
 from specc.errors import Source, Span, SpecError
 from specc.syntax import tree
+from specc.syntax.comments import Comments
 from specc.syntax.source import guess_at
 
 LONGEST_NUMBER = 20_000  # Reading digits takes quadratic time.
@@ -25,10 +26,12 @@ class Reader:
 
     grammar: str  # the name of its file
     layout: type[PostLex] | None = None
+    comments = Comments("/*", "*/", "//.*")
     example: str  # how a rule is written
 
     def __init__(self, source: Source) -> None:
         self.document = tree.Document(source)
+        self.text = source.text  # with blanks in place of what the parser must skip
 
     @classmethod
     @cache
@@ -39,14 +42,27 @@ class Reader:
 
     @collector_paused()
     def read(self) -> tree.Document:
-        try:
-            parsed = self.parser().parse(self.document.source.text)
-        except UnexpectedInput as error:
-            raise self.explain(error) from None
+        parsed = self.parse()
         self.shape(parsed)
         if self.document.source.guessed:
             self.warn_of_guess(parsed)
         return self.document
+
+    def parse(self) -> Tree[Token]:
+        """A text that parses as it stands is read so, even with `/*` inside a comment."""
+        for text in self.readings():
+            self.text = text
+            try:
+                return self.parser().parse(text)
+            except UnexpectedInput as error:
+                failure = error
+        raise self.explain(failure)
+
+    def readings(self) -> Iterator[str]:
+        """Each is tried only if the one before it does not parse."""
+        yield self.text
+        if (unnested := self.comments.blanked(self.text)) != self.text:
+            yield unnested
 
     def warn_of_guess(self, parsed: Tree[Token]) -> None:
         guessed = self.document.source.guessed

@@ -9,7 +9,7 @@ import pytest
 from commands import SPECC, on_terminal
 
 import specc
-from specc.cli.main import COMMANDS, make_parser
+from specc.cli.commands import COMMANDS, make_parser
 
 DOCS = Path(__file__).parents[2] / "docs"
 

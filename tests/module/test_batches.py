@@ -20,7 +20,7 @@ from commands import MOTZKIN, SPECC, on_terminal
 
 import specc
 from specc.cli.cluster import PACE, shared_out
-from specc.cli.main import make_parser
+from specc.cli.commands import make_parser
 from specc.runtime.script import batch_of, lines_of, write_batch
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")

@@ -46,7 +46,7 @@ SYNTAX = [
     ('A = Regex(⟦r"⟧a")', "needs no r", "Regex("),
     ('A = ⟦{"⟧a", "b"}', "only numbers", "union"),
     ("A⟦[⟧1 = Z", "index is not complete", "A[1]"),
-    ("⟦with(⟧combstruct):", "command for Maple", "only the specification"),
+    ("⟦with(⟧combstruct):", "has no specification", "{S = ...}"),
     ("A = Z\n⟦<<<<<<<⟧ HEAD", "merge", "resolve"),
     ("[S, {S = Z}, ⟦labeld⟧]", "not a universe", "did you mean labeled?"),
 ]

@@ -113,7 +113,7 @@ def test_a_mean_size_moves_to_one_that_objects_have(saved):
         ("alg", "A = X\nB = Y.", "=", "full stop is missing"),
         ("alg", "A = X", "X", "file ends"),
         ("alg", "A = X Z.", "Z", "Z is not defined"),
-        ("alg", "A = X | X A.", "X A", "named X"),
+        ("alg", "A = X | X A.", "X", "already a constructor"),
         ("alg", "A = X (1.5).", "(1.5)", "whole number"),
         ("alg", "A = X | Y A [30].", "[30]", "@size"),
         ("alg", "@generate\nA = X.", "@generate", "needs a value"),

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from math import gcd, inf
 from typing import assert_never
 
-from specc.errors import Span, SpecError, SpecWarning, suggestion
+from specc.errors import Span, SpecError, SpecWarning
 from specc.ir import nodes as ir
 from specc.ir.elaboration.arguments import bounds, operands, shares, whole
 from specc.ir.elaboration.numbers import numbers_of
+from specc.ir.elaboration.spelling import class_for, constructor_for
 from specc.ir.regex.rules import substituted, text_of
 from specc.syntax import tree
 
@@ -181,10 +182,12 @@ class Elaborator:
     ) -> Callable[[tree.Call, Scope, int], ir.Expr]:
         if name.text in self.constructors:
             return self.constructors[name.text]
-        known = [*self.constructors, "Atom"]
-        remedy = suggestion(name.text, known) or f"there are {', '.join(known)}"
+        remedy = constructor_for(name.text, [*self.constructors, "Atom"])
         if name.text in self.written or name.text in BUILT_IN:
             remedy = f"for a product, write {name.text} * (...)"
+        if name.text in self.written:
+            remedy += f"; to put B for its atoms, Subst(B, {name.text})"
+            remedy += f"; for the class itself, just {name.text}"
         raise SpecError(f"{name.text} is not a constructor", name.span, remedy)
 
     def name(self, form: tree.Name, scope: Scope) -> ir.Expr:
@@ -201,9 +204,10 @@ class Elaborator:
             return self.numbers(form, scope)
         if text in self.constructors:
             cause = f"{text} needs arguments"
-            raise SpecError(cause, form.span, f"write them in brackets: {text}(...)")
-        remedy = suggestion(text, [*BUILT_IN, *self.written])
-        remedy = remedy or f'add a rule `{text} = ...`, or write "{text}" for an atom'
+            bounded = f", or {text}(A, card >= 1)" * (text in KINDS)
+            remedy = f"write them in brackets: {text}(...){bounded}"
+            raise SpecError(cause, form.span, remedy)
+        remedy = class_for(text, self.written, BUILT_IN)
         raise SpecError(f"{text} is not defined", form.span, remedy)
 
     def atom(self, span: Span, text: str, size: int, scope: Scope) -> ir.Expr:
