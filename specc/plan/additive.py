@@ -70,7 +70,8 @@ def additive_plan(system: ir.System) -> Plan:
     filters = filters_for(system, layout)
     requests = Requests(
         slack=bool(slack),
-        certain=not any(map(hides_sizes, system.exprs)),
+        certain=bool(family and family.complete)
+        or not any(map(hides_sizes, system.exprs)),
         windows=bool(family and family.windows),
         free=bool(family and family.free),
         converges=singularity.kind is Kind.PEAKED or singularity.radius == inf,

@@ -25,6 +25,9 @@ REPEAT_STEPS = 8
 # function by about exp(1). That is the factor in trials that each weight can cost.
 TOP_GAIN = 1.0
 
+# A bound is taken over so many stretches of the top's size, each at its worst.
+STRETCHES = 16
+
 
 class Top(NamedTuple):
     """All of an object but its cores, each of which it leaves as a blank."""
@@ -95,6 +98,7 @@ class SharedSearch(Search):
             return values_of(process, [top.kind], self.tilt, self.weight)[top.kind]
 
         self.whole, self.forest, self.weight = process, forest, 0.0
+        self.bounds: dict[int, float] = {}
         self.tilt = min(NEGLIGIBLE / (size + 1), 1.0) * (
             top.reach == inf and bool(cores)
         )
@@ -107,21 +111,20 @@ class SharedSearch(Search):
         super().__init__(tilted(process, logs, self.tilt), top, cores)
 
     def bound(self, size: int) -> float:
-        if not self.cores:
-            return 1.0
-        bound, fewest = 0.0, 0
-        while fewest <= min(size, self.top.reach):  # over the top's size, in stretches
-            atoms = int(min(2 * fewest + 1, self.top.reach))
-            if atoms < size // 8:  # So few atoms leave nearly the same room.
-                atoms = int(min(size // 8, self.top.reach))
-            bound, fewest = max(bound, self.worth(size - atoms, fewest)), atoms + 1
-        return bound
+        """Over the top's size, in stretches. It holds for larger sizes too."""
+        size -= size % (1 << max(size.bit_length() - 6, 0))
+        if size not in self.bounds and self.cores:
+            top, stretch = int(min(size, self.top.reach)), size // STRETCHES + 1
+            self.bounds[size] = max(
+                self.worth(size - min(atoms + stretch - 1, top), atoms)
+                for atoms in range(0, top + 1, stretch)
+            )
+        return self.bounds.get(size, 1.0)
 
     def worth(self, room: int, atoms: int) -> float:
         """The same, for a top with at least these atoms that leaves at least this room."""
         least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
-        bound = (self.top.bare and room <= 0) * exp(-self.tilt * atoms)
-        fewest, room = 1, max(room, 0)
+        bound, fewest = (self.top.bare and not room) * exp(-self.tilt * atoms), 1
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
             tilt = self.tilt * max(atoms, least * fewest)

@@ -27,9 +27,12 @@ from specc.plan.search.simple import simple_search
 # Up to this size tables are quicker than a search, which takes some hundred variates.
 GENERAL_FROM = 600
 
-# An exact size takes a few trials for each atom of a mean piece. Where that is long,
-# tables are worth filling up to sizes so many times larger, which takes about a second.
-TANGLED_PATIENCE = 5
+# A top of about sqrt(n) atoms and blanks is sure to leave room for them from this size on.
+CRITICAL_FROM = 2500
+
+# There, and where pieces are long, tables are worth filling up to sizes so many times
+# larger than those that they fill at once, which takes about a second.
+PATIENCE = 5
 
 SPREADS = {Kind.PEAKED: "wide", Kind.FLAT: "wide", Kind.BUMPY: "narrow"}
 
@@ -121,6 +124,7 @@ class SearchFamily:
         head = self.prefix, number[self.lowered.root], self.lowered.edge
         search = CountSearch(*head, SPREADS.get(self.kind, "none"), GENERAL_FROM, plans)
         tangled = planner.is_tangled(schemas[0])
+        critical = schemas[0].tuned and schemas[0].reach == schemas[0].most == inf
         windows = tangled and self.method == "auto" and not self.prefix
         sections = [*self.classic, self.table(schemas), search]
         sections.append(Exact(*head, self.lowered, search, windows, self.lettered))
@@ -141,8 +145,8 @@ class SearchFamily:
             or any(len(s.parts) != 1 or s.bare for s in schemas)
             or (self.lowered.loose and not planner.singular),
             counted=counted,
-            table_sizes=inf if tangled else GENERAL_FROM,
-            patience=TANGLED_PATIENCE if tangled else 1,
+            table_sizes=inf if tangled else CRITICAL_FROM if critical else GENERAL_FROM,
+            patience=PATIENCE if tangled or critical else 1,
         )
 
     def counted_trial(

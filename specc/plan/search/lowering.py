@@ -52,8 +52,8 @@ from specc.runtime.branching import Choice, Outcome, Parts
 # A pole is approached to this share of it: closer than one over the largest size.
 POLE_GAP = 1e-9
 
-# Past so many terms at the powers of x, a module's table would be too long to load.
-MOST_POWER_TERMS = 30_000
+# Past so many terms at the powers of x, or powers, a module's table would be too long to load.
+MOST_POWER_TERMS, MOST_POWERS = 30_000, 1000
 
 # A looser class is taken this many times farther from the singularity, since its own comes
 # a little earlier. If that may be much earlier, x retreats by this factor until it converges.
@@ -171,8 +171,9 @@ def powers_for(system: ir.System, grammar: Grammar, radius: float) -> int:
     """How many copies of one component matter, at any x up to the radius."""
     copied = [n for n in grammar.outer if n.copied and isinstance(n, Collection)]
     every = min(prod(node.hi for node in copied), system.sizes[system.root].most)
-    if copied and radius < 1:
-        every = min(every, Oracle(grammar, radius).powers(log(radius)))
+    if copied and radius < inf:  # The oracle's count is a guess where copies stay common.
+        needed = Oracle(grammar, radius).powers(log(radius))
+        every = min(every, needed if needed < MOST_POWERS else inf)
     if every * len(grammar.outer) > MOST_POWER_TERMS and copied:
         raise UnsuitableError("the class needs too many powers of x")
     return max(int(every), 1)
