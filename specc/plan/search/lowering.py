@@ -171,7 +171,9 @@ def powers_for(system: ir.System, grammar: Grammar, radius: float) -> int:
     """How many copies of one component matter, at any x up to the radius."""
     copied = [n for n in grammar.outer if n.copied and isinstance(n, Collection)]
     every = min(prod(node.hi for node in copied), system.sizes[system.root].most)
-    if copied and radius < inf:  # The oracle's count is a guess where copies stay common.
+    if (
+        copied and radius < inf
+    ):  # The oracle's count is a guess where copies stay common.
         needed = Oracle(grammar, radius).powers(log(radius))
         every = min(every, needed if needed < MOST_POWERS else inf)
     if every * len(grammar.outer) > MOST_POWER_TERMS and copied:

@@ -187,7 +187,11 @@ class Planner:
         law = self.graph.laws[schema.parts[0].kind]
         if len(schema.parts) > 1 or schema.most > 1 or not isinstance(law, Repeat):
             return False
-        if law.length.shape and schema.bare and (self.every_size or schema.reach == inf):
+        if (
+            law.length.shape
+            and schema.bare
+            and (self.every_size or schema.reach == inf)
+        ):
             return False  # A top with no blank would hardly ever be drawn.
         return law.length.shape is not SET and law.length.log_a > -NEAR_POLE
 
