@@ -101,5 +101,9 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
         surplus[word[place]] -= 1
         word[place] = blank
     spare = next(chr(i) for i in range(len(counts) + 1) if chr(i) not in counts)
-    rough = word.decode("latin-1").translate("".join(quotas).ljust(256, spare))
+    letters = "".join(quotas).ljust(256, spare)
+    if letters.isascii():  # Bytes translate twenty times faster than text.
+        rough = word.translate(letters.encode()).decode()
+    else:
+        rough = word.decode("latin-1").translate(letters)
     return filled(rough, spare, arranged(rng, missing))
