@@ -29,15 +29,7 @@ def source_for(system: System, options: dict[str, Any]) -> str:
     from specc.plan.families import plan_for
 
     origin = Origin.of(system.source, options)
-    try:
-        return emit(plan_for(system), origin)
-    except NotImplementedError:
-        from specc.legacy import emit as legacy
-        from specc.legacy import strategy
-
-        if system.settings.method == "search":
-            system.settings.method = "auto"
-        return legacy.emit(strategy.plan_for(system), origin)
+    return emit(plan_for(system), origin)
 
 
 def compile(spec: Spec, **options: Any) -> str:

@@ -52,7 +52,7 @@ def run(flags: Namespace) -> int:
     system = api.system_of(flags.spec, options)
     source = api.source_for(system, options)
     module = loaded(source)
-    keys = module.SAMPLER.grammar.keys if hasattr(module, "SAMPLER") else module.KEYS
+    keys = module.KEYS
     order, header = (sampling_arguments(flags), flags.format, keys), csv_header(keys)
     lines = partial(lines_from, source, order)
     lines(flags.count, 0)  # A bad request fails before anything is written.

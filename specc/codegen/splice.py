@@ -13,7 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from symtable import SymbolTable, symtable
 
-from specc.model.graphs import postorder
+from specc.graphs import postorder
 
 RUNTIME = Path(__file__).parents[1] / "runtime"
 

@@ -19,7 +19,7 @@ from specc.draw.svg import svg
 from specc.draw.words import paragraph
 from specc.errors import SpecError
 from specc.ir.nodes import System
-from specc.model.walks import scalar_json
+from specc.runtime.views import decimal_text
 
 FORCED = {"tree": Look.TREE, "ring": Look.RING, "word": Look.WORD}
 MOST_IN_LEGEND = 24
@@ -56,7 +56,7 @@ class Artist:
             figure = self.composer.figure(top, pen)
             multiplicative = self.system.settings.multiplicative
             if multiplicative and self.composer.look(top) is not Look.FACTORS:
-                caption = paragraph([Run(scalar_json(top.size))])
+                caption = paragraph([Run(decimal_text(top.size))])
             legend = {
                 name: pen.legend[name] for name in pen.colours if name in pen.legend
             }
@@ -82,4 +82,4 @@ class Artist:
         return Pen.of(self.system, len(top.letters()), tree)
 
     def title(self, top: Part) -> str:
-        return f"{self.system.start} of size {scalar_json(top.size)}"
+        return f"{self.system.start} of size {decimal_text(top.size)}"

@@ -8,8 +8,8 @@ from math import inf
 
 from specc.draw.parts import Part, is_cycle, is_product, is_set
 from specc.draw.pen import texts_of
+from specc.graphs import components, is_cyclic
 from specc.ir import nodes as ir
-from specc.model.graphs import components, is_cyclic
 
 
 class Look(Enum):

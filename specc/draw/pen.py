@@ -10,8 +10,8 @@ from typing import NamedTuple
 from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, length_of
 from specc.draw.parts import Part, tags_of
 from specc.ir import nodes as ir
-from specc.model.walks import scalar_json
 from specc.runtime.letters import alphabet_of
+from specc.runtime.views import decimal_text
 
 COLOURS = (
     *("#2b6cb0", "#dd7a10", "#1a9370", "#c8384f", "#8257c2"),
@@ -62,7 +62,7 @@ class Bead(NamedTuple):
 
 def bead_of(letter: Part) -> Bead:
     text = "" if letter.text in ("Z", None) else letter.text
-    label = text if letter.number is None else scalar_json(letter.number)
+    label = text if letter.number is None else decimal_text(letter.number)
     name = text or letter.tag or letter.text
     return Bead(name, label or "", not letter.size, letter.marked)
 

@@ -10,7 +10,7 @@ from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, legible, len
 from specc.draw.parts import Part, is_product, is_set
 from specc.draw.pen import COLOURS, RADIUS, Pen, bead_of
 from specc.errors import width
-from specc.model.walks import scalar_json
+from specc.runtime.views import decimal_text
 
 FONT = 20.0
 LEADING = 1.45 * FONT
@@ -77,7 +77,7 @@ def strand(letters: Sequence[Part], pen: Pen) -> Figure:
 
 def factors(top: Part) -> Figure:
     """The product written out, over a bar that the factors share by their logarithms."""
-    runs = [Run(scalar_json(top.size)), Run(" = ", GREY)]
+    runs = [Run(decimal_text(top.size)), Run(" = ", GREY)]
     found: list[tuple[int, str]] = []
     whole = top.unwrapped()
     todo: list[Part | str] = [whole]
@@ -87,7 +87,7 @@ def factors(top: Part) -> Figure:
             runs.append(Run(part, GREY))
         elif part.number is not None:
             found.append((part.number, COLOURS[len(found) % 5]))
-            runs.append(Run(scalar_json(part.number), found[-1][1]))
+            runs.append(Run(decimal_text(part.number), found[-1][1]))
         else:
             todo += reversed(spelled(part, bracketed=part is not whole))
     figure = paragraph(runs)
@@ -99,7 +99,7 @@ def factors(top: Part) -> Figure:
             x += 2 * half.real
             paint = Paint(colour, PAPER, min(1.5, round(half.real / 4, 1)))
             figure.pill(at, half, 0, paint)
-            if length_of(text := scalar_json(number), 11) + 4 < 2 * half.real:
+            if length_of(text := decimal_text(number), 11) + 4 < 2 * half.real:
                 figure.write(at, [Run(text, PAPER)], 11)
     return figure
 

@@ -13,9 +13,9 @@ from itertools import count
 from math import inf, prod
 from typing import NamedTuple, Protocol
 
+from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
-from specc.model.graphs import components, is_cyclic, postorder
 from specc.runtime.automata import CHAIN_DECIMALS, Move, PathSums
 from specc.runtime.letters import Ranges, alphabet_of
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from specc.collector import collector_paused
 from specc.errors import Span, SpecError, SpecWarning, suggestion
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.analyses.founded import Least, check_founded, least_sizes
 from specc.ir.analyses.limits import check_bulk
@@ -17,7 +18,6 @@ from specc.ir.elaboration.substitution import unroll
 from specc.ir.regex.rules import check_filtered, split_named
 from specc.ir.settings import Settings, settings_of
 from specc.ir.universes import settle_keys, settle_universe
-from specc.model.graphs import postorder
 from specc.syntax import tree
 
 

@@ -14,16 +14,20 @@ from specc.ir.analyses.founded import Least, least_sizes
 from specc.ir.settings import Universe
 from specc.ir.weights import Weights
 from specc.model import grammar as runtime
-from specc.model.balanced import BalancedCycle, BalancedSeq
-from specc.model.hadamard import Hadamard
-from specc.model.labelled import LabelledCycle, LabelledSet
-from specc.model.listed import ListedPowerSet, ListedSet, PlainNecklace
-from specc.model.multisets import MultiSet
-from specc.model.necklaces import Necklace
-from specc.model.nullable import NullableCycle, NullablePowerSet, NullableSet
-from specc.model.points import Point
-from specc.model.powersets import PowerSet
-from specc.model.texts import Letters, Text
+from specc.model.constructors.balanced import BalancedCycle, BalancedSeq
+from specc.model.constructors.hadamard import Hadamard
+from specc.model.constructors.labelled import LabelledCycle, LabelledSet
+from specc.model.constructors.letters import Letters
+from specc.model.constructors.listed import ListedPowerSet, ListedSet, PlainNecklace
+from specc.model.constructors.multisets import MultiSet
+from specc.model.constructors.necklaces import Necklace
+from specc.model.constructors.nullable import (
+    NullableCycle,
+    NullablePowerSet,
+    NullableSet,
+)
+from specc.model.constructors.points import Point
+from specc.model.constructors.powersets import PowerSet
 
 FEW = 64  # A set over so few objects needs no series of powers of x.
 COLLECTIONS: dict[tuple[ir.Kind, bool], type[runtime.Collection]] = {
@@ -114,7 +118,7 @@ class Lowering:
             case ir.Point():
                 return Call(Point, parts)
             case ir.Text():
-                return Call(Text, parts)
+                return Call(runtime.Prod, parts)
             case ir.Hadamard():
                 return Call(Hadamard, parts)
             case ir.Balanced():

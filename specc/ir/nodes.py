@@ -12,9 +12,9 @@ from functools import cached_property
 from math import inf
 
 from specc.errors import Source, Span, SpecWarning
+from specc.graphs import postorder
 from specc.ir.analyses.sizeset import SizeSet
 from specc.ir.settings import Settings
-from specc.model.graphs import postorder
 from specc.runtime.filters import Transitions
 from specc.runtime.letters import Ranges
 from specc.syntax.grammars.lexicon import Lexicon

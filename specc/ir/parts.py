@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import wraps
 from typing import TypeVar
 
+from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.model.graphs import postorder
 
 Found = TypeVar("Found")
 

@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import repeat
+from collections.abc import Callable, Mapping
 from math import inf, log
 from typing import TYPE_CHECKING, Any, Union
 
-from specc.model.graphs import postorder
-from specc.model.run import Run, Value
-from specc.model.series import Monomial, Plus, Series, Wrap, repeated, times
-from specc.model.terms import Const, Product, Repeat, Stream, Sum, Term
+from specc.graphs import postorder
+from specc.model.series import Monomial, Plus, Series, repeated, times
+from specc.model.terms import Const, Product, Repeat, Sum, Term
 
 if TYPE_CHECKING:
     from specc.model.tables import Tables
     from specc.model.unfolding import Expansion
 
 Operand = Union["Node", str]  # a node, or the name of a rule
-Parts = Iterable[tuple["Node", Value]]
 
 
 class Node:
     """A constructor applied to its operands.
 
-    It knows three things: how its values come apart, its series for the recursive
-    method, and its term for the Boltzmann samplers.
+    It knows its series, which gives counts, and its term, which gives values at any x.
     """
 
     rule: str | None = None  # the rule that it is the body of
@@ -35,7 +31,6 @@ class Node:
     factor = 1.0  # a further weight, which a node of any kind may have
     symmetric = False  # whether different values can be the same object
     copied = False  # whether its term needs its operand at the powers of x
-    unfolds = False  # whether its term holds an expansion of its own
     opaque = False  # whether its operands are drawn by samplers of their own
     number: Callable[[Any], Any] = float  # the cheapest kind that its tables can use
 
@@ -43,40 +38,16 @@ class Node:
         self.operands = operands
         self.children: list[Node] = []
 
-    def parts(self, value: Value) -> Parts:
-        """The values directly inside this one, left to right, with their nodes."""
-        return zip(self.children, value)
-
-    def join(self, value: Value, parts: list[Any]) -> Value:
-        """`value`, with these in place of its parts."""
-        return tuple(parts)
-
-    def identity(self, value: Value) -> Any:
-        """What tells this value from others, besides its parts: anything flat."""
-        return None
-
-    def measured(self, value: Value, sizes: list[int]) -> int:
-        """The value's size, from those of its parts."""
-        return self.size + sum(sizes)
-
-    def letters(self, value: Value) -> Sequence[tuple[str | None, Value]]:
-        """(key in `counts`, entry of `word`) for each atom or marker that it is itself."""
-        return ()
-
-    def order(self, keys: list[bytes]) -> Sequence[int]:
-        """The canonical order of the parts of a symmetric value, given their digests."""
-        return range(len(keys))
-
     def series(self, tables: Tables) -> Series:
         raise NotImplementedError
 
     def term(self, terms: Expansion, power: int) -> Term:
         raise NotImplementedError
 
-    def own_const(self, value: Value, power: int) -> Const:
+    def own_const(self, power: int) -> Const:
         """The term for the size, weight and count of this node without its children."""
         mark = None if self.key is None else (self.key, power)
-        return Const(value, self.size * power, log(self.weight) * power, mark=mark)
+        return Const(self.size * power, log(self.weight) * power, mark=mark)
 
 
 class Atom(Node):
@@ -94,43 +65,20 @@ class Atom(Node):
         self.text, self.size, self.weight = text, size, weight
         self.key = text if key is None else key
 
-    def parts(self, value: Value) -> Parts:
-        return ()
-
-    def join(self, value: Value, parts: list[Any]) -> Value:
-        return value
-
-    def identity(self, value: Value) -> Any:
-        return value
-
-    def letters(self, value: Value) -> Sequence[tuple[str | None, Value]]:
-        return () if value is None else ((self.key, value),)
-
     def series(self, tables: Tables) -> Series:
-        return Monomial((self.text,), self.size, tables.weight(self.weight))
+        return Monomial(self.size, tables.weight(self.weight))
 
     def term(self, terms: Expansion, power: int) -> Term:
-        return self.own_const(self.text, power)
+        return self.own_const(power)
 
 
 class LabelledAtom(Atom):
-    """An atom that carries a label: bare for Z, and else after its text."""
-
-    def source(self, run: Run) -> Stream:
-        return run.labels if self.text == "Z" else zip(repeat(self.text), run.labels)
-
-    def series(self, tables: Tables) -> Series:
-        return Monomial((), 1, tables.weight(self.weight), self.source)
-
-    def term(self, terms: Expansion, power: int) -> Term:
-        const = self.own_const(None, power)
-        const.source = self.source
-        return const
+    """An atom that carries a label."""
 
 
 class Prod(Node):
     def series(self, tables: Tables) -> Series:
-        return Wrap(times([tables.of(child) for child in self.children]))
+        return Plus(times([tables.of(child) for child in self.children]))
 
     def term(self, terms: Expansion, power: int) -> Term:
         return Product([terms.of(child, power) for child in self.children])
@@ -144,40 +92,17 @@ class Alt(Node):
         self.tag, self.weight = tag, weight
         self.key = tag if isinstance(tag, str) else None
 
-    def parts(self, value: Value) -> Parts:
-        return zip(self.children, value[1:])
-
-    def join(self, value: Value, parts: list[Any]) -> Value:
-        return (self.tag, *parts)
-
-    def identity(self, value: Value) -> Any:
-        return self.tag
-
     def series(self, tables: Tables) -> Series:
-        tag = Monomial((self.tag,), 0, tables.weight(self.weight))
-        return Wrap(times([tag, *[tables.of(child) for child in self.children]]))
+        tag = Monomial(0, tables.weight(self.weight))
+        return Plus(times([tag, *[tables.of(child) for child in self.children]]))
 
     def term(self, terms: Expansion, power: int) -> Term:
         factors = [terms.of(child, power) for child in self.children]
-        return Product([self.own_const(self.tag, power), *factors])
+        return Product([self.own_const(power), *factors])
 
 
 class OneOf(Node):
     """A union of `Alt`s or of different atoms. With one operand, another name for it."""
-
-    def __init__(self, *operands: Operand) -> None:
-        super().__init__(*operands)
-        self.cases: dict[Any, Node] = {}
-
-    def parts(self, value: Value) -> Parts:
-        if len(self.children) == 1:
-            return ((self.children[0], value),)
-        cases = self.cases = self.cases or {lead(c): c for c in self.children}
-        head = value[0] if value.__class__ is tuple else value
-        return ((cases[head] if head in cases else cases["Z"], value),)
-
-    def join(self, value: Value, parts: list[Any]) -> Value:
-        return parts[0]
 
     def series(self, tables: Tables) -> Series:
         return Plus(*[tables.of(child) for child in self.children])
@@ -187,27 +112,17 @@ class OneOf(Node):
         return cases[0] if len(cases) == 1 else Sum(cases)
 
 
-def lead(case: Any) -> Any:
-    """What a union's case starts its values with. A bare label stands for "Z"."""
-    while isinstance(case, OneOf):
-        case = case.children[0]
-    return case.tag if isinstance(case, Alt) else case.text
-
-
 class Collection(Node):
-    """From lo to hi components of one class, as a tuple."""
+    """From lo to hi components of one class."""
 
     def __init__(self, item: Operand, lo: int = 0, hi: float = inf) -> None:
         super().__init__(item)
         self.lo, self.hi = lo, hi
 
-    def parts(self, value: Value) -> Parts:
-        return zip(repeat(self.children[0]), value)
-
 
 class Seq(Collection):
     def series(self, tables: Tables) -> Series:
-        return Wrap(repeated(tables.of(self.children[0]), self.lo, self.hi))
+        return Plus(repeated(tables.of(self.children[0]), self.lo, self.hi))
 
     def term(self, terms: Expansion, power: int) -> Term:
         return Repeat(terms.of(self.children[0], power), lo=self.lo, hi=self.hi)
@@ -244,6 +159,3 @@ class Grammar:
         part.survey()
         part.rules = {node.rule: node for node in part.nodes if node.rule is not None}
         return part
-
-    def __reduce__(self) -> str:
-        return "GRAMMAR"  # pickled by its name in the generated module

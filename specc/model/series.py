@@ -1,24 +1,21 @@
-"""Power series with the choices behind each coefficient.
+"""Power series, filled one coefficient at a time.
 
-This is the standard form of the recursive method (Flajolet, Zimmermann and Van Cutsem
-1994). A series stands for a class of fragments: runs of values that sit side by side in
-some tuple. A product puts two fragments together, and `Wrap` closes one into a value.
+This is the standard form of Flajolet, Zimmermann and Van Cutsem (1994): sums, products of
+two factors, and marking.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from specc.model.run import Value
-from specc.model.terms import Pick, Source
+from specc.model.terms import Pick
 
 if TYPE_CHECKING:
     from specc.model.tables import Tables
 
 Number = Any  # float, Decimal, int or Fraction, the same throughout one table
-Edit = Callable[[list[Value]], Sequence[Value]]
 
 
 class Series:
@@ -35,7 +32,7 @@ class Series:
         return sizes[0]
 
     def effort(self, size: int) -> float:
-        """Microseconds for its coefficients up to this size, beyond any convolution."""
+        """The steps for its coefficients up to this size, beyond any convolution."""
         return 0.7 * size
 
     def needs(self) -> Sequence[Series]:
@@ -45,51 +42,19 @@ class Series:
     def coefficient(self, n: int, tables: Tables) -> Number:
         return self.children[0].c[n]
 
-    def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
-        """(weight, key) for each way to size n. Their weights sum to `total`."""
-        yield self.c[n], None
-
-    def total(self, n: int) -> Number:
-        return self.c[n]
-
-    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
-        """What to do after a choice: see `recursive.perform`."""
-        return [Goal(self.children[0], n, tables)]
-
-
-class Goal:
-    """The step that draws a fragment of one series and one size."""
-
-    __slots__ = ("series", "size", "tables")
-
-    def __init__(self, series: Series, size: int, tables: Tables) -> None:
-        self.series, self.size, self.tables = series, size, tables
-
 
 class Monomial(Series):
-    """One fragment: these values, or else the next one from `source`."""
+    """Objects of one size, with this total weight."""
 
-    def __init__(
-        self,
-        values: tuple[Value, ...] = (),
-        size: int = 0,
-        weight: Number = 1,
-        source: Source | None = None,
-    ) -> None:
+    def __init__(self, size: int = 0, weight: Number = 1) -> None:
         super().__init__()
-        self.values, self.size, self.weight, self.source = values, size, weight, source
+        self.size, self.weight = size, weight
 
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
         return self.size
 
     def coefficient(self, n: int, tables: Tables) -> Number:
         return self.weight * tables.unit(n)
-
-    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
-        source = self.source
-        if source:
-            return [lambda run, todo, out: out.append(next(source(run)))]
-        return [self.values]
 
 
 class Plus(Series):
@@ -98,12 +63,6 @@ class Plus(Series):
 
     def coefficient(self, n: int, tables: Tables) -> Number:
         return sum([child.c[n] for child in self.children])
-
-    def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
-        return ((child.c[n], child) for child in self.children)
-
-    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
-        return [Goal(key, n, tables)]
 
 
 class Times(Series):
@@ -125,48 +84,9 @@ class Times(Series):
         left, right = self.children
         return tables.convolve(left.c, right.c, n, *self.splits(n))
 
-    def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
-        # From both ends inwards: a draw then costs the smaller side, n log n in all.
-        left, right = self.children[0].c, self.children[1].c
-        lo, hi = self.splits(n)
-        while lo < hi:
-            yield left[lo] * right[n - lo], lo
-            yield left[hi] * right[n - hi], hi
-            lo, hi = lo + 1, hi - 1
-        if lo == hi:
-            yield left[lo] * right[n - lo], lo
-
-    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
-        left, right = self.children
-        return [Goal(left, key, tables), Goal(right, n - key, tables)]
-
-
-class Close:
-    """The step that replaces all values since its `OPEN` by an edit of them."""
-
-    __slots__ = ("edit",)
-
-    def __init__(self, edit: Edit) -> None:
-        self.edit = edit
-
-
-OPEN = None
-CLOSE = Close(lambda values: (tuple(values),))
-
-
-class Wrap(Series):
-    """The child's fragment closed into one tuple, or else passed through `edit`."""
-
-    def __init__(self, child: Series, edit: Edit | None = None) -> None:
-        super().__init__(child)
-        self.close = Close(edit) if edit else CLOSE
-
-    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
-        return [OPEN, Goal(self.children[0], n, tables), self.close]
-
 
 class Theta(Series):
-    """x d/dx: the child, with each fragment weighted by its size."""
+    """x d/dx: the child, with each object weighted by its size."""
 
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
         return max(sizes[0], 1)
@@ -191,7 +111,7 @@ def times(factors: Sequence[Series]) -> Series:
 
 
 def repeated(item: Series, lo: int, hi: float) -> Series:
-    """From lo to hi fragments of `item` in a row, in a logarithmic number of products."""
+    """From lo to hi of `item` in a row, in a logarithmic number of products."""
     if lo > hi:
         return Plus()
     if lo:

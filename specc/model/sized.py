@@ -7,10 +7,10 @@ from math import ceil, inf
 from typing import Any
 
 from specc.model.profiles import Profile, SizeLaw
-from specc.model.terms import NoTermError, Pick, Solvable, Sum, Term
+from specc.model.terms import NoTermError, Pick, Sum, Term
 
 
-class Sized(Solvable):
+class Sized(Term):
     """n times the size and weight of the child, `unit`, in c(n) ways."""
 
     def __init__(self, unit: Term, profile: Profile) -> None:

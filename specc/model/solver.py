@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from math import inf
 
-from specc.model.graphs import components, is_cyclic
+from specc.graphs import components, is_cyclic
 from specc.model.terms import Const, Term
 
 Logs = dict[Term, float]  # logarithms of values; inf where a series diverges

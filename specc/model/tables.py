@@ -8,7 +8,7 @@ from math import inf
 from operator import methodcaller, mul
 from typing import TYPE_CHECKING, Any
 
-from specc.model.graphs import measure, postorder
+from specc.graphs import measure, postorder
 from specc.model.series import Monomial, Number, Plus, Series, Times
 from specc.model.unfolding import Unfolding
 
@@ -42,13 +42,12 @@ class Tables(Unfolding):
         self.degree = -1
         self.order: list[Series] = []
         self.inner: dict[Any, Series] = {}  # series that other powers' tables look up
-        self.menus: dict[tuple[Series, int], Any] = {}  # the recursive method's
 
     def translate(self, node: Node, power: int) -> Series:
         series = node.series(self)
         if node.factor == 1.0:
             return series
-        return Times(Monomial((), 0, self.weight(node.factor)), series)
+        return Times(Monomial(0, self.weight(node.factor)), series)
 
     def link(self) -> Series:
         return Plus()

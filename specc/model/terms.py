@@ -1,42 +1,28 @@
-"""Terms: the four operations that every Boltzmann sampler here is made of.
+"""Terms: the four operations that every generating function here is made of.
 
 Each constructor of the language expands into constants, sums, products and repetitions.
-The oracle, pointing and the samplers know only these. Values of generating functions
+The oracle, pointing and the search know only these. Values of generating functions
 are kept as logarithms, since e^x overflows long before x is a large size.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from fractions import Fraction
 from functools import cache
-from itertools import islice, repeat
 from math import exp, fsum, inf, log
-from random import Random
-from typing import Any, Protocol, Union
+from typing import Any
 
-from specc.model.graphs import postorder
-from specc.model.lengths import SEQUENCE, Length
-from specc.model.run import Run, Value
-from specc.model.variates import Urn
+from specc.graphs import postorder
+from specc.runtime.lengths import SEQUENCE, Length
 
-Stream = Iterator[Value]
-Source = Callable[[Run], Stream]
-Odds = Union[Fraction, float]
+Odds = Fraction | float
 Pick = Callable[..., float]  # `min` or `max`
 
 
 class NoTermError(Exception):
     """This class has no Boltzmann sampler of the kind asked for. Tables may still do."""
-
-
-class Law(Protocol):
-    """A distribution on the integers."""
-
-    def draw(self, rng: Random) -> int: ...
-
-    def tally(self, rng: Random, draws: int) -> dict[int, int]: ...
 
 
 class Term:
@@ -45,7 +31,6 @@ class Term:
     children: list[Term]
     least: float  # the extreme sizes, once measured
     most: float
-    piece = False  # whether it is the whole of a piece: see `census.Hole`
 
     def evaluate(self, logs: Sequence[float]) -> float:
         """The logarithm of the generating function, from those of the children."""
@@ -63,18 +48,6 @@ class Term:
         """The same objects, each weighted by its size, given that for the children."""
         raise NotImplementedError
 
-    def law(self, logs: Sequence[float]) -> Law:
-        """The law of the choice that the term makes. Constants and products make none."""
-        raise NotImplementedError
-
-    def pick(self, key: int) -> tuple[Term, int | None]:
-        """What a choice leads to: one term, or a tuple of so many of it."""
-        raise NotImplementedError
-
-    def tuples(self, run: Run, items: Stream, length: int) -> Stream:
-        """The values of a choice that leads to so many of a term."""
-        raise NotImplementedError
-
     def rebuilt(self, children: Iterable[Term]) -> Any:
         twin = copy(self)
         twin.children = list(children)
@@ -82,22 +55,16 @@ class Term:
 
 
 class Const(Term):
-    """One object. Its value is fixed, or else taken from `source`, as labels are."""
-
-    holes = 0
+    """One object."""
 
     def __init__(
         self,
-        value: Value = None,
         size: float = 0,
         log_weight: float = 0.0,
         *,
-        source: Source | None = None,
         mark: tuple[Any, int] | None = None,
     ) -> None:
-        self.children = []
-        self.value, self.size, self.log_weight = value, size, log_weight
-        self.source = source
+        self.children, self.size, self.log_weight = [], size, log_weight
         self.mark = mark  # the key of `Sample.counts` that it adds to, and how much
 
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
@@ -107,19 +74,6 @@ class Const(Term):
         if self.size == 1:
             return self
         return Sum([self], [self.size]) if self.size else Sum([])
-
-    def stream(self, run: Run) -> Stream:
-        return self.source(run) if self.source else repeat(self.value)
-
-
-class Blank(Const):
-    """Stands for an object that is drawn apart, and put in `run.fillings` to be built."""
-
-    def __init__(self, size: int, log_weight: float) -> None:
-        super().__init__(None, size, log_weight, mark=(self, 1))
-
-    def stream(self, run: Run) -> Stream:
-        return run.fillings[self]
 
 
 class Sum(Term):
@@ -144,12 +98,6 @@ class Sum(Term):
     def pointed(self, point: Callable[[Term], Term]) -> Term:
         return Sum(map(point, self.children), self.odds)
 
-    def law(self, logs: Sequence[float]) -> Law:
-        return Urn(range(len(logs)), self.shares(logs, self.evaluate(logs)))
-
-    def pick(self, key: int) -> tuple[Term, int | None]:
-        return self.children[key], None
-
 
 class Capped(Sum):
     """The child, for as long as its value is at most `cap`."""
@@ -165,12 +113,10 @@ class Capped(Sum):
 
 
 class Product(Term):
-    """One of each child. The value is their tuple, or `make(*values)`."""
+    """One of each child."""
 
-    def __init__(
-        self, children: Iterable[Term], make: Callable[..., Value] | None = None
-    ) -> None:
-        self.children, self.make = list(children), make
+    def __init__(self, children: Iterable[Term]) -> None:
+        self.children = list(children)
 
     def evaluate(self, logs: Sequence[float]) -> float:
         return -inf if -inf in logs else fsum(logs)
@@ -189,29 +135,21 @@ class Product(Term):
             if factor.most
         )
 
-    def join(self, values: Sequence[Value]) -> Value:
-        return self.make(*values) if self.make else tuple(values)
-
-    def stream(self, factors: Sequence[Stream]) -> Stream:
-        if not factors:
-            return repeat(self.join(()))
-        return map(self.make, *factors) if self.make else zip(*factors)
-
 
 class Copied(Product):
     """So many identical copies of the one child, whose own sizes count them all."""
 
-    def __init__(self, child: Term, copies: int, make: Callable[..., Value]) -> None:
-        super().__init__([child], make)
+    def __init__(self, child: Term, copies: int) -> None:
+        super().__init__([child])
         self.copies = copies
 
 
 class Marking(Product):
-    """An object of the last child, with one of its atoms marked."""
+    """An object of the one child, with one of its atoms marked."""
 
 
 class Repeat(Term):
-    """A tuple of lo..hi of the child, whose length has a `Length` law of this shape."""
+    """From lo to hi of the child, whose number has a `Length` law of this shape."""
 
     def __init__(
         self, child: Term, shape: int | None = SEQUENCE, lo: int = 0, hi: float = inf
@@ -240,16 +178,6 @@ class Repeat(Term):
     def law(self, logs: Sequence[float]) -> Length:
         return Length(logs[0], self.shape, self.lo, self.hi)
 
-    def pick(self, key: int) -> tuple[Term, int | None]:
-        return self.children[0], key
-
-    def tuples(self, run: Run, items: Stream, length: int) -> Stream:
-        if not length:
-            return repeat(())
-        if length < 16:
-            return zip(*[items] * length)
-        return map(tuple, map(islice, repeat(items), repeat(length)))
-
 
 def pointed_sequence(item: Term, marked: Term, lo: int, hi: float) -> Term:
     """From lo to hi of the item, one of them `marked`, in a logarithmic number of terms."""
@@ -269,38 +197,6 @@ def pointed_sequence(item: Term, marked: Term, lo: int, hi: float) -> Term:
         return Sum(ways if lo else [*ways, pointed(0, first - 1)])
 
     return pointed(lo, hi)
-
-
-class Solvable(Term):
-    """A term that is not made of the others, and tells the planner how to search in it."""
-
-    def halves(self) -> tuple[Term, Term | None]:
-        """Its objects of least size, and its other objects if there are any."""
-        raise NotImplementedError
-
-    def sliced(self, lo: float, hi: float) -> Term | None:
-        """Its objects of the sizes lo..hi, if there are any."""
-        raise NotImplementedError
-
-    def attempt(self, planner: Any, lo: int) -> Any:
-        """The way to draw it at the sizes from `lo` on."""
-        raise NotImplementedError
-
-    def attempts_above(
-        self, planner: Any, root: Term, heavy: list[Solvable], lo: int
-    ) -> Iterator[Any]:
-        """Ways to draw a root whose size lies mostly in `heavy`, such terms as this."""
-        raise NotImplementedError
-
-
-def random_bits() -> Const:
-    """A constant whose value is a fresh random integer, to be reduced to a position."""
-    return Const(source=lambda run: map(run.rng.getrandbits, repeat(128)))
-
-
-def inserted(bits: int, item: Value, others: tuple[Value, ...]) -> Value:
-    place = bits % (len(others) + 1)
-    return (*others[:place], item, *others[place:])
 
 
 def rewrite(
@@ -337,16 +233,3 @@ def bypass(roots: Sequence[Any], links: set[Any]) -> list[Any]:
     roots = [target(root) for root in roots]
     postorder(roots, relink)
     return roots
-
-
-def cap_nesting(terms: Iterable[Term]) -> None:
-    """Put a sum of one term in every deep nest of products, which become iterators."""
-
-    def factors(term: Term) -> list[Term]:
-        return term.children if isinstance(term, Product) else []
-
-    depths: dict[Term, int] = {}
-    for term in postorder(terms, factors):
-        inner = factors(term)
-        inner[:] = [Sum([f]) if depths[f] >= 16 else f for f in inner]
-        depths[term] = 1 + max([depths.get(f, 0) for f in inner], default=-1)

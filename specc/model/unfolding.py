@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from specc.model.graphs import measure, postorder
-from specc.model.terms import NoTermError, Sum, Term, bypass, cap_nesting, rewrite
+from specc.graphs import measure, postorder
+from specc.model.terms import NoTermError, Sum, Term, bypass, rewrite
 
 if TYPE_CHECKING:
     from specc.model.grammar import Grammar, Node
@@ -63,7 +63,6 @@ class Expansion(Unfolding):
         self.of(node, power)
         self.finish()
         self.root: Term = self.of(node, power)
-        cap_nesting(self.images.values())
         measure(self.images.values())
 
     def translate(self, node: Node, power: int) -> Term:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from math import exp, inf, log10
 
+from specc.graphs import components, is_cyclic
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
 from specc.model.grammar import Grammar, Node
-from specc.model.graphs import components, is_cyclic
 from specc.model.multiplicative.atoms import (
     Integers,
     NumberTerm,
@@ -18,7 +18,7 @@ from specc.model.multiplicative.atoms import (
     weigh_dirichlet,
 )
 from specc.model.multiplicative.distinct import DistinctTerm
-from specc.model.oracle import Oracle
+from specc.model.powers import Oracle
 from specc.model.solver import Logs, solve
 from specc.model.terms import Term
 from specc.model.unfolding import Expansion

@@ -11,11 +11,11 @@ from typing import Any
 
 import mpmath
 
-from specc.model.lengths import CYCLE, SEQUENCE, SET
-from specc.model.powersets import Thinned
+from specc.model.constructors.powersets import Thinned
 from specc.model.profiles import Profile
 from specc.model.sized import Sized
 from specc.model.terms import Const, Odds, Product, Repeat, Sum, Term
+from specc.runtime.lengths import CYCLE, SEQUENCE, SET
 
 Real = Any  # one of `mp`'s numbers
 

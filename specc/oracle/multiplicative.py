@@ -8,13 +8,13 @@ from functools import cached_property
 from math import inf, log2
 
 from specc.errors import SpecError
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.lower import instantiate
 from specc.ir.multiplicative import MultiplicativeLowering
 from specc.ir.parts import per_system
 from specc.ir.weights import Weights
 from specc.model.grammar import Node
-from specc.model.graphs import postorder
 from specc.model.multiplicative.distinct import Distinct, listed_objects
 from specc.model.multiplicative.oracle import DirichletOracle
 from specc.model.terms import NoTermError

@@ -6,9 +6,9 @@ from math import inf
 from typing import NamedTuple
 
 from specc.collector import collector_paused
+from specc.graphs import components
 from specc.ir import nodes as ir
 from specc.ir.parts import per_system
-from specc.model.graphs import components
 
 FEW_RULES = 30  # So many are never a large system.
 MOST_WORK = 1500  # expressions, which extended precision solves in about a second

@@ -38,7 +38,11 @@ def analysis_of(system: ir.System) -> Analysis:
 def method_facts(plan: Plan) -> list[Fact]:
     """The method of the largest sizes gives the name and the cost."""
     last, asked = plan.methods[-1], plan.system.settings.method
-    name = {"search": "tuned", "partition": "tuned"}.get(last.name, last.name) if asked == "auto" else asked
+    name = (
+        {"search": "tuned", "partition": "tuned"}.get(last.name, last.name)
+        if asked == "auto"
+        else asked
+    )
     stages = [
         f"{WORDS.get(method.name, method.name)} up to size {after.start - 1}"
         for method, after in pairwise(plan.methods)

@@ -27,8 +27,8 @@ from string import ascii_letters
 from sys import maxunicode
 
 from specc.errors import SpecError
+from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.model.graphs import postorder
 from specc.runtime.letters import Ranges
 from specc.syntax.ranges import holds, merged, without
 

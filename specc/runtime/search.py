@@ -124,7 +124,8 @@ class SharedSearch(Search):
     def worth(self, room: int, atoms: int) -> float:
         """The same, for a top with at least these atoms that leaves at least this room."""
         least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
-        bound, fewest = (self.top.bare and not room) * exp(-self.tilt * atoms), 1
+        bound = exp(-self.tilt * atoms) if self.top.bare and not room else 0.0
+        fewest = 1
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
             tilt = self.tilt * max(atoms, least * fewest)

@@ -172,10 +172,7 @@ def methods_of(system: ir.System) -> list[str]:
     """The values of the option `method` that force each sampler of the plan."""
     if system.settings.method != "auto":
         return []
-    try:
-        names = [method.name for method in plan_for(system).methods]
-    except NotImplementedError:
-        names = ["recursive", "rejection", "search"]
+    names = [method.name for method in plan_for(system).methods]
     forced = dict.fromkeys(name if name in METHODS else "search" for name in names)
     return list(forced) if len(forced) > 1 else []
 

@@ -8,9 +8,9 @@ from functools import cached_property
 from math import exp, fsum, lgamma, log
 from typing import Any, NamedTuple
 
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
-from specc.model.graphs import postorder
 from specc.verify.findings import Untestable
 from specc.verify.parts import Anatomy
 

@@ -9,8 +9,8 @@ from functools import partial
 from statistics import correlation, fmean, pvariance
 from typing import Any
 
+from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.model.graphs import postorder
 from specc.syntax.ranges import holds
 from specc.verify.draws import Effort, Sampler
 from specc.verify.exact import Exact, Feature, Window

@@ -9,7 +9,7 @@ from classes import assert_draws, load
 from laws import assert_law
 
 import specc
-from specc.model.balanced import Turns
+from specc.model.constructors.balanced import Turns
 from specc.plan.products.laws import turns_table
 from specc.runtime.products import Coefficients, SizeLaw
 

@@ -10,9 +10,9 @@ from large import as_large, load_large
 from laws import assert_law
 
 import specc
-from specc.model.lengths import CYCLE, SEQUENCE, SET, Length
 from specc.oracle.arrays.lengths import Lengths
 from specc.oracle.arrays.sparse import Elimination
+from specc.runtime.lengths import CYCLE, SEQUENCE, SET, Length
 
 NAMES = [
     *("motzkin", "plane", "two types", "forest", "trees of trees", "weighted tree"),

@@ -7,10 +7,10 @@ from random import Random
 import pytest
 from laws import assert_law, assert_uniform
 from scipy import stats
-
-from specc.model.lengths import CYCLE, SEQUENCE, SET, Length
-from specc.model.symmetry import least_rotation
 from specc.model.variates import Urn, arrange, binomial
+
+from specc.model.constructors.symmetry import least_rotation
+from specc.runtime.lengths import CYCLE, SEQUENCE, SET, Length
 
 
 @pytest.mark.parametrize(

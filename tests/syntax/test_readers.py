@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 from brute import Brute
+from specc.model.sizes import Sizes, make_request
 
 import specc
 from specc.errors import SpecWarning
 from specc.ir.build import build
-from specc.model.sizes import Sizes, make_request
 from specc.syntax.readers import read
 
 PEERS = Path(__file__).parents[3] / "shared" / "peers"

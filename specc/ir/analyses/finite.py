@@ -2,8 +2,8 @@
 
 from math import comb, inf, prod
 
+from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
-from specc.model.graphs import components, is_cyclic, postorder
 
 
 def few_objects(root: ir.Expr, limit: int) -> float:

@@ -13,9 +13,9 @@ from math import inf
 from typing import assert_never
 
 from specc.errors import SpecError
+from specc.graphs import components, is_cyclic
 from specc.ir import nodes as ir
 from specc.ir.settings import Settings
-from specc.model.graphs import components, is_cyclic
 
 Least = dict[ir.Expr, float]  # inf for a class with no object
 

@@ -3,9 +3,9 @@
 from math import inf
 
 from specc.errors import SpecError
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.analyses.founded import Least
-from specc.model.graphs import postorder
 
 LARGEST_LEAST = 10**7
 

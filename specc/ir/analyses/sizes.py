@@ -10,13 +10,13 @@ from operator import add, and_, or_
 from typing import assert_never
 
 from specc.errors import SpecError
+from specc.graphs import components, is_cyclic
 from specc.ir import nodes as ir
 from specc.ir.analyses.finite import starved
 from specc.ir.analyses.founded import Least
 from specc.ir.analyses.sizeset import ZERO, SizeSet
 from specc.ir.lower import grammar_of
 from specc.model.grammar import Node
-from specc.model.graphs import components, is_cyclic
 from specc.model.tables import Tables, exactly
 
 SizesOf = dict[ir.Expr, SizeSet]

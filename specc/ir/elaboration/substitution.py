@@ -7,10 +7,10 @@ from itertools import count
 from math import inf
 
 from specc.errors import SpecError
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.analyses.founded import Least, contexts, least_sizes
 from specc.ir.elaboration.elaborate import Cut, Elaborator
-from specc.model.graphs import postorder
 
 MOST_UNROLLED = 1_000  # rules, beyond a few copies of those written
 FAR = 10**16  # Objects beyond this size change no double.

@@ -8,6 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from specc.errors import SpecError, SpecWarning
+from specc.graphs import postorder
 from specc.ir.regex.nondeterministic import Nondeterministic, TooLargeError, WithRuns
 from specc.ir.regex.parsing import Reader
 from specc.ir.regex.subsets import MOST_STATES, minimal_automaton
@@ -22,7 +23,6 @@ from specc.ir.regex.terms import (
     widened,
     without_looks,
 )
-from specc.model.graphs import postorder
 from specc.runtime.filters import Transitions
 from specc.syntax import tree
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from specc.errors import Span, SpecError
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.regex import terms
 from specc.ir.regex.language import automaton_of, language_of
-from specc.model.graphs import postorder
 from specc.runtime.letters import Ranges, alphabet_of
 from specc.syntax import tree
 from specc.syntax.ranges import holds, ranges_of, without

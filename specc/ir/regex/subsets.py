@@ -15,6 +15,7 @@ from itertools import pairwise
 from operator import le
 from typing import TypeAlias
 
+from specc.graphs import postorder
 from specc.ir.regex.nondeterministic import (
     END,
     PASSED,
@@ -23,7 +24,6 @@ from specc.ir.regex.nondeterministic import (
     TooLargeError,
 )
 from specc.ir.regex.terms import Look, State, Term
-from specc.model.graphs import postorder
 from specc.runtime.letters import Ranges
 from specc.syntax.ranges import merged
 

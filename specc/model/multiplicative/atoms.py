@@ -108,9 +108,7 @@ class NumberTerm(Const):
     """`power` copies of an atom, each with weight k^-s."""
 
     def __init__(self, node: Among, power: int) -> None:
-        super().__init__(
-            None, extreme_bits(node, min) * power, log(node.weight) * power
-        )
+        super().__init__(extreme_bits(node, min) * power, log(node.weight) * power)
         self.node, self.power = node, power
 
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:

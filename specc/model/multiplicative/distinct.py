@@ -6,15 +6,19 @@ from collections.abc import Iterable, Sequence
 from itertools import islice, product
 from math import inf, log2, prod
 
+from specc.graphs import postorder
+from specc.model.constructors.symmetry import (
+    Unordered,
+    sets_by_cardinality,
+    taken_or_left,
+)
 from specc.model.grammar import Alt, Atom, Node, OneOf, Prod, Seq
-from specc.model.graphs import postorder
-from specc.model.lengths import SET
 from specc.model.multiplicative.atoms import Among, Factor, NumberTerm
 from specc.model.series import Plus, Series
-from specc.model.symmetry import Unordered, sets_by_cardinality, taken_or_left
 from specc.model.tables import Tables
 from specc.model.terms import Pick, Repeat, Sum, Term
 from specc.model.unfolding import Expansion
+from specc.runtime.lengths import SET
 from specc.runtime.multiplicative.distinct import PowerSetLaw
 from specc.runtime.multiplicative.polya import ItemLaw
 from specc.runtime.multiplicative.totals import DivergentError, Total

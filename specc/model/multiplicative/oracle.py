@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import cached_property
 from math import inf, log1p
 
+from specc.graphs import postorder
 from specc.model.grammar import Grammar
-from specc.model.graphs import postorder
 from specc.model.multiplicative.atoms import weigh_dirichlet
 from specc.model.multiplicative.distinct import DistinctTerm
-from specc.model.oracle import Oracle
+from specc.model.powers import Oracle
 from specc.model.solver import solve
 from specc.model.terms import NoTermError, Term
 from specc.runtime.multiplicative.totals import (

@@ -11,13 +11,13 @@ from specc.collector import collector_paused
 from specc.ir import nodes as ir
 from specc.ir.parts import per_system
 from specc.model.grammar import Grammar
-from specc.model.lengths import CYCLE, SEQUENCE, SET
 from specc.model.terms import Capped, Const, Odds, Product, Repeat, Sum, Term
 from specc.model.unfolding import Expansion
 from specc.oracle.arrays.equations import Equations, Function, Monomial
 from specc.oracle.arrays.lengths import Lengths
 from specc.oracle.extended import evaluate, mp
 from specc.oracle.portable import Vector, log
+from specc.runtime.lengths import CYCLE, SEQUENCE, SET
 
 SHAPES = {ir.Kind.SEQUENCE: SEQUENCE, ir.Kind.SET: SET, ir.Kind.CYCLE: CYCLE}
 STEP_BITS = 80  # of a difference quotient: half of the extended precision

@@ -13,7 +13,7 @@ from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
 from specc.model.grammar import Grammar
-from specc.model.oracle import least_costs
+from specc.model.powers import least_costs
 from specc.model.solver import Weigh, solve
 from specc.model.terms import Const, NoTermError, Term
 from specc.model.unfolding import Expansion

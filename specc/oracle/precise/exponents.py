@@ -9,10 +9,10 @@ from collections.abc import Iterable, Mapping
 from math import exp, inf, prod
 from typing import Any, NamedTuple, assert_never
 
+from specc.graphs import components, is_cyclic
 from specc.ir import nodes as ir
 from specc.ir.parts import outer_children
 from specc.model.grammar import Node
-from specc.model.graphs import components, is_cyclic
 from specc.oracle.precise.radius import Radius
 
 

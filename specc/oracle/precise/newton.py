@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from math import fsum, inf
 
-from specc.model.graphs import components, is_cyclic
-from specc.model.lengths import SET
+from specc.graphs import components, is_cyclic
 from specc.model.sized import Sized
 from specc.model.solver import Logs, resolvent, solve
 from specc.model.terms import Const, Repeat, Sum, Term
 from specc.oracle.extended import Real, evaluate, mp, quadrature, weight_of
+from specc.runtime.lengths import SET
 
 Component = list[Term]
 Rows = list[dict[int, float]]

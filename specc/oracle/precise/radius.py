@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from math import exp, inf, isfinite, log, sqrt
 
+from specc.graphs import components, measure
 from specc.ir.weights import Weights
 from specc.model.grammar import Collection, Grammar, Node
-from specc.model.graphs import components, measure
-from specc.model.oracle import Oracle, least_costs
+from specc.model.powers import Oracle, least_costs
 from specc.model.solver import Logs, solve, weigh_at
 from specc.model.terms import Const, NoTermError, Term
 from specc.model.unfolding import Expansion

@@ -7,7 +7,7 @@ from math import inf
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
-from specc.model.oracle import Oracle
+from specc.model.powers import Oracle
 from specc.model.solver import solve, weigh_at
 from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
@@ -36,7 +36,7 @@ class PreciseOracle:
     ) -> None:
         self.weights, self.singularity = weights, singularity
         grammar = singularity.equip(grammar_of(system, weights))
-        self.terms = Oracle(grammar, singularity.radius)
+        self.terms = Oracle(grammar)
 
     def refiner(self, x: Real) -> tuple[Refiner, Expansion]:
         """One whose guesses suit this x."""

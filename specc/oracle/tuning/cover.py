@@ -15,8 +15,8 @@ from typing import cast
 import numpy as np
 
 from specc.errors import SpecError
+from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.model.graphs import postorder
 from specc.oracle.arrays.building import plain_equations
 from specc.oracle.arrays.equations import Equations
 from specc.oracle.arrays.floats import Floats, Indices, exps, indices, pairs, totals

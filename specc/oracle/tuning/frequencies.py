@@ -9,10 +9,10 @@ from itertools import product
 from math import fsum, inf, sqrt
 
 from specc.errors import SpecError
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.parts import subsystem
 from specc.ir.weights import Weights
-from specc.model.graphs import postorder
 from specc.model.terms import NoTermError
 from specc.oracle.arrays.moments import Moments
 from specc.oracle.portable import Vector, moved

@@ -18,11 +18,11 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from specc.collector import collector_paused
+from specc.graphs import measure, postorder
 from specc.ir import nodes as ir
 from specc.ir.analyses.sizeset import SizeSet
 from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
-from specc.model.graphs import measure, postorder
 from specc.model.series import Monomial, Plus, Series, Times, repeated, times
 from specc.model.tables import Tables
 from specc.model.terms import NoTermError

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from math import inf, prod
 from typing import Any, NamedTuple
 
+from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.model.graphs import postorder
 from specc.plan.multiplicative.classes import (
     Case,
     Class,

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
+from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
-from specc.model.graphs import components, is_cyclic, postorder
 from specc.oracle.multiplicative import Multiplicative
 from specc.plan.layout import HEXADECIMAL
 from specc.plan.multiplicative.classes import (

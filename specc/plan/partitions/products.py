@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.analyses.sizeset import SizeSet
 from specc.ir.weights import Weights
-from specc.model.graphs import components, is_cyclic, postorder
 from specc.oracle.portable import log
 from specc.plan.layout import Layout
 from specc.plan.search.graph import UnsuitableError

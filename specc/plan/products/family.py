@@ -7,9 +7,9 @@ from fractions import Fraction
 from math import inf
 
 from specc.errors import SpecError
+from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.model.balanced import Turns
-from specc.model.graphs import postorder
+from specc.model.constructors.balanced import Turns
 from specc.oracle.extended import mp
 from specc.oracle.solution import Solution
 from specc.plan.layout import Layout

@@ -10,13 +10,13 @@ from math import exp, inf
 from sys import float_info
 from typing import Any
 
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.parts import outer_children
 from specc.model import sized as model
-from specc.model.balanced import BalancedSeq
+from specc.model.constructors.balanced import BalancedSeq
+from specc.model.constructors.hadamard import Hadamard
 from specc.model.grammar import Node
-from specc.model.graphs import postorder
-from specc.model.hadamard import Hadamard
 from specc.model.profiles import Fitted, Profile
 from specc.model.terms import Const, NoTermError, Term
 from specc.oracle.extended import Real, mp, sized

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import inf
 
 from specc.ir import nodes as ir
-from specc.model.balanced import Turns
+from specc.model.constructors.balanced import Turns
 from specc.model.profiles import Fitted
 from specc.oracle.extended import mp
 from specc.oracle.precise.profiles import rounded

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import groupby
 from math import fsum, inf
 
-from specc.model.graphs import components, is_cyclic, postorder
+from specc.graphs import components, is_cyclic, postorder
 from specc.runtime.branching import Blank, Choice, Edited, Outcome, Parts, Process
 from specc.runtime.lengths import Repeat
 from specc.runtime.products import Sized

@@ -8,13 +8,13 @@ from functools import cached_property
 from itertools import count
 from math import inf, log, prod
 
+from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.lower import Call, Lowering, instantiate
 from specc.ir.weights import Weights
+from specc.model.constructors.powersets import Thinned
 from specc.model.grammar import Collection, Grammar, Node, Operand
-from specc.model.graphs import components, is_cyclic, postorder
-from specc.model.oracle import Oracle
-from specc.model.powersets import Thinned
+from specc.model.powers import Oracle
 from specc.model.series import Series
 from specc.model.sized import Sized
 from specc.model.solver import solve, weigh_at
@@ -64,7 +64,11 @@ Mixtures = dict[str, list[tuple[str, float, str]]]
 
 
 class Code(Const):
-    """Writes its value, and weighs nothing."""
+    """Writes some codes, and weighs nothing."""
+
+    def __init__(self, codes: str) -> None:
+        super().__init__()
+        self.codes = codes
 
 
 class Coded(Node):
@@ -174,7 +178,7 @@ def powers_for(system: ir.System, grammar: Grammar, radius: float) -> int:
     if (
         copied and radius < inf
     ):  # The oracle's count is a guess where copies stay common.
-        needed = Oracle(grammar, radius).powers(log(radius))
+        needed = Oracle(grammar).powers(log(radius))
         every = min(every, needed if needed < MOST_POWERS else inf)
     if every * len(grammar.outer) > MOST_POWER_TERMS and copied:
         raise UnsuitableError("the class needs too many powers of x")
@@ -277,12 +281,12 @@ class Types:
             return 0, (self.separator,)
         if isinstance(term, Const):
             return int(term.size), joined(
-                [term.value] if isinstance(term, Code) else []
+                [term.codes] if isinstance(term, Code) else []
             )
         atoms, parts = 0, list[str | int]()
         factors = self.factors(term)
         if len(factors) == 3 and isinstance(factors[2], Code) and is_loop(factors[1]):
-            return 0, joined([factors[0].value, *self.loop(factors[1], factors[2].value)])  # type: ignore[attr-defined]
+            return 0, joined([factors[0].codes, *self.loop(factors[1], factors[2].codes)])  # type: ignore[attr-defined]
         for factor in factors:
             more, inner = self.used(factor, SHORT_OUTCOME if factors[1:] else inf)
             atoms, parts = atoms + more, [*parts, *inner]

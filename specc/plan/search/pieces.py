@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import fsum, inf
 
-from specc.model.graphs import components, is_cyclic, postorder
+from specc.graphs import components, is_cyclic, postorder
 from specc.oracle.extended import mp, repeated
 from specc.plan.layout import Layout
 from specc.plan.products.inner import InnerLaw

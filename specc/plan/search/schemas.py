@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from math import inf
 
-from specc.model.graphs import postorder
+from specc.graphs import postorder
 from specc.plan.layout import Layout
 from specc.plan.search.chains import is_linear, straighten
 from specc.plan.search.graph import Graph, UnsuitableError

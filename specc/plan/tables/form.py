@@ -10,8 +10,8 @@ from functools import lru_cache
 from math import gcd, inf
 from typing import Any, NamedTuple
 
+from specc.graphs import postorder
 from specc.ir.analyses.sizeset import SizeSet
-from specc.model.graphs import postorder
 
 COPYING = {"copies", "rotations", "alternating"}  # the kinds that sum F(x^j)
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 from math import inf, prod
 
 from specc.errors import SpecError
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
-from specc.model.graphs import postorder
 from specc.plan.layout import Layout
 from specc.plan.tables.form import (
     Builder,

@@ -8,9 +8,9 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from math import inf
 from typing import Any, NamedTuple
 
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
-from specc.model.graphs import postorder
 from specc.plan.layout import Layout
 from specc.plan.plan import Section
 from specc.plan.tables.form import (

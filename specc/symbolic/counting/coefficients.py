@@ -5,8 +5,8 @@ from __future__ import annotations
 from decimal import MAX_EMAX, MIN_EMIN, Context, localcontext
 from math import inf
 
+from specc.model.constructors.symmetry import Unordered
 from specc.model.grammar import Grammar, Node
-from specc.model.symmetry import Unordered
 from specc.model.tables import exactly
 from specc.oracle.extended import Real, mp
 from specc.oracle.precise.profiles import Coefficients

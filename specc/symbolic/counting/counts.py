@@ -16,11 +16,11 @@ from specc.ir.automaton import Unspelled, automaton_of, path_counts
 from specc.ir.lower import grammar_of
 from specc.ir.regex.rules import require_unfiltered
 from specc.ir.weights import Weights
+from specc.model.constructors.multisets import MultiSet
+from specc.model.constructors.powersets import PowerSet
+from specc.model.constructors.symmetry import Copies
 from specc.model.grammar import Collection, Grammar, Node
-from specc.model.multisets import MultiSet
-from specc.model.powersets import PowerSet
 from specc.model.series import Series
-from specc.model.symmetry import Copies
 from specc.model.tables import Tables, exactly
 from specc.oracle.structure import is_large, structure_of
 from specc.symbolic.counting.cardinalities import Cardinalities

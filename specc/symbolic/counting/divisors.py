@@ -9,9 +9,9 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import instantiate
 from specc.ir.multiplicative import MultiplicativeLowering
+from specc.model.constructors.symmetry import Copies
 from specc.model.multiplicative.atoms import NumberSeries, Primes
 from specc.model.series import Monomial, Plus, Series, Theta, Times, Untheta
-from specc.model.symmetry import Copies
 from specc.model.tables import Tables, exactly
 from specc.runtime.multiplicative.primes import primes_below
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import inf, isfinite, lcm, log
 
+from specc.graphs import postorder
 from specc.ir.analyses.sizeset import SizeSet
+from specc.model.constructors.listed import ListedPowerSet
+from specc.model.constructors.multisets import MultiSet
+from specc.model.constructors.necklaces import Necklace
 from specc.model.grammar import Collection, Grammar, Node
-from specc.model.graphs import postorder
-from specc.model.listed import ListedPowerSet
-from specc.model.multisets import MultiSet
-from specc.model.necklaces import Necklace
-from specc.model.oracle import Oracle
+from specc.model.powers import Oracle
 from specc.model.tables import Tables, exactly
 from specc.model.terms import NoTermError, Repeat, Term
 from specc.model.unfolding import Expansion

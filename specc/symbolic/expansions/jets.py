@@ -8,9 +8,9 @@ from itertools import count
 from math import factorial, inf, lgamma
 from typing import NamedTuple
 
-from specc.model.lengths import CYCLE, SET
-from specc.model.powersets import Thinned
+from specc.model.constructors.powersets import Thinned
 from specc.model.terms import Product, Repeat, Sum, Term
+from specc.runtime.lengths import CYCLE, SET
 
 
 class UnknownError(ArithmeticError):

@@ -13,11 +13,11 @@ from fractions import Fraction
 from math import exp, factorial, inf, log, prod
 from typing import NamedTuple
 
-from specc.model.graphs import components, is_cyclic
-from specc.model.lengths import CYCLE, SET
+from specc.graphs import components, is_cyclic
 from specc.model.solver import weigh_at
 from specc.model.terms import Const, Product, Repeat, Sum, Term
 from specc.oracle.extended import mp
+from specc.runtime.lengths import CYCLE, SET
 from specc.symbolic.expansions.jets import Jet, UnknownError, jet_of, lengths
 from specc.symbolic.expansions.periods import (
     is_linear,

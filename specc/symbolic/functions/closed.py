@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.polys.matrices import DomainMatrix
 
-from specc.model.graphs import components, is_cyclic
+from specc.graphs import components, is_cyclic
 from specc.symbolic.functions.algebra import (
     TooLargeError,
     degrees,

@@ -10,10 +10,10 @@ from typing import Any, assert_never
 
 import sympy as sp
 
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
-from specc.model.graphs import postorder
 from specc.model.tables import Tables, exactly
 from specc.symbolic.functions import operators
 from specc.symbolic.functions.operators import Formula

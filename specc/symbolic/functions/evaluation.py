@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
-from specc.model.graphs import components, is_cyclic, postorder
 from specc.runtime import classic
 from specc.symbolic.functions.algebra import TooLargeError, factors_of
 from specc.symbolic.functions.closed import polynomial, substituted

@@ -9,10 +9,10 @@ from math import inf, pi, sqrt
 from typing import cast
 
 from specc.errors import Span
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.defaults import nearest_size
 from specc.ir.weights import Weights
-from specc.model.graphs import postorder
 from specc.model.terms import NoTermError
 from specc.oracle.arrays.building import is_choice, plain_equations
 from specc.oracle.portable import exp, log

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.model.grammar import Grammar
-from specc.model.oracle import Oracle
+from specc.model.powers import Oracle
 from specc.model.solver import solve, weigh_at
 from specc.oracle.solution import solution_of
 from specc.symbolic.expansions.growth import Growth, growth_of
@@ -41,7 +41,7 @@ class Model:
 
     @cached_property
     def oracle(self) -> Oracle:
-        return Oracle(self.grammar, self.singularity.radius)
+        return Oracle(self.grammar)
 
     @cached_property
     def parameter(self) -> float | None:
@@ -58,13 +58,13 @@ class Model:
 
     def log_total(self, x: float) -> float:
         """The logarithm of the generating function."""
-        root, _, logs, _ = self.oracle.at(x)
-        return logs[root]
+        root = self.oracle.expansion(self.oracle.powers(log(x))).root
+        return solve([root], weigh_at(log(x)))[root]
 
     def spread(self, x: float) -> Spread:
         """Under the Boltzmann law, from the derivatives of `log_total` in log x."""
-        root, t, logs, _ = self.oracle.at(x)
+        root, t = self.oracle.expansion(self.oracle.powers(log(x))).root, log(x)
         h = min(log(self.singularity.radius / x), 1.0) / 1000
         before, after = (solve([root], weigh_at(t + s))[root] for s in (-h, h))
-        variance = (after + before - 2 * logs[root]) / h**2
+        variance = (after + before - 2 * self.log_total(x)) / h**2
         return Spread((after - before) / (2 * h), sqrt(max(variance, 0.0)))

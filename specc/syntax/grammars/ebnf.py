@@ -7,7 +7,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from specc.errors import Source, Span, SpecError, SpecWarning, suggestion
-from specc.model.graphs import postorder
+from specc.graphs import postorder
 from specc.runtime.letters import Ranges
 from specc.syntax.grammars.lexicon import Lexicon
 

@@ -16,7 +16,7 @@ from operator import or_
 from typing import NamedTuple
 
 from specc.errors import SpecError
-from specc.model.graphs import postorder
+from specc.graphs import postorder
 from specc.syntax.grammars import ebnf
 from specc.syntax.grammars.ebnf import EOF, Expr, Ref, Repeat, Rules, Sequence, Token
 from specc.syntax.grammars.lexicon import Lexicon

@@ -12,7 +12,7 @@ from dataclasses import replace
 from functools import cache
 
 from specc.errors import SpecError
-from specc.model.graphs import components, is_cyclic
+from specc.graphs import components, is_cyclic
 from specc.syntax.grammars import ebnf
 from specc.syntax.grammars.ebnf import Choice, Expr, Ref, Repeat, Rules, Sequence
 

@@ -14,14 +14,14 @@ from functools import cache
 from math import factorial, inf
 from operator import mul
 
+from specc.graphs import postorder
+from specc.model.constructors.powersets import PowerSet, Thinned
 from specc.model.grammar import Grammar, Node
-from specc.model.graphs import postorder
-from specc.model.lengths import SET
-from specc.model.powersets import PowerSet, Thinned
 from specc.model.tables import Tables, exactly
 from specc.model.terms import Const, NoTermError, Product, Repeat, Sum, Term, rewrite
 from specc.oracle.extended import mp, real
 from specc.plan.search.powersets.slices import Slice, Slicer
+from specc.runtime.lengths import SET
 
 # Components count as small until a set repeats a larger one less often than this, so
 # that even the largest objects seldom have a repeat. If no size up to the second does

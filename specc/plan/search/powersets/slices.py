@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import factorial, inf
 
-from specc.model.graphs import measure, postorder
+from specc.graphs import measure, postorder
 from specc.model.terms import (
     NoTermError,
     Odds,

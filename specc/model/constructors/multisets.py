@@ -5,15 +5,11 @@ The term for j stands for j copies of one object (Flajolet, Fusy and Pivoteau 20
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from math import inf
-from operator import add
 
-from specc.model.lengths import SET
-from specc.model.run import Value
-from specc.model.series import Plus, Series, Wrap
-from specc.model.symmetry import ROOMY, Unordered, sets_by_cardinality
+from specc.model.constructors.symmetry import ROOMY, Unordered, sets_by_cardinality
+from specc.model.series import Plus, Series
 from specc.model.tables import Tables
 from specc.model.terms import (
     Capped,
@@ -26,19 +22,16 @@ from specc.model.terms import (
     Term,
 )
 from specc.model.unfolding import Expansion
+from specc.runtime.lengths import SET
 
 MOST_TERMS = 20_000
-
-
-def copier(copies: int) -> Callable[[Value], Value]:
-    return lambda value: (value,) * copies
 
 
 class MultiSet(Unordered):
     copied = True
 
     def series(self, tables: Tables) -> Series:
-        return Wrap(Plus(*sets_by_cardinality(self, tables, 1)[self.lo :]))
+        return Plus(*sets_by_cardinality(self, tables, 1)[self.lo :])
 
     def term(self, terms: Expansion, power: int) -> Term:
         powers = self.powers(terms, power)
@@ -47,7 +40,7 @@ class MultiSet(Unordered):
         last = int(min(max(powers // power, 1), self.hi))
         items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
         runs: dict[int, Product] = {
-            j: Copied(item, j, copier(j)) for j, item in enumerate(items, 1)
+            j: Copied(item, j) for j, item in enumerate(items, 1)
         }
         if max(5 * last, ROOMY) + 2 * self.lo <= self.hi < inf:
             # With so few components on average, the bound is passed under once in e^64.
@@ -62,9 +55,9 @@ class MultiSet(Unordered):
 
 def bounded_multiset(runs: dict[int, Product], lo: int, hi: int) -> Term:
     """By the number k of components: k M_k = sum of A(x^j) M_(k - j)."""
-    sets: list[Term] = [Const(())]
+    sets: list[Term] = [Const()]
     for k in range(1, hi + 1):
-        ways = [Product([runs[j], sets[k - j]], add) for j in runs if j <= k]
+        ways = [Product([runs[j], sets[k - j]]) for j in runs if j <= k]
         sets.append(Sum(ways, [Fraction(1, k)] * len(ways)))
     return sets[lo] if lo == hi else Sum(sets[lo:])
 
@@ -82,13 +75,12 @@ def unbounded_multiset(item: Term, runs: dict[int, Product], lo: int) -> Term:
     def split(j: int, need: int, later: list[Term]) -> Term:
         """Runs of length j, then `later[n]`: longer ones that hold n or more."""
         one = item if j == 1 else any_run(j, j)
-        make: Callable[..., Value] = sum if j == 1 else add
         enough = -(-need // j)
         ways = [
-            Product([later[need - j * c], Repeat(one, SET, c, c)], make)
+            Product([later[need - j * c], Repeat(one, SET, c, c)])
             for c in range(enough)
         ]
-        ways.append(Product([later[0], Repeat(one, SET, enough)], make))
+        ways.append(Product([later[0], Repeat(one, SET, enough)]))
         return ways[0] if len(ways) == 1 else Sum(ways)
 
     top = max(min(lo, len(runs) + 1), 2)

@@ -7,14 +7,12 @@ from __future__ import annotations
 
 from functools import cache
 from itertools import chain, product
-from operator import add
 
-from specc.model.graphs import postorder
-from specc.model.multisets import MultiSet
-from specc.model.necklaces import Necklace
-from specc.model.powersets import PowerSet
-from specc.model.run import Value
-from specc.model.symmetry import taken_or_left
+from specc.graphs import postorder
+from specc.model.constructors.multisets import MultiSet
+from specc.model.constructors.necklaces import Necklace
+from specc.model.constructors.powersets import PowerSet
+from specc.model.constructors.symmetry import taken_or_left
 from specc.model.terms import Product, Repeat, Sum, Term
 from specc.model.unfolding import Expansion
 
@@ -34,10 +32,6 @@ def objects_of(root: Term) -> list[Term]:
     return found[root]
 
 
-def concatenated(*runs: Value) -> Value:
-    return tuple(chain(*runs))
-
-
 class ListedSet(MultiSet):
     """With no upper bound: a run of each object in turn."""
 
@@ -52,10 +46,10 @@ class ListedSet(MultiSet):
             item, later = items[first], items[first + 1 :]
             enough = [Repeat(item, lo=need), *map(Repeat, later)]
             short = [
-                Product([Product([item] * k), runs(first + 1, need - k)], add)
+                Product([Product([item] * k), runs(first + 1, need - k)])
                 for k in range(need if later else 0)
             ]
-            whole = Product(enough, concatenated)
+            whole = Product(enough)
             return Sum([whole, *short]) if short else whole
 
         return runs(0, self.lo)

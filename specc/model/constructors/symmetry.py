@@ -1,4 +1,4 @@
-"""What sets and cycles share: canonical orders, and the series of repeated objects."""
+"""What sets and cycles share: the series of repeated objects."""
 
 from __future__ import annotations
 
@@ -8,9 +8,6 @@ from typing import Any
 
 from specc.model.grammar import Collection
 from specc.model.series import (
-    OPEN,
-    Close,
-    Goal,
     Monomial,
     Number,
     Plus,
@@ -38,35 +35,13 @@ class Symmetric(Collection):
 class Unordered(Symmetric):
     """A collection that is the same in any order."""
 
-    def order(self, keys: list[bytes]) -> Sequence[int]:
-        return sorted(range(len(keys)), key=keys.__getitem__)
-
 
 class Rotating(Symmetric):
     """A collection that is the same in any rotation."""
 
-    def order(self, keys: list[bytes]) -> Sequence[int]:
-        return least_rotation(keys)
-
-
-def least_rotation(keys: list[bytes]) -> Sequence[int]:
-    """The places of the keys in their least rotation, in linear time (Shiloach 1981)."""
-    n, twice = len(keys), keys * 2
-    best, rival, agreed = 0, 1, 0
-    while rival < n and agreed < n:
-        ours, theirs = twice[best + agreed], twice[rival + agreed]
-        if ours == theirs:
-            agreed += 1
-        elif ours < theirs:
-            rival, agreed = rival + agreed + 1, 0
-        else:
-            best = max(best + agreed + 1, rival)
-            rival, agreed = best + 1, 0
-    return [*range(best, n), *range(best)]
-
 
 class Copies(Series):
-    """The sum, over j in first..last, of factor(j) F_j(x^j): j copies of a fragment.
+    """The sum, over j in first..last, of factor(j) F_j(x^j): j copies of an object.
 
     F_j is `tables.inner[name(j)]`, and `inner` lists all the series that it may be.
     """
@@ -89,26 +64,20 @@ class Copies(Series):
     def needs(self) -> Sequence[Series]:
         return self.children[:1] if self.first == 1 else ()
 
-    def goal(self, n: int, j: int, tables: Tables) -> Goal:
-        own = tables.at_power(j)
-        if own is not tables:
+    def copy(self, n: int, j: int, tables: Tables) -> Series:
+        """F_j, filled as far as the degree n needs."""
+        if (own := tables.at_power(j)) is not tables:
             own.fill(n // j)
-        return Goal(own.inner[self.name(j)], n // j, own)
+        return own.inner[self.name(j)]
 
     def coefficient(self, n: int, tables: Tables) -> Number:
-        return sum([weight for weight, _ in self.choices(n, tables)])
-
-    def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
-        one = self.first == self.last
+        one, total = self.first == self.last, 0
         for d in [self.first] if one else range(1, int(min(isqrt(n), self.last)) + 1):
             for j in () if n % d else dict.fromkeys((d, n // d)):
                 if self.first <= j <= self.last:
-                    c = self.goal(n, j, tables).series.c[n // j]
-                    yield self.factor(j) * c * tables.unit(n - n // j), j
-
-    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
-        goal = self.goal(n, key, tables)
-        return [goal] if key == 1 else [OPEN, goal, Close(lambda values: values * key)]
+                    c = self.copy(n, j, tables).c[n // j]
+                    total += self.factor(j) * c * tables.unit(n - n // j)
+        return total
 
 
 class Products(Series):
@@ -139,14 +108,6 @@ class Products(Series):
 
     def coefficient(self, n: int, tables: Tables) -> Number:
         return sum([tables.convolve(a.c, b.c, n, *s) for a, b, *s in self.splits(n)])
-
-    def choices(self, n: int, tables: Tables) -> Iterator[tuple[Number, Any]]:
-        for a, b, lo, hi in self.splits(n):
-            yield from ((a.c[m] * b.c[n - m], (a, b, m)) for m in range(lo, hi + 1))
-
-    def steps(self, n: int, key: Any, tables: Tables) -> Sequence[Any]:
-        left, right, size = key
-        return [Goal(left, size, tables), Goal(right, n - size, tables)]
 
 
 def sets_by_cardinality(node: Unordered, tables: Tables, sign: int) -> list[Series]:
@@ -180,14 +141,14 @@ def taken_or_left(items: Sequence[Term], lo: int, hi: float) -> Term:
     """`sets[k]` holds k of the items so far; the last, if hi is no bound, k or more."""
     bounded = hi < len(items)
     top = int(hi) if bounded else lo
-    sets: dict[int, Term] = {0: Const(())}
+    sets: dict[int, Term] = {0: Const()}
     for done, item in enumerate(items, 1):
         ways: dict[int, list[Term]] = {}
         for k, term in sets.items():
             if k + len(items) - done >= lo:
                 ways.setdefault(k, []).append(term)
             if k < top or not bounded:
-                more = Product([term, item], lambda some, one: (*some, one))
+                more = Product([term, item])
                 ways.setdefault(min(k + 1, top), []).append(more)
         sets = {k: Sum(terms) for k, terms in ways.items()}
     return Sum([term for k, term in sets.items() if k >= lo])

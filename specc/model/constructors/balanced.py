@@ -11,8 +11,8 @@ from itertools import repeat
 from math import comb, factorial, inf, isqrt, prod
 from typing import Any
 
+from specc.model.constructors.necklaces import totient
 from specc.model.grammar import Node, Operand
-from specc.model.necklaces import totient
 from specc.model.profiles import Profile
 from specc.model.series import Number, Series
 from specc.model.sized import Sized

@@ -1,10 +1,10 @@
-"""Labelled sets and cycles. Labels are dealt at random once the shape is drawn."""
+"""Labelled sets and cycles."""
 
 from __future__ import annotations
 
 from math import inf
 
-from specc.model.lengths import CYCLE, SET
+from specc.model.constructors.symmetry import Rotating, Unordered
 from specc.model.series import (
     Monomial,
     Plus,
@@ -12,13 +12,12 @@ from specc.model.series import (
     Theta,
     Times,
     Untheta,
-    Wrap,
     repeated,
 )
-from specc.model.symmetry import Rotating, Unordered
 from specc.model.tables import Tables
 from specc.model.terms import Repeat, Term
 from specc.model.unfolding import Expansion
+from specc.runtime.lengths import CYCLE, SET
 
 
 class LabelledSet(Unordered):
@@ -30,7 +29,7 @@ class LabelledSet(Unordered):
             sets[0].children.append(Untheta(Times(marked, sets[0])))
         for _ in range(self.lo if self.hi == inf else int(self.hi)):
             sets.append(Untheta(Times(marked, sets[-1])))
-        return Wrap(Plus(*sets[self.lo :]))
+        return Plus(*sets[self.lo :])
 
     def term(self, terms: Expansion, power: int) -> Term:
         return Repeat(terms.of(self.children[0]), SET, self.lo, self.hi)
@@ -40,7 +39,7 @@ class LabelledCycle(Rotating):
     def series(self, tables: Tables) -> Series:
         item = tables.of(self.children[0])
         others = repeated(item, self.lo - 1, self.hi - 1)
-        return Wrap(Untheta(Times(Theta(item), others)))
+        return Untheta(Times(Theta(item), others))
 
     def term(self, terms: Expansion, power: int) -> Term:
         return Repeat(terms.of(self.children[0]), CYCLE, self.lo, self.hi)

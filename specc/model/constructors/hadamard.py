@@ -8,12 +8,12 @@ from math import prod
 
 from specc.model.grammar import Grammar, Node
 from specc.model.profiles import Profile
-from specc.model.run import NoObjectError
-from specc.model.series import Number, Series, Wrap
+from specc.model.series import Number, Series
 from specc.model.sized import Sized
 from specc.model.tables import Tables
 from specc.model.terms import Const, NoTermError, Pick, Term
 from specc.model.unfolding import Expansion
+from specc.runtime.requests import NoObjectError
 
 MOST_BITS = 1 << 22  # of a count: a recursion through a product can square it each step
 
@@ -26,13 +26,13 @@ class Hadamard(Node):
     profile: Profile | None = None
 
     def series(self, tables: Tables) -> Series:
-        return Wrap(Pointwise(*[tables.of(child) for child in self.children]))
+        return Pointwise(*[tables.of(child) for child in self.children])
 
     def term(self, terms: Expansion, power: int) -> Term:
         grammar = terms.grammar
         if self.profile is None or (power > 1 and grammar.below(self).weighted):
             raise NoTermError("the coefficients of this product have no known law")
-        return Sized(Const(None, power), self.profile)
+        return Sized(Const(power), self.profile)
 
 
 class Pointwise(Series):

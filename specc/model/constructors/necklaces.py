@@ -5,17 +5,15 @@ The term for j is a sequence written j times (Flajolet, Fusy and Pivoteau 2007).
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from math import inf
 
-from specc.model.lengths import CYCLE
-from specc.model.run import Value
-from specc.model.series import Series, Theta, Times, Untheta, Wrap, repeated
-from specc.model.symmetry import Copies, Rotating
+from specc.model.constructors.symmetry import Copies, Rotating
+from specc.model.series import Series, Theta, Times, Untheta, repeated
 from specc.model.tables import Tables
-from specc.model.terms import Copied, Product, Repeat, Sum, Term
+from specc.model.terms import Copied, Repeat, Sum, Term
 from specc.model.unfolding import Expansion
+from specc.runtime.lengths import CYCLE
 
 
 def totient(n: int) -> int:
@@ -28,10 +26,6 @@ def totient(n: int) -> int:
                 n //= p
         p += 1
     return count - count // n if n > 1 else count
-
-
-def repeater(times: int) -> Callable[[Value], Value]:
-    return lambda pattern: pattern * times
 
 
 class Necklace(Rotating):
@@ -49,7 +43,7 @@ class Necklace(Rotating):
         inner = [Times(marked, repeated(item, lo - 1, hi - 1)) for lo, hi in patterns]
         tables.inner.update(zip([(self, bounds) for bounds in patterns], inner))
         copies = Copies(inner, lambda j: (self, self.pattern(j)), totient, 1, self.hi)
-        return Wrap(Untheta(copies))
+        return Untheta(copies)
 
     def term(self, terms: Expansion, power: int) -> Term:
         ways: list[Term] = []
@@ -59,6 +53,6 @@ class Necklace(Rotating):
             lo, hi = self.pattern(j)
             if lo <= hi:
                 pattern = Repeat(terms.of(self.children[0], power * j), CYCLE, lo, hi)
-                ways.append(Copied(pattern, j, repeater(j)) if j > 1 else pattern)
+                ways.append(Copied(pattern, j) if j > 1 else pattern)
                 factors.append(Fraction(totient(j), j))
         return Sum(ways, factors)

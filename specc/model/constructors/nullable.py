@@ -7,13 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from specc.graphs import postorder
+from specc.model.constructors.multisets import MultiSet
+from specc.model.constructors.necklaces import Necklace, totient
+from specc.model.constructors.powersets import PowerSet
+from specc.model.constructors.symmetry import Copies
 from specc.model.grammar import Collection
-from specc.model.graphs import postorder
-from specc.model.multisets import MultiSet
-from specc.model.necklaces import Necklace, totient
-from specc.model.powersets import PowerSet
-from specc.model.series import Goal, Monomial, Number, Plus, Series, Times, repeated
-from specc.model.symmetry import Copies
+from specc.model.series import Monomial, Number, Plus, Series, Times, repeated
 from specc.model.tables import Tables
 from specc.model.terms import NoTermError, Term
 from specc.model.unfolding import Expansion
@@ -37,16 +37,16 @@ class Run(Copies):
         inner = tables.inner.setdefault(key, Series(inner))  # which outlasts any link
         super().__init__([inner], lambda j: key, lambda j: factor, j, j)
 
-    def goal(self, n: int, j: int, tables: Tables) -> Goal:
+    def copy(self, n: int, j: int, tables: Tables) -> Series:
         """At size 0, filling all of the next power's tables would never end."""
         if n:
-            return super().goal(n, j, tables)
+            return super().copy(n, j, tables)
         own = tables.at_power(j)
         own.prepare()
         inner = own.inner[self.name(j)]
         for series in postorder([inner], lambda s: () if s.least else s.needs()):
             series.c = series.c or [0 if series.least else series.coefficient(0, own)]
-        return Goal(inner, 0, own)
+        return inner
 
     def needs(self) -> Sequence[Series]:
         return self.children

@@ -1,1 +1,0 @@
-"""From a system to a module: choose a strategy, make a plan, and write it out."""

@@ -1,0 +1,1 @@
+"""A node for each constructor beyond atoms, unions, products and sequences."""

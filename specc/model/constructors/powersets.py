@@ -1,0 +1,91 @@
+"""Unlabelled sets without repeats: exp(A(x) - A(x^2)/2 + A(x^3)/3 - ...)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from math import exp, fsum, inf, log, log1p
+
+from specc.model.constructors.symmetry import ROOMY, Unordered, sets_by_cardinality
+from specc.model.grammar import Operand
+from specc.model.series import Plus, Series
+from specc.model.tables import Tables, exactly
+from specc.model.terms import (
+    Capped,
+    NoTermError,
+    Pick,
+    Repeat,
+    Sum,
+    Term,
+)
+from specc.model.unfolding import Expansion
+from specc.runtime.lengths import SET
+
+
+class PowerSet(Unordered):
+    """`kinds` bounds the number of different components that there are."""
+
+    copied = True
+    number = staticmethod(exactly)  # its series are alternating sums
+
+    def __init__(self, item: Operand, lo: int = 0, hi: float = inf, kinds: float = inf):
+        super().__init__(item, lo, hi)
+        self.kinds = kinds
+
+    def series(self, tables: Tables) -> Series:
+        return Plus(*sets_by_cardinality(self, tables, -1)[self.lo :])
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        if power > 1 and power * self.lo > terms.powers:  # too many copies to matter
+            return Sum([])
+        needed = max(terms.powers // power, 1) if self.kinds == inf else self.kinds
+        last = int(min(needed, self.hi))
+        items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
+        return Thinned(self, items, power)
+
+
+class Thinned(Repeat):
+    """The term of a `PowerSet`. Its children are the component at x, x^2, x^3, ..."""
+
+    def __init__(self, node: PowerSet, items: list[Term], power: int) -> None:
+        item, hi = Sum(items[:1]), min(node.hi, node.kinds)
+        if ROOMY + 2 * node.lo <= hi < inf:  # Then it is passed under once in e^64.
+            item, hi = Capped(items[0], hi / 8), inf
+        super().__init__(item, SET, node.lo, hi)
+        self.node, self.power = node, power
+        self.children += items[1:]
+
+    def by_cardinality(self, logs: Sequence[float], top: int) -> list[float]:
+        """The sets of 0..top components, by Newton's identities."""
+        sums = [exp(t) * (j % 2 or -1) for j, t in enumerate(logs[:top], 1)]
+        sets = [1.0]
+        for k in range(1, top + 1):
+            sets.append(fsum([a * e for a, e in zip(sums, reversed(sets))]) / k)
+        return sets
+
+    def total(self, logs: Sequence[float], lo: int, hi: float) -> float:
+        """The logarithm of the sets of lo..hi components."""
+        if hi == inf and logs[1:] and inf > logs[-1] > max(logs[-2], 0.0) - 1e-12:
+            raise NoTermError("a component of this PowerSet has weight 1 or more")
+        if max(logs) > 700.0:
+            return inf
+        lo = max(lo, 0)
+        if hi < inf:
+            value = fsum(self.by_cardinality(logs, int(hi))[lo:]) if hi >= 0 else 0.0
+            return log(value) if value > 0.0 else -inf
+        whole = fsum([exp(t) / (j if j % 2 else -j) for j, t in enumerate(logs, 1)])
+        head = fsum(self.by_cardinality(logs, lo)[:lo]) * exp(-max(whole, 0.0))
+        return whole + log1p(-head) if head < 0.9 else self.total(logs, lo, lo + 40)
+
+    def evaluate(self, logs: Sequence[float]) -> float:
+        return self.total(logs, self.lo, self.hi)
+
+    def shares(self, logs: Sequence[float], own: float) -> list[float]:
+        # The other children are at higher powers, so no recursion runs through them.
+        first = logs[0] + self.total(logs, self.lo - 1, self.hi - 1) - own
+        return [exp(min(first, 700.0))] + [0.0] * (len(logs) - 1)
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        return super().extreme(sizes[:1], pick)
+
+    def pointed(self, point: Callable[[Term], Term]) -> Term:
+        raise NoTermError("a PowerSet cannot be pointed")
