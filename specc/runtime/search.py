@@ -6,7 +6,7 @@ This is probabilistic divide and conquer (Arratia and DeSalvo 2016).
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import exp, inf
+from math import exp, inf, sqrt
 from typing import Any, NamedTuple
 
 from specc.runtime.branching import Process, Run
@@ -218,7 +218,8 @@ def budget_for(size: int, reach: int = 0) -> float:
     """The steps to try for: within the `reach` of tables, a share of theirs."""
     if size >= reach:
         return SEARCH_STEPS + STEPS_AN_ATOM * size
-    return SEARCH_STEPS / 8 * (size / reach) ** 1.5 + STEPS_AN_ATOM * (size + 100) / 2
+    share = size / reach * sqrt(size / reach)
+    return SEARCH_STEPS / 8 * share + STEPS_AN_ATOM * (size + 100) / 2
 
 
 def out_of_budget(size: int) -> NoObjectError:

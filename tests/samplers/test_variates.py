@@ -1,5 +1,6 @@
 """The runtime's random variates, against their exact laws."""
 
+from collections import Counter
 from itertools import permutations
 from math import exp, inf, lgamma, log
 from random import Random
@@ -7,10 +8,10 @@ from random import Random
 import pytest
 from laws import assert_law, assert_uniform
 from scipy import stats
-from specc.model.variates import Urn, arrange, binomial
 
-from specc.model.constructors.symmetry import least_rotation
-from specc.runtime.lengths import CYCLE, SEQUENCE, SET, Length
+from specc.runtime.branching import Urn
+from specc.runtime.lengths import CYCLE, SEQUENCE, SET, Repeat
+from specc.runtime.variates import arranged, binomial, poisson
 
 
 @pytest.mark.parametrize(
@@ -22,9 +23,15 @@ def test_binomial(n, p):
     assert_law([binomial(rng, n, p) for _ in range(30_000)], law)
 
 
+@pytest.mark.parametrize("mean", [0.3, 11.0, 90.0])
+def test_poisson(mean):
+    rng, law = Random(1), dict(enumerate(stats.poisson.pmf(range(300), mean)))
+    assert_law([poisson(rng, mean) for _ in range(10_000)], law)
+
+
 @pytest.mark.parametrize("draws", [2, 30, 3000])
 def test_a_tally_is_multinomial(draws):
-    urn, rng = Urn([7, 8, 9], [0.1, 2.9, 7.0]), Random(draws)
+    urn, rng = Urn([(0.1, 7), (2.9, 8), (7.0, 9)]), Random(draws)
     tallies = [urn.tally(rng, draws) for _ in range(3000)]
     assert {sum(tally.values()) for tally in tallies} == {draws}
     for key, p in [(7, 0.01), (8, 0.29)]:
@@ -34,13 +41,13 @@ def test_a_tally_is_multinomial(draws):
 
 def test_short_arrangements_are_uniform():
     rng = Random(1)
-    words = [tuple(arrange(rng, "abc", [2, 2, 1])) for _ in range(2000)]
+    words = [tuple(arranged(rng, {"a": 2, "b": 2, "c": 1})) for _ in range(2000)]
     assert_uniform(words, set(permutations("aabbc")))
 
 
 def test_long_arrangements_favour_no_place():
     rng = Random(1)
-    words = [arrange(rng, "abc", [197, 100, 1]) for _ in range(6000)]
+    words = [arranged(rng, {"a": 197, "b": 100, "c": 1}) for _ in range(6000)]
     assert_uniform([word.index("c") for word in words], range(298))
     law = dict(enumerate(stats.hypergeom.pmf(range(101), 298, 100, 150)))
     assert_law([word[:150].count("b") for word in words], law)
@@ -69,16 +76,9 @@ WEIGHTS = {
     ],
 )
 def test_lengths(shape, a, lo, hi):
-    length, rng = Length(log(a), shape, lo, hi), Random(1)
+    repeat = Repeat(0, log(a), shape, lo, hi)
+    length = repeat.length
     ks = range(lo, min(hi, 8000) + 1)
     law = {k: exp(k * log(a) + WEIGHTS[shape](k) - length.log_total) for k in ks}
     assert sum(law.values()) == pytest.approx(1, abs=1e-11)
-    assert_law([length.draw(rng) for _ in range(10_000)], law)
-
-
-def test_least_rotation():
-    rng = Random(1)
-    for _ in range(2000):
-        keys = rng.choices([b"a", b"b"], k=rng.randint(1, 9))
-        least = min(keys[i:] + keys[:i] for i in range(len(keys)))
-        assert [keys[i] for i in least_rotation(keys)] == least
+    assert_law(Counter(repeat.tally(Random(1), 10_000)).elements(), law)

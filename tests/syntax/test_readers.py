@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 from brute import Brute
-from specc.model.sizes import Sizes, make_request
 
 import specc
 from specc.errors import SpecWarning
 from specc.ir.build import build
+from specc.runtime.requests import window_of
 from specc.syntax.readers import read
 
 PEERS = Path(__file__).parents[3] / "shared" / "peers"
@@ -80,10 +80,7 @@ def test_an_undefined_name_is_a_leaf_with_a_warning(saved):
 )
 def test_min_and_max_are_the_window(saved, options, window):
     settings = build(read(saved("spec", f"{options}\nL ::= SEQ(<z>)")), {}).settings
-    request = make_request(
-        Sizes(1, 0, 1), settings.size, float(settings.tolerance), None
-    )
-    assert (request.lo, request.hi) == window
+    assert window_of(settings.size, float(settings.tolerance), 10**8)[1:] == window
 
 
 def test_a_frequency_is_a_total_weight_at_the_size(saved):
