@@ -112,6 +112,8 @@ def test_a_split_grammar_with_modes_and_an_import(tmp_path):
         (r"s : T ; T : ~[\u0000-`c-\u{10FFFF}] ;", 1, "a b"),
         (r"s : T ; T : ~[\P{Nd}2-\uFFFF] ;", 1, "0 1"),
         ("s : T ; T : '(' [)a]?? ')' ;", 1, "() (a)"),
+        ("s : T ; T : '\"'? 'a' ; S : '\"' .*? '\"' ;", 1, "a"),
+        ("s : ~S ; A : 'a' ; Q : '\"' ; S : '\"' .*? '\"' ;", 1, "a"),
         ("s : (t?)* ; t : s | 'x' ;", 2, "xx"),
     ],
 )

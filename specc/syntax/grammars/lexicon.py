@@ -54,8 +54,9 @@ class Indentation(NamedTuple):
 @dataclass
 class Lexicon:
     """Where the longest match wins, there are `rows`, and a check is a first state, a
-    label, and the characters that always and that sometimes prolong the token. Where the
-    first match wins, it is a pattern, that of its rivals, and a text to try after it.
+    label, the characters that always and that sometimes prolong the token, and whether to
+    test it for an open quote. Where the first match wins, it is a pattern, that of its
+    rivals, and a text to try after it.
 
     Each ignored text has a way of its own.
     """
@@ -74,6 +75,10 @@ class Lexicon:
         if self.rows:
             return longest_match(self.automaton, check[0], check[1], text)
         return first_match(check[0], check[1], text)
+
+    def is_closed(self, check: TokenCheck, text: str) -> bool:
+        """Whether a token ends before a space and its like, as an open quote does not."""
+        return self.end(check, f"{text} {text}") == len(text)
 
     def literals(self) -> dict[str | None, str]:
         """The text of each kind that has only one."""

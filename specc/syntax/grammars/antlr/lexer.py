@@ -119,18 +119,22 @@ class Lexer:
                 return False
             return self.lexicon.end((entry.mode, cover), text) == len(text)
 
-        drawn = filter(passes, patterns.trials(shape))
+        drawn, quoted = list(filter(passes, patterns.trials(shape))), False
         if entry.kind:
-            texts = [next(drawn, "")]
+            closed = [
+                t for t in drawn if self.lexicon.is_closed((entry.mode, cover), t)
+            ]
+            quoted = len(drawn) / 4 < len(closed) < len(drawn)
+            texts = (closed if quoted else drawn)[:1]
         else:
             texts = list(filter(passes, SPACES)) or sorted(drawn, key=len)[:1]
         varies = entry.kind and (isinstance(shape, tuple) or entry.kind in self.given)
         ways = []
-        for text in filter(None, texts):
+        for text in texts:
             ends = (
                 self.endings[cover] if varies else [self.state_after(entry.mode, text)]
             )
-            way = Way(entry.name, entry.kind, text, self.check(cover, *ends))
+            way = Way(entry.name, entry.kind, text, (*self.check(cover, *ends), quoted))
             ways.append(way._replace(mode=entry.mode, moves=entry.moves))
         return [way._replace(shape=shape) for way in ways] if varies else ways
 

@@ -286,8 +286,12 @@ class Vocabulary:
         self, tokens: LexerRules, lexer: Lexer, rules: Mapping[str, Rule]
     ) -> None:
         self.tokens, self.rules = tokens, rules
-        plain = (way for way in lexer.lexicon.ways if not (way.mode or way.moves))
-        self.kinds = dict.fromkeys(way.kind for way in plain if way.kind)
+        self.kinds = {  # A lone quote would begin a string with the next of its like.
+            way.kind: None
+            for way in lexer.lexicon.ways
+            if way.kind and not (way.mode or way.moves)
+            if way.shape or lexer.lexicon.is_closed(way.check, way.example)
+        }
         self.names: dict[frozenset[str], str] = {}
         self.sets: ebnf.Rules = {}
 
