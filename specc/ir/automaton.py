@@ -120,7 +120,7 @@ class Construction:
     @cached_property
     def heights(self) -> dict[ir.Expr, int]:
         found: dict[ir.Expr, int] = {}
-        for part in components([self.system.root]):
+        for part in self.system.components:
             below = [found.get(child, 0) for expr in part for child in expr.children]
             found.update(dict.fromkeys(part, 1 + max(below, default=0)))
         return found

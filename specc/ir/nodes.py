@@ -12,7 +12,7 @@ from functools import cached_property
 from math import inf
 
 from specc.errors import Source, Span, SpecWarning
-from specc.graphs import postorder
+from specc.graphs import components, postorder
 from specc.ir.analyses.sizeset import SizeSet
 from specc.ir.settings import Settings
 from specc.runtime.filters import Transitions
@@ -182,6 +182,11 @@ class System:
     def exprs(self) -> list[Expr]:
         """Every expression, each after its children unless on a cycle."""
         return postorder([self.root])
+
+    @cached_property
+    def components(self) -> list[list[Expr]]:
+        """The strongly connected components, lowest first, once the system is settled."""
+        return list(components([self.root]))
 
     @cached_property
     def tags(self) -> frozenset[str]:

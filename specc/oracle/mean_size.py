@@ -18,14 +18,11 @@ MOST_STEPS = 200  # enough to halve any bracket down to a float's precision
 MOST_SETBACKS = 3  # values of x that would need too many terms
 FARTHEST = 1e4  # a log x that no weights call for
 FIRST_STRIDE, STRIDE_GROWTH = 0.1, 4  # of the steps that look for a bracket
-LEAST_EXCESS = (
-    1e-12  # what a mean that rounds to the least size is taken to exceed it by
-)
+# What a mean that rounds to the least size is taken to exceed it by
+LEAST_EXCESS = 1e-12
 WILD = 1e4  # a ratio of mean sizes that is too large to tell a power from
-LONG_WAY, SHORT_OF = (
-    8,
-    0.98,
-)  # To grow the mean so many times, go this share of the way.
+# To grow the mean so many times, go this share of the way.
+LONG_WAY, SHORT_OF = 8, 0.98
 CLOSEST = 1e-14  # a step in log x that floats still resolve
 # At a square root, floats lose half their digits: a step under this shows nothing, unless
 # the mean is so large that the singularity must be of another kind.

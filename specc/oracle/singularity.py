@@ -8,7 +8,7 @@ from enum import Enum
 from math import inf
 from typing import cast
 
-from specc.graphs import components, is_cyclic, postorder
+from specc.graphs import is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.parts import outer_children, subsystem
@@ -68,7 +68,7 @@ class Singularity:
 def recurses_through(system: ir.System, kind: type[ir.Base]) -> bool:
     return any(
         is_cyclic(component) and any(isinstance(expr, kind) for expr in component)
-        for component in components([system.root])
+        for component in system.components
     )
 
 

@@ -6,7 +6,6 @@ from math import inf
 from typing import NamedTuple
 
 from specc.collector import collector_paused
-from specc.graphs import components
 from specc.ir import nodes as ir
 from specc.ir.parts import per_system
 
@@ -42,7 +41,9 @@ def structure_of(system: ir.System) -> Structure:
     if signed or unusual or settings.multiplicative or system.horizon < inf:
         return Structure(signed=signed)
     branching, knots, nesting = False, set(), dict[ir.Expr, int]()
-    for component in components([system.root]):
+    for component in system.components:
+        if not component[0].children:
+            continue
         place = {expr: i for i, expr in enumerate(component)}
         for i, expr in enumerate(component):
             inside = [child for child in expr.children if child in place]

@@ -17,8 +17,7 @@ L = "@labelled\n"
 PART = "Seq(Z, card >= 1)"
 CATALAN = "B = 1 + Z*B*B"
 KEYS = """start universe equations closed_form sizes period singularity exact_singularity
-exponent logarithms kind asymptotics size parameter weights rare_alternatives method
-cost"""
+exponent logarithms kind asymptotics size parameter weights method cost"""
 
 
 @pytest.mark.parametrize(

@@ -86,6 +86,29 @@ def test_unary_nodes_of_large_trees(share):
     assert weight == pytest.approx(2 * share / (1 - share), rel=1e-3)
 
 
+@pytest.mark.parametrize("spec", ['S = Seq("a") * Seq("b")', 'S = Set("a" + "b")'])
+def test_a_count_that_varies_as_widely_as_the_size(spec):
+    """There is one object for each count k, and it weighs w^k."""
+    size, weight = 10**6, tuned(spec, 10**6, a=0.3)["a"]
+    mean = weight / (1 - weight) - (size + 1) / (weight ** -(size + 1) - 1)
+    assert mean == pytest.approx(0.3 * size, rel=1e-4)
+
+
+def test_a_count_that_is_all_or_nothing():
+    odds = tuned('S = Seq("a") + Seq("b")', 10**7, a=0.3)["a"] ** 10**7
+    assert odds / (1 + odds) == pytest.approx(0.3, rel=1e-3)
+
+
+def test_many_frequencies():
+    letters = "abcdefghijkl"
+    spec = f"S = Seq({' + '.join(map(repr, letters))})".replace("'", '"')
+    shares = {letter: k / 78 for k, letter in enumerate(letters, 1)}
+    weights = tuned(spec, 100, **shares)
+    assert [w / weights["a"] for w in weights.values()] == pytest.approx(range(1, 13))
+    with pytest.warns(specc.SpecWarning, match="nearest fit"):
+        tuned(spec, 10, **{letter: 1.8 * share for letter, share in shares.items()})
+
+
 def test_cycles_of_large_permutations():
     """Under Ewens's law, element k starts a cycle with probability w / (w + k)."""
     weight = tuned(SMALL["labelled"][0], 10**5, m=0.1)["m"]

@@ -7,7 +7,7 @@ universe they are the same, with 1 as the neutral size.
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from heapq import heapify, heappop, heappush
 from math import inf
 from typing import assert_never
@@ -19,17 +19,19 @@ from specc.ir.settings import Settings
 
 Least = dict[ir.Expr, float]  # inf for a class with no object
 
+PRODUCTS = ir.Product, ir.Alternative
+
 
 def least_from(expr: ir.Expr, sizes: list[float], multiplicative: bool) -> float:
     """A lower bound on the size, from the children's; 0 only for the neutral size."""
     match expr:
+        case ir.Ref() | ir.Alternative() | ir.Product() | ir.Text():
+            return sum(sizes)
         case ir.Atom():
             return int(expr.size > 1) if multiplicative else expr.size
         case ir.Numbers():
             listed = expr.domain is ir.Domain.LISTED
             return int(expr.domain is ir.Domain.PRIMES or listed != (1 in expr.listed))
-        case ir.Ref() | ir.Product() | ir.Alternative() | ir.Text():
-            return sum(sizes)
         case ir.Union():
             return min(sizes, default=inf)
         case ir.Collection():
@@ -58,7 +60,12 @@ def least_sizes(exprs: list[ir.Expr], multiplicative: bool) -> Least:
         sizes = [least[child] for child in exprs[i].children]
         return least_from(exprs[i], sizes, multiplicative), i
 
-    queue = [entry for entry in map(bound, range(len(exprs))) if entry[0] < inf]
+    unconditional = (  # Any other has no object until one of its children has.
+        i
+        for i, expr in enumerate(exprs)
+        if not expr.children or isinstance(expr, ir.Collection | ir.Balanced)
+    )
+    queue = [entry for entry in map(bound, unconditional) if entry[0] < inf]
     heapify(queue)
     while queue:
         size, i = heappop(queue)
@@ -76,7 +83,7 @@ def contexts(expr: ir.Expr, least: Least) -> Iterator[tuple[ir.Expr, float]]:
     if least[expr] == inf:
         return
     for child in expr.children:
-        if isinstance(expr, ir.Product | ir.Alternative):
+        if isinstance(expr, PRODUCTS):
             yield child, least[expr] - least[child]
         elif isinstance(expr, ir.Collection) and expr.lo > 1:
             yield child, (expr.lo - 1) * least[child]
@@ -124,16 +131,20 @@ def check_nullable(expr: ir.Collection, settings: Settings) -> None:
 
 def check_growth(system: ir.System, least: Least) -> None:
     """No class may hold an object of its own without being any larger."""
+    edges: dict[ir.Expr, list[ir.Expr]] = {}
+    for expr in system.exprs:
+        if tight := [child for child, extra in contexts(expr, least) if not extra]:
+            edges[expr] = tight
 
-    def tight(expr: ir.Expr) -> list[ir.Expr]:
-        return [child for child, extra in contexts(expr, least) if not extra]
+    def onward(expr: ir.Expr) -> list[ir.Expr]:
+        return [child for child in edges[expr] if child in edges]
 
-    for component in components(system.exprs, tight):
-        if is_cyclic(component, tight):
+    for component in components(edges, onward):
+        if is_cyclic(component, onward):
             places = {name: place for place, name in enumerate(system.rules)}
             refs = [e for e in component if isinstance(e, ir.Ref)]
             first = min(refs, key=lambda ref: places[ref.name])
-            refs = shortest_cycle(first, {e: tight(e) for e in component})
+            refs = shortest_cycle(first, {e: edges[e] for e in component})
             names = [n for ref in refs if (n := ref.name.partition("#")[0])]
             raise SpecError(
                 "there are infinitely many objects of one size, since "
@@ -143,9 +154,7 @@ def check_growth(system: ir.System, least: Least) -> None:
             )
 
 
-def shortest_cycle(
-    first: ir.Ref, edges: dict[ir.Expr, Iterable[ir.Expr]]
-) -> list[ir.Ref]:
+def shortest_cycle(first: ir.Ref, edges: dict[ir.Expr, list[ir.Expr]]) -> list[ir.Ref]:
     came_from: dict[ir.Expr, ir.Expr] = {}
     queue: deque[ir.Expr] = deque([first])
     while first not in came_from:

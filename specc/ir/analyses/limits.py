@@ -25,6 +25,8 @@ def check_bulk(system: ir.System, least: Least) -> None:
         roots = [rule.body for rule in system.rules.values() if rule.span]
     leaves: dict[ir.Expr, float] = {}  # the most that an object of least size has
     for expr in postorder(roots, smallest_parts):
+        if not expr.children and least[expr] <= LARGEST_LEAST:
+            continue
         parts = [leaves.get(part, 1) for part in smallest_parts(expr)] or [1]
         leaves[expr] = max(parts) if isinstance(expr, ir.Union) else sum(parts)
         if isinstance(expr, ir.Collection):

@@ -10,7 +10,7 @@ from operator import add, and_, or_
 from typing import assert_never
 
 from specc.errors import SpecError
-from specc.graphs import components, is_cyclic
+from specc.graphs import is_cyclic
 from specc.ir import nodes as ir
 from specc.ir.analyses.finite import starved
 from specc.ir.analyses.founded import Least
@@ -61,7 +61,7 @@ def possible_sizes(system: ir.System, least: Least) -> SizesOf:
     for expr in starved(system.exprs):
         raise too_few(expr)
     counter, images = Counter(system), Images(sizes)
-    for component in components([system.root]):
+    for component in system.components:
         if is_cyclic(component):
             Recursion(component, images).solve(least)
         else:

@@ -22,6 +22,8 @@ Function = Callable[[Vector], tuple[float, Vector]]
 MOST_STEPS = 100  # At a fold each step halves the error, and a float has 53 bits.
 SOLVED = 1e-15  # a relative residual of a few roundings
 NOISY = 1e-13  # one that rounding may keep from falling any further
+# A step over its residual counts the parts of a mean object. So many mean divergence.
+MOST_PARTS = 1e12
 STEP_TOLERANCE = 1e-4  # of each linear solve, since the next step mends the rest
 
 
@@ -169,6 +171,8 @@ class Equations:
             if factors is None:
                 return None
             step = factors.solve(residual, STEP_TOLERANCE)
+            if not np.abs(step).max() < MOST_PARTS * np.abs(residual).max():
+                return None
             # After its first step the iteration only climbs, unless it is past a fold.
             # The margins allow for the tolerance of each step.
             rising = turn and error > NOISY and residual.max() > -100 * residual.min()

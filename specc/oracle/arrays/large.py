@@ -25,13 +25,8 @@ TINY_X = -10.0  # so far under the first log x, all objects have about their lea
 RUN_UP = 1e-3  # so far under it, there is room to see the mean size grow
 APART = 1.5  # the least ratio of two mean sizes that show how the mean grows
 DIGITS = 11  # of the radius that an extrapolation can be trusted for
-MARGINS = (
-    0.0,
-    1e-10,
-    1e-9,
-    1e-8,
-    1e-7,
-)  # to round it down by, until values exist there
+# What the radius is rounded down by, each in turn, until values exist there.
+MARGINS = (0.0, 5e-11, 2e-10, 1e-9, 1e-8, 1e-7)
 
 # At a distance d the mean size is like d^-growth. That is 1 at a pole, 1/2 at a square
 # root, and 3/2 or more for the exponential of a pole. These lie between them.

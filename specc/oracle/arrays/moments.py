@@ -1,11 +1,11 @@
-"""The mean size and counts under the Boltzmann law, and their covariance."""
+"""The mean size and counts under the Boltzmann law."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from math import inf
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from specc.model.terms import Const, NoTermError, Term
 from specc.model.unfolding import Expansion
 from specc.oracle.arrays.building import NOTHING, Built, plain_equations, term_equations
 from specc.oracle.arrays.equations import Image
-from specc.oracle.arrays.floats import Floats, total, totals
-from specc.oracle.arrays.sparse import Factors
+from specc.oracle.arrays.floats import Floats, total
 from specc.oracle.portable import Vector, log
 from specc.oracle.structure import structure_of
 
@@ -29,20 +28,11 @@ Logs = dict[Hashable, float]  # of the weight of each mark
 TOLERANCE = 1e-11  # of a linear solve whose result is not mended afterwards
 LARGEST_MEAN = 1e13  # Past that, rounding may be all that made a series converge.
 STRAY = 1e-6  # the share of the largest that rounding may take a mean count under 0 by
-STEP = 1e-7  # of a difference quotient: about the root of a float's precision
 GRID = 1024  # A start that libm gave is rounded to so many parts of a nat.
 FEW_POWERS = 8  # of x: a lower bound, which rules out most x that are too large
 BOUNDED_POWERS = 16  # the least for a bounded set, whose components may hold sets
 MOST_POWERS = 4096
 MOST_SIGNED_POWERS = 64  # of a PowerSet, whose derivatives take quadratic time
-
-
-class State(NamedTuple):
-    """A solution, and how often one object holds each unknown in the mean."""
-
-    image: Image
-    factors: Factors
-    visits: Floats
 
 
 class Solver:
@@ -80,45 +70,25 @@ class Solver:
             self.solutions[log_x] = found.values
         return found
 
-    def state(self, logs: Logs, log_x: float, pooled: bool = False) -> State | None:
-        """If `pooled`, the object is one of any unknown, and not just of the first."""
-        count, image = self.equations.count, self.solved(logs, log_x)
+    def uses(self, logs: Logs, log_x: float, pooled: bool = False) -> Floats | None:
+        """How often one object holds each monomial, in the mean.
+
+        If `pooled`, the object is one of any unknown, and not just of the first.
+        """
+        equations, image = self.equations, self.solved(logs, log_x)
         if image is None:
             return None
-        start = np.full(count, pooled / count)
+        start = np.full(equations.count, pooled / equations.count)
         start[0] += not pooled
         with np.errstate(all="ignore"):
-            if factors := self.equations.linearised(image):
+            if factors := equations.linearised(image):
                 visits = factors.transposed().solve(start, TOLERANCE)
-                if visits.min() > -STRAY * visits.max() > -inf:
-                    state = State(image, factors, visits)
-                    if total(self.uses(state) * self.equations.sizes) < LARGEST_MEAN:
-                        return state
+                uses: Floats = visits[equations.owners] * image.shares
+                positive = visits.min() > -STRAY * visits.max() > -inf
+                if positive and total(uses * equations.sizes) < LARGEST_MEAN:
+                    return uses
         del self.solutions[log_x]
         return None
-
-    def uses(self, state: State) -> Floats:
-        """Of each monomial."""
-        return state.visits[self.equations.owners] * state.image.shares
-
-    def response(self, state: State, own: Floats) -> Floats:
-        """The covariance of each monomial's uses with a count, which has `own` for each."""
-        equations, (values, shares) = self.equations, state.image
-        owners, users, count = equations.owners, equations.users, equations.count
-        means = state.factors.solve(totals(owners, shares * own, count), TOLERANCE)
-        whole = equations.with_factors(own, means)
-        changes = shares * (whole - means[owners])
-        terms = equations.with_factors(self.weights, values)
-        log_x = next(x for x, known in self.solutions.items() if known is values)
-        for lengths, unknowns in equations.collections:
-            items = equations.starts[unknowns]
-            lighter = lengths(terms[items] + equations.sizes[items] * log_x - STEP)
-            assert lighter
-            changes[items] = whole[items] * (shares[items] - lighter[1]) / STEP
-        changes *= state.visits[owners]
-        inflow = totals(equations.factors, changes[users], count)
-        further = state.factors.transposed().solve(inflow, TOLERANCE)
-        return changes + further[owners] * shares
 
 
 def weigher(logs: Mapping[Hashable, float], log_x: float) -> Weigh:
@@ -202,25 +172,10 @@ class Moments:
         """The mean size, then each key's mean count. None where the series diverges."""
         logs = self.logs(varied)
         solver = self.solver(logs, log_x)
-        if not solver or not (state := solver.state(logs, log_x, pooled)):
+        if not solver or (uses := solver.uses(logs, log_x, pooled)) is None:
             return None
-        uses, equations = solver.uses(state), solver.equations
+        equations = solver.equations
         return [
             float(total(uses * equations.sizes)),
             *equations.counts(uses, self.keys),
         ]
-
-    def covariance(self, varied: Vector, log_x: float) -> list[Vector] | None:
-        """Of the counts of a plain system, once the size's part in them is taken out."""
-        solver = self.with_powers(1)
-        state, equations = solver.state(self.logs(varied), log_x), solver.equations
-        if state is None:
-            return None
-        along = solver.response(state, equations.sizes.astype(np.float64))
-        variance = float(total(along * equations.sizes)) or inf
-        slopes = [count / variance for count in equations.counts(along, self.keys)]
-        rows = []
-        for key, slope in zip(self.keys, slopes):
-            own = equations.marked({key: 1.0}) - slope * equations.sizes
-            rows.append(equations.counts(solver.response(state, own), self.keys))
-        return rows

@@ -9,7 +9,7 @@ one fills in on such graphs, and both vary by machine.
 
 from __future__ import annotations
 
-from math import fsum, sqrt
+from math import fsum, inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,9 @@ MOST_ROUNDS = 400
 LEAST_SHARE = 0.02  # of the unknowns that are left, for a round to be worth its pass
 MOST_GROWTH = 1000  # entries that one unknown may add: it then has 30 neighbours
 SPARE_ENTRIES = 30_000  # that any matrix may gain, besides half of its own number
-RESTART, MOST_RESTARTS = 120, 40  # of GMRES, whose step takes time like RESTART^2
+RESTART = 120  # steps of GMRES, each of which takes a pass for each one before
+STAGNANT = 0.9  # It gives up once a restart leaves this share of the residual,
+USEFUL = 0.01  # and if this share of the first is left, Newton's method can go on.
 ROUNDING = 1e-14  # the relative residual that rounding alone leaves
 GOLDEN = 2654435761  # 2^32 over the golden ratio, which scatters consecutive numbers
 
@@ -196,14 +198,14 @@ def norm(vector: Floats) -> float:
 
 def gmres(matrix: Matrix, right: Floats, tolerance: float) -> Floats:
     """Saad and Schultz (1986), restarted."""
-    y, goal = np.zeros(len(right)), tolerance * norm(right)
-    for _ in range(MOST_RESTARTS):
+    y, goal, last = np.zeros(len(right)), tolerance * norm(right), inf
+    while True:
         residual = right - matrix.residue(y)
-        if not norm(residual) > max(goal, ROUNDING * norm(y)):
+        if not (miss := norm(residual)) > max(goal, ROUNDING * norm(y)):
             return y
-        y += krylov_step(matrix, residual, goal)
-    useful = norm(right - matrix.residue(y)) < norm(right) / 100  # to Newton's method
-    return y if useful else y * np.nan
+        if miss > STAGNANT * last:
+            return y if miss < USEFUL * norm(right) else y * np.nan
+        y, last = y + krylov_step(matrix, residual, goal), miss
 
 
 def krylov_step(matrix: Matrix, residual: Floats, goal: float) -> Floats:

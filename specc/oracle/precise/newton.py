@@ -175,9 +175,20 @@ class Refiner:
         y = self.values[pivot]
         if is_linear(component):
             return (through(2 * y) - through(y)) / y - 1
+        safe = {term: self.values[term] for term in component}
         for _ in range(MOST_STEPS):
             h = y * STEP
-            below, above, here = through(y - h), through(y + h), through(y)
+            try:
+                below, above, here = through(y - h), through(y + h), through(y)
+            except DivergenceError:
+                above = inf
+            if above == inf:  # The step went past a pole of G.
+                if y < safe[pivot] + h:
+                    raise DivergenceError(component)
+                self.values.update(safe)
+                y = (y + safe[pivot]) / 2
+                continue
+            safe = {term: self.values[term] for term in component}
             step = ((above - below) / (2 * h) - 1) * h**2 / (above + below - 2 * here)
             if abs(step) < y * AT_FOLD:
                 break

@@ -18,16 +18,14 @@ from specc.oracle.precise.newton import Component, DivergenceError, Refiner, can
 
 WIDTH = 1e-7  # of the bracket that floats find
 CLOSE = 1e-24  # and of the one that extended precision narrows it to
-BESIDE = (
-    1e-13  # the least distance from a pole at which a Jacobian in floats still serves
-)
+# The least distance from a pole at which a Jacobian in floats still serves
+BESIDE = 1e-13
 LARGEST = 1e150  # The square of a radius must fit a float.
 HUGE_LOG = 1e5  # what a finite value is capped at, so that sets of sets do not overflow
 FEW_POWERS = 64  # of x: a lower bound, which is enough to rule out most x
 ROUGH_NATS = 20.0  # Powers of x that weigh under e^-20 move the radius by under WIDTH.
-EXPLODED = (
-    50.0  # the logarithm of a value that an unrolled system has only past its radius
-)
+# The logarithm of a value that an unrolled system has only past its radius
+EXPLODED = 50.0
 
 
 @dataclass
@@ -172,6 +170,7 @@ def refined(
         return gap
 
     def failure(x: Real) -> DivergenceError | None:
+        refiner.values.update(refiner.guesses)  # Those at a larger x are no start.
         try:
             refiner.at(x)
         except DivergenceError as error:

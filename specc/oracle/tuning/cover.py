@@ -24,9 +24,8 @@ from specc.oracle.arrays.lengths import Lengths
 from specc.oracle.arrays.sparse import Elimination, Matrix
 from specc.progress import tick
 
-INSIDE = (
-    0.3  # No flows have an extreme size for their mean, so it is kept so far inside.
-)
+# No flows have an extreme size for their mean, so it is kept so far inside.
+INSIDE = 0.3
 MOST_STEPS = 200  # of Newton's method, which usually takes about twenty
 CENTRED = 1e-7  # a relative step so small that the next would be its square
 TO_BOUNDARY = 0.9  # the share of the way to 0 that one step may take a flow

@@ -9,7 +9,7 @@ direction in which the counts cannot vary: that is how dependent targets are met
 from __future__ import annotations
 
 from collections.abc import Callable
-from math import copysign, inf, sqrt
+from math import inf, sqrt
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -23,16 +23,21 @@ Means = Callable[[Vector], Vector]  # from the logarithms of the weights
 
 FLAT = 1e-6  # a variance, as a share of the mean, that counts as none
 LARGEST_LOG = 230.0  # Weights stay between 1e-100 and 1e100.
-ROUNDED = (
-    0.002  # the error of a share that is written with three decimals, at a quarter
-)
+# The error of a share that is written with three decimals, at a quarter
+ROUNDED = 0.002
 STEP = 1e-3  # of a difference quotient, in standard deviations of the count,
 LEAST_VARIANCE = 100.0  # which are taken to be ten or more
-OVERSHOOT, UNDERSHOOT = (
-    0.1,
-    0.3,
-)  # the share of its first slope that a step may end with
+# The share of its first slope that a step may end with
+OVERSHOOT, UNDERSHOOT = 0.1, 0.3
+STRIDE = 2.0  # the longest step in a logarithm, over which a tangent is of some use
+DAMPING = 4.0  # the ratio of one damping to the last
+# A Hessian takes a call for each key, and a damped step as long as 16.
+KEYS_PER_STEP = 16
 PLATEAUS = (1.0, 4.0, 16.0, 64.0)  # lengths of a step that looks for the end of one
+MANY_KEYS = 8  # With more, a search for targets that are out of range takes too long.
+PENALTY = 0.03  # the standard deviations that a mean gives up for each nat of weight
+REACH = 30.0  # nats that lifting the penalty may move a weight by, if its target is in range
+ROUGH = 1e-3  # the precision of a fit that is only a start, or a compromise
 NOISE = 100  # times the precision: an error that has stopped falling may be so large
 MOST_STEPS, MOST_CUTS = 150, 50  # of Newton's method, and of each step's length
 
@@ -55,11 +60,18 @@ def is_met(mean: float, target: float, rounding: float = 1.0) -> bool:
     return abs(mean - target) <= rounding + ROUNDED * target
 
 
+def is_near(mean: float, target: float) -> bool:
+    """Like `is_met`, but a count that should be small must not vanish."""
+    return is_met(mean, target, min(target / 2, 1.0))
+
+
 def covariance(means: Means, at: Fit, guess: Matrix | None = None) -> Matrix:
     """By differences, over steps that are small beside 1 / the standard deviation."""
     columns = []
     for i, mean in enumerate(at.means):
-        step = STEP / sqrt(LEAST_VARIANCE + max(mean, guess[i][i] if guess else 0.0))
+        step = STEP / sqrt(
+            LEAST_VARIANCE + max(mean, 0.0, guess[i][i] if guess else 0.0)
+        )
         there = means([a + step * (i == j) for j, a in enumerate(at.logs)])
         columns.append([change / step for change in moved(there, at.means, -1.0)])
     pairs = zip(columns, zip(*columns))
@@ -105,15 +117,8 @@ def updated(hessian: Matrix, before: Fit, after: Fit) -> Matrix:
 class Fitter:
     """`precision` is the relative error of `means`, at which the iteration ends."""
 
-    def __init__(
-        self,
-        means: Means,
-        targets: Vector,
-        precision: float,
-        covariance: Callable[[Fit, Matrix | None], Matrix],
-    ) -> None:
+    def __init__(self, means: Means, targets: Vector, precision: float) -> None:
         self.means, self.targets, self.precision = means, targets, precision
-        self.covariance = covariance
 
     def at(self, logs: Vector) -> Fit:
         tick()
@@ -127,14 +132,20 @@ class Fitter:
     def newton(self, fit: Fit, hessian: Matrix) -> tuple[Vector, float, Vector]:
         """Newton's step, the error that it may mend, and the way to mend the rest."""
         scales = np.sqrt(np.maximum(self.targets, fit.means))
-        varying, flat = axes_of(np.array(hessian) / scales / scales[:, None])
+        matrix = np.array(hessian) / scales / scales[:, None]
+        varying, flat = axes_of(matrix)
         misses = np.subtract(self.targets, fit.means) / scales
-        error, step = without(flat, misses), np.zeros(len(scales))
-        longest = 2.0 + max(map(abs, fit.logs)) / 4  # Far out, means change slowly.
-        for variance, axis in varying:
-            miss, direction = total(axis * error), without(flat, axis) / scales
-            length = min(abs(miss) / variance, longest / np.abs(direction).max())
-            step += copysign(length, miss) * direction
+        error, damping = without(flat, misses), FLAT
+        longest = STRIDE + max(map(abs, fit.logs)) / 4  # Far out, means change slowly.
+        while True:  # A step that is too long is damped (Levenberg 1944).
+            parts = [
+                total(axis * error) / variance * axis for variance, axis in varying
+            ]
+            step = without(flat, sum(parts, np.zeros(len(scales)))) / scales
+            if not np.abs(step).max() > longest:
+                break
+            damping *= DAMPING
+            varying = axes_of(matrix + damping * np.identity(len(scales)))[0]
         rest = (misses - error) / scales
         return step.tolist(), float(np.abs(error / scales).max()), rest.tolist()
 
@@ -166,25 +177,47 @@ class Fitter:
                 return self.advance(start, step)
         return None
 
-    def fit(self, logs: Vector) -> Fit:
-        """Weights whose means are the targets, or as near to them as can be found."""
+    def fit(self, logs: Vector, reach: float = inf) -> Fit:
+        """Weights whose means are the targets, or as near to them as can be found.
+
+        It gives up once a logarithm is further than `reach` from where it began.
+        """
         fit, last, explorations = self.at(logs), inf, 2 * len(logs) + 2
-        hessian, fresh = self.covariance(fit, None), True
+        patience, age = len(logs) // KEYS_PER_STEP, 0  # steps that a Hessian is worth
+        hessian = covariance(self.means, fit)
         for _ in range(MOST_STEPS):
             step, error, rest = self.newton(fit, hessian)
             stuck = error > last / 2
             settled = error < self.precision * (NOISE if stuck else 1)
-            pairs = zip(fit.means, self.targets)
-            met = all(is_met(m, t, min(t / 2, 1.0)) for m, t in pairs)
-            if settled and met and (fresh or max(map(abs, rest)) < FLAT):
+            met = all(map(is_near, fit.means, self.targets))
+            if settled and met and (not age or max(map(abs, rest)) < FLAT):
                 break
-            if (stuck or settled) and not fresh:
-                hessian, fresh = self.covariance(fit, hessian), True
+            if age and (settled or (stuck and age > patience)):
+                hessian, age = covariance(self.means, fit, hessian), 0
                 continue
             explorations -= settled
             after = self.explore(fit, rest) if settled else self.advance(fit, step)
             if after is None or after.logs == fit.logs or explorations < 0:
                 break
-            hessian, fresh = updated(hessian, fit, after), False
+            if max(map(abs, moved(after.logs, logs, -1.0))) > reach:
+                break
+            hessian, age = updated(hessian, fit, after), age + 1
             fit, last = after, 0.0 if settled else error
         return fit
+
+
+def fitted(model: Model, targets: Vector, logs: Vector) -> Fit:
+    """Many targets are first met with a penalty on large weights, which always succeeds.
+
+    That compromise stands if no weights meet them any better.
+    """
+    fitter = Fitter(model, targets, model.precision)
+    if len(targets) <= MANY_KEYS:
+        return fitter.fit(logs)
+
+    def penalised(logs: Vector) -> Vector:
+        return moved(model(logs), [a * sqrt(t) for a, t in zip(logs, targets)], PENALTY)
+
+    compromise = fitter.at(Fitter(penalised, targets, ROUGH).fit(logs).logs)
+    fit = fitter.fit(compromise.logs, REACH)
+    return fit if all(map(is_near, fit.means, targets)) else compromise

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import product
-from math import fsum, inf, sqrt
+from math import fsum, inf
 
-from specc.errors import SpecError
+from specc.errors import Span, SpecError, SpecWarning
 from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.parts import subsystem
@@ -17,14 +18,20 @@ from specc.model.terms import NoTermError
 from specc.oracle.arrays.moments import Moments
 from specc.oracle.portable import Vector, moved
 from specc.oracle.structure import is_large, structure_of
-from specc.oracle.tuning.fitting import Fit, Fitter, Matrix, Model, covariance, is_met
+from specc.oracle.tuning.fitting import (
+    MANY_KEYS,
+    Fitter,
+    Model,
+    fitted,
+    is_met,
+    is_near,
+)
 from specc.oracle.tuning.limits import BoltzmannMeans, InvertedMeans
 from specc.oracle.tuning.tables import ArrayMeans, DecimalMeans
 
 TABLE_WORK = 3e7  # steps for the means at one set of weights: a third of a second
 LAST_RESORT = 30  # times as much, for a class that has no other way
 NATS = 20.0  # Powers of x that weigh under e^-20 do not show in a weight's nine digits.
-MANY_KEYS = 8  # Past so many, differences of the means cost more than linear solves.
 MOST_INVERTED = 3000  # expressions, for which extended precision is still quick enough
 EXTREME = 20.0  # the logarithm of a weight that takes a count to the end of its range
 ROUGH = 1e-6  # the precision of a fit that only serves to word an error
@@ -100,22 +107,6 @@ class Composition:
                 break
         return model
 
-    def covariance(self, model: Model, fit: Fit, guess: Matrix | None = None) -> Matrix:
-        """Of the counts. For many, the Boltzmann law's stands in, scaled to their means."""
-        if len(self.keys) > MANY_KEYS and self.moments.plain:
-            log_x = self.boltzmann.log_x(fit.logs)
-            rows = self.moments.covariance(fit.logs, log_x)
-            if rows and (means := self.moments(fit.logs, log_x)):
-                scales = [
-                    sqrt(a / b) if b > 0.0 else 0.0
-                    for a, b in zip(fit.means, means[1:])
-                ]
-                return [
-                    [c * a * b for c, b in zip(row, scales)]
-                    for row, a in zip(rows, scales)
-                ]
-        return covariance(model, fit, guess)
-
     def uses(self) -> Vector | None:
         """Of each monomial of a system of sequences, where no weight varies."""
         tables, solver = next(self.tables()), self.moments.with_powers(1)
@@ -123,14 +114,9 @@ class Composition:
             if isinstance(tables, ArrayMeans) and tables.cost() <= TABLE_WORK:
                 return list(tables.uses([]))
         with suppress(NoTermError):
-            state = solver.state(self.moments.fixed, self.boltzmann.log_x([]))
-            return list(solver.uses(state)) if state else None
+            uses = solver.uses(self.moments.fixed, self.boltzmann.log_x([]))
+            return None if uses is None else list(uses)
         return None
-
-    def fit(self, model: Model, targets: Vector, logs: Vector) -> Fit:
-        return Fitter(
-            model, targets, model.precision, partial(self.covariance, model)
-        ).fit(logs)
 
 
 def tuned(system: ir.System, weights: Weights, size: int) -> Vector:
@@ -140,12 +126,18 @@ def tuned(system: ir.System, weights: Weights, size: int) -> Vector:
     composition = Composition(system, weights, list(frequency), size)
     for model in composition.models():
         with suppress(NoTermError):
-            fit = composition.fit(model, targets, [0.0] * len(targets))
+            fit = fitted(model, targets, [0.0] * len(targets))
             if (better := composition.sharpened(model, fit.logs)) is not model:
-                fit = composition.fit(better, targets, fit.logs)
+                fit = fitted(better, targets, fit.logs)
             if all(map(is_met, fit.means, targets)):
+                if len(targets) > MANY_KEYS and not all(
+                    map(is_near, fit.means, targets)
+                ):
+                    cause, span = worst_miss(system, targets, fit.means, size)
+                    remedy = "that is within one occurrence, and so it is used"
+                    warnings.warn(SpecWarning(cause, span, remedy), stacklevel=2)
                 return fit.logs
-            raise refusal(system, model, targets, size)
+            raise refusal(system, model, targets, fit.means, size)
     raise SpecError(
         f"size {size} is too large to tune the frequencies of this class at",
         system.settings.spans.get("size") or next(iter(frequency.values())).span,
@@ -153,7 +145,21 @@ def tuned(system: ir.System, weights: Weights, size: int) -> Vector:
     )
 
 
-def refusal(system: ir.System, model: Model, targets: Vector, size: int) -> SpecError:
+def worst_miss(
+    system: ir.System, targets: Vector, means: Vector, size: int
+) -> tuple[str, Span | None]:
+    i = max(range(len(targets)), key=lambda i: abs(means[i] - targets[i]))
+    key, share = list(system.settings.frequency.items())[i]
+    cause = (
+        f"these frequencies are infeasible together: at size {size}, the nearest fit "
+        f"has {key} = {means[i] / size:.3g} in place of {targets[i] / size:.3g}"
+    )
+    return cause, share.span
+
+
+def refusal(
+    system: ir.System, model: Model, targets: Vector, nearest: Vector, size: int
+) -> SpecError:
     """Blames a target that is out of range: by itself, or else given those before it."""
     keys = list(system.settings.frequency)
 
@@ -162,12 +168,9 @@ def refusal(system: ir.System, model: Model, targets: Vector, size: int) -> Spec
             rest = [log_weight * (i == index) for i in range(given, len(keys))]
             return model([*logs, *rest])
 
-        def some(logs: Vector) -> Vector:
-            return means(logs)[:given]
-
         logs = [0.0] * given
         if given:
-            fitter = Fitter(some, targets[:given], ROUGH, partial(covariance, some))
+            fitter = Fitter(lambda a: means(a)[:given], targets[:given], ROUGH)
             logs = fitter.fit(logs).logs
         return means(logs)[index]
 
@@ -178,10 +181,14 @@ def refusal(system: ir.System, model: Model, targets: Vector, size: int) -> Spec
         return f"{keys[index]} = {targets[index] / size:.6g}"
 
     alone = [(index, 0) for index in range(len(keys))]
-    for index, given in [*alone, *[(i, i) for i in range(1, len(keys))]]:
+    joint = [(i, i) for i in range(1, min(len(keys), MANY_KEYS))]
+    for index, given in [*alone, *joint]:
         lo, hi = sorted(extreme(index, given, a) for a in (-EXTREME, EXTREME))
         if not is_met(max(lo, min(targets[index], hi)), targets[index]):
             break
+    else:
+        cause, span = worst_miss(system, targets, nearest, size)
+        return SpecError(cause, span, "ask for fewer, or for shares nearer to that")
     others = ", ".join(map(asked, range(given)))
     where = f"at size {size}" + f" with {others}" * bool(given)
     if hi - lo < 0.5 or share(lo) == share(hi):

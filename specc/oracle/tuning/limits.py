@@ -13,9 +13,10 @@ from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
 from specc.oracle.arrays.moments import Moments, weigher
 from specc.oracle.extended import mp, real
-from specc.oracle.mean_size import FIRST_STRIDE, Search
+from specc.oracle.mean_size import FIRST_STRIDE, POLE, Search
 from specc.oracle.portable import Vector, dot, moved
 from specc.oracle.precise.newton import Refiner
+from specc.oracle.structure import structure_of
 
 INSIDE = 0.1  # No x has an extreme size for its mean, so the search aims so far inside.
 TOLERANCE = 1e-8  # of the mean size; the rest of the way is extrapolated
@@ -45,6 +46,8 @@ class BoltzmannMeans:
         excess = max(min(self.size, self.most - INSIDE) - self.least, INSIDE)
         search = Search(partial(self.moments, logs), self.least, excess, TOLERANCE)
         log_x, stride = -1.0 - max([0.0, *logs]), FIRST_STRIDE
+        if structure_of(self.moments.system).linear:
+            search.power = POLE
         if self.last:
             before, last = self.last
             change, best = moved(logs, before, -1.0), last.points[0]

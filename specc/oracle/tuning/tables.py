@@ -41,6 +41,8 @@ MOST_CELLS = 2 * 10**7  # of a table, which then takes 160 MB
 SAFE = 1e150  # A coefficient within this factor of 1 has lost nothing to underflow.
 MOST_SCALES = 40  # values of x to try for one whose table fits in floats
 DIGITS = 19  # of a decimal difference quotient, whose terms have twice as many
+LONGEST_PERIOD = 100  # of the sizes, for each residue to get groups of its own
+ANY = -1  # for a residue or a width
 UNCHANGED = 0, -1  # no size, and the last coefficient, which is 1
 
 
@@ -50,6 +52,7 @@ class Row(Plus):
     def __init__(self, sizes: SizeSet) -> None:
         super().__init__()
         self.least, self.most = sizes.least, sizes.most
+        self.step = sizes.step or 1
         self.terms: list[tuple[int, int]] = []
 
     def add(self, child: Series, size: int, monomial: int) -> None:
@@ -79,6 +82,9 @@ class Products(NamedTuple):
     rights: Indices
 
 
+Group = Sums | Products
+
+
 class ArrayMeans:
     """For a system of sequences. The table has a row for each size, scaled by x^size."""
 
@@ -98,6 +104,7 @@ class ArrayMeans:
         order = postorder(postorder([self.start, self.one]), methodcaller("needs"))
         self.places = {series: i for i, series in enumerate(order)}
         self.margin = min(int(self.equations.sizes.max()), size)  # rows under size 0
+        self.ones = [i for s, i in self.places.items() if isinstance(s, Monomial)]
         self.groups = self.grouped(order)
 
     def rows(self, system: ir.System, exprs: list[ir.Expr]) -> list[Row]:
@@ -114,40 +121,49 @@ class ArrayMeans:
                     row.add(times([rows[j] for j in factors] or [self.one]), size, i)
         return rows
 
-    def grouped(self, order: list[Series]) -> list[Sums | Products]:
-        """By level: each group needs only those before it, at the same size."""
-        places, levels = self.places, dict[Series, int]()
-        found = defaultdict[tuple[int, int], list[tuple[int, int, int]]](list)
+    def grouped(self, order: list[Series]) -> list[list[Group]]:
+        """For each residue of the size, the groups that can be other than 0 there.
+
+        Each needs only those before it, at the same size.
+        """
+        places, levels, period = self.places, dict[Series, int](), self.start.step
+        period = period if period <= LONGEST_PERIOD else 1
+        found = defaultdict[tuple[int, int, int], list[tuple[int, int, int]]](list)
         for i, series in enumerate(order):
             level = levels[series] = 1 + max(
                 map(levels.__getitem__, series.needs()), default=0
             )
+            periodic = isinstance(series, Row) and series.step % period == 0
+            residue = series.least % period if periodic else ANY
             if isinstance(series, Times):
                 left, right = sorted(series.children, key=lambda child: child.most)
                 bits = int(min(left.most, self.size)).bit_length()
-                found[level, bits].append((i, places[left], places[right]))
+                found[level, bits, residue].append((i, places[left], places[right]))
                 continue
             terms = series.terms if isinstance(series, Row) else repeat(UNCHANGED)
             for child, (size, monomial) in zip(series.children, terms):
-                found[level, -1].append(
+                found[level, ANY, residue].append(
                     (i, places[child] - size * len(order), monomial)
                 )
-        self.ones = [
-            i for i, series in enumerate(order) if isinstance(series, Monomial)
-        ]
-        columns = {key: map(indices, zip(*found[key])) for key in sorted(found)}
-        return [
-            Sums(*own) if bits < 0 else Products(min(2**bits - 1, self.size), *own)
-            for (_, bits), own in columns.items()
-        ]
+        groups = [list[Group]() for _ in range(period)]
+        for (_, bits, residue), entries in sorted(found.items()):
+            columns, width = map(indices, zip(*entries)), min(2**bits - 1, self.size)
+            group = Sums(*columns) if bits == ANY else Products(width, *columns)
+            for own in groups if residue == ANY else [groups[residue]]:
+                own.append(group)
+        return groups
 
     def cost(self) -> float:
         if (self.size + self.margin) * len(self.places) > MOST_CELLS:
             return inf
-        widths = (g.width + 1 if isinstance(g, Products) else 1 for g in self.groups)
-        return self.size * sum(
-            CALL + w * len(g.owners) for g, w in zip(self.groups, widths)
+        each = sum(
+            CALL
+            + len(group.owners)
+            * (group.width + 1 if isinstance(group, Products) else 1)
+            for groups in self.groups
+            for group in groups
         )
+        return self.size * each / len(self.groups)
 
     def table(self, coefficients: Floats) -> Floats:
         count = len(self.places)
@@ -155,7 +171,7 @@ class ArrayMeans:
         table = cells.reshape(-1, count)[self.margin :]
         table[0, self.ones] = 1.0
         for n, row in enumerate(table):
-            for group in self.groups:
+            for group in self.groups[n % len(self.groups)]:
                 if isinstance(group, Sums):
                     terms = cells[group.sources + (self.margin + n) * count]
                     np.add.at(row, group.owners, terms * coefficients[group.monomials])
@@ -176,7 +192,7 @@ class ArrayMeans:
         slopes[top] = 1.0 / cells[top]
         for n in reversed(range(self.size + 1)):
             here = (self.margin + n) * count
-            for group in reversed(self.groups):
+            for group in reversed(self.groups[n % len(self.groups)]):
                 own = slopes[here + group.owners]
                 if isinstance(group, Sums):
                     sources, own = (

@@ -17,7 +17,7 @@ from specc.model.terms import NoTermError
 from specc.oracle.arrays.building import is_choice, plain_equations
 from specc.oracle.portable import exp, log
 from specc.oracle.structure import structure_of
-from specc.oracle.tuning.fitting import FLAT, Fit, Matrix, is_met
+from specc.oracle.tuning.fitting import FLAT, Fit, Fitter, Matrix, covariance, is_met
 from specc.oracle.tuning.frequencies import Composition
 from specc.symbolic.report.facts import Fact
 
@@ -49,7 +49,7 @@ def count_facts(system: ir.System, weights: Weights, size: int) -> list[Fact]:
         with suppress(NoTermError):
             model, zeros = composition.sharpened(rough, logs), [0.0] * len(keys)
             fit = Fit(logs, model(logs))
-            spread = composition.covariance(model, fit) if tuned else []
+            spread = covariance(model, fit) if tuned else []
             plain = composition.sharpened(rough, zeros)(zeros)
             for name, means in ("weighted", fit.means), ("unweighted", plain):
                 shares = {k: round(mean / size, 6) for k, mean in zip(keys, means)}
@@ -69,14 +69,15 @@ def cover_facts(system: ir.System, weights: Weights, size: int) -> list[Fact]:
         ]
     if not size or not structure_of(system).sequences:
         return []
-    rare = rare_alternatives(system, weights, size)
+    if not (rare := rare_alternatives(system, weights, size)):
+        return []
     texts = [" ".join(span.text.split()) for span in rare]
     lines = [f"each in under {RARE:.0%} of the objects of size {size}:"]
     for span, text in zip(rare[:MOST_LISTED], texts):
         lines.append(f"line {span.line}: {text[:LONGEST_SHOWN]}")
     lines += [f"and {len(rare) - MOST_LISTED} more"] * (len(rare) > MOST_LISTED)
     lines.append("@cover, or --cover, weights them so that they turn up")
-    return [Fact("rare_alternatives", texts, "\n".join(lines) if rare else "")]
+    return [Fact("rare_alternatives", texts, "\n".join(lines))]
 
 
 def rare_alternatives(system: ir.System, weights: Weights, size: int) -> list[Span]:
@@ -124,10 +125,10 @@ def asymptotic_weights(system: ir.System, weights: Weights) -> dict[str, float] 
         return None
     logs = [log(weights[key]) for key in frequency]
     for size in FAR:
-        composition = Composition(system, weights, list(frequency), size)
+        model = Composition(system, weights, list(frequency), size).boltzmann
         targets = [float(share.value * size) for share in frequency.values()]
         try:
-            fit = composition.fit(composition.boltzmann, targets, logs)
+            fit = Fitter(model, targets, model.precision).fit(logs)
         except NoTermError:
             return None
         if not all(map(is_met, fit.means, targets)):

@@ -1,0 +1,75 @@
+"""The singularity, the parameter and the values, against closed forms."""
+
+from contextlib import nullcontext
+from math import exp, sqrt
+
+import numpy as np
+import pytest
+from large import as_large
+
+from specc.api import system_of
+from specc.oracle.arrays.floats import total
+from specc.oracle.arrays.sparse import Elimination
+from specc.oracle.extended import mp
+from specc.oracle.singularity import Kind
+from specc.oracle.solution import solution_of
+
+either = pytest.mark.parametrize("way", [nullcontext, as_large])
+
+
+@either
+def test_motzkin_trees(way):
+    with way():
+        solution = solution_of(system_of("M = Z + Z*M + Z*M*M", {"size": 1000}))
+    x, radius = solution.x, solution.singularity.radius
+    assert (radius, solution.singularity.kind) == (pytest.approx(1 / 3), Kind.PEAKED)
+    assert 1 / sqrt(1 - 2 * x - 3 * x * x) == pytest.approx(1000, rel=1e-3)
+    for point in (0.01, x, radius):
+        m = exp(solution.values(point)["M"])
+        assert point * (1 + m + m * m) == pytest.approx(m, rel=1e-14)
+    assert solution.values(0.34) is None
+
+
+@either
+def test_words(way):
+    with way():
+        solution = solution_of(system_of('W = Seq("a" + "b")', {"size": 99}))
+    assert solution.x == pytest.approx(0.495, rel=1e-9)
+    assert exp(solution.values(0.25)["W"]) == pytest.approx(2, rel=1e-14)
+    assert solution.values(0.5) is None
+
+
+def test_a_pole_right_beside_an_inner_one():
+    solution = solution_of(
+        system_of("S = Seq(m * Z * Seq(Z)); m = Epsilon", {"weight": {"m": 1e-9}})
+    )
+    assert solution.singularity.radius == pytest.approx(1 / (1 + 1e-9), rel=1e-15)
+
+
+def test_a_fold_right_beside_an_inner_pole():
+    """With the leaves L, T = L + x^2 T / (1 - x T) is a quadratic equation."""
+    spec = 'T = Regex("[a-z]*") * Z^4 | Z^2 * T * Seq(Z * T)'
+    singularity = solution_of(system_of(spec, {})).singularity
+    x = singularity.precise
+    leaves = x**4 / (1 - 26 * x)
+    assert singularity.kind is Kind.PEAKED
+    assert abs((1 + x * leaves - x * x) ** 2 - 4 * x * leaves) < mp.mpf(1e-15)
+
+
+def test_sums_keep_their_order():
+    """The halves are added first, so the two large terms cancel before the ones count."""
+    amounts = np.ones(8192)
+    amounts[0], amounts[4096] = 1e30, -1e30
+    assert total(amounts) == 8190
+
+
+@pytest.mark.parametrize("dense", [0, 400])
+def test_transposed_solutions(dense):
+    rng, n = np.random.default_rng(1), 300
+    rows, columns = np.repeat(np.arange(n), 3), rng.integers(n, size=3 * n)
+    entries, right, matrix = rng.random(3 * n) / 3, rng.random(n), np.identity(n)
+    np.subtract.at(matrix, (rows, columns), entries)
+    factors = Elimination(rows, columns, n).factors(entries, dense).transposed()
+    assert factors.solve(right, 1e-12) == pytest.approx(
+        np.linalg.solve(matrix.T, right)
+    )
