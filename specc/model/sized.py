@@ -48,7 +48,8 @@ class Sized(Term):
     def sliced(self, lo: float, hi: float) -> Term | None:
         unit = self.children[0].least
         first, last = max(ceil(lo / unit), self.lo), min(hi / unit, self.hi)
-        if first > min(self.profile.head - 2, self.profile.pairs[-1][0]):
+        known = min(self.profile.head - 2, self.profile.pairs[-1][0])
+        if first > known or self.profile.head - 2 < last < inf:
             raise NoTermError("this class cannot be split so far out")
         twin = self.within(first, last if last == inf else int(last))
         return twin if twin.lo <= twin.hi else None

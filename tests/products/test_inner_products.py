@@ -21,6 +21,7 @@ INNER = {
     "pointed": ("S = Point(Z * BalancedCycle(a: 1, b: 1))", 5),
     "weighted": ('@weight a = 3\nS = BalancedSeq(a: 1, b: 1) * Seq("a" + "c")', 4),
     "labelled": ("@labelled\nS = Set(BalancedCycle(a: 1, b: 1))", 4),
+    "distinct": ("S = PowerSet(BalancedCycle(a: 1, b: 1))", 6),
     "finite": ('S = Seq(Hadamard(Z + Z*Z, Seq("a" + "b"*"b")))', 5),
 }
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from math import factorial, inf
 
 from specc.graphs import measure, postorder
+from specc.model.sized import Sized
 from specc.model.terms import (
     NoTermError,
     Odds,
@@ -87,6 +88,8 @@ class Slicer:
             return self.of_product(term, lo, hi)
         if type(term) is Repeat:
             return self.of_repeat(term, lo, hi)
+        if isinstance(term, Sized):
+            return term.sliced(lo, hi) or Sum([])
         raise NoTermError("this class cannot be split by size")
 
     def of_product(self, term: Product, lo: float, hi: float) -> Term:
