@@ -13,7 +13,7 @@ TYPE_CHECKING = (
     False  # Importing `typing` would delay the command's handling of Ctrl-C.
 )
 if TYPE_CHECKING:
-    from specc.api import analyze, compile, count, load
+    from specc.api import analyze, compile, count, graph, load, objects
     from specc.errors import SpecError, SpecWarning
 
 __all__ = [
@@ -23,7 +23,9 @@ __all__ = [
     "analyze",
     "compile",
     "count",
+    "graph",
     "load",
+    "objects",
 ]
 
 

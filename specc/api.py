@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
 from operator import index
 from types import ModuleType
 from typing import Any
@@ -44,9 +45,12 @@ def compile(spec: Spec, **options: Any) -> str:
 
 def load(spec: Spec, **options: Any) -> ModuleType:
     """The module that `compile` gives, ready to use. A notebook draws its samples."""
+    return module_for(system_of(spec, options), options)
+
+
+def module_for(system: System, options: dict[str, Any]) -> ModuleType:
     from specc.codegen.modules import module_from
 
-    system = system_of(spec, options)
     module = module_from(source_for(system, options))
 
     def picture(sample: Any) -> str:
@@ -54,8 +58,32 @@ def load(spec: Spec, **options: Any) -> ModuleType:
 
         return Artist(system).preview(sample)
 
-    module.Sample._repr_svg_ = picture
+    module.Sample._repr_svg_, module.Sample._system = picture, system
     return module
+
+
+def objects(spec: Spec, size: int | range, **options: Any) -> Iterator[Any]:
+    """Every object of a size, or of a range of sizes, once each and in a stable order.
+
+    They are made one at a time, as samples of the module that `load` gives.
+    """
+    from specc.listing.samples import listed, sizes_to_list
+
+    system = system_of(spec, options)
+    sizes = sizes_to_list(system, size)
+    return listed(system, module_for(system, options), sizes)
+
+
+def graph(sample: Any) -> Any:
+    """The tree or graph that `specc draw` shows, as a networkx `Graph` or `DiGraph`."""
+    from specc.draw.artist import node_link_of
+
+    try:
+        import networkx
+    except ImportError:
+        remedy = "run `pip install 'specc[graph]'`, or use --format graph"
+        raise ImportError(f"specc.graph needs networkx: {remedy}") from None
+    return networkx.node_link_graph(node_link_of(sample), edges="edges")
 
 
 def count(spec: Spec, n: int, **options: Any) -> list[int]:

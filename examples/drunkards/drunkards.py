@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import fmean, stdev
 
 import specc
-from specc.draw.paths import paths
+from specc.draw.layouts.paths import paths
 from specc.draw.svg import svg
 
 HERE = Path(__file__).resolve().parent

@@ -24,7 +24,7 @@ from specc.errors import SpecError, SpecWarning, suggestion
 from specc.runtime.script import write_lines
 from specc.version import __version__
 
-COMMANDS = ("compile", "sample", "count", "analyze", "draw", "verify")
+COMMANDS = ("compile", "sample", "list", "count", "analyze", "draw", "verify")
 SHELLS = ("bash", "zsh", "tcsh")
 
 

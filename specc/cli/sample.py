@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from specc import api
+from specc.cli.formats import formatted
 from specc.cli.options import add_directive_flags, options_of
 from specc.codegen.modules import module_from
 from specc.errors import SpecError
@@ -22,7 +23,6 @@ from specc.plan.views.passes import csv_header
 from specc.runtime.script import (
     add_sampling_flags,
     batch_of,
-    lines_of,
     sampling_arguments,
     write_batch,
 )
@@ -32,7 +32,7 @@ loaded = lru_cache(maxsize=1)(module_from)  # A job asks once for each object.
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("spec", metavar="SPEC", type=Path, help="a specification file")
-    add_sampling_flags(parser)
+    add_sampling_flags(parser, "graph")
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address"
     )
@@ -41,17 +41,21 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def lines_from(source: str, *order: Any) -> Iterable[str]:
     """A module's lines, in a form that can be sent to a new process."""
-    return lines_of(loaded(source).samples, *order)
+    return formatted(loaded(source).samples, *order)
 
 
 def run(flags: Namespace) -> int:
     if flags.scheduler is not None and flags.jobs > 1:
         cause = "--jobs and --scheduler cannot be used together"
         raise SpecError(cause, remedy="leave out --jobs: all of the cluster is used")
+    if flags.scheduler is not None and flags.format == "graph":
+        cause = "a cluster runs only the module, which writes no graphs"
+        raise SpecError(cause, remedy="use --jobs, or another format")
     options = options_of(flags)
     system = api.system_of(flags.spec, options)
     source = api.source_for(system, options)
     module = loaded(source)
+    module.Sample._system = system
     keys = module.KEYS
     order, header = (sampling_arguments(flags), flags.format, keys), csv_header(keys)
     lines = partial(lines_from, source, order)

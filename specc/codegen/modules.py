@@ -15,6 +15,7 @@ def module_from(source: str) -> ModuleType:
     if name not in sys.modules:
         module = ModuleType(name)
         exec(compile(source, f"<{name}>", "exec", dont_inherit=True), vars(module))
+        vars(module)["__source__"] = source
         packed = zlib.compress(source.encode(), 1)
 
         def reduce(sample: Any) -> tuple[Any, ...]:

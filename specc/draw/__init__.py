@@ -1,7 +1,8 @@
 """Pictures: a `System` and one of its values in, SVG or DOT out.
 
 `parts` takes the value apart, `looks` chooses a kind of picture from the grammar, and
-`compose` has `trees`, `rings`, `words` or `diagrams` lay out a `Figure` for `svg`.
+`compose` has one of the `layouts` make a `Figure` for `svg`. `graphs` keeps only the
+vertices and edges, for `dot` and for other programs.
 """
 
 STYLES = ("auto", "tree", "ring", "word", "path", "walk")

@@ -6,20 +6,22 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any
 
-from specc.collector import collector_paused
 from specc.draw.compose import Composer
-from specc.draw.dot import Graph
+from specc.draw.dot import dot
 from specc.draw.figure import GREY, Run, shelves
+from specc.draw.graphs import graph_of, node_link
+from specc.draw.layouts.paths import paths
+from specc.draw.layouts.words import paragraph
 from specc.draw.looks import Look, Looks
+from specc.draw.origins import system_behind
 from specc.draw.parts import Part, Reader, TooLarge
-from specc.draw.paths import paths
 from specc.draw.pen import Pen
 from specc.draw.steps import paths_of, steps_of, walks_of
 from specc.draw.svg import svg
-from specc.draw.words import paragraph
 from specc.errors import SpecError
 from specc.ir.nodes import System
-from specc.runtime.views import decimal_text
+from specc.ir.parts import per_system
+from specc.runtime.views import decimal_text, uncollected
 
 FORCED = {"tree": Look.TREE, "ring": Look.RING, "word": Look.WORD}
 MOST_IN_LEGEND = 24
@@ -47,26 +49,29 @@ class Artist:
         self.composer = Composer(Looks(system), FORCED.get(style))
 
     def svg(self, value: Any, most: float = inf) -> str:
-        top = self.reader.read(value, most)
-        with collector_paused():
-            if self.steps:
-                trace = walks_of if self.style == "walk" else paths_of
-                return svg(paths(trace(top, self.steps)), self.title(top))
-            pen, caption = self.pen(top), None
-            figure = self.composer.figure(top, pen)
-            multiplicative = self.system.settings.multiplicative
-            if multiplicative and self.composer.look(top) is not Look.FACTORS:
-                caption = paragraph([Run(decimal_text(top.size))])
-            legend = {
-                name: pen.legend[name] for name in pen.colours if name in pen.legend
-            }
-            if len(legend) > MOST_IN_LEGEND:
-                legend = {}
-            return svg(figure, self.title(top), legend, caption)
+        return uncollected(self.svg_of, self.reader.read(value, most))
+
+    def svg_of(self, top: Part) -> str:
+        if self.steps:
+            trace = walks_of if self.style == "walk" else paths_of
+            return svg(paths(trace(top, self.steps)), self.title(top))
+        pen, caption = self.pen(top), None
+        figure = self.composer.figure(top, pen)
+        multiplicative = self.system.settings.multiplicative
+        if multiplicative and self.composer.look(top) is not Look.FACTORS:
+            caption = paragraph([Run(decimal_text(top.size))])
+        legend = {name: pen.legend[name] for name in pen.colours if name in pen.legend}
+        if len(legend) > MOST_IN_LEGEND:
+            legend = {}
+        return svg(figure, self.title(top), legend, caption)
 
     def dot(self, value: Any) -> str:
         top = self.reader.read(value)
-        return Graph(self.composer, self.pen(top)).dot(top, self.title(top))
+        return dot(graph_of(top, self.composer), self.pen(top), self.title(top))
+
+    def node_link(self, value: Any) -> dict[str, Any]:
+        top, labelled = self.reader.read(value), bool(self.system.settings.labelled)
+        return node_link(graph_of(top, self.composer), top.size, labelled)
 
     def preview(self, sample: Any) -> str:
         """For a notebook, which a huge picture would slow down: that gets a note."""
@@ -83,3 +88,10 @@ class Artist:
 
     def title(self, top: Part) -> str:
         return f"{self.system.start} of size {decimal_text(top.size)}"
+
+
+artist_of = per_system(Artist)
+
+
+def node_link_of(sample: Any) -> dict[str, Any]:
+    return uncollected(artist_of(system_behind(sample)).node_link, sample.value)

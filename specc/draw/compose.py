@@ -5,14 +5,14 @@ from __future__ import annotations
 from math import inf
 from typing import assert_never
 
-from specc.draw.diagrams import diagram
 from specc.draw.figure import GREY, PAPER, Figure, Paint, Run, packed, shelves
+from specc.draw.layouts.diagrams import diagram
+from specc.draw.layouts.rings import garland, necklace, wreath
+from specc.draw.layouts.trees import trees
+from specc.draw.layouts.words import COLUMNS, factors, paragraph, word
 from specc.draw.looks import Look, Looks
 from specc.draw.parts import Part, is_cycle, is_product, is_set
 from specc.draw.pen import Pen, bead_of, blend
-from specc.draw.rings import garland, necklace, wreath
-from specc.draw.trees import trees
-from specc.draw.words import COLUMNS, factors, paragraph, word
 from specc.ir import nodes as ir
 
 DEEPEST = 5  # Figures inside more figures than this are drawn as trees.

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from specc.errors import width
 
 INK, GREY, FAINT, PAPER = "#24292f", "#7d8590", "#dde1e6", "#ffffff"
+ARROW = 8.0  # the length of an arrowhead
 ADVANCE = 0.602  # the width of a monospaced character, as a share of its size
 
 
@@ -68,6 +69,7 @@ class Figure:
     def __init__(self) -> None:
         self.lines: dict[Paint, list[Sequence[complex]]] = defaultdict(list)
         self.pills: dict[Paint, list[Pill]] = defaultdict(list)
+        self.polygons: dict[Paint, list[Sequence[complex]]] = defaultdict(list)
         self.labels: list[Label] = []
         self.left = self.top = inf
         self.right = self.bottom = -inf
@@ -99,6 +101,12 @@ class Figure:
         self.lines[paint].append(points)
         self.cover(points)
 
+    def arrowhead(self, tip: complex, heading: complex, paint: Paint) -> None:
+        back = -ARROW * heading / abs(heading)
+        corners = tip, tip + back * (1 + 0.42j), tip + back * (1 - 0.42j)
+        self.polygons[paint].append(corners)
+        self.cover(corners)
+
     def pill(self, centre: complex, half: complex, radius: float, paint: Paint) -> None:
         self.pills[paint].append(Pill(centre, half, radius))
         self.cover((centre - half, centre + half))
@@ -117,6 +125,8 @@ class Figure:
     def add(self, other: Figure, shift: complex) -> None:
         for paint, lines in other.lines.items():
             self.lines[paint] += ([p + shift for p in line] for line in lines)
+        for paint, polygons in other.polygons.items():
+            self.polygons[paint] += ([p + shift for p in one] for one in polygons)
         for paint, pills in other.pills.items():
             self.pills[paint] += (Pill(at + shift, half, r) for at, half, r in pills)
         self.labels += (label._replace(at=label.at + shift) for label in other.labels)

@@ -9,8 +9,8 @@ from itertools import repeat
 from math import inf, prod
 from typing import Any, assert_never
 
-from specc.collector import collector_paused
 from specc.ir import nodes as ir
+from specc.runtime.views import uncollected
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -99,20 +99,22 @@ class Reader:
 
     def read(self, value: Any, most: float = inf) -> Part:
         """Raises `TooLarge` on finding more than `most` parts."""
+        return uncollected(self.taken_apart, value, most)
+
+    def taken_apart(self, value: Any, most: float) -> Part:
         top = Part(self.system.root, self.system.root)
         todo, made = [(top, value)], []
         points: list[tuple[Part, int]] = []
-        with collector_paused():
-            while todo:
-                part, value = todo.pop()
-                made.append(part)
-                for expr, inner in self.fill(part, value, points):
-                    part.children.append(Part(expr, expr))
-                    todo.append((part.children[-1], inner))
-                    if len(made) + len(todo) > most:
-                        raise TooLarge
-            for part in reversed(made):
-                self.finish(part)
+        while todo:
+            part, value = todo.pop()
+            made.append(part)
+            for expr, inner in self.fill(part, value, points):
+                part.children.append(Part(expr, expr))
+                todo.append((part.children[-1], inner))
+                if len(made) + len(todo) > most:
+                    raise TooLarge
+        for part in reversed(made):
+            self.finish(part)
         for part, position in points:
             atom_at(part, position).marked = True
         return top

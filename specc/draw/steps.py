@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from specc.draw.layouts.paths import Path, Steps, moves_of, path_of
 from specc.draw.parts import Part
-from specc.draw.paths import Path, Steps, moves_of, path_of
 from specc.draw.pen import names_of
 from specc.errors import SpecError, suggestion
 from specc.ir import nodes as ir

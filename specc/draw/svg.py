@@ -71,7 +71,7 @@ def placed(figure: Figure, corner: complex, scale: float) -> Iterator[str]:
     at = corner - figure.corner * scale
     pencil = Pencil(digits=1 if scale > 0.3 else 0)
     yield f'<g transform="translate({at.real:.1f} {at.imag:.1f}) scale({scale:.6g})">'
-    paints = dict.fromkeys([*figure.lines, *figure.pills])
+    paints = dict.fromkeys([*figure.lines, *figure.polygons, *figure.pills])
     for paint in sorted(paints, key=lambda paint: paint.layer):
         stroke = ""
         if paint.width:
@@ -82,6 +82,7 @@ def placed(figure: Figure, corner: complex, scale: float) -> Iterator[str]:
         for start in range(0, len(lines), BATCH):
             path = "".join(map(pencil.line, lines[start : start + BATCH]))
             yield f'<path d="{path}"/>'
+        yield from map(pencil.polygon, figure.polygons.get(paint, []))
         yield from map(pencil.pill, figure.pills.get(paint, []))
         yield "</g>"
     yield from map(pencil.label, figure.labels)
@@ -108,6 +109,10 @@ class Pencil:
         moves = [exact[0], *(b - a for a, b in pairwise(exact))]
         first, *rest = (f"{self.number(m.real)} {self.number(m.imag)}" for m in moves)
         return f"M{first}l{' '.join(rest or ['0 0'])}".replace(" -", "-")
+
+    def polygon(self, corners: Sequence[complex]) -> str:
+        points = (f"{self.number(p.real)},{self.number(p.imag)}" for p in corners)
+        return f'<polygon points="{" ".join(points)}"/>'
 
     def pill(self, pill: Pill) -> str:
         centre, half, radius = pill

@@ -5,17 +5,18 @@ from __future__ import annotations
 from cmath import rect
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from math import asin, ceil, pi, sin, tau
+from math import asin, ceil, pi, sin, sqrt, tau
 from statistics import fmean
 
-from specc.draw.figure import GREY, INK, Figure, Paint
+from specc.draw.figure import ARROW, GREY, INK, Figure, Paint
+from specc.draw.layouts.tidy import relax, tidy
+from specc.draw.layouts.trees import GAP, LEVEL, MOST_PLAIN, bent, plant
 from specc.draw.parts import Part
 from specc.draw.pen import RADIUS, Bead, Pen, mark
-from specc.draw.tidy import relax, tidy
-from specc.draw.trees import GAP, LEVEL, plant
 from specc.draw.vertices import Forest, forest_of
 
 STRING = Paint(stroke=GREY, width=1.5, layer=-3)
+STEEP = 1.5  # as FLATTEST, with room for the curve of a level
 MOST_ROUND = 60  # beads in a ring of a large picture, past which they are stripes
 
 
@@ -85,7 +86,10 @@ def garland(figures: Sequence[Figure], round_: bool) -> Figure:
 
 
 def wreath(roots: Sequence[Part], pen: Pen) -> Figure:
-    """Trees that grow outwards from a cycle through their roots."""
+    """Trees that grow outwards from a cycle through their roots.
+
+    Arrows lead inwards and then round, as the edges of a mapping do.
+    """
     forest = forest_of(roots)
     reach = [pen.reach(bead) + GAP for bead in forest.beads]
     angles = bearings(forest, reach)
@@ -95,16 +99,39 @@ def wreath(roots: Sequence[Part], pen: Pen) -> Figure:
     def route(a: int, b: int) -> list[complex]:
         """A spiral, since a chord could cut through the levels within."""
         inner, outer = radii[forest.depths[a]], radii[forest.depths[b]]
-        turn = angles[b] - angles[a]
-        n = ceil(abs(turn) / 0.1) or 1
-        return [
-            polar(inner + (outer - inner) * k / n, angles[a] + turn * k / n)
-            for k in range(n + 1)
-        ]
+        ends = complex(angles[a], inner), complex(angles[b], outer)
+        corners, points = bent(*ends, STEEP / outer), [places[a]]
+        for start, stop in pairwise(corners):
+            n = ceil(abs((stop - start).real) / min(0.1, sqrt(4 / outer))) or 1
+            steps = (start + (stop - start) * k / n for k in range(1, n + 1))
+            points += [polar(step.imag, step.real) for step in steps]
+        return points
 
     figure = plant(forest, places, route, pen)
     figure.disc(0j, radii[0], Paint(stroke=INK, width=2.5, layer=1))
+    if len(places) <= MOST_PLAIN or pen.labels:
+        for vertex, children in enumerate(forest.children):
+            for child in children:
+                point_along(figure, route(vertex, child), reach[vertex] - GAP, GREY)
+        for root in range(forest.roots):
+            behind = [polar(radii[0], angles[root] - k / radii[0]) for k in range(60)]
+            point_along(figure, behind, reach[root] - GAP, INK)
     return figure
+
+
+def point_along(figure: Figure, line: list[complex], reach: float, colour: str) -> None:
+    """An arrowhead on a line, that points at the bead of this reach where it starts."""
+
+    def first_at(distance: float) -> complex:
+        for a, b in pairwise(line):
+            near, far = abs(a - line[0]), abs(b - line[0])
+            if far >= distance:
+                return a + (b - a) * (distance - near) / (far - near)
+        return line[-1]
+
+    tip = first_at(reach)
+    heading = tip - first_at(reach + ARROW)
+    figure.arrowhead(tip, heading or line[0] - tip, Paint(colour, layer=1))
 
 
 def bearings(forest: Forest, reach: list[float]) -> list[float]:
@@ -137,12 +164,12 @@ def radii_of(forest: Forest, reach: list[float], angles: list[float]) -> list[fl
     for level in forest.levels():
         widest = max(reach[vertex] for vertex in level)
         if radii:
-            radius = radii[-1] + max(LEVEL, inner + widest)
+            radius = radii[-1] + max(LEVEL + ARROW, inner + widest)
         else:
-            radius = (2.4 if level[1:] else 1.4) * RADIUS
+            radius = (2.4 if level[1:] else 1.6) * RADIUS
         for a, b in pairwise([*level, level[0]] if level[1:] else []):
             chord = 2 * abs(sin((angles[b] - angles[a]) / 2))
-            radius = max(radius, (reach[a] + reach[b]) / chord)
+            radius = max(radius, (reach[a] + reach[b] + ARROW * (not radii)) / chord)
         radii.append(radius)
         inner = widest
     return radii

@@ -1,0 +1,1 @@
+"""Where the shapes of each kind of picture go."""

@@ -1,0 +1,131 @@
+"""The order of each expression of a system."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import inf
+from typing import assert_never
+
+from specc.ir import nodes as ir
+from specc.ir.analyses.founded import least_sizes
+from specc.listing.orders import Item, Order, Space, Step, result_of
+from specc.listing.pairs import Factors, Row
+from specc.listing.simple import Cases, Letters, Matched, Number, Pointed, Single
+from specc.listing.sizes import Products, Sums
+from specc.listing.symmetric import Arrangements, Multiset, Necklaces
+from specc.plan.layout import Layout
+
+
+class Catalogue:
+    """The objects of one size. Orders are made as they are reached."""
+
+    def __init__(self, layout: Layout, size: int) -> None:
+        self.layout, self.system, self.size = layout, layout.system, size
+        settings = self.system.settings
+        sizes = Products(size) if settings.multiplicative else Sums()
+        self.space = Space(sizes, bool(settings.labelled))
+        self.orders: dict[ir.Expr, Coded] = {}
+
+    def __iter__(self) -> Iterator[Item]:
+        item = result_of(self.coded(self.system.root).first(self.size))
+        while item:
+            yield item
+            item = result_of(item.successor())
+
+    @cached_property
+    def fewest_factors(self) -> dict[ir.Expr, float]:
+        return least_sizes(self.system.exprs, multiplicative=True)
+
+    def coded(self, expr: ir.Expr) -> Coded:
+        while isinstance(expr, ir.Ref) and not self.layout.prefix(expr):
+            expr = expr.children[0]
+        if expr not in self.orders:
+            self.orders[expr] = Coded(self, expr)
+        return self.orders[expr]
+
+    def order_of(self, expr: ir.Expr) -> Order:
+        """Each constructor's enumeration, without the codes around it."""
+        space, parts = self.space, [self.coded(child) for child in expr.children]
+        match expr:
+            case ir.Atom():
+                return Letters(space, expr.letters) if expr.letters else Single(space)
+            case ir.Numbers():
+                return Number(space, expr, self.spelled)
+            case ir.Ref() | ir.Text():
+                return parts[0]
+            case ir.Union():
+                return Cases(space, parts)
+            case ir.Product() | ir.Alternative():
+                return self.product(parts) if parts else Single(space)
+            case ir.Collection():
+                return self.collection(expr, parts[0])
+            case ir.Point():
+                return Pointed(space, parts[0], self.spelled)
+            case ir.Hadamard():
+                return Matched(space, parts)
+            case ir.Balanced():
+                return Arrangements(space, parts, expr.shares, expr.cyclic)
+            case _:
+                assert_never(expr)
+
+    def product(self, factors: list[Coded]) -> Order:
+        rest: Coded | Factors = factors[-1]
+        for head in reversed(factors[:-1]):
+            least = self.space.sizes.joined(int(head.least), int(rest.least))
+            sizes = head.sizes + rest.sizes if head.sizes and rest.sizes else None
+            most = sizes.most if sizes else inf
+            rest = Factors(self.space, head, rest, least, most, sizes)
+        return rest
+
+    def collection(self, expr: ir.Collection, component: Order) -> Order:
+        space, kind, lo, hi = self.space, expr.kind, expr.lo, expr.hi
+        if component.least > space.sizes.neutral and hi > space.sizes.longest(
+            self.size
+        ):
+            hi = inf
+        if kind is ir.Kind.SEQUENCE:
+            return Row(space, component, lo, hi)
+        if space.labelled:
+            return Row(space, component, lo, hi, 1 if kind is ir.Kind.CYCLE else inf)
+        if kind is ir.Kind.CYCLE:
+            return Necklaces(space, Row(space, component, lo, hi))
+        return Multiset(space, component, lo, hi, distinct=kind is ir.Kind.POWERSET)
+
+    def spelled(self, number: int) -> str:
+        digits = (self.layout.digits[int(digit, 16)] for digit in f"{number:x}")
+        return "".join(digits) + self.layout.end
+
+
+class Coded(Order):
+    """An expression's objects, between the codes that the layout gives it."""
+
+    def __init__(self, catalogue: Catalogue, expr: ir.Expr) -> None:
+        self.catalogue, self.expr, self.space = catalogue, expr, catalogue.space
+        self.codes = catalogue.layout.prefix(expr), catalogue.layout.suffix(expr)
+        self.sizes = None
+        if not catalogue.system.settings.multiplicative:
+            self.sizes = catalogue.system.sizes[expr]
+            self.least, self.most = max(self.sizes.least, 0), self.sizes.most
+        elif isinstance(expr, ir.Atom):
+            self.least = self.most = max(expr.size, 1)
+        else:
+            self.least, self.most = 2 ** catalogue.fewest_factors[expr], inf
+
+    @cached_property
+    def inner(self) -> Order:
+        return self.catalogue.order_of(self.expr)
+
+    def may_have(self, n: int) -> bool:
+        return super().may_have(n) if self.sizes is None else n in self.sizes
+
+    def start(self, n: int) -> Step:
+        return self.enclosed((yield self.inner.first(n)))
+
+    def after(self, item: Item) -> Step:
+        return self.enclosed((yield item.parts[0].successor()))
+
+    def enclosed(self, found: Item | None) -> Item | None:
+        if found and any(self.codes):
+            return Item(self, found.size, [found], None, *self.codes)
+        return found
