@@ -39,6 +39,12 @@ def test_words(way):
     assert solution.values(0.5) is None
 
 
+def test_the_parameter_of_large_set_partitions():
+    spec = "@labelled\nP = Set(Set(Z, card >= 1))"
+    x = solution_of(system_of(spec, {"size": 10**6})).x
+    assert x * exp(x) == pytest.approx(10**6, rel=1e-10)
+
+
 def test_a_pole_right_beside_an_inner_one():
     solution = solution_of(
         system_of("S = Seq(m * Z * Seq(Z)); m = Epsilon", {"weight": {"m": 1e-9}})

@@ -11,7 +11,7 @@ from specc.model.powers import Oracle
 from specc.model.solver import solve, weigh_at
 from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
-from specc.oracle.extended import Real, mp
+from specc.oracle.extended import HUGE, Real, mp
 from specc.oracle.portable import Vector
 from specc.oracle.precise.newton import Refiner, log_literal, log_of
 from specc.oracle.singularity import Singularity
@@ -72,6 +72,8 @@ class PreciseOracle:
                 refiner.at(x * mp.exp(h))[expansion.root] for h in (-step, step)
             )
         except ArithmeticError:
+            return None
+        if not mp.log(after) < HUGE / 2:  # It stands in for infinity.
             return None
         return [float(mp.log(after / before) / (2 * step))]
 
