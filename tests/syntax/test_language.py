@@ -165,7 +165,7 @@ def test_options_win_over_directives():
     [
         ("T = Z + Z * T * T", (99, 101), 0),
         ("S = Z^3", (3,), 0),
-        ("S = Seq(Atom(9973) + Atom(9967))", (0,), 0),
+        ("S = Seq(Atom(9973) + Atom(9967))", (9967,), 0),
         ("@size 12\n@tolerance 0.25\nS = Seq(Z)", (12,), 0.25),
         ("S = Integers", (100,), 0.1),
     ],

@@ -8,9 +8,10 @@ from functools import reduce
 from math import gcd, inf, lcm
 from operator import and_, or_
 
-MOST_BITS = 1 << 24
+MOST_BITS = 1 << 24  # in one set, which then takes 2 MiB
 MOST_WORK = 1 << 32  # bits shifted in one sum of sets
-SMALL = 1 << 12  # Under this size, even a sum that is too costly stays exact.
+SMALL = 1 << 12  # So far past its first size, even a too costly sum stays exact,
+MOST_SKIPPED = MOST_WORK // SMALL  # unless that size is past this one.
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,9 +118,11 @@ class SizeSet:
             a, b = self.below(start + period), other.below(start + period)
             if min(a.bit_count(), b.bit_count()) * start < MOST_WORK:
                 return SizeSet.of(convolve(a, b), start, period)
-        small = convolve(self.below(SMALL), other.below(SMALL)) & (1 << SMALL) - 1
+        positive = (self.below(MOST_SKIPPED) | other.below(MOST_SKIPPED)) & ~1
+        stop = SizeSet.listed(positive).least + SMALL
+        small = convolve(self.below(stop), other.below(stop)) & (1 << stop) - 1
         sums = SizeSet.progression(self.least + other.least, gcd(self.step, other.step))
-        return SizeSet.listed(small) | (sums & SizeSet.progression(SMALL, 1))
+        return SizeSet.listed(small) | (sums & SizeSet.progression(stop, 1))
 
     def times(self, count: int) -> SizeSet:
         """The sums of so many sizes."""
