@@ -9,9 +9,8 @@
 
 from specc.version import __version__
 
-TYPE_CHECKING = (
-    False  # Importing `typing` would delay the command's handling of Ctrl-C.
-)
+# Importing `typing` would delay the command's handling of Ctrl-C.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
     from specc.api import analyze, compile, count, graph, load, objects
     from specc.errors import SpecError, SpecWarning

@@ -17,11 +17,16 @@ from specc.cli.options import add_directive_flags, options_of
 from specc.progress import stage, tick
 from specc.runtime.script import whole_number, write_lines
 
+FIRST = 20  # sizes, about as many as an entry of the OEIS shows
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("spec", metavar="SPEC", type=Path, help="a specification file")
     parser.add_argument(
-        "-n", type=whole_number, default=20, help="the largest size (default: 20)"
+        "-n",
+        type=whole_number,
+        default=FIRST,
+        help=f"the largest size (default: {FIRST})",
     )
     parser.add_argument("--json", action="store_true", help="print one array")
     add_directive_flags(parser)

@@ -20,6 +20,8 @@ from specc.ir.settings import Settings, settings_of
 from specc.ir.universes import settle_keys, settle_universe
 from specc.syntax import tree
 
+MOST_NAMED = 8  # rules in a warning, which then fits on a line
+
 
 @collector_paused()
 def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
@@ -117,7 +119,8 @@ def warn_of_unused(system: ir.System, elaborator: Elaborator) -> None:
     if unused:
         Elaborator(elaborator.written, multiplicative=False).add(*unused)
         names = ", ".join(
-            [name.text for name in unused[:8]] + ["..."] * (len(unused) > 8)
+            [name.text for name in unused[:MOST_NAMED]]
+            + ["..."] * (len(unused) > MOST_NAMED)
         )
         cause = f"{names} cannot be reached from {system.start}"
         remedy = "remove what is unused, or choose the class to sample with @start"

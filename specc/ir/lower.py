@@ -44,6 +44,7 @@ NULLABLE: dict[ir.Kind, type[runtime.Collection]] = {
     ir.Kind.CYCLE: NullableCycle,
     ir.Kind.POWERSET: NullablePowerSet,
 }
+MOST_SQUARED = 10**4  # series that a listed set may need for its lower bound
 
 
 @dataclass(eq=False)
@@ -149,7 +150,7 @@ def collection_node(expr: ir.Collection, labelled: bool) -> type[runtime.Collect
     if objects == inf:
         return node
     if node is MultiSet:  # Past two objects, a lower bound costs its square.
-        cheap = (objects - 2) * expr.lo**2 <= 10**4
+        cheap = (objects - 2) * expr.lo**2 <= MOST_SQUARED
         return ListedSet if expr.hi == inf and cheap else node
     if node is Necklace:
         return PlainNecklace if objects == 1 else node

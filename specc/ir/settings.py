@@ -26,6 +26,7 @@ EXAMPLES = {
     "cover": "@cover",
     "method": "@method auto",
 }
+LARGEST_SHARE = 10**100  # A product of three such weights is still a float.
 
 
 class Universe(Enum):
@@ -136,7 +137,7 @@ def number(name: str, value: Any, span: Span | None) -> Fraction:
 
 def share(name: str, value: Any, span: Span | None) -> Fraction:
     found = number(name, value, span)
-    if not Fraction(1, 10**100) <= found <= 10**100:
+    if not Fraction(1, LARGEST_SHARE) <= found <= LARGEST_SHARE:
         remedy = "to leave something out, remove it from the rules"
         raise SpecError(f"a {name} must lie from 1e-100 to 1e100", span, remedy)
     return found

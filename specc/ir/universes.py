@@ -5,7 +5,8 @@ from specc.ir import nodes as ir
 from specc.ir.elaboration.elaborate import untag_alphabet
 from specc.ir.settings import SHARES, Share, Universe
 
-LARGEST_ATOM = 10**6
+LARGEST_ATOM = 10**6  # A set of sizes has a bit for each, and a table a cell.
+MOST_OFFERED = 12  # names in a hint, which then fits on a line
 
 
 def settle_universe(system: ir.System) -> None:
@@ -80,7 +81,7 @@ def settle_keys(system: ir.System) -> None:
         rule = system.rules.get(name)
         found = system.key(ir.target(rule.body)) if rule else None
         if found is None:
-            some = ", ".join(sorted(keys)[:12]) or "none"
+            some = ", ".join(sorted(keys)[:MOST_OFFERED]) or "none"
             remedy = suggestion(name.strip('"'), keys) or f"the names here are {some}"
             if rule:
                 remedy = f"name an alternative of the rule, as in `{name} = Tag: ...`"

@@ -21,7 +21,7 @@ class Comments(NamedTuple):
         opener, closer = re.escape(self.opener), re.escape(self.closer)
         outside = re.compile(f"{opener}|{self.hiding}")
         inside = re.compile(f"{opener}|{closer}")
-        pieces, done, at = [], 0, 0
+        pieces, done, at = list[str](), 0, 0
         while first := outside.search(text, at):
             at, depth = first.end(), int(first[0] == self.opener)
             nested = False

@@ -36,11 +36,8 @@ class Specification(NamedTuple):
 
     def meaning(self) -> tuple[str, str | None, bool]:
         labelled = bool(self.universe and not self.universe.text.startswith("un"))
-        return (
-            "".join(self.rules.text.split()),
-            self.start and self.start.text,
-            labelled,
-        )
+        start = self.start.text if self.start else None
+        return "".join(self.rules.text.split()), start, labelled
 
 
 def specification_in(source: Source, text: str) -> tuple[str, Specification] | None:

@@ -9,7 +9,7 @@ from specc.errors import Source, Span, SpecError, SpecWarning
 
 Spec = str | os.PathLike[str]
 
-MOST_BYTES = 64 << 20
+MOST_BYTES = 64 << 20  # More is a device or a data file, named by mistake.
 MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

@@ -7,7 +7,7 @@ from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.analyses.founded import Least
 
-LARGEST_LEAST = 10**7
+LARGEST_LEAST = 10**7  # Sets of sizes are exact only a little further: see `sizeset`.
 
 
 def check_bulk(system: ir.System, least: Least) -> None:

@@ -25,9 +25,14 @@ FURTHEST = 1 << 14  # A recursion that shows no period by this size is given non
 UNROLLED = 256  # The same, for a recursive substitution.
 COUNTED = 400  # The largest size that is settled by counting, for a PowerSet.
 SWEEPS = 60  # A recursion of many rules that takes more is given a coarser set.
-MOST_REMEMBERED = 50_000
+MOST_REMEMBERED = 50_000  # sets, each of which may take some kilobytes
 PLAIN = (ir.Ref, ir.Product, ir.Alternative, ir.Union)  # Their children settle them.
 POSITIVE = SizeSet.progression(1, 1)
+MANY = 1000  # expressions, in a recursion whose sweeps are limited
+STEP_BITS = 1024  # in a set that takes as long to add as one step of Python
+FIRST_SIZES = 16  # that a period is first guessed from, besides those of the inputs
+GROWTH = 4  # of that number, after each wrong guess
+LISTED = 10**6  # A finite PowerSet with a larger size is not given a last one.
 
 
 def sizes_from(expr: ir.Expr, parts: list[SizeSet]) -> SizeSet:
@@ -117,11 +122,11 @@ class Recursion:
         for i, expr in enumerate(component):
             for child in expr.children:
                 self.parents[child].append(i)
-        self.budget = SWEEPS * len(component) if len(component) > 1000 else inf
+        self.budget = SWEEPS * len(component) if len(component) > MANY else inf
 
     def solve(self, least: Least) -> None:
         reach = [self.sizes[e].start + self.sizes[e].period for e in self.inputs]
-        stop = min(16 + 2 * max(reach, default=0), FURTHEST)
+        stop = min(FIRST_SIZES + 2 * max(reach, default=0), FURTHEST)
         small, known = dict.fromkeys(self.component, SizeSet()), 0
         while known < FURTHEST and self.grow(small, stop):
             small, known = {expr: self.sizes[expr] for expr in self.component}, stop
@@ -130,7 +135,7 @@ class Recursion:
                 return
             if self.budget < inf and self.solved_by(self.coarse(small, known, least)):
                 return
-            stop = min(4 * stop, FURTHEST)
+            stop = min(GROWTH * stop, FURTHEST)
         self.sizes.update(self.coarse(small, known, least))
 
     def grow(self, small: SizesOf, stop: int) -> bool:
@@ -141,7 +146,7 @@ class Recursion:
         while queue and self.budget > 0:  # in sweeps, each from the bottom up
             sweep, i = heappop(queue)
             expr, queued[i] = component[i], False
-            self.budget -= 1 + stop // 1024
+            self.budget -= 1 + stop // STEP_BITS
             grown = image(expr, stop)
             if grown.bits != sizes[expr].bits:
                 sizes[expr] = grown
@@ -211,12 +216,14 @@ class Counter:
         if item.most <= COUNTED:
             counts = self.counts(expr.children[0], int(item.most))
             most = sum([n * count for n, count in enumerate(counts)])
-        top = int(min(most if most <= COUNTED else 32 + 4 * expr.lo**2, COUNTED))
+        # Gaps lie near the least size, and k different sizes add up to about k^2 / 2.
+        gaps = 2 * FIRST_SIZES + (2 * expr.lo) ** 2
+        top = int(min(most if most <= COUNTED else gaps, COUNTED))
         counted = sum(
             [1 << n for n, count in enumerate(self.counts(expr, top)) if count]
         )
         rest = SizeSet.progression(top + 1, 1)
-        if most < 10**6:
+        if most < LISTED:
             rest = SizeSet.listed(rest.below(int(most) + 1))
         sizes[expr] = SizeSet.listed(counted) | (sizes[expr] & rest)
 

@@ -14,6 +14,7 @@ from specc.ir.elaboration.elaborate import Cut, Elaborator
 
 MOST_UNROLLED = 1_000  # rules, beyond a few copies of those written
 FAR = 10**16  # Objects beyond this size change no double.
+COPIES = 5  # of the written rules, which are allowed however many those are
 
 
 def unroll(elaborator: Elaborator, start: str) -> float:
@@ -24,7 +25,7 @@ def unroll(elaborator: Elaborator, start: str) -> float:
     rules = elaborator.rules
     least = least_in(elaborator)
     nullable = {name for name, rule in rules.items() if not least[rule.body]}
-    room = 5 * len(rules) + MOST_UNROLLED
+    room = COPIES * len(rules) + MOST_UNROLLED
     patience = len({cut.call for cut in elaborator.cuts}) + 2
     horizons: list[float] = []
     while elaborator.cuts:

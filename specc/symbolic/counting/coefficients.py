@@ -14,6 +14,7 @@ from specc.oracle.precise.profiles import Coefficients
 MOST_SERIES = 8000  # Merely building more takes a good part of a second.
 MOST_WORK = 2 * 10**6  # as `Coefficients.cost` counts steps: about a third of a second
 CANCELLED = 80  # digits to spare, where sums alternate in sign
+DIGITS = 38  # two machine words of a `Decimal`
 
 
 def series_in(node: Node) -> float:
@@ -23,7 +24,7 @@ def series_in(node: Node) -> float:
     return 1 + (node.hi if node.hi < inf else node.lo) ** 2 / 2
 
 
-def coefficients_of(grammar: Grammar, top: int, digits: int = 38) -> list[Real]:
+def coefficients_of(grammar: Grammar, top: int, digits: int = DIGITS) -> list[Real]:
     """Up to this size, or to a lesser one if that is too costly. Perhaps none at all."""
     if sum(map(series_in, grammar.nodes)) > MOST_SERIES:
         return []

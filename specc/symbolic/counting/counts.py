@@ -29,13 +29,14 @@ from specc.symbolic.counting.divisors import multiplicative_counts
 if TYPE_CHECKING:
     from specc.symbolic.counting.residues import Moduli
 
-LARGEST = 20_000
+LARGEST = 20_000  # Counts have digits in proportion to the size: here, 100 MB of text.
 FEW_TERMS, FEW_BITS = 200, 700  # Python's own integers are quicker below either.
 FEW_COMPONENTS = 12  # Up to this bound, a set has a series for each cardinality.
 FEW_SIZES = 1000  # Up to here, tables take less time than loading SymPy.
 FIRST_COUNTS = 300  # from tables, which a recurrence starts from
 MOST_RULES = 30  # in a system whose recurrence is looked for
 STRIDE = 16  # terms whose lengths share one bound
+HEADROOM = 1.1  # in the moduli, as counts may lengthen faster than the size
 
 
 class Outline:
@@ -149,7 +150,7 @@ class Counts(Tables):
             return None
         if self.moduli is None or bits > self.moduli.bits:
             reach = min(3 * n // 2, self.top) / n
-            room = int(bits * reach * 1.1)
+            room = int(bits * reach * HEADROOM)
             self.moduli = Moduli(room, self.top, self.grammar.labelled)
         return self.moduli if self.moduli.has_room(a, b) else None
 

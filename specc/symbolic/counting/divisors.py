@@ -17,8 +17,10 @@ from specc.runtime.multiplicative.primes import primes_below
 
 Array = Any  # one of NumPy's
 
-LARGEST = 10**7
+LARGEST = 10**7  # Each series is an array with a cell for each size.
 MOST_CELLS = 3 * 10**8  # in the arrays of all the series together
+ROUNDING = 0.001  # more than the error in the logarithm of a least size
+NARROW = 2**62  # half of what 64 signed bits hold, since floats only estimate it
 
 
 class Sieve:
@@ -46,7 +48,7 @@ class Sieve:
                 row[1] = 1
         for octave in range(top.bit_length()):
             for series in tables.order:
-                if series.children and series.least < octave + 1.001:
+                if series.children and series.least < octave + 1 + ROUNDING:
                     self.fill(series, 1 << octave, min(2 << octave, top + 1))
 
     def count_prime_factors(self) -> None:
@@ -129,7 +131,9 @@ def multiplicative_counts(system: ir.System, n: int) -> list[int]:
         return [0]
     # A pass in floats, with every sign positive, shows whether 64 bits are enough.
     with np.errstate(all="ignore"):
-        narrow = all(row.max() < 2**62 for row in Sieve(tables, n, float).rows.values())
+        narrow = all(
+            row.max() < NARROW for row in Sieve(tables, n, float).rows.values()
+        )
     sieve = Sieve(tables, n, np.int64 if narrow else object)
     counts: list[int] = sieve.rows[tables.of(grammar.start)].tolist()
     return counts

@@ -19,6 +19,7 @@ Array = NDArray[np.float64]
 LIMB = 16  # bits
 MOST_BITS = 40_000  # The table that reduces a number grows as the square of this.
 MOST_BYTES = 1 << 28  # for the residues of all series
+EXACT_BITS = 52  # A float holds any sum of products that stays under 2^52 exactly.
 
 
 def primes_under(stop: int, bits: int) -> list[int]:
@@ -41,7 +42,7 @@ class Moduli:
 
     def __init__(self, bits: int, degree: int, labelled: bool) -> None:
         self.bits, self.degree = bits, degree
-        primes = primes_under(1 << (52 - degree.bit_length()) // 2, bits + 2)
+        primes = primes_under(1 << (EXACT_BITS - degree.bit_length()) // 2, bits + 2)
         self.primes = np.array(primes, float)
         self.product = int(np.prod(np.array(primes, object)))
         self.cofactors = [self.product // p for p in primes]

@@ -23,10 +23,23 @@ from specc.symbolic.counting.coefficients import coefficients_of
 from specc.symbolic.expansions.jets import UnknownError
 from specc.symbolic.expansions.local import Circle, Crowd, unit
 
-MOST_TERMS = 20_000
-MOST_RESIDUES = 1000
-MOST_FITTED = 10_000  # the largest size that a constant is extrapolated from
+MOST_TERMS = 20_000  # Each is visited in Python, once for each dominant singularity,
+MOST_VISITS = 15 * MOST_TERMS  # and so many visits take a few seconds.
+MOST_RESIDUES = 1000  # each with a constant of its own
+FITTED_SIZE = 2400  # A constant is extrapolated from the sizes up to about here,
+FITTED_COUNTS = 40, 400  # but from no fewer and no more coefficients than these,
+MOST_FITTED = 10_000  # and from no size past this one.
 MOST_COUNTED = 1000  # the largest component of a finite class that is listed
+DIGITS, LARGE_DIGITS = 9, 6  # of a constant. A large system's radius has only eleven.
+CLOSE, LARGE_CLOSE = 1e-11, 1e-7  # the relative gap under which two values count as one
+SAME_ORDER = 1e-9  # The oracle's exponent and the one derived here differ by rounding.
+UNDERFLOW = 1e-290  # A smaller float is too near to losing its digits.
+FITTED_DIGITS = 57  # three words of a `Decimal`: extrapolation cancels many
+POINTS = 10  # that an extrapolation goes through
+MODULI = (1, 2, 3, 4, 5, 6, 12)  # tried for a fitted constant, in steps of the sizes
+FEWEST_LAPS = 25  # of a modulus, so that the two ranges are well past the first sizes
+TRUSTED = 3  # digits that the two ranges must share,
+MOST_SHARED = 6  # and the most that are claimed
 
 
 @dataclass(frozen=True)
@@ -72,7 +85,7 @@ class ExpansionAtOne(Expansion):
         return crowd
 
 
-def circle_of(grammar: Grammar, radius: float, digits: int = 9) -> Circle:
+def circle_of(grammar: Grammar, radius: float, digits: int = DIGITS) -> Circle:
     if len(grammar.nodes) > MOST_TERMS:
         raise UnknownError
     at_one = radius == 1 and not (grammar.labelled or grammar.weighted)
@@ -80,7 +93,7 @@ def circle_of(grammar: Grammar, radius: float, digits: int = 9) -> Circle:
     root = unfolding(grammar, Oracle(grammar).powers(log(radius)), grammar.start).root
     if len(postorder([root])) > MOST_TERMS:
         raise UnknownError
-    return Circle(root, radius, 10.0 ** (-11 if digits > 6 else -7))
+    return Circle(root, radius, CLOSE if digits > LARGE_DIGITS else LARGE_CLOSE)
 
 
 def growth_of(
@@ -109,7 +122,7 @@ def derived(
     exponent, logarithms = circle.real[root].order
     step = circle.steps[root]  # Turns by 1/step all give the same.
     error = abs(exponent - growth.power - 1) + abs(logarithms - singularity.logarithms)
-    if error > 1e-9 or sum(periods) // step * len(circle.real) > 15 * MOST_TERMS:
+    if error > SAME_ORDER or sum(periods) // step * len(circle.real) > MOST_VISITS:
         raise UnknownError
     turns = sorted({Fraction(k, p) for p in {step, *periods} for k in range(p // step)})
     scales = {turn: scale for turn in turns if (scale := circle.scale_at(turn))}
@@ -121,7 +134,10 @@ def derived(
         n: float(factor * sum([c / unit(turn * n) for turn, c in scales.items()]).real)
         for n in range(int(root.least) % step, period, step)
     }
-    if not all(map(isfinite, constants.values())) or max(constants.values()) < 1e-290:
+    if (
+        not all(map(isfinite, constants.values()))
+        or max(constants.values()) < UNDERFLOW
+    ):
         raise UnknownError
     return replace(growth, modulus=period, constants=tidy(constants, digits))
 
@@ -129,26 +145,28 @@ def derived(
 def fitted(growth: Growth, grammar: Grammar, sizes: SizeSet) -> Growth:
     """The constants by Richardson's extrapolation, if two ranges of sizes agree on them."""
     step = sizes.step
-    wanted = min(400 * step, max(2400, 40 * step), MOST_FITTED)
-    coefficients = [] if growth.logarithms else coefficients_of(grammar, wanted, 57)
+    fewest, most = (count * step for count in FITTED_COUNTS)
+    wanted = min(max(FITTED_SIZE, fewest), most, MOST_FITTED)
+    coefficients = (
+        [] if growth.logarithms else coefficients_of(grammar, wanted, FITTED_DIGITS)
+    )
     top = len(coefficients) - 1
 
     def limits(stop: int, modulus: int) -> dict[int, float]:
         found = {}
         for residue in range(sizes.least % step, modulus, step):
-            points = range(residue, stop + 1, modulus)[-10:]
+            points = range(residue, stop + 1, modulus)[-POINTS:]
             ratios = [coefficients[n] / growth.shape(n) for n in points]
             found[residue] = float(at_zero([1 / mp.sqrt(n) for n in points], ratios))
         return found
 
-    for modulus in (step * k for k in (1, 2, 3, 4, 5, 6, 12)):
-        if top - sizes.least > 25 * modulus:
+    for modulus in (step * k for k in MODULI):
+        if top - sizes.least > FEWEST_LAPS * modulus:
             early, late = limits(top * 3 // 4, modulus), limits(top, modulus)
             error = max([abs(early[residue] - late[residue]) for residue in late])
-            digits = sum(
-                [error < max(late.values()) / 10**k < inf for k in range(2, 8)]
-            )
-            if digits >= 3:
+            bounds = (max(late.values()) / 10 ** (k + 2) for k in range(MOST_SHARED))
+            digits = sum([error < bound < inf for bound in bounds])
+            if digits >= TRUSTED:
                 constants = tidy(late, digits)
                 return replace(
                     growth, modulus=modulus, constants=constants, fitted=True
@@ -203,4 +221,4 @@ def stretch_of(grammar: Grammar, radius: float) -> tuple[float, float] | None:
     if exponent < inf:
         return None
     constant = (1 + 1 / pole) * (abs(scale) * pole) ** (1 / (pole + 1))
-    return float(f"{constant:.9g}"), pole / (pole + 1)
+    return float(f"{constant:.{DIGITS}g}"), pole / (pole + 1)

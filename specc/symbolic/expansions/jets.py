@@ -12,6 +12,10 @@ from specc.model.constructors.powersets import Thinned
 from specc.model.terms import Product, Repeat, Sum, Term
 from specc.runtime.lengths import CYCLE, SET
 
+NEGLIGIBLE = 1e-18  # A term that is this share of a sum changes no float.
+SLOW = 0.99  # From this ratio on, a closed form saves thousands of terms,
+CANCELLED = 1e-4  # unless removing the first terms from that loses over four digits.
+
 
 class UnknownError(ArithmeticError):
     """The rules of singularity analysis that are known here do not cover this class."""
@@ -62,7 +66,7 @@ def lengths(a: complex, shape: int | None, lo: int, hi: float) -> complex:
     ways = 0.0 if shape is None or lo > hi else lgamma(lo + shape)
     total, weight = 0j, a**lo * cmath.exp(ways - lgamma(lo + 1))
     for k in count(lo):
-        if k > hi or not abs(weight) > 1e-18 * abs(total):
+        if k > hi or not abs(weight) > NEGLIGIBLE * abs(total):
             break
         total += weight
         weight *= a * (1 if shape is None else k + shape) / (k + 1)
@@ -73,11 +77,11 @@ def repeated(term: Repeat, a: complex, order: int) -> complex:
     """A derivative of a repetition with respect to its child, whose value is a."""
     shape = None if term.shape is None else term.shape + order
     lo, hi = max(term.lo - order, 0), term.hi - order
-    if hi < inf or shape is SET or abs(a) < 0.99:
+    if hi < inf or shape is SET or abs(a) < SLOW:
         return lengths(a, shape, lo, hi)
     whole = factorial(shape - 1) / (1 - a) ** shape if shape else -cmath.log(1 - a)
     rest = whole - lengths(a, shape, int(shape == CYCLE), lo - 1)
-    return rest if abs(rest) > 1e-4 * abs(whole) else lengths(a, shape, lo, hi)
+    return rest if abs(rest) > CANCELLED * abs(whole) else lengths(a, shape, lo, hi)
 
 
 def distinct(sums: Sequence[complex], lo: int, hi: float) -> complex:

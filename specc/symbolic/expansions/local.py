@@ -31,6 +31,11 @@ Vector = dict[Term, complex]
 
 SMOOTH, LOGARITHM = (-1.0, 0.0), (0.0, 1.0)
 MOST_BRANCHING = 4000  # terms in a recursion that is not linear
+DECIMALS = 12  # of an exponent, so that equal ones compare equal despite rounding
+SETTLED = 1e-12  # the relative step at which an iteration has met rounding
+NEWTON_STEPS = 60  # Even at a double root, each gains one of a float's 53 bits.
+FOLD_STEPS = 200  # as many, with room for a start far below the root
+NEAR_FOLD = 0.01  # Where 1 - G' is less, a parabola fits better than a tangent.
 
 
 class Local(NamedTuple):
@@ -153,7 +158,7 @@ class Circle:
             exponent = self.real[term.children[0]].scale.real
             logs = [p.value / (j if j % 2 else -j) for j, p in enumerate(parts, 1)]
             full = abs(item.scale - exponent) < self.close * exponent
-            return Local((round(exponent, 12), 0), cmath.exp(sum(logs)) * full)
+            return Local((round(exponent, DECIMALS), 0), cmath.exp(sum(logs)) * full)
         if item.order[1]:
             raise UnknownError
         return Local((inf, item.order[0]), item.scale)
@@ -169,7 +174,7 @@ def diverging_product(parts: Sequence[Local]) -> Local:
         return Local(top, sum([part.scale for part in parts if part.order == top]))
     exponents, logarithms = zip(*[part.order for part in parts if part.diverges])
     return Local(
-        (round(sum(exponents), 12), sum(logarithms)),
+        (round(sum(exponents), DECIMALS), sum(logarithms)),
         prod([part.scale if part.diverges else part.value for part in parts]),
         prod([part.value for part in parts]),
     )
@@ -237,13 +242,13 @@ class Recursion:
         values = self.values
         free = [term for term in self.terms if y is None or term is not self.pivot]
         values[self.pivot] = y or 0
-        for _ in range(60):
+        for _ in range(NEWTON_STEPS):
             for term in free:
                 values[term] = self.jet(term, {}).value
             resolve = self.solver(y is not None)
             steps = resolve(self.jet(t, {}).value - values[t] for t in self.terms)
             values.update({term: values[term] + steps[term] for term in free})
-            if all(abs(steps[term]) <= 1e-12 * abs(values[term]) for term in free):
+            if all(abs(steps[term]) <= SETTLED * abs(values[term]) for term in free):
                 return resolve
         raise UnknownError
 
@@ -295,7 +300,7 @@ class Recursion:
         self.values.update(rates)
         fall = -self.resolve(self.pushes(along, products))[self.pivot]
         exponent, logarithms = self.order if exits.diverges else (0, 0)
-        order = round(exponent - along[0], 12), logarithms
+        order = round(exponent - along[0], DECIMALS), logarithms
         return {term: Local(order, rate * start / fall) for term, rate in rates.items()}
 
     def fold(self) -> dict[Term, Local] | None:
@@ -305,16 +310,18 @@ class Recursion:
         if len(self.terms) > MOST_BRANCHING:
             raise UnknownError
         y = 0.0
-        for _ in range(200):  # Newton's steps from below, and near the end, parabolas
+        for _ in range(
+            FOLD_STEPS
+        ):  # Newton's steps from below, and near the end, parabolas
             jet, rates = self.through(y)
             excess, room, bend = jet.value.real - y, 1 - jet.slope.real, jet.bend.real
             square = room**2 - 2 * bend * excess
-            meet = room < 0.01 and square < self.circle.close * bend * y
-            if room >= 0.01:
+            meet = room < NEAR_FOLD and square < self.circle.close * bend * y
+            if room >= NEAR_FOLD:
                 step = excess / room
             else:
                 step = room / bend if meet else 2 * excess / (room + square**0.5)
-            if abs(step) < 1e-12 * y:
+            if abs(step) < SETTLED * y:
                 break
             y += step
         if not meet:

@@ -14,7 +14,9 @@ from specc.symbolic.functions.operators import MOST_DEGREE, Formula, nodes_in
 
 MOST_MONOMIALS = 6000  # that a polynomial of its degree and variables could have
 MOST_BITS = 400  # in a number
-MOST_NODES = 600
+MOST_NODES = 600  # in a formula: a longer one is slow to simplify, and nobody reads it
+MOST_DEGREES = 40  # the product of the two degrees, in a resultant that is quick
+MOST_ELIMINATED = MOST_MONOMIALS // 10  # monomials in one, since each is a determinant
 
 
 class TooLargeError(Exception):
@@ -119,7 +121,7 @@ def eliminate(y: Formula, first: Formula, second: Formula) -> Formula:
         m, n = sp.degree(p, y), sp.degree(q, y)
         others = (p.free_symbols | q.free_symbols) - {y}
         terms = prod(1 + m * sp.degree(q, x) + n * sp.degree(p, x) for x in others)
-        if m * n > 40 or terms > MOST_MONOMIALS // 10:
+        if m * n > MOST_DEGREES or terms > MOST_ELIMINATED:
             raise TooLargeError
         return sp.expand(sp.resultant(p, q, y))
 

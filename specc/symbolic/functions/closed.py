@@ -23,6 +23,7 @@ from specc.symbolic.functions.algebra import (
 )
 from specc.symbolic.functions.equations import Equations
 from specc.symbolic.functions.operators import (
+    DIGITS,
     MOST_DEGREE,
     Formula,
     hadamard,
@@ -30,7 +31,8 @@ from specc.symbolic.functions.operators import (
 )
 
 MOST_LINEAR = 30  # unknowns in a linear component
-MOST_ALGEBRAIC = 6
+MOST_ALGEBRAIC = 6  # unknowns in any other, where each resultant multiplies the degrees
+ITERATIONS = 20  # of a system from 0, which converges quickly so far within the radius
 
 
 class Solution:
@@ -44,7 +46,7 @@ class Solution:
     def __init__(self, equations: Equations, near: float) -> None:
         self.equations, self.z = equations, equations.z
         self.point = {
-            self.z: sp.Float(near, 40),
+            self.z: sp.Float(near, DIGITS),
             **dict.fromkeys(equations.arguments[1:], 1),
         }
         self.forms: dict[Formula, Formula] = {}
@@ -193,13 +195,17 @@ class Solution:
             self.calls(part) or part.has(sp.Sum, hadamard) for part in system.values()
         ):
             return None
-        bodies = {x: sp.N(body.xreplace(self.point), 40) for x, body in system.items()}
+        bodies = {
+            x: sp.N(body.xreplace(self.point), DIGITS) for x, body in system.items()
+        }
         values = dict.fromkeys(system, sp.S.Zero)
-        for _ in range(20):
+        for _ in range(ITERATIONS):
             for x, image in bodies.items():
                 values[x] = image.xreplace(values)
         root = square_root(square)
-        sign = sp.sign(sp.N(((2 * a * values[y] + b) * root).xreplace(self.point), 40))
+        sign = sp.sign(
+            sp.N(((2 * a * values[y] + b) * root).xreplace(self.point), DIGITS)
+        )
         return (sign * root - b) / (2 * a)
 
     def lambert(self, y: Formula, body: Formula, power: Formula) -> Formula:

@@ -18,9 +18,11 @@ from specc.model.tables import Tables, exactly
 from specc.symbolic.functions import operators
 from specc.symbolic.functions.operators import Formula
 
-MOST_EQUATIONS = 200
+MOST_EQUATIONS = 200  # More say nothing to a reader, and are slow to build.
 MOST_INLINED = 60  # nodes in an anonymous rule that is written in place
 MOST_LISTED = 100  # the largest component of a set that is written as a finite product
+LONGEST_RATIO = 10**20  # A weight with a longer numerator or denominator is a decimal,
+WEIGHT_DIGITS = 9  # of so many digits.
 
 
 class Equations:
@@ -82,9 +84,9 @@ class Equations:
         named = key is not None and weight == self.weights.named(expr)
         given = self.system.settings.weight.get(key or "") if named else None
         ratio = Fraction(given.value).as_integer_ratio() if given else None
-        if ratio and max(ratio) < 10**20:
+        if ratio and max(ratio) < LONGEST_RATIO:
             return sp.Rational(*ratio) ** self.p
-        return sp.Float(weight, 9) ** self.p
+        return sp.Float(weight, WEIGHT_DIGITS) ** self.p
 
     def at(self, formula: Formula, z: Formula, p: Formula) -> Formula:
         """The formula with other arguments."""

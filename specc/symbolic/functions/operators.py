@@ -21,9 +21,11 @@ BRIEF = 40  # the longest formula that they may each repeat
 hadamard = sp.Function("hadamard", operator=True)  # multiplies the coefficients
 labelled_hadamard = sp.Function("labelled_hadamard", operator=True)  # and the counts
 coeff = sp.Function("coeff", operator=True)  # coeff(f, u, m) is that of u^m in f
+DIGITS = 40  # that tell two roots apart: over twice what a radius has
+REMEMBERED = 4096  # formulas in a cache, which holds all the parts of a small system
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=REMEMBERED)
 def nodes_in(formula: Formula) -> int:
     """Its length when written out, found without doing so."""
     return 1 + sum(map(nodes_in, formula.args))

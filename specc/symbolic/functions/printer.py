@@ -8,12 +8,12 @@ from math import inf
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from specc.symbolic.functions.operators import Formula
+from specc.symbolic.functions.operators import REMEMBERED, Formula
 
 CONSTANTS = {sp.E: "e", sp.oo: "inf", sp.pi: "pi"}
 
 
-@lru_cache(maxsize=4096, typed=True)
+@lru_cache(maxsize=REMEMBERED, typed=True)
 def python(formula: Formula) -> str:
     """Terms stand in rising degree, and factors from the plainest to the most nested."""
     if formula.is_Add:
@@ -103,7 +103,7 @@ def is_variable(formula: Formula) -> bool:
     return bool(formula.is_Symbol and not formula.name[0].isdigit())
 
 
-@lru_cache(maxsize=4096, typed=True)
+@lru_cache(maxsize=REMEMBERED, typed=True)
 def rank(formula: Formula) -> tuple[int, bool, bool, str]:
     """Numbers come first, then z, other symbols, and what has ever more brackets."""
     base = formula.base if formula.is_Pow else formula

@@ -17,9 +17,10 @@ from specc.symbolic.functions.algebra import (
     fraction,
     generators,
 )
-from specc.symbolic.functions.operators import Formula
+from specc.symbolic.functions.operators import DIGITS, Formula
 
 LONGEST = 60  # operations in an equation that is worth showing
+MOST_ELIMINATIONS = 12  # Each may double the degree, so more would never be short.
 
 
 class Root(NamedTuple):
@@ -40,7 +41,7 @@ def exact_root(
 
     `close` is the relative error that the radius may have.
     """
-    near, best = sp.Float(str(radius), 40), None
+    near, best = sp.Float(str(radius), DIGITS), None
     for condition in conditions:
         with suppress(TooLargeError):
             root = root_of(without_algebraic(condition, relations), z, near, close)
@@ -55,7 +56,7 @@ def without_algebraic(
 ) -> Formula:
     """A formula that vanishes where this one does, free of its algebraic functions."""
     formula = fraction(formula)[0]
-    for _ in range(12):
+    for _ in range(MOST_ELIMINATIONS):
         found = sorted(generators(formula), key=sp.default_sort_key)
         roots = [g for g in found if g.is_Pow and g.exp.is_Rational and g.exp.q == 2]
         y = sp.Dummy()
@@ -75,10 +76,10 @@ def without_algebraic(
 def vanishes(formula: Formula, z: Formula, near: Formula, close: float) -> bool:
     """Whether it changes sign within rounding of the number."""
     ends = [
-        formula.xreplace({z: near * (1 + side * sp.Float(close, 40))})
+        formula.xreplace({z: near * (1 + side * sp.Float(close, DIGITS))})
         for side in (-1, 1)
     ]
-    product = sp.N(ends[0] * ends[1], 30)
+    product = sp.N(ends[0] * ends[1], DIGITS)
     return bool(product.is_Float and product < 0)
 
 
@@ -101,7 +102,9 @@ def solved(equation: Formula, z: Formula, near: Formula) -> Formula:
     if len(inner) != 1:
         return None
     (g,), y = inner, sp.Dummy()
-    value = by_radicals(equation.xreplace({g: y}), y, sp.N(g.xreplace({z: near}), 40))
+    value = by_radicals(
+        equation.xreplace({g: y}), y, sp.N(g.xreplace({z: near}), DIGITS)
+    )
     if value is None or g == z:
         return value
     if isinstance(g, sp.exp):
@@ -126,7 +129,7 @@ def by_radicals(equation: Formula, y: Formula, near: Formula) -> Formula:
     else:
         a, b, c = polynomial.all_coeffs()
         roots = [(sign * sp.sqrt(b**2 - 4 * a * c) - b) / (2 * a) for sign in (1, -1)]
-    root = min(roots, key=lambda root: abs(sp.N(root, 40) - near**power))
+    root = min(roots, key=lambda root: abs(sp.N(root, DIGITS) - near**power))
     return root if power == 1 else sp.sign(near) * abs(root) ** sp.Rational(1, power)
 
 

@@ -10,11 +10,17 @@ from typing import Any
 from specc.oracle.extended import Real, mp
 from specc.oracle.singularity import Kind
 from specc.symbolic.counting.coefficients import coefficients_of
-from specc.symbolic.expansions.growth import Growth, stretch_of
+from specc.symbolic.expansions.growth import DIGITS, Growth, stretch_of
 from specc.symbolic.report.facts import Fact
 from specc.symbolic.report.model import Model
 
 MOST_CASES = 12  # of constants or residues that the text lists
+BASE_DIGITS = {"small": 12, "large": 10, "estimated": 3}  # that each kind of radius has
+FLOAT_DIGITS = 15  # that any float holds
+COUNT_DIGITS, ESTIMATE_DIGITS = 6, 4  # enough to show how near an estimate comes
+SIMPLEST = 1024  # the largest denominator in an exponent: ten nested square roots
+ROUNDING = 1e-11  # the error that an exponent may have
+BORNE_OUT = 0.1  # the relative error of an estimate that is still worth showing
 
 
 def asymptotic_fact(model: Model) -> Fact:
@@ -42,14 +48,14 @@ def coefficient(model: Model) -> str:
     return "a(n) / n!" if model.grammar.labelled else "a(n)"
 
 
-def decimal(number: Real, digits: int = 9) -> str:
+def decimal(number: Real, digits: int = DIGITS) -> str:
     return str(mp.nstr(mp.mpf(number), digits)).replace(".0e", "e").removesuffix(".0")
 
 
 def ratio(number: float) -> str:
     """As a fraction, if it is a simple one."""
-    simple = Fraction(number).limit_denominator(1024)
-    return str(simple) if abs(simple - number) < 1e-11 else decimal(number)
+    simple = Fraction(number).limit_denominator(SIMPLEST)
+    return str(simple) if abs(simple - number) < ROUNDING else decimal(number)
 
 
 def some_of(numbers: list[int]) -> str:
@@ -66,8 +72,9 @@ def raised(base: str, exponent: float) -> list[str]:
 
 
 def exponential(model: Model, base: Real) -> list[str]:
-    digits = (10 if model.large else 12) if model.singularity.exact else 3
-    power = [f"{decimal(base, digits)}^n"] * (abs(base - 1) > 1e-15)
+    kind = "large" if model.large else "small"
+    digits = BASE_DIGITS[kind if model.singularity.exact else "estimated"]
+    power = [f"{decimal(base, digits)}^n"] * (abs(base - 1) > 10.0**-FLOAT_DIGITS)
     return ["n!"] * model.grammar.labelled + power
 
 
@@ -123,7 +130,7 @@ def finite(model: Model) -> list[str]:
     if len(counts) > most and not model.grammar.weighted:
         scale = mp.factorial if model.grammar.labelled else lambda n: 1
         total = mp.fsum([count * scale(n) for n, count in enumerate(counts)])
-        lines.append(f"{decimal(total, 15)} in all")
+        lines.append(f"{decimal(total, FLOAT_DIGITS)} in all")
     return lines
 
 
@@ -136,12 +143,12 @@ def saddle_point(model: Model) -> list[str]:
     peak = model.sizes.step / (sqrt(2 * pi) * model.spread(x).deviation or inf)
     estimate = peak * mp.exp(model.log_total(x)) / mp.mpf(x) ** n
     scale = mp.factorial(n) if model.grammar.labelled else 1
-    count = f"a({n}) = {decimal(coefficients[n] * scale, 6)}"
-    if abs(estimate - coefficients[n]) > coefficients[n] / 10:
+    count = f"a({n}) = {decimal(coefficients[n] * scale, COUNT_DIGITS)}"
+    if abs(estimate - coefficients[n]) > BORNE_OUT * coefficients[n]:
         return [count]
     step = f"{model.sizes.step} " * (model.sizes.step > 1)
     return [
         f"{coefficient(model)} is near {step}{model.system.start}(x) / "
         "(x^n sqrt(2 pi variance)), at the x whose mean size is n:",
-        f"that gives {decimal(estimate * scale, 4)}, and {count}",
+        f"that gives {decimal(estimate * scale, ESTIMATE_DIGITS)}, and {count}",
     ]

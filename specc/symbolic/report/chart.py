@@ -12,6 +12,11 @@ from specc.errors import printable
 WIDTH, HEIGHT = 760, 440
 LEFT, RIGHT, TOP, BOTTOM = 84, 730, 76, 384  # the edges of the plot
 INK, PALE, ACCENT, GRID = "#2b6cb0", "#9dc0e6", "#c05621", "#e2e8f0"
+TICKS = 8  # the most on an axis, so that their labels stay apart
+TINY = 1e-4  # Labels at a smaller step are written with an exponent.
+DEPTH = 1e-16  # A logarithmic axis goes down to this share of the highest mark.
+SIDE, HEAD = 0.6, 1.05  # room beside the outer bars, in gaps, and above the highest
+WIDEST_BAR, NARROW_BAR = 40, 4  # pixels. Narrow bars overlap, or they would shimmer.
 
 
 class Mark(NamedTuple):
@@ -45,7 +50,7 @@ class Axis:
 
     def ticks(self, whole: bool) -> list[tuple[float, str]]:
         """Round values, as their places and their labels in SVG."""
-        rough = (self.hi - self.lo) / 8
+        rough = (self.hi - self.lo) / TICKS
         rough = max(rough, 1) if whole or self.logarithmic else rough
         unit = 10.0 ** floor(log10(rough))
         step = next(k * unit for k in (1, 2, 5, 10) if k * unit >= rough)
@@ -55,7 +60,7 @@ class Axis:
         if self.logarithmic:
             label = '10<tspan dy="-5" font-size="10">{:.0f}</tspan>'
         else:
-            label = "{:,.0f}" if whole else "{:.1e}" if step < 1e-4 else "{:.3g}"
+            label = "{:,.0f}" if whole else "{:.1e}" if step < TINY else "{:.3g}"
         return [
             (self.place(v), label.format(v) if v or self.logarithmic else "0")
             for v in levels
@@ -85,11 +90,11 @@ class Chart:
         lo, hi, least, most = min(sizes), max(sizes), min(chances), max(chances)
         if not self.logarithmic:
             gap = (hi - lo) / max(len(sizes) - 1, 1) or 1
-            lo, hi, least, most = lo - 0.6 * gap, hi + 0.6 * gap, 0, 1.05 * most
+            lo, hi, least, most = lo - SIDE * gap, hi + SIDE * gap, 0, HEAD * most
         return (
             Axis(lo, hi, (LEFT, RIGHT), self.logarithmic),
             Axis(
-                max(least, most * 1e-16) * self.logarithmic,
+                max(least, most * DEPTH) * self.logarithmic,
                 most,
                 (BOTTOM, TOP),
                 self.logarithmic,
@@ -124,7 +129,7 @@ class Chart:
         across, up = self.axes()
         parts = self.frame(across, up)
         room = (RIGHT - LEFT) / len(self.marks)
-        width = min(room * (0.8 if room > 4 else 1.3), 40)
+        width = min(room * (0.8 if room > NARROW_BAR else 1.3), WIDEST_BAR)
         for size, chance, exact in self.marks:
             x, y, colour = across(size), up(chance), INK if exact else PALE
             if not self.logarithmic:

@@ -26,6 +26,7 @@ SAME = 0.01  # to within this share.
 RARE = 0.01  # the mean count of an alternative that a hundred objects may well lack
 MOST_LISTED = 10  # of those, for people
 LONGEST_SHOWN = 60  # characters of one
+DECIMALS = 6  # of a share: one atom in a million
 
 
 def composition_facts(system: ir.System, weights: Weights, size: int) -> list[Fact]:
@@ -52,7 +53,9 @@ def count_facts(system: ir.System, weights: Weights, size: int) -> list[Fact]:
             spread = covariance(model, fit) if tuned else []
             plain = composition.sharpened(rough, zeros)(zeros)
             for name, means in ("weighted", fit.means), ("unweighted", plain):
-                shares = {k: round(mean / size, 6) for k, mean in zip(keys, means)}
+                shares = {
+                    k: round(mean / size, DECIMALS) for k, mean in zip(keys, means)
+                }
                 facts.append(listed(f"{name}_composition", shares))
             if tuned:
                 count = trials([[spread[i][j] for j in tuned] for i in tuned], size)

@@ -27,6 +27,7 @@ KINDS = {
     Kind.FLAT: "the logarithm of the size spreads as widely as its mean",
     Kind.PEAKED: "sizes are mostly small, with a heavy tail",
 }
+WELL_WITHIN = 4.0  # So far right of the abscissa, a size of 2 weighs 16 times less.
 
 
 class primezeta(sp.Function):  # type: ignore[misc]
@@ -102,7 +103,7 @@ def equation_facts(model: Multiplicative) -> list[Fact]:
         lines.append(f"... and more, for {len(model.system.rules)} rules in all")
     if equations.p != 1:
         lines.append("where p is the power that the weights are raised to: take p = 1")
-    form = Solution(equations, max(model.abscissa.value, 0.0) + 4.0).start
+    form = Solution(equations, max(model.abscissa.value, 0.0) + WELL_WITHIN).start
     closed = None if form is None else in_s(form)
     line = f"{model.system.start}(s) = {closed}"
     return [

@@ -23,6 +23,10 @@ MARKS = 320  # the most sizes that are shown
 EXACT = 1500  # the largest size that is ever counted
 SIEVED = 10**5  # the same, where sizes multiply
 REMEDY = "`specc count` gives the number of objects of each size"
+UNDERFLOW = 1e-300  # A smaller chance is not a float.
+DEVIATIONS = 5  # on each side of the mean, which hold nearly all of a law
+DECADE = 10  # A heavy tail is shown a decade past the size, and a peaked one two.
+RUNS = 100  # of sizes that are averaged, evenly spread on a logarithmic axis
 
 
 def distribution_of(model: Model) -> Chart:
@@ -46,7 +50,7 @@ def distribution_of(model: Model) -> Chart:
     for n in sorted(n for n in sizes if n is not None and n <= hi):
         exact = n < len(coefficients)
         chance = coefficients[n] * mp.mpf(x) ** n / total if exact else estimate(n or 1)
-        if chance > 1e-300:
+        if chance > UNDERFLOW:
             marks.append(Mark(n, float(chance), exact))
     if not marks:
         raise SpecError("these sizes are too large to plot", remedy=REMEDY)
@@ -67,12 +71,12 @@ def window(model: Model, x: float) -> tuple[int, int]:
     """The sizes that show the shape of the law."""
     least, most = model.sizes.least, model.sizes.most
     if is_heavy(model):
-        times = 100 if model.singularity.kind is Kind.PEAKED else 10
-        return max(least, 1), times * max(model.size, least, 10)
+        times = DECADE ** (2 if model.singularity.kind is Kind.PEAKED else 1)
+        return max(least, 1), times * max(model.size, least, DECADE)
     if most - least <= MARKS:
         return least, int(most)
     mean, deviation = (model.size, model.size) if model.large else model.spread(x)
-    reach = 5 * deviation + model.sizes.step
+    reach = DEVIATIONS * deviation + model.sizes.step
     return max(int(mean - reach), least), int(min(mean + reach + 1, most))
 
 
@@ -105,7 +109,7 @@ def dirichlet_distribution_of(system: ir.System, size: int) -> Chart:
         float(mp.exp(log(count) - s * log(n) - log_total)) if count else 0.0
         for n, count in enumerate(multiplicative_counts(system, SIEVED))
     ]
-    edges = sorted({round((SIEVED + 1) ** (k / 100)) for k in range(101)})
+    edges = sorted({round((SIEVED + 1) ** (k / RUNS)) for k in range(RUNS + 1)})
     runs = ((a, b, fsum(chances[a:b])) for a, b in pairwise(edges))
     marks = [Mark((a + b - 1) // 2, mass / (b - a)) for a, b, mass in runs if mass]
     if not marks:

@@ -14,12 +14,15 @@ from specc.oracle.singularity import Singularity, recurses_through, singularity_
 from specc.symbolic.functions.algebra import neat
 from specc.symbolic.functions.closed import Solution
 from specc.symbolic.functions.equations import Equations
-from specc.symbolic.functions.operators import Formula
+from specc.symbolic.functions.operators import DIGITS, Formula
 from specc.symbolic.functions.roots import Root, exact_root
 from specc.symbolic.report.facts import Fact
 
 SHOWN = 20  # equations in the text
 WIDEST = 400  # characters of one there
+WELL_WITHIN = 16  # At the radius over this, each iteration of a system gains digits.
+CLOSE = 1e-15  # the relative error of a radius,
+UNROLLED_CLOSE = 1e-11  # and of one that comes from an unrolled substitution
 
 
 class Formulas(NamedTuple):
@@ -32,15 +35,17 @@ def formulas_of(
     system: ir.System, weights: Weights, singularity: Singularity
 ) -> Formulas:
     equations, radius = Equations(system, weights), singularity.precise
-    solution = Solution(equations, min(float(radius), 1.0) / 16)
+    solution = Solution(equations, min(float(radius), 1.0) / WELL_WITHIN)
     if not (0 < radius < inf and singularity.exact and equations.complete):
         return Formulas(equations, solution, None)
-    z, close = equations.z, 1e-15 if system.horizon == inf else 1e-11
+    z, close = equations.z, CLOSE if system.horizon == inf else UNROLLED_CLOSE
     conditions = [equations.at(c, z, sp.S.One) for c in [z - 1, *solution.conditions]]
     root = exact_root(conditions, solution.relations, z, radius, close)
     if not root and not recurses_through(system, ir.Hadamard):
         values = (product_radius(system, weights, expr) for expr in system.exprs)
-        near = (v for v in values if v and abs(sp.N(v, 30) / float(radius) - 1) < close)
+        near = (
+            v for v in values if v and abs(sp.N(v, DIGITS) / float(radius) - 1) < close
+        )
         root = next((Root(z - value, value) for value in near), None)
     return Formulas(equations, solution, root)
 

@@ -12,7 +12,9 @@ from specc.model.grammar import Grammar
 from specc.model.powers import Oracle
 from specc.model.solver import solve, weigh_at
 from specc.oracle.solution import solution_of
-from specc.symbolic.expansions.growth import Growth, growth_of
+from specc.symbolic.expansions.growth import DIGITS, LARGE_DIGITS, Growth, growth_of
+
+STEP = 0.001  # of the way to the radius: second differences then keep about six digits
 
 
 class Spread(NamedTuple):
@@ -53,7 +55,7 @@ class Model:
         singularity = self.singularity
         if singularity.exponent is None or not 0 < singularity.radius < inf:
             return None
-        digits = 6 if self.large else 9  # whose radius has twelve
+        digits = LARGE_DIGITS if self.large else DIGITS
         return growth_of(self.grammar, singularity, self.sizes, digits)
 
     def log_total(self, x: float) -> float:
@@ -64,7 +66,7 @@ class Model:
     def spread(self, x: float) -> Spread:
         """Under the Boltzmann law, from the derivatives of `log_total` in log x."""
         root, t = self.oracle.expansion(self.oracle.powers(log(x))).root, log(x)
-        h = min(log(self.singularity.radius / x), 1.0) / 1000
+        h = min(log(self.singularity.radius / x), 1.0) * STEP
         before, after = (solve([root], weigh_at(t + s))[root] for s in (-h, h))
         variance = (after + before - 2 * self.log_total(x)) / h**2
         return Spread((after - before) / (2 * h), sqrt(max(variance, 0.0)))
