@@ -19,6 +19,7 @@ COMMENT = re.compile(
 )
 COMMAND = re.compile(
     r"\bcombstruct\b|\b(with|count|draw|allstructs|iterstructs|gf(solve|series|eqns)) *\("
+    r"|[\]}]\s*[:;]\s*\w+\s*(\(|:=)"  # any other statement, after a specification
 )
 FIRST_RULE = re.compile(rf"\{{\s*{NAME}\s*=")
 CLASS = re.compile(r"\b(Union|Prod|Set|PowerSet|Sequence|Cycle|Subst|Atom|Epsilon|Z)\b")
@@ -89,8 +90,16 @@ def uses_of(rules: Span, code: str) -> list[Specification]:
         r"(?:,\s*['`]?(?P<universe>\w+)['`]?\s*)?\]"
     )
     lists = [(name(m, "start"), name(m, "universe")) for m in listed.finditer(code)]
-    universes = [(None, name(m, 0)) for m in UNIVERSE.finditer(code)]
-    return [Specification(rules, *use) for use in lists or universes or [(None, None)]]
+    if lists:
+        return [Specification(rules, *use) for use in lists]
+    # The rules reach their list in some other way, as through a procedure.
+    defined = set(re.findall(rf"[{{,]\s*({NAME})\s*=", rules.text))
+    heads = re.finditer(rf"(?<!\w)\[\s*({NAME})\s*,", code)
+    starts = [name(m, 1) for m in heads if m[1] in defined] or [None]
+    universes = [name(m, 0) for m in UNIVERSE.finditer(code)] or [None]
+    uses = [(start, universes[0]) for start in starts]
+    uses += [(starts[0], universe) for universe in universes]
+    return [Specification(rules, *use) for use in uses]
 
 
 def place_of(use: Specification) -> Span:

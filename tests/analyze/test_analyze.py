@@ -161,7 +161,8 @@ def test_json(cli, tmp_path):
     (tmp_path / "sets.cs").write_text(L + "S = Set(Z)")
     for name, singularity in ("motzkin", 1 / 3), ("sets", "inf"):
         facts = json.loads(cli(f"analyze {name}.cs --json").out, parse_constant=int)
-        assert list(facts) == KEYS.split()
+        absent = ["rare_alternatives"] * (name == "sets")  # @cover takes no sets.
+        assert list(facts) == [key for key in KEYS.split() if key not in absent]
         assert facts["singularity"] == singularity
 
 

@@ -177,6 +177,8 @@ def test_a_rule_comes_before_a_synonym():
             '`if`(n<2, n, subs({x = 1}, n$2)) end: printf("{a = Z}");',
             ROOTED,
         ),
+        (f"g := [T, {{{TREE}}}, labeled]: print(terms(g));", CAYLEY),
+        ("g := () -> {S = Set(T), T = Prod(Z, S)}: draw([T, g(), labeled]);", CAYLEY),
         (f"@labelled\nwith(combstruct): g := [T, {{{TREE}}}]:", CAYLEY),
     ],
 )
