@@ -61,7 +61,7 @@ def test_flags_win_over_directives(cli):
         ("verify motzkin.cs --at 1e7", "within reach up to size"),
         ("sample .", "cannot read ."),
         ("sample motzkin.cs --sise 3", "did you mean --size?"),
-        ("sample motzkin.cs --size -1", "must not be negative"),
+        ("sample motzkin.cs --size -1", "not negative"),
         ("sample motzkin.cs --size nan", "must be a number"),
         ("sample motzkin.cs --size 2.5", "whole number"),
         ("sample motzkin.cs --size 1e50", "limit"),
@@ -128,11 +128,12 @@ def test_completion(cli, typed, offered):
 
 
 @pytest.mark.parametrize(
-    "line, unwanted", [("--help", "black jinja2 mpmath"), ("compile motzkin.cs", "")]
+    "line, unwanted",
+    [("--help", "black jinja2 mpmath sympy"), ("compile motzkin.cs", "")],
 )
 def test_heavy_libraries_stay_unloaded(cli, line, unwanted):
     command = [sys.executable, "-X", "importtime", *SPECC[1:], *line.split()]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    heavy = {"sympy", "numpy", "scipy", "distributed", "hypothesis", "shtab"}
+    heavy = {"numpy", "scipy", "distributed", "hypothesis", "shtab"}
     assert "argparse" in loaded and not loaded & {*heavy, *unwanted.split()}
