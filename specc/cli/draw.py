@@ -21,7 +21,6 @@ from specc.cli.options import add_directive_flags, assignment, options_of
 from specc.cli.outputs import write_atomically
 from specc.cli.terminal import say
 from specc.codegen.modules import module_from
-from specc.codegen.viewer import viewer_for
 from specc.draw import STYLES
 from specc.draw.artist import Artist
 from specc.errors import SpecError
@@ -114,6 +113,8 @@ def stored_sample(system: System, path: Path) -> Any:
     if ANOTHER_LINE.search(data):
         remedy = "pick one, as in `sed -n 3p FILE | specc draw SPEC --input - ...`"
         raise SpecError(f"{name} holds several objects", remedy=remedy)
+    from specc.codegen.viewer import viewer_for
+
     try:
         return viewer_for(system).Sample.from_json(data)
     except ValueError as error:

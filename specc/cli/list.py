@@ -14,7 +14,6 @@ from pathlib import Path
 from specc import api
 from specc.cli.formats import formatted
 from specc.cli.options import add_directive_flags, options_of
-from specc.codegen.viewer import viewer_for
 from specc.listing.samples import listed, sizes_to_list
 from specc.plan.views.passes import csv_header
 from specc.runtime.script import size_flag, write_batch
@@ -39,6 +38,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(flags: Namespace) -> int:
+    from specc.codegen.viewer import viewer_for
+
     system = api.system_of(flags.spec, options_of(flags))
     sizes = sizes_to_list(system, flags.sizes)
     module = viewer_for(system)
