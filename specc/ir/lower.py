@@ -15,6 +15,7 @@ from specc.ir.settings import Universe
 from specc.ir.weights import Weights
 from specc.model import grammar as runtime
 from specc.model.constructors.balanced import BalancedCycle, BalancedSeq
+from specc.model.constructors.free_trees import CyclePointed, FreeTree
 from specc.model.constructors.hadamard import Hadamard
 from specc.model.constructors.labelled import LabelledCycle, LabelledSet
 from specc.model.constructors.letters import Letters
@@ -108,6 +109,11 @@ class Lowering:
                 key, sized = self.system.key(expr), [expr.size] * (expr.size != 1)
                 keywords = {"key": key} if key != expr.text else {}
                 return Call(atom, [expr.text, *sized], keywords | self.weighted(expr))
+            case ir.FreeTree():
+                return Call(FreeTree, [*parts, self.operand(expr.planted)])
+            case ir.CyclePointed():
+                degree = {"hi": expr.subtrees.hi}
+                return Call(CyclePointed, [*parts, self.operand(expr.planted)], degree)
             case ir.Product():
                 return Call(runtime.Prod, parts)
             case ir.Alternative():
@@ -131,8 +137,7 @@ class Lowering:
                 assert_never(expr)
 
     def collection(self, expr: ir.Collection, parts: list[Any]) -> Call:
-        bounds = {"lo": expr.lo, "hi": expr.hi}
-        given = {name: k for name, k in bounds.items() if 0 < k < inf}
+        given = {"lo": expr.lo, "hi": expr.hi}
         node = collection_node(expr, self.labelled)
         bounded = expr.kind in NULLABLE and expr.hi < inf
         if bounded and not self.least[expr.children[0]]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from math import inf
+from typing import cast
 
 from specc.errors import Source, Span, SpecWarning
 from specc.graphs import components, postorder
@@ -84,6 +85,38 @@ class Collection(Base):
     kind: Kind
     lo: int = 0
     hi: float = inf
+
+
+@dataclass(eq=False, repr=False)
+class Unrooted(Product):
+    """A tree as it is seen from a root: a vertex, and a `Collection` of its subtrees.
+
+    It is the whole of a rule. Whatever reads a value takes it for that product, and
+    whatever counts or draws must tell its two kinds apart from any other.
+    """
+
+    @property
+    def subtrees(self) -> Collection:
+        return cast(Collection, self.children[1])
+
+    @property
+    def planted(self) -> Expr:
+        """The class of one subtree: again a vertex, and a `Collection`."""
+        return self.subtrees.children[0]
+
+
+@dataclass(eq=False, repr=False)
+class FreeTree(Unrooted):
+    """Each tree once, whatever its root."""
+
+    @cached_property
+    def pointed(self) -> CyclePointed:
+        return CyclePointed(self.span, self.children)
+
+
+@dataclass(eq=False, repr=False)
+class CyclePointed(Unrooted):
+    """Each tree of size n, n times. It only ever starts a system of its own."""
 
 
 @dataclass(eq=False, repr=False)

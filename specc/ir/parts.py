@@ -10,6 +10,9 @@ from specc.ir import nodes as ir
 
 Found = TypeVar("Found")
 
+# These are known to what holds them by their coefficients alone: see `parts_apart`.
+Apart = ir.Hadamard | ir.FreeTree
+
 PART = "#part"  # the rule made for an expression that has none
 
 
@@ -21,9 +24,13 @@ def subsystem(system: ir.System, expr: ir.Expr) -> ir.System:
     return replace(system, rules={start: ir.Rule(expr)} | rules)
 
 
+def parts_apart(expr: ir.Expr) -> list[ir.Expr]:
+    """The classes that it draws one object each of, at its own size and with no x."""
+    return [expr.pointed] if isinstance(expr, ir.FreeTree) else expr.children
+
+
 def outer_children(expr: ir.Expr) -> list[ir.Expr]:
-    """The parts of a Hadamard product are classes apart, with their own parameters."""
-    return [] if isinstance(expr, ir.Hadamard) else expr.children
+    return [] if isinstance(expr, Apart) else expr.children
 
 
 def per_system(find: Callable[[ir.System], Found]) -> Callable[[ir.System], Found]:

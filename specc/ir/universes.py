@@ -40,7 +40,7 @@ def settle_labelled(expr: ir.Expr) -> None:
 
 
 def settle_multiplicative(expr: ir.Expr) -> None:
-    if isinstance(expr, ir.Point | ir.Text | ir.Hadamard | ir.Balanced):
+    if isinstance(expr, ir.Point | ir.Text | ir.Hadamard | ir.Balanced | ir.FreeTree):
         cause = "this constructor needs sizes that add, and here they multiply"
         raise SpecError(cause, expr.span, "use unions, products, Seq, Set or Cycle")
     if isinstance(expr, ir.Union):

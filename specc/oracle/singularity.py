@@ -11,7 +11,7 @@ from typing import cast
 from specc.graphs import is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
-from specc.ir.parts import outer_children, subsystem
+from specc.ir.parts import Apart, outer_children, parts_apart, subsystem
 from specc.ir.weights import Weights
 from specc.model.constructors.hadamard import Hadamard, products_in
 from specc.model.grammar import Grammar, Node
@@ -90,7 +90,7 @@ class Singularities:
             nodes: dict[ir.Expr, Node] = {}
             grammar = grammar_of(system, self.weights, nodes)
             for expr in postorder([system.root], outer_children):
-                if isinstance(expr, ir.Hadamard):
+                if isinstance(expr, Apart):
                     cast(Hadamard, nodes[expr]).profile = self.profile(system, expr)
             try:
                 found = self.from_terms(system, grammar, nodes)
@@ -124,10 +124,7 @@ class Singularities:
         ]
         radius = radius_of(grammar, self.weights, crowds)
         if radius.x == inf:
-            if any(
-                isinstance(e, ir.Hadamard) and system.sizes[e].most == inf
-                for e in nodes
-            ):
+            if any(isinstance(e, Apart) and system.sizes[e].most == inf for e in nodes):
                 raise NoTermError("a product has no known law")
             if not any(isinstance(e, ir.Collection) and e.hi == inf for e in nodes):
                 return Singularity(mp.inf, Kind.FINITE)  # with too many sizes to list
@@ -143,20 +140,24 @@ class Singularities:
         return Singularity(radius.x, kind_of(exponent), exponent, part.logarithms, logs)
 
     def from_parts(self, system: ir.System) -> Singularity | None:
-        """For an unlabelled product: radii multiply, and exponents of n add."""
+        """For an unlabelled product: radii multiply, and exponents of n add.
+
+        A free tree has the counts of its one part, over n.
+        """
         product = ir.target(system.root)
-        if not isinstance(product, ir.Hadamard) or not is_plain(system, product):
+        if not isinstance(product, Apart) or not is_plain(system, product):
             return None
-        parts = [self.of(subsystem(system, part)) for part in product.children]
+        parts = [self.of(subsystem(system, part)) for part in parts_apart(product)]
         radii, exponents = [p.precise for p in parts], [p.exponent for p in parts]
         radius = mp.fprod(radii) if all(radii) else mp.zero
         known = [exponent for exponent in exponents if exponent is not None]
-        exponent = sum(known) - len(parts) + 1 if len(known) == len(parts) else None
+        shift = -1 if isinstance(product, ir.FreeTree) else 1 - len(parts)
+        exponent = sum(known) + shift if len(known) == len(parts) else None
         kind = Kind.BUMPY if exponent is None else kind_of(exponent)
         exact = all(part.exact for part in parts)
         return Singularity(radius, kind, exponent, drawable=False, exact=exact)
 
-    def profile(self, system: ir.System, product: ir.Hadamard) -> Fitted | None:
+    def profile(self, system: ir.System, product: Apart) -> Fitted | None:
         """None for a product that only tables can draw as an inner constructor."""
         if product not in self.profiles:
             own = subsystem(system, product)
@@ -170,9 +171,10 @@ class Singularities:
         return self.profiles[product]
 
 
-def is_plain(system: ir.System, product: ir.Hadamard) -> bool:
-    """Whether it is unlabelled, and no recursion runs through its parts."""
-    return not system.settings.labelled and product not in postorder(product.children)
+def is_plain(system: ir.System, product: Apart) -> bool:
+    """Whether it is no labelled product, and no recursion runs through its parts."""
+    factorial = system.settings.labelled and isinstance(product, ir.Hadamard)
+    return not factorial and product not in postorder(product.children)
 
 
 def kind_of(exponent: float) -> Kind:

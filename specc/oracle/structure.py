@@ -37,7 +37,9 @@ def structure_of(system: ir.System) -> Structure:
     settings, exprs = system.settings, system.exprs
     kinds = {expr.kind for expr in exprs if isinstance(expr, ir.Collection)}
     signed = ir.Kind.POWERSET in kinds
-    unusual = {ir.Point, ir.Hadamard, ir.Balanced} & set(map(type, exprs))
+    unusual = any(
+        isinstance(e, ir.Point | ir.Hadamard | ir.Balanced | ir.Unrooted) for e in exprs
+    )
     if signed or unusual or settings.multiplicative or system.horizon < inf:
         return Structure(signed=signed)
     branching, knots, nesting = False, set(), dict[ir.Expr, int]()

@@ -20,6 +20,7 @@ WORDS = {
     "partition": "trials on the sizes of the components, whose last step is solved for",
     "markov": "a Markov chain on an automaton, with a table for the ending",
     "matched": "one size for the whole, and each part drawn at exactly that size",
+    "pointed": "cycle pointing, and a search on counts among the pointed trees",
     "arranged": "the letters in their fixed shares, put in a random order",
     "rejection": "Boltzmann trials, until one has a size that was asked for",
     "birthday": "a pool of trials for each part, until all hold one size",

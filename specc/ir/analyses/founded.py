@@ -94,6 +94,10 @@ def contexts(expr: ir.Expr, least: Least) -> Iterator[tuple[ir.Expr, float]]:
 def check_founded(system: ir.System, least: Least) -> None:
     check_inhabited(system, least)
     for expr in system.exprs:
+        if isinstance(expr, ir.FreeTree) and not least[vertex := expr.children[0]]:
+            cause = "a vertex of this FreeTree can have size 0"
+            raise SpecError(cause, vertex.span, "give each an atom: FreeTree(Z * A)")
+    for expr in system.exprs:
         if isinstance(expr, ir.Collection) and not least[expr.children[0]]:
             check_nullable(expr, system.settings)
     check_growth(system, least)

@@ -77,6 +77,8 @@ def possible_sizes(system: ir.System, least: Least) -> SizesOf:
                 sizes[member] = listed | SizeSet.progression(UNROLLED, 1)
             counter.sharpen(member, sizes)
             check_some(member, sizes)
+            if isinstance(member, ir.FreeTree):
+                sizes[member.pointed] = sizes[member]
     return sizes
 
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from math import gcd, inf
 from typing import assert_never
 
 from specc.errors import Span, SpecError, SpecWarning
 from specc.ir import nodes as ir
 from specc.ir.elaboration.arguments import bounds, operands, shares, whole
+from specc.ir.elaboration.free_trees import free_tree
 from specc.ir.elaboration.numbers import numbers_of
 from specc.ir.elaboration.spelling import class_for, constructor_for
 from specc.ir.regex.rules import substituted, text_of
@@ -85,6 +87,7 @@ class Elaborator:
             "Prod": self.product,
             "Subst": self.subst,
             "Point": self.point,
+            "FreeTree": partial(free_tree, self),
             "Hadamard": self.hadamard,
             "Regex": self.regex,
         }

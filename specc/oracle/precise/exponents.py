@@ -52,6 +52,10 @@ def power(part: SingularPart, k: float) -> SingularPart:
     return SingularPart(part.exponent * k, part.logarithms * k)
 
 
+def pointed(part: SingularPart) -> SingularPart:
+    return SingularPart(part.exponent + 1, part.logarithms - (part.exponent == 0))
+
+
 class SingularParts:
     """The singular part of every expression of a system."""
 
@@ -90,17 +94,18 @@ class SingularParts:
         match expr:
             case ir.Atom() | ir.Ref() | ir.Union() | ir.Text():
                 return strongest(parts)
+            case ir.Hadamard() | ir.Balanced() | ir.FreeTree():
+                return (
+                    self.sized(self.nodes[expr]) if self.is_critical(expr) else REGULAR
+                )
+            case ir.CyclePointed():  # Its symmetric trees are too few to count.
+                return self.product(expr, [pointed(parts[0]), parts[1]])
             case ir.Product() | ir.Alternative():
                 return self.product(expr, parts)
             case ir.Collection():
                 return self.collection(expr, parts[0])
             case ir.Point():
-                exponent, logarithms, _ = parts[0]
-                return SingularPart(exponent + 1, logarithms - (exponent == 0))
-            case ir.Hadamard() | ir.Balanced():
-                return (
-                    self.sized(self.nodes[expr]) if self.is_critical(expr) else REGULAR
-                )
+                return pointed(parts[0])
             case ir.Numbers():
                 raise AssertionError("this has no singular part")
             case _:

@@ -101,22 +101,40 @@ def fit(logs: dict[int, Real], head: int, step: float) -> list[float] | None:
     if len(logs) <= TERMS:
         return None
     ns = list(logs)
-    rows = {n: [(mp.mpf(head) / n) ** (step * k) for k in range(TERMS)] for n in ns}
+    small = {n: (mp.mpf(head) / n) ** step for n in ns}
 
     def through(terms: int) -> list[Real]:
         chosen = [ns[i * (len(ns) - 1) // terms] for i in range(terms + 1)]
-        matrix = mp.matrix([[n, *rows[n][:terms]] for n in chosen])
-        return list(mp.lu_solve(matrix, [logs[n] for n in chosen]))
+        points = [small[n] for n in chosen]
+        top, *line = interpolated(points, list(map(mp.mpf, chosen)))
+        excess, *whole = interpolated(points, [logs[n] for n in chosen])
+        slope = excess / top  # which leaves a polynomial of one degree less
+        return [slope, *[a - slope * b for a, b in zip(whole, line)][::-1]]
 
     (slope, *best), (_, rough, *_) = through(TERMS), through(TERMS - 1)
     if abs(slope) > 1e-15 or abs(best[0] - rough) > 1e-13:
         return None
-    if any(abs(slope * n + mp.fdot(rows[n], best) - logs[n]) > 1e-15 for n in ns):
+    if any(
+        abs(slope * n + mp.polyval(best[::-1], small[n]) - logs[n]) > 1e-15 for n in ns
+    ):
         return None
     tail = [rounded(coefficient) for coefficient in reversed(best)]
     while len(tail) > 1 and not tail[0]:
         del tail[0]
     return tail
+
+
+def interpolated(points: list[Real], values: list[Real]) -> list[Real]:
+    """The polynomial with these values, highest term first, by divided differences."""
+    leading = []
+    for k in range(1, len(points) + 1):
+        leading.append(values[0])
+        steps = zip(values, values[1:], points, points[k:])
+        values = [(b - a) / (v - u) for a, b, u, v in steps]
+    found: list[Real] = []
+    for point, difference in zip(points[::-1], leading[::-1]):
+        found = [a - point * b for a, b in zip([*found, difference], [0, *found])]
+    return found
 
 
 def estimated_growth(

@@ -12,7 +12,7 @@ from math import fsum, inf
 from specc.errors import Span, SpecError, SpecWarning
 from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.ir.parts import subsystem
+from specc.ir.parts import Apart, parts_apart, subsystem
 from specc.ir.weights import Weights
 from specc.model.terms import NoTermError
 from specc.oracle.arrays.moments import Moments
@@ -62,9 +62,9 @@ class Composition:
     @cached_property
     def parts(self) -> list[Composition]:
         root = ir.target(self.system.root)
-        if not isinstance(root, ir.Hadamard) or root in postorder(root.children):
+        if not isinstance(root, Apart) or root in postorder(root.children):
             return []
-        systems = [subsystem(self.system, part) for part in root.children]
+        systems = [subsystem(self.system, part) for part in parts_apart(root)]
         return [Composition(part, self.fixed, self.keys, self.size) for part in systems]
 
     def tables(self) -> Iterator[ArrayMeans | DecimalMeans]:

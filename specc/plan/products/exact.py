@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.parts import PART, subsystem
+from specc.ir.parts import PART, Apart, parts_apart, subsystem
 from specc.oracle.solution import Solution
 from specc.plan.layout import Layout
 from specc.plan.names import Codes, codes_of, identifiers
@@ -41,6 +41,7 @@ class Matched(Section):
     name: str
     codes: Codes
     parts: tuple[tuple[str, Part], ...]
+    tree: bool
 
     def sections(self) -> list[Section]:
         distinct = {part.prefix: part.samplers for _, part in self.parts}
@@ -77,20 +78,21 @@ def leading(layout: Layout, expr: ir.Expr) -> str:
 
 
 def matched_for(
-    name: str, product: ir.Hadamard, layout: Layout, solution: Solution, prefix: str
+    name: str, product: Apart, layout: Layout, solution: Solution, prefix: str
 ) -> Matched:
     """Parts that are one class share their sampler."""
     systems = {
         target: subsystem(solution.system, target)
-        for target in map(ir.target, product.children)
+        for target in map(ir.target, parts_apart(product))
     }
+    unnamed = "pointed" if isinstance(product, ir.FreeTree) else "unnamed"
     titles = {t: "" if s.start == PART else s.start for t, s in systems.items()}
     parts = {
         target: part_for(systems[target], layout, solution, f"{prefix}{title}_part_")
-        for target, title in identifiers(titles, "unnamed").items()
+        for target, title in identifiers(titles, unnamed).items()
     }
-    led = [(leading(layout, c), parts[ir.target(c)]) for c in product.children]
-    return Matched(name, codes_of(layout), tuple(led))
+    led = [(leading(layout, c), parts[ir.target(c)]) for c in parts_apart(product)]
+    return Matched(name, codes_of(layout), tuple(led), isinstance(product, ir.FreeTree))
 
 
 def part_for(system: ir.System, layout: Layout, whole: Solution, prefix: str) -> Part:

@@ -9,6 +9,7 @@ from math import inf
 from specc.errors import SpecError
 from specc.graphs import postorder
 from specc.ir import nodes as ir
+from specc.ir.parts import Apart
 from specc.model.constructors.balanced import Turns
 from specc.oracle.extended import mp
 from specc.oracle.solution import Solution
@@ -49,10 +50,10 @@ class Whole(Section):
     log_radius: float
 
 
-def whole_product(system: ir.System) -> ir.Hadamard | ir.Balanced | None:
+def whole_product(system: ir.System) -> Apart | ir.Balanced | None:
     """The start, if it is balanced or is a product that no recursion runs through."""
     root = ir.target(system.root)
-    if isinstance(root, ir.Hadamard | ir.Balanced):
+    if isinstance(root, Apart | ir.Balanced):
         return None if root in postorder(root.children) else root
     return None
 
@@ -62,7 +63,7 @@ def product_family(
 ) -> Family | None:
     root, method = whole_product(system), system.settings.method
     by_pools = method in ("birthday", "naive")
-    if not root or (by_pools and isinstance(root, ir.Balanced)):
+    if not root or (by_pools and not isinstance(root, ir.Hadamard)):
         return None
     if method == "rejection" and not solution.singularity.drawable:
         cause = "this class has no Boltzmann sampler to reject from"
@@ -82,8 +83,11 @@ def product_family(
             log_radius = float(turns.log_radius(mp))
     else:
         name, cost = "matched", BY_PARTS
+        title = "free_tree" if isinstance(root, ir.FreeTree) else "all_parts"
         if method != "recursive":
-            exact = matched_for(f"{prefix}all_parts", root, layout, solution, prefix)
+            exact = matched_for(prefix + title, root, layout, solution, prefix)
+        if isinstance(exact, Matched) and exact.tree:
+            name, cost = "pointed", exact.parts[0][1].samplers.methods[-1].cost
         profile = None if prefix else solution.singularities.profile(system, root)
         if profile and any(profile.tails):
             law = fitted_table("coefficients", profile)

@@ -12,7 +12,7 @@ from typing import Any
 
 from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.ir.parts import outer_children
+from specc.ir.parts import Apart, outer_children
 from specc.model import sized as model
 from specc.model.constructors.balanced import BalancedSeq
 from specc.model.constructors.hadamard import Hadamard
@@ -40,7 +40,7 @@ class Source:
     """One such class: its coefficients, and its sampler for an exact size."""
 
     name: str
-    expr: ir.Hadamard | ir.Balanced
+    expr: Apart | ir.Balanced
     profile: Profile
     layout: Layout
     solution: Solution
@@ -109,16 +109,17 @@ class Inner:
     ) -> None:
         system, self.sources = solution.system, dict[Profile, Source]()
         for expr in postorder([system.root], outer_children):
-            if isinstance(expr, ir.Hadamard | ir.Balanced) and expr in nodes:
+            if isinstance(expr, Apart | ir.Balanced) and expr in nodes:
                 profile: Profile | None = None
                 node = nodes[expr]
                 while not isinstance(node, Hadamard | BalancedSeq):  # its codes
                     node = node.children[0]
                 if isinstance(node, BalancedSeq):
                     profile, name = node.profile(system.settings.labelled), "balanced"
-                elif isinstance(expr, ir.Hadamard):
+                elif isinstance(expr, Apart):
                     node.profile = solution.singularities.profile(system, expr)
-                    profile, name = node.profile, "product"
+                    tree = isinstance(expr, ir.FreeTree)
+                    profile, name = node.profile, "free_tree" if tree else "product"
                 if profile:
                     name = f"{name}_{len(self.sources) + 1}"
                     self.sources[profile] = Source(

@@ -37,7 +37,7 @@ class CoefficientTable(Section):
 def fitted_table(name: str, profile: Fitted) -> CoefficientTable:
     tails = tuple(map(tuple, profile.tails))
     law = tuple(profile.values), profile.exponent or 0.0, profile.step, tails
-    meaning = "the weight of the product's objects of size n"
+    meaning = "the weight of the objects of size n"
     return CoefficientTable(name, meaning, *law, fitted=any(tails))
 
 

@@ -22,8 +22,8 @@ def product_facts(plan: Plan) -> list[Fact]:
         facts.append(draws_fact(plan.system, root))
     if laws := fitted_laws(plan.samplers):
         text = (
-            f"{laws}: the coefficients of a product are fitted past the first few, "
-            "and checked to 1e-15"
+            f"{laws}: the coefficients of a product or a free tree are fitted past "
+            "the first few, and checked to 1e-15"
         )
         facts.append(Fact("fitted_laws", laws, text))
     return facts

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from specc.ir import nodes as ir
+from specc.ir.parts import Apart
 from specc.oracle.singularity import Kind
 from specc.oracle.solution import Solution
 from specc.plan.layout import Layout
@@ -68,7 +69,7 @@ class SearchFamily:
         self.lowered = lowered(system, layout, solution)
         self.graph, self.targets = self.lowered.graph, {}
         # A trial does not know what a product or a balanced class will hold.
-        opaque = any(isinstance(e, ir.Hadamard | ir.Balanced) for e in system.exprs)
+        opaque = any(isinstance(e, Apart | ir.Balanced) for e in system.exprs)
         if system.settings.frequency and not (prefix or opaque):
             self.targets = targets_by_code(system, layout)
         # A marked atom's place depends on the letters, so they cannot be left for last.

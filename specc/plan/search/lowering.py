@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 from math import inf, log, prod
+from typing import Any
 
 from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.lower import Call, Lowering, instantiate
 from specc.ir.weights import Weights
+from specc.model.constructors.free_trees import Mirrored
 from specc.model.constructors.powersets import Thinned
 from specc.model.grammar import Collection, Grammar, Node, Operand
 from specc.model.powers import Oracle
@@ -106,6 +108,12 @@ class CodedLowering(Lowering):
             self.coded[expr] = Call(Coded, [super().operand(expr), prefix, suffix])
         return self.coded[expr]
 
+    def call(self, expr: ir.Expr, parts: list[Any]) -> Call:
+        call = super().call(expr, parts)
+        if isinstance(expr, ir.CyclePointed):
+            call.keywords["end"] = Code(self.layout.end)
+        return call
+
 
 @dataclass(frozen=True)
 class Lowered:
@@ -174,7 +182,9 @@ def converges(root: Term, x: float) -> bool:
 def powers_for(system: ir.System, grammar: Grammar, radius: float) -> int:
     """How many copies of one component matter, at any x up to the radius."""
     copied = [n for n in grammar.outer if n.copied and isinstance(n, Collection)]
-    every = min(prod(node.hi for node in copied), system.sizes[system.root].most)
+    nested = any(n.hi > 1 and n in postorder(n.children) for n in copied)
+    every = inf if nested else prod(node.hi for node in copied)
+    every = min(every, system.sizes[system.root].most)
     if (
         copied and radius < inf
     ):  # The oracle's count is a guess where copies stay common.
@@ -319,6 +329,8 @@ class Types:
 
     def law(self, term: Term, end: str) -> Choice:
         match term:
+            case Mirrored():
+                return Edit(self.kind(term.children[0]), "mirrored")
             case Copied():
                 return Edit(self.kind(term.children[0]), "copied", term.copies)
             case Distinct():

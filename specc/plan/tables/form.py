@@ -13,7 +13,12 @@ from typing import Any, NamedTuple
 from specc.graphs import postorder
 from specc.ir.analyses.sizeset import SizeSet
 
-COPYING = {"copies", "rotations", "alternating"}  # the kinds that sum F(x^j)
+COPYING = {
+    "copies",
+    "rotations",
+    "alternating",
+    "mirrored",
+}  # the kinds that sum F(x^j)
 
 
 class Sizes(NamedTuple):

@@ -19,6 +19,7 @@ from specc.plan.tables.form import (
     progression,
     united,
 )
+from specc.plan.tables.free_trees import cycle_pointed
 
 # An unlabelled set of up to k components takes k^2 / 2 products. From this k on, they
 # reach no size at which the bound matters, and tables that ignore it go further.
@@ -81,6 +82,14 @@ class Lowering(Builder):
                 core.kind, core.parts = "letter", expr.letters
             case ir.Collection():
                 cases = [self.collection(expr, end)]
+            case ir.FreeTree():
+                core.kind, core.parts, cases = (
+                    "divided",
+                    (0,),
+                    cycle_pointed(self, expr),
+                )
+            case ir.CyclePointed():
+                cases = cycle_pointed(self, expr)
             case ir.Point():
                 core.kind, cases = "pointed", [[self.series(expr.children[0])]]
             case ir.Hadamard():
@@ -114,9 +123,8 @@ class Lowering(Builder):
         item = self.series(child)
         if expr.kind is ir.Kind.CYCLE:
             return [self.cycles(item, lo, hi), end]
-        least, most, _ = item.sizes
-        if max(IDLE_BOUND, 2 * lo) <= hi < inf == most and least and not self.labelled:
-            self.limit, hi = min(self.limit, (hi + 1) * least - 1), inf
+        if self.is_idle(item, lo, hi):
+            self.limit, hi = min(self.limit, (hi + 1) * item.sizes.least - 1), inf
         if expr.kind is ir.Kind.SET or self.labelled:
             sets = self.sets(item, lo, hi, "copies", end)
             return [self.sum([series] for series in sets[lo:])]
@@ -128,6 +136,12 @@ class Lowering(Builder):
                 most=min(series.sizes.most, sizes.most)
             )
         return [Series(self.rule, sizes, "subsets", parts, reads=sets[lo:]), end]
+
+    def is_idle(self, item: Series, lo: int, hi: float) -> bool:
+        """Whether the upper bound of a set is better ignored."""
+        least, most, _ = item.sizes
+        far = max(IDLE_BOUND, 2 * lo) <= hi < inf
+        return far and most == inf and least > 0 and not self.labelled
 
     def copies(
         self, kind: str, first: int, last: float, *inner: Series | None

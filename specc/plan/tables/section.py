@@ -33,6 +33,7 @@ KINDS = {
     "copies": "CopiesSeries",
     "rotations": "RotationsSeries",
     "alternating": "AlternatingSeries",
+    "mirrored": "MirroredSeries",
     "subsets": "partial(SubsetSeries, digest_of)",
     "pointed": "partial(PointedSeries, pointed_choices)",
     "hadamard": "HadamardSeries",

@@ -330,6 +330,7 @@ class Identity(Section):
     cycles: bool
     sets: bool
     sizes: dict[str, tuple[int, str]]
+    trees: dict[str, str]  # the code of a free tree's other vertices, by its root's
 
 
 def measure_of(form: Form, counted: bool = True) -> tuple[int, str]:
@@ -355,6 +356,11 @@ def identity_of(forms: Forms) -> Identity | None:
         return fixed.get(form.part) or ORDERS["Set" if repeats else form.what.value]
 
     slots = {c: "".join(map(slot, form.outline())) for c, form in forms.of_code.items()}
+    codes = forms.layout.codes
+    free = [expr for expr in forms.exprs if isinstance(expr, ir.FreeTree)]
+    trees = {codes[tree]: codes[ir.target(tree.planted)] for tree in free}
+    for code in [*trees, *trees.values()]:
+        slots[code] = slots[code][:-1] + "v"
     sizes = {code: measure_of(form) for code, form in forms.of_code.items()}
     sizes |= dict.fromkeys(forms.layout.digits + forms.layout.end, (0, ""))
     used = set("".join(slots.values()))
@@ -366,4 +372,5 @@ def identity_of(forms: Forms) -> Identity | None:
         "c" in used,
         bool(used & {"s", "p"}),
         {forms.spelled(code): found for code, found in sizes.items()},
+        {forms.spelled(root): branch for root, branch in trees.items()},
     )

@@ -112,6 +112,10 @@ class Equations:
         match expr:
             case ir.Atom():
                 return expr.ways * self.z**expr.size
+            case ir.FreeTree():  # by the dissymmetry theorem
+                planted = self.of(expr.planted)
+                twins = 0 if self.labelled else self.at_power(planted)(2)
+                return sp.Mul(*parts) - (planted**2 - twins) / 2
             case ir.Product() | ir.Alternative():
                 powers = [operators.power(p, k) for p, k in Counter(parts).items()]
                 return sp.Mul(*powers)
