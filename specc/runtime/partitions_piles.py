@@ -102,6 +102,26 @@ class MultisetPile(Pile):
         return [ways[bisect(sums, rng.random() * sums[-1])] for sums, ways in laws]
 
 
+class ConjugatePile(MultisetPile):
+    """The columns of a Ferrers diagram, written out as its rows.
+
+    `rows` has the codes of a run, the atoms of a cell, how many rows there are, and how
+    many more cells each has than the last before any column is added.
+    """
+
+    def __init__(self, stocks: list[Stock], lo: int, hi: float, rows: tuple[Any, int, int, int]) -> None:
+        super().__init__(stocks, lo, hi)
+        self.rows = rows
+
+    def choices(self, rng: Random, parts: list[tuple[Stock, int, int]]) -> str:
+        (head, unit, tail), step, number, rise = self.rows
+        starting = [0] * number  # columns, by the shortest row that they reach
+        for _, size, copies in parts:
+            starting[number - size // step] += copies
+        lengths = enumerate(accumulate(starting))
+        return "".join([head + unit * (n + rise * i) + tail for i, n in lengths])
+
+
 def log_one_plus_exp(value: float) -> float:
     return max(value, 0.0) + log1p(exp(-abs(value)))
 

@@ -15,6 +15,7 @@ from specc.plan.partitions.products import (
     Fixed,
     Pile,
     Product,
+    Rows,
     Run,
     Stock,
     Whole,
@@ -53,6 +54,7 @@ class PilePlan(NamedTuple):
     stocks: tuple[StockPlan, ...]
     lo: int
     hi: float
+    rows: Rows | None
 
 
 class ProductPlan(NamedTuple):
@@ -118,7 +120,8 @@ class Planner:
 
     def pile(self, pile: Pile) -> PilePlan:
         stocks = tuple(map(self.stock, pile.stocks))
-        return PilePlan(PILES[pile.kind], stocks, pile.lo, pile.hi)
+        name = "ConjugatePile" if pile.rows else PILES[pile.kind]
+        return PilePlan(name, stocks, pile.lo, pile.hi, pile.rows)
 
     def stock(self, stock: Stock) -> StockPlan:
         head, core, tail = stock.head.codes, stock.core, stock.tail.codes

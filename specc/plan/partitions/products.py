@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
@@ -59,14 +60,27 @@ class Stock:
     tail: Fixed = Fixed()
 
 
+class Rows(NamedTuple):
+    """So many runs. Each has `rise` units more than the last, besides its cells."""
+
+    codes: tuple[str, str, str]  # a head, a unit and a tail
+    step: int
+    number: int
+    rise: int
+
+
 @dataclass(frozen=True)
 class Pile:
-    """A collection's components, or with no `kind` exactly one."""
+    """A collection's components, or with no `kind` exactly one.
+
+    With `rows`, they are the columns of a diagram, and the object consists of its rows.
+    """
 
     kind: ir.Kind | None
     stocks: tuple[Stock, ...]
     lo: int = 1
     hi: float = 1
+    rows: Rows | None = None
 
 
 @dataclass(frozen=True)
@@ -160,7 +174,7 @@ class Expander:
         if expr.kind in (ir.Kind.SEQUENCE, ir.Kind.CYCLE):
             return []
         pile = Pile(expr.kind, tuple(map(stock_of, items)), lo, hi)
-        return [Product(self.system.sizes[expr], (pile,))]
+        return [Product(self.system.sizes[expr], conjugated(pile) or (pile,))]
 
     def single(
         self, expr: ir.Expr, core: Run | Whole, head: Fixed = Fixed()
@@ -209,3 +223,20 @@ def stock_of(product: Product) -> Stock:
         case (Pile(stocks=(stock,)),):
             return stock
     raise AssertionError("a component has at most one pile")
+
+
+def conjugated(pile: Pile) -> tuple[Fixed, Pile] | None:
+    """Exactly k runs are the rows of a Ferrers diagram with columns of up to k cells.
+
+    Their number is then no condition to meet. Distinct rows first lose a staircase.
+    """
+    (stock, *others), k, rise = pile.stocks, pile.lo, int(pile.kind is ir.Kind.POWERSET)
+    if others or not (0 < k == pile.hi and isinstance(stock.core, Run)):
+        return None
+    unit, longest = stock.core.unit, stock.core.most - rise * (k - 1)
+    if longest < 1:
+        return None
+    cell, ends = replace(unit, codes=""), replace(stock.head + stock.tail, codes="")
+    rows = Rows((stock.head.codes, unit.codes, stock.tail.codes), unit.atoms, k, rise)
+    columns = Pile(ir.Kind.SET, (Stock(cell, Run(cell, k - 1)),), 0, longest, rows)
+    return ends.times(k) + cell.times(rise * k * (k - 1) // 2), columns
