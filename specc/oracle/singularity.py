@@ -13,11 +13,13 @@ from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.parts import Apart, outer_children, parts_apart, subsystem
 from specc.ir.weights import Weights
-from specc.model.constructors.hadamard import Hadamard, products_in
-from specc.model.grammar import Grammar, Node
+from specc.model.grammar import Collection, Grammar, Node
+from specc.model.graphs import components, is_cyclic, postorder
+from specc.model.hadamard import Hadamard, products_in
 from specc.model.profiles import Fitted, Profile
 from specc.model.terms import NoTermError
 from specc.oracle.extended import Real, mp
+from specc.oracle.precise.cardinalities import outermost_bounded
 from specc.oracle.precise.exponents import SingularParts
 from specc.oracle.precise.newton import log_literal
 from specc.oracle.precise.profiles import estimated_growth, profile_of
@@ -93,12 +95,26 @@ class Singularities:
                 if isinstance(expr, Apart):
                     cast(Hadamard, nodes[expr]).profile = self.profile(system, expr)
             try:
-                found = self.from_terms(system, grammar, nodes)
+                found = self.divergent(system) or self.from_terms(system, grammar, nodes)
             except (NoTermError, ArithmeticError):
                 found = self.from_parts(system) or estimated(system, grammar)
             profiles = [product.profile for product in products_in(grammar)]
             self.found[key] = replace(found, profiles=profiles)
         return self.found[key]
+
+    def divergent(self, system: ir.System) -> Singularity | None:
+        """The value of an outermost bound does not move the radius, so a small one will
+        do. Only a series that converges there needs the true one, for its values."""
+        bounded = outermost_bounded(system)
+        if not bounded or any(isinstance(e, ir.Hadamard) for e in system.exprs):
+            return None
+        nodes: dict[ir.Expr, Node] = {}
+        grammar = grammar_of(system, self.weights, nodes)
+        for expr in bounded:
+            node = cast(Collection, nodes[expr])
+            node.lo, node.hi = min(expr.lo, 1), 2 if expr.hi < inf else inf
+        found = self.from_terms(system, grammar, nodes)
+        return None if found.logs else found
 
     def from_terms(
         self, system: ir.System, grammar: Grammar, nodes: dict[ir.Expr, Node]

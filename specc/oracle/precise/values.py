@@ -7,12 +7,14 @@ from math import inf
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
-from specc.model.powers import Oracle
+from specc.model.grammar import Node
+from specc.model.oracle import Oracle
 from specc.model.solver import solve, weigh_at
 from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import HUGE, Real, mp
 from specc.oracle.portable import Vector
+from specc.oracle.precise.cardinalities import CompactOracle, outermost_bounded
 from specc.oracle.precise.newton import Refiner, log_literal, log_of
 from specc.oracle.singularity import Singularity
 
@@ -35,8 +37,12 @@ class PreciseOracle:
         self, system: ir.System, weights: Weights, singularity: Singularity
     ) -> None:
         self.weights, self.singularity = weights, singularity
-        grammar = singularity.equip(grammar_of(system, weights))
-        self.terms = Oracle(grammar)
+        nodes: dict[ir.Expr, Node] = {}
+        grammar = singularity.equip(grammar_of(system, weights, nodes))
+        self.terms = self.rough = Oracle(grammar, singularity.radius)
+        compact = [nodes[expr] for expr in outermost_bounded(system)]
+        if compact and not singularity.logs:
+            self.rough = CompactOracle(grammar, singularity.radius, compact)
 
     def refiner(self, x: Real) -> tuple[Refiner, Expansion]:
         """One whose guesses suit this x."""
@@ -62,8 +68,9 @@ class PreciseOracle:
         gap = min(mp.log(self.singularity.precise) - log_x, 1)
         if gap < CLOSEST:
             return None
-        copies = (self.terms.powers(log_x, NATS) - 1) * len(self.terms.grammar.nodes)
-        if copies > (MOST if self.singularity.logs else MANY):
+        copies = (self.rough.powers(log_x, NATS) - 1) * len(self.terms.grammar.nodes)
+        many = copies > (MOST if self.singularity.logs else MANY)
+        if many or self.rough is not self.terms:
             return self.rough_mean_size(log_x, float(gap), aim)
         try:
             x, step = mp.exp(log_x), gap * STEP
@@ -81,7 +88,7 @@ class PreciseOracle:
         """With its ratio to the aim rounded to four digits, so that libm does not show."""
         if gap < SOLVABLE:
             return None
-        root = self.terms.expansion(self.terms.powers(log_x, ROUGH_NATS)).root
+        root = self.rough.expansion(self.rough.powers(log_x, ROUGH_NATS)).root
         step = gap * ROUGH_STEP
         before, after = (
             solve([root], weigh_at(log_x + h))[root] for h in (-step, step)

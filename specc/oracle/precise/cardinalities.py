@@ -1,0 +1,103 @@
+"""Unlabelled sets with a large bound, which take its square in ordinary terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import inf
+
+from specc.ir import nodes as ir
+from specc.model.grammar import Grammar, Node
+from specc.model.graphs import components, is_cyclic, postorder
+from specc.model.multisets import MultiSet
+from specc.model.oracle import Oracle
+from specc.model.terms import Pick, Sum, Term
+from specc.model.unfolding import Expansion
+
+LARGE_BOUND = 16  # Up to this bound a set takes under 150 terms.
+RARE_TAIL = 1e-3  # A smaller share of the sets is summed, rather than found by subtracting.
+TAIL_NATS = 20.0  # It is summed until its terms are under e^-20 of it, or at most until:
+TAIL_LENGTH = 4  # So many times further out, a tail that rare has fallen by 10^9.
+
+
+def is_large_bound(lo: int, hi: float) -> bool:
+    return (hi if hi < inf else lo) > LARGE_BOUND
+
+
+def outermost_bounded(system: ir.System) -> list[ir.Collection]:
+    """Those with a large bound that only sums and products hold, outside any recursion."""
+    plain = ir.Ref | ir.Union | ir.Alternative | ir.Product
+    holders = [e for e in system.exprs if not isinstance(e, plain)]
+    holders += [block[0] for block in components([system.root]) if is_cyclic(block)]
+    held = set(postorder([child for holder in holders for child in holder.children]))
+    return [
+        expr
+        for expr in system.exprs
+        if isinstance(expr, ir.Collection) and expr not in held
+        if expr.kind in (ir.Kind.SET, ir.Kind.POWERSET) and not system.settings.labelled
+        if is_large_bound(expr.lo, expr.hi)
+    ]
+
+
+class Multisets(Term):
+    """From lo to hi components, whose value at x^j is the child j. Only for floats."""
+
+    def __init__(self, items: list[Term], lo: int, hi: float) -> None:
+        self.children, self.lo, self.hi = items, lo, hi
+
+    def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
+        return pick(k and k * sizes[0] for k in (self.lo, self.hi))
+
+    def evaluate(self, logs: Sequence[float]) -> float:
+        """By the number k of components: k M_k = sum of A(x^j) M_(k - j)."""
+        import numpy as np
+
+        if not abs(logs[0]) < inf:
+            return logs[0] if self.lo or logs[0] > 0 else 0.0
+        items, sets = np.array(logs), np.zeros(1)
+
+        def total(values: np.ndarray) -> float:
+            return float(values.max() + np.log(np.exp(values - values.max()).sum()))
+
+        def between(lo: int, hi: int) -> float:
+            nonlocal sets
+            for k in range(len(sets), hi + 1):
+                ways = items[:k] + sets[::-1][: len(items)]
+                sets = np.append(sets, total(ways) - np.log(k))
+            return total(sets[lo:])
+
+        if self.hi < inf:
+            return between(self.lo, int(self.hi))
+        whole = float((np.exp(items) / np.arange(1, len(items) + 1)).sum())
+        tail = -np.expm1(between(0, self.lo - 1) - whole)
+        if tail > RARE_TAIL:
+            return whole + float(np.log(tail))
+        hi = self.lo + LARGE_BOUND
+        while (found := between(self.lo, hi)) < sets[-1] + TAIL_NATS and hi < TAIL_LENGTH * self.lo:
+            hi += hi - self.lo
+        return found
+
+
+class CompactExpansion(Expansion):
+    def __init__(self, grammar: Grammar, powers: int, compact: list[Node]) -> None:
+        self.compact = compact
+        super().__init__(grammar, powers, grammar.start)
+
+    def translate(self, node: Node, power: int) -> Term:
+        if not (node in self.compact and isinstance(node, MultiSet)):
+            return super().translate(node, power)
+        copies = range(1, int(min(self.powers, node.hi)) + 1)
+        term = Multisets([self.of(node.children[0], j) for j in copies], node.lo, node.hi)
+        return Sum([term], [node.factor])
+
+
+class CompactOracle(Oracle):
+    """Each of the `compact` nodes is one term."""
+
+    def __init__(self, grammar: Grammar, radius: float, compact: list[Node]) -> None:
+        super().__init__(grammar, radius)
+        self.compact = compact
+
+    def expansion(self, powers: int) -> Expansion:
+        if powers not in self.expansions:
+            self.expansions[powers] = CompactExpansion(self.grammar, powers, self.compact)
+        return self.expansions[powers]
