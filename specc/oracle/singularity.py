@@ -95,7 +95,9 @@ class Singularities:
                 if isinstance(expr, Apart):
                     cast(Hadamard, nodes[expr]).profile = self.profile(system, expr)
             try:
-                found = self.divergent(system) or self.from_terms(system, grammar, nodes)
+                found = self.divergent(system) or self.from_terms(
+                    system, grammar, nodes
+                )
             except (NoTermError, ArithmeticError):
                 found = self.from_parts(system) or estimated(system, grammar)
             profiles = [product.profile for product in products_in(grammar)]

@@ -271,7 +271,7 @@ Assemblies = tuple[list[Assembly], list[float]]
 
 def tuned_to_size(products: list[Assembly], size: int) -> Assemblies:
     """Each product has its own x. Its chance is its weight over its rate of success."""
-    products = [p for p in products if size_above(p.sizes, size) == size]
+    products = [p for p in products if size_above(p.sizes, size) == size >= p.atoms]
     logs = []
     for product in products:
         free = size - product.atoms

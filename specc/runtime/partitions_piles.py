@@ -109,7 +109,9 @@ class ConjugatePile(MultisetPile):
     many more cells each has than the last before any column is added.
     """
 
-    def __init__(self, stocks: list[Stock], lo: int, hi: float, rows: tuple[Any, int, int, int]) -> None:
+    def __init__(
+        self, stocks: list[Stock], lo: int, hi: float, rows: tuple[Any, int, int, int]
+    ) -> None:
         super().__init__(stocks, lo, hi)
         self.rows = rows
 

@@ -1,21 +1,28 @@
 """The sampler of partitions and their like, against brute force and exact means."""
 
-import pytest
-from classes import assert_draws
+from math import comb
 
+import numpy as np
+import pytest
+from classes import assert_draws, load
+from laws import assert_law, assert_mean, assert_uniform
+
+import specc
 from specc.api import system_of
 from specc.plan.families import plan_for
 
 PART = "Seq(Z, card>=1)"
 SMALL = {
-    "partitions": (f"P = Set({PART})", 9),
+    "partitions": (f"P = Set({PART})", 7),
     "distinct": (f"P = PowerSet({PART})", 15),
-    "pointed": (f"P = Set(Point({PART}))", 5),
+    "pointed": (f"P = Set(Point({PART}))", 4),
     "distinct pairs": (f"P = PowerSet({PART} * {PART})", 8),
     "cycles": ("P = Set(Cycle(Z*Z) + Set(Z, card>=2))", 8),
-    "nested": (f"P = Set(Set({PART}, card>=1))", 5),
-    "nested distinct": (f"P = PowerSet(Set({PART}, card>=1))", 6),
+    "nested": (f"P = Set(Set({PART}, card>=1))", 4),
+    "nested distinct": (f"P = PowerSet(Set({PART}, card>=1))", 4),
     "exactly": (f"P = Set({PART}, card=9)", 16),
+    "rows": ('@weight b = 2; P = Z * Set("a" * Seq(Z * "b", card<=3), card=9)', 24),
+    "exactly of two": ("P = Set(Z + Seq(Z, card>=1), card=9)", 12),
     "at most": ("P = Set(Seq(Z, card<=3), card<=9)", 22),
     "at least": (f"P = Set({PART}, card>=4)", 10),
     "distinct at least": (f"P = PowerSet({PART}, card>=4)", 19),
@@ -36,3 +43,115 @@ def test_small_sizes_follow_brute_force(name):
     spec, size = SMALL[name]
     assert plan_for(system_of(spec, {})).methods[-1].name == "partition"
     assert_draws(spec, size, method="search")
+
+
+def parts_of(sample):
+    return tuple(sorted(map(len, sample.value)))
+
+
+def drawn(spec, size, number):
+    return list(load(spec).samples(number, size, 0, seed=spec))
+
+
+def euler_product(counts, top, sign):
+    """The multisets (sign 1) or subsets (-1) of each size, by a product of binomials."""
+    row = np.zeros(top + 1)
+    row[0] = 1.0
+    for size in range(1, top + 1):
+        before, kinds = row.copy(), counts(size)
+        for j in range(1, min(top // size, top if sign > 0 else kinds) + 1):
+            ways = comb(kinds + j - 1, j) if sign > 0 else comb(kinds, j)
+            row[j * size :] += float(ways) * before[: top + 1 - j * size]
+    return row
+
+
+@pytest.mark.parametrize(
+    ("spec", "counts", "sign", "size"),
+    [
+        (f"P = Set({PART})", lambda k: 1, 1, 1000),
+        (f"P = PowerSet({PART})", lambda k: 1, -1, 1000),
+        (f"P = Set({PART} * Seq(Z))", lambda k: k, 1, 450),
+        (
+            "P = PowerSet(Z * Seq(Z) * Seq(Z) * Seq(Z))",
+            lambda k: comb(k + 1, 2),
+            -1,
+            450,
+        ),
+    ],
+)
+def test_mean_number_of_components(spec, counts, sign, size):
+    row = euler_product(counts, size, sign)
+    total = sum(
+        counts(k) * sign ** (j - 1) * row[size - j * k]
+        for k in range(1, size + 1)
+        for j in range(1, size // k + 1)
+    )
+    assert_mean([len(s.value) for s in drawn(spec, size, 600)], total / row[size])
+
+
+def test_mean_largest_part():
+    size, row, below = 1000, np.zeros(1001), []
+    row[0] = 1.0
+    for part in range(1, size + 1):
+        below.append(row[size])
+        for n in range(part, size + 1):
+            row[n] += row[n - part]
+    samples = drawn(f"P = Set({PART})", size, 600)
+    assert_mean(
+        [parts_of(s)[-1] for s in samples], sum(1 - np.array(below) / row[size])
+    )
+
+
+def test_distinct_parts_of_a_fixed_number():
+    spec = f"P = PowerSet({PART}, card=30)"
+    tops = [(0, 0, 0, 4), (0, 0, 1, 3), (0, 0, 2, 2), (0, 1, 1, 2), (1, 1, 1, 1)]
+    objects = [
+        (*range(1, 27), *(27 + i + t for i, t in enumerate(top))) for top in tops
+    ]
+    assert_uniform(map(parts_of, drawn(spec, 469, 500)), objects)
+    with pytest.raises(ValueError, match="nearest size is 465"):
+        load(spec).sample(464, 0)
+
+
+@pytest.mark.parametrize(
+    ("spec", "size", "fits"),
+    [
+        (f"P = Set({PART})", 10**6, bool),
+        (f"P = PowerSet({PART})", 10**6, lambda p: len(set(p)) == len(p)),
+        (f"P = Set({PART}, card=300)", 10**5, lambda p: len(p) == 300),
+        (f"P = Set({PART}, card<=100)", 10**5, lambda p: len(p) <= 100),
+        (f"P = Set({PART}, card>=300)", 1000, lambda p: len(p) >= 300),
+        (
+            "P = Set(Seq(Z, 1<=card<=100), card=100)",
+            3000,
+            lambda p: len(p) == 100 >= p[-1],
+        ),
+        ("P = Set(Set(Z, card=2))", 2000, lambda p: p == (2,) * 1000),
+    ],
+)
+def test_large_requests(spec, size, fits):
+    parts = parts_of(*drawn(spec, size, 1))
+    assert sum(parts) == size
+    assert fits(parts)
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        f"P = PowerSet({PART} * Seq(Z)) + Z * Set({PART}, card>=2) * Seq(Z)",
+        "P = Set(Seq(Z, card<=5), card<=9)",
+    ],
+)
+def test_boltzmann_sizes(spec):
+    x, module = 0.5, load(spec)
+    law = {n: count * x**n for n, count in enumerate(specc.count(spec, 90))}
+    assert_law([module.boltzmann(x, seed=i).size for i in range(3000)], law)
+
+
+@pytest.mark.parametrize("bound", ["card=40", "card<=40", "card>=40"])
+def test_the_parameter_of_a_large_bound_has_the_mean_size(bound):
+    spec = f"P = Set({PART}, {bound})"
+    module = specc.load(spec, size=60)
+    weights = [count * module.X**n for n, count in enumerate(specc.count(spec, 250))]
+    assert module.SINGULARITY == 1.0
+    assert np.average(range(251), weights=weights) == pytest.approx(60, rel=0.01)

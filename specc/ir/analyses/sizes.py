@@ -23,6 +23,7 @@ SizesOf = dict[ir.Expr, SizeSet]
 
 FURTHEST = 1 << 14  # A recursion that shows no period by this size is given none.
 UNROLLED = 256  # The same, for a recursive substitution.
+FEW_DISTINCT = 16  # Counting takes the square of a lower bound: past this, seconds.
 COUNTED = 400  # The largest size that is settled by counting, for a PowerSet.
 SWEEPS = 60  # A recursion of many rules that takes more is given a coarser set.
 MOST_REMEMBERED = 50_000  # sets, each of which may take some kilobytes
@@ -211,6 +212,17 @@ class Counter:
             self.tables = Tables(grammar_of(self.system, nodes=self.nodes), exactly)
         return self.tables.series(self.nodes[ir.target(expr)], top).c[: top + 1]
 
+    def least_total(self, item: ir.Expr, number: int) -> int:
+        """The size of so many of its smallest objects, or less if they are far apart."""
+        top = FEW_DISTINCT
+        while sum(counts := self.counts(item, top)) < number and top < 10 * COUNTED:
+            top *= 2
+        total = 0
+        for size, count in enumerate(counts):
+            taken = min(int(count), number)
+            total, number = total + size * taken, number - taken
+        return total + number * (top + 1)
+
     def sharpen(self, expr: ir.Expr, sizes: SizesOf) -> None:
         if not (isinstance(expr, ir.Collection) and expr.kind is ir.Kind.POWERSET):
             return
@@ -221,9 +233,10 @@ class Counter:
         # Gaps lie near the least size, and k different sizes add up to about k^2 / 2.
         gaps = 2 * FIRST_SIZES + (2 * expr.lo) ** 2
         top = int(min(most if most <= COUNTED else gaps, COUNTED))
-        counted = sum(
-            [1 << n for n, count in enumerate(self.counts(expr, top)) if count]
-        )
+        if expr.lo > FEW_DISTINCT:
+            counted, top = 0, self.least_total(expr.children[0], expr.lo) - 1
+        else:
+            counted = sum([1 << n for n, c in enumerate(self.counts(expr, top)) if c])
         rest = SizeSet.progression(top + 1, 1)
         if most < LISTED:
             rest = SizeSet.listed(rest.below(int(most) + 1))

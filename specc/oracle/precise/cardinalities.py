@@ -14,8 +14,12 @@ from specc.model.terms import Pick, Sum, Term
 from specc.model.unfolding import Expansion
 
 LARGE_BOUND = 16  # Up to this bound a set takes under 150 terms.
-RARE_TAIL = 1e-3  # A smaller share of the sets is summed, rather than found by subtracting.
-TAIL_NATS = 20.0  # It is summed until its terms are under e^-20 of it, or at most until:
+RARE_TAIL = (
+    1e-3  # A smaller share of the sets is summed, rather than found by subtracting.
+)
+TAIL_NATS = (
+    20.0  # It is summed until its terms are under e^-20 of it, or at most until:
+)
 TAIL_LENGTH = 4  # So many times further out, a tail that rare has fallen by 10^9.
 
 
@@ -72,7 +76,9 @@ class Multisets(Term):
         if tail > RARE_TAIL:
             return whole + float(np.log(tail))
         hi = self.lo + LARGE_BOUND
-        while (found := between(self.lo, hi)) < sets[-1] + TAIL_NATS and hi < TAIL_LENGTH * self.lo:
+        while (found := between(self.lo, hi)) < sets[
+            -1
+        ] + TAIL_NATS and hi < TAIL_LENGTH * self.lo:
             hi += hi - self.lo
         return found
 
@@ -86,7 +92,9 @@ class CompactExpansion(Expansion):
         if not (node in self.compact and isinstance(node, MultiSet)):
             return super().translate(node, power)
         copies = range(1, int(min(self.powers, node.hi)) + 1)
-        term = Multisets([self.of(node.children[0], j) for j in copies], node.lo, node.hi)
+        term = Multisets(
+            [self.of(node.children[0], j) for j in copies], node.lo, node.hi
+        )
         return Sum([term], [node.factor])
 
 
@@ -99,5 +107,7 @@ class CompactOracle(Oracle):
 
     def expansion(self, powers: int) -> Expansion:
         if powers not in self.expansions:
-            self.expansions[powers] = CompactExpansion(self.grammar, powers, self.compact)
+            self.expansions[powers] = CompactExpansion(
+                self.grammar, powers, self.compact
+            )
         return self.expansions[powers]

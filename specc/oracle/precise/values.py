@@ -22,6 +22,7 @@ NATS = 46.0  # Powers of x that weigh under e^-46, or 1e-20, are left out,
 ROUGH_NATS = 14.0  # and under 1e-6 where four digits will do.
 STEP = 1e-12  # of a difference quotient, as a share of the distance to the radius,
 ROUGH_STEP = 1e-4  # and the same in floats
+ROUGH_MISS = 1e-3  # of a mean size that has four digits, and is slow to find
 CLOSEST = 1e-15  # the least distance from the radius that a float can keep
 SOLVABLE = 1e-9  # and the least at which floats are sure to solve the system
 MANY = 1_000  # nodes at powers of x. Past so many, a mean size is found in floats,
@@ -43,6 +44,7 @@ class PreciseOracle:
         compact = [nodes[expr] for expr in outermost_bounded(system)]
         if compact and not singularity.logs:
             self.rough = CompactOracle(grammar, singularity.radius, compact)
+            self.tolerance = ROUGH_MISS
 
     def refiner(self, x: Real) -> tuple[Refiner, Expansion]:
         """One whose guesses suit this x."""
