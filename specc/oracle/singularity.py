@@ -8,14 +8,13 @@ from enum import Enum
 from math import inf
 from typing import cast
 
-from specc.graphs import is_cyclic, postorder
+from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.parts import Apart, outer_children, parts_apart, subsystem
 from specc.ir.weights import Weights
+from specc.model.constructors.hadamard import Hadamard, products_in
 from specc.model.grammar import Collection, Grammar, Node
-from specc.model.graphs import components, is_cyclic, postorder
-from specc.model.hadamard import Hadamard, products_in
 from specc.model.profiles import Fitted, Profile
 from specc.model.terms import NoTermError
 from specc.oracle.extended import Real, mp

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import inf
 
+from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
+from specc.model.constructors.multisets import MultiSet
 from specc.model.grammar import Grammar, Node
-from specc.model.graphs import components, is_cyclic, postorder
-from specc.model.multisets import MultiSet
-from specc.model.oracle import Oracle
+from specc.model.powers import Oracle
 from specc.model.terms import Pick, Sum, Term
 from specc.model.unfolding import Expansion
 
@@ -101,8 +101,8 @@ class CompactExpansion(Expansion):
 class CompactOracle(Oracle):
     """Each of the `compact` nodes is one term."""
 
-    def __init__(self, grammar: Grammar, radius: float, compact: list[Node]) -> None:
-        super().__init__(grammar, radius)
+    def __init__(self, grammar: Grammar, compact: list[Node]) -> None:
+        super().__init__(grammar)
         self.compact = compact
 
     def expansion(self, powers: int) -> Expansion:

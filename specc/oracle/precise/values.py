@@ -8,7 +8,7 @@ from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
 from specc.model.grammar import Node
-from specc.model.oracle import Oracle
+from specc.model.powers import Oracle
 from specc.model.solver import solve, weigh_at
 from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
@@ -40,10 +40,10 @@ class PreciseOracle:
         self.weights, self.singularity = weights, singularity
         nodes: dict[ir.Expr, Node] = {}
         grammar = singularity.equip(grammar_of(system, weights, nodes))
-        self.terms = self.rough = Oracle(grammar, singularity.radius)
+        self.terms = self.rough = Oracle(grammar)
         compact = [nodes[expr] for expr in outermost_bounded(system)]
         if compact and not singularity.logs:
-            self.rough = CompactOracle(grammar, singularity.radius, compact)
+            self.rough = CompactOracle(grammar, compact)
             self.tolerance = ROUGH_MISS
 
     def refiner(self, x: Real) -> tuple[Refiner, Expansion]:
