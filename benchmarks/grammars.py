@@ -35,6 +35,7 @@ RATE = """
 import json, sys, time
 scope = {"count": None}
 exec(sys.argv[1], scope)
+scope["draw"](-1)
 made, start = [], time.process_time()
 while not made or time.process_time() - start < float(sys.argv[2]):
     made.append(scope["draw"](len(made)))
@@ -185,8 +186,9 @@ def versus(title: str, fast: float, slow: float) -> list[str]:
 
 def against_grammarinator() -> Iterator[str]:
     yield (
-        "Tokens a second, as text. specc keeps within 10% of the size. Grammarinator has "
-        "only an upper limit, and gets that size as its limit. The target is 5×."
+        "Tokens a second, as text, after a first sample. specc keeps within 10% of the "
+        "size. Grammarinator has only an upper limit, and gets that size as its limit. "
+        "The target is 5×."
     )
     rows = []
     for title in ["Java 8", "SQLite"]:
