@@ -16,6 +16,7 @@ from specc.plan.layout import Layout
 from specc.plan.partitions.family import partition_family
 from specc.plan.plan import Family, Method, Plan, Section
 from specc.plan.products.family import product_family
+from specc.plan.rivals import Rival, rivals_of
 from specc.plan.search.family import SearchFamily
 from specc.plan.search.graph import UnsuitableError
 from specc.plan.slack import slack_for
@@ -33,6 +34,7 @@ class BySize(Section):
     prefix: str
     threshold: float
     fallback: int = 0  # the largest size at which the tables can stand in for it
+    rivals: tuple[tuple[str, Rival], ...] = ()  # with their prefixes
 
 
 @dataclass(frozen=True)
@@ -117,10 +119,15 @@ def samplers_for(
     methods = [Method("recursive", RECURSIVE)] * (threshold >= 0)
     if family and threshold < inf:
         methods.append(Method(family.name, family.cost, int(threshold) + 1))
-    by_size = BySize(
-        prefix, threshold, max(tables.far, 1) if family and family.falls_back else 0
-    )
-    sections = (tables, *(family.sections if family else ()), by_size)
+    sections = (tables, *(family.sections if family else ()))
+    rivals: list[tuple[str, Rival]] = []
+    if family and method == "auto" and not prefix.startswith("rival"):
+        for rival in rivals_of(system, layout, solution):
+            name, part = f"rival_{len(rivals) + 1}_{prefix}", rival.system
+            sections += samplers_for(part, layout, solution.part(part), name).sections
+            rivals.append((name, rival))
+    fallback = max(tables.far, 1) if family and family.falls_back else 0
+    sections += (BySize(prefix, threshold, fallback, tuple(rivals)),)
     return Samplers(sections, tuple(methods), family)
 
 

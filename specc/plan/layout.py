@@ -47,6 +47,7 @@ class Layout:
         self.letters = merged(named.union(*[atom.letters for atom in atoms]))
         self.unused = codes_besides(self.letters)
         self.codes = {expr: next(self.unused) for expr in self.coded(system)}
+        self.originals: dict[ir.Expr, ir.Expr] = {}  # of expressions made later
         self.end = next(self.unused)
         numbered = any(isinstance(e, ir.Point | ir.Numbers) for e in system.exprs)
         self.digits = "".join(islice(self.unused, HEXADECIMAL * numbered))
@@ -78,7 +79,7 @@ class Layout:
     def prefix(self, expr: ir.Expr) -> str:
         if expr in self.in_text and isinstance(expr, ir.Atom):
             return expr.text or ""
-        return self.codes.get(expr, "")
+        return self.codes.get(self.originals.get(expr, expr), "")
 
     def suffix(self, expr: ir.Expr) -> str:
         listed = isinstance(expr, ir.Collection | ir.Balanced | ir.Text)

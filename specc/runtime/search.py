@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from specc.runtime.branching import Process, Run
 from specc.runtime.census import Census, census_of
 from specc.runtime.cores import NEGLIGIBLE, Core, Draft
+from specc.runtime.lengths import LARGEST_LOG
 from specc.runtime.newton import tilted, values_of
 from specc.runtime.requests import NoObjectError
 
@@ -33,9 +34,10 @@ class Top(NamedTuple):
     """All of an object but its cores, each of which it leaves as a blank."""
 
     kind: int
-    reach: float  # the most atoms that it can have
-    most: float  # the most blanks
-    bare: bool  # whether it can have none
+    least: int  # atoms
+    reach: float  # the most atoms
+    fewest: int  # blanks
+    most: float
 
 
 class Search:
@@ -44,21 +46,20 @@ class Search:
     Cores are given by the types of their blanks.
     """
 
+    weight = 0.0  # the logarithm of that on each blank
+
     def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
         self.process, self.top, self.cores = process, top, cores
 
     def bound(self, size: int) -> float:
         """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,), room = self.cores.values(), int(max(size - self.top.reach, 0))
-        return max(core.peak(room), self.top.bare and not room)
+        (core,) = self.cores.values()
+        return core.peak(int(max(size - self.top.reach, 0)))
 
     def trial(self, run: Run, size: int, level: float) -> Draft | None:
         ((blank, core),) = self.cores.items()
         if not (top := census_of(run, self.process, self.top.kind, 1, size)):
             return None
-        if not top.nodes(blank):
-            fits = top.size == size and level < 1.0
-            return Draft([top], lambda: top.words(run.rng)) if fits else None
         found = core.attempt(run, size - top.size, level)
         return found and Draft(
             [top, *found.censuses],
@@ -67,7 +68,7 @@ class Search:
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
         """None once the run has taken this many steps. No trial is ever cut short."""
-        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2))
+        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2 - self.weight))
         while run.steps < budget:
             run.steps += TRIAL_STEPS
             if found := self.trial(run, size, run.rng.random() * bound):
@@ -94,42 +95,56 @@ class SharedSearch(Search):
     ) -> None:
         """The weights suit objects of this size or more."""
 
-        def gain() -> float:
-            return values_of(process, [top.kind], self.tilt, self.weight)[top.kind]
+        def gain(tilt: float, weight: float) -> float:
+            value = values_of(process, [top.kind], tilt, weight)[top.kind]
+            return value - tilt * top.least - weight * top.fewest
 
-        self.whole, self.forest, self.weight = process, forest, 0.0
+        self.whole, self.forest, self.tilt = process, forest, 0.0
         self.bounds: dict[int, float] = {}
-        self.tilt = min(NEGLIGIBLE / (size + 1), 1.0) * (
-            top.reach == inf and bool(cores)
-        )
-        while self.tilt and gain() > TOP_GAIN:
-            self.tilt /= 2
-        self.weight = float(top.most == inf)
-        while self.weight and gain() > 2 * TOP_GAIN:
-            self.weight /= 3
+        if cores and top.reach == inf:
+            self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
+            while self.tilt and gain(self.tilt, 0.0) > TOP_GAIN:
+                self.tilt /= 2
+        if cores and (top.most == inf or not top.fewest):
+            step = 1.0  # The rarer the blanks, the more weight they need.
+            while step < LARGEST_LOG / 2 and gain(self.tilt, 2 * step) < 2 * TOP_GAIN:
+                step *= 2
+            while step > min(self.weight / 2, 1.0):
+                if gain(self.tilt, self.weight + step) < 2 * TOP_GAIN:
+                    self.weight += step
+                step /= 2 if self.weight else 3
         logs = values_of(process, [top.kind], self.tilt, self.weight)
         super().__init__(tilted(process, logs, self.tilt), top, cores)
 
     def bound(self, size: int) -> float:
         """Over the top's size, in stretches. It holds for larger sizes too."""
-        size -= size % (1 << max(size.bit_length() - 6, 0))
+        room = max(size - self.top.least, 0)
+        size -= room % (1 << max(room.bit_length() - 6, 0))
         if size not in self.bounds and self.cores:
-            top, stretch = int(min(size, self.top.reach)), size // STRETCHES + 1
+            least, top = self.top.least, int(
+                max(min(size, self.top.reach), self.top.least)
+            )
+            stretch = (max(size, top) - least) // STRETCHES + 1
             self.bounds[size] = max(
-                self.worth(size - min(atoms + stretch - 1, top), atoms)
-                for atoms in range(0, top + 1, stretch)
+                self.worth(max(size - min(atoms + stretch - 1, top), 0), atoms)
+                for atoms in range(least, top + 1, stretch)
             )
         return self.bounds.get(size, 1.0)
+
+    def excess(self, atoms: int, blanks: int) -> float:
+        """The logarithm of the weight that a top was given."""
+        top = self.top
+        return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
 
     def worth(self, room: int, atoms: int) -> float:
         """The same, for a top with at least these atoms that leaves at least this room."""
         least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
-        bound = exp(-self.tilt * atoms) if self.top.bare and not room else 0.0
-        fewest = 1
+        bound, fewest = 0.0, max(self.top.fewest, 1)
+        if not (room or self.top.fewest):
+            bound = exp(-self.excess(atoms, 0))
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
-            tilt = self.tilt * max(atoms, least * fewest)
-            factor = blanks * exp(-self.weight * fewest - tilt)
+            factor = blanks * exp(-self.excess(max(atoms, least * fewest), fewest))
             if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
                 break
             share = room if self.forest else -(-room // blanks)
@@ -141,7 +156,7 @@ class SharedSearch(Search):
         if not (top := census_of(run, self.process, self.top.kind, 1, size)):
             return None
         blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
-        level *= exp(min(self.tilt * top.size + self.weight * len(blanks), NEGLIGIBLE))
+        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
         if not blanks:
             fits = top.size == size and level < 1.0
             return Draft([top], lambda: top.words(run.rng)) if fits else None

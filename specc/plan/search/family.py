@@ -23,7 +23,7 @@ from specc.plan.search.alphabets import (
 from specc.plan.search.lowering import Lowered, lowered
 from specc.plan.search.schemas import Planner, Schema
 from specc.plan.search.sections import CountSearch, schema_plan, table_of
-from specc.plan.search.simple import simple_search
+from specc.plan.search.simple import RARE_PIECE, simple_search
 
 # Up to this size tables are quicker than a search, which takes some hundred variates.
 GENERAL_FROM = 600
@@ -109,9 +109,8 @@ class SearchFamily:
         schemas = planner.schemas()
         roots = [root, *(kind for schema in schemas for kind in schema.roots())]
         self.graph.inline(roots, fixed=not any(schema.tuned for schema in schemas))
-        if len(schemas) == 1 and not (
-            self.lettered or self.targets or self.lowered.loose
-        ):
+        plain = not (self.lettered or self.targets or self.lowered.loose)
+        if len(schemas) == 1 and plain and self.lowered.rarest > RARE_PIECE:
             codes = codes_of(self.layout)
             if simple := simple_search(self.graph, schemas[0], edge, codes, prefix):
                 return Family("search", "n", (simple, *free), complete=True)
@@ -125,7 +124,9 @@ class SearchFamily:
         head = self.prefix, number[self.lowered.root], self.lowered.edge
         search = CountSearch(*head, SPREADS.get(self.kind, "none"), GENERAL_FROM, plans)
         tangled = planner.is_tangled(schemas[0])
-        critical = schemas[0].tuned and schemas[0].reach == schemas[0].most == inf
+        critical = (
+            schemas[0].tuned and schemas[0].top.reach == schemas[0].top.most == inf
+        )
         windows = tangled and self.method == "auto" and not self.prefix
         sections = [*self.classic, self.table(schemas), search]
         sections.append(Exact(*head, self.lowered, search, windows, self.lettered))
@@ -143,7 +144,7 @@ class SearchFamily:
             windows=windows,
             falls_back=True,
             gives_up=tangled
-            or any(len(s.parts) != 1 or s.bare for s in schemas)
+            or any(len(s.parts) != 1 or not s.top.fewest for s in schemas)
             or (self.lowered.loose and not planner.singular),
             counted=counted,
             table_sizes=inf if tangled else CRITICAL_FROM if critical else GENERAL_FROM,

@@ -129,6 +129,7 @@ class Lowered:
     edge: float
     peaked: bool
     loose: bool
+    rarest: float  # the least of its probabilities, which may have been rounded to 0
     alphabets: Mapping[str, tuple[tuple[int, int], ...]]
     mixtures: Mixtures
 
@@ -171,7 +172,15 @@ def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
     edge = float(mp.log(mp.mpf(radius) / x))
     peaked = kind is Kind.PEAKED and x in places
     return Lowered(
-        types.graph, types.built(root), x, edge, peaked, bool(loosening), alphabets, {}
+        types.graph,
+        types.built(root),
+        x,
+        edge,
+        peaked,
+        bool(loosening),
+        types.rarest,
+        alphabets,
+        {},
     )
 
 
@@ -248,6 +257,7 @@ class Types:
     ) -> None:
         self.graph, self.values, self.titles = Graph(), values, titles
         self.layout, self.inner, self.can_grow = layout, inner, can_grow
+        self.rarest = 1.0
         self.kinds: dict[tuple[Term, str], int] = {}
         self.waiting: list[tuple[Term, str]] = []
         self.spellings: dict[Term, tuple[int, Parts]] = {}
@@ -325,6 +335,7 @@ class Types:
             (float(ratio), 0, (item, loop)),
         ]
         self.graph.laws[loop] = choice(ways)
+        self.rarest = min(self.rarest, float(ratio))
         return [*first, loop]
 
     def law(self, term: Term, end: str) -> Choice:
@@ -356,7 +367,8 @@ class Types:
     def choice(self, weights: list[Real], ways: list[tuple[int, Parts]]) -> Choice:
         total = mp.fsum(weights)
         odds = [float(weight / total) if weight else 0.0 for weight in weights]
-        if self.can_grow and any(w and not p for w, p in zip(weights, odds)):
+        self.rarest = min([self.rarest, *(p for w, p in zip(weights, odds) if w)])
+        if self.can_grow and not self.rarest:
             raise UnsuitableError("a probability is too small for a float")
         outcomes = [(p, *way) for p, way in zip(odds, ways) if p]
         return Choice(outcomes or [(1.0, 0, ())])

@@ -26,6 +26,7 @@ from specc.runtime.branching import Blank
 from specc.runtime.lengths import SET, Repeat
 from specc.runtime.newton import values_of
 from specc.runtime.products import Sized
+from specc.runtime.search import Top
 
 # A type reaches a size n if, when x grows by exp(1/n), its generating function grows by
 # over exp(2) more than its least term. One that does not reach a thirtieth of n has no say
@@ -38,7 +39,7 @@ SCALES = (10**3, 10**4, 10**5, 10**6, 10**7)
 # Where no singularity tells, a collection is a core if its length can vary by this much.
 LONG_RANGE = 64
 
-# With no more atoms or blanks than this, a top needs no weight on them.
+# If its numbers of atoms or blanks vary by no more than this, a top needs no weight on them.
 FEW_ATOMS, FEW_BLANKS = 64, 8
 
 # In a recursion of more types than this, Newton's iteration is too slow to repeat.
@@ -69,13 +70,10 @@ class Part:
 
 @dataclass(frozen=True)
 class Schema:
-    """A top with up to `reach` atoms and `most` blanks. If `tuned`, x depends on the size."""
+    """If it is `tuned`, x depends on the size."""
 
-    top: int
+    top: Top
     parts: tuple[Part, ...]
-    reach: float
-    most: float
-    bare: bool  # whether a top may have no blank
     tuned: bool
     start: int = 0
 
@@ -84,7 +82,7 @@ class Schema:
         return len(self.parts) == 1 and bool(self.parts[0].cut)
 
     def roots(self) -> list[int]:
-        return [self.top, *(part.cut.either for part in self.parts if part.cut)]
+        return [self.top.kind, *(part.cut.either for part in self.parts if part.cut)]
 
 
 class Planner:
@@ -164,13 +162,12 @@ class Planner:
                 )
         blanks = {part.kind: part.blank for part in parts}
         top = graph.substituted(self.root, blanks, "in the top")
-        fewest = graph.least_sizes(top, blanks.values())[top] if parts else 0
-        most = graph.most(top, blanks.values())[top] if parts else 0
-        reach = graph.most(top)[top]
-        bounds = reach if reach <= FEW_ATOMS else inf, (
-            most if most <= FEW_BLANKS else inf
-        )
-        schema = Schema(top, tuple(parts), *bounds, bare=not fewest, tuned=True)
+        atoms = span(graph.least_sizes(top)[top], graph.most(top)[top], FEW_ATOMS)
+        count: tuple[int, float] = 0, 0
+        if kinds := blanks.values():
+            fewest, most = graph.least_sizes(top, kinds), graph.most(top, kinds)
+            count = span(fewest[top], most[top], FEW_BLANKS)
+        schema = Schema(Top(top, *atoms, *count), tuple(parts), tuned=True)
         return replace(schema, tuned=not self.is_scale_free(schema))
 
     def is_scale_free(self, schema: Schema) -> bool:
@@ -180,17 +177,17 @@ class Planner:
         if (
             self.peaked
         ):  # The top must have room for the weights on its atoms and blanks.
-            process, number = self.graph.process(schema.top)
-            top, tilt = number[schema.top], 1 / SCALES[0]
+            process, number = self.graph.process(schema.top.kind)
+            top, tilt = number[schema.top.kind], 1 / SCALES[0]
             return values_of(process, [top], tilt, NO_SAY * tilt)[top] < inf
         # At a pole only one core may diverge, and it is never drawn freely.
         law = self.graph.laws[schema.parts[0].kind]
-        if len(schema.parts) > 1 or schema.most > 1 or not isinstance(law, Repeat):
+        if len(schema.parts) > 1 or schema.top.most > 1 or not isinstance(law, Repeat):
             return False
         if (
             law.length.shape
-            and schema.bare
-            and (self.every_size or schema.reach == inf)
+            and not schema.top.fewest
+            and (self.every_size or schema.top.reach == inf)
         ):
             return False  # A top with no blank would hardly ever be drawn.
         return law.length.shape is not SET and law.length.log_a > -NEAR_POLE
@@ -204,3 +201,7 @@ class Planner:
         coins = [number[unit] for unit in units if number[unit] in process.coins]
         slopes = values_of(process, coins, SLIGHT_TILT, 0.0)
         return any(slopes[coin] > LONG_PIECE * SLIGHT_TILT for coin in coins)
+
+
+def span(least: int, most: float, few: int) -> tuple[int, float]:
+    return least, most if most - least <= few else inf

@@ -19,6 +19,7 @@ from specc.plan.search.schemas import NEAR_POLE, Part, Planner, Schema
 from specc.runtime.branching import Blank, Choice, Process
 from specc.runtime.cores import Cumulants, Renewal, cumulants_of
 from specc.runtime.lengths import Repeat
+from specc.runtime.search import Top
 
 # A table of up to so many outcomes has a line for each, and a comment for each type.
 SPACIOUS_TABLE = 120
@@ -131,12 +132,15 @@ class CorePlan:
 @dataclass(frozen=True)
 class SchemaPlan:
     schema: Schema
-    top: int
+    top: Top
     cores: tuple[CorePlan, ...]
 
     @property
     def shared(self) -> bool:
-        return len(self.cores) != 1 or self.schema.most > 1 or self.schema.reach == inf
+        top = self.top
+        return (
+            len(self.cores) != 1 or (top.fewest, top.most) != (1, 1) or top.reach == inf
+        )
 
 
 @dataclass(frozen=True)
@@ -181,7 +185,11 @@ def schema_plan(
             long=planner.every_size or not short,
         )
 
-    return SchemaPlan(schema, number[schema.top], tuple(map(core, schema.parts)))
+    return SchemaPlan(
+        schema,
+        schema.top._replace(kind=number[schema.top.kind]),
+        tuple(map(core, schema.parts)),
+    )
 
 
 def rounded(cumulants: Cumulants) -> Cumulants:

@@ -87,7 +87,7 @@ def simple_search(
         return None
     (part,) = schema.parts
     cut, law = part.cut, graph.laws[part.kind]
-    tops, pieces = ways_of(graph, schema.top, part.blank), ways_of(
+    tops, pieces = ways_of(graph, schema.top.kind, part.blank), ways_of(
         graph, part.unit(graph)
     )
     if not (tops and pieces) or len(tops) > 1 or tops[0][2].count("\0") != 1:
