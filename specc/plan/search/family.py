@@ -122,7 +122,8 @@ class SearchFamily:
         process, number = self.graph.process(*roots)
         plans = tuple(schema_plan(planner, s, process, number) for s in schemas)
         head = self.prefix, number[self.lowered.root], self.lowered.edge
-        search = CountSearch(*head, SPREADS.get(self.kind, "none"), GENERAL_FROM, plans)
+        spread = "narrow" if schemas[0].crowded else SPREADS.get(self.kind, "none")
+        search = CountSearch(*head, spread, GENERAL_FROM, plans)
         tangled = planner.is_tangled(schemas[0])
         critical = (
             schemas[0].tuned and schemas[0].top.reach == schemas[0].top.most == inf

@@ -81,6 +81,11 @@ class Schema:
     def forest(self) -> bool:
         return len(self.parts) == 1 and bool(self.parts[0].cut)
 
+    @property
+    def crowded(self) -> bool:
+        """Whether it always has so many cores that the law of sizes is bumpy at first."""
+        return self.top.fewest > FEW_BLANKS
+
     def roots(self) -> list[int]:
         return [self.top.kind, *(part.cut.either for part in self.parts if part.cut)]
 
@@ -172,7 +177,7 @@ class Planner:
 
     def is_scale_free(self, schema: Schema) -> bool:
         """Whether the table's own x suits every size."""
-        if not (schema.parts and self.singular):
+        if not (schema.parts and self.singular) or schema.crowded:
             return False
         if (
             self.peaked
