@@ -8,6 +8,7 @@ from operator import index
 from types import ModuleType
 from typing import Any
 
+from specc.collector import collector_paused
 from specc.errors import SpecError
 from specc.ir.build import build
 from specc.ir.nodes import System
@@ -30,7 +31,8 @@ def source_for(system: System, options: dict[str, Any]) -> str:
     from specc.plan.families import plan_for
 
     origin = Origin.of(system.source, options)
-    return emit(plan_for(system), origin)
+    with collector_paused():
+        return emit(plan_for(system), origin)
 
 
 def compile(spec: Spec, **options: Any) -> str:
