@@ -79,6 +79,21 @@ def tabulated(
     return counts, lambda rng, size: codes[0] + draw(rng, size - atoms) + codes[1]
 
 
+def copied_stock(stock: Stock, copies: int) -> Stock:
+    """Components that will be written several times, and so weigh as that many."""
+
+    def counts(top: int) -> tuple[Sequence[int], Sequence[float]]:
+        sizes, many = stock.counts(top // copies)
+        return [size * copies for size in sizes], many
+
+    return stock._replace(
+        counts=counts,
+        choices=lambda rng, size: stock.choices(rng, size // copies),
+        settled=stock.settled * copies,
+        log_weight=stock.log_weight * copies,
+    )
+
+
 def bands_of(stock: Stock, top: int) -> Iterator[Band]:
     (sizes, counts), start = stock.counts(top), 0
     while start < len(sizes):
@@ -181,15 +196,22 @@ class Pile:
         return fits and rng.random() < exp((self.bound - number) * self.log_u)
 
 
+def piles_in(factors: Sequence[Any]) -> Iterator[Pile]:
+    for factor in factors:
+        if not isinstance(factor, str):
+            yield from [factor] if isinstance(factor, Pile) else piles_in(factor[1])
+
+
 class Assembly:
-    """A product of piles, between fixed codes that stand for `atoms` atoms."""
+    """A product of piles, of fixed codes that stand for `atoms` atoms, and of pairs:
+    (how many times they are written, more factors)."""
 
     def __init__(
-        self, sizes: Sizes, atoms: int, log_weight: float, *factors: str | Pile
+        self, sizes: Sizes, atoms: int, log_weight: float, *factors: Any
     ) -> None:
         self.sizes, self.atoms, self.log_weight = sizes, atoms, log_weight
         self.factors = factors
-        self.piles = [factor for factor in factors if isinstance(factor, Pile)]
+        self.piles = list(piles_in(factors))
 
     def mean_size(self, log_x: float) -> float:
         return sum([pile.mean_size(log_x) for pile in self.piles])
@@ -257,12 +279,17 @@ class Assembly:
             found[pile] = pile.parts(rng, outline, rest)
             if not pile.allows(rng, sum([n for _, _, n in found[pile]])):
                 return None
-        return "".join(
-            [
-                f if isinstance(f, str) else f.choices(rng, found[f])
-                for f in self.factors
-            ]
-        )
+
+        def spelled(factor: Any) -> str:
+            if isinstance(factor, tuple):
+                return "".join(map(spelled, factor[1])) * int(factor[0])
+            return (
+                factor
+                if isinstance(factor, str)
+                else factor.choices(rng, found[factor])
+            )
+
+        return "".join(map(spelled, self.factors))
 
 
 # Products, and the relative chance that a trial is to give to each.
@@ -281,17 +308,17 @@ def tuned_to_size(products: list[Assembly], size: int) -> Assemblies:
     return products, [exp(value - max(logs)) for value in logs]
 
 
-def assembled(rng: Random, tuned: Assemblies, size: int) -> str | None:
-    """None if the budget runs out, as it does where no object has the size."""
+def assembled(rng: Random, tuned: Assemblies, size: int) -> Iterator[str]:
+    """Objects until the budget runs out, which it soon does if none has the size."""
     (products, chances), budget = tuned, min(
         STEPS_PER_ATOM * (size + 20.0), MOST_TRIAL_STEPS
     )
     while products and budget > 0:
         product = products[weighted_index(rng, chances)]
         if choices := product.trial(rng, size):
-            return choices
+            yield choices
+            budget -= size
         budget -= product.steps
-    return None
 
 
 def tuned_to_x(products: list[Assembly], x: float, limit: int) -> Assemblies:

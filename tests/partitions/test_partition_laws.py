@@ -29,6 +29,11 @@ SMALL = {
     "finite": ('P = PowerSet("a" + "b" + "c" + Z*Z + Z^3 + Z^4)', 8),
     "product": (f"P = Z * PowerSet({PART}) * Seq(Z) * Set(Z*Z)", 7),
     "sum": (f"P = Set(Z^2 + Z^3) + Z * Set({PART}) + Z^6 + Set(Z*Z)", 6),
+    "few sets": (f"P = Set(Z * Set({PART}), card<=3)", 6),
+    "few in a cycle": (f"P = Cycle(Z * Set({PART}), card=4)", 8),
+    "few distinct": (f"P = PowerSet(Z * Set({PART}), card<=3)", 6),
+    "copied weights": ('@weight a = 0.5; P = Set("a" * Set("a" * Seq(Z)), card=2)', 6),
+    "marked": (f"P = Point(Set({PART}))", 4),
     "whole factor": ("P = Set(Z + Z*Z) * L; L = Z | Z * L", 7),
     "weights": (
         '@weight a = 0.5; @weight b = 0.9; P = Set("a" * Seq("b") + Z * Z)',

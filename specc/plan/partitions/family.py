@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import isnan, nan
 from typing import NamedTuple
 
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.parts import subsystem
 from specc.ir.weights import Weights
+from specc.oracle.portable import log
 from specc.oracle.solution import Solution
 from specc.plan.layout import Layout
 from specc.plan.partitions.products import (
+    Copied,
     Expander,
+    Factor,
     Fixed,
     Pile,
     Product,
@@ -19,6 +24,7 @@ from specc.plan.partitions.products import (
     Run,
     Stock,
     Whole,
+    leaves_of,
 )
 from specc.plan.plan import Family, Section
 from specc.plan.search.graph import UnsuitableError
@@ -47,6 +53,7 @@ class StockPlan(NamedTuple):
     log_weight: float
     log_ratio: float = 0.0
     tables: Tables | None = None
+    copies: int = 1
 
 
 class PilePlan(NamedTuple):
@@ -57,19 +64,31 @@ class PilePlan(NamedTuple):
     rows: Rows | None
 
 
+class CopiedPlan(NamedTuple):
+    times: int
+    factors: tuple[FactorPlan, ...]
+
+
+FactorPlan = str | PilePlan | CopiedPlan
+
+
 class ProductPlan(NamedTuple):
     sizes: tuple[int, int, int]
     atoms: int
     log_weight: float
-    factors: tuple[str | PilePlan, ...]
+    factors: tuple[FactorPlan, ...]
 
 
 @dataclass(frozen=True)
 class Partitions(Section):
+    """If the class is a `Point`, its products lack the mark and the codes of `pointed`."""
+
     template = "partitions/assemblies.py.j2"
     prefix: str
     source: tuple[str, ...]
     products: tuple[ProductPlan, ...]
+    loose: bool
+    pointed: str | None
 
 
 def partition_family(
@@ -80,8 +99,15 @@ def partition_family(
     bounds = [e.hi for e in collections if e.kind is not ir.Kind.SEQUENCE]
     if system.settings.labelled or max(bounds, default=0) <= FEW_COMPONENTS:
         return None
+    root, codes = system.root, layout.prefix(system.root)
+    while isinstance(root, ir.Ref):
+        root = root.children[0]
+        codes += layout.prefix(root)
+    pointed, expander = isinstance(root, ir.Point), Expander(
+        system, layout, solution.weights
+    )
     try:
-        products = Expander(system, layout, solution.weights).products(system.root)
+        products = expander.products(root.children[0] if pointed else system.root)
     except UnsuitableError:
         return None
     piles = [pile for product in products for pile in product.piles]
@@ -89,46 +115,93 @@ def partition_family(
     wholes = [core for core in cores if isinstance(core, Whole)]
     if len(wholes) == len(cores) and not any(pile.kind for pile in piles):
         return None
+    common = {core.expr: common_weight(core.expr, solution.weights) for core in wholes}
+    if any(map(isnan, common.values())):
+        return None
     # Tables must count slowly growing classes, and a weight must not make one part giant.
     if solution.singularity.radius < 1.0 and wholes:
         parts = [solution.part(subsystem(system, core.expr)) for core in wholes]
         if any(part.singularity.radius < 1.0 for part in parts):
             return None
-    planner = Planner(system, layout, prefix)
+    planner = Planner(system, layout, prefix, common)
     spans = [rule.span for rule in system.rules.values() if rule.span]
     source = tuple(span.text for span in spans if not wholes)
-    section = Partitions(prefix, source, tuple(map(planner.product, products)))
+    plans = tuple(map(planner.product, products))
+    section = Partitions(
+        prefix, source, plans, expander.loose, codes if pointed else None
+    )
     sections = (*planner.tables.values(), section)
-    return Family("partition", "n", sections, table_sizes=TUNED_FROM)
+    return Family("partition", "n", sections, free=not pointed, table_sizes=TUNED_FROM)
+
+
+def common_weight(expr: ir.Expr, weights: Weights) -> float:
+    """The logarithm of the weight of each of its objects, or NaN if they may differ."""
+    if weights.uniform:
+        return 0.0
+    below = postorder([expr])
+    optional = postorder([c for e in below for c in e.children if not sure_children(e)])
+    if any(weights.of(e) != 1.0 for e in optional) or not all(map(weights.of, below)):
+        return nan
+    totals: dict[ir.Expr, float] = {}
+    for e in postorder([expr], sure_children):
+        totals[e] = log(weights.of(e)) + sum(totals[c] for c in sure_children(e))
+    return totals[expr]
+
+
+def sure_children(expr: ir.Expr) -> list[ir.Expr]:
+    """Those that each of its objects holds once."""
+    sure = isinstance(expr, ir.Ref | ir.Product | ir.Alternative | ir.Point)
+    return expr.children if sure else []
 
 
 class Planner:
-    def __init__(self, system: ir.System, layout: Layout, prefix: str) -> None:
+    """`common` has the logarithm of the weight of each whole expression's objects."""
+
+    def __init__(
+        self,
+        system: ir.System,
+        layout: Layout,
+        prefix: str,
+        common: dict[ir.Expr, float],
+    ) -> None:
+        self.common = common
         self.system, self.layout, self.prefix = system, layout, prefix
         self.tables: dict[ir.Expr, Tables] = {}
 
     def product(self, product: Product) -> ProductPlan:
-        sizes, factors = product.sizes, product.factors
-        whole = sum((f for f in factors if isinstance(f, Fixed)), Fixed())
-        parts = [f.codes if isinstance(f, Fixed) else self.pile(f) for f in factors]
-        return ProductPlan(
-            (sizes.bits, sizes.start, sizes.period),
-            whole.atoms,
-            whole.log_weight,
-            tuple(filter(None, parts)),
-        )
+        sizes, leaves = product.sizes, leaves_of(product.factors)
+        whole = sum((leaf for leaf in leaves if isinstance(leaf, Fixed)), Fixed())
+        head = (sizes.bits, sizes.start, sizes.period), whole.atoms, whole.log_weight
+        return ProductPlan(*head, self.factors(product.factors, 1))
 
-    def pile(self, pile: Pile) -> PilePlan:
-        stocks = tuple(map(self.stock, pile.stocks))
-        name = "ConjugatePile" if pile.rows else PILES[pile.kind]
-        return PilePlan(name, stocks, pile.lo, pile.hi, pile.rows)
+    def factors(
+        self, factors: tuple[Factor, ...], copies: int
+    ) -> tuple[FactorPlan, ...]:
+        found: list[FactorPlan] = []
+        for factor in factors:
+            if isinstance(factor, Copied):
+                inner = self.factors(factor.factors, copies * factor.times)
+                found.append(CopiedPlan(factor.times, inner))
+            elif isinstance(factor, Pile):
+                found.append(self.pile(factor, copies))
+            elif factor.codes:
+                found.append(factor.codes)
+        return tuple(found)
+
+    def pile(self, pile: Pile, copies: int) -> PilePlan:
+        stocks = tuple(
+            self.stock(stock)._replace(copies=copies) for stock in pile.stocks
+        )
+        rows = pile.rows and pile.rows._replace(step=pile.rows.step * copies)
+        name = "ConjugatePile" if rows else PILES[pile.kind]
+        return PilePlan(name, stocks, pile.lo, pile.hi, rows)
 
     def stock(self, stock: Stock) -> StockPlan:
         head, core, tail = stock.head.codes, stock.core, stock.tail.codes
         ends = stock.head + stock.tail
         if isinstance(core, Whole):
             most = self.system.sizes[core.expr].most
-            weight, tables = ends.log_weight + core.log_weight, self.tables_of(
+            weight, tables = ends.log_weight + self.common[core.expr], self.tables_of(
                 core.expr
             )
             return StockPlan((head, tail), ends.atoms, 1, most, weight, 0.0, tables)

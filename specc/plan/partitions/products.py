@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import factorial, gcd, prod
 from typing import NamedTuple
 
-from specc.graphs import components, is_cyclic, postorder
+from specc.graphs import components, is_cyclic
 from specc.ir import nodes as ir
 from specc.ir.analyses.sizeset import SizeSet
 from specc.ir.weights import Weights
@@ -14,7 +17,7 @@ from specc.plan.layout import Layout
 from specc.plan.search.graph import UnsuitableError
 
 MOST_PRODUCTS = 32  # Each is tuned apart for each size, in up to a tenth of a second.
-MOST_FACTORS = 12  # A longer sequence of equal factors is left to its tables.
+MOST_FACTORS = 12  # More components than this are not multiplied out.
 MOST_DEPTH = 60  # keeps within Python's stack
 LONGEST_FIXED = 10_000  # codes that a module may hold as one literal
 
@@ -45,10 +48,9 @@ class Run:
 
 @dataclass(frozen=True)
 class Whole:
-    """An expression that is left to its tables. Its objects all have one weight."""
+    """An expression that is left to its tables."""
 
     expr: ir.Expr
-    log_weight: float
 
 
 @dataclass(frozen=True)
@@ -84,9 +86,28 @@ class Pile:
 
 
 @dataclass(frozen=True)
+class Copied:
+    """Factors that are drawn once and written several times."""
+
+    times: int
+    factors: tuple[Factor, ...]
+
+
+Factor = Fixed | Pile | Copied
+
+
+def leaves_of(factors: tuple[Factor, ...], copies: int = 1) -> Iterator[Fixed | Pile]:
+    for factor in factors:
+        if isinstance(factor, Copied):
+            yield from leaves_of(factor.factors, copies * factor.times)
+        else:
+            yield factor.times(copies) if isinstance(factor, Fixed) else factor
+
+
+@dataclass(frozen=True)
 class Product:
     sizes: SizeSet
-    factors: tuple[Fixed | Pile, ...] = ()
+    factors: tuple[Factor, ...] = ()
 
     def __mul__(self, other: Product) -> Product:
         left, right = self.factors, other.factors
@@ -97,7 +118,14 @@ class Product:
 
     @property
     def piles(self) -> list[Pile]:
-        return [factor for factor in self.factors if isinstance(factor, Pile)]
+        return [leaf for leaf in leaves_of(self.factors) if isinstance(leaf, Pile)]
+
+    def copied(self, times: int) -> Product:
+        """Its sizes are only bounded here, unless they are a progression."""
+        if times == 1:
+            return self
+        sizes = SizeSet.progression(self.sizes.least * times, self.sizes.step * times)
+        return Product(sizes, (Copied(times, self.factors),))
 
 
 def fixed(one: Fixed) -> Product:
@@ -112,6 +140,7 @@ class Expander:
         self.cyclic = {
             e for block in components([system.root]) if is_cyclic(block) for e in block
         }
+        self.loose = False  # whether a product may repeat a component of a PowerSet
         self.known: dict[tuple[ir.Expr, bool], list[Product]] = {}
 
     def products(
@@ -123,7 +152,7 @@ class Expander:
                 raise UnsuitableError("the class is nested too deeply")
             found = self.expanded(expr, inner, depth + 1)
             if not found or (inner and any(product.piles[1:] for product in found)):
-                found = [self.single(expr, Whole(expr, self.common_weight(expr)))]
+                found = [self.single(expr, Whole(expr))]
             self.known[expr, inner] = found
         return self.known[expr, inner]
 
@@ -167,40 +196,61 @@ class Expander:
             return [self.single(expr, Run(unit, hi - lo), unit.times(lo))]
         if inner:
             return []
-        if expr.kind is ir.Kind.SEQUENCE and hi <= MOST_FACTORS:
-            item = self.products(child, False, depth)
-            powers = [multiplied([item] * k) for k in range(lo, int(hi) + 1)]
-            return [product for power in powers for product in power] * all(powers)
+        if hi <= MOST_FACTORS and (found := self.cycle_index(expr, depth)):
+            return found
         if expr.kind in (ir.Kind.SEQUENCE, ir.Kind.CYCLE):
             return []
         pile = Pile(expr.kind, tuple(map(stock_of, items)), lo, hi)
         return [Product(self.system.sizes[expr], conjugated(pile) or (pile,))]
+
+    def cycle_index(self, expr: ir.Collection, depth: int) -> list[Product]:
+        """A few components, as a sum over their symmetries (Pólya 1937).
+
+        That spares tables for components that are sets themselves. Those of a `PowerSet`
+        are drawn as a sequence, and an object that repeats one is thrown away.
+        """
+        items = self.products(expr.children[0], False, depth)
+        nested = any(pile.kind for item in items for pile in item.piles)
+        if not (nested or expr.kind is ir.Kind.SEQUENCE):
+            return []
+        found: list[Product] = []
+        for k in range(expr.lo, int(expr.hi) + 1):
+            for share, blocks in symmetries(expr.kind, k):
+                factors = [[fixed(Fixed(log_weight=log(share)))]]
+                for length, times in blocks:
+                    factors.append(
+                        [p.copied(times) for p in multiplied([items] * length)]
+                    )
+                found += (more := multiplied(factors))
+                if not more or len(found) > MOST_PRODUCTS:
+                    return []
+        self.loose |= expr.kind is ir.Kind.POWERSET
+        return found
 
     def single(
         self, expr: ir.Expr, core: Run | Whole, head: Fixed = Fixed()
     ) -> Product:
         return Product(self.system.sizes[expr], (Pile(None, (Stock(head, core),)),))
 
-    def common_weight(self, expr: ir.Expr) -> float:
-        """The logarithm of the weight of each of its objects."""
-        if self.weights.uniform:
-            return 0.0
-        weights = {e: self.weights.of(e) for e in postorder([expr])}
-        optional = [c for e in weights for c in e.children if not sure_children(e)]
-        if any(weights[e] != 1.0 for e in postorder(optional)) or not all(
-            weights.values()
-        ):
-            raise UnsuitableError("components of one size differ in weight")
-        totals: dict[ir.Expr, float] = {}
-        for e in postorder([expr], sure_children):
-            totals[e] = log(weights[e]) + sum(totals[c] for c in sure_children(e))
-        return totals[expr]
+
+def symmetries(kind: ir.Kind, k: int) -> Iterator[tuple[float, list[tuple[int, int]]]]:
+    """The share of each, and its blocks: so many components, written so many times."""
+    if kind is ir.Kind.CYCLE:
+        turns = Counter(gcd(turn, k) for turn in range(k))
+        yield from ((n / k, [(length, k // length)]) for length, n in turns.items())
+    elif kind is ir.Kind.SET:
+        for cycles in partitions_of(k, k):
+            ways = prod(j**n * factorial(n) for j, n in Counter(cycles).items())
+            yield 1 / ways, [(1, j) for j in cycles]
+    else:
+        yield 1.0 if kind is ir.Kind.SEQUENCE else 1 / factorial(k), [(k, 1)]
 
 
-def sure_children(expr: ir.Expr) -> list[ir.Expr]:
-    """Those that each of its objects holds once."""
-    sure = isinstance(expr, ir.Ref | ir.Product | ir.Alternative | ir.Point)
-    return expr.children if sure else []
+def partitions_of(n: int, largest: int) -> Iterator[list[int]]:
+    if not n:
+        yield []
+    for part in range(1, min(n, largest) + 1):
+        yield from ([part, *rest] for rest in partitions_of(n - part, part))
 
 
 def multiplied(factors: list[list[Product]]) -> list[Product]:
