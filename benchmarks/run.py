@@ -14,7 +14,7 @@ from harness import ROOT
 PAGE = ROOT / "docs" / "benchmarks.md"
 SECTIONS = [
     *("trees", "views", "batches", "families", "weights", "tetris", "products"),
-    *("necklaces", "dirichlet", "grammars", "cliffs", "steps"),
+    *("necklaces", "free_trees", "dirichlet", "grammars", "cliffs", "steps"),
 ]
 ON_REQUEST = ["tetris"]  # which takes minutes
 INTRODUCTION = """\

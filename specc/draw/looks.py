@@ -111,6 +111,8 @@ class Looks:
         traits, settings = self.traits[expr], self.system.settings
         if isinstance(expr, ir.Hadamard):
             return Look.GROUP
+        if isinstance(expr, ir.FreeTree):
+            return Look.TREE
         if is_cycle(expr):
             return Look.RING
         if settings.multiplicative:

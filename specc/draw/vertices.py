@@ -47,6 +47,9 @@ def vertex_of(part: Part) -> tuple[Bead, list[Part]]:
         return token_bead(part), []
     if not is_product(part.expr):
         return Bead(None, hollow=True), part.children
+    if isinstance(part.expr, ir.FreeTree | ir.Planted):
+        bead, inside = vertex_of(part.children[0])
+        return bead, inside + part.children[1].children
 
     own = [child for child in part.children if is_token(child)]
     if len({child.text for child in own}) < len(own):

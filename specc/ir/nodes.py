@@ -101,8 +101,12 @@ class Unrooted(Product):
 
     @property
     def planted(self) -> Expr:
-        """The class of one subtree: again a vertex, and a `Collection`."""
         return self.subtrees.children[0]
+
+
+@dataclass(eq=False, repr=False)
+class Planted(Product):
+    """A subtree in one of those: again a vertex, and a `Collection`."""
 
 
 @dataclass(eq=False, repr=False)

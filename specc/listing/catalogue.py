@@ -9,6 +9,7 @@ from typing import assert_never
 
 from specc.ir import nodes as ir
 from specc.ir.analyses.founded import least_sizes
+from specc.listing.free_trees import FreeTrees
 from specc.listing.orders import Item, Order, Space, Step, result_of
 from specc.listing.pairs import Factors, Row
 from specc.listing.simple import Cases, Letters, Matched, Number, Pointed, Single
@@ -56,6 +57,9 @@ class Catalogue:
                 return parts[0]
             case ir.Union():
                 return Cases(space, parts)
+            case ir.FreeTree(subtrees=root):
+                planted, end = self.coded(expr.planted), self.layout.end
+                return FreeTrees(space, parts[0], planted, root.lo, root.hi, end)
             case ir.Product() | ir.Alternative():
                 return self.product(parts) if parts else Single(space)
             case ir.Collection():

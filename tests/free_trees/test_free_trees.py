@@ -190,6 +190,28 @@ def test_within_and_around_other_constructors(spec, size):
     assert_law(drawn, dict.fromkeys(drawn, 1))
 
 
+@pytest.mark.parametrize(
+    ("spec", "top"),
+    [
+        (TREES, 11),
+        (COLOURED, 7),
+        (LABELLED, 5),
+        (FORESTS, 8),
+        ("T = FreeTree(Z * Seq(Z), card = 1)", 7),
+    ],
+)
+def test_a_listing_has_each_object_once(spec, top):
+    for size in top - 1, top:
+        listed = list(specc.objects(spec, size))
+        assert len(listed) == len(set(listed)) == specc.count(spec, size)[-1]
+        assert all(s.from_json(s.to_json()) == s for s in listed)
+
+
+def test_the_graph_is_the_tree_whatever_stands_on_its_vertices():
+    sample = load("T = FreeTree(Red: Z | Blue: Z)", "recursive").sample(30, seed=10)
+    assert nx.is_isomorphic(nx.Graph(specc.graph(sample)), graph_of(sample.value))
+
+
 def test_analysis_has_otters_constants():
     facts = specc.analyze(TREES)
     assert 1 / facts["singularity"] == pytest.approx(2.9557652856519949, rel=1e-14)

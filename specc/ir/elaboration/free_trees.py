@@ -33,7 +33,7 @@ def free_tree(rules: Elaborator, call: tree.Call, scope: Scope, depth: int) -> i
         return ir.Collection(span, [rules.ref(span, planted)], ir.Kind.SET, lo, hi)
 
     planted = rules.fresh_name()
-    below = ir.Product(span, [rules.ref(item.span, vertex.name), subtrees(0, hi - 1)])
+    below = ir.Planted(span, [rules.ref(item.span, vertex.name), subtrees(0, hi - 1)])
     rules.rules[planted] = ir.Rule(below)
     return ir.FreeTree(span, [vertex, subtrees(lo, hi)])
 
