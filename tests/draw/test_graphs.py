@@ -5,12 +5,14 @@ import json
 import pickle
 import runpy
 import sys
+from ast import literal_eval
 from itertools import combinations, pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
 import networkx as nx
 import pytest
+from release import RECORD
 from test_draw import SPECS, artist, drawn, load
 
 import specc
@@ -152,3 +154,13 @@ def test_a_mapping_has_arrows(seed):
     }
     arrows = [x for x in lines if "->" in x and "[dir=none]" not in x]
     assert {labels[x[0]]: labels[x[2]] for x in arrows} == image
+
+
+@pytest.mark.parametrize("name", ["tags", "labelled", "factors"])
+def test_a_line_of_the_first_release_is_drawn(cli, name):
+    stored = RECORD["classes"][name]
+    value, *_, line = stored["objects"][0]
+    Path("old.cs").write_text(stored["spec"])
+    Path("old.json").write_text(line)
+    picture = artist(stored["spec"]).svg(literal_eval(value))
+    assert cli("draw old.cs --input old.json -o -") == (0, picture, "")
