@@ -116,6 +116,13 @@ def test_cycles_of_large_permutations():
     assert mean == pytest.approx(10**4, rel=1e-3)
 
 
+def test_a_powerset_takes_repeats_away():
+    """Pairs of different letters: ab and ac weigh w each, and bc weighs 1."""
+    spec = 'S = Seq(PowerSet(A, card = 2)); A = "a" | "b" | "c" | Atom(40) * S'
+    weight = tuned(spec, 10**6, a=0.4)["a"]
+    assert weight / (2 * weight + 1) == pytest.approx(0.4, rel=1e-3)
+
+
 def test_large_hadamard_product():
     """Each part has the weight w on one letter of two: 2 w / (w + 1) in all."""
     assert tuned(SMALL["hadamard"][0], 10**5, a=1.5)["a"] == pytest.approx(3, rel=1e-4)

@@ -174,9 +174,9 @@ class Equations:
             if not np.abs(step).max() < MOST_PARTS * np.abs(residual).max():
                 return None
             # After its first step the iteration only climbs, unless it is past a fold.
-            # The margins allow for the tolerance of each step.
+            # The margins allow for the tolerance of each step. A `Function` may fall.
             rising = turn and error > NOISY and residual.max() > -100 * residual.min()
-            if rising and -step.min() > step.max() / 10:
+            if rising and not self.functions and -step.min() > step.max() / 10:
                 return None
             values, last = values + step, error
         return None

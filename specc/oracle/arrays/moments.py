@@ -85,7 +85,10 @@ class Solver:
                 visits = factors.transposed().solve(start, TOLERANCE)
                 uses: Floats = visits[equations.owners] * image.shares
                 positive = visits.min() > -STRAY * visits.max() > -inf
-                if positive and total(uses * equations.sizes) < LARGEST_MEAN:
+                signed = bool(equations.functions)  # A PowerSet takes repeats away.
+                if (positive or signed) and total(
+                    uses * equations.sizes
+                ) < LARGEST_MEAN:
                     return uses
         del self.solutions[log_x]
         return None
