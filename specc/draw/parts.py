@@ -57,7 +57,7 @@ class TooLarge(Exception):
 
 
 def is_product(expr: ir.Expr) -> bool:
-    return isinstance(expr, ir.Product | ir.Alternative)
+    return isinstance(expr, ir.Product | ir.Alternative | ir.Unrooted)
 
 
 def is_cycle(expr: ir.Expr) -> bool:
@@ -148,7 +148,7 @@ class Reader:
             case ir.Alternative():
                 part.tag = self.tags.get(expr)
                 return zip(expr.children, value[1:])
-            case ir.Product() | ir.Hadamard():
+            case ir.Product() | ir.Hadamard() | ir.Unrooted():
                 return zip(expr.children, value)
             case ir.Collection():
                 return zip(repeat(expr.children[0]), value)

@@ -88,11 +88,11 @@ class Collection(Base):
 
 
 @dataclass(eq=False, repr=False)
-class Unrooted(Product):
+class Unrooted(Base):
     """A tree as it is seen from a root: a vertex, and a `Collection` of its subtrees.
 
-    It is the whole of a rule. Whatever reads a value takes it for that product, and
-    whatever counts or draws must tell its two kinds apart from any other.
+    It is the whole of a rule. Its sizes, choices and values are those of that product,
+    but its counts are not, so it is no `Product`.
     """
 
     @property
@@ -179,6 +179,8 @@ Expr = (
     | Alternative
     | Union
     | Collection
+    | FreeTree
+    | CyclePointed
     | Point
     | Text
     | Hadamard

@@ -57,7 +57,7 @@ class Catalogue:
                 return parts[0]
             case ir.Union():
                 return Cases(space, parts)
-            case ir.FreeTree(subtrees=root):
+            case ir.Unrooted(subtrees=root):
                 planted, end = self.coded(expr.planted), self.layout.end
                 return FreeTrees(space, parts[0], planted, root.lo, root.hi, end)
             case ir.Product() | ir.Alternative():

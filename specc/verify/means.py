@@ -65,6 +65,10 @@ class Means:
     def __init__(self, exact: Exact) -> None:
         self.exact, system = exact, exact.system
         self.features: list[Feature] | None = None
+        # What a free tree holds of these depends on its root, which has no law.
+        trees = [e for e in system.exprs if isinstance(e, ir.FreeTree | ir.Planted)]
+        self.rooted = {tree.children[1] for tree in trees}
+        self.rooted.update(tree for tree in trees if isinstance(tree, ir.Planted))
         # A letter that some range holds as well has no weight of its own to tilt.
         ranges = [expr.letters for expr in system.exprs if isinstance(expr, ir.Atom)]
         self.keys = {
@@ -80,7 +84,7 @@ class Means:
         counts = self.exact.anatomy.counts_of(parts)
         found = Counter({Feature(k): n for k, n in counts.items() if k in self.keys})
         for (expr, size), count in Counter((e, n) for e, _, n in parts).items():
-            if not isinstance(expr, ir.Ref | ir.Atom):
+            if not (isinstance(expr, ir.Ref | ir.Atom) or expr in self.rooted):
                 found[Feature(expr)] += count
                 if not self.exact.multiplicative:
                     found[Feature(expr, size)] += count

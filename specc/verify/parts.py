@@ -55,7 +55,7 @@ class Anatomy:
                 return [(self.case_of(expr, value), value)]
             case ir.Alternative():
                 return zip(expr.children, value[1:], strict=True)
-            case ir.Product() | ir.Hadamard():
+            case ir.Product() | ir.Hadamard() | ir.Unrooted():
                 return zip(expr.children, value, strict=True)
             case ir.Collection():
                 if not expr.lo <= len(value) <= expr.hi:

@@ -191,6 +191,20 @@ def test_within_and_around_other_constructors(spec, size):
 
 
 @pytest.mark.parametrize(
+    ("spec", "size"),
+    [
+        ("P = Set(FreeTree(Z, card <= 2))", 7),
+        ("P = Set(Z) * FreeTree(Z, card <= 2)", 6),
+    ],
+)
+def test_paths_among_partitions_are_not_taken_for_rooted_ones(spec, size):
+    count = specc.count(spec, size)[-1]
+    drawn = list(load(spec, "search").samples(count * DRAWS, size, 0, seed=11))
+    assert len(set(drawn)) == count
+    assert_law(drawn, dict.fromkeys(drawn, 1))
+
+
+@pytest.mark.parametrize(
     ("spec", "top"),
     [
         (TREES, 11),

@@ -19,13 +19,13 @@ from specc.ir.settings import Settings
 
 Least = dict[ir.Expr, float]  # inf for a class with no object
 
-PRODUCTS = ir.Product, ir.Alternative
+PRODUCTS = ir.Product, ir.Alternative, ir.Unrooted
 
 
 def least_from(expr: ir.Expr, sizes: list[float], multiplicative: bool) -> float:
     """A lower bound on the size, from the children's; 0 only for the neutral size."""
     match expr:
-        case ir.Ref() | ir.Alternative() | ir.Product() | ir.Text():
+        case ir.Ref() | ir.Alternative() | ir.Product() | ir.Text() | ir.Unrooted():
             return sum(sizes)
         case ir.Atom():
             return int(expr.size > 1) if multiplicative else expr.size

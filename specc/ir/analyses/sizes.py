@@ -42,7 +42,7 @@ def sizes_from(expr: ir.Expr, parts: list[SizeSet]) -> SizeSet:
             return SizeSet.progression(expr.size, 0)
         case ir.Ref() | ir.Text():
             return parts[0]
-        case ir.Product() | ir.Alternative():
+        case ir.Product() | ir.Alternative() | ir.Unrooted():
             if len(set(parts)) < 2:
                 return (parts[0] if parts else ZERO).times(len(parts))
             return reduce(add, parts)

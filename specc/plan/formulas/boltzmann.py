@@ -165,7 +165,7 @@ def is_plain(system: ir.System) -> bool:
             bound = expr.lo if expr.hi == inf else expr.hi
             if not (ordered or labelled) or bound > MOST_COMPONENTS or not expr.hi:
                 return False
-        elif isinstance(expr, ir.Unrooted) or not isinstance(
+        elif not isinstance(
             expr, ir.Ref | ir.Atom | ir.Product | ir.Alternative | ir.Union
         ):
             return False

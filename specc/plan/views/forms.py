@@ -114,7 +114,7 @@ class Forms:
                 return Form(Part.ATOM, expr.text, key, size=expr.size)
             case ir.Alternative():
                 return self.tuple_of(expr, Form(Part.CONSTANT, expr.tag, key))
-            case ir.Product() | ir.Hadamard():
+            case ir.Product() | ir.Hadamard() | ir.Unrooted():
                 return self.tuple_of(expr, what=isinstance(expr, ir.Hadamard))
             case ir.Point():
                 return self.tuple_of(expr, Form(Part.POSITION))

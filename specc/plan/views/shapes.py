@@ -90,7 +90,7 @@ class Table:
                 return "label", expr.text
             case ir.Atom():
                 return "atom", (expr.text, expr.size)
-            case ir.Product():
+            case ir.Product() | ir.Unrooted():
                 return "tuple", ()
             case ir.Alternative():
                 return "tuple", (expr.tag,)

@@ -136,8 +136,8 @@ class Equations:
                     copies = self.at_power(t)
                     return operators.balanced_cycle(copies, expr.shares, self.labelled)
                 return operators.balanced_sequence(t, expr.shares)
-            case ir.Numbers():
-                raise AssertionError("this has no power series")
+            case ir.Numbers() | ir.CyclePointed():
+                raise AssertionError("this has no equation")
             case _:
                 assert_never(expr)
 
