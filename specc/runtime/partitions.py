@@ -216,11 +216,10 @@ class Assembly:
     def mean_size(self, log_x: float) -> float:
         return sum([pile.mean_size(log_x) for pile in self.piles])
 
-    def tune(self, limit: int, log_x: float | None = None) -> float:
+    def tune(self, limit: int, log_x: float | None = None) -> Assembly:
         """Prepare for trials at x, or else at the x whose mean size is the limit.
 
-        Returns the logarithm of the weight of all trials. Tables of counts grow until
-        their last quarter is too rare to matter.
+        Tables of counts grow until their last quarter is too rare to matter.
         """
         stocks = [stock for pile in self.piles for stock in pile.stocks]
         top = max([2 * stock.settled for stock in stocks], default=0) + 4 * BAND_SHARE
@@ -250,10 +249,12 @@ class Assembly:
             top *= 2
         for pile in self.piles:
             pile.prepare(limit)
+            pile.bands = []  # which take much memory
         self.peaks = [pile.peak for pile in self.piles]
         self.steps = sum([pile.steps for pile in self.piles]) + BAND_SHARE
         totals = [pile.log_total - pile.bound * pile.log_u for pile in self.piles]
-        return self.log_weight + self.atoms * self.log_x + sum(totals)
+        self.log_total = self.log_weight + self.atoms * self.log_x + sum(totals)
+        return self
 
     def trial(self, rng: Random, size: int) -> str | None:
         """An object of n atoms, one of them marked, is a trial and the step that holds
@@ -296,16 +297,31 @@ class Assembly:
 Assemblies = tuple[list[Assembly], list[float]]
 
 
-def tuned_to_size(products: list[Assembly], size: int) -> Assemblies:
-    """Each product has its own x. Its chance is its weight over its rate of success."""
-    products = [p for p in products if size_above(p.sizes, size) == size >= p.atoms]
-    logs = []
-    for product in products:
-        free = size - product.atoms
-        total = product.tune(free) - size * product.log_x
-        share = min(sum(product.peaks) / free, 1.0) if free else 1.0
-        logs.append(total + log(share) if share else -inf)
-    return products, [exp(value - max(logs)) for value in logs]
+def tuned_to_size(
+    products: list[Assembly], tuned: Callable[[int, int], Assembly], size: int
+) -> Assemblies:
+    """Each product has its own x. Its chance is its weight over its rate of success.
+
+    Sizes within about the 0.6th power of one another share an x, since the standard
+    deviation of a trial's size is larger still.
+    """
+    found, logs = [], []
+    for index, product in enumerate(products):
+        free, excess = size - product.atoms, size - (size_above(product.sizes, 0) or 0)
+        if free >= 0 and size_above(product.sizes, size) == size:
+            grid = (
+                1 << min(excess, free).bit_length() * 3 // 5
+                if size_above(product.sizes, 2 * size)
+                else 1
+            )
+            found.append(product := tuned(index, free + -excess % grid))
+            share = min(sum(product.peaks) / free, 1.0) if free else 1.0
+            logs.append(
+                product.log_total
+                - size * product.log_x
+                + (log(share) if share else -inf)
+            )
+    return found, [exp(value - max(logs)) for value in logs]
 
 
 def assembled(rng: Random, tuned: Assemblies, size: int) -> Iterator[str]:
@@ -322,7 +338,7 @@ def assembled(rng: Random, tuned: Assemblies, size: int) -> Iterator[str]:
 
 
 def tuned_to_x(products: list[Assembly], x: float, limit: int) -> Assemblies:
-    logs = [product.tune(limit, log(x)) for product in products]
+    logs = [product.tune(limit, log(x)).log_total for product in products]
     return products, [exp(value - max(logs)) for value in logs]
 
 

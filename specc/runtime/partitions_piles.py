@@ -11,7 +11,7 @@ from random import Random
 from typing import Any
 
 from specc.runtime.partitions import LOG_HUGE, LOG_RARE, Pile, Stock, weighted_index
-from specc.runtime.variates import binomial, poisson
+from specc.runtime.variates import binomial, geometric, poisson
 
 CROWDED = 16.0  # From this mean on, one variate is quicker than a point at a time.
 MOST_COINS = 1e6  # A binomial variate of more trials would lose digits in lgamma.
@@ -233,6 +233,40 @@ class SinglePile(Pile):
     def marked(self, outline: Any, rest: int) -> float:
         size: int = outline + rest
         return size * self.shares.get(size, 0.0) / self.sums[-1]
+
+    def parts(
+        self, rng: Random, outline: Any, rest: int
+    ) -> list[tuple[Stock, int, int]]:
+        return [(self.stock, outline + rest, 1)]
+
+
+class GeometricPile(Pile):
+    """One run with no upper bound. Its law needs no table."""
+
+    def __init__(self, stock: Stock, least: int, step: int) -> None:
+        super().__init__([], 1, 1)
+        self.stock, self.least, self.step = stock, least, step
+
+    def mean_size(self, log_x: float) -> float:
+        self.log_x, self.rate = log_x, self.stock.log_ratio + log_x  # for each atom
+        gap = -expm1(min(self.rate, 0.0) * self.step)
+        return self.least + self.step * (1.0 - gap) / gap if gap else inf
+
+    def prepare(self, limit: int) -> None:
+        self.first = -expm1(self.rate * self.step)  # the chance of the least size
+        self.log_total = self.log_y(self.stock, self.least) - log(self.first)
+        mode, self.steps = max(self.least, -1.0 / self.rate), 1
+        self.peak = mode * self.first * exp((mode - self.least) * self.rate)
+
+    def draw(self, rng: Random) -> tuple[int, Any]:
+        size = self.least + self.step * geometric(rng, self.rate * self.step)
+        return size, size
+
+    def marked(self, outline: Any, rest: int) -> float:
+        size: int = outline + rest
+        if size < self.least or rest % self.step:
+            return 0.0
+        return size * self.first * exp((size - self.least) * self.rate)
 
     def parts(
         self, rng: Random, outline: Any, rest: int

@@ -34,6 +34,7 @@ SMALL = {
     "few distinct": (f"P = PowerSet(Z * Set({PART}), card<=3)", 6),
     "copied weights": ('@weight a = 0.5; P = Set("a" * Set("a" * Seq(Z)), card=2)', 6),
     "marked": (f"P = Point(Set({PART}))", 4),
+    "coins": ("P = Set(Seq(Z, 2<=card<=4) + Z^3) * Seq(Z*Z, card<=2)", 9),
     "whole factor": ("P = Set(Z + Z*Z) * L; L = Z | Z * L", 7),
     "weights": (
         '@weight a = 0.5; @weight b = 0.9; P = Set("a" * Seq("b") + Z * Z)',
@@ -70,6 +71,7 @@ def euler_product(counts, top, sign):
     return row
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "counts", "sign", "size"),
     [
@@ -118,6 +120,7 @@ def test_distinct_parts_of_a_fixed_number():
         load(spec).sample(464, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "size", "fits"),
     [
@@ -131,6 +134,7 @@ def test_distinct_parts_of_a_fixed_number():
             3000,
             lambda p: len(p) == 100 >= p[-1],
         ),
+        ("P = Set(Z^2 + Z^3 + Z^7)", 10**6 + 1, lambda p: set(p) == {2, 3, 7}),
         ("P = Set(Set(Z, card=2))", 2000, lambda p: p == (2,) * 1000),
     ],
 )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import isnan, nan
+from math import inf, isnan, nan
 from typing import NamedTuple
 
 from specc.graphs import postorder
@@ -194,6 +194,8 @@ class Planner:
         )
         rows = pile.rows and pile.rows._replace(step=pile.rows.step * copies)
         name = "ConjugatePile" if rows else PILES[pile.kind]
+        if not (pile.kind or stocks[0].tables) and stocks[0].most == inf:
+            name = "GeometricPile"
         return PilePlan(name, stocks, pile.lo, pile.hi, rows)
 
     def stock(self, stock: Stock) -> StockPlan:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import factorial, gcd, prod
+from math import factorial, gcd, inf, prod
 from typing import NamedTuple
 
 from specc.graphs import components, is_cyclic
@@ -18,6 +18,7 @@ from specc.plan.search.graph import UnsuitableError
 
 MOST_PRODUCTS = 32  # Each is tuned apart for each size, in up to a tenth of a second.
 MOST_FACTORS = 12  # More components than this are not multiplied out.
+FEW_OBJECTS = 24  # A multiset over more would take hundreds of lines, a run at a time.
 MOST_DEPTH = 60  # keeps within Python's stack
 LONGEST_FIXED = 10_000  # codes that a module may hold as one literal
 
@@ -201,7 +202,8 @@ class Expander:
         if expr.kind in (ir.Kind.SEQUENCE, ir.Kind.CYCLE):
             return []
         pile = Pile(expr.kind, tuple(map(stock_of, items)), lo, hi)
-        return [Product(self.system.sizes[expr], conjugated(pile) or (pile,))]
+        factors = conjugated(pile) or one_run_each(pile) or (pile,)
+        return [Product(self.system.sizes[expr], factors)]
 
     def cycle_index(self, expr: ir.Collection, depth: int) -> list[Product]:
         """A few components, as a sum over their symmetries (Pólya 1937).
@@ -210,7 +212,9 @@ class Expander:
         are drawn as a sequence, and an object that repeats one is thrown away.
         """
         items = self.products(expr.children[0], False, depth)
-        nested = any(pile.kind for item in items for pile in item.piles)
+        nested = any(
+            item.piles[1:] or any(p.kind for p in item.piles) for item in items
+        )
         if not (nested or expr.kind is ir.Kind.SEQUENCE):
             return []
         found: list[Product] = []
@@ -290,3 +294,17 @@ def conjugated(pile: Pile) -> tuple[Fixed, Pile] | None:
     rows = Rows((stock.head.codes, unit.codes, stock.tail.codes), unit.atoms, k, rise)
     columns = Pile(ir.Kind.SET, (Stock(cell, Run(cell, k - 1)),), 0, longest, rows)
     return ends.times(k) + cell.times(rise * k * (k - 1) // 2), columns
+
+
+def one_run_each(pile: Pile) -> tuple[Pile, ...]:
+    """A multiset over a few objects, with no bounds, is a run of each in turn."""
+    objects: list[Fixed] = []
+    for stock in pile.stocks:
+        run = stock.core or Run(Fixed(), 0)
+        if not isinstance(run, Run) or len(objects) + run.most >= FEW_OBJECTS:
+            return ()
+        lengths = range(int(run.most) + 1)
+        objects += [stock.head + run.unit.times(n) + stock.tail for n in lengths]
+    if (pile.kind, pile.lo, pile.hi) != (ir.Kind.SET, 0, inf):
+        return ()
+    return tuple(Pile(None, (Stock(Fixed(), Run(one, inf)),)) for one in objects)
