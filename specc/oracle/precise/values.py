@@ -84,6 +84,8 @@ class PreciseOracle:
             return None
         if not mp.log(after) < HUGE / 2:  # It stands in for infinity.
             return None
+        if not (before and after):
+            raise NoTermError("the alternating sum of a PowerSet has lost every digit")
         return [float(mp.log(after / before) / (2 * step))]
 
     def rough_mean_size(self, log_x: float, gap: float, aim: float) -> Vector | None:

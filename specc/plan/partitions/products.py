@@ -208,14 +208,14 @@ class Expander:
     def cycle_index(self, expr: ir.Collection, depth: int) -> list[Product]:
         """A few components, as a sum over their symmetries (Pólya 1937).
 
-        That spares tables for components that are sets themselves. Those of a `PowerSet`
+        That spares tables that would have to reach the whole size. Those of a `PowerSet`
         are drawn as a sequence, and an object that repeats one is thrown away.
         """
         items = self.products(expr.children[0], False, depth)
         nested = any(
             item.piles[1:] or any(p.kind for p in item.piles) for item in items
         )
-        if not (nested or expr.kind is ir.Kind.SEQUENCE):
+        if not (nested or expr.kind in (ir.Kind.SEQUENCE, ir.Kind.CYCLE)):
             return []
         found: list[Product] = []
         for k in range(expr.lo, int(expr.hi) + 1):
