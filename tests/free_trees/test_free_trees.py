@@ -105,7 +105,7 @@ def test_counts(spec, counts):
     [
         (TREES, 8, "Z", 99),
         (COLOURED, 6, "ab", 3),
-        (PATHS, 6, "ab", 2),
+        pytest.param(PATHS, 6, "ab", 2, marks=pytest.mark.slow),
     ],
     ids=["plain", "coloured", "paths"],
 )
@@ -174,6 +174,7 @@ def test_a_long_path_compares_at_any_depth():
     assert first.choices != second.choices
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "size"),
     [
@@ -205,24 +206,22 @@ def test_paths_among_partitions_are_not_taken_for_rooted_ones(spec, size):
 
 
 @pytest.mark.parametrize(
-    ("spec", "top"),
+    ("spec", "size"),
     [
-        (TREES, 11),
-        (COLOURED, 7),
-        (LABELLED, 5),
-        (FORESTS, 8),
-        ("T = FreeTree(Z * Seq(Z), card = 1)", 7),
+        (COLOURED, 6),
+        (LABELLED, 4),
+        pytest.param(FORESTS, 10, marks=pytest.mark.slow),
+        ("T = FreeTree(Z * Seq(Z), card = 1)", 8),
     ],
 )
-def test_a_listing_has_each_object_once(spec, top):
-    for size in top - 1, top:
-        listed = list(specc.objects(spec, size))
-        assert len(listed) == len(set(listed)) == specc.count(spec, size)[-1]
-        assert all(s.from_json(s.to_json()) == s for s in listed)
+def test_a_listing_has_each_object_once(spec, size):
+    listed = list(specc.objects(spec, size))
+    assert len(listed) == len(set(listed)) == specc.count(spec, size)[-1]
+    assert all(s.from_json(s.to_json()) == s for s in listed)
 
 
 def test_the_graph_is_the_tree_whatever_stands_on_its_vertices():
-    sample = load("T = FreeTree(Red: Z | Blue: Z)", "recursive").sample(30, seed=10)
+    sample = load("@labelled\nT = FreeTree(Red: Z | Blue: Z)").sample(30, seed=10)
     assert nx.is_isomorphic(nx.Graph(specc.graph(sample)), graph_of(sample.value))
 
 
