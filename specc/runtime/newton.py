@@ -110,7 +110,7 @@ def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bo
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
     laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return Process({**process.laws, **laws}, process.recursions, process.crowd)
+    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
 
 
 def tuned(process: Process, root: int, size: int, edge: float) -> Process:

@@ -45,7 +45,6 @@ class Exact(Section):
     template = "search/exact.py.j2"
     prefix: str
     root: int
-    edge: float
     lowered: Lowered
     search: CountSearch | None
     windows: bool
@@ -79,10 +78,10 @@ class SearchFamily:
             self.lowered = replace(self.lowered, mixtures=found)
         self.lettered = bool(self.lowered.alphabets or self.lowered.mixtures)
 
-    def table(self, schemas: list[Schema]) -> Section:
+    def table(self, schemas: list[Schema], tangled: bool = False) -> Section:
         roots = [root for schema in schemas for root in schema.roots()]
         free = not (self.classic or self.prefix)
-        return table_of(self.system, self.lowered, roots, self.prefix, free)
+        return table_of(self.system, self.lowered, roots, self.prefix, free, tangled)
 
     def planned(self) -> Family:
         root, edge, prefix = self.lowered.root, self.lowered.edge, self.prefix
@@ -95,7 +94,6 @@ class SearchFamily:
             exact = Exact(
                 prefix,
                 number[root],
-                edge,
                 self.lowered,
                 None,
                 not prefix,
@@ -121,16 +119,24 @@ class SearchFamily:
     ) -> Family:
         process, number = self.graph.process(*roots)
         plans = tuple(schema_plan(planner, s, process, number) for s in schemas)
-        head = self.prefix, number[self.lowered.root], self.lowered.edge
         spread = "narrow" if schemas[0].crowded else SPREADS.get(self.kind, "none")
-        search = CountSearch(*head, spread, GENERAL_FROM, plans)
+        search = CountSearch(self.prefix, spread, GENERAL_FROM, plans)
         tangled = planner.is_tangled(schemas[0])
         critical = (
             schemas[0].tuned and schemas[0].top.reach == schemas[0].top.most == inf
         )
         windows = tangled and self.method == "auto" and not self.prefix
-        sections = [*self.classic, self.table(schemas), search]
-        sections.append(Exact(*head, self.lowered, search, windows, self.lettered))
+        sections = [*self.classic, self.table(schemas, tangled), search]
+        sections.append(
+            Exact(
+                self.prefix,
+                number[self.lowered.root],
+                self.lowered,
+                search,
+                windows,
+                self.lettered,
+            )
+        )
         counted = bool(self.targets) and not self.lowered.loose
         if counted:
             sections.append(self.counted_trial(search, roots, number))

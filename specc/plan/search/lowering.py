@@ -37,6 +37,7 @@ from specc.oracle.extended import Real, evaluate, mp, real, weight_of
 from specc.oracle.precise.newton import DivergenceError, Refiner, log_of
 from specc.oracle.singularity import Kind
 from specc.oracle.solution import Solution
+from specc.oracle.structure import is_large
 from specc.plan.layout import Layout
 from specc.plan.products.inner import Inner, inner_value
 from specc.plan.search.graph import (
@@ -54,11 +55,11 @@ from specc.runtime.branching import Choice, Outcome, Parts
 # A pole is approached to this share of it: closer than one over the largest size.
 POLE_GAP = 1e-9
 
-# Past so many terms at the powers of x, or powers, a module's table would be too long to load.
+# Past so many terms at the powers of x, or powers, a table would be too long to load.
 MOST_POWER_TERMS, MOST_POWERS = 30_000, 1000
 
 # A looser class is taken this many times farther from the singularity, since its own comes
-# a little earlier. If that may be much earlier, x retreats by this factor until it converges.
+# a little earlier. If that may be much earlier, x retreats by this factor at a time.
 LOOSE_GAP, RETREAT = 10, 0.9
 
 # By its blank, some codes with their probabilities, and with their keys or "".
@@ -120,7 +121,8 @@ class Lowered:
     """The process at the parameter x, from which the tilt `edge` leads to the singularity.
 
     If `peaked`, x is as good as a singularity where the series converges. A `loose` process
-    may repeat a component of a `PowerSet`. It writes a blank for a letter from one of the `alphabets` or `mixtures`.
+    may repeat a component of a `PowerSet`. It writes a blank for a letter from one of the
+    `alphabets` or `mixtures`.
     """
 
     graph: Graph
@@ -130,6 +132,7 @@ class Lowered:
     peaked: bool
     loose: bool
     rarest: float  # the least of its probabilities, which may have been rounded to 0
+    suited: int  # the size that x suits, with those about it; or else 0
     alphabets: Mapping[str, tuple[tuple[int, int], ...]]
     mixtures: Mixtures
 
@@ -149,7 +152,9 @@ def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
             loosening = Loosening(grammar, radius, system.settings.method == "search")
             root = loosening.loosened(root)
         places = [radius] * (kind is Kind.PEAKED and not loosening)
-        if kind in (Kind.PEAKED, Kind.FLAT) and (not loosening or loosening.tight):
+        # A large system is slow to tune again, so it keeps the x that suits its own size.
+        near = kind is Kind.PEAKED or (kind is Kind.FLAT and not is_large(system))
+        if near and (not loosening or loosening.tight):
             places.append(radius * (1 - POLE_GAP * (LOOSE_GAP if loosening else 1)))
         x = next((x for x in places if solution.values(x)), None) or solution.x
         if loosening and x not in places:  # The looser class diverges sooner.
@@ -179,6 +184,7 @@ def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
         peaked,
         bool(loosening),
         types.rarest,
+        solution.size if x == solution.x and kind is Kind.FLAT else 0,
         alphabets,
         {},
     )

@@ -91,7 +91,7 @@ class Schema:
 
 
 class Planner:
-    """With `every_size`, even a short collection is a core, so that tests reach each path."""
+    """With `every_size`, even a short collection is a core, for tests of that path."""
 
     def __init__(self, lowered: Lowered, layout: Layout, every_size: bool) -> None:
         self.graph, self.root, self.layout = lowered.graph, lowered.root, layout
@@ -108,6 +108,7 @@ class Planner:
         self.least = self.graph.least_sizes(self.root)
         blocks = list(self.graph.blocks(self.root))
         self.is_large = max(len(block) for block, _ in blocks) > MANY_TYPES
+        self.is_large |= bool(lowered.suited) and len(self.least) > MANY_TYPES
         self.solvable = {self.solvable_in(*block) for block in blocks}
 
     def types_reaching(self, size: float) -> set[int]:

@@ -61,6 +61,7 @@ class ProcessTable(Section):
     mixtures: Mixtures
     forced: bool  # whether even two nodes are drawn on counts, for tests of that path
     free: bool
+    tangled: bool
     loose: bool
     overshoots: bool  # whether x may be asked for past the looser class's singularity
 
@@ -69,7 +70,12 @@ class ProcessTable(Section):
 
 
 def table_of(
-    system: ir.System, lowered: Lowered, roots: list[int], prefix: str, free: bool
+    system: ir.System,
+    lowered: Lowered,
+    roots: list[int],
+    prefix: str,
+    free: bool,
+    tangled: bool,
 ) -> ProcessTable:
     process, number = lowered.graph.process(lowered.root, *roots)
     place = "just under the singularity" if lowered.edge else "at the singularity"
@@ -96,6 +102,7 @@ def table_of(
         lowered.mixtures,
         system.settings.method == "search",
         free,
+        tangled,
         lowered.loose,
         lowered.loose and lowered.peaked,
     )
@@ -149,11 +156,19 @@ class CountSearch(Section):
 
     template = "search/search.py.j2"
     prefix: str
-    root: int
-    edge: float
     spread: str
     first_size: int
     schemas: tuple[SchemaPlan, ...]
+
+    @property
+    def tunes(self) -> bool:
+        return any(plan.schema.tuned for plan in self.schemas)
+
+    @property
+    def renews(self) -> bool:
+        return any(
+            core.unit != core.kind for plan in self.schemas for core in plan.cores
+        )
 
     @property
     def by_size(self) -> bool:
