@@ -133,7 +133,9 @@ class Repeat(Choice):
     def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
         narrow = length.support.stop - length.lo <= WIDE_LAW
-        if narrow or length.shape is None or length.hi < inf:
+        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
+        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
+        if narrow or cut_off or length.shape is None or length.hi < inf:
             return self.urn.tally(rng, nodes)
         return Counter([self.wide_length(rng) for _ in range(nodes)])
 

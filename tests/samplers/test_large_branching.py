@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from classes import CLASSES, law_of, load
+from classes import CLASSES, assert_draws, law_of, load
 from large import as_large, load_large
 from laws import assert_law
 
@@ -125,3 +125,8 @@ def test_trees_of_bounded_height():
     _, law = law_of("A = Z | Z*A*A", 7)
     assert_law([s.value for s in module.samples(100, 7, seed=1)], law)
     assert module.boltzmann(0.4, seed=1).size % 2
+
+
+def test_a_recursive_bounded_set_has_symmetries_at_every_depth():
+    """Two equal halves of equal halves need the fourth power of x, and so on."""
+    assert_draws("T = Z + Set(T, card = 2)", 8, method="search")

@@ -133,6 +133,7 @@ class Lowered:
     loose: bool
     rarest: float  # the least of its probabilities, which may have been rounded to 0
     suited: int  # the size that x suits, with those about it; or else 0
+    large: bool
     alphabets: Mapping[str, tuple[tuple[int, int], ...]]
     mixtures: Mixtures
 
@@ -185,6 +186,7 @@ def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
         bool(loosening),
         types.rarest,
         solution.size if x == solution.x and kind is Kind.FLAT else 0,
+        is_large(system),
         alphabets,
         {},
     )

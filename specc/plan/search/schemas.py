@@ -42,7 +42,7 @@ LONG_RANGE = 64
 # If its numbers of atoms or blanks vary by no more than this, a top needs no weight on them.
 FEW_ATOMS, FEW_BLANKS = 64, 8
 
-# In a recursion of more types than this, Newton's iteration is too slow to repeat.
+# In a large system of more types than this, Newton's iteration is too slow to repeat.
 MANY_TYPES = 160
 
 # A piece is long from this mean size on, which is measured at this tilt.
@@ -95,7 +95,11 @@ class Planner:
 
     def __init__(self, lowered: Lowered, layout: Layout, every_size: bool) -> None:
         self.graph, self.root, self.layout = lowered.graph, lowered.root, layout
-        self.edge, self.peaked = lowered.edge, lowered.peaked
+        self.edge, self.peaked, self.suited = (
+            lowered.edge,
+            lowered.peaked,
+            lowered.suited,
+        )
         self.every_size, self.singular = every_size, lowered.edge < NEAR_POLE
         self.long_range = 0 if every_size else LONG_RANGE
         heavy = self.types_reaching(SCALES[0] / NO_SAY)
@@ -107,12 +111,13 @@ class Planner:
         self.reaching = cache(self.types_reaching)
         self.least = self.graph.least_sizes(self.root)
         blocks = list(self.graph.blocks(self.root))
-        self.is_large = max(len(block) for block, _ in blocks) > MANY_TYPES
-        self.is_large |= bool(lowered.suited) and len(self.least) > MANY_TYPES
-        self.solvable = {self.solvable_in(*block) for block in blocks}
+        self.is_large = lowered.large and len(self.least) > MANY_TYPES
+        found = [(self.solvable_in(*block), block[1]) for block in blocks]
+        self.solvable = {kind for kind, _ in found}
+        self.pivots = {kind for kind, cyclic in found if cyclic}
 
     def types_reaching(self, size: float) -> set[int]:
-        if not self.singular:
+        if not (self.singular or self.suited):
             most = self.graph.most(self.root)
             return {kind for kind in most if most[kind] > self.long_range}
         process, number = self.graph.process(self.root)
@@ -133,9 +138,7 @@ class Planner:
         graph = self.graph
         cores = self.reaching(size / NO_SAY) & self.solvable
         if self.is_large:  # Only a tree is sure to be the cause of a square root.
-            trees = {
-                kind for kind in cores if kind in graph.below(*graph.children(kind))
-            }
+            trees = cores & self.pivots
             cores = trees if self.peaked and trees else cores
         elif self.singular:
             vast = self.reaching(size) & cores
@@ -161,8 +164,7 @@ class Planner:
         for kind in cores:
             title, least = f"{graph.titles[kind]}, as a blank", self.least[kind]
             with suppress(UnsuitableError):
-                is_tree = kind in graph.below(*graph.children(kind))
-                cut = cut_at(graph, kind, self.layout) if is_tree else None
+                cut = cut_at(graph, kind, self.layout) if kind in self.pivots else None
                 parts.append(
                     Part(kind, graph.add(title, Blank(kind, least)), least, cut)
                 )
