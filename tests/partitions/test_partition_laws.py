@@ -35,6 +35,7 @@ SMALL = {
     "copied weights": ('@weight a = 0.5; P = Set("a" * Set("a" * Seq(Z)), card=2)', 6),
     "marked": (f"P = Point(Set({PART}))", 4),
     "coins": ("P = Set(Seq(Z, 2<=card<=4) + Z^3) * Seq(Z*Z, card<=2)", 9),
+    "odd parts": ("P = Set(Z * Seq(Z*Z), card<=9)", 12),
     "whole factor": ("P = Set(Z + Z*Z) * L; L = Z | Z * L", 7),
     "weights": (
         '@weight a = 0.5; @weight b = 0.9; P = Set("a" * Seq("b") + Z * Z)',
@@ -134,7 +135,7 @@ def test_distinct_parts_of_a_fixed_number():
             3000,
             lambda p: len(p) == 100 >= p[-1],
         ),
-        ("P = Set(Z^2 + Z^3 + Z^7)", 10**6 + 1, lambda p: set(p) == {2, 3, 7}),
+        ("P = Set(Seq(Z, 2<=card<=4))", 10**6 + 1, lambda p: set(p) == {2, 3, 4}),
         ("P = Set(Set(Z, card=2))", 2000, lambda p: p == (2,) * 1000),
     ],
 )
@@ -164,3 +165,8 @@ def test_the_parameter_of_a_large_bound_has_the_mean_size(bound):
     weights = [count * module.X**n for n, count in enumerate(specc.count(spec, 250))]
     assert module.SINGULARITY == 1.0
     assert np.average(range(251), weights=weights) == pytest.approx(60, rel=0.01)
+
+
+def test_a_size_that_rules_out_the_likeliest_numbers_of_parts():
+    (sample,) = drawn("P = PowerSet(Z * Set(Z^5), card<=3)", 20_001, 1)
+    assert len(sample.value) == 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import factorial, gcd, inf, prod
 from typing import NamedTuple
@@ -201,9 +201,14 @@ class Expander:
             return found
         if expr.kind in (ir.Kind.SEQUENCE, ir.Kind.CYCLE):
             return []
-        pile = Pile(expr.kind, tuple(map(stock_of, items)), lo, hi)
-        factors = conjugated(pile) or one_run_each(pile) or (pile,)
-        return [Product(self.system.sizes[expr], factors)]
+        found, each = [], self.system.sizes[child]
+        for least, most in by_residue(lo, hi, each):
+            pile = Pile(expr.kind, tuple(map(stock_of, items)), least, most)
+            sizes = self.system.sizes[expr]
+            sizes = sizes & each.times(least) if least == most else sizes
+            factors = conjugated(pile) or one_run_each(pile) or (pile,)
+            found.append(Product(sizes, factors) if most else fixed(Fixed()))
+        return [product for product in found if product.sizes]
 
     def cycle_index(self, expr: ir.Collection, depth: int) -> list[Product]:
         """A few components, as a sum over their symmetries (Pólya 1937).
@@ -235,6 +240,18 @@ class Expander:
         self, expr: ir.Expr, core: Run | Whole, head: Fixed = Fixed()
     ) -> Product:
         return Product(self.system.sizes[expr], (Pile(None, (Stock(head, core),)),))
+
+
+def by_residue(lo: int, hi: float, each: SizeSet) -> Sequence[tuple[int, float]]:
+    """Where the size fixes the number of components modulo a period, the last numbers
+    come apart: trials tuned to the upper bound would seldom have fewer."""
+    period = each.step // gcd(each.step, each.least) if each.step else 1
+    if hi == inf or not 1 < period <= MOST_FACTORS:
+        return [(lo, hi)]
+    first = max(lo, int(hi) - period + 1)
+    return [(lo, first - 1)] * (lo < first) + [
+        (k, k) for k in range(first, int(hi) + 1)
+    ]
 
 
 def symmetries(kind: ir.Kind, k: int) -> Iterator[tuple[float, list[tuple[int, int]]]]:
