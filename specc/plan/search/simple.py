@@ -108,7 +108,7 @@ def simple_search(
     gains = [gain for _, gain, _ in pieces]
     if min(pieces + leaves)[0] < RARE_PIECE or max(gains) > SIZE_RATIO * min(gains):
         return None
-    named = tuple(pieces_of(leaves + pieces, cut.hole if cut else "\0", codes))
+    named = tuple(pieces_of(leaves + pieces, cut.hole if cut else "", codes))
     before, after = tops[0][2].split("\0")
     split = named[len(leaves) :], named[: len(leaves)]
     return SimpleSearch(prefix, codes, before, after, tops[0][1], *split)
@@ -123,4 +123,4 @@ def pieces_of(ways: list[Way], hole: str, codes: Codes) -> Iterator[Piece]:
     names = identifiers(dict(enumerate(titles)), "piece")
     for i, ((p, gain, written), word) in enumerate(zip(ways, words)):
         letter = word if len(word) == 1 and words.count(word) == 1 else next(spare)
-        yield Piece(names[i], letter, word, p, gain, written.count(hole))
+        yield Piece(names[i], letter, word, p, gain, len(written) - len(word))
