@@ -68,8 +68,39 @@ def test_examples(page, tmp_path, monkeypatch):
             scope = test.globs
 
 
+def anchors(page):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
+    headings = re.findall(r"^#+ (.*)", prose, re.M)
+    return {re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings}
+
+
+def leads_somewhere(page, link):
+    name, _, anchor = link.partition("#")
+    target = page.parent / name if name else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
 @each_page
 def test_links(page):
     prose = re.sub(r"```.*?```|`.*?`", "", page.read_text("utf-8"), flags=re.S)
-    targets = re.findall(r'\]\((?!http)([^)#]+)|src="([^"]+)"', prose)
-    assert [t for t in map("".join, targets) if not (page.parent / t).exists()] == []
+    links = map("".join, re.findall(r'\]\((?!http)([^)]+)|src="([^"]+)"', prose))
+    assert [link for link in links if not leads_somewhere(page, link)] == []
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\(docs/([\w-]+\.md)", PAGES[0].read_text("utf-8"))
+    assert set(listed) == {page.name for page in ROOT.glob("docs/*.md")}
+
+
+def test_the_readme_quotes_real_code():
+    (excerpt,) = [text for language, text in blocks(PAGES[0]) if language == "python"]
+    source = specc.compile(ROOT / "specs" / "motzkin.cs")
+    assert [line for line in excerpt.splitlines() if line.strip() not in source] == []
+
+
+def test_the_architecture_names_files_that_exist():
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    folders = ROOT, ROOT / "templates", ROOT / "specc", *ROOT.glob("specc/*/")
+    paths = re.findall(r"`([\w/]+(?:/|\.py|\.py\.j2))`", page)
+    assert len(paths) > 50
+    assert [p for p in paths if not any((f / p).exists() for f in folders)] == []
