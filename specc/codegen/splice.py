@@ -1,4 +1,7 @@
-"""The helpers of the runtime that some code names, and the imports of both."""
+"""The helpers of the runtime that some code names, and the imports of both.
+
+A class is pasted without the methods that nothing names.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 from symtable import SymbolTable, symtable
 
@@ -26,13 +30,26 @@ LIBRARIES = (
 
 
 @dataclass(frozen=True, eq=False)
+class Piece:
+    """Some lines that are pasted or left out together. A `method` has its name."""
+
+    text: str
+    method: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Helper:
-    """A top-level definition, with the comment above it."""
+    """A top-level definition, with the comment above it. A class has several pieces."""
 
     file: Path
     line: int
-    text: str
+    pieces: tuple[Piece, ...]
     is_block: bool
+    bases: tuple[str, ...] = ()
+
+
+# A name after a dot. One of `self` goes with the ancestor of the class that it is in.
+Attribute = tuple[Helper | None, str]
 
 
 @cache
@@ -49,11 +66,24 @@ def definitions(file: Path) -> Iterator[tuple[str, Helper]]:
     source = file.read_text("utf-8")
     lines, start = source.split("\n"), 0
     for statement in ast.parse(source).body:
-        text = "\n".join(lines[start : statement.end_lineno]).strip()
         is_block = isinstance(statement, ast.FunctionDef | ast.ClassDef)
-        helper = Helper(file, statement.lineno, text, is_block)
+        bases = tuple(map(ast.unparse, getattr(statement, "bases", ())))
+        pieces = tuple(pieces_of(statement, lines, start))
+        helper = Helper(file, statement.lineno, pieces, is_block, bases)
         yield from ((name, helper) for name in names_bound(statement))
         start = statement.end_lineno or 0
+
+
+def pieces_of(statement: ast.stmt, lines: list[str], start: int) -> Iterator[Piece]:
+    """Its lines from `start` on. A class's head goes with its first statement."""
+    first, *rest = (
+        statement.body if isinstance(statement, ast.ClassDef) else [statement]
+    )
+    yield Piece("\n".join(lines[start : first.end_lineno]).strip())
+    for before, member in pairwise([first, *rest]):
+        name = member.name if isinstance(member, ast.FunctionDef) else "__"
+        text = "\n".join(lines[before.end_lineno : member.end_lineno])
+        yield Piece(text, "" if name.startswith("__") else name)
 
 
 def names_bound(statement: ast.stmt) -> list[str]:
@@ -78,41 +108,88 @@ def names_in(code: str) -> tuple[set[str], set[str]]:
     return own, {name for name in used - own if not name.startswith("__")}
 
 
+def attributes_in(tree: ast.AST) -> Iterator[tuple[bool, str]]:
+    """Each attribute that is named, after whether it is one of `self`."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute):
+            yield isinstance(
+                node.value, ast.Name
+            ) and node.value.id == "self", node.attr
+
+
+def ancestor(helper: Helper) -> Helper:
+    bases = [helpers()[base] for base in helper.bases if base in helpers()]
+    return ancestor(bases[0]) if bases else helper
+
+
 @cache
-def needs(helper: Helper) -> list[str]:
-    return sorted(names_in(helper.text)[1])
+def needs(helper: Helper, piece: Piece) -> tuple[set[str], set[Attribute]]:
+    """The global names and the attributes that one of a helper's pieces uses."""
+    code = piece.text if piece is helper.pieces[0] else f"class _:\n{piece.text}"
+    found, owner = attributes_in(ast.parse(code)), ancestor(helper)
+    return names_in(code)[1], {(owner if own else None, name) for own, name in found}
+
+
+def reached(names: set[str], attributes: set[Attribute]) -> dict[Helper, list[Piece]]:
+    """The pieces that these lead to. Both sets grow by what those pieces use."""
+    library, pasted, known = helpers(), {}, -1
+    while known < (known := len(names) + len(attributes)):
+        for helper in {library[name] for name in names if name in library}:
+            owners = None, ancestor(helper)
+            pasted[helper] = [
+                piece
+                for piece in helper.pieces
+                if not piece.method
+                or any((owner, piece.method) in attributes for owner in owners)
+            ]
+            for piece in pasted[helper]:
+                names |= needs(helper, piece)[0]
+                attributes |= needs(helper, piece)[1]
+    return pasted
 
 
 def splice(code: str) -> tuple[list[str], str]:
     """The lines of imports and the text of the helpers, for this code to run."""
-    library = helpers()
-    own, used = names_in(code)
-    wanted = postorder(
-        sorted(used), lambda name: needs(library[name]) if name in library else []
-    )
-    if clashes := own.intersection(wanted):
+    own, wanted = names_in(code)
+    pasted = reached(wanted, attributes_of_module(code))
+    if clashes := own & wanted:
         raise NameError(f"a template and a helper both use {sorted(clashes)}")
-    pasted = {library[name] for name in wanted if name in library}
-    foreign = [n for n in wanted if n not in library and not hasattr(builtins, n)]
-    return import_lines(foreign), joined(pasted)
+    foreign = [n for n in wanted if n not in helpers() and not hasattr(builtins, n)]
+    return import_lines(sorted(foreign)), joined(pasted)
 
 
-def joined(pasted: set[Helper]) -> str:
+def attributes_of_module(code: str) -> set[Attribute]:
+    """The module's own classes may derive from helpers, and then share their methods."""
+    found: set[Attribute] = set()
+    for statement in ast.parse(code).body:
+        alone = isinstance(statement, ast.ClassDef) and not statement.bases
+        found |= {
+            (None, name)
+            for is_own, name in attributes_in(statement)
+            if not (alone and is_own)
+        }
+    return found
+
+
+def joined(pasted: dict[Helper, list[Piece]]) -> str:
     """Each file's helpers together, in its order, and after the files that it uses."""
     library, by_file = helpers(), defaultdict(list)
     for helper in sorted(pasted, key=lambda helper: (helper.file, helper.line)):
         by_file[helper.file].append(helper)
 
     def used_by(file: Path) -> list[Path]:
-        names = (name for helper in by_file[file] for name in needs(helper))
-        return [library[name].file for name in names if name in library]
+        uses = (needs(h, piece)[0] for h in by_file[file] for piece in pasted[h])
+        return [
+            library[n].file for names in uses for n in sorted(names) if n in library
+        ]
 
     text, after_block = "", True
     for file in postorder(list(by_file), used_by):
         for helper in by_file[file]:
+            body = "\n".join(piece.text for piece in pasted[helper])
             apart = after_block or helper.is_block
-            text += "\n" * (3 if apart else 1 + helper.text.startswith("#"))
-            text, after_block = text + helper.text, helper.is_block
+            text += "\n" * (3 if apart else 1 + body.startswith("#"))
+            text, after_block = text + body, helper.is_block
     return text.strip()
 
 

@@ -42,6 +42,7 @@ class Requests(Section):
     """What the interface calls. If sizes are not `certain`, some may have no object."""
 
     template = "additive/requests.py.j2"
+    regular: tuple[int, int] | None  # the least size and the step, if they give all
     slack: bool
     certain: bool
     windows: bool
@@ -71,6 +72,7 @@ def additive_plan(system: ir.System) -> Plan:
     )
     filters = filters_for(system, layout)
     requests = Requests(
+        regular=system.sizes[system.root].regular,
         slack=bool(slack),
         certain=bool(family and family.complete)
         or not any(map(hides_sizes, system.exprs)),
@@ -112,6 +114,8 @@ def samplers_for(
         radius if 0 < radius < inf else solution.x,
         prefix,
         counting=not (prefix or filters_for(system, layout)),
+        gaps=bool(prefix or not system.sizes[system.root].regular)
+        or any(map(hides_sizes, system.exprs)),
         boltzmann=not prefix and not (family and family.free),
         relaxed=not family or (family.gives_up and method == "auto"),
     )

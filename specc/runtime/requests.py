@@ -15,6 +15,7 @@ Sizes = tuple[int, int, int]
 
 Size = Union[float, SupportsIndex, range]
 Slack = Union[float, tuple[float, float], None]
+Seed = Union[int, str, bytes, None]
 
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 

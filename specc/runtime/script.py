@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from decimal import Decimal
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -15,9 +16,6 @@ from time import monotonic
 from typing import Any
 
 from specc.runtime.requests import as_fraction
-from specc.runtime.views import decimal_text
-
-Lines = Callable[[int, int], Iterable[str]]  # so many items of a batch, from one on
 
 
 def whole_number(text: str, least: int = 0) -> int:
@@ -68,11 +66,11 @@ def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
     drawn = samples(count, start=start, **given)
     if format == "csv":
         rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
-        return (",".join(map(decimal_text, row)) for row in rows)
+        return (",".join(map(str, map(Decimal, row))) for row in rows)  # of any length
     return (each.text if format == "text" else each.to_json() for each in drawn)
 
 
-def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
+def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
     """A job's life, which ends with its parent's. It sends 20 times a second."""
     far_end.close()
     batch, due = list[Any](), 0.0
@@ -88,8 +86,8 @@ def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterator[str]:
-    """Job j draws the items j, j + jobs, ... A full pipe makes it wait for the others.
+def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+    """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
     """
@@ -132,9 +130,7 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
                 if shown and done and due > began + 1:
                     left = min(total - done, 10**15) * (due - began) / done
                     share = f"{done:,} of {total:,} ({100 * done // total}%)"
-                    print(
-                        f"{share}, {left:,.0f} s left\x1b[K", end="\r", file=sys.stderr
-                    )
+                    sys.stderr.write(f"{share}, {left:,.0f} s left\x1b[K\r")
         sys.stdout.flush()
     except OSError as error:
         # Python would try to write the rest on its way out, and complain.

@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from itertools import compress
 from operator import index
 from random import Random
-from typing import Any, Union
+from typing import Any
 
 from specc.runtime.requests import Sizes, size_below
-
-Seed = Union[int, str, bytes, None]
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:

@@ -67,6 +67,12 @@ class SizeSet:
         return inf if self.bits >> self.start else self.bits.bit_length() - 1
 
     @property
+    def regular(self) -> tuple[int, int] | None:
+        """The least size and the step, if the sizes are an endless progression."""
+        steps = self.least, self.period
+        return steps if self and self == SizeSet.progression(*steps) else None
+
+    @property
     def step(self) -> int:
         """The greatest common divisor of the differences between sizes."""
         step, least = self.period if self.most == inf else 0, self.least

@@ -90,6 +90,7 @@ class Tables(Section):
     settled: int
     most: float
     counting: bool
+    gaps: bool
     boltzmann: bool
     small: bool
 
@@ -107,6 +108,7 @@ def tables_for(
     prefix: str = "",
     *,
     counting: bool = True,
+    gaps: bool = True,
     boltzmann: bool = False,
     relaxed: bool = False,
 ) -> Tables:
@@ -114,7 +116,7 @@ def tables_for(
 
     `counting` asks for `size_weights` and `object_count`, and `boltzmann` for
     `table_boltzmann`. `relaxed` lets `table_choices` go on to `Tables.far`, for which x
-    must be the singularity.
+    must be the singularity. Without `gaps`, every size that is asked for has an object.
     """
     kinds = {e.kind for e in system.exprs if isinstance(e, ir.Collection)}
     digits = EXACT_DIGITS if ir.Kind.POWERSET in kinds else FLOAT_DIGITS
@@ -154,6 +156,7 @@ def tables_for(
         settled=settled,
         most=system.sizes[system.root].most,
         counting=counting,
+        gaps=gaps,
         boltzmann=boltzmann,
         small=small,
     )

@@ -27,16 +27,18 @@ class Part(Enum):
 
 
 SLOTS = Part.HOLE, Part.NUMBER, Part.POSITION, Part.LIST, Part.TEXT
+SHORT_RUN = 8  # Finding a run costs as much as reading about so many codes singly.
 
 
 class Form(NamedTuple):
-    """`key` is the entry of `counts` that it adds to."""
+    """`key` is the entry of `counts` that it adds to. A `flat` list is one run of codes."""
 
     part: Part
     what: Any = None
     key: str | None = None
     inside: tuple[Form, ...] = ()
     size: int = 0
+    flat: bool = False
 
     def walk(self) -> Iterator[Form]:
         yield self
@@ -77,22 +79,26 @@ class Forms:
         self.labelled = system.settings.universe is Universe.LABELLED
         self.exprs = [expr for expr in system.exprs if expr not in layout.in_text]
         self.held: set[ir.Expr] = set()  # what fills a hole somewhere
+        self.runs: set[ir.Expr] = set()  # the flat lists
         self.of_code = {code: self.form(e, True) for e, code in layout.codes.items()}
         self.sources = {code: expr.span for expr, code in layout.codes.items()}
+        outlines = [form.outline() for form in self.of_code.values()]
+        # Whether a code's leaf is always the next one when that code comes.
+        self.leaves_lead = all(f.part in SLOTS for o in outlines for f in o[1:])
+        self.runs = self.flat_lists()
+        flat = {code for run in self.runs for code in self.items(run)}
+        if flat:
+            self.of_code = {c: self.form(e, True) for e, c in layout.codes.items()}
 
-        by_form: dict[Form, list[str]] = {}
+        by_form: dict[tuple[Form, bool], list[str]] = {}
         for code, form in self.of_code.items():
-            by_form.setdefault(form, []).append(code)
+            by_form.setdefault((form, code in flat), []).append(code)
         folded = len(self.of_code) > max(FEW_CODES, 2 * len(by_form))
         folded &= not self.labelled  # Their keys need the leaves among the codes.
         groups = by_form.values() if folded else [[code] for code in self.of_code]
         self.groups = {codes[0]: "".join(codes) for codes in groups}
         self.kinds = {code: self.of_code[code] for code in self.groups}
-
-        outlines = [form.outline() for form in self.kinds.values()]
-        # Whether a code's leaf is always the next one when that code comes.
-        self.leaves_lead = all(f.part in SLOTS for o in outlines for f in o[1:])
-        self.flat = self.flat_kinds()
+        self.flat = {code: form for code, form in self.kinds.items() if code in flat}
         self.traits = self.traits_of({f.part for o in outlines for f in o}, folded)
 
     def form(self, expr: ir.Expr, own: bool = False) -> Form:
@@ -119,11 +125,10 @@ class Forms:
             case ir.Point():
                 return self.tuple_of(expr, Form(Part.POSITION))
             case ir.Collection():
-                return Form(Part.LIST, expr.kind)
+                return Form(Part.LIST, expr.kind, flat=expr in self.runs)
             case ir.Balanced():
-                return Form(
-                    Part.LIST, ir.Kind.CYCLE if expr.cyclic else ir.Kind.SEQUENCE
-                )
+                kind = ir.Kind.CYCLE if expr.cyclic else ir.Kind.SEQUENCE
+                return Form(Part.LIST, kind, flat=expr in self.runs)
             case ir.Text():
                 return Form(Part.TEXT, ir.Kind.SEQUENCE)
             case ir.Numbers():
@@ -137,26 +142,50 @@ class Forms:
         """`what` is true of a Hadamard product."""
         return Form(Part.TUPLE, what, inside=(*head, *map(self.form, expr.children)))
 
-    def flat_kinds(self) -> dict[str, Form]:
-        """Those that have no slot and only occur in lists, where they come in runs."""
-        starts = [self.system.root, *self.held]
-        cases = (e.children if isinstance(e, ir.Union) else [e] for e in starts)
-        held = {self.layout.codes.get(case) for each in cases for case in each}
-        held.update(self.layout.codes.get(e) for e in self.start_cases())
+    def flat_lists(self) -> set[ir.Expr]:
+        """The long ones of constants, or of bare labels, whose codes nothing else has."""
         bare = self.leaves_lead and self.labelled
 
-        def is_flat(form: Form) -> bool:
-            return not form.outline() or bare and form[:2] == (Part.LEAF, None)
+        def is_flat(expr: ir.Expr) -> bool:
+            forms = [self.of_code[code] for code in self.items(expr)]
+            labels = bare and all(form[:2] == (Part.LEAF, None) for form in forms)
+            short = isinstance(expr, ir.Collection) and expr.hi < SHORT_RUN
+            return not short and (labels or not any(map(Form.outline, forms)))
 
-        return {
-            code: form
-            for code, form in self.kinds.items()
-            if is_flat(form) and held.isdisjoint(self.groups[code])
-        }
+        kinds = ir.Collection | ir.Balanced
+        lists: list[ir.Expr] = [e for e in self.exprs if isinstance(e, kinds)]
+        points = [e.children[0] for e in self.exprs if isinstance(e, ir.Point)]
+        held = self.system.root, *self.held, *points
+        apart = {code for expr in held for code in self.cases(expr)}
+        found, lost = set(lists), [e for e in lists if not is_flat(e)]
+        while True:
+            found.difference_update(lost)
+            apart.update(*map(self.items, lost))
+            if not (lost := [e for e in found if apart.intersection(self.items(e))]):
+                return found
 
-    def start_cases(self) -> list[ir.Expr]:
-        start = ir.target(self.system.root)
-        return start.children if isinstance(start, ir.Union) else [start]
+    def items(self, expr: ir.Expr) -> list[str]:
+        """The codes that a list's items start with."""
+        return [code for child in expr.children for code in self.cases(child)]
+
+    def childless(self) -> list[str]:
+        """The codes of items whose only slot is a list that may be empty: tree nodes."""
+        lists = {e for e in self.exprs if isinstance(e, ir.Collection) and not e.lo}
+        return [
+            code
+            for expr, code in self.layout.codes.items()
+            if [f.part for f in self.of_code[code].walk() if f.part in SLOTS]
+            == [Part.LIST]
+            and any(e in lists and code in self.items(e) for e in expr.children)
+        ]
+
+    def cases(self, expr: ir.Expr) -> list[str]:
+        """The codes that its choices may start with, if it has its own."""
+        codes = self.layout.codes
+        while expr not in codes and isinstance(expr, ir.Ref):
+            expr = expr.children[0]
+        cases = expr.children if isinstance(expr, ir.Union) else [expr]
+        return [codes[case] for case in cases if case in codes]
 
     def traits_of(self, parts: set[Part], folded: bool) -> Traits:
         forms = [form for kind in self.kinds.values() for form in kind.walk()]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from specc.ir.analyses.sizeset import SizeSet
+from specc.ir import nodes as ir
 from specc.ir.defaults import LARGEST_SIZE
 from specc.plan.plan import Section
 from specc.plan.views.forms import Forms, Traits
@@ -18,27 +18,35 @@ class Interface(Section):
     template = "views/interface.py.j2"
     traits: Traits
     sizes: tuple[int, int, int] | None
-    regular: bool  # whether they are an endless arithmetic progression
+    regular: tuple[int, int] | None  # their least and step, if those give them all
+    gaps: bool  # whether some of them may prove to have no object
     limit: int
     slack: bool
     writing: Writing
     packed: bool
 
 
+def rules_out(expr: ir.Expr) -> bool:
+    """Whether it can reject every object of a size that its parts allow."""
+    if isinstance(expr, ir.Collection):
+        return expr.kind is ir.Kind.POWERSET
+    return isinstance(expr, ir.Hadamard) or isinstance(expr, ir.Text) and expr.filtered
+
+
 def interface_of(forms: Forms, writing: Writing, packed: bool) -> Interface:
     system = forms.system
     found = None if forms.traits.multiplicative else system.sizes[system.root]
     sizes = None if found is None else (found.bits, found.start, found.period)
-    regular = found is not None and found == SizeSet.progression(
-        found.least, found.period
-    )
+    regular = None if found is None else found.regular
+    slack = bool(system.settings.frequency)
     limit = int(min(LARGEST_SIZE, system.horizon))
     return Interface(
         forms.traits,
         sizes,
         regular,
+        not regular or slack or any(map(rules_out, system.exprs)),
         limit,
-        bool(system.settings.frequency),
+        slack,
         writing,
         packed,
     )

@@ -47,6 +47,9 @@ class Value(Section):
     leaf: str
     leaf_pieces: Pieces | None
     branches: list[Branch]
+    shortcut: (
+        str  # Python that gives a tree's leaves one code, since many nodes are such
+    )
     tabled: bool
     topped: bool  # whether the top of the stack is kept in a variable
 
@@ -86,12 +89,16 @@ def value_of(forms: Forms) -> Value:
             place = next(places)
             if tabled:
                 texts = {Part.LIST: "close()", Part.TEXT: '"".join(close())'}
-                return texts.get(part.part, "pop()")
+                return (
+                    "sum(close(), ())" if part.flat else texts.get(part.part, "pop()")
+                )
             if place > max(lists, default=-1):
                 return "top" if topped and not place else "stack.pop()"
             name = "items" if len(slots) == 1 else f"part_{place + 1}"
             if place not in lists:
                 steps.append(f"{name} = stack.pop()")
+            elif part.flat:
+                steps.append(f"{name}, stack = stack[0] if stack else (), frames.pop()")
             elif part.part is Part.TEXT:
                 steps.append(f'{name}, stack = "".join(stack), frames.pop()')
             else:
@@ -103,6 +110,18 @@ def value_of(forms: Forms) -> Value:
         value = python_of(form, slot)
         source = forms.sources[code].text
         return Branch(forms.spelled(code), source, steps, value, len(slots))
+
+    def bare(part: Form) -> str:
+        return "next(rest)" if part.part is Part.LEAF else "()"
+
+    branches = [branch(code, form) for code, form in kinds.items()]
+    plain = not (tabled or leaf or traits.runs or traits.folded)
+    shortcut = ""
+    for code in forms.childless()[:1] if plain else ():
+        spare = ascii(forms.layout.spare())
+        shortcut = f".replace({forms.spelled(code + forms.layout.end)}, {spare})"
+        source = f"{forms.sources[code].text}, with nothing in its list"
+        branches.insert(0, Branch(spare, source, [], python_of(kinds[code], bare), 0))
 
     def leaves_shown(code: str, form: Form) -> list[Piece]:
         return [code, *(leaf if f.part is Part.LEAF else f for f in form.outline())]
@@ -120,7 +139,8 @@ def value_of(forms: Forms) -> Value:
         "".join(code for code, form in forms.flat.items() if form.outline()),
         leaf,
         pieces_of(forms, leaves_shown, forms.layout.end) if leaf else None,
-        [branch(code, form) for code, form in kinds.items()],
+        branches,
+        shortcut,
         tabled,
         topped,
     )
@@ -273,7 +293,10 @@ def is_atom(form: Form) -> bool:
 
 @dataclass(frozen=True)
 class Counts(Section):
-    """`added` has what each code adds to the counts. Any other is a letter."""
+    """`added` has what each code adds to the counts. Any other is a letter.
+
+    With few `codes`, each key has a sum over their `names`, which is written out.
+    """
 
     template = "views/counts.py.j2"
     traits: Traits
@@ -281,6 +304,9 @@ class Counts(Section):
     header: str
     added: dict[str, dict[str, int]]
     scanned: bool  # whether the choices are scanned once for each code
+    codes: str
+    names: list[str]
+    sums: dict[str, str]
 
 
 def csv_header(keys: list[str]) -> str:
@@ -315,7 +341,21 @@ def counts_of(forms: Forms) -> Counts:
     else:
         added |= {code: {} for code in layout.end + layout.digits}
     named = {forms.spelled(code): keys for code, keys in added.items()}
-    return Counts(forms.traits, keys, csv_header(keys), named, scanned)
+    short = scanned and max(len(added), len(keys)) <= FEW_PARTS
+    names = {code: count_name(forms, code) for code in added if short}
+
+    def sum_for(key: str) -> str:
+        times = {name: added[code].get(key) for code, name in names.items()}
+        return " + ".join(f"{k} * " * (k > 1) + n for n, k in times.items() if k)
+
+    sums = {key: sum_for(key) for key in keys if short}
+    written = "".join(names), list(names.values()), sums
+    return Counts(forms.traits, keys, csv_header(keys), named, scanned, *written)
+
+
+def count_name(forms: Forms, code: str) -> str:
+    name = forms.spelled(code)
+    return "n" + name[4:].lower() if name.startswith("CODE_") else f"n{ord(code)}"
 
 
 @dataclass(frozen=True)
