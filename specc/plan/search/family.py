@@ -139,7 +139,7 @@ class SearchFamily:
         )
         counted = bool(self.targets) and not self.lowered.loose
         if counted:
-            sections.append(self.counted_trial(search, roots, number))
+            sections.append(self.counted_trial(search, roots, number, critical))
         return Family(
             "search",
             (
@@ -159,7 +159,11 @@ class SearchFamily:
         )
 
     def counted_trial(
-        self, search: CountSearch, roots: list[int], number: dict[int, int]
+        self,
+        search: CountSearch,
+        roots: list[int],
+        number: dict[int, int],
+        critical: bool,
     ) -> CountedTrial:
         mixtures = self.lowered.mixtures
         solved = {key for letters in mixtures.values() for _, _, key in letters}
@@ -170,7 +174,7 @@ class SearchFamily:
         copies = {
             number[k]: n for k, n in copies_of(self.graph, roots).items() if n > 1
         }
-        start = SOLVED_FROM if mixtures else GENERAL_FROM
+        start = CRITICAL_FROM if critical else SOLVED_FROM if mixtures else GENERAL_FROM
         return CountedTrial(
             0 if self.method == "search" else start,
             search.by_size,

@@ -48,7 +48,7 @@ from specc.plan.search.graph import (
     choice,
     joined,
 )
-from specc.plan.search.powersets.loose import Distinct, Loosening, Separator
+from specc.plan.search.powersets.loose import Distinct, Separator, loosened
 from specc.runtime import lengths
 from specc.runtime.branching import Choice, Outcome, Parts
 
@@ -58,9 +58,9 @@ POLE_GAP = 1e-9
 # Past so many terms at the powers of x, or powers, a table would be too long to load.
 MOST_POWER_TERMS, MOST_POWERS = 30_000, 1000
 
-# A looser class is taken this many times farther from the singularity, since its own comes
-# a little earlier. If that may be much earlier, x retreats by this factor at a time.
-LOOSE_GAP, RETREAT = 10, 0.9
+# A looser class counts as singular up to this share under the singularity, which costs a
+# factor e in trials for each thousand atoms. Else x retreats by this factor at a time.
+WIDEST_GAP, RETREAT = 1e-3, 0.9
 
 # By its blank, some codes with their probabilities, and with their keys or "".
 Mixtures = dict[str, list[tuple[str, float, str]]]
@@ -120,15 +120,16 @@ class CodedLowering(Lowering):
 class Lowered:
     """The process at the parameter x, from which the tilt `edge` leads to the singularity.
 
-    If `peaked`, x is as good as a singularity where the series converges. A `loose` process
-    may repeat a component of a `PowerSet`. It writes a blank for a letter from one of the
-    `alphabets` or `mixtures`.
+    If `singular`, x is as good as the singularity; if `peaked` too, the series converges
+    there. A `loose` process may repeat a component of a `PowerSet`. It writes a blank for a
+    letter from one of the `alphabets` or `mixtures`.
     """
 
     graph: Graph
     root: int
     x: float
     edge: float
+    singular: bool
     peaked: bool
     loose: bool
     rarest: float  # the least of its probabilities, which may have been rounded to 0
@@ -148,17 +149,13 @@ def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
         expansion = Expansion(
             grammar, powers_for(system, grammar, radius), grammar.start
         )
-        root, loosening = expansion.root, None
-        if any(isinstance(term, Thinned) for term in postorder([root])):
-            loosening = Loosening(grammar, radius, system.settings.method == "search")
-            root = loosening.loosened(root)
-        places = [radius] * (kind is Kind.PEAKED and not loosening)
-        # A large system is slow to tune again, so it keeps the x that suits its own size.
-        near = kind is Kind.PEAKED or (kind is Kind.FLAT and not is_large(system))
-        if near and (not loosening or loosening.tight):
-            places.append(radius * (1 - POLE_GAP * (LOOSE_GAP if loosening else 1)))
-        x = next((x for x in places if solution.values(x)), None) or solution.x
-        if loosening and x not in places:  # The looser class diverges sooner.
+        root, repeats = expansion.root, 0.0
+        if loose := any(isinstance(term, Thinned) for term in postorder([root])):
+            forced = system.settings.method == "search"
+            root, repeats = loosened(grammar, root, radius, forced)
+        near = near_singularity(system, solution, root, repeats if loose else None)
+        x = near or solution.x
+        if loose and not near:  # The looser class diverges sooner.
             x = next(y for k in count() if converges(root, y := x * RETREAT**k))
         if not (rules := solution.values(x)):
             raise UnsuitableError("the class has no Boltzmann sampler")
@@ -172,23 +169,49 @@ def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
         for term, (node, power) in images.items()
     }
     types = Types(
-        values, {root: system.start} | titles, layout, inner, can_grow=x not in places
+        values, {root: system.start} | titles, layout, inner, can_grow=not near
     )
     alphabets = {blank: letters for letters, blank in lowering.alphabets.items()}
     edge = float(mp.log(mp.mpf(radius) / x))
-    peaked = kind is Kind.PEAKED and x in places
     return Lowered(
         types.graph,
         types.built(root),
         x,
         edge,
-        peaked,
-        bool(loosening),
+        bool(near),
+        bool(near) and kind is Kind.PEAKED,
+        loose,
         types.rarest,
         solution.size if x == solution.x and kind is Kind.FLAT else 0,
         is_large(system),
         alphabets,
         {},
+    )
+
+
+def near_singularity(
+    system: ir.System, solution: Solution, root: Term, repeats: float | None
+) -> float | None:
+    """The singularity or a point just under it, if a table there suits every size.
+
+    A looser class has its own a little earlier, by about the chance of `repeats`. A large
+    system with a pole is slow to tune again, so it keeps the x that suits its own size.
+    """
+    radius, kind = solution.singularity.radius, solution.singularity.kind
+    if kind is not Kind.PEAKED and (kind is not Kind.FLAT or is_large(system)):
+        return None
+    gaps = [0.0, POLE_GAP][kind is Kind.FLAT :]
+    if repeats is not None:
+        first = float(f"{max(repeats, POLE_GAP):.0e}")
+        gaps = [gap for k in range(1, 4) if (gap := first * 10**k) <= WIDEST_GAP]
+    places = (radius * (1 - gap) for gap in gaps)
+    return next(
+        (
+            x
+            for x in places
+            if (repeats is None or converges(root, x)) and solution.values(x)
+        ),
+        None,
     )
 
 

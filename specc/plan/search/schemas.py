@@ -100,7 +100,7 @@ class Planner:
             lowered.peaked,
             lowered.suited,
         )
-        self.every_size, self.singular = every_size, lowered.edge < NEAR_POLE
+        self.every_size, self.singular = every_size, lowered.singular
         self.long_range = 0 if every_size else LONG_RANGE
         heavy = self.types_reaching(SCALES[0] / NO_SAY)
         for block, cyclic in list(self.graph.blocks(self.root)):
@@ -202,7 +202,7 @@ class Planner:
 
     def is_tangled(self, schema: Schema) -> bool:
         """Whether its pieces are long, and made a coin at a time."""
-        if self.is_large or schema.tuned:
+        if self.is_large or not self.singular:
             return self.is_large
         units = [part.unit(self.graph) for part in schema.parts]
         process, number = self.graph.process(*units)

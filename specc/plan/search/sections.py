@@ -15,7 +15,7 @@ from specc.plan.products.inner import InnerLaw, sources_of
 from specc.plan.search.graph import Edit
 from specc.plan.search.lowering import Lowered, Mixtures
 from specc.plan.search.pieces import holes_come_last
-from specc.plan.search.schemas import NEAR_POLE, Part, Planner, Schema
+from specc.plan.search.schemas import Part, Planner, Schema
 from specc.runtime.branching import Blank, Choice, Process
 from specc.runtime.cores import Cumulants, Renewal, cumulants_of
 from specc.runtime.lengths import Repeat
@@ -79,7 +79,7 @@ def table_of(
 ) -> ProcessTable:
     process, number = lowered.graph.process(lowered.root, *roots)
     place = "just under the singularity" if lowered.edge else "at the singularity"
-    place = "at a reference value of x" if lowered.edge > NEAR_POLE else place
+    place = "at a reference value of x" if not lowered.singular else place
     sources = {n: rule.span.text for n, rule in system.rules.items() if rule.span}
     rows: dict[type[Choice], list[Row]] = defaultdict(list)
     for kind, n in number.items():

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from math import factorial, inf
 from operator import mul
 
@@ -23,10 +23,10 @@ from specc.oracle.extended import mp, real
 from specc.plan.search.powersets.slices import Slice, Slicer
 from specc.runtime.lengths import SET
 
-# Components count as small until a set repeats a larger one less often than this, so
-# that even the largest objects seldom have a repeat. If no size up to the second does
-# that, the class has few sets or is left to its tables, and the third serves.
-RARE_REPEAT, MOST_SMALL, FEW_SMALL = 1e-10, 32, 4
+# Components count as small until a set repeats a larger one less often than this, so that
+# even the largest objects seldom have a repeat, but only up to a size that keeps the table
+# short. At radius 1 no size would do, and the last serves classes with few sets.
+RARE_REPEAT, MOST_SMALL, FEW_SMALL = 1e-10, 27, 4
 
 # The chance of a repeat is summed over so many sizes, in which it falls geometrically.
 SIZES_AHEAD = 6
@@ -46,41 +46,50 @@ class Separator(Const):
     """Stands between the components of a `Distinct`."""
 
 
-class Loosening:
-    """With `every_size`, hardly any component is small, so that tests see repeats."""
+def loosened(
+    grammar: Grammar, root: Term, radius: float, forced: bool
+) -> tuple[Term, float]:
+    """The looser class, and about how often one of its sets has a repeat.
 
-    def __init__(self, grammar: Grammar, radius: float, every_size: bool) -> None:
+    If `forced`, hardly any component counts as small, so that tests see repeats.
+    """
+    loosening = Loosening(grammar, radius)
+    rare = (s for s in range(2, MOST_SMALL) if loosening.repeats(s) < RARE_REPEAT)
+    small = FEW_SMALL if forced or radius >= 1 else next(rare, MOST_SMALL)
+    while True:
+        try:
+            (loose,) = rewrite(
+                [root], postorder([root]), partial(loosening.image, small)
+            )
+            return Slicer(loose).root, 1.0 if forced else loosening.repeats(small)
+        except NoTermError:  # The table would be too long.
+            if (small := 2 * small // 3) < FEW_SMALL:
+                raise
+
+
+class Loosening:
+    def __init__(self, grammar: Grammar, radius: float) -> None:
         self.tables, self.radius = Tables(grammar, exactly), mp.mpf(min(radius, 1e9))
-        self.weighted = grammar.weighted
-        items = [node.children[0] for node in grammar.outer if type(node) is PowerSet]
-        sizes = (
-            s for s in range(2, MOST_SMALL) if self.repeats(items, s) < RARE_REPEAT
-        )
-        small = None if every_size or radius >= 1 else next(sizes, None)
-        self.tight, self.small = small is not None, small or FEW_SMALL
+        self.items = [n.children[0] for n in grammar.outer if type(n) is PowerSet]
 
     def total(self, item: Node, size: int, copies: int) -> Fraction:
         """The weight of the objects of one size, each raised to a power."""
         return Fraction(self.tables.at_power(copies).series(item, size).c[size])
 
-    def repeats(self, items: list[Node], small: int) -> float:
+    def repeats(self, small: int) -> float:
         sizes = range(small + 1, small + 1 + SIZES_AHEAD)
         pairs = (
             real(self.total(i, n, 2)) * self.radius ** (2 * n)
-            for i in items
+            for i in self.items
             for n in sizes
         )
         return float(mp.fsum(pairs))
 
-    def loosened(self, root: Term) -> Term:
-        (loose,) = rewrite([root], postorder([root]), self.image)
-        return Slicer(loose).root
-
-    def image(self, term: Term, image: Callable[[Term], Term]) -> Term:
+    def image(self, small: int, term: Term, image: Callable[[Term], Term]) -> Term:
         if not isinstance(term, Thinned):
             return term.rebuilt(map(image, term.children)) if term.children else term
         item = image(term.children[0])
-        sizes = range(1, self.small // term.power + 1)
+        sizes = range(1, small // term.power + 1)
         groups = [sets for size in sizes if (sets := self.subsets(term, item, size))]
 
         @cache
@@ -92,12 +101,12 @@ class Loosening:
                     ways.append(Product([smaller(rest, max(lo - k, 0), hi - k), some]))
             return Sum(ways)
 
-        large, ways = Slice(item, self.small + 1, inf), []
+        large, ways = Slice(item, small + 1, inf), []
         last = int(term.hi) if term.hi < inf else term.lo
         for k in range(last + 1):  # large components; if last, so many or more
-            small = smaller(len(groups), max(term.lo - k, 0), term.hi - k)
+            few = smaller(len(groups), max(term.lo - k, 0), term.hi - k)
             others = Repeat(large, SET, k, k if k < last else term.hi)
-            ways.append(Product([small, others]) if others.hi else small)
+            ways.append(Product([few, others]) if others.hi else few)
         return Sum(ways)
 
     def subsets(self, term: Thinned, item: Term, own_size: int) -> list[Term]:

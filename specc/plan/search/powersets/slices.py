@@ -23,7 +23,7 @@ from specc.model.terms import (
 MOST_FACTORS = 100
 
 # Past so many slices, the table would be too long for a module.
-MOST_SLICES = 20_000
+MOST_SLICES = 12_000
 
 
 class Slice(Term):
