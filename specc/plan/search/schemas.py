@@ -132,7 +132,7 @@ class Planner:
             return None if is_linear(self.graph, block) else pivot_of(self.graph, block)
         if isinstance(law, Repeat) and self.least[law.children[0]]:
             return block[0] if law.length.hi - law.length.lo > self.long_range else None
-        return block[0] if isinstance(law, Sized) else None
+        return block[0] if isinstance(law, Sized) and law.law.lo < law.law.hi else None
 
     def cores_at(self, size: int) -> list[int]:
         graph = self.graph
