@@ -1,4 +1,4 @@
-"""From expressions to the runtime's nodes: as code, and as live objects."""
+"""From expressions to the nodes of the model, which have series and terms."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From a multiplicative system's expressions to the runtime's nodes."""
+"""From a multiplicative system's expressions to the nodes of the model."""
 
 from typing import Any
 
