@@ -42,12 +42,13 @@ def samples(
     if not 0 <= lo <= hi:
         raise ValueError(f"need 0 <= min_size <= max_size, not {lo} and {hi}")
     sizes = Sizes(module, lo, hi)
+    gap: Any = getattr(module, "NoObjectError", ())  # Some sizes fail only on drawing.
 
     def sample(choice: tuple[int, bytes]) -> Any:
         size, seed = choice
         try:
             return module.sample(*sizes.request(size), seed=seed)
-        except module.NoObjectError:  # Some gaps among the sizes show only on drawing.
+        except gap:
             reject()
 
     seeds = strategies.binary(min_size=8, max_size=8)

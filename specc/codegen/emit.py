@@ -35,6 +35,7 @@ def environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+        optimized=False,  # Folding constants costs more than it saves in one rendering.
     )
     found.filters.update(
         literal=literal, quoted=quoted, rows=rows, code=code_of, tuple=tuple

@@ -19,13 +19,13 @@ Functions = Mapping[str, Callable[..., Any]]
 
 def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
     """Values hold no cycles, and looking for some would triple the time to build one."""
-    enabled = gc.isenabled()
+    if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
+        return function(*arguments)
     gc.disable()
     try:
         return function(*arguments)
     finally:
-        if enabled:
-            gc.enable()
+        gc.enable()
 
 
 def decimal_text(n: int) -> str:

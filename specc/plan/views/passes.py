@@ -208,6 +208,7 @@ class Writing(Section):
     traits: Traits
     digits: str
     json: Pieces
+    flat_json: dict[str, str | None]
     spelling: Pieces | None
     atoms: dict[str, str]
     carriers: dict[str, str | None]
@@ -274,7 +275,8 @@ def writing_of(forms: Forms) -> Writing:
     return Writing(
         traits,
         forms.layout.digits,
-        pieces_of(forms, line, always=True),
+        lines := pieces_of(forms, line, always=True),
+        {forms.spelled(chr(code)): text for code, text in lines.openings.items()},
         None if traits.tokens else pieces_of(forms, spelling),
         {
             c: text
