@@ -368,6 +368,12 @@ def test_filtered_strings_are_uniform(without_automata, pattern, loose, ambiguou
     assert_law([s.value for s in drawn], law)
 
 
+def test_a_string_with_many_paths_is_kept_as_seldom(without_automata):
+    module = specc.load(spec_of("[ab]{0,4}a[ab]{0,4}"))
+    drawn = [s.value.count("a") for s in module.samples(1500, 5, seed=1)]
+    assert_law(drawn, {1: 5, 2: 10, 3: 10, 4: 5, 5: 1})
+
+
 def test_filtered_strings_inside_other_rules(without_automata):
     spec = 'S = Seq(Regex("[ab]{0,3}a[ab]{0,3}") * "," + Regex("b"))'
     drawn = [s.value for s in specc.load(spec).samples(900, 4, seed=1)]

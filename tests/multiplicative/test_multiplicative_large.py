@@ -1,7 +1,7 @@
 """Multiplicative samplers at sizes too large to list, against number theory."""
 
 from functools import cache
-from math import exp, gamma, log, pi, prod, sqrt
+from math import exp, gamma, inf, log, pi, prod, sqrt
 from random import Random
 
 import mpmath
@@ -70,6 +70,13 @@ def test_sizes_in_a_window_follow_the_counts(spec):
     counts = specc.count(spec, 30_000)
     law = {n: counts[n] for n in range(10_000, 30_001) if counts[n]}
     assert_law([s.size for s in load(spec).samples(400, 20_000, 0.5, seed=1)], law)
+
+
+def test_trials_favour_neither_end_of_a_window():
+    module, counts, rng = load(ORDERED), specc.count(ORDERED, 47), Random(1)
+    request = module.Request(32, 16, 47, None, {})
+    drawn = [module.trial_choices(rng, request, inf)[0] // 8 for _ in range(6000)]
+    assert_law(drawn, {k: sum(counts[8 * k : 8 * k + 8]) for k in range(2, 6)})
 
 
 @pytest.mark.slow

@@ -56,6 +56,12 @@ def parts_of(sample):
     return tuple(sorted(map(len, sample.value)))
 
 
+def test_the_last_step_is_accepted_with_its_probability():
+    drawn = load(f"P = Set({PART})", method="search").samples(10_000, 6, seed=1)
+    largest = [parts_of(sample)[-1] for sample in drawn]
+    assert_law(largest, {1: 1, 2: 3, 3: 3, 4: 2, 5: 1, 6: 1})
+
+
 def drawn(spec, size, number):
     return list(load(spec).samples(number, size, 0, seed=spec))
 

@@ -30,6 +30,15 @@ def test_both_routes_have_one_boltzmann_law():
         assert_law([least_rotation(s.text) for s in drawn if s.size <= 8], law)
 
 
+@pytest.mark.slow
+def test_unpointing_gives_each_size_its_share():
+    x, rng, law = 0.49, Random(1), Counter()
+    for n, count in enumerate(specc.count(NECKLACE, 400)):
+        law[min(n, 8)] += count * x**n
+    drawn = [load(NECKLACE).boltzmann(x, rng=rng).size for _ in range(3000)]
+    assert_law([min(n, 8) for n in drawn], law)
+
+
 def test_a_ratio_is_taken_in_lowest_terms():
     assert specc.count("C = BalancedCycle(a: 2, b: 2)", 20) == specc.count(NECKLACE, 20)
 

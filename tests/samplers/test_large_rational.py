@@ -105,6 +105,15 @@ def test_walking_as_long_paths_do(name):
     assert_law([walked.value(spell(rng, word)) for word in words if word], law)
 
 
+def test_a_walk_is_kept_in_proportion_to_its_chance_of_ending_on_time():
+    """So near the end, that chance depends much on where the walk was cut."""
+    spec, rng = 'S = Seq("a" + "b" + Atom("c", 3))', Random(1)
+    walked = Walked(spec)
+    chain = walked.module.chain_at(walked.solution.singularity.radius * 0.9)
+    words = [chain.walked_word(rng, 5, inf, 2) for _ in range(8000)]
+    assert_law([walked.value(word) for word in words if word], walked.law(spec, 5))
+
+
 @pytest.mark.parametrize("name", AUTOMATA)
 def test_boltzmann_law(name):
     spec, size = AUTOMATA[name]

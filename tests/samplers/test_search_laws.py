@@ -1,7 +1,106 @@
 """The search's rarer paths, each at a size where a fault in it would show."""
 
-from classes import assert_draws
+from itertools import product
+from math import comb, inf, log
+from random import Random
+
+import pytest
+from classes import assert_draws, load
+from laws import assert_law
+
+import specc
+from specc.runtime.branching import Choice, Run
+from specc.runtime.lengths import SEQUENCE, Repeat
+from specc.runtime.slack import solved_counts
+from specc.runtime.tangled import TangledProcess
+
+
+def catalan(k):
+    return comb(2 * k, k) // (k + 1)
+
+
+def branchings(module, size, draws):
+    return [sample.counts["B"] for sample in module.samples(draws, size, seed=1)]
 
 
 def test_a_null_is_a_letter_like_any_other():
     assert_draws(r'S = Regex("(\x00|ab)*")', 6)
+
+
+@pytest.mark.parametrize("size", [7, 40])
+def test_the_number_of_leaves_that_is_solved_for(size):
+    module = load("M = Z | Z*M | B: Z*M*M")
+    law = {k: catalan(k) * comb(size - 1, 2 * k) for k in range(size)}
+    assert_law(branchings(module, size, 5000), law)
+
+
+def test_forests_of_few_pieces_get_their_share():
+    """The split is exact wherever it falls. Here a tenth of the trees have few pieces."""
+    module, size = specc.load("T = Z | B: Z*Seq(Z)*T*T", method="search"), 16
+    module.SELDOM = -2.0
+    (core,) = module.fixed_search().cores.values()
+    assert core.cases(size - 1)[0] == 5
+    assert core.peak(size - 1) < module.Forest.peak(core, size - 1)
+    law = {k: catalan(k) * comb(size - k - 2, k - 1) for k in range(1, 8)}
+    assert_law(branchings(module, size, 1000), law)
+
+
+def test_cores_that_tie_for_the_largest():
+    module = load('S = Seq("a") * Seq("b") * Seq("c")', method="search")
+    drawn = [max(map(len, s.value)) for s in module.samples(1000, 4, seed=1)]
+    assert_law(drawn, {2: 6, 3: 6, 4: 3})
+
+
+def test_large_components_of_a_powerset_differ_too():
+    """The search knows nothing of repeats among components of over four atoms."""
+    assert_draws("T = Atom(5) + Z*PowerSet(T, card >= 1)", 13, method="search")
+
+
+def test_the_copies_of_a_component_have_the_same_letters():
+    drawn = load('C = Cycle(Regex("[a-c]"))', method="search").samples(600, 2, seed=1)
+    assert_law([len(set(s.text)) for s in drawn], {1: 3, 2: 3})
+
+
+def test_an_alternative_is_left_out_only_at_the_sizes_that_it_lacks():
+    module = load('S = Even: Seq("a"*"a" + "b"*"b") | Other: Seq("c")')
+    for size, tag in (2000, "Even"), (2001, "Other"):
+        assert {s.value[0] for s in module.samples(60, size, seed=1)} == {tag}
+
+
+def test_counts_are_solved_for_in_proportion_whatever_the_number_of_blanks():
+    letters, rng = [("a", 0.25, "a"), ("b", 0.75, "")], Random(1)
+    tries = [rng.randrange(2, 20) for _ in range(20_000)]
+    kept = [n for n in tries if solved_counts(rng, n, letters, {"a": (2, 2)})]
+    assert_law(kept, {n: comb(n, 2) * 0.75**n for n in range(2, 20)})
+
+
+def test_a_toss_that_settles_several_choices():
+    letter = Choice([(0.2, 1, ("a",)), (0.8, 1, ("b",))])
+    laws = {0: letter, 1: Repeat(0, log(0.5), SEQUENCE, 0, inf)}
+    process = TangledProcess(laws | {2: Choice([(1.0, 0, (1, "-", 0))])}, [])
+    run, law = Run(Random(1)), {}
+    for length in range(4):
+        for word in map("".join, product("ab", repeat=length + 1)):
+            law[f"{word[:-1]}-{word[-1]}"] = 0.1**length * 4 ** word.count("b")
+    drawn = [run.toss(process.coins[2], 4) for _ in range(20_000)]
+    assert_law([found[1] for found in drawn if found], law)
+
+
+@pytest.mark.parametrize(
+    "spec, size",
+    [
+        ('T = Z + Z*L*T*T; L = Z*Seq("a" + "b"*"c") + Z^30', 60),
+        ("F = Seq(Z*Z*T); T = Z + Z*T + Z^3*T*T", 20),
+        ("S = Z*T*Z + T*T*T; T = 1 + Z*T*T", 12),
+        ('S = Seq("a" + "b") * Z * Seq("c" + "d")', 9),
+        ("S = Z^6*T + Z*Seq(Z); T = Z + Z*T + Z*T*T", 9),
+    ],
+)
+def test_no_trial_is_worth_more_than_the_bound(spec, size):
+    """Trials succeed at some level under the bound, and never at the bound itself."""
+    module = load(spec, method="search")
+    tuned = hasattr(module, "search_for")
+    search = module.search_for(size) if tuned else module.fixed_search()
+    run, bound = module.Run(Random(1)), search.bound(size) * (1 + 1e-9)
+    assert not any(search.trial(run, size, bound) for _ in range(3000))
+    assert search.draft(run, size, run.steps + 10**6)

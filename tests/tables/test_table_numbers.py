@@ -134,7 +134,7 @@ def test_objects_are_counted_up_to_enough(spec, lo, hi, count):
 def test_boltzmann_sizes_follow_the_counts():
     module, rng = Tabled(MOTZKIN, boltzmann=True).module, Random(9)
     law = {n: count * 0.3**n for n, count in enumerate(specc.count(MOTZKIN, 200))}
-    assert_law([module.table_boltzmann(rng, 0.3)[0] for _ in range(2000)], law)
+    assert_law([module.table_boltzmann(rng, 0.3)[0] for _ in range(10_000)], law)
 
 
 def test_an_inner_class_has_tables_beside_the_whole():
