@@ -9,15 +9,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import chain
-from math import exp, inf
+from itertools import chain, islice
+from math import exp, expm1, inf, lgamma
 from random import Random
 from typing import NamedTuple, Protocol
 
 from specc.runtime.branching import Process, Run
 from specc.runtime.census import Census, census_of, interleaved
-from specc.runtime.forests import best_chance, forest_chance, grafted, rotated
-from specc.runtime.lengths import LARGEST_LOG, Repeat
+from specc.runtime.forests import MARGIN, best_chance, forest_chance, grafted, rotated
+from specc.runtime.lengths import LARGEST_LOG, Repeat, log1mexp
 from specc.runtime.newton import tilted, values_of
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
@@ -122,6 +122,40 @@ class Components:
         if found is None or level >= self.length.probability(found[0]):
             return None
         return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
+
+
+class Sequences(Components):
+    """Any number of sequences with no bounds, whose total length is negative binomial."""
+
+    def chance(self, items: int, sequences: int) -> float:
+        log_a = self.length.log_a
+        ways = lgamma(items + sequences) - lgamma(items + 1) - lgamma(sequences)
+        return exp(ways + items * log_a + sequences * log1mexp(log_a))
+
+    def peak(self, size: int) -> float:
+        """Whatever their number. It is highest where their mean length is the usual one."""
+        fewest, mean = self.items.surely(size), 1 / expm1(-self.length.log_a)
+        numbers = int(fewest / mean) + 1, int(fewest / mean) + 2
+        return MARGIN * max(
+            self.chance(max(fewest, int((k - 1) * mean)), k) for k in numbers
+        )
+
+    def attempt(
+        self, run: Run, size: int, level: float, count: int = 1
+    ) -> Draft | None:
+        likeliest = int((count - 1) / expm1(-self.length.log_a))
+        found = self.items.hit(
+            run, size, lambda k: level >= self.chance(max(k, likeliest), count)
+        )
+        if found is None or level >= self.chance(found[0], count):
+            return None
+
+        def words() -> Iterable[str]:
+            items, places = iter(words_of(run.rng, found[1])), found[0] + count - 1
+            bars = [-1, *sorted(run.rng.sample(range(places), count - 1)), places]
+            return ["".join(islice(items, b - a - 1)) for a, b in zip(bars, bars[1:])]
+
+        return Draft(found[1], words)
 
 
 class Forest:

@@ -79,10 +79,11 @@ class Search:
 class SharedSearch(Search):
     """A top with any number of blanks, whose cores share the size that is left.
 
-    If they are trees of one kind, they are drawn as one `forest`. Else the largest is
-    solved for, and the others are drawn freely. The more atoms and blanks a top has, the
-    likelier a trial is to fit. So where their numbers have no bound, each gets a weight,
-    which the test of acceptance takes back.
+    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
+    the largest is solved for, and the others are drawn freely.
+
+    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
+    numbers have no bound, each gets a weight, which the test of acceptance takes back.
     """
 
     def __init__(
@@ -90,7 +91,7 @@ class SharedSearch(Search):
         process: Process,
         top: Top,
         cores: Mapping[int, Core],
-        forest: bool,
+        together: str,
         size: int,
     ) -> None:
         """The weights suit objects of this size or more."""
@@ -99,7 +100,7 @@ class SharedSearch(Search):
             value = values_of(process, [top.kind], tilt, weight)[top.kind]
             return value - tilt * top.least - weight * top.fewest
 
-        self.whole, self.forest, self.tilt = process, forest, 0.0
+        self.whole, self.together, self.tilt = process, together, 0.0
         self.bounds: dict[int, float] = {}
         if cores and top.reach == inf:
             self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
@@ -144,10 +145,11 @@ class SharedSearch(Search):
             bound = exp(-self.excess(atoms, 0))
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
-            factor = blanks * exp(-self.excess(max(atoms, least * fewest), fewest))
+            times = 1 if self.together == "sequences" else blanks
+            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
             if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
                 break
-            share = room if self.forest else -(-room // blanks)
+            share = room if self.together else -(-room // blanks)
             peak = max([core.peak(share) for core in self.cores.values()])
             bound, fewest = max(bound, factor * peak), blanks + 1
         return bound
@@ -160,7 +162,7 @@ class SharedSearch(Search):
         if not blanks:
             fits = top.size == size and level < 1.0
             return Draft([top], lambda: top.words(run.rng)) if fits else None
-        if not self.forest:
+        if not self.together:
             return self.largest(run, top, blanks, size - top.size, level / len(blanks))
         core: Any = self.cores[blanks[0]]
         if not (trees := core.attempt(run, size - top.size, level, len(blanks))):

@@ -23,7 +23,7 @@ from specc.plan.search.graph import Graph, UnsuitableError
 from specc.plan.search.lowering import Lowered
 from specc.plan.search.pieces import Cut, cut_at, pivot_of
 from specc.runtime.branching import Blank
-from specc.runtime.lengths import SET, Repeat
+from specc.runtime.lengths import SEQUENCE, SET, Repeat
 from specc.runtime.newton import values_of
 from specc.runtime.products import Sized
 from specc.runtime.search import Top
@@ -35,6 +35,10 @@ GROWTH, NO_SAY = 2.0, 30
 
 # A schema is picked for the sizes from each of these on. The first serves from 0.
 SCALES = (10**3, 10**4, 10**5, 10**6, 10**7)
+
+# Pieces that hold words of this length seldom meet a size exactly. So a tree with up to so
+# many of them is drawn freely, which takes their number to the power 1.5, and they fill it.
+LONG_WORD, MOST_WORDS = 100, 300
 
 # Where no singularity tells, a collection is a core if its length can vary by this much.
 LONG_RANGE = 64
@@ -74,12 +78,9 @@ class Schema:
 
     top: Top
     parts: tuple[Part, ...]
+    together: str  # "trees" or "sequences", if the blanks are all for one kind of them
     tuned: bool
     start: int = 0
-
-    @property
-    def forest(self) -> bool:
-        return len(self.parts) == 1 and bool(self.parts[0].cut)
 
     @property
     def crowded(self) -> bool:
@@ -134,6 +135,12 @@ class Planner:
             return block[0] if law.length.hi - law.length.lo > self.long_range else None
         return block[0] if isinstance(law, Sized) and law.law.lo < law.law.hi else None
 
+    def is_loop(self, kind: int) -> bool:
+        law = self.graph.laws[kind]
+        if not isinstance(law, Repeat):
+            return False
+        return (law.length.shape, law.length.lo, law.length.hi) == (SEQUENCE, 0, inf)
+
     def cores_at(self, size: int) -> list[int]:
         graph = self.graph
         cores = self.reaching(size / NO_SAY) & self.solvable
@@ -146,7 +153,18 @@ class Planner:
         outermost = postorder(
             [self.root], lambda k: [] if k in cores else graph.children(k)
         )
-        return [kind for kind in outermost if kind in cores]
+        found = [kind for kind in outermost if kind in cores]
+        if (
+            len(found) == 1
+            and found[0] in self.pivots
+            and self.singular
+            and not self.is_large
+        ):
+            long = self.reaching(max(size / MOST_WORDS, LONG_WORD)) & self.solvable
+            inner = [kind for kind in graph.below(*found) if kind in long - {*found}]
+            if len(inner) == 1 and self.is_loop(inner[0]):
+                return inner
+        return found
 
     def schemas(self) -> list[Schema]:
         """In the order of their sizes."""
@@ -175,7 +193,12 @@ class Planner:
         if kinds := blanks.values():
             fewest, most = graph.least_sizes(top, kinds), graph.most(top, kinds)
             count = span(fewest[top], most[top], FEW_BLANKS)
-        schema = Schema(Top(top, *atoms, *count), tuple(parts), tuned=True)
+        together = ""
+        if len(parts) == 1 and (parts[0].cut or self.is_loop(parts[0].kind)):
+            together = (
+                "trees" if parts[0].cut else "sequences" * (count[1] > FEW_BLANKS)
+            )
+        schema = Schema(Top(top, *atoms, *count), tuple(parts), together, tuned=True)
         return replace(schema, tuned=not self.is_scale_free(schema))
 
     def is_scale_free(self, schema: Schema) -> bool:
