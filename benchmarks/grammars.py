@@ -187,8 +187,7 @@ def versus(title: str, fast: float, slow: float) -> list[str]:
 def against_grammarinator() -> Iterator[str]:
     yield (
         "Tokens a second, as text, after a first sample. specc keeps within 10% of the "
-        "size. Grammarinator has only an upper limit, and gets that size as its limit. "
-        "The target is 5×."
+        "size. Grammarinator has only an upper limit, and gets that size as its limit."
     )
     rows = []
     for title in ["Java 8", "SQLite"]:
@@ -199,7 +198,7 @@ def against_grammarinator() -> Iterator[str]:
             rows.append(versus(f"{title}, {size:,} tokens", fast, slow))
     yield table(["grammar", "specc", "Grammarinator", "faster by"], rows)
 
-    yield "From T-SQL's files to a first text. The target is at most twice as long."
+    yield "From T-SQL's files to a first text."
     path = f"__import__('pathlib').Path({str(parser_file('T-SQL'))!r})"
     first = measure(
         "", f"import specc; specc.load({path}, size=200).sample(seed=1).text", 1
@@ -215,8 +214,8 @@ def report() -> Iterator[str]:
     if parser_file("T-SQL").exists():
         yield from against_grammarinator()
     yield (
-        "Lark's grammar of Python, at 200 tokens ±10%. The peers aim at no size. The "
-        "target is 50× Hypothesis; dharma, which draws no token's text, is for the record."
+        "Lark's grammar of Python, at 200 tokens ±10%. The peers aim at no size, and "
+        "dharma draws no token's text."
     )
     characters = ours(PYTHON, "file_input", 200, 0.1, "characters")
     tokens = ours(PYTHON, "file_input", 200, 0.1, "tokens")
@@ -232,11 +231,11 @@ def report() -> Iterator[str]:
     with warnings.catch_warnings(action="ignore"):
         covered, uniform = alternatives_seen(), alternatives_seen(cover=False)
     rows = [
-        ["alternatives seen in 200 samples of 200 tokens", covered, "95%"],
-        ["the same with `--no-cover`", uniform, ""],
-        ["exactly 2,000 tokens, against ±10%", ratio(near or inf, exact or inf), "20×"],
+        ["alternatives seen in 200 samples of 200 tokens", covered],
+        ["the same with `--no-cover`", uniform],
+        ["exactly 2,000 tokens, against ±10%", ratio(near or inf, exact or inf)],
     ]
-    yield table(["Python", "measured", "target"], rows)
+    yield table(["Python", "measured"], rows)
 
 
 if __name__ == "__main__":

@@ -83,7 +83,7 @@ def graph(sample: Any) -> Any:
     try:
         import networkx
     except ImportError:
-        remedy = "run `pip install 'specc[graph]'`, or use --format graph"
+        remedy = "run `pip install networkx`, or use --format graph"
         raise ImportError(f"specc.graph needs networkx: {remedy}") from None
     return networkx.node_link_graph(node_link_of(sample), edges="edges")
 
