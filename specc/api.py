@@ -25,14 +25,14 @@ def system_of(spec: Spec, options: dict[str, Any]) -> System:
     return system
 
 
-def source_for(system: System, options: dict[str, Any]) -> str:
+def source_for(system: System, options: dict[str, Any], tidy: bool = True) -> str:
     from specc.codegen.emit import emit
     from specc.codegen.origin import Origin
     from specc.plan.families import plan_for
 
     origin = Origin.of(system.source, options)
     with collector_paused():
-        return emit(plan_for(system), origin)
+        return emit(plan_for(system), origin, tidy)
 
 
 def compile(spec: Spec, **options: Any) -> str:
@@ -53,7 +53,7 @@ def load(spec: Spec, **options: Any) -> ModuleType:
 def module_for(system: System, options: dict[str, Any]) -> ModuleType:
     from specc.codegen.modules import module_from
 
-    module = module_from(source_for(system, options))
+    module = module_from(source_for(system, options, tidy=False))
 
     def picture(sample: Any) -> str:
         from specc.draw.artist import Artist

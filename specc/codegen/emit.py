@@ -7,9 +7,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-import black
 import jinja2
-from black.mode import TargetVersion
 
 from specc.codegen.literals import literal, quoted, rows
 from specc.codegen.origin import Origin, quotation
@@ -48,18 +46,16 @@ def code_of(parts: Iterable[Section]) -> str:
     return "\n\n".join(template.render(part=part) for template, part in templates)
 
 
-def emit(plan: Plan, origin: Origin) -> str:
+def emit(plan: Plan, origin: Origin, tidy: bool = True) -> str:
+    """A module that nobody will read need not be `tidy`, which saves a third of the time."""
     template = environment().get_template("module.py.j2")
     specification, codes = quotation(plan.system.source.text), codes_of(plan.layout)
-    return finished(
-        template.render(
-            plan=plan, origin=origin, specification=specification, codes=codes
-        )
-    )
+    parts = {"origin": origin, "specification": specification, "codes": codes}
+    return finished(template.render(plan=plan, **parts), tidy)
 
 
-def finished(draft: str) -> str:
-    """The draft with its imports and helpers in their places, and formatted."""
+def finished(draft: str, tidy: bool = True) -> str:
+    """The draft with its imports and helpers in their places, and formatted if `tidy`."""
     tables: list[str] = []
 
     def set_aside(table: re.Match[str]) -> str:
@@ -73,7 +69,8 @@ def finished(draft: str) -> str:
     ]
     imports, helpers = splice("\n".join([code, *heads]))
     future = "from __future__ import annotations\n"
-    code = formatted(code.replace(IMPORTS, "\n".join([future, *imports, ""]), 1))
+    code = code.replace(IMPORTS, "\n".join([future, *imports, ""]), 1)
+    code = formatted(code) if tidy else code
     code = code.replace(f"\n{HELPERS}", f"\n{helpers}\n", 1)
     return STAND_IN.sub(lambda stand_in: tables[int(stand_in[1])], code)
 
@@ -84,5 +81,7 @@ def unquoted(table: str) -> str:
 
 
 def formatted(text: str) -> str:
-    mode = black.Mode(target_versions={TargetVersion.PY39})
+    import black
+
+    mode = black.Mode(target_versions={black.mode.TargetVersion.PY39})
     return black.format_str(text, mode=mode)

@@ -17,6 +17,6 @@ def viewer_for(system: System) -> ModuleType:
     template = environment().get_template("views/viewer.py.j2")
     views.insert(0, codes_of(layout))
     draft = template.render(views=views, part=interface, digits=SIZE_DIGITS)
-    module = module_from(finished(draft))
+    module = module_from(finished(draft, tidy=False))
     module.Sample._system = system
     return module

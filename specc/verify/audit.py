@@ -52,7 +52,9 @@ class Audit:
     def of_specification(self, spec: Spec, options: Options) -> Iterator[Finding]:
         """Its module, and one more for each method that the module chooses among."""
         system = api.system_of(spec, options)
-        samplers = [Sampler("sample", loaded(api.source_for(system, options)))]
+        samplers = [
+            Sampler("sample", loaded(api.source_for(system, options, tidy=False)))
+        ]
         for method in methods_of(system):
             with warnings.catch_warnings(action="ignore"), suppress(SpecError):
                 forced = loaded(api.compile(spec, **options | {"method": method}))
