@@ -72,7 +72,7 @@ def test_what_cannot_be_a_graph(monkeypatch):
     with pytest.raises(specc.SpecError, match="not its value"):
         specc.graph(("Z", ()))
     monkeypatch.setitem(sys.modules, "networkx", None)
-    with pytest.raises(ImportError, match=r"specc\[graph\]"):
+    with pytest.raises(ImportError, match="pip install networkx"):
         specc.graph(load(POLYA).sample(3))
 
 
