@@ -115,13 +115,10 @@ def value_of(forms: Forms) -> Value:
         return "next(rest)" if part.part is Part.LEAF else "()"
 
     branches = [branch(code, form) for code, form in kinds.items()]
-    plain = not (tabled or leaf or traits.runs or traits.folded)
-    shortcut = ""
-    for code in forms.childless()[:1] if plain else ():
-        spare = ascii(forms.layout.spare())
-        shortcut = f".replace({forms.spelled(code + forms.layout.end)}, {spare})"
+    for code, spare in forms.childless.items():
         source = f"{forms.sources[code].text}, with nothing in its list"
-        branches.insert(0, Branch(spare, source, [], python_of(kinds[code], bare), 0))
+        value = python_of(kinds[code], bare)
+        branches.insert(0, Branch(ascii(spare), source, [], value, 0))
 
     def leaves_shown(code: str, form: Form) -> list[Piece]:
         return [code, *(leaf if f.part is Part.LEAF else f for f in form.outline())]
@@ -140,7 +137,7 @@ def value_of(forms: Forms) -> Value:
         leaf,
         pieces_of(forms, leaves_shown, forms.layout.end) if leaf else None,
         branches,
-        shortcut,
+        forms.shortcut,
         tabled,
         topped,
     )
@@ -209,6 +206,7 @@ class Writing(Section):
     digits: str
     json: Pieces
     flat_json: dict[str, str | None]
+    shortcut: str  # as in `Value`
     spelling: Pieces | None
     atoms: dict[str, str]
     carriers: dict[str, str | None]
@@ -271,12 +269,17 @@ def writing_of(forms: Forms) -> Writing:
         yield from json_pieces(form, traits.leaves)
         yield ", " * (code in forms.flat)
 
+    lines = pieces_of(forms, line, always=True)
+    for code, spare in forms.childless.items():
+        texts_only = (p for p in line(code, forms.kinds[code]) if isinstance(p, str))
+        lines.table[ascii(spare)] = "".join(texts_only), None
     shared = traits.labelled and traits.hadamard
     return Writing(
         traits,
         forms.layout.digits,
-        lines := pieces_of(forms, line, always=True),
+        lines,
         {forms.spelled(chr(code)): text for code, text in lines.openings.items()},
+        forms.shortcut,
         None if traits.tokens else pieces_of(forms, spelling),
         {
             c: text
