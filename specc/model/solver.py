@@ -7,7 +7,7 @@ there is none when the Jacobian reaches spectral radius 1.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from math import inf
 
 from specc.graphs import components, is_cyclic
@@ -15,6 +15,14 @@ from specc.model.terms import Const, Term
 
 Logs = dict[Term, float]  # logarithms of values; inf where a series diverges
 Weigh = Callable[[Const], float]
+
+LARGEST_LOG = (
+    1e200  # A larger logarithm counts as infinite: squares of squares overflow.
+)
+CEILING = 600.0  # A recursion that grows by e^600 from its first objects diverges.
+MOST_STEPS = 200  # At a fold each step only halves the error.
+ROUNDING = 1e-15  # the relative error of a term's logarithm,
+ROUNDING_AT_FOLD = 1e-13  # and what it adds up to at a singularity
 
 
 def weigh_at(log_x: float) -> Weigh:
@@ -25,15 +33,43 @@ def solve(roots: Iterable[Term], weigh: Weigh, logs: Logs | None = None) -> Logs
     """Add everything below the roots to `logs`, taking what it holds as known."""
     logs = {} if logs is None else logs
     for component in components(roots, skip=logs):
-        term = component[0]
-        if isinstance(term, Const):
-            logs[term] = weigh(term)
-        elif not is_cyclic(component):
-            own = term.evaluate([logs[child] for child in term.children])
-            logs[term] = own if own < 1e200 else inf  # Squares of squares overflow.
-        elif not newton(component, logs):
-            logs.update(dict.fromkeys(component, inf))
+        settle(component, weigh, logs)
     return logs
+
+
+def settle(component: list[Term], weigh: Weigh, logs: Logs) -> None:
+    """Add one component to `logs`, which holds all that is below it."""
+    term = component[0]
+    if isinstance(term, Const):
+        logs[term] = weigh(term)
+    elif not is_cyclic(component):
+        own = term.evaluate([logs[child] for child in term.children])
+        logs[term] = own if own < LARGEST_LOG else inf
+    elif not newton(component, logs):
+        logs.update(dict.fromkeys(component, inf))
+
+
+def influences(
+    order: Sequence[list[Term]], roots: Iterable[Term], logs: Logs
+) -> dict[Term, float]:
+    """About how much a root changes, relatively, for a relative change in each term.
+
+    It is the largest product of shares along a path, and at most 1. Most terms at the
+    powers of x have next to none.
+    """
+    found = dict.fromkeys(roots, 1.0)
+    for component in reversed(order):
+        most = max([found.get(term, 0.0) for term in component])
+        for term in component:
+            found[term] = most
+            if not (most and term.children):
+                continue
+            shares = [1.0] * len(term.children)
+            if abs(logs[term]) < CEILING:
+                shares = term.shares([logs[c] for c in term.children], logs[term])
+            for child, share in zip(term.children, shares):
+                found[child] = max(found.get(child, 0.0), min(most * abs(share), 1.0))
+    return found
 
 
 def feedback(component: list[Term]) -> list[Term]:
@@ -53,6 +89,18 @@ def sweep(component: list[Term], logs: Logs) -> None:
         logs[term] = term.evaluate([logs[child] for child in term.children])
 
 
+def slope_of(
+    term: Term, inputs: list[float], own: float, slopes: dict[Term, dict[int, float]]
+) -> dict[int, float]:
+    """A term's derivative in each unknown, from its children's: the chain rule."""
+    slope: dict[int, float] = {}
+    if own > -inf:
+        for child, share in zip(term.children, term.shares(inputs, own)):
+            for i, part in slopes.get(child, {}).items():
+                slope[i] = slope.get(i, 0.0) + share * part
+    return slope
+
+
 def newton(component: list[Term], logs: Logs) -> bool:
     """Solve one recursive component. False if it diverges."""
     logs.update(dict.fromkeys(component, -inf))
@@ -66,8 +114,8 @@ def newton(component: list[Term], logs: Logs) -> bool:
     if not unknowns:  # The recursion has no objects to start from.
         return True
 
-    ceiling = max([logs[term] for term in component]) + 600.0
-    for _ in range(200):
+    ceiling = max([logs[term] for term in component]) + CEILING
+    for _ in range(MOST_STEPS):
         before = [logs[term] for term in unknowns]
         slopes = {term: {i: 1.0} for i, term in enumerate(unknowns)}
         for term in component:
@@ -75,18 +123,13 @@ def newton(component: list[Term], logs: Logs) -> bool:
             own = logs[term] = term.evaluate(inputs)
             if own >= ceiling:  # A chain that diverges has a tangent at every height.
                 return False
-            slope: dict[int, float] = {}
-            if own > -inf:
-                for child, share in zip(term.children, term.shares(inputs, own)):
-                    for i, part in slopes.get(child, {}).items():
-                        slope[i] = slope.get(i, 0.0) + share * part
-            slopes[term] = slope
+            slopes[term] = slope_of(term, inputs, own, slopes)
         residual = [logs[term] - old for term, old in zip(unknowns, before)]
-        if all(r <= 1e-15 * (1.0 + abs(old)) for r, old in zip(residual, before)):
+        if all(r <= ROUNDING * (1.0 + abs(old)) for r, old in zip(residual, before)):
             return True
         steps = resolvent([slopes[term] for term in unknowns], residual)
         if steps is None:
-            return max(residual) < 1e-13  # at the singularity, to within rounding
+            return max(residual) < ROUNDING_AT_FOLD
         for term, old, step in zip(unknowns, before, steps):
             logs[term] = old + step
     return False

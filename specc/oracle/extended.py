@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import count
 from math import inf
+from operator import mul
 from typing import Any
 
 import mpmath
@@ -22,13 +23,14 @@ Real = Any  # one of `mp`'s numbers
 mp = mpmath.MPContext()  # our own, so that a user's precision is left alone
 mp.dps = 50
 LONG_SUM = 8  # Past so many terms, a geometric sum is cheaper by its closed form.
-TINY = mp.mpf(10) ** -mp.dps
+CACHED = 4096  # constants: a few for each power of x
+LOST = 1e-6  # A difference that is a smaller share of its terms is summed instead.
 HUGE = 10**12  # An exponent past this only ever stands in for infinity.
 
 
 def real(number: Odds) -> Real:
     if isinstance(number, Fraction):
-        return mp.mpf(number.numerator) / number.denominator
+        return ratio(number.numerator, number.denominator, mp.prec)
     return mp.mpf(number)
 
 
@@ -44,7 +46,7 @@ def evaluate(term: Term, inputs: Sequence[Real]) -> Real:
             pairs = zip(inputs, term.odds)
             return mp.fsum([v if odds == 1 else v * real(odds) for v, odds in pairs])
         case Product():
-            return mp.fprod(inputs)
+            return reduce(mul, inputs) if inputs else mp.one
         case Thinned():
             return distinct(inputs, term.lo, term.hi)
         case Repeat():
@@ -54,18 +56,28 @@ def evaluate(term: Term, inputs: Sequence[Real]) -> Real:
     raise TypeError(f"no extended evaluation for {type(term).__name__}")
 
 
+@lru_cache(CACHED)
+def ratio(numerator: int, denominator: int, bits: int) -> Real:
+    return mp.fdiv(numerator, denominator, prec=bits)
+
+
+@lru_cache(CACHED)
+def coefficient(shape: int | None, k: int, bits: int) -> Real:
+    """The weight of the length k, apart from that of the components."""
+    ways = 1 if shape is None else mp.factorial(k + shape - 1, prec=bits)
+    return ways / mp.factorial(k, prec=bits)
+
+
 def repeated(a: Real, shape: int | None, lo: int, hi: float) -> Real:
     """The total weight of a `Length` law."""
 
     def partial(first: int, last: float) -> Real:
-        order = 0 if shape is None else shape
-        ways = 1 if shape is None else mp.factorial(first + order - 1)
-        total, weight = mp.zero, a**first * ways / mp.factorial(first)
+        total = weight = a**first * coefficient(shape, first, mp.prec)
         for k in count(first):
-            if k > last or weight <= total * TINY:
+            if k >= last or not weight or mp.mag(total) - mp.mag(weight) > mp.prec:
                 return total
+            weight *= a * ratio(1 if shape is None else k + shape, k + 1, mp.prec)
             total += weight
-            weight *= a * (1 if shape is None else k + order) / (k + 1)
 
     if lo > hi:
         return mp.zero
@@ -83,7 +95,7 @@ def repeated(a: Real, shape: int | None, lo: int, hi: float) -> Real:
         whole = mp.factorial(shape - 1) / (1 - a) ** shape if shape else -mp.log1p(-a)
     first = int(shape == CYCLE)
     rest = whole - partial(first, lo - 1) if lo > first else whole
-    return rest if rest > whole * 1e-6 else partial(lo, hi)
+    return rest if rest > whole * LOST else partial(lo, hi)
 
 
 def distinct(powers: Sequence[Real], lo: int, hi: float) -> Real:

@@ -6,6 +6,7 @@ The term for j stands for j copies of one object (Flajolet, Fusy and Pivoteau 20
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cache
 from math import inf
 
 from specc.model.constructors.symmetry import ROOMY, Unordered, sets_by_cardinality
@@ -68,19 +69,20 @@ def unbounded_multiset(item: Term, runs: dict[int, Product], lo: int) -> Term:
     Lengths are taken in turn while the bound is in doubt, and then all together.
     """
 
+    @cache
     def any_run(first: int, last: int) -> Term:
         lengths = range(first, min(last, len(runs)) + 1)
         return Sum([runs[j] for j in lengths], [Fraction(1, j) for j in lengths])
 
+    @cache
+    def runs_of(j: int, fewest: int, most: float) -> Term:
+        return Repeat(item if j == 1 else any_run(j, j), SET, fewest, most)
+
     def split(j: int, need: int, later: list[Term]) -> Term:
         """Runs of length j, then `later[n]`: longer ones that hold n or more."""
-        one = item if j == 1 else any_run(j, j)
         enough = -(-need // j)
-        ways = [
-            Product([later[need - j * c], Repeat(one, SET, c, c)])
-            for c in range(enough)
-        ]
-        ways.append(Product([later[0], Repeat(one, SET, enough)]))
+        ways = [Product([later[need - j * c], runs_of(j, c, c)]) for c in range(enough)]
+        ways.append(Product([later[0], runs_of(j, enough, inf)]))
         return ways[0] if len(ways) == 1 else Sum(ways)
 
     top = max(min(lo, len(runs) + 1), 2)

@@ -18,7 +18,7 @@ from specc.model.terms import (
     Term,
 )
 from specc.model.unfolding import Expansion
-from specc.runtime.lengths import SET
+from specc.runtime.lengths import LARGEST_LOG, SET
 
 
 class PowerSet(Unordered):
@@ -66,7 +66,7 @@ class Thinned(Repeat):
         """The logarithm of the sets of lo..hi components."""
         if hi == inf and logs[1:] and inf > logs[-1] > max(logs[-2], 0.0) - 1e-12:
             raise NoTermError("a component of this PowerSet has weight 1 or more")
-        if max(logs) > 700.0:
+        if max(logs) > LARGEST_LOG:
             return inf
         lo = max(lo, 0)
         if hi < inf:
@@ -80,9 +80,11 @@ class Thinned(Repeat):
         return self.total(logs, self.lo, self.hi)
 
     def shares(self, logs: Sequence[float], own: float) -> list[float]:
-        # The other children are at higher powers, so no recursion runs through them.
+        # The other children are at higher powers, so no recursion runs through them,
+        # and the magnitude of their shares is enough.
         first = logs[0] + self.total(logs, self.lo - 1, self.hi - 1) - own
-        return [exp(min(first, 700.0))] + [0.0] * (len(logs) - 1)
+        others = [t - min(own, 0.0) for t in logs[1:]]
+        return [exp(min(t, LARGEST_LOG)) for t in [first, *others]]
 
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
         return super().extreme(sizes[:1], pick)

@@ -6,15 +6,16 @@ gains nearly sixteen digits.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from math import fsum, inf
+from collections.abc import Collection, Mapping
+from math import exp, fsum, inf, log, log1p
+from sys import float_info
 
 from specc.graphs import components, is_cyclic
 from specc.model.sized import Sized
-from specc.model.solver import Logs, resolvent, solve
+from specc.model.solver import Logs, feedback, influences, resolvent, settle, slope_of
 from specc.model.terms import Const, Repeat, Sum, Term
 from specc.oracle.extended import Real, evaluate, mp, quadrature, weight_of
-from specc.runtime.lengths import SET
+from specc.runtime.lengths import LARGEST_LOG, SET
 
 Component = list[Term]
 Rows = list[dict[int, float]]
@@ -22,6 +23,10 @@ Rows = list[dict[int, float]]
 SETTLED = 1e-40  # the relative step at which an iteration ends
 CRITICAL = 1e-17  # a gap that counts as none: what the neglected powers of x weigh
 FRAGILE = 1e-7  # a relative change that is well over the errors of floats near a fold
+STURDY = 1e-3  # A component that bears this change need not be tried again within it.
+RESIDUAL_GAIN = 1e6  # how many times its residual a step may be, unless it is very near
+FLOAT_ERROR = 1e-15  # of a guess or a Jacobian, relatively
+LONGEST_FALL = 0.9  # of a value in one step, which keeps it positive
 STEP = 1e-10  # of the first and second differences that look for a fold,
 AT_FOLD = 1e-22  # and the step that ends the look: the gap is then off by its square
 MOST_STEPS = 200  # At a fold each step halves the error, and there are 166 bits.
@@ -71,7 +76,18 @@ def commonest(logs: Logs, component: Component) -> Term:
 
 
 def log_of(value: Real) -> float:
+    """A logarithm to a float's precision, whose last digit may depend on libm."""
+    near = float(value)
+    if float_info.min < near < inf:
+        return log1p(float(value - 1)) if 0.5 < near < 2.0 else log(near)
     return float(mp.log(value)) if value else -inf
+
+
+def exp_of(logarithm: float) -> Real:
+    """The inverse of `log_of`."""
+    if 1.0 < abs(logarithm) < LARGEST_LOG:
+        return mp.mpf(exp(logarithm))
+    return mp.exp(logarithm)
 
 
 def log_literal(value: Real) -> float:
@@ -84,14 +100,25 @@ class Refiner:
 
     At a singularity, `critical` holds the terms that cause it. Those that are infinite
     keep their guess, so that what lies above them can still be examined.
+
+    Given a `negligible` influence on the roots, a term with less keeps its guess, and
+    each other term gets the digits that its influence calls for.
     """
 
     def __init__(
-        self, roots: Iterable[Term], weights: Mapping[str, Real], guesses: Logs
+        self,
+        roots: Collection[Term],
+        weights: Mapping[str, Real],
+        guesses: Logs,
+        negligible: float = 0.0,
     ) -> None:
-        self.order = list(components(roots))
-        self.weights = weights
-        self.guesses = {t: mp.exp(guesses[t]) for part in self.order for t in part}
+        order = list(components(roots))
+        self.influence = influences(order, roots, guesses) if negligible else {}
+        self.order = [c for c in order if self.influence.get(c[0], 1.0) > negligible]
+        self.weights, self.negligible = weights, negligible
+        used = {u for part in self.order for t in part for u in (t, *t.children)}
+        self.guesses = {term: exp_of(guesses[term]) for term in used}
+        self.borne: dict[Term, Logs] = {}  # inputs at which a component converges
         self.logs = guesses
         self.values = dict(self.guesses)
         self.critical: set[Term] = set()
@@ -134,8 +161,17 @@ class Refiner:
         """Whether slightly larger inputs would make it diverge."""
         inside = set(component)
         inputs = {c for term in component for c in term.children} - inside
-        logs = {child: log_of(self.values[child]) + FRAGILE for child in inputs}
-        return solve(component, lambda const: 0.0, logs)[component[-1]] == inf
+        logs = {child: log_of(self.values[child]) for child in inputs}
+        borne = self.borne.get(component[0])
+        if borne and all(logs[child] + FRAGILE <= borne[child] for child in inputs):
+            return False
+        for change in STURDY, FRAGILE:
+            raised = {child: value + change for child, value in logs.items()}
+            settle(component, lambda const: 0.0, raised)
+            if raised[component[-1]] < inf:
+                self.borne[component[0]] = raised
+                return False
+        return True
 
     def settle_fragile(self, component: Component) -> None:
         gap = self.gap(component)
@@ -200,38 +236,43 @@ class Refiner:
         """Solve a recursion, with one term held at its present value if `pinned`."""
         values = self.values
         terms = [term for term in component if values[term] and term is not pinned]
-        rows: Rows = []
+        cut, rows = feedback(terms), Rows()
+        settled, influence = SETTLED, self.influence.get(component[0], 1.0)
+        if influence < 1.0:  # It need be no better than a negligible term's guess.
+            settled = self.negligible * FLOAT_ERROR / influence
         for _ in range(MOST_STEPS):
-            residual = [float(self.image(term) / values[term] - 1) for term in terms]
-            if -1.0 in residual:  # An alternating sum was all rounding error in floats.
-                values[terms.pop(residual.index(-1.0))], rows = mp.zero, []
-                values.update({term: self.image(term) for term in terms})
-                terms = [term for term in terms if values[term]]
+            before = [values[term] for term in cut]
+            for term in terms:
+                values[term] = self.image(term)
+            if not all([values[term] for term in cut]):
+                # An alternating sum was all rounding error in floats.
+                cut, rows = [term for term in cut if values[term]], []
                 continue
+            residual = [float(values[t] / old - 1) for t, old in zip(cut, before)]
             error = max(map(abs, residual), default=0.0)
-            if error < SETTLED * 1e-6:
+            if error * RESIDUAL_GAIN < settled:
                 return
-            if not rows or error > 1e-15:
-                rows = self.jacobian(terms)
-            steps = resolvent(rows, residual) if error < inf else None
-            if steps is None:
+            if not error < inf:
                 break
-            for term, step in zip(terms, steps):
-                values[term] += values[term] * max(step, -0.9)
-            if max(map(abs, steps)) < SETTLED:
+            if not rows or error > FLOAT_ERROR:
+                rows = self.jacobian(terms, dict(zip(cut, before)))
+            if (steps := resolvent(rows, residual)) is None:
+                break
+            for term, old, step in zip(cut, before, steps):
+                values[term] = old + old * max(step, -LONGEST_FALL)
+            if max(map(abs, steps)) < settled:
                 return
         raise DivergenceError(component)
 
-    def jacobian(self, terms: list[Term]) -> Rows:
-        place = {term: i for i, term in enumerate(terms)}
+    def jacobian(self, terms: list[Term], before: dict[Term, Real]) -> Rows:
+        """That of the latest sweep over the terms, which took some from `before`."""
         inputs = {child for term in terms for child in term.children}
-        logs = {term: log_of(self.values[term]) for term in inputs}
-        rows: Rows = []
+        logs = {term: log_of(before.get(term, self.values[term])) for term in inputs}
+        slopes = {term: {i: 1.0} for i, term in enumerate(before)}
         for term in terms:
-            below, row = [logs[child] for child in term.children], dict[int, float]()
-            own = term.evaluate(below)
-            for child, share in zip(term.children, term.shares(below, own)):
-                if child in place and own > -inf:
-                    row[place[child]] = row.get(place[child], 0.0) + share
-            rows.append(row)
-        return rows
+            below = [logs[child] for child in term.children]
+            slopes[term] = slope_of(term, below, term.evaluate(below), slopes)
+            if term in before:
+                logs[term] = log_of(self.values[term])
+        gains = {term: float(self.values[term] / old) for term, old in before.items()}
+        return [{i: gains[t] * s for i, s in slopes[t].items()} for t in before]

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from math import exp, inf, isfinite, log, sqrt
 
-from specc.graphs import components, measure
+from specc.graphs import components
 from specc.ir.weights import Weights
 from specc.model.grammar import Collection, Grammar, Node
 from specc.model.powers import Oracle, least_costs
-from specc.model.solver import Logs, solve, weigh_at
+from specc.model.solver import Logs, influences, settle, solve, weigh_at
 from specc.model.terms import Const, NoTermError, Term
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import Real, mp, root_between, weight_of
@@ -23,7 +23,13 @@ BESIDE = 1e-13
 LARGEST = 1e150  # The square of a radius must fit a float.
 HUGE_LOG = 1e5  # what a finite value is capped at, so that sets of sets do not overflow
 FEW_POWERS = 64  # of x: a lower bound, which is enough to rule out most x
+LONGEST_BOUND = 1000  # A larger cardinality adds no more of them.
 ROUGH_NATS = 20.0  # Powers of x that weigh under e^-20 move the radius by under WIDTH.
+SMALL_DRIFT = 0.3  # of the logarithms of terms, over which their influences hold
+UNSEEN = 1e-2 * WIDTH  # a change in a node that does not show in the bracket
+NEGLIGIBLE = 1e-15  # Across the bracket, such a term moves the radius by 1e-20 or so.
+EDGE_GAP = 1e-9  # how near to the crowding limit floats are tried,
+EDGE_WIDTH, EDGE_STEP = 1e-12, 1e-20  # and the bracket and the step that find it
 # The logarithm of a value that an unrolled system has only past its radius
 EXPLODED = 50.0
 
@@ -53,16 +59,35 @@ class Survey:
         expansion.finish()
         self.terms: dict[Node, Term] = {n: expansion.of(n) for n in grammar.outer}
         self.order = list(components(self.terms.values()))
-        measure(self.terms.values())
+        self.powers = powers
+        self.latest: tuple[float, Logs] = inf, {}  # the last x that converged
+        self.influence: dict[Term, float] = {}
+
+    def converges(self, x: float) -> bool:
+        """As a bisection closes in, ever fewer terms move enough to be solved again."""
+        near, known = self.latest
+        drift = abs(log(near / x)) * self.powers  # of the logarithm of x's last power
+        if self.powers == 1 or drift > SMALL_DRIFT:
+            logs, self.influence = self.logs(x), {}
+        else:
+            roots = self.terms.values()
+            found = self.influence or influences(self.order, roots, known)
+            moving = [c for c in self.order if found[c[0]] * drift > UNSEEN]
+            logs, self.influence = self.solved(x, moving, dict(known)), found
+        if logs:
+            self.latest = x, logs
+        return bool(logs)
 
     def logs(self, x: float) -> Logs | None:
         """None if anything diverges. What is merely huge is capped, not to overflow."""
-        logs: Logs = {}
+        return self.solved(x, self.order, {})
+
+    def solved(self, x: float, order: list[Component], logs: Logs) -> Logs | None:
         weigh = weigh_at(log(x))
-        for component in self.order:
+        for component in order:
             term = component[0]
             try:
-                solve(component[-1:], weigh, logs)
+                settle(component, weigh, logs)
             except NoTermError:
                 return None
             if can_diverge(component):
@@ -108,8 +133,8 @@ def crowding_limit(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Re
         return min(least_costs(item, log_x, weigh)[item] for item in items)
 
     # The cost is piecewise linear in log x, so one step along its last piece is exact.
-    near = mp.log(bracket(light, LARGEST, 1e-12)[0])
-    return mp.exp(near + cost(near) * 1e-20 / (cost(near - 1e-20) - cost(near)))
+    near = mp.log(bracket(light, LARGEST, EDGE_WIDTH)[0])
+    return mp.exp(near + cost(near) * EDGE_STEP / (cost(near - EDGE_STEP) - cost(near)))
 
 
 def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
@@ -117,6 +142,7 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
     oracle, limit = Oracle(grammar), crowding_limit(grammar, weights, crowds)
     edge = float(limit)
     surveys: dict[int, Survey] = {}
+    few = FEW_POWERS
 
     def survey(powers: int) -> Survey:
         if powers not in surveys:
@@ -125,10 +151,9 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
 
     def converges(x: float) -> bool:
         enough = oracle.powers(log(x), ROUGH_NATS)
-        return all(
-            survey(powers).logs(x)
-            for powers in sorted({min(enough, FEW_POWERS), enough})
-        )
+        if enough > few and enough not in surveys and not survey(few).converges(x):
+            return False
+        return survey(enough).converges(x)
 
     def heaviest(node: Node) -> int:
         power = 10**4  # at which every lighter object weighs nothing
@@ -138,10 +163,11 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
     if edge < inf:
         bounds = [(n.lo, n.hi) for n in grammar.nodes if isinstance(n, Collection)]
         longest = max(k for pair in bounds for k in pair if isfinite(k))
-        rough = survey(FEW_POWERS + 2 * int(min(longest, 1000)))
-        guesses = rough.logs(edge * (1 - 1e-9))
+        few += 2 * int(min(longest, LONGEST_BOUND))
+        rough = survey(few)
+        guesses = rough.logs(edge * (1 - EDGE_GAP))
         if guesses:
-            radius = refined(rough, weights, guesses, edge * (1 - 1e-9), limit)
+            radius = refined(rough, weights, guesses, edge * (1 - EDGE_GAP), limit)
             return replace(radius, crowded=True, heaviest=heaviest)
     elif not any(map(can_diverge, survey(1).order)):
         return Radius(mp.inf)
@@ -160,7 +186,9 @@ def refined(
     survey: Survey, weights: Weights, guesses: Logs, lo: float, hi: Real
 ) -> Radius:
     """Move x down from `hi` to the singularity of each component that diverges."""
-    refiner, x = Refiner(survey.terms.values(), weights, guesses), mp.mpf(hi)
+    negligible = NEGLIGIBLE if survey.powers > 1 else 0.0
+    refiner = Refiner(survey.terms.values(), weights, guesses, negligible)
+    x = mp.mpf(hi)
 
     def gap_of(component: Component) -> Callable[[Real], Real]:
         def gap(x: Real) -> Real:

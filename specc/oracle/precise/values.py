@@ -13,20 +13,22 @@ from specc.model.solver import solve, weigh_at
 from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import HUGE, Real, mp
-from specc.oracle.portable import Vector
+from specc.oracle.portable import Vector, log
 from specc.oracle.precise.cardinalities import CompactOracle, outermost_bounded
 from specc.oracle.precise.newton import Refiner, log_literal, log_of
 from specc.oracle.singularity import Singularity
 
 NATS = 46.0  # Powers of x that weigh under e^-46, or 1e-20, are left out,
 ROUGH_NATS = 14.0  # and under 1e-6 where four digits will do.
+NEGLIGIBLE = 1e-15  # A term with less influence on a value is good enough in floats.
 STEP = 1e-12  # of a difference quotient, as a share of the distance to the radius,
-ROUGH_STEP = 1e-4  # and the same in floats
+ROUGH_STEP = 1e-3  # and the same in floats, where its square is the error
 ROUGH_MISS = 1e-3  # of a mean size that has four digits, and is slow to find
 CLOSEST = 1e-15  # the least distance from the radius that a float can keep
 SOLVABLE = 1e-9  # and the least at which floats are sure to solve the system
-MANY = 1_000  # nodes at powers of x. Past so many, a mean size is found in floats,
-MOST = 8_000  # or past so many at a fold, where floats cannot come as near.
+MANY = 1_000  # nodes at powers of x. Past so many, a mean size has four digits.
+MOST = 8_000  # It is then found in floats, but near a fold only past so many.
+NEAR_FOLD = 1e-6  # the distance within which floats leave it under seven digits
 
 
 class PreciseOracle:
@@ -46,16 +48,19 @@ class PreciseOracle:
             self.rough = CompactOracle(grammar, compact)
             self.tolerance = ROUGH_MISS
 
-    def refiner(self, x: Real) -> tuple[Refiner, Expansion]:
+    def refiner(self, x: Real, negligible: float) -> tuple[Refiner, Expansion]:
         """One whose guesses suit this x."""
         safe = log_of(min(x, self.singularity.precise * (1 - SOLVABLE)))
         expansion = self.terms.expansion(self.terms.powers(log_of(x), NATS))
-        roots = [expansion.root]
-        return Refiner(roots, self.weights, solve(roots, weigh_at(safe))), expansion
+        guesses = solve([expansion.root], weigh_at(safe))
+        plain = [t for (_, j), t in expansion.images.items() if j == 1 and t in guesses]
+        roots = [expansion.root, *plain]
+        negligible = negligible if expansion.powers > 1 else 0.0
+        return Refiner(roots, self.weights, guesses, negligible), expansion
 
     def values(self, x: float) -> dict[str, float] | None:
         try:
-            refiner, expansion = self.refiner(mp.mpf(x))
+            refiner, expansion = self.refiner(mp.mpf(x), NEGLIGIBLE)
             values = refiner.at(mp.mpf(x))
         except (NoTermError, ArithmeticError):
             return None
@@ -71,12 +76,12 @@ class PreciseOracle:
         if gap < CLOSEST:
             return None
         copies = (self.rough.powers(log_x, NATS) - 1) * len(self.terms.grammar.nodes)
-        many = copies > (MOST if self.singularity.logs else MANY)
+        many = copies > (MOST if self.singularity.logs and gap < NEAR_FOLD else MANY)
         if many or self.rough is not self.terms:
             return self.rough_mean_size(log_x, float(gap), aim)
         try:
             x, step = mp.exp(log_x), gap * STEP
-            refiner, expansion = self.refiner(x)
+            refiner, expansion = self.refiner(x, 0.0)
             before, after = (
                 refiner.at(x * mp.exp(h))[expansion.root] for h in (-step, step)
             )
@@ -86,17 +91,24 @@ class PreciseOracle:
             return None
         if not (before and after):
             raise NoTermError("the alternating sum of a PowerSet has lost every digit")
-        return [float(mp.log(after / before) / (2 * step))]
+        mean = float(mp.log(after / before) / (2 * step))
+        return [shortened(mean, expansion.root.least, aim) if copies > MANY else mean]
 
     def rough_mean_size(self, log_x: float, gap: float, aim: float) -> Vector | None:
-        """With its ratio to the aim rounded to four digits, so that libm does not show."""
+        """The same in floats."""
         if gap < SOLVABLE:
             return None
-        root = self.rough.expansion(self.rough.powers(log_x, ROUGH_NATS)).root
+        # What is left out moves the singularity, which must be by much less than the gap.
+        nats = max(ROUGH_NATS, -log(gap * ROUGH_MISS))
+        root = self.rough.expansion(self.rough.powers(log_x, nats)).root
         step = gap * ROUGH_STEP
         before, after = (
             solve([root], weigh_at(log_x + h))[root] for h in (-step, step)
         )
-        ratio = ((after - before) / (2 * step) - root.least) / (aim - root.least)
-        rounded = root.least + float(f"{ratio:.4g}") * (aim - root.least)
-        return [rounded] if after < inf else None
+        mean = (after - before) / (2 * step)
+        return [shortened(mean, root.least, aim)] if after < inf else None
+
+
+def shortened(mean: float, least: float, aim: float) -> float:
+    """With four digits of its ratio to the aim: libm cannot show, and a search ends soon."""
+    return least + float(f"{(mean - least) / (aim - least):.4g}") * (aim - least)
