@@ -30,7 +30,7 @@ def is_large_bound(lo: int, hi: float) -> bool:
 def outermost_bounded(system: ir.System) -> list[ir.Collection]:
     """Those with a large bound that only sums and products hold, outside any recursion."""
     plain = ir.Ref | ir.Union | ir.Alternative | ir.Product
-    holders = [e for e in system.exprs if not isinstance(e, plain)]
+    holders: list[ir.Expr] = [e for e in system.exprs if not isinstance(e, plain)]
     holders += [block[0] for block in components([system.root]) if is_cyclic(block)]
     held = set(postorder([child for holder in holders for child in holder.children]))
     return [

@@ -244,7 +244,7 @@ class Refiner:
             before = [values[term] for term in cut]
             for term in terms:
                 values[term] = self.image(term)
-            if not all([values[term] for term in cut]):
+            if not all(values[term] for term in cut):
                 # An alternating sum was all rounding error in floats.
                 cut, rows = [term for term in cut if values[term]], []
                 continue
