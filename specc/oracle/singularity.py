@@ -8,7 +8,7 @@ from enum import Enum
 from math import inf
 from typing import cast
 
-from specc.graphs import components, is_cyclic, postorder
+from specc.graphs import is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.parts import Apart, outer_children, parts_apart, subsystem

@@ -8,12 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal, localcontext
-from operator import add, mul, truediv
+from itertools import count
+from operator import add, truediv
 
 from specc.runtime.automata import CHAIN_DECIMALS, Move
 
 StateRows = dict[int, dict[int, Decimal]]  # M
 Cycles = Sequence[tuple[int, int]]  # the first and last state of each cyclic component
+
+STEPS_A_TEST = 8  # of a series, since a test of its tail costs as much as a step
+NO_GAP = 1e-14  # under a ratio of 1: the chances have only a few more digits
+NO_CHANGE = 1e-17  # a share of a sum that a chance does not show
 
 
 class DivergenceError(ValueError):
@@ -118,26 +123,29 @@ def summed_series(rows: StateRows, inflow: dict[int, Decimal]) -> list[Decimal]:
     """
     place = {state: i for i, state in enumerate(rows)}
     table = [
-        (
-            [i, *map(place.__getitem__, row)],
-            [Decimal(1) / 4, *[3 * w / 4 for w in row.values()]],
-        )
+        (i, [(place[target], 3 * w / 4) for target, w in row.items()])
         for i, row in enumerate(rows.values())
     ]
-    term = total = [inflow[state] * 3 / 4 for state in rows]
-    while True:
-        get, zero = term.__getitem__, Decimal(0)
-        after = [sum(map(mul, own, map(get, targets)), zero) for targets, own in table]
-        if all(term):
+    after = total = [inflow[state] * 3 / 4 for state in rows]
+    quarter = Decimal(1) / 4
+    for step in count(1):
+        term, after = after, []
+        for i, row in table:
+            value = term[i] * quarter
+            for j, weight in row:
+                value += weight * term[j]
+            after.append(value)
+        if step % STEPS_A_TEST == 0 and all(term):
             ratios = list(map(truediv, after, term))
             lo, hi = min(ratios), max(ratios)
-            if 1 - lo < 1e-14:  # The chances have only a few more digits.
-                raise DivergenceError("the generating function diverges at this x")
+            if 1 - lo < NO_GAP:
+                break
             if 8 * (hi - lo) < 1 - hi:  # At most one walk in eight gives up.
                 return [t + y / (1 - hi) for t, y in zip(total, after)]
-            if max(map(truediv, after, total)) < 1e-17:
+            if max(map(truediv, after, total)) < NO_CHANGE:
                 return total
-        term, total = after, list(map(add, total, after))
+        total = list(map(add, total, after))
+    raise DivergenceError("the generating function diverges at this x")
 
 
 def tuned_moves(moves: Sequence[Move], cycles: Cycles, size: int) -> list[Move]:

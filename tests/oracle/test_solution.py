@@ -8,6 +8,8 @@ import pytest
 from large import as_large
 
 from specc.api import system_of
+from specc.ir.lower import grammar_of
+from specc.model.tables import Tables, exactly
 from specc.oracle.arrays.floats import total
 from specc.oracle.arrays.sparse import Elimination
 from specc.oracle.extended import mp
@@ -79,3 +81,20 @@ def test_transposed_solutions(dense):
     assert factors.solve(right, 1e-12) == pytest.approx(
         np.linalg.solve(matrix.T, right)
     )
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "T = Z + Set(T, card >= 7)",
+        "T = Z * Set(Z + Z^9 * Cycle(T), card >= 5)",
+        "T = Z * Cycle(Z + Z^3 * PowerSet(T)) + Z^4 * T * T",
+    ],
+)
+def test_nested_symmetries_agree_with_their_counts(spec):
+    system = system_of(spec, {})
+    solution, grammar, top = solution_of(system), grammar_of(system), 90
+    counts = Tables(grammar, exactly).series(grammar.start, top).c[: top + 1]
+    x = 0.6 * solution.singularity.radius
+    value = mp.fsum([int(count) * mp.mpf(x) ** n for n, count in enumerate(counts)])
+    assert solution.values(x)["T"] == pytest.approx(float(mp.log(value)), abs=2e-15)

@@ -27,6 +27,10 @@ from specc.runtime.lengths import SET
 
 MOST_TERMS = 20_000
 
+# A set whose component has at most this value, and whose bound is so many times its
+# longest run, passes that bound under once in e^64.
+LIGHT_COMPONENT, RUNS_OF_ROOM = 10.0, 5
+
 
 class MultiSet(Unordered):
     copied = True
@@ -43,9 +47,8 @@ class MultiSet(Unordered):
         runs: dict[int, Product] = {
             j: Copied(item, j) for j, item in enumerate(items, 1)
         }
-        if max(5 * last, ROOMY) + 2 * self.lo <= self.hi < inf:
-            # With so few components on average, the bound is passed under once in e^64.
-            return unbounded_multiset(Capped(items[0], 10.0), runs, self.lo)
+        if max(RUNS_OF_ROOM * last, ROOMY) + 2 * self.lo <= self.hi < inf:
+            return unbounded_multiset(Capped(items[0], LIGHT_COMPONENT), runs, self.lo)
         hi = self.hi if power == 1 else min(self.hi, max(last, self.lo + 1))
         if (hi * last if self.hi < inf else self.lo**2) > MOST_TERMS:
             raise NoTermError("these bounds take too many terms")
@@ -78,16 +81,22 @@ def unbounded_multiset(item: Term, runs: dict[int, Product], lo: int) -> Term:
     def runs_of(j: int, fewest: int, most: float) -> Term:
         return Repeat(item if j == 1 else any_run(j, j), SET, fewest, most)
 
+    @cache
+    def after(rest: Term, j: int, fewest: int, most: float) -> Term:
+        return Product([rest, runs_of(j, fewest, most)]) if most else rest
+
     def split(j: int, need: int, later: list[Term]) -> Term:
         """Runs of length j, then `later[n]`: longer ones that hold n or more."""
         enough = -(-need // j)
-        ways = [Product([later[need - j * c], runs_of(j, c, c)]) for c in range(enough)]
-        ways.append(Product([later[0], runs_of(j, enough, inf)]))
+        ways = [after(later[need - j * c], j, c, c) for c in range(enough)]
+        ways.append(after(later[0], j, enough, inf))
         return ways[0] if len(ways) == 1 else Sum(ways)
 
     top = max(min(lo, len(runs) + 1), 2)
     longer = any_run(top, len(runs))
     later: list[Term] = [Repeat(longer, SET, 0), *[Repeat(longer, SET, 1)] * lo]
     for j in range(top - 1, 1, -1):
-        later = [split(j, need, later) for need in range(lo + 1)]
+        some = [split(j, j, later)] * j  # Any one run meets a need of up to j.
+        more = [split(j, need, later) for need in range(j + 1, lo + 1)]
+        later = [split(j, 0, later), *some, *more]
     return split(1, lo, later)
