@@ -37,7 +37,8 @@ def likely_runs(coin: list[Any], sides: int) -> list[tuple[float, Any]]:
     def odds(edges: list[float]) -> Iterator[float]:
         return map(sub, [*edges, 1.0], [0.0, *edges])
 
-    growing, done = sorted(zip(odds(coin[0]), coin[1]), key=itemgetter(0)), []
+    growing = sorted(zip(odds(coin[0]), coin[1]), key=itemgetter(0))
+    done: list[tuple[float, Any]] = []
     for _ in range(0 if coin[2] else sides):
         if not growing:
             break
