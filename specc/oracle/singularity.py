@@ -93,17 +93,19 @@ class Singularities:
             for expr in postorder([system.root], outer_children):
                 if isinstance(expr, Apart):
                     cast(Hadamard, nodes[expr]).profile = self.profile(system, expr)
+            found = None
             try:
-                found = self.divergent(system) or self.from_terms(
-                    system, grammar, nodes
-                )
+                found = self.with_small_bounds(system)
+                if not found or found.logs:
+                    found = self.from_terms(system, grammar, nodes)
             except (NoTermError, ArithmeticError):
-                found = self.from_parts(system) or estimated(system, grammar)
+                found = found and replace(found, logs={}, drawable=False)
+                found = found or self.from_parts(system) or estimated(system, grammar)
             profiles = [product.profile for product in products_in(grammar)]
             self.found[key] = replace(found, profiles=profiles)
         return self.found[key]
 
-    def divergent(self, system: ir.System) -> Singularity | None:
+    def with_small_bounds(self, system: ir.System) -> Singularity | None:
         """The value of an outermost bound does not move the radius, so a small one will
         do. Only a series that converges there needs the true one, for its values."""
         bounded = outermost_bounded(system)
@@ -114,8 +116,7 @@ class Singularities:
         for expr in bounded:
             node = cast(Collection, nodes[expr])
             node.lo, node.hi = min(expr.lo, 1), 2 if expr.hi < inf else inf
-        found = self.from_terms(system, grammar, nodes)
-        return None if found.logs else found
+        return self.from_terms(system, grammar, nodes)
 
     def from_terms(
         self, system: ir.System, grammar: Grammar, nodes: dict[ir.Expr, Node]

@@ -32,7 +32,7 @@ Opened = Callable[[ir.Expr], list[ir.Expr]]
 
 @dataclass(frozen=True)
 class Rival:
-    """The objects whose size is `start` or more and has one of the `residues` are all in it."""
+    """It holds every object whose size is `start` or more and has one of the `residues`."""
 
     system: ir.System
     start: int

@@ -98,3 +98,10 @@ def test_nested_symmetries_agree_with_their_counts(spec):
     x = 0.6 * solution.singularity.radius
     value = mp.fsum([int(count) * mp.mpf(x) ** n for n, count in enumerate(counts)])
     assert solution.values(x)["T"] == pytest.approx(float(mp.log(value)), abs=2e-15)
+
+
+def test_a_bound_too_large_for_terms_leaves_the_radius_exact():
+    found = solution_of(
+        system_of("S = Set(T, card = 200); T = Z * Seq(T)", {})
+    ).singularity
+    assert (found.radius, found.exact) == (pytest.approx(1 / 4), True)

@@ -118,8 +118,8 @@ def partition_family(
     common = {core.expr: common_weight(core.expr, solution.weights) for core in wholes}
     if any(map(isnan, common.values())):
         return None
-    # Tables must count slowly growing classes, and a weight must not make one part giant.
-    if solution.singularity.radius < 1.0 and wholes:
+    # Counts that grow quickly overflow, so such parts go to the search if it can draw them.
+    if solution.singularity.radius < 1.0 and solution.singularity.drawable and wholes:
         parts = [solution.part(subsystem(system, core.expr)) for core in wholes]
         if any(part.singularity.radius < 1.0 for part in parts):
             return None
