@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is unlabelled and peaked.
+The class is unlabelled and peaked. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -26,7 +26,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, compress, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, groupby, islice, repeat, starmap
 from math import ceil, exp, floor, fsum, hypot, inf, isqrt, lgamma, log, log1p, pi, sqrt
 from operator import add, index, mul, sub, truediv
 from pathlib import Path
@@ -62,7 +62,7 @@ SIZE = 100
 TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = 0.3551817423143774
-X = 0.3551541270262276  # the parameter that suits SIZE
+X = 0.3551541270262276  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -144,12 +144,7 @@ def series_to_draw(size: int) -> Series:
             return series
     series = series_up_to(size, digits=0)
     if series.tables.filled[size][0] > 1e60 or series.row[size] < 1e-60:
-        series = series_up_to(size)
-    if not series.row[size]:
-        top = min(size + 32, TABLE_REACH)
-        sizes = list(compress(range(top + 1), series_up_to(top).row))
-        place = bisect(sizes, size)
-        raise no_object(size, size, sizes[max(place - 1, 0) : place + 1])
+        return series_up_to(size)
     return series
 
 
@@ -182,8 +177,10 @@ def object_count(lo: int, hi: int, enough: int) -> int:
 # The Boltzmann sampler as a branching process, at the singularity.
 PROCESS_X = 0.3551817423143774
 
-# A node's type picks one outcome: a probability, a number of atoms, and some parts. A
-# part is a string of codes to write, or else the type of a further node.
+# A node's type, which is a key of one of these tables, picks one outcome: a probability,
+# a number of atoms, and some parts. A part is codes to write, or a further node's type.
+# An object that is to be written j times is drawn at x^j and counts each atom j times,
+# so each j has types of its own. The start is the type 86.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
     1: [(0.9999999999999959, 0, ()), (4.115477821675335e-15, 0, (0,))],
@@ -296,14 +293,14 @@ BRANCHES: dict[int, list[Outcome]] = {
 }
 # fmt: on
 
-# These keep the place of an object that is drawn apart: the arguments of `Blank`.
+# These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
     87: (73, 1, ""),
 }
 # fmt: on
 
-# These pass their one child's choices to a function, after some other arguments.
+# These rewrite their one child's choices: (its type, a function, its first arguments).
 # fmt: off
 EDITS: dict[int, tuple[int, str, tuple[Any, ...]]] = {
     0: (2, "copied", (1,)),
@@ -348,7 +345,7 @@ EDITS: dict[int, tuple[int, str, tuple[Any, ...]]] = {
 }
 # fmt: on
 
-# The types of each recursion, as ranges.
+# The types of each recursion, as (first, last + 1).
 # fmt: off
 RECURSIONS: list[tuple[int, int]] = [
     (0, 3), (4, 8), (9, 12), (13, 18), (20, 23), (24, 29), (30, 35), (38, 42),
@@ -393,9 +390,11 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
 
 @cache
 def fixed_search() -> Search:
-    """The parts of an object that are solved for, by the types of their blanks."""
+    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
+    The cores, which are listed by the types of their blanks, take the size that is left.
+    """
     cores: dict[int, Core] = {}
-    cumulants: Cumulants
+    cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
     process = branching_process()
     # > Alkyl
     cumulants = [
@@ -408,7 +407,7 @@ def fixed_search() -> Search:
     ]
     cores[87] = Forest(process, 105, 1, cumulants, "de", False)
     top = Top(97, least=1, reach=inf, fewest=0, most=inf)
-    return SharedSearch(process, top, cores, forest=True, size=600)
+    return SharedSearch(process, top, cores, together="trees", size=600)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -438,7 +437,7 @@ def choices_of_size(rng: Random, size: int) -> str:
 
 def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
     """Some size that the request allows, and the choices of an object of that size."""
-    size = size_within(rng, SIZES, request.lo, request.hi)
+    size = rng.choice(range(max(request.lo, 1), request.hi + 1))
     return size, choices_of_size(rng, size)
 
 
@@ -456,10 +455,13 @@ def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     frames: list[list[Any]] = []  # Each open list has a stack of its own.
-    for choice in reversed(choices):
+    for choice in reversed(choices.replace(CODE_ALKYL + CODE_END, "f")):
         if choice == CODE_END:
             frames.append(stack)
             stack = []
+        elif choice == "f":
+            # > "C" * Set(Alkyl, card <= 3), with nothing in its list
+            stack.append(("C", ()))
         elif choice == CODE_ALKANE:
             # > "C" * Set(Alkyl, card <= 4)
             stack.reverse()
@@ -479,6 +481,7 @@ JSON_PIECES: Pieces = {
     CODE_ALKANE: ('["C", [', ("]]", None)),
     CODE_ALKYL: ('["C", [', ("]]", None)),
     CODE_END: ("", None),
+    "f": ('["C", []]', None),
 }
 SPELLING_OPENINGS: dict[int, str | None] = {97: "C", 98: "C", 99: None}
 
@@ -505,25 +508,19 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-# The keys of `Sample.counts`, and what each code adds to them.
 KEYS: list[str] = ["C"]
 CSV_HEADER = "size,C"
-KEYS_OF_CODE: dict[str, dict[str, int]] = {CODE_ALKANE: {"C": 1}, CODE_ALKYL: {"C": 1}}
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    counts = dict.fromkeys(KEYS, 0)
-    for code, added in KEYS_OF_CODE.items():
-        times = choices.count(code)
-        for key, each in added.items():
-            counts[key] += each * times
-    return counts
+    n_alkane, n_alkyl = map(choices.count, "ab")
+    return {"C": n_alkane + n_alkyl}
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
 # c: a cycle; a dot: a label.
 SLOTS_OF_CODE = {CODE_ALKANE: "s", CODE_ALKYL: "s"}
-DIGEST_MARK = "f"
+DIGEST_MARK = "g"
 LONGEST_KEY = 200  # Copying a longer one from child to parent costs more than a digest.
 
 
@@ -615,7 +612,7 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes))
 
 
-SIZES = (2, 1, 1)  # the possible sizes, as `size_above` reads them
+SIZES = (2, 1, 1)  # The sizes are the bits set, which repeat: (bits, start, period).
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
@@ -651,7 +648,9 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES, ", ")
+        value = written(
+            self.choices.replace(CODE_ALKYL + CODE_END, "f"), JSON_PIECES, ", "
+        )
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -686,7 +685,9 @@ class Sample:
         return hash(self._key)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES, ", ")
+        value = written(
+            self.choices.replace(CODE_ALKYL + CODE_END, "f"), JSON_PIECES, ", "
+        )
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -757,47 +758,34 @@ def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> 
     return Sample(*boltzmann_choices(generator(seed, 0, rng), float(x)))
 
 
-@lru_cache(maxsize=64, typed=True)
-def checked_window(size: Any, tolerance: Any) -> tuple[int, int, int]:
-    size, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    require_size(SIZES, lo, hi)
-    return size, lo, hi
-
-
-@lru_cache(maxsize=4)
-def size_law(lo: int, hi: int, pooled: bool) -> tuple[Sequence[int], Any]:
-    """The possible sizes, and if they are `pooled`, the running total of their weights."""
-    if pooled:
-        return range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return range(size_above(SIZES, lo) or 0, hi + 1, SIZES[2]), None
+@lru_cache(maxsize=16, typed=True)
+def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
+    """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
+    n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
+    if not (sizes := range(max(lo, 1), hi + 1)):
+        raise no_object(lo, hi, [1])
+    if pooled and lo < hi:
+        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
+    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
 
 
 def drawing(
-    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = None
+    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = ()
 ) -> Callable[[Random], Sample]:
     """What draws for a request, once it is checked. A range skips the `spent` sizes."""
     if slack is not None:
         raise ValueError("slack needs a @frequency in the specification")
-    plain = {type(size), type(tolerance)} <= {int, float, str, range}
-    n, lo, hi = (checked_window if plain else checked_window.__wrapped__)(
-        size, tolerance
-    )
+    hashable = {type(size), type(tolerance)} <= {int, float, str, range}
+    law = size_law if hashable else size_law.__wrapped__
+    n, lo, hi, sizes, sums = law(size, tolerance, bool(pooled))
     request = Request(n, lo, hi, None, {})
-    if lo == hi or not (pooled or isinstance(size, range)):
-        return lambda rng: Sample(*draw_choices(rng, request))
-    sizes, sums = size_law(lo, hi, pooled)
 
     def draw(rng: Random) -> Sample:
-        gaps = spent or set()  # Some sizes prove to have no object only on drawing.
-        while len(gaps) < len(sizes) and (sums is None or sums[-1]):
-            if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
-                with suppress(*[] if pooled else [NoObjectError]):
-                    exact = Request(n, n, n, request.slack, request.memory)
-                    return Sample(*draw_choices(rng, exact))
-                gaps.add(n)
-        raise no_object(lo, hi, [])
+        while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
+            pass
+        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
 
-    return draw
+    return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
 # Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
@@ -1165,6 +1153,105 @@ def census_of(
     return Census(process, size, generations) if size <= limit else None
 
 
+# exp() overflows soon after this.
+LARGEST_LOG = 700.0
+Rows = list[dict[int, float]]
+
+# At a singularity the iteration gains one bit a step, and stalls at this residual.
+NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
+
+# A chain that diverges has a tangent at every height, so it is stopped at this one.
+DIVERGENT = 600.0
+
+
+def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
+    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
+
+    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
+    every pivot of I - J is positive.
+    """
+    reduced: Rows = []  # each row in terms of later unknowns
+    result: list[float] = []
+    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
+        while (j := min(row, default=i)) < i:
+            factor = row.pop(j)
+            constant += factor * result[j]
+            for k, entry in reduced[j].items():
+                row[k] = row.get(k, 0.0) + factor * entry
+        pivot = 1.0 - row.pop(i, 0.0)
+        if pivot <= 0.0:
+            return None
+        reduced.append({k: entry / pivot for k, entry in row.items()})
+        result.append(constant / pivot)
+    for i in reversed(range(len(rows))):
+        for k, entry in reduced[i].items():
+            result[i] += entry * result[k]
+    return result
+
+
+def values_of(
+    process: Process,
+    roots: Iterable[int],
+    tilt: float,
+    blanks: float | None = None,
+) -> Logs:
+    """The generating functions of the roots and all below them; inf where they diverge.
+
+    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
+    """
+    laws, needed, logs = process.laws, set(roots), dict[int, float]()
+    for block in reversed(process.blocks):
+        for law in map(laws.get, block) if needed.intersection(block) else ():
+            follows = isinstance(law, Blank) and blanks is None
+            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
+    for block in process.blocks:
+        kind, law = block[0], laws[block[0]]
+        if kind not in needed:
+            continue
+        if isinstance(law, Blank):
+            own = law.value(logs, tilt)
+            logs[kind] = logs[law.like] if blanks is None else blanks + own
+        elif len(block) == 1 and kind not in law.children:
+            logs[kind] = law.value(logs, tilt)
+        elif not converges(process, block, logs, tilt):
+            logs.update(dict.fromkeys(block, inf))
+    return logs
+
+
+def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
+    """Add the least solution of one recursion to `logs`, if there is one."""
+    laws = {kind: process.laws[kind] for kind in block}
+    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
+        return False
+    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
+    for _ in block:  # Leave minus infinity, where there is no tangent.
+        if unknown := [kind for kind in block if logs[kind] == -inf]:
+            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
+    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
+    for _ in range(NEWTON_STEPS):
+        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
+        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
+            return True
+        if max(residual) == inf or logs[block[0]] > ceiling:
+            return False
+        rows: Rows = [{} for _ in block]
+        for row, law in zip(rows, laws.values()):
+            for child, mean in law.means(logs, tilt):
+                if child in laws:
+                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
+        steps = resolvent(rows, residual)
+        if steps is None:
+            return max(residual) < STALLED
+        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
+    return False
+
+
+def tilted(process: Process, logs: Logs, tilt: float) -> Process:
+    """The process with new laws for the types whose values at this tilt are given."""
+    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
+    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
+
+
 # Keeps a bound above what it bounds, whatever the rounding of lgamma.
 MARGIN = 1.0 + 1e-6
 
@@ -1345,164 +1432,9 @@ class Forest:
         return Draft([*batches, smallest], words)
 
 
-# exp() overflows soon after this.
-LARGEST_LOG = 700.0
-Rows = list[dict[int, float]]
-
-# At a singularity the iteration gains one bit a step, and stalls at this residual.
-NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
-
-# A chain that diverges has a tangent at every height, so it is stopped at this one.
-DIVERGENT = 600.0
-
-
-def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
-    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
-
-    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
-    every pivot of I - J is positive.
-    """
-    reduced: Rows = []  # each row in terms of later unknowns
-    result: list[float] = []
-    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
-        while (j := min(row, default=i)) < i:
-            factor = row.pop(j)
-            constant += factor * result[j]
-            for k, entry in reduced[j].items():
-                row[k] = row.get(k, 0.0) + factor * entry
-        pivot = 1.0 - row.pop(i, 0.0)
-        if pivot <= 0.0:
-            return None
-        reduced.append({k: entry / pivot for k, entry in row.items()})
-        result.append(constant / pivot)
-    for i in reversed(range(len(rows))):
-        for k, entry in reduced[i].items():
-            result[i] += entry * result[k]
-    return result
-
-
-def values_of(
-    process: Process,
-    roots: Iterable[int],
-    tilt: float,
-    blanks: float | None = None,
-) -> Logs:
-    """The generating functions of the roots and all below them; inf where they diverge.
-
-    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
-    """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
-            follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
-            continue
-        if isinstance(law, Blank):
-            own = law.value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
-    return logs
-
-
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
-    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
-    for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
-    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
-    for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
-        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
-            return True
-        if max(residual) == inf or logs[block[0]] > ceiling:
-            return False
-        rows: Rows = [{} for _ in block]
-        for row, law in zip(rows, laws.values()):
-            for child, mean in law.means(logs, tilt):
-                if child in laws:
-                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = resolvent(rows, residual)
-        if steps is None:
-            return max(residual) < STALLED
-        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
-    return False
-
-
-def tilted(process: Process, logs: Logs, tilt: float) -> Process:
-    """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return Process({**process.laws, **laws}, process.recursions, process.crowd)
-
-
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
-
-def parsed_line(line: str | bytes) -> dict[str, Any]:
-    """As `json.loads`, but at any depth, and with tuples for arrays."""
-    text = line.decode() if isinstance(line, bytes) else str(line)
-    frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
-    while match := token_at(text, at):
-        (opening, token), frame = match.groups(), frames[-1]
-        if opening:
-            frames.append([opening])
-        elif token not in "]}":
-            frame.append(json.loads(token) if token[0] in '"n' else int(Decimal(token)))
-        elif frame[0] + token == "[]":
-            frames[-2].append(tuple(frames.pop()[1:]))
-        elif frame[0] + token == "{}" and set(map(type, frame[1::2])) <= {str}:
-            frames[-2].append(dict(zip(frame[1::2], frames.pop()[2::2])))
-        else:
-            break
-        at = match.end()
-    whole = frames[0][1] if len(frames[0]) == 2 and not frames[1:] else None
-    if text[at:] or not isinstance(whole, dict) or "value" not in whole:
-        raise ValueError(f"character {at + 1}: expected JSON with a value and its size")
-    return whole
-
-
-def unflattened(flat: Sequence[Any]) -> Any:
-    """A value as specc 0.1.0 pickled it, with `(k,)` for a tuple of k."""
-    stack: list[Any] = []
-    for item in reversed(flat):
-        start = len(stack) - item[0] if isinstance(item, tuple) else len(stack)
-        stack[start:] = [tuple(stack[start:]) if isinstance(item, tuple) else item]
-    return stack[0]
-
-
-def misfit(place: Any, expected: str) -> ValueError:
-    """A place is () for the whole value, or else (the place around it, an index)."""
-    steps = []
-    while place:
-        place, index = place
-        steps.append(f"[{index}]")
-    steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
-
-
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
-
-
-# (bits, start, period): the n whose bit is set. From `start` on, they repeat.
-Sizes = tuple[int, int, int]
 Size = Union[float, SupportsIndex, range]
 Slack = Union[float, tuple[float, float], None]
+Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
@@ -1525,31 +1457,6 @@ def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
     offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
     offer = offer * bool(nearest) + " and ".join(map(str, nearest))
     return NoObjectError(f"no object has {asked}{offer}")
-
-
-def size_above(sizes: Sizes, n: int) -> int | None:
-    """The least size from n on."""
-    bits, start, period = sizes
-    skipped = max(n - start, 0) // period * period
-    ahead = (bits | bits >> start << start + period) >> n - skipped
-    return n + (ahead & -ahead).bit_length() - 1 if ahead else None
-
-
-def size_below(sizes: Sizes, n: int) -> int | None:
-    """The greatest size up to n."""
-    bits, start, period = sizes
-    n = n if bits >> start else min(n, start)
-    skipped = max(n - start - period, 0) // period * period
-    behind = (bits | bits >> start << start + period) & (2 << n - skipped) - 1
-    return skipped + behind.bit_length() - 1 if behind else None
-
-
-def require_size(sizes: Sizes, lo: int, hi: int) -> None:
-    """Raise `NoObjectError` unless some size lies in lo..hi."""
-    above = size_above(sizes, lo)
-    if above is None or above > hi:
-        nearest = size_below(sizes, lo), above
-        raise no_object(lo, hi, [n for n in nearest if n is not None])
 
 
 def as_fraction(number: Any, name: str) -> Fraction:
@@ -1579,229 +1486,6 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
         raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
     lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
     return int(exact), lo, min(hi, limit)
-
-
-def size_within(rng: Random, sizes: Sizes, lo: int, hi: int) -> int:
-    """A size from all over lo..hi, which has one."""
-    size = size_above(sizes, lo + int(rng.random() * (hi - lo + 1))) if lo < hi else lo
-    return size if size is not None and size <= hi else size_above(sizes, lo) or 0
-
-
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Values hold no cycles, and looking for some would triple the time to build one."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        return function(*arguments)
-    finally:
-        if enabled:
-            gc.enable()
-
-
-def decimal_text(n: int) -> str:
-    """In decimal, past Python's limit on printed digits too."""
-    return str(n if n.bit_length() < 2000 else Decimal(n))
-
-
-def hex_digest(text: str) -> str:
-    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
-
-
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
-        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
-    stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
-            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
-            if kind == "tuple" and what and what[0] in given:
-                stack.append(given[what[0]](*parts))
-            else:
-                stack.append((*value[:-arity], *parts) if arity else value)
-    return stack[0]
-
-
-Lines = Callable[[int, int], Iterable[str]]  # so many items of a batch, from one on
-
-
-def whole_number(text: str, least: int = 0) -> int:
-    """A flag's value, such as 1000 or 1e6."""
-    with suppress(ValueError):
-        if (number := as_fraction(text, "it")) == int(number) >= least:
-            return int(number)
-    raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
-
-
-def size_flag(text: str) -> str | range:
-    lo, dots, hi = text.partition("..")
-    least = whole_number(lo) if dots else 0
-    return range(least, whole_number(hi, least) + 1) if dots else text
-
-
-def seed_from(text: str) -> int | str:
-    return int(text) if text.removeprefix("-").isdecimal() else text
-
-
-def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
-    add, jobs = parser.add_argument, partial(whole_number, least=1)
-    add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
-    add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
-    add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
-    add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
-    add("--unique", action="store_true", help="give no object twice")
-    add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
-    add("--format", choices=["json", "text", "csv", *formats], default="json")
-    add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
-    add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
-    add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
-    parser._has_negative_number_optionals.clear()  # -0 would rule out `--seed -4`.
-
-
-def sampling_arguments(flags: Namespace) -> dict[str, Any]:
-    """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
-
-
-def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
-    """The `order` is the keywords for `samples`, a format, and the keys of counts."""
-    given, format, keys = order
-    drawn = samples(count, start=start, **given)
-    if format == "csv":
-        rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
-        return (",".join(map(decimal_text, row)) for row in rows)
-    return (each.text if format == "text" else each.to_json() for each in drawn)
-
-
-def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
-    """A job's life, which ends with its parent's. It sends 20 times a second."""
-    far_end.close()
-    batch, due = list[Any](), 0.0
-    with suppress(OSError, KeyboardInterrupt, MemoryError):
-        try:
-            for item in items:
-                batch += lines(1, item)
-                if monotonic() > due:
-                    pipe.send(batch)
-                    batch, due = [], monotonic() + 0.05
-        except ValueError as error:
-            batch.append(ValueError(str(error)))
-        pipe.send(batch)
-
-
-def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterator[str]:
-    """Job j draws the items j, j + jobs, ... A full pipe makes it wait for the others.
-
-    The jobs share no lock or queue, so one can be lost at any moment without a hang.
-    """
-    jobs, streams = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1)), []
-    if jobs > 1 and (linked or flags.unique):
-        cause = "--unique" if flags.unique else "@method birthday"
-        print(f"warning: {cause} needs one process to draw them all", file=sys.stderr)
-    if jobs < 2 or linked or flags.unique:
-        yield from lines(flags.count, 0)
-        return
-    from multiprocessing import Pipe, Process
-
-    try:
-        for job in range(jobs):
-            ours, theirs = Pipe()
-            arguments = lines, range(job, flags.count, jobs), theirs, ours
-            Process(target=send_lines, args=arguments, daemon=True).start()
-            theirs.close()
-            streams.append(chain.from_iterable(iter(ours.recv, None)))
-        for item in range(flags.count):
-            if isinstance(line := next(streams[item % jobs]), ValueError):
-                raise line
-            yield line
-    except (EOFError, OSError):
-        raise ValueError("a job was killed, or ran out of memory; try fewer") from None
-
-
-def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
-    """Print in UTF-8 as the lines come, until the reader leaves. Show progress."""
-    if sys.stdout is None:
-        raise ValueError("standard output is closed")
-    began = due = monotonic()
-    shown = total and sys.stderr and sys.stderr.isatty() and not sys.stdout.isatty()
-    try:
-        for done, line in enumerate(lines):
-            sys.stdout.buffer.write((line + end).encode(errors="backslashreplace"))
-            if monotonic() > due:
-                sys.stdout.flush()
-                due = monotonic() + 0.1
-                if shown and done and due > began + 1:
-                    left = min(total - done, 10**15) * (due - began) / done
-                    share = f"{done:,} of {total:,} ({100 * done // total}%)"
-                    print(
-                        f"{share}, {left:,.0f} s left\x1b[K", end="\r", file=sys.stderr
-                    )
-        sys.stdout.flush()
-    except OSError as error:
-        # Python would try to write the rest on its way out, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise ValueError(f"cannot write the output: {error.strerror}") from None
-    finally:
-        if shown and due > began + 1:
-            print("\x1b[K", end="", file=sys.stderr)
-
-
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
-def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
-    """With --out-dir, each object goes to the next number that no file has."""
-    headers, text = [header] * (flags.format == "csv"), flags.format == "text"
-    if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
-    flags.out_dir.mkdir(parents=True, exist_ok=True)
-    names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
-    for line in lines:
-        content = line if text else "\n".join([*headers, line, ""])
-        for name in names:
-            with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
-                file.write(content.encode(errors="backslashreplace"))
-                break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 # Starting a trial costs about as much as this many coins.
@@ -1864,10 +1548,11 @@ class Search:
 class SharedSearch(Search):
     """A top with any number of blanks, whose cores share the size that is left.
 
-    If they are trees of one kind, they are drawn as one `forest`. Else the largest is
-    solved for, and the others are drawn freely. The more atoms and blanks a top has, the
-    likelier a trial is to fit. So where their numbers have no bound, each gets a weight,
-    which the test of acceptance takes back.
+    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
+    the largest is solved for, and the others are drawn freely.
+
+    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
+    numbers have no bound, each gets a weight, which the test of acceptance takes back.
     """
 
     def __init__(
@@ -1875,7 +1560,7 @@ class SharedSearch(Search):
         process: Process,
         top: Top,
         cores: Mapping[int, Core],
-        forest: bool,
+        together: str,
         size: int,
     ) -> None:
         """The weights suit objects of this size or more."""
@@ -1884,7 +1569,7 @@ class SharedSearch(Search):
             value = values_of(process, [top.kind], tilt, weight)[top.kind]
             return value - tilt * top.least - weight * top.fewest
 
-        self.whole, self.forest, self.tilt = process, forest, 0.0
+        self.whole, self.together, self.tilt = process, together, 0.0
         self.bounds: dict[int, float] = {}
         if cores and top.reach == inf:
             self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
@@ -1929,10 +1614,11 @@ class SharedSearch(Search):
             bound = exp(-self.excess(atoms, 0))
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
-            factor = blanks * exp(-self.excess(max(atoms, least * fewest), fewest))
+            times = 1 if self.together == "sequences" else blanks
+            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
             if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
                 break
-            share = room if self.forest else -(-room // blanks)
+            share = room if self.together else -(-room // blanks)
             peak = max([core.peak(share) for core in self.cores.values()])
             bound, fewest = max(bound, factor * peak), blanks + 1
         return bound
@@ -1945,7 +1631,7 @@ class SharedSearch(Search):
         if not blanks:
             fits = top.size == size and level < 1.0
             return Draft([top], lambda: top.words(run.rng)) if fits else None
-        if not self.forest:
+        if not self.together:
             return self.largest(run, top, blanks, size - top.size, level / len(blanks))
         core: Any = self.cores[blanks[0]]
         if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
@@ -2007,7 +1693,224 @@ def out_of_budget(size: int) -> NoObjectError:
     )
 
 
-Seed = Union[int, str, bytes, None]
+# An opening bracket; or a closing one or a scalar, with the punctuation after it.
+JSON_TOKEN = (
+    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
+    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
+)
+
+
+def parsed_line(line: str | bytes) -> dict[str, Any]:
+    """As `json.loads`, but at any depth, and with tuples for arrays."""
+    text = line.decode() if isinstance(line, bytes) else str(line)
+    frames: list[list[Any]] = [[""]]  # each with its opening bracket first
+    at, token_at = 0, re.compile(JSON_TOKEN).match
+    while match := token_at(text, at):
+        (opening, token), frame = match.groups(), frames[-1]
+        if opening:
+            frames.append([opening])
+        elif token not in "]}":
+            frame.append(json.loads(token) if token[0] in '"n' else int(Decimal(token)))
+        elif frame[0] + token == "[]":
+            frames[-2].append(tuple(frames.pop()[1:]))
+        elif frame[0] + token == "{}" and set(map(type, frame[1::2])) <= {str}:
+            frames[-2].append(dict(zip(frame[1::2], frames.pop()[2::2])))
+        else:
+            break
+        at = match.end()
+    whole = frames[0][1] if len(frames[0]) == 2 and not frames[1:] else None
+    if text[at:] or not isinstance(whole, dict) or "value" not in whole:
+        raise ValueError(f"character {at + 1}: expected JSON with a value and its size")
+    return whole
+
+
+def unflattened(flat: Sequence[Any]) -> Any:
+    """A value as specc 0.1.0 pickled it, with `(k,)` for a tuple of k."""
+    stack: list[Any] = []
+    for item in reversed(flat):
+        start = len(stack) - item[0] if isinstance(item, tuple) else len(stack)
+        stack[start:] = [tuple(stack[start:]) if isinstance(item, tuple) else item]
+    return stack[0]
+
+
+def misfit(place: Any, expected: str) -> ValueError:
+    """A place is () for the whole value, or else (the place around it, an index)."""
+    steps = []
+    while place:
+        place, index = place
+        steps.append(f"[{index}]")
+    steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
+
+
+def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
+    fits = isinstance(value, tuple) and len(value) == len(head) + factors
+    return fits and value[: len(head)] == head
+
+
+def whole_number(text: str, least: int = 0) -> int:
+    """A flag's value, such as 1000 or 1e6."""
+    with suppress(ValueError):
+        if (number := as_fraction(text, "it")) == int(number) >= least:
+            return int(number)
+    raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
+
+
+def size_flag(text: str) -> str | range:
+    lo, dots, hi = text.partition("..")
+    least = whole_number(lo) if dots else 0
+    return range(least, whole_number(hi, least) + 1) if dots else text
+
+
+def seed_from(text: str) -> int | str:
+    return int(text) if text.removeprefix("-").isdecimal() else text
+
+
+def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
+    add, jobs = parser.add_argument, partial(whole_number, least=1)
+    add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
+    add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
+    add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
+    add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
+    add("--unique", action="store_true", help="give no object twice")
+    add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
+    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--format", choices=["json", "text", "csv", *formats], default="json")
+    add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
+    add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
+    add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
+    parser._has_negative_number_optionals.clear()  # -0 would rule out `--seed -4`.
+
+
+def sampling_arguments(flags: Namespace) -> dict[str, Any]:
+    """The keywords for `samples` that the flags give."""
+    names = "size", "tolerance", "slack", "pooled", "unique"
+    given = {name: value for name in names if (value := vars(flags).get(name))}
+    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
+    return {**given, "seed": seed}
+
+
+def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
+    """The `order` is the keywords for `samples`, a format, and the keys of counts."""
+    given, format, keys = order
+    drawn = samples(count, start=start, **given)
+    if format == "csv":
+        rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
+        return (",".join(map(str, map(Decimal, row))) for row in rows)  # of any length
+    return (each.text if format == "text" else each.to_json() for each in drawn)
+
+
+def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
+    """A job's life, which ends with its parent's. It sends 20 times a second."""
+    far_end.close()
+    batch, due = list[Any](), 0.0
+    with suppress(OSError, KeyboardInterrupt, MemoryError):
+        try:
+            for item in items:
+                batch += lines(1, item)
+                if monotonic() > due:
+                    pipe.send(batch)
+                    batch, due = [], monotonic() + 0.05
+        except ValueError as error:
+            batch.append(ValueError(str(error)))
+        pipe.send(batch)
+
+
+def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+    """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
+
+    The jobs share no lock or queue, so one can be lost at any moment without a hang.
+    """
+    jobs, streams = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1)), []
+    if jobs > 1 and (linked or flags.unique):
+        cause = "--unique" if flags.unique else "@method birthday"
+        print(f"warning: {cause} needs one process to draw them all", file=sys.stderr)
+    if jobs < 2 or linked or flags.unique:
+        yield from lines(flags.count, 0)
+        return
+    from multiprocessing import Pipe, Process
+
+    try:
+        for job in range(jobs):
+            ours, theirs = Pipe()
+            arguments = lines, range(job, flags.count, jobs), theirs, ours
+            Process(target=send_lines, args=arguments, daemon=True).start()
+            theirs.close()
+            streams.append(chain.from_iterable(iter(ours.recv, None)))
+        for item in range(flags.count):
+            if isinstance(line := next(streams[item % jobs]), ValueError):
+                raise line
+            yield line
+    except (EOFError, OSError):
+        raise ValueError("a job was killed, or ran out of memory; try fewer") from None
+
+
+def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
+    """Print in UTF-8 as the lines come, until the reader leaves. Show progress."""
+    if sys.stdout is None:
+        raise ValueError("standard output is closed")
+    began = due = monotonic()
+    shown = total and sys.stderr and sys.stderr.isatty() and not sys.stdout.isatty()
+    try:
+        for done, line in enumerate(lines):
+            sys.stdout.buffer.write((line + end).encode(errors="backslashreplace"))
+            if monotonic() > due:
+                sys.stdout.flush()
+                due = monotonic() + 0.1
+                if shown and done and due > began + 1:
+                    left = min(total - done, 10**15) * (due - began) / done
+                    share = f"{done:,} of {total:,} ({100 * done // total}%)"
+                    sys.stderr.write(f"{share}, {left:,.0f} s left\x1b[K\r")
+        sys.stdout.flush()
+    except OSError as error:
+        # Python would try to write the rest on its way out, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise ValueError(f"cannot write the output: {error.strerror}") from None
+    finally:
+        if shown and due > began + 1:
+            print("\x1b[K", end="", file=sys.stderr)
+
+
+def watched(texts: Iterable[str]) -> Iterator[str]:
+    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
+    for text in texts:
+        if warning and ("\n" in text or "\r" in text):
+            sys.stderr.write(warning)
+            warning = ""
+        yield text
+
+
+def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
+    """With --out-dir, each object goes to the next number that no file has."""
+    headers, text = [header] * (flags.format == "csv"), flags.format == "text"
+    if not flags.out_dir:
+        lines = chain(headers, watched(lines) if text and not flags.null else lines)
+        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+    flags.out_dir.mkdir(parents=True, exist_ok=True)
+    names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
+    for line in lines:
+        content = line if text else "\n".join([*headers, line, ""])
+        for name in names:
+            with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
+                file.write(content.encode(errors="backslashreplace"))
+                break
+
+
+def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
+    """If `linked`, each item depends on those before it."""
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags, linked), flags, header)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        return 130
+    return 0
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
@@ -2037,6 +1940,48 @@ def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any
             draw = draws[1]
             spent.update([n] * (count(n, n, tally[n] + 1) == tally[n]))
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
+
+
+Result = TypeVar("Result")
+Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
+Shape = tuple[str, str, Any, list[int]]
+Functions = Mapping[str, Callable[..., Any]]
+
+
+def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Values hold no cycles, and looking for some would triple the time to build one."""
+    if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
+        return function(*arguments)
+    gc.disable()
+    try:
+        return function(*arguments)
+    finally:
+        gc.enable()
+
+
+def hex_digest(text: str) -> str:
+    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
+
+
+def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
+    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    known = sorted(name for name in names if isinstance(name, str))
+    for name in given.keys() - known:
+        offer = ", ".join(known[:20])
+        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
+    stack: list[Any] = []
+    for (kind, _, what, _), value, _, arity in steps:
+        if kind == "rule" and arity and what in given and what not in tags:
+            stack[-1] = given[what](stack[-1])
+        elif kind not in ("rule", "union") and arity is not None:
+            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
+            if kind == "tuple" and what and what[0] in given:
+                stack.append(given[what[0]](*parts))
+            else:
+                stack.append((*value[:-arity], *parts) if arity else value)
+    return stack[0]
 
 
 # Codes to write, a series and a size to draw next, and another such pair for later.

@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is labelled and peaked.
+The class is labelled and peaked. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -26,7 +26,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, compress, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, groupby, islice, repeat, starmap
 from math import ceil, exp, expm1, floor, fsum, inf, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
@@ -58,7 +58,7 @@ SIZE = 100
 TOLERANCE = 0.0
 # The radius of convergence: exp(-1).
 SINGULARITY = 0.36787944117144233
-X = 0.36786092411182525  # the parameter that suits SIZE
+X = 0.36786092411182525  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -100,12 +100,7 @@ def series_to_draw(size: int) -> Series:
     """In floats, if they stay where a product of five of them is still a float."""
     series = series_up_to(size, digits=0)
     if series.tables.filled[size][0] > 1e60 or series.row[size] < 1e-60:
-        series = series_up_to(size)
-    if not series.row[size]:
-        top = min(size + 32, TABLE_REACH)
-        sizes = list(compress(range(top + 1), series_up_to(top).row))
-        place = bisect(sizes, size)
-        raise no_object(size, size, sizes[max(place - 1, 0) : place + 1])
+        return series_up_to(size)
     return series
 
 
@@ -192,8 +187,8 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
 # The Boltzmann sampler as a branching process, at the singularity.
 PROCESS_X = 0.36787944117144233
 
-# A node's type picks one outcome: a probability, a number of atoms, and some parts. A
-# part is a string of codes to write, or else the type of a further node.
+# A node's type, which is a key of one of these tables, picks one outcome: a probability,
+# a number of atoms, and some parts. A part is codes to write, or a further node's type.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
     # > Tree
@@ -224,7 +219,8 @@ BRANCHES: dict[int, list[Outcome]] = {
 }
 # fmt: on
 
-# These types have some number of children of one type: the arguments of `Repeat`.
+# These have k children of one type: (that type, log A, shape, least k, most k). k has
+# the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
 # fmt: off
 REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     # > Tree = Z * Set(Tree)
@@ -234,7 +230,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
 }
 # fmt: on
 
-# These keep the place of an object that is drawn apart: the arguments of `Blank`.
+# These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
     # > Tree, as a blank
@@ -242,7 +238,7 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 }
 # fmt: on
 
-# The types of each recursion, as ranges.
+# The types of each recursion, as (first, last + 1).
 RECURSIONS: list[tuple[int, int]] = [(0, 2)]
 
 
@@ -256,9 +252,11 @@ def branching_process() -> Process:
 
 @cache
 def fixed_search() -> Search:
-    """The parts of an object that are solved for, by the types of their blanks."""
+    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
+    The cores, which are listed by the types of their blanks, take the size that is left.
+    """
     cores: dict[int, Core] = {}
-    cumulants: Cumulants
+    cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
     process = branching_process()
     # > Tree
     cumulants = [
@@ -302,7 +300,7 @@ def choices_of_size(rng: Random, size: int) -> str:
 
 def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
     """Some size that the request allows, and the choices of an object of that size."""
-    size = size_within(rng, SIZES, request.lo, request.hi)
+    size = rng.choice(range(max(request.lo, 1), request.hi + 1))
     return size, choices_of_size(rng, size)
 
 
@@ -321,10 +319,13 @@ def value_of(choices: str, leaves: Sequence[Any]) -> Any:
     stack: list[Any] = []
     frames: list[list[Any]] = []  # Each open list has a stack of its own.
     rest = reversed(leaves)
-    for choice in reversed(choices):
+    for choice in reversed(choices.replace(CODE_TREE + CODE_END, "e")):
         if choice == CODE_END:
             frames.append(stack)
             stack = []
+        elif choice == "e":
+            # > Z * Set(Tree), with nothing in its list
+            stack.append((next(rest), ()))
         else:
             # > Z * Set(Tree)
             stack.reverse()
@@ -335,11 +336,15 @@ def value_of(choices: str, leaves: Sequence[Any]) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-JSON_PIECES: Pieces = {CODE_TREE: ("[%s, [", ("]]", None)), CODE_END: ("", None)}
-SPELLING_OPENINGS: dict[int, str | None] = {97: "e", 98: None}
+JSON_PIECES: Pieces = {
+    CODE_TREE: ("[%s, [", ("]]", None)),
+    CODE_END: ("", None),
+    "e": ("[%s, []]", None),
+}
+SPELLING_OPENINGS: dict[int, str | None] = {97: "f", 98: None}
 # The characters of a spelling that stand for numbers, and the text before each.
-NUMBERED_ATOMS: dict[str, str | None] = {"e": None}
-TEXT_FORMATS = {101: "%s "}
+NUMBERED_ATOMS: dict[str, str | None] = {"f": None}
+TEXT_FORMATS = {102: "%s "}
 
 
 def written(choices: str, pieces: Pieces, comma: str = "") -> str:
@@ -364,25 +369,19 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-# The keys of `Sample.counts`, and what each code adds to them.
 KEYS: list[str] = ["Z"]
 CSV_HEADER = "size,Z"
-KEYS_OF_CODE: dict[str, dict[str, int]] = {CODE_TREE: {"Z": 1}}
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    counts = dict.fromkeys(KEYS, 0)
-    for code, added in KEYS_OF_CODE.items():
-        times = choices.count(code)
-        for key, each in added.items():
-            counts[key] += each * times
-    return counts
+    (n_tree,) = map(choices.count, "a")
+    return {"Z": n_tree}
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
 # c: a cycle; a dot: a label.
 SLOTS_OF_CODE = {CODE_TREE: ".s"}
-DIGEST_MARK = "f"
+DIGEST_MARK = "g"
 LONGEST_KEY = 200  # Copying a longer one from child to parent costs more than a digest.
 
 
@@ -476,7 +475,7 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes), leaves)
 
 
-SIZES = (2, 1, 1)  # the possible sizes, as `size_above` reads them
+SIZES = (2, 1, 1)  # The sizes are the bits set, which repeat: (bits, start, period).
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
@@ -523,7 +522,10 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES, ", ") % self.leaves
+        value = (
+            written(self.choices.replace(CODE_TREE + CODE_END, "e"), JSON_PIECES, ", ")
+            % self.leaves
+        )
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -558,7 +560,10 @@ class Sample:
         return hash(self._key)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES, ", ") % self.leaves
+        value = (
+            written(self.choices.replace(CODE_TREE + CODE_END, "e"), JSON_PIECES, ", ")
+            % self.leaves
+        )
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -634,47 +639,40 @@ def with_leaves_drawn(rng: Random, size: int, choices: str) -> Sample:
     return Sample(size, choices, uniform_labels(rng, size))
 
 
-@lru_cache(maxsize=64, typed=True)
-def checked_window(size: Any, tolerance: Any) -> tuple[int, int, int]:
-    size, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    require_size(SIZES, lo, hi)
-    return size, lo, hi
-
-
-@lru_cache(maxsize=4)
-def size_law(lo: int, hi: int, pooled: bool) -> tuple[Sequence[int], Any]:
-    """The possible sizes, and if they are `pooled`, the running total of their weights."""
-    if pooled:
-        return range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return range(size_above(SIZES, lo) or 0, hi + 1, SIZES[2]), None
+@lru_cache(maxsize=16, typed=True)
+def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
+    """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
+    n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
+    if not (sizes := range(max(lo, 1), hi + 1)):
+        raise no_object(lo, hi, [1])
+    if pooled and lo < hi:
+        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
+    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
 
 
 def drawing(
-    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = None
+    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = ()
 ) -> Callable[[Random], Sample]:
     """What draws for a request, once it is checked. A range skips the `spent` sizes."""
     if slack is not None:
         raise ValueError("slack needs a @frequency in the specification")
-    plain = {type(size), type(tolerance)} <= {int, float, str, range}
-    n, lo, hi = (checked_window if plain else checked_window.__wrapped__)(
-        size, tolerance
-    )
+    hashable = {type(size), type(tolerance)} <= {int, float, str, range}
+    law = size_law if hashable else size_law.__wrapped__
+    n, lo, hi, sizes, sums = law(size, tolerance, bool(pooled))
     request = Request(n, lo, hi, None, {})
-    if lo == hi or not (pooled or isinstance(size, range)):
-        return lambda rng: with_leaves_drawn(rng, *draw_choices(rng, request))
-    sizes, sums = size_law(lo, hi, pooled)
 
     def draw(rng: Random) -> Sample:
-        gaps = spent or set()  # Some sizes prove to have no object only on drawing.
-        while len(gaps) < len(sizes) and (sums is None or sums[-1]):
-            if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
-                with suppress(*[] if pooled else [NoObjectError]):
-                    exact = Request(n, n, n, request.slack, request.memory)
-                    return with_leaves_drawn(rng, *draw_choices(rng, exact))
-                gaps.add(n)
-        raise no_object(lo, hi, [])
+        while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
+            pass
+        return with_leaves_drawn(
+            rng, *draw_choices(rng, request._replace(size=n, lo=n, hi=n))
+        )
 
-    return draw
+    return (
+        draw
+        if sizes
+        else lambda rng: with_leaves_drawn(rng, *draw_choices(rng, request))
+    )
 
 
 # Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
@@ -768,7 +766,6 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
 
 Parts = Sequence[Union[str, int]]
 Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
-Logs = dict[int, float]  # the logarithm of each type's generating function
 Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
 
 # One binomial variate costs about as much as this many coins.
@@ -844,30 +841,6 @@ class Choice:
         """How often the outcome itself writes a code."""
         return sum([p.count(code) for p in self.outcomes[key][2] if isinstance(p, str)])
 
-    def terms(self, logs: Logs, tilt: float) -> list[float]:
-        return [
-            log(p) + atoms * tilt + sum([logs[child] for child in needs])
-            for (p, atoms, _), needs in zip(self.outcomes, self.needs)
-            if p
-        ]
-
-    def value(self, logs: Logs, tilt: float) -> float:
-        """The logarithm of the generating function, with x multiplied by exp(tilt)."""
-        terms = self.terms(logs, tilt)
-        top = max(terms)
-        return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        """The mean number of each child there: the derivatives of `value`."""
-        law = self.tilted(logs, tilt)
-        return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
-
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        """The law there."""
-        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
-        terms = zip(self.terms(logs, tilt), live)
-        return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
-
 
 class Blank(Choice):
     """Stands for an object of the type `like`, which is drawn apart.
@@ -878,9 +851,6 @@ class Blank(Choice):
     def __init__(self, like: int, least: int, code: str = "") -> None:
         super().__init__([(1.0, least, (code,))])
         self.like, self.least, self.bulky = like, least, not code
-
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        return self
 
 
 class Process:
@@ -962,13 +932,6 @@ class Census(NamedTuple):
     process: Process
     size: int
     generations: list[Generation]
-
-    def nodes(self, kind: int) -> int:
-        """How many nodes there are of a bulky type."""
-        tallies = (tally for k, tally in self.generations if k == kind)
-        return sum(
-            [sum(tally.values()) for tally in tallies if isinstance(tally, dict)]
-        )
 
     def count(self, code: str, copies: dict[int, int] | None = None) -> int:
         """How often a code is written, if some types' choices have so many `copies`."""
@@ -1083,6 +1046,153 @@ def set_length(u: float, a: float, first: float, lo: int, hi: float) -> int:
     while u >= share > 0 and k < hi:
         k, u, share = k + 1, u - share, share * a / (k + 1)
     return k
+
+
+CYCLE, SEQUENCE, SET = 0, 1, None
+
+# Lengths whose weight is under exp(-50) of the likeliest's are left out of a table.
+LENGTH_CUTOFF = 50.0
+
+# A law with more lengths than this is drawn by formula, and with a quarter, on counts.
+WIDE_LAW = 512
+
+# exp() overflows soon after this.
+LARGEST_LOG = 700.0
+
+
+def log1mexp(t: float) -> float:
+    """log(1 - exp(t)) for t < 0, to full precision (Mächler 2012)."""
+    return log(-expm1(t)) if t > -log(2) else log1p(-exp(t))
+
+
+class Length:
+    """k in lo..hi with the weight A^k g(k), given log A.
+
+    g(k) is 1/k! for the shape SET, and else (k + shape - 1)!/k!: so 1/k for CYCLE, 1
+    for SEQUENCE, and the derivative in A of each shape is the next one.
+    """
+
+    def __init__(self, log_a: float, shape: int | None, lo: int, hi: float) -> None:
+        self.log_a, self.shape, self.lo, self.hi = log_a, shape, lo, hi
+
+    def log_weight(self, k: int) -> float:
+        power = k * self.log_a if k else 0.0
+        if self.shape is None:
+            return power - lgamma(k + 1)
+        if self.shape == CYCLE:
+            return power - log(k)
+        return power + fsum([log(k + i) for i in range(1, self.shape)])
+
+    def probability(self, k: int) -> float:
+        inside = self.lo <= k <= self.hi
+        return exp(self.log_weight(k) - self.log_total) if inside else 0.0
+
+    def mode(self, least: int = 0) -> int:
+        """The likeliest length from `least` on."""
+        lo, a = max(self.lo, least), exp(min(self.log_a, LARGEST_LOG))
+        if self.shape is None:
+            peak = a
+        elif self.log_a < 0.0:
+            peak = a * (self.shape - 1) / -expm1(self.log_a)
+        else:
+            peak = self.hi if self.log_weight(int(self.hi)) > self.log_weight(lo) else 0
+        return int(max(lo, min(peak, self.hi)))
+
+    @cached_property
+    def support(self) -> range:
+        """The lengths that are not negligible."""
+        if self.shape == CYCLE and self.log_a >= 0.0:  # convex: no single peak
+            return range(self.lo, int(self.hi) + 1)
+        mode, below, above = self.mode(), 1, 1
+        floor = self.log_weight(mode) - LENGTH_CUTOFF
+        while mode - below > self.lo and self.log_weight(mode - below) > floor:
+            below *= 2
+        while mode + above < self.hi and self.log_weight(mode + above) > floor:
+            above *= 2
+        return range(max(mode - below, self.lo), int(min(mode + above, self.hi)) + 1)
+
+    @cached_property
+    def log_unbounded(self) -> float:
+        """The logarithm of the total weight, were there no bounds."""
+        if self.shape is None:
+            return exp(self.log_a) if self.log_a < LARGEST_LOG else inf
+        if self.log_a >= 0.0:
+            return inf
+        if self.shape != CYCLE:
+            return lgamma(self.shape) - self.shape * log1mexp(self.log_a)
+        return log(-log1mexp(self.log_a)) if self.log_a > -LENGTH_CUTOFF else self.log_a
+
+    @cached_property
+    def log_total(self) -> float:
+        log_a, lo, hi = self.log_a, self.lo, self.hi
+        if lo > hi:
+            return -inf
+        if lo == hi or log_a == -inf:
+            return self.log_weight(lo)
+        if log_a == inf or (hi == inf and self.log_unbounded == inf):
+            return inf
+        if self.shape == SEQUENCE and log_a:
+            rate, top = -abs(log_a), (lo if log_a < 0.0 else hi) * log_a
+            return top + log1mexp((hi - lo + 1) * rate) - log1mexp(rate)
+        if hi == inf:
+            whole, first = self.log_unbounded, int(self.shape == CYCLE)
+            head = fsum([exp(self.log_weight(k) - whole) for k in range(first, lo)])
+            if head < 0.9:  # The subtraction then loses one digit at most.
+                return whole + log1p(-head)
+        top = self.log_weight(self.mode())
+        return top + log(fsum([exp(self.log_weight(k) - top) for k in self.support]))
+
+
+class Repeat(Choice):
+    """The law of a type whose outcome k is so many children of one type."""
+
+    def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
+        self.children, self.length = [child], Length(log_a, shape, lo, hi)
+
+    @cached_property
+    def bulky(self) -> bool:  # type: ignore[override]
+        return self.length.support.stop > WIDE_LAW // 4
+
+    @cached_property
+    def urn(self) -> Urn:
+        return Urn((self.length.probability(k), k) for k in self.length.support)
+
+    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
+        length = self.length
+        narrow = length.support.stop - length.lo <= WIDE_LAW
+        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
+        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
+        if narrow or cut_off or length.shape is None or length.hi < inf:
+            return self.urn.tally(rng, nodes)
+        return Counter([self.wide_length(rng) for _ in range(nodes)])
+
+    def wide_length(self, rng: Random) -> int:
+        log_a, shape, lo = self.length.log_a, self.length.shape, self.length.lo
+        if shape == SEQUENCE:
+            return lo + geometric(rng, log_a)
+        while True:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
+            mixed = (1.0 - rng.random()) * log1mexp(log_a)
+            if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
+                return k
+
+    def outcome(self, key: int) -> tuple[int, Parts]:
+        return 0, self.children * key
+
+    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
+        if key:
+            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
+        return 0
+
+    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
+        if not key:
+            return repeat("")
+        pool = pools[self.children[0]]
+        if key < WIDE_LAW:
+            return map("".join, zip(*[pool] * key)) if key > 1 else pool
+        return map("".join, map(islice, repeat(pool), repeat(key)))
+
+    def marks(self, key: int, code: str) -> int:
+        return 0
 
 
 # Keeps a bound above what it bounds, whatever the rounding of lgamma.
@@ -1265,168 +1375,129 @@ class Forest:
         return Draft([*batches, smallest], words)
 
 
-CYCLE, SEQUENCE, SET = 0, 1, None
-
-# Lengths whose weight is under exp(-50) of the likeliest's are left out of a table.
-LENGTH_CUTOFF = 50.0
-
-# A law with more lengths than this is drawn by formula, and with a quarter, on counts.
-WIDE_LAW = 512
-
-# exp() overflows soon after this.
-LARGEST_LOG = 700.0
+Size = Union[float, SupportsIndex, range]
+Slack = Union[float, tuple[float, float], None]
+Seed = Union[int, str, bytes, None]
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
-def log1mexp(t: float) -> float:
-    """log(1 - exp(t)) for t < 0, to full precision (Mächler 2012)."""
-    return log(-expm1(t)) if t > -log(2) else log1p(-exp(t))
+class Request(NamedTuple):
+    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
+
+    size: int
+    lo: int
+    hi: int
+    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
+    memory: dict[Any, Any]  # shared along one call of `samples`
 
 
-class Length:
-    """k in lo..hi with the weight A^k g(k), given log A.
+class NoObjectError(ValueError):
+    """No object meets the request, or none was found within the budget."""
 
-    g(k) is 1/k! for the shape SET, and else (k + shape - 1)!/k!: so 1/k for CYCLE, 1
-    for SEQUENCE, and the derivative in A of each shape is the next one.
+
+def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
+    asked = f"size {lo}" if lo == hi else f"a size from {lo} to {hi}"
+    offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
+    offer = offer * bool(nearest) + " and ".join(map(str, nearest))
+    return NoObjectError(f"no object has {asked}{offer}")
+
+
+def as_fraction(number: Any, name: str) -> Fraction:
+    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
+    with suppress(TypeError, ValueError, ArithmeticError):
+        exact = index(number) if hasattr(number, "__index__") else number
+        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
+            exact = Decimal(str(exact))
+        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
+        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
+            return Fraction(exact)
+    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
+
+
+def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
+    """(size, lo, hi), for a size and its tolerance or for a range."""
+    if isinstance(size, range):
+        if size.step != 1 or not size or size.start < 0:
+            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
+        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
+    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
+    if exact.denominator != 1:
+        raise ValueError(f"size must be a whole number, not {size!r}")
+    if spread > 1:
+        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
+    if exact > limit:
+        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
+    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
+    return int(exact), lo, min(hi, limit)
+
+
+# Starting a trial costs about as much as this many coins.
+TRIAL_STEPS = 16
+
+
+class Top(NamedTuple):
+    """All of an object but its cores, each of which it leaves as a blank."""
+
+    kind: int
+    least: int  # atoms
+    reach: float  # the most atoms
+    fewest: int  # blanks
+    most: float
+
+
+class Search:
+    """Draws the top freely. Its one blank is a core, which takes the size that is left.
+
+    Cores are given by the types of their blanks.
     """
 
-    def __init__(self, log_a: float, shape: int | None, lo: int, hi: float) -> None:
-        self.log_a, self.shape, self.lo, self.hi = log_a, shape, lo, hi
+    weight = 0.0  # the logarithm of that on each blank
 
-    def derivative(self) -> Length:
-        shape = None if self.shape is None else self.shape + 1
-        return Length(self.log_a, shape, max(self.lo - 1, 0), self.hi - 1)
+    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
+        self.process, self.top, self.cores = process, top, cores
 
-    def log_weight(self, k: int) -> float:
-        power = k * self.log_a if k else 0.0
-        if self.shape is None:
-            return power - lgamma(k + 1)
-        if self.shape == CYCLE:
-            return power - log(k)
-        return power + fsum([log(k + i) for i in range(1, self.shape)])
+    def bound(self, size: int) -> float:
+        """The most that a trial can be worth. The smaller, the fewer trials."""
+        (core,) = self.cores.values()
+        return core.peak(int(max(size - self.top.reach, 0)))
 
-    def probability(self, k: int) -> float:
-        inside = self.lo <= k <= self.hi
-        return exp(self.log_weight(k) - self.log_total) if inside else 0.0
+    def trial(self, run: Run, size: int, level: float) -> Draft | None:
+        ((blank, core),) = self.cores.items()
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
+            return None
+        found = core.attempt(run, size - top.size, level)
+        return found and Draft(
+            [top, *found.censuses],
+            lambda: top.words(run.rng, {blank: iter(found.words())}),
+        )
 
-    def mode(self, least: int = 0) -> int:
-        """The likeliest length from `least` on."""
-        lo, a = max(self.lo, least), exp(min(self.log_a, LARGEST_LOG))
-        if self.shape is None:
-            peak = a
-        elif self.log_a < 0.0:
-            peak = a * (self.shape - 1) / -expm1(self.log_a)
-        else:
-            peak = self.hi if self.log_weight(int(self.hi)) > self.log_weight(lo) else 0
-        return int(max(lo, min(peak, self.hi)))
-
-    @cached_property
-    def support(self) -> range:
-        """The lengths that are not negligible."""
-        if self.shape == CYCLE and self.log_a >= 0.0:  # convex: no single peak
-            return range(self.lo, int(self.hi) + 1)
-        mode, below, above = self.mode(), 1, 1
-        floor = self.log_weight(mode) - LENGTH_CUTOFF
-        while mode - below > self.lo and self.log_weight(mode - below) > floor:
-            below *= 2
-        while mode + above < self.hi and self.log_weight(mode + above) > floor:
-            above *= 2
-        return range(max(mode - below, self.lo), int(min(mode + above, self.hi)) + 1)
-
-    @cached_property
-    def log_unbounded(self) -> float:
-        """The logarithm of the total weight, were there no bounds."""
-        if self.shape is None:
-            return exp(self.log_a) if self.log_a < LARGEST_LOG else inf
-        if self.log_a >= 0.0:
-            return inf
-        if self.shape != CYCLE:
-            return lgamma(self.shape) - self.shape * log1mexp(self.log_a)
-        return log(-log1mexp(self.log_a)) if self.log_a > -LENGTH_CUTOFF else self.log_a
-
-    @cached_property
-    def log_total(self) -> float:
-        log_a, lo, hi = self.log_a, self.lo, self.hi
-        if lo > hi:
-            return -inf
-        if lo == hi or log_a == -inf:
-            return self.log_weight(lo)
-        if log_a == inf or (hi == inf and self.log_unbounded == inf):
-            return inf
-        if self.shape == SEQUENCE and log_a:
-            rate, top = -abs(log_a), (lo if log_a < 0.0 else hi) * log_a
-            return top + log1mexp((hi - lo + 1) * rate) - log1mexp(rate)
-        if hi == inf:
-            whole, first = self.log_unbounded, int(self.shape == CYCLE)
-            head = fsum([exp(self.log_weight(k) - whole) for k in range(first, lo)])
-            if head < 0.9:  # The subtraction then loses one digit at most.
-                return whole + log1p(-head)
-        top = self.log_weight(self.mode())
-        return top + log(fsum([exp(self.log_weight(k) - top) for k in self.support]))
-
-    def mean(self) -> float:
-        if self.lo == self.hi:
-            return self.lo
-        return exp(self.log_a + self.derivative().log_total - self.log_total)
+    def draft(self, run: Run, size: int, budget: float) -> Draft | None:
+        """None once the run has taken this many steps. No trial is ever cut short."""
+        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2 - self.weight))
+        while run.steps < budget:
+            run.steps += TRIAL_STEPS
+            if found := self.trial(run, size, run.rng.random() * bound):
+                return found
+        return None
 
 
-class Repeat(Choice):
-    """The law of a type whose outcome k is so many children of one type."""
+# A search is given up after so many steps, about a minute's, and so many for each atom.
+SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
 
-    def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
-        self.children, self.length = [child], Length(log_a, shape, lo, hi)
 
-    @cached_property
-    def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
+def budget_for(size: int, reach: int = 0) -> float:
+    """The steps to try for: within the `reach` of tables, a share of theirs."""
+    if size >= reach:
+        return SEARCH_STEPS + STEPS_AN_ATOM * size
+    share = size / reach * sqrt(size / reach)
+    return SEARCH_STEPS / 8 * share + STEPS_AN_ATOM * (size + 100) / 2
 
-    @cached_property
-    def urn(self) -> Urn:
-        return Urn((self.length.probability(k), k) for k in self.length.support)
 
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
-        length = self.length
-        narrow = length.support.stop - length.lo <= WIDE_LAW
-        if narrow or length.shape is None or length.hi < inf:
-            return self.urn.tally(rng, nodes)
-        return Counter([self.wide_length(rng) for _ in range(nodes)])
-
-    def wide_length(self, rng: Random) -> int:
-        log_a, shape, lo = self.length.log_a, self.length.shape, self.length.lo
-        if shape == SEQUENCE:
-            return lo + geometric(rng, log_a)
-        while True:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
-            mixed = (1.0 - rng.random()) * log1mexp(log_a)
-            if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
-                return k
-
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return 0, self.children * key
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        if key:
-            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
-        return 0
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        if not key:
-            return repeat("")
-        pool = pools[self.children[0]]
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
-
-    def marks(self, key: int, code: str) -> int:
-        return 0
-
-    def value(self, logs: Logs, tilt: float) -> float:
-        return self.tilted(logs, tilt).length.log_total - self.length.log_total
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        yield self.children[0], self.tilted(logs, tilt).length.mean()
-
-    def tilted(self, logs: Logs, tilt: float) -> Repeat:
-        (child,), old = self.children, self.length
-        return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
+def out_of_budget(size: int) -> NoObjectError:
+    return NoObjectError(
+        f"found no object of size {size} within the budget of "
+        f"{budget_for(size):.0f} steps; widen the tolerance, or ask for a smaller size"
+    )
 
 
 # An opening bracket; or a closing one or a scalar, with the punctuation after it.
@@ -1499,154 +1570,6 @@ def is_labelled(value: Any, text: str) -> bool:
     return isinstance(value[1] if pair else value, int)
 
 
-# (bits, start, period): the n whose bit is set. From `start` on, they repeat.
-Sizes = tuple[int, int, int]
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
-class Request(NamedTuple):
-    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
-
-    size: int
-    lo: int
-    hi: int
-    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
-    memory: dict[Any, Any]  # shared along one call of `samples`
-
-
-class NoObjectError(ValueError):
-    """No object meets the request, or none was found within the budget."""
-
-
-def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
-    asked = f"size {lo}" if lo == hi else f"a size from {lo} to {hi}"
-    offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
-    offer = offer * bool(nearest) + " and ".join(map(str, nearest))
-    return NoObjectError(f"no object has {asked}{offer}")
-
-
-def size_above(sizes: Sizes, n: int) -> int | None:
-    """The least size from n on."""
-    bits, start, period = sizes
-    skipped = max(n - start, 0) // period * period
-    ahead = (bits | bits >> start << start + period) >> n - skipped
-    return n + (ahead & -ahead).bit_length() - 1 if ahead else None
-
-
-def size_below(sizes: Sizes, n: int) -> int | None:
-    """The greatest size up to n."""
-    bits, start, period = sizes
-    n = n if bits >> start else min(n, start)
-    skipped = max(n - start - period, 0) // period * period
-    behind = (bits | bits >> start << start + period) & (2 << n - skipped) - 1
-    return skipped + behind.bit_length() - 1 if behind else None
-
-
-def require_size(sizes: Sizes, lo: int, hi: int) -> None:
-    """Raise `NoObjectError` unless some size lies in lo..hi."""
-    above = size_above(sizes, lo)
-    if above is None or above > hi:
-        nearest = size_below(sizes, lo), above
-        raise no_object(lo, hi, [n for n in nearest if n is not None])
-
-
-def as_fraction(number: Any, name: str) -> Fraction:
-    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
-    with suppress(TypeError, ValueError, ArithmeticError):
-        exact = index(number) if hasattr(number, "__index__") else number
-        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
-            exact = Decimal(str(exact))
-        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
-        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
-            return Fraction(exact)
-    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
-
-
-def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
-    """(size, lo, hi), for a size and its tolerance or for a range."""
-    if isinstance(size, range):
-        if size.step != 1 or not size or size.start < 0:
-            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
-        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
-    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
-    if exact.denominator != 1:
-        raise ValueError(f"size must be a whole number, not {size!r}")
-    if spread > 1:
-        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
-    if exact > limit:
-        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
-    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
-    return int(exact), lo, min(hi, limit)
-
-
-def size_within(rng: Random, sizes: Sizes, lo: int, hi: int) -> int:
-    """A size from all over lo..hi, which has one."""
-    size = size_above(sizes, lo + int(rng.random() * (hi - lo + 1))) if lo < hi else lo
-    return size if size is not None and size <= hi else size_above(sizes, lo) or 0
-
-
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Values hold no cycles, and looking for some would triple the time to build one."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        return function(*arguments)
-    finally:
-        if enabled:
-            gc.enable()
-
-
-def decimal_text(n: int) -> str:
-    """In decimal, past Python's limit on printed digits too."""
-    return str(n if n.bit_length() < 2000 else Decimal(n))
-
-
-def uniform_labels(rng: Random, size: int) -> Sequence[int]:
-    """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
-    labels, random = array("i", bytes(4 * size)), rng.random
-    for label in range(1, size + 1):
-        place = int(random() * label)
-        labels[label - 1] = labels[place]
-        labels[place] = label
-    return labels
-
-
-def hex_digest(text: str) -> str:
-    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
-
-
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
-        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
-    stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
-            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
-            if kind == "tuple" and what and what[0] in given:
-                stack.append(given[what[0]](*parts))
-            else:
-                stack.append((*value[:-arity], *parts) if arity else value)
-    return stack[0]
-
-
-Lines = Callable[[int, int], Iterable[str]]  # so many items of a batch, from one on
-
-
 def whole_number(text: str, least: int = 0) -> int:
     """A flag's value, such as 1000 or 1e6."""
     with suppress(ValueError):
@@ -1695,11 +1618,11 @@ def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
     drawn = samples(count, start=start, **given)
     if format == "csv":
         rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
-        return (",".join(map(decimal_text, row)) for row in rows)
+        return (",".join(map(str, map(Decimal, row))) for row in rows)  # of any length
     return (each.text if format == "text" else each.to_json() for each in drawn)
 
 
-def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
+def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
     """A job's life, which ends with its parent's. It sends 20 times a second."""
     far_end.close()
     batch, due = list[Any](), 0.0
@@ -1715,8 +1638,8 @@ def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterator[str]:
-    """Job j draws the items j, j + jobs, ... A full pipe makes it wait for the others.
+def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+    """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
     """
@@ -1759,9 +1682,7 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
                 if shown and done and due > began + 1:
                     left = min(total - done, 10**15) * (due - began) / done
                     share = f"{done:,} of {total:,} ({100 * done // total}%)"
-                    print(
-                        f"{share}, {left:,.0f} s left\x1b[K", end="\r", file=sys.stderr
-                    )
+                    sys.stderr.write(f"{share}, {left:,.0f} s left\x1b[K\r")
         sys.stdout.flush()
     except OSError as error:
         # Python would try to write the rest on its way out, and complain.
@@ -1814,78 +1735,6 @@ def run_script(samples: Any, keys: list[str], header: str, linked: bool = False)
     return 0
 
 
-# Starting a trial costs about as much as this many coins.
-TRIAL_STEPS = 16
-
-
-class Top(NamedTuple):
-    """All of an object but its cores, each of which it leaves as a blank."""
-
-    kind: int
-    least: int  # atoms
-    reach: float  # the most atoms
-    fewest: int  # blanks
-    most: float
-
-
-class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
-
-    Cores are given by the types of their blanks.
-    """
-
-    weight = 0.0  # the logarithm of that on each blank
-
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
-
-    def draft(self, run: Run, size: int, budget: float) -> Draft | None:
-        """None once the run has taken this many steps. No trial is ever cut short."""
-        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2 - self.weight))
-        while run.steps < budget:
-            run.steps += TRIAL_STEPS
-            if found := self.trial(run, size, run.rng.random() * bound):
-                return found
-        return None
-
-
-# A search is given up after so many steps, about a minute's, and so many for each atom.
-SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
-
-
-def budget_for(size: int, reach: int = 0) -> float:
-    """The steps to try for: within the `reach` of tables, a share of theirs."""
-    if size >= reach:
-        return SEARCH_STEPS + STEPS_AN_ATOM * size
-    share = size / reach * sqrt(size / reach)
-    return SEARCH_STEPS / 8 * share + STEPS_AN_ATOM * (size + 100) / 2
-
-
-def out_of_budget(size: int) -> NoObjectError:
-    return NoObjectError(
-        f"found no object of size {size} within the budget of "
-        f"{budget_for(size):.0f} steps; widen the tolerance, or ask for a smaller size"
-    )
-
-
-Seed = Union[int, str, bytes, None]
-
-
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
     """The generator for one item of a seed's stream. Strings are hashed with SHA-512."""
     if seed is None and (rng is None or hasattr(rng, "getrandbits")):
@@ -1913,6 +1762,58 @@ def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any
             draw = draws[1]
             spent.update([n] * (count(n, n, tally[n] + 1) == tally[n]))
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
+
+
+Result = TypeVar("Result")
+Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
+Shape = tuple[str, str, Any, list[int]]
+Functions = Mapping[str, Callable[..., Any]]
+
+
+def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Values hold no cycles, and looking for some would triple the time to build one."""
+    if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
+        return function(*arguments)
+    gc.disable()
+    try:
+        return function(*arguments)
+    finally:
+        gc.enable()
+
+
+def uniform_labels(rng: Random, size: int) -> Sequence[int]:
+    """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
+    labels, random = array("i", bytes(4 * size)), rng.random
+    for label in range(1, size + 1):
+        place = int(random() * label)
+        labels[label - 1] = labels[place]
+        labels[place] = label
+    return labels
+
+
+def hex_digest(text: str) -> str:
+    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
+
+
+def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
+    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    known = sorted(name for name in names if isinstance(name, str))
+    for name in given.keys() - known:
+        offer = ", ".join(known[:20])
+        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
+    stack: list[Any] = []
+    for (kind, _, what, _), value, _, arity in steps:
+        if kind == "rule" and arity and what in given and what not in tags:
+            stack[-1] = given[what](stack[-1])
+        elif kind not in ("rule", "union") and arity is not None:
+            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
+            if kind == "tuple" and what and what[0] in given:
+                stack.append(given[what[0]](*parts))
+            else:
+                stack.append((*value[:-arity], *parts) if arity else value)
+    return stack[0]
 
 
 # Codes to write, a series and a size to draw next, and another such pair for later.

@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is unlabelled and peaked.
+The class is unlabelled and peaked. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -54,9 +54,9 @@ SIZE = 100
 TOLERANCE = 0.0
 # The radius of convergence: 1/2.
 SINGULARITY = 0.5
-X = 0.4999754919981227  # the parameter that suits SIZE
+X = 0.4999754919981227  # the x at which `boltzmann` suits SIZE
 
-# The branching probabilities at the singularity.
+# The Boltzmann sampler's chance of each piece, with x at the singularity.
 P_END = 0.5
 P_WORD_2_WORD = 0.5
 
@@ -129,7 +129,7 @@ def choices_of_size(rng: Random, size: int) -> str:
 
 def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
     """Some size that the request allows, and the choices of an object of that size."""
-    size = size_within(rng, SIZES, request.lo, request.hi)
+    size = rng.choice(range(request.lo + (0 - request.lo) % 2, request.hi + 1, 2))
     return size, choices_of_size(rng, size)
 
 
@@ -198,19 +198,13 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-# The keys of `Sample.counts`, and what each code adds to them.
 KEYS: list[str] = ["(", ")"]
 CSV_HEADER = "size,(,)"
-KEYS_OF_CODE: dict[str, dict[str, int]] = {CODE_WORD_2: {"(": 1, ")": 1}}
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    counts = dict.fromkeys(KEYS, 0)
-    for code, added in KEYS_OF_CODE.items():
-        times = choices.count(code)
-        for key, each in added.items():
-            counts[key] += each * times
-    return counts
+    (n_word_2,) = map(choices.count, "b")
+    return {"(": n_word_2, ")": n_word_2}
 
 
 # The shapes of values: a kind, its code, its details, and the rows of its parts.
@@ -267,7 +261,7 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes))
 
 
-SIZES = (1, 0, 2)  # the possible sizes, as `size_above` reads them
+SIZES = (1, 0, 2)  # The sizes are the bits set, which repeat: (bits, start, period).
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
@@ -405,47 +399,34 @@ def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> 
     return Sample(*boltzmann_choices(generator(seed, 0, rng), float(x)))
 
 
-@lru_cache(maxsize=64, typed=True)
-def checked_window(size: Any, tolerance: Any) -> tuple[int, int, int]:
-    size, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    require_size(SIZES, lo, hi)
-    return size, lo, hi
-
-
-@lru_cache(maxsize=4)
-def size_law(lo: int, hi: int, pooled: bool) -> tuple[Sequence[int], Any]:
-    """The possible sizes, and if they are `pooled`, the running total of their weights."""
-    if pooled:
-        return range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return range(size_above(SIZES, lo) or 0, hi + 1, SIZES[2]), None
+@lru_cache(maxsize=16, typed=True)
+def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
+    """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
+    n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
+    if not (sizes := range(lo + (0 - lo) % 2, hi + 1, 2)):
+        raise no_object(lo, hi, [sizes.start - 2] * (lo > 0) + [sizes.start])
+    if pooled and lo < hi:
+        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
+    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
 
 
 def drawing(
-    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = None
+    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = ()
 ) -> Callable[[Random], Sample]:
     """What draws for a request, once it is checked. A range skips the `spent` sizes."""
     if slack is not None:
         raise ValueError("slack needs a @frequency in the specification")
-    plain = {type(size), type(tolerance)} <= {int, float, str, range}
-    n, lo, hi = (checked_window if plain else checked_window.__wrapped__)(
-        size, tolerance
-    )
+    hashable = {type(size), type(tolerance)} <= {int, float, str, range}
+    law = size_law if hashable else size_law.__wrapped__
+    n, lo, hi, sizes, sums = law(size, tolerance, bool(pooled))
     request = Request(n, lo, hi, None, {})
-    if lo == hi or not (pooled or isinstance(size, range)):
-        return lambda rng: Sample(*draw_choices(rng, request))
-    sizes, sums = size_law(lo, hi, pooled)
 
     def draw(rng: Random) -> Sample:
-        gaps = spent or set()  # Some sizes prove to have no object only on drawing.
-        while len(gaps) < len(sizes) and (sums is None or sums[-1]):
-            if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
-                with suppress(*[] if pooled else [NoObjectError]):
-                    exact = Request(n, n, n, request.slack, request.memory)
-                    return Sample(*draw_choices(rng, exact))
-                gaps.add(n)
-        raise no_object(lo, hi, [])
+        while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
+            pass
+        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
 
-    return draw
+    return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
 def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
@@ -563,10 +544,9 @@ def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
     return fits and value[: len(head)] == head
 
 
-# (bits, start, period): the n whose bit is set. From `start` on, they repeat.
-Sizes = tuple[int, int, int]
 Size = Union[float, SupportsIndex, range]
 Slack = Union[float, tuple[float, float], None]
+Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
@@ -589,31 +569,6 @@ def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
     offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
     offer = offer * bool(nearest) + " and ".join(map(str, nearest))
     return NoObjectError(f"no object has {asked}{offer}")
-
-
-def size_above(sizes: Sizes, n: int) -> int | None:
-    """The least size from n on."""
-    bits, start, period = sizes
-    skipped = max(n - start, 0) // period * period
-    ahead = (bits | bits >> start << start + period) >> n - skipped
-    return n + (ahead & -ahead).bit_length() - 1 if ahead else None
-
-
-def size_below(sizes: Sizes, n: int) -> int | None:
-    """The greatest size up to n."""
-    bits, start, period = sizes
-    n = n if bits >> start else min(n, start)
-    skipped = max(n - start - period, 0) // period * period
-    behind = (bits | bits >> start << start + period) & (2 << n - skipped) - 1
-    return skipped + behind.bit_length() - 1 if behind else None
-
-
-def require_size(sizes: Sizes, lo: int, hi: int) -> None:
-    """Raise `NoObjectError` unless some size lies in lo..hi."""
-    above = size_above(sizes, lo)
-    if above is None or above > hi:
-        nearest = size_below(sizes, lo), above
-        raise no_object(lo, hi, [n for n in nearest if n is not None])
 
 
 def as_fraction(number: Any, name: str) -> Fraction:
@@ -643,58 +598,6 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
         raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
     lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
     return int(exact), lo, min(hi, limit)
-
-
-def size_within(rng: Random, sizes: Sizes, lo: int, hi: int) -> int:
-    """A size from all over lo..hi, which has one."""
-    size = size_above(sizes, lo + int(rng.random() * (hi - lo + 1))) if lo < hi else lo
-    return size if size is not None and size <= hi else size_above(sizes, lo) or 0
-
-
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Values hold no cycles, and looking for some would triple the time to build one."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        return function(*arguments)
-    finally:
-        if enabled:
-            gc.enable()
-
-
-def decimal_text(n: int) -> str:
-    """In decimal, past Python's limit on printed digits too."""
-    return str(n if n.bit_length() < 2000 else Decimal(n))
-
-
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
-        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
-    stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
-            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
-            if kind == "tuple" and what and what[0] in given:
-                stack.append(given[what[0]](*parts))
-            else:
-                stack.append((*value[:-arity], *parts) if arity else value)
-    return stack[0]
-
-
-Lines = Callable[[int, int], Iterable[str]]  # so many items of a batch, from one on
 
 
 def whole_number(text: str, least: int = 0) -> int:
@@ -745,11 +648,11 @@ def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
     drawn = samples(count, start=start, **given)
     if format == "csv":
         rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
-        return (",".join(map(decimal_text, row)) for row in rows)
+        return (",".join(map(str, map(Decimal, row))) for row in rows)  # of any length
     return (each.text if format == "text" else each.to_json() for each in drawn)
 
 
-def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
+def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
     """A job's life, which ends with its parent's. It sends 20 times a second."""
     far_end.close()
     batch, due = list[Any](), 0.0
@@ -765,8 +668,8 @@ def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterator[str]:
-    """Job j draws the items j, j + jobs, ... A full pipe makes it wait for the others.
+def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+    """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
     """
@@ -809,9 +712,7 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
                 if shown and done and due > began + 1:
                     left = min(total - done, 10**15) * (due - began) / done
                     share = f"{done:,} of {total:,} ({100 * done // total}%)"
-                    print(
-                        f"{share}, {left:,.0f} s left\x1b[K", end="\r", file=sys.stderr
-                    )
+                    sys.stderr.write(f"{share}, {left:,.0f} s left\x1b[K\r")
         sys.stdout.flush()
     except OSError as error:
         # Python would try to write the rest on its way out, and complain.
@@ -864,9 +765,6 @@ def run_script(samples: Any, keys: list[str], header: str, linked: bool = False)
     return 0
 
 
-Seed = Union[int, str, bytes, None]
-
-
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
     """The generator for one item of a seed's stream. Strings are hashed with SHA-512."""
     if seed is None and (rng is None or hasattr(rng, "getrandbits")):
@@ -894,6 +792,44 @@ def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any
             draw = draws[1]
             spent.update([n] * (count(n, n, tally[n] + 1) == tally[n]))
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
+
+
+Result = TypeVar("Result")
+Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
+Shape = tuple[str, str, Any, list[int]]
+Functions = Mapping[str, Callable[..., Any]]
+
+
+def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Values hold no cycles, and looking for some would triple the time to build one."""
+    if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
+        return function(*arguments)
+    gc.disable()
+    try:
+        return function(*arguments)
+    finally:
+        gc.enable()
+
+
+def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
+    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    known = sorted(name for name in names if isinstance(name, str))
+    for name in given.keys() - known:
+        offer = ", ".join(known[:20])
+        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
+    stack: list[Any] = []
+    for (kind, _, what, _), value, _, arity in steps:
+        if kind == "rule" and arity and what in given and what not in tags:
+            stack[-1] = given[what](stack[-1])
+        elif kind not in ("rule", "union") and arity is not None:
+            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
+            if kind == "tuple" and what and what[0] in given:
+                stack.append(given[what[0]](*parts))
+            else:
+                stack.append((*value[:-arity], *parts) if arity else value)
+    return stack[0]
 
 
 # With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.

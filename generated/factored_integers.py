@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is multiplicative and flat.
+The class is multiplicative and flat. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -77,7 +77,7 @@ SIZE = 10**30
 TOLERANCE = 0.1
 # The abscissa of convergence.
 SINGULARITY = 1.0
-X = 1.0144764827301085  # the parameter that suits SIZE
+X = 1.0144764827301085  # the x at which `boltzmann` suits SIZE
 
 
 class DirichletSamplers:
@@ -717,33 +717,370 @@ def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> 
     return Sample(*boltzmann_choices(generator(seed, 0, rng), float(x)))
 
 
-@lru_cache(maxsize=64, typed=True)
-def checked_window(size: Any, tolerance: Any) -> tuple[int, int, int]:
-    size, lo, hi = window_of(size, tolerance, LARGEST_SIZE)
+@lru_cache(maxsize=16, typed=True)
+def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
+    """(size, lo, hi), and whether a size is picked before an object is."""
+    n, lo, hi = window_of(size, tolerance, LARGEST_SIZE)
     check_sizes(lo, hi)
-    return size, lo, hi
+    return n, lo, hi, isinstance(size, range) and lo < hi and not pooled
 
 
 def drawing(
-    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = None
+    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = ()
 ) -> Callable[[Random], Sample]:
     """What draws for a request, once it is checked. A range skips the `spent` sizes."""
     if slack is not None:
         raise ValueError("slack needs a @frequency in the specification")
-    plain = {type(size), type(tolerance)} <= {int, float, str, range}
-    n, lo, hi = (checked_window if plain else checked_window.__wrapped__)(
-        size, tolerance
-    )
+    hashable = {type(size), type(tolerance)} <= {int, float, str, range}
+    law = size_law if hashable else size_law.__wrapped__
+    n, lo, hi, by_size = law(size, tolerance, bool(pooled))
     request = Request(n, lo, hi, None, {})
-    if lo == hi or pooled or not isinstance(size, range):
-        return lambda rng: Sample(*draw_choices(rng, request))
 
     def draw(rng: Random) -> Sample:
-        while (n := some_size(rng, lo, hi)) in (spent or ()):
+        while (n := some_size(rng, lo, hi)) in spent:
             pass
         return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
 
-    return draw
+    return draw if by_size else lambda rng: Sample(*draw_choices(rng, request))
+
+
+# An opening bracket; or a closing one or a scalar, with the punctuation after it.
+JSON_TOKEN = (
+    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
+    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
+)
+
+
+def parsed_line(line: str | bytes) -> dict[str, Any]:
+    """As `json.loads`, but at any depth, and with tuples for arrays."""
+    text = line.decode() if isinstance(line, bytes) else str(line)
+    frames: list[list[Any]] = [[""]]  # each with its opening bracket first
+    at, token_at = 0, re.compile(JSON_TOKEN).match
+    while match := token_at(text, at):
+        (opening, token), frame = match.groups(), frames[-1]
+        if opening:
+            frames.append([opening])
+        elif token not in "]}":
+            frame.append(json.loads(token) if token[0] in '"n' else int(Decimal(token)))
+        elif frame[0] + token == "[]":
+            frames[-2].append(tuple(frames.pop()[1:]))
+        elif frame[0] + token == "{}" and set(map(type, frame[1::2])) <= {str}:
+            frames[-2].append(dict(zip(frame[1::2], frames.pop()[2::2])))
+        else:
+            break
+        at = match.end()
+    whole = frames[0][1] if len(frames[0]) == 2 and not frames[1:] else None
+    if text[at:] or not isinstance(whole, dict) or "value" not in whole:
+        raise ValueError(f"character {at + 1}: expected JSON with a value and its size")
+    return whole
+
+
+def unflattened(flat: Sequence[Any]) -> Any:
+    """A value as specc 0.1.0 pickled it, with `(k,)` for a tuple of k."""
+    stack: list[Any] = []
+    for item in reversed(flat):
+        start = len(stack) - item[0] if isinstance(item, tuple) else len(stack)
+        stack[start:] = [tuple(stack[start:]) if isinstance(item, tuple) else item]
+    return stack[0]
+
+
+def misfit(place: Any, expected: str) -> ValueError:
+    """A place is () for the whole value, or else (the place around it, an index)."""
+    steps = []
+    while place:
+        place, index = place
+        steps.append(f"[{index}]")
+    steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
+
+
+Size = Union[float, SupportsIndex, range]
+Slack = Union[float, tuple[float, float], None]
+Seed = Union[int, str, bytes, None]
+
+
+class Request(NamedTuple):
+    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
+
+    size: int
+    lo: int
+    hi: int
+    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
+    memory: dict[Any, Any]  # shared along one call of `samples`
+
+
+class NoObjectError(ValueError):
+    """No object meets the request, or none was found within the budget."""
+
+
+def as_fraction(number: Any, name: str) -> Fraction:
+    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
+    with suppress(TypeError, ValueError, ArithmeticError):
+        exact = index(number) if hasattr(number, "__index__") else number
+        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
+            exact = Decimal(str(exact))
+        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
+        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
+            return Fraction(exact)
+    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
+
+
+def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
+    """(size, lo, hi), for a size and its tolerance or for a range."""
+    if isinstance(size, range):
+        if size.step != 1 or not size or size.start < 0:
+            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
+        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
+    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
+    if exact.denominator != 1:
+        raise ValueError(f"size must be a whole number, not {size!r}")
+    if spread > 1:
+        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
+    if exact > limit:
+        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
+    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
+    return int(exact), lo, min(hi, limit)
+
+
+def whole_number(text: str, least: int = 0) -> int:
+    """A flag's value, such as 1000 or 1e6."""
+    with suppress(ValueError):
+        if (number := as_fraction(text, "it")) == int(number) >= least:
+            return int(number)
+    raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
+
+
+def size_flag(text: str) -> str | range:
+    lo, dots, hi = text.partition("..")
+    least = whole_number(lo) if dots else 0
+    return range(least, whole_number(hi, least) + 1) if dots else text
+
+
+def seed_from(text: str) -> int | str:
+    return int(text) if text.removeprefix("-").isdecimal() else text
+
+
+def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
+    add, jobs = parser.add_argument, partial(whole_number, least=1)
+    add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
+    add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
+    add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
+    add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
+    add("--unique", action="store_true", help="give no object twice")
+    add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
+    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--format", choices=["json", "text", "csv", *formats], default="json")
+    add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
+    add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
+    add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
+    parser._has_negative_number_optionals.clear()  # -0 would rule out `--seed -4`.
+
+
+def sampling_arguments(flags: Namespace) -> dict[str, Any]:
+    """The keywords for `samples` that the flags give."""
+    names = "size", "tolerance", "slack", "pooled", "unique"
+    given = {name: value for name in names if (value := vars(flags).get(name))}
+    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
+    return {**given, "seed": seed}
+
+
+def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
+    """The `order` is the keywords for `samples`, a format, and the keys of counts."""
+    given, format, keys = order
+    drawn = samples(count, start=start, **given)
+    if format == "csv":
+        rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
+        return (",".join(map(str, map(Decimal, row))) for row in rows)  # of any length
+    return (each.text if format == "text" else each.to_json() for each in drawn)
+
+
+def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
+    """A job's life, which ends with its parent's. It sends 20 times a second."""
+    far_end.close()
+    batch, due = list[Any](), 0.0
+    with suppress(OSError, KeyboardInterrupt, MemoryError):
+        try:
+            for item in items:
+                batch += lines(1, item)
+                if monotonic() > due:
+                    pipe.send(batch)
+                    batch, due = [], monotonic() + 0.05
+        except ValueError as error:
+            batch.append(ValueError(str(error)))
+        pipe.send(batch)
+
+
+def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+    """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
+
+    The jobs share no lock or queue, so one can be lost at any moment without a hang.
+    """
+    jobs, streams = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1)), []
+    if jobs > 1 and (linked or flags.unique):
+        cause = "--unique" if flags.unique else "@method birthday"
+        print(f"warning: {cause} needs one process to draw them all", file=sys.stderr)
+    if jobs < 2 or linked or flags.unique:
+        yield from lines(flags.count, 0)
+        return
+    from multiprocessing import Pipe, Process
+
+    try:
+        for job in range(jobs):
+            ours, theirs = Pipe()
+            arguments = lines, range(job, flags.count, jobs), theirs, ours
+            Process(target=send_lines, args=arguments, daemon=True).start()
+            theirs.close()
+            streams.append(chain.from_iterable(iter(ours.recv, None)))
+        for item in range(flags.count):
+            if isinstance(line := next(streams[item % jobs]), ValueError):
+                raise line
+            yield line
+    except (EOFError, OSError):
+        raise ValueError("a job was killed, or ran out of memory; try fewer") from None
+
+
+def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
+    """Print in UTF-8 as the lines come, until the reader leaves. Show progress."""
+    if sys.stdout is None:
+        raise ValueError("standard output is closed")
+    began = due = monotonic()
+    shown = total and sys.stderr and sys.stderr.isatty() and not sys.stdout.isatty()
+    try:
+        for done, line in enumerate(lines):
+            sys.stdout.buffer.write((line + end).encode(errors="backslashreplace"))
+            if monotonic() > due:
+                sys.stdout.flush()
+                due = monotonic() + 0.1
+                if shown and done and due > began + 1:
+                    left = min(total - done, 10**15) * (due - began) / done
+                    share = f"{done:,} of {total:,} ({100 * done // total}%)"
+                    sys.stderr.write(f"{share}, {left:,.0f} s left\x1b[K\r")
+        sys.stdout.flush()
+    except OSError as error:
+        # Python would try to write the rest on its way out, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise ValueError(f"cannot write the output: {error.strerror}") from None
+    finally:
+        if shown and due > began + 1:
+            print("\x1b[K", end="", file=sys.stderr)
+
+
+def watched(texts: Iterable[str]) -> Iterator[str]:
+    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
+    for text in texts:
+        if warning and ("\n" in text or "\r" in text):
+            sys.stderr.write(warning)
+            warning = ""
+        yield text
+
+
+def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
+    """With --out-dir, each object goes to the next number that no file has."""
+    headers, text = [header] * (flags.format == "csv"), flags.format == "text"
+    if not flags.out_dir:
+        lines = chain(headers, watched(lines) if text and not flags.null else lines)
+        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+    flags.out_dir.mkdir(parents=True, exist_ok=True)
+    names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
+    for line in lines:
+        content = line if text else "\n".join([*headers, line, ""])
+        for name in names:
+            with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
+                file.write(content.encode(errors="backslashreplace"))
+                break
+
+
+def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
+    """If `linked`, each item depends on those before it."""
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags, linked), flags, header)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
+    """The generator for one item of a seed's stream. Strings are hashed with SHA-512."""
+    if seed is None and (rng is None or hasattr(rng, "getrandbits")):
+        return Random() if rng is None else rng
+    if rng is not None:
+        raise ValueError("give either a seed, or a random.Random as rng, not both")
+    if isinstance(seed, (str, bytes)):
+        return Random(f"{item} {seed!r}")
+    if not hasattr(seed, "__index__"):
+        raise ValueError(f"seed must be an int, str or bytes, not {seed!r}")
+    return Random(f"{item} {index(seed):x}")
+
+
+def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any:
+    """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
+    seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
+    # If objects are equally likely, a new one stays away for so long with chance e^-64.
+    while (misses := misses + 1) < 10**6 + 64 * len(seen):
+        n = (item := draw(rng)).size
+        if item not in seen:
+            seen.add(item)
+            tally[n], misses = tally[n] + 1, 0
+            yield item
+        elif misses % 32 == 0:
+            draw = draws[1]
+            spent.update([n] * (count(n, n, tally[n] + 1) == tally[n]))
+    raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
+
+
+Result = TypeVar("Result")
+Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
+Shape = tuple[str, str, Any, list[int]]
+Functions = Mapping[str, Callable[..., Any]]
+
+
+def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Values hold no cycles, and looking for some would triple the time to build one."""
+    if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
+        return function(*arguments)
+    gc.disable()
+    try:
+        return function(*arguments)
+    finally:
+        gc.enable()
+
+
+def decimal_text(n: int) -> str:
+    """In decimal, past Python's limit on printed digits too."""
+    return str(n if n.bit_length() < 2000 else Decimal(n))
+
+
+def hex_digest(text: str) -> str:
+    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
+
+
+def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
+    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    known = sorted(name for name in names if isinstance(name, str))
+    for name in given.keys() - known:
+        offer = ", ".join(known[:20])
+        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
+    stack: list[Any] = []
+    for (kind, _, what, _), value, _, arity in steps:
+        if kind == "rule" and arity and what in given and what not in tags:
+            stack[-1] = given[what](stack[-1])
+        elif kind not in ("rule", "union") and arity is not None:
+            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
+            if kind == "tuple" and what and what[0] in given:
+                stack.append(given[what[0]](*parts))
+            else:
+                stack.append((*value[:-arity], *parts) if arity else value)
+    return stack[0]
 
 
 BITS_ROUNDING = 1e-6  # more than a sum of sizes in bits can be out by
@@ -1263,53 +1600,6 @@ def factorization(
                 part = min(divisor, part // divisor)
         take_out(part)
     return exponents
-
-
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
-
-
-class Request(NamedTuple):
-    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
-
-    size: int
-    lo: int
-    hi: int
-    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
-    memory: dict[Any, Any]  # shared along one call of `samples`
-
-
-class NoObjectError(ValueError):
-    """No object meets the request, or none was found within the budget."""
-
-
-def as_fraction(number: Any, name: str) -> Fraction:
-    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
-    with suppress(TypeError, ValueError, ArithmeticError):
-        exact = index(number) if hasattr(number, "__index__") else number
-        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
-            exact = Decimal(str(exact))
-        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
-        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
-            return Fraction(exact)
-    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
-
-
-def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
-    """(size, lo, hi), for a size and its tolerance or for a range."""
-    if isinstance(size, range):
-        if size.step != 1 or not size or size.start < 0:
-            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
-        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
-    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
-    if exact.denominator != 1:
-        raise ValueError(f"size must be a whole number, not {size!r}")
-    if spread > 1:
-        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
-    if exact > limit:
-        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
-    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
-    return int(exact), lo, min(hi, limit)
 
 
 SIZE_DIGITS = 10_000  # of a size
@@ -1865,305 +2155,6 @@ class ZetaLaw:
             share = (k / first) ** -self.s * (log2(k) / log2(first)) ** self.order
             if rng.random() < share and self.holds(k):
                 return k
-
-
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
-
-def parsed_line(line: str | bytes) -> dict[str, Any]:
-    """As `json.loads`, but at any depth, and with tuples for arrays."""
-    text = line.decode() if isinstance(line, bytes) else str(line)
-    frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
-    while match := token_at(text, at):
-        (opening, token), frame = match.groups(), frames[-1]
-        if opening:
-            frames.append([opening])
-        elif token not in "]}":
-            frame.append(json.loads(token) if token[0] in '"n' else int(Decimal(token)))
-        elif frame[0] + token == "[]":
-            frames[-2].append(tuple(frames.pop()[1:]))
-        elif frame[0] + token == "{}" and set(map(type, frame[1::2])) <= {str}:
-            frames[-2].append(dict(zip(frame[1::2], frames.pop()[2::2])))
-        else:
-            break
-        at = match.end()
-    whole = frames[0][1] if len(frames[0]) == 2 and not frames[1:] else None
-    if text[at:] or not isinstance(whole, dict) or "value" not in whole:
-        raise ValueError(f"character {at + 1}: expected JSON with a value and its size")
-    return whole
-
-
-def unflattened(flat: Sequence[Any]) -> Any:
-    """A value as specc 0.1.0 pickled it, with `(k,)` for a tuple of k."""
-    stack: list[Any] = []
-    for item in reversed(flat):
-        start = len(stack) - item[0] if isinstance(item, tuple) else len(stack)
-        stack[start:] = [tuple(stack[start:]) if isinstance(item, tuple) else item]
-    return stack[0]
-
-
-def misfit(place: Any, expected: str) -> ValueError:
-    """A place is () for the whole value, or else (the place around it, an index)."""
-    steps = []
-    while place:
-        place, index = place
-        steps.append(f"[{index}]")
-    steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
-
-
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Values hold no cycles, and looking for some would triple the time to build one."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        return function(*arguments)
-    finally:
-        if enabled:
-            gc.enable()
-
-
-def decimal_text(n: int) -> str:
-    """In decimal, past Python's limit on printed digits too."""
-    return str(n if n.bit_length() < 2000 else Decimal(n))
-
-
-def hex_digest(text: str) -> str:
-    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
-
-
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
-        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
-    stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
-            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
-            if kind == "tuple" and what and what[0] in given:
-                stack.append(given[what[0]](*parts))
-            else:
-                stack.append((*value[:-arity], *parts) if arity else value)
-    return stack[0]
-
-
-Lines = Callable[[int, int], Iterable[str]]  # so many items of a batch, from one on
-
-
-def whole_number(text: str, least: int = 0) -> int:
-    """A flag's value, such as 1000 or 1e6."""
-    with suppress(ValueError):
-        if (number := as_fraction(text, "it")) == int(number) >= least:
-            return int(number)
-    raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
-
-
-def size_flag(text: str) -> str | range:
-    lo, dots, hi = text.partition("..")
-    least = whole_number(lo) if dots else 0
-    return range(least, whole_number(hi, least) + 1) if dots else text
-
-
-def seed_from(text: str) -> int | str:
-    return int(text) if text.removeprefix("-").isdecimal() else text
-
-
-def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
-    add, jobs = parser.add_argument, partial(whole_number, least=1)
-    add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
-    add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
-    add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
-    add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
-    add("--unique", action="store_true", help="give no object twice")
-    add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
-    add("--format", choices=["json", "text", "csv", *formats], default="json")
-    add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
-    add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
-    add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
-    parser._has_negative_number_optionals.clear()  # -0 would rule out `--seed -4`.
-
-
-def sampling_arguments(flags: Namespace) -> dict[str, Any]:
-    """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
-
-
-def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
-    """The `order` is the keywords for `samples`, a format, and the keys of counts."""
-    given, format, keys = order
-    drawn = samples(count, start=start, **given)
-    if format == "csv":
-        rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
-        return (",".join(map(decimal_text, row)) for row in rows)
-    return (each.text if format == "text" else each.to_json() for each in drawn)
-
-
-def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
-    """A job's life, which ends with its parent's. It sends 20 times a second."""
-    far_end.close()
-    batch, due = list[Any](), 0.0
-    with suppress(OSError, KeyboardInterrupt, MemoryError):
-        try:
-            for item in items:
-                batch += lines(1, item)
-                if monotonic() > due:
-                    pipe.send(batch)
-                    batch, due = [], monotonic() + 0.05
-        except ValueError as error:
-            batch.append(ValueError(str(error)))
-        pipe.send(batch)
-
-
-def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterator[str]:
-    """Job j draws the items j, j + jobs, ... A full pipe makes it wait for the others.
-
-    The jobs share no lock or queue, so one can be lost at any moment without a hang.
-    """
-    jobs, streams = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1)), []
-    if jobs > 1 and (linked or flags.unique):
-        cause = "--unique" if flags.unique else "@method birthday"
-        print(f"warning: {cause} needs one process to draw them all", file=sys.stderr)
-    if jobs < 2 or linked or flags.unique:
-        yield from lines(flags.count, 0)
-        return
-    from multiprocessing import Pipe, Process
-
-    try:
-        for job in range(jobs):
-            ours, theirs = Pipe()
-            arguments = lines, range(job, flags.count, jobs), theirs, ours
-            Process(target=send_lines, args=arguments, daemon=True).start()
-            theirs.close()
-            streams.append(chain.from_iterable(iter(ours.recv, None)))
-        for item in range(flags.count):
-            if isinstance(line := next(streams[item % jobs]), ValueError):
-                raise line
-            yield line
-    except (EOFError, OSError):
-        raise ValueError("a job was killed, or ran out of memory; try fewer") from None
-
-
-def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
-    """Print in UTF-8 as the lines come, until the reader leaves. Show progress."""
-    if sys.stdout is None:
-        raise ValueError("standard output is closed")
-    began = due = monotonic()
-    shown = total and sys.stderr and sys.stderr.isatty() and not sys.stdout.isatty()
-    try:
-        for done, line in enumerate(lines):
-            sys.stdout.buffer.write((line + end).encode(errors="backslashreplace"))
-            if monotonic() > due:
-                sys.stdout.flush()
-                due = monotonic() + 0.1
-                if shown and done and due > began + 1:
-                    left = min(total - done, 10**15) * (due - began) / done
-                    share = f"{done:,} of {total:,} ({100 * done // total}%)"
-                    print(
-                        f"{share}, {left:,.0f} s left\x1b[K", end="\r", file=sys.stderr
-                    )
-        sys.stdout.flush()
-    except OSError as error:
-        # Python would try to write the rest on its way out, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise ValueError(f"cannot write the output: {error.strerror}") from None
-    finally:
-        if shown and due > began + 1:
-            print("\x1b[K", end="", file=sys.stderr)
-
-
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
-def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
-    """With --out-dir, each object goes to the next number that no file has."""
-    headers, text = [header] * (flags.format == "csv"), flags.format == "text"
-    if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
-    flags.out_dir.mkdir(parents=True, exist_ok=True)
-    names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
-    for line in lines:
-        content = line if text else "\n".join([*headers, line, ""])
-        for name in names:
-            with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
-                file.write(content.encode(errors="backslashreplace"))
-                break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
-
-
-Seed = Union[int, str, bytes, None]
-
-
-def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
-    """The generator for one item of a seed's stream. Strings are hashed with SHA-512."""
-    if seed is None and (rng is None or hasattr(rng, "getrandbits")):
-        return Random() if rng is None else rng
-    if rng is not None:
-        raise ValueError("give either a seed, or a random.Random as rng, not both")
-    if isinstance(seed, (str, bytes)):
-        return Random(f"{item} {seed!r}")
-    if not hasattr(seed, "__index__"):
-        raise ValueError(f"seed must be an int, str or bytes, not {seed!r}")
-    return Random(f"{item} {index(seed):x}")
-
-
-def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any:
-    """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
-    seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
-    # If objects are equally likely, a new one stays away for so long with chance e^-64.
-    while (misses := misses + 1) < 10**6 + 64 * len(seen):
-        n = (item := draw(rng)).size
-        if item not in seen:
-            seen.add(item)
-            tally[n], misses = tally[n] + 1, 0
-            yield item
-        elif misses % 32 == 0:
-            draw = draws[1]
-            spent.update([n] * (count(n, n, tally[n] + 1) == tally[n]))
-    raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is unlabelled and flat.
+The class is unlabelled and flat. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -24,16 +24,7 @@ from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
-from itertools import (
-    accumulate,
-    chain,
-    compress,
-    groupby,
-    islice,
-    product,
-    repeat,
-    starmap,
-)
+from itertools import accumulate, chain, groupby, islice, product, repeat, starmap
 from math import ceil, exp, expm1, floor, fsum, inf, lgamma, log, log1p, prod, sqrt
 from operator import index, mul
 from pathlib import Path
@@ -65,7 +56,7 @@ SIZE = 30
 TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = 0.023811140737293828
-X = 0.023020156169902335  # the parameter that suits SIZE
+X = 0.023020156169902335  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -124,12 +115,7 @@ def series_to_draw(size: int) -> Series:
     """In floats, if they stay where a product of five of them is still a float."""
     series = series_up_to(size, digits=0)
     if series.tables.filled[size][0] > 1e60 or series.row[size] < 1e-60:
-        series = series_up_to(size)
-    if not series.row[size]:
-        top = min(size + 32, TABLE_REACH)
-        sizes = list(compress(range(top + 1), series_up_to(top).row))
-        place = bisect(sizes, size)
-        raise no_object(size, size, sizes[max(place - 1, 0) : place + 1])
+        return series_up_to(size)
     return series
 
 
@@ -162,8 +148,8 @@ def object_count(lo: int, hi: int, enough: int) -> int:
 # The Boltzmann sampler as a branching process, just under the singularity.
 PROCESS_X = 0.023811140713482688
 
-# A node's type picks one outcome: a probability, a number of atoms, and some parts. A
-# part is a string of codes to write, or else the type of a further node.
+# A node's type, which is a key of one of these tables, picks one outcome: a probability,
+# a number of atoms, and some parts. A part is codes to write, or a further node's type.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
     # > #1
@@ -191,7 +177,8 @@ BRANCHES: dict[int, list[Outcome]] = {
 }
 # fmt: on
 
-# These types have some number of children of one type: the arguments of `Repeat`.
+# These have k children of one type: (that type, log A, shape, least k, most k). k has
+# the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
 # fmt: off
 REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     # > #1, loops
@@ -199,7 +186,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
 }
 # fmt: on
 
-# These keep the place of an object that is drawn apart: the arguments of `Blank`.
+# These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
     # > #1, loops, as a blank
@@ -215,7 +202,7 @@ ALPHABETS: dict[str, Any] = {
 }
 # fmt: on
 
-# The types of each recursion, as ranges.
+# The types of each recursion, as (first, last + 1).
 RECURSIONS: list[tuple[int, int]] = [(0, 1), (1, 2)]
 
 
@@ -256,9 +243,11 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
 
 @cache
 def fixed_search() -> Search:
-    """The parts of an object that are solved for, by the types of their blanks."""
+    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
+    The cores, which are listed by the types of their blanks, take the size that is left.
+    """
     cores: dict[int, Core] = {}
-    cumulants: Cumulants
+    cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
     process = branching_process()
     # > #1, loops
     cumulants = [
@@ -270,7 +259,7 @@ def fixed_search() -> Search:
     ]
     cores[5] = Components(process, 3, 0, cumulants)
     top = Top(6, least=1, reach=inf, fewest=1, most=1)
-    return SharedSearch(process, top, cores, forest=False, size=600)
+    return SharedSearch(process, top, cores, together="", size=600)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -346,7 +335,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
     """Some size that the request allows, and the choices of an object of that size."""
     if request.slack is not None:
         return composed_choices(rng, request, request.slack)
-    size = size_within(rng, SIZES, request.lo, request.hi)
+    size = rng.choice(range(max(request.lo, 1), request.hi + 1))
     return size, choices_of_size(rng, size)
 
 
@@ -503,7 +492,7 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes))
 
 
-SIZES = (2, 1, 1)  # the possible sizes, as `size_above` reads them
+SIZES = (2, 1, 1)  # The sizes are the bits set, which repeat: (bits, start, period).
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
@@ -641,47 +630,39 @@ def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> 
     return Sample(*boltzmann_choices(generator(seed, 0, rng), float(x)))
 
 
-@lru_cache(maxsize=64, typed=True)
-def checked_window(size: Any, tolerance: Any) -> tuple[int, int, int]:
-    size, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    require_size(SIZES, lo, hi)
-    return size, lo, hi
-
-
-@lru_cache(maxsize=4)
-def size_law(lo: int, hi: int, pooled: bool) -> tuple[Sequence[int], Any]:
-    """The possible sizes, and if they are `pooled`, the running total of their weights."""
-    if pooled:
-        return range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return range(size_above(SIZES, lo) or 0, hi + 1, SIZES[2]), None
+@lru_cache(maxsize=16, typed=True)
+def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
+    """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
+    n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
+    if not (sizes := range(max(lo, 1), hi + 1)):
+        raise no_object(lo, hi, [1])
+    if pooled and lo < hi:
+        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
+    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
 
 
 def drawing(
-    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = None
+    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = ()
 ) -> Callable[[Random], Sample]:
     """What draws for a request, once it is checked. A range skips the `spent` sizes."""
     if slack is not None and pooled:
         raise ValueError("pooled cannot be used with slack: leave one of them out")
-    plain = {type(size), type(tolerance)} <= {int, float, str, range}
-    n, lo, hi = (checked_window if plain else checked_window.__wrapped__)(
-        size, tolerance
-    )
+    hashable = {type(size), type(tolerance)} <= {int, float, str, range}
+    law = size_law if hashable else size_law.__wrapped__
+    n, lo, hi, sizes, sums = law(size, tolerance, bool(pooled))
     request = Request(n, lo, hi, as_slack(slack), {})
-    if lo == hi or not (pooled or isinstance(size, range)):
-        return lambda rng: Sample(*draw_choices(rng, request))
-    sizes, sums = size_law(lo, hi, pooled)
 
     def draw(rng: Random) -> Sample:
         gaps = spent or set()  # Some sizes prove to have no object only on drawing.
         while len(gaps) < len(sizes) and (sums is None or sums[-1]):
             if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
                 with suppress(*[] if pooled else [NoObjectError]):
-                    exact = Request(n, n, n, request.slack, request.memory)
+                    exact = request._replace(size=n, lo=n, hi=n)
                     return Sample(*draw_choices(rng, exact))
                 gaps.add(n)
         raise no_object(lo, hi, [])
 
-    return draw
+    return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
 # Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
@@ -1165,7 +1146,9 @@ class Repeat(Choice):
     def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
         narrow = length.support.stop - length.lo <= WIDE_LAW
-        if narrow or length.shape is None or length.hi < inf:
+        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
+        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
+        if narrow or cut_off or length.shape is None or length.hi < inf:
             return self.urn.tally(rng, nodes)
         return Counter([self.wide_length(rng) for _ in range(nodes)])
 
@@ -1206,117 +1189,6 @@ class Repeat(Choice):
     def tilted(self, logs: Logs, tilt: float) -> Repeat:
         (child,), old = self.children, self.length
         return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
-
-
-# An event of probability under exp(-64) is taken not to happen. That is sound as long as
-# what is sought is far likelier, so no bound on its probability goes under exp(-32).
-NEGLIGIBLE = 64.0
-
-# Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
-Cumulants = Sequence[tuple[float, float]]
-
-
-class Draft(NamedTuple):
-    """Objects that are counted, and the way to get their choices."""
-
-    censuses: list[Census]
-    words: Callable[[], Iterable[str]]
-
-
-class Core(Protocol):
-    def peak(self, size: int) -> float:
-        """A bound for this size and all larger ones."""
-
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
-
-
-class Renewal:
-    """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
-
-    def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
-        self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
-
-    def hit(
-        self, run: Run, target: int, hopeless: Callable[[int], bool]
-    ) -> tuple[int, list[Census]] | None:
-        """How many pieces, and which, if their running total meets the target."""
-        process, kind, shift = self.process, self.kind, self.shift
-        coin, pieces, batches = process.coins.get(kind), 0, []
-        while target and ((count := self.surely(target)) > 1 or not coin):
-            count = max(count, 1)
-            if hopeless(pieces := pieces + count):
-                return None
-            batch = census_of(run, process, kind, count, target + count * shift)
-            if batch is None:
-                return None
-            batches.append(batch)
-            target -= batch.size - count * shift
-        words: list[str] = []
-        size, check = target, pieces
-        while target and coin:
-            if (pieces := pieces + 1) > check:
-                if hopeless(pieces):
-                    return None
-                check += check // 4
-            if not (drawn := run.toss(coin, target + shift)):
-                return None
-            target -= drawn[0] - shift
-            words.append(drawn[1])
-        last = Census(process, size + shift * len(words), [(kind, words)])
-        return pieces, [*batches, last]
-
-
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
-
-
-class Components:
-    """A sequence, set or cycle: as many components as it takes to make up the size."""
-
-    def __init__(self, process: Process, kind: int, least: int, cumulants: Cumulants):
-        law = process.laws[kind]
-        assert isinstance(law, Repeat)
-        self.length, self.least = law.length, least
-        self.items = Renewal(process, law.children[0], 0, cumulants)
-
-    def best(self, fewest: int) -> float:
-        fits = fewest <= self.length.hi
-        return self.length.probability(self.length.mode(fewest)) if fits else 0.0
-
-    def peak(self, size: int) -> float:
-        return self.best(max(self.items.surely(self.least + size), size > 0))
-
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None:
-        found = self.items.hit(run, self.least + size, lambda k: level >= self.best(k))
-        if found is None or level >= self.length.probability(found[0]):
-            return None
-        return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
-
-
-Ranges = tuple[tuple[int, int], ...]  # of code points, both ends included
-
-
-@lru_cache(maxsize=256)
-def alphabet_of(ranges: Ranges) -> str:
-    return "".join(["".join(map(chr, range(lo, hi + 1))) for lo, hi in ranges])
-
-
-def random_letters(rng: Random, ranges: Ranges, count: int) -> str:
-    """So many independent letters, each uniform among those of the ranges."""
-    alphabet = alphabet_of(ranges)
-    copies = 256 // len(alphabet)
-    if count < 16 or not copies:  # For so few, translating bytes does not pay.
-        return "".join(rng.choices(alphabet, k=count))
-    # A byte stands for a letter. Those past the last whole copy are dropped.
-    spare, drawn = bytes(range(copies * len(alphabet), 256)), b""
-    while len(drawn) < count:
-        drawn += rng.randbytes(2 * (count - len(drawn))).translate(None, spare)
-    return drawn[:count].decode("latin-1").translate(alphabet * copies)
 
 
 Rows = list[dict[int, float]]
@@ -1413,147 +1285,104 @@ def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bo
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
     laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return Process({**process.laws, **laws}, process.recursions, process.crowd)
+    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
 
 
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
+# An event of probability under exp(-64) is taken not to happen. That is sound as long as
+# what is sought is far likelier, so no bound on its probability goes under exp(-32).
+NEGLIGIBLE = 64.0
+
+# Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
+Cumulants = Sequence[tuple[float, float]]
 
 
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Values hold no cycles, and looking for some would triple the time to build one."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        return function(*arguments)
-    finally:
-        if enabled:
-            gc.enable()
+class Draft(NamedTuple):
+    """Objects that are counted, and the way to get their choices."""
+
+    censuses: list[Census]
+    words: Callable[[], Iterable[str]]
 
 
-def decimal_text(n: int) -> str:
-    """In decimal, past Python's limit on printed digits too."""
-    return str(n if n.bit_length() < 2000 else Decimal(n))
+class Core(Protocol):
+    def peak(self, size: int) -> float:
+        """A bound for this size and all larger ones."""
+
+    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
 
 
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
-        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
-    stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
-            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
-            if kind == "tuple" and what and what[0] in given:
-                stack.append(given[what[0]](*parts))
-            else:
-                stack.append((*value[:-arity], *parts) if arity else value)
-    return stack[0]
+class Renewal:
+    """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
+
+    def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
+        self.process, self.kind, self.shift = process, kind, shift
+        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
+
+    def surely(self, room: int) -> int:
+        """How many pieces are sure to fit in this room."""
+        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
+
+    def hit(
+        self, run: Run, target: int, hopeless: Callable[[int], bool]
+    ) -> tuple[int, list[Census]] | None:
+        """How many pieces, and which, if their running total meets the target."""
+        process, kind, shift = self.process, self.kind, self.shift
+        coin, pieces, batches = process.coins.get(kind), 0, []
+        while target and ((count := self.surely(target)) > 1 or not coin):
+            count = max(count, 1)
+            if hopeless(pieces := pieces + count):
+                return None
+            batch = census_of(run, process, kind, count, target + count * shift)
+            if batch is None:
+                return None
+            batches.append(batch)
+            target -= batch.size - count * shift
+        words: list[str] = []
+        size, check = target, pieces
+        while target and coin:
+            if (pieces := pieces + 1) > check:
+                if hopeless(pieces):
+                    return None
+                check += check // 4
+            if not (drawn := run.toss(coin, target + shift)):
+                return None
+            target -= drawn[0] - shift
+            words.append(drawn[1])
+        last = Census(process, size + shift * len(words), [(kind, words)])
+        return pieces, [*batches, last]
 
 
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
+def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
+    return chain.from_iterable([census.words(rng) for census in censuses])
 
 
-def parsed_line(line: str | bytes) -> dict[str, Any]:
-    """As `json.loads`, but at any depth, and with tuples for arrays."""
-    text = line.decode() if isinstance(line, bytes) else str(line)
-    frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
-    while match := token_at(text, at):
-        (opening, token), frame = match.groups(), frames[-1]
-        if opening:
-            frames.append([opening])
-        elif token not in "]}":
-            frame.append(json.loads(token) if token[0] in '"n' else int(Decimal(token)))
-        elif frame[0] + token == "[]":
-            frames[-2].append(tuple(frames.pop()[1:]))
-        elif frame[0] + token == "{}" and set(map(type, frame[1::2])) <= {str}:
-            frames[-2].append(dict(zip(frame[1::2], frames.pop()[2::2])))
-        else:
-            break
-        at = match.end()
-    whole = frames[0][1] if len(frames[0]) == 2 and not frames[1:] else None
-    if text[at:] or not isinstance(whole, dict) or "value" not in whole:
-        raise ValueError(f"character {at + 1}: expected JSON with a value and its size")
-    return whole
+class Components:
+    """A sequence, set or cycle: as many components as it takes to make up the size."""
 
+    def __init__(self, process: Process, kind: int, least: int, cumulants: Cumulants):
+        law = process.laws[kind]
+        assert isinstance(law, Repeat)
+        self.length, self.least = law.length, least
+        self.items = Renewal(process, law.children[0], 0, cumulants)
 
-def unflattened(flat: Sequence[Any]) -> Any:
-    """A value as specc 0.1.0 pickled it, with `(k,)` for a tuple of k."""
-    stack: list[Any] = []
-    for item in reversed(flat):
-        start = len(stack) - item[0] if isinstance(item, tuple) else len(stack)
-        stack[start:] = [tuple(stack[start:]) if isinstance(item, tuple) else item]
-    return stack[0]
+    def best(self, fewest: int) -> float:
+        fits = fewest <= self.length.hi
+        return self.length.probability(self.length.mode(fewest)) if fits else 0.0
 
+    def peak(self, size: int) -> float:
+        return self.best(max(self.items.surely(self.least + size), size > 0))
 
-def misfit(place: Any, expected: str) -> ValueError:
-    """A place is () for the whole value, or else (the place around it, an index)."""
-    steps = []
-    while place:
-        place, index = place
-        steps.append(f"[{index}]")
-    steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
-
-
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
-
-
-def is_spelled_by(shapes: list[Shape], start: int, text: Any) -> bool:
-    """Whether a shape of letters gives this text, with no backtracking (Thompson 1968).
-
-    A state is what is left to match: shapes, each with the items that a list has had.
-    """
-
-    @cache
-    def after(states: frozenset[Any], letter: int) -> frozenset[Any]:
-        found, seen, todo = set(), set(), list(states)
-        while todo:
-            state = todo.pop()
-            if state and state not in seen:
-                seen.add(state)
-                (row, had), rest = state[0], state[1:]
-                kind, _, what, inside = shapes[row]
-                parts = [(part, 0) for part in inside]
-                if kind == "letter":
-                    found.update([rest] * any(a <= letter <= b for a, b in what))
-                elif kind == "union":
-                    todo += [(part, *rest) for part in parts]
-                elif kind == "list":
-                    again = row, had + 1 if what[1] else min(had + 1, what[0])
-                    todo += [rest] * (had >= what[0])
-                    todo += [(*parts, again, *rest)] * (had != what[1])
-                else:
-                    todo.append((*parts, *rest))
-            elif not state and letter < 0:
-                found.add(state)
-        return frozenset(found)
-
-    states = frozenset([((start, 0),)])
-    for letter in text if isinstance(text, str) else "":
-        states = after(states, ord(letter))
-    return isinstance(text, str) and bool(after(states, -1))
+    def attempt(self, run: Run, size: int, level: float) -> Draft | None:
+        found = self.items.hit(run, self.least + size, lambda k: level >= self.best(k))
+        if found is None or level >= self.length.probability(found[0]):
+            return None
+        return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
 
 
 # (bits, start, period): the n whose bit is set. From `start` on, they repeat.
 Sizes = tuple[int, int, int]
 Size = Union[float, SupportsIndex, range]
 Slack = Union[float, tuple[float, float], None]
+Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
@@ -1584,23 +1413,6 @@ def size_above(sizes: Sizes, n: int) -> int | None:
     skipped = max(n - start, 0) // period * period
     ahead = (bits | bits >> start << start + period) >> n - skipped
     return n + (ahead & -ahead).bit_length() - 1 if ahead else None
-
-
-def size_below(sizes: Sizes, n: int) -> int | None:
-    """The greatest size up to n."""
-    bits, start, period = sizes
-    n = n if bits >> start else min(n, start)
-    skipped = max(n - start - period, 0) // period * period
-    behind = (bits | bits >> start << start + period) & (2 << n - skipped) - 1
-    return skipped + behind.bit_length() - 1 if behind else None
-
-
-def require_size(sizes: Sizes, lo: int, hi: int) -> None:
-    """Raise `NoObjectError` unless some size lies in lo..hi."""
-    above = size_above(sizes, lo)
-    if above is None or above > hi:
-        nearest = size_below(sizes, lo), above
-        raise no_object(lo, hi, [n for n in nearest if n is not None])
 
 
 def as_fraction(number: Any, name: str) -> Fraction:
@@ -1641,182 +1453,6 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
         raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
     lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
     return int(exact), lo, min(hi, limit)
-
-
-def size_within(rng: Random, sizes: Sizes, lo: int, hi: int) -> int:
-    """A size from all over lo..hi, which has one."""
-    size = size_above(sizes, lo + int(rng.random() * (hi - lo + 1))) if lo < hi else lo
-    return size if size is not None and size <= hi else size_above(sizes, lo) or 0
-
-
-Lines = Callable[[int, int], Iterable[str]]  # so many items of a batch, from one on
-
-
-def whole_number(text: str, least: int = 0) -> int:
-    """A flag's value, such as 1000 or 1e6."""
-    with suppress(ValueError):
-        if (number := as_fraction(text, "it")) == int(number) >= least:
-            return int(number)
-    raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
-
-
-def size_flag(text: str) -> str | range:
-    lo, dots, hi = text.partition("..")
-    least = whole_number(lo) if dots else 0
-    return range(least, whole_number(hi, least) + 1) if dots else text
-
-
-def seed_from(text: str) -> int | str:
-    return int(text) if text.removeprefix("-").isdecimal() else text
-
-
-def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
-    add, jobs = parser.add_argument, partial(whole_number, least=1)
-    add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
-    add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
-    add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
-    add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
-    add("--unique", action="store_true", help="give no object twice")
-    add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
-    add("--format", choices=["json", "text", "csv", *formats], default="json")
-    add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
-    add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
-    add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
-    parser._has_negative_number_optionals.clear()  # -0 would rule out `--seed -4`.
-
-
-def sampling_arguments(flags: Namespace) -> dict[str, Any]:
-    """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
-
-
-def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
-    """The `order` is the keywords for `samples`, a format, and the keys of counts."""
-    given, format, keys = order
-    drawn = samples(count, start=start, **given)
-    if format == "csv":
-        rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
-        return (",".join(map(decimal_text, row)) for row in rows)
-    return (each.text if format == "text" else each.to_json() for each in drawn)
-
-
-def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
-    """A job's life, which ends with its parent's. It sends 20 times a second."""
-    far_end.close()
-    batch, due = list[Any](), 0.0
-    with suppress(OSError, KeyboardInterrupt, MemoryError):
-        try:
-            for item in items:
-                batch += lines(1, item)
-                if monotonic() > due:
-                    pipe.send(batch)
-                    batch, due = [], monotonic() + 0.05
-        except ValueError as error:
-            batch.append(ValueError(str(error)))
-        pipe.send(batch)
-
-
-def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterator[str]:
-    """Job j draws the items j, j + jobs, ... A full pipe makes it wait for the others.
-
-    The jobs share no lock or queue, so one can be lost at any moment without a hang.
-    """
-    jobs, streams = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1)), []
-    if jobs > 1 and (linked or flags.unique):
-        cause = "--unique" if flags.unique else "@method birthday"
-        print(f"warning: {cause} needs one process to draw them all", file=sys.stderr)
-    if jobs < 2 or linked or flags.unique:
-        yield from lines(flags.count, 0)
-        return
-    from multiprocessing import Pipe, Process
-
-    try:
-        for job in range(jobs):
-            ours, theirs = Pipe()
-            arguments = lines, range(job, flags.count, jobs), theirs, ours
-            Process(target=send_lines, args=arguments, daemon=True).start()
-            theirs.close()
-            streams.append(chain.from_iterable(iter(ours.recv, None)))
-        for item in range(flags.count):
-            if isinstance(line := next(streams[item % jobs]), ValueError):
-                raise line
-            yield line
-    except (EOFError, OSError):
-        raise ValueError("a job was killed, or ran out of memory; try fewer") from None
-
-
-def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
-    """Print in UTF-8 as the lines come, until the reader leaves. Show progress."""
-    if sys.stdout is None:
-        raise ValueError("standard output is closed")
-    began = due = monotonic()
-    shown = total and sys.stderr and sys.stderr.isatty() and not sys.stdout.isatty()
-    try:
-        for done, line in enumerate(lines):
-            sys.stdout.buffer.write((line + end).encode(errors="backslashreplace"))
-            if monotonic() > due:
-                sys.stdout.flush()
-                due = monotonic() + 0.1
-                if shown and done and due > began + 1:
-                    left = min(total - done, 10**15) * (due - began) / done
-                    share = f"{done:,} of {total:,} ({100 * done // total}%)"
-                    print(
-                        f"{share}, {left:,.0f} s left\x1b[K", end="\r", file=sys.stderr
-                    )
-        sys.stdout.flush()
-    except OSError as error:
-        # Python would try to write the rest on its way out, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise ValueError(f"cannot write the output: {error.strerror}") from None
-    finally:
-        if shown and due > began + 1:
-            print("\x1b[K", end="", file=sys.stderr)
-
-
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
-def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
-    """With --out-dir, each object goes to the next number that no file has."""
-    headers, text = [header] * (flags.format == "csv"), flags.format == "text"
-    if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
-    flags.out_dir.mkdir(parents=True, exist_ok=True)
-    names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
-    for line in lines:
-        content = line if text else "\n".join([*headers, line, ""])
-        for name in names:
-            with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
-                file.write(content.encode(errors="backslashreplace"))
-                break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 # Starting a trial costs about as much as this many coins.
@@ -1879,10 +1515,11 @@ class Search:
 class SharedSearch(Search):
     """A top with any number of blanks, whose cores share the size that is left.
 
-    If they are trees of one kind, they are drawn as one `forest`. Else the largest is
-    solved for, and the others are drawn freely. The more atoms and blanks a top has, the
-    likelier a trial is to fit. So where their numbers have no bound, each gets a weight,
-    which the test of acceptance takes back.
+    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
+    the largest is solved for, and the others are drawn freely.
+
+    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
+    numbers have no bound, each gets a weight, which the test of acceptance takes back.
     """
 
     def __init__(
@@ -1890,7 +1527,7 @@ class SharedSearch(Search):
         process: Process,
         top: Top,
         cores: Mapping[int, Core],
-        forest: bool,
+        together: str,
         size: int,
     ) -> None:
         """The weights suit objects of this size or more."""
@@ -1899,7 +1536,7 @@ class SharedSearch(Search):
             value = values_of(process, [top.kind], tilt, weight)[top.kind]
             return value - tilt * top.least - weight * top.fewest
 
-        self.whole, self.forest, self.tilt = process, forest, 0.0
+        self.whole, self.together, self.tilt = process, together, 0.0
         self.bounds: dict[int, float] = {}
         if cores and top.reach == inf:
             self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
@@ -1944,10 +1581,11 @@ class SharedSearch(Search):
             bound = exp(-self.excess(atoms, 0))
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
-            factor = blanks * exp(-self.excess(max(atoms, least * fewest), fewest))
+            times = 1 if self.together == "sequences" else blanks
+            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
             if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
                 break
-            share = room if self.forest else -(-room // blanks)
+            share = room if self.together else -(-room // blanks)
             peak = max([core.peak(share) for core in self.cores.values()])
             bound, fewest = max(bound, factor * peak), blanks + 1
         return bound
@@ -1960,7 +1598,7 @@ class SharedSearch(Search):
         if not blanks:
             fits = top.size == size and level < 1.0
             return Draft([top], lambda: top.words(run.rng)) if fits else None
-        if not self.forest:
+        if not self.together:
             return self.largest(run, top, blanks, size - top.size, level / len(blanks))
         core: Any = self.cores[blanks[0]]
         if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
@@ -2103,7 +1741,298 @@ def composed(
                 )
 
 
-Seed = Union[int, str, bytes, None]
+Result = TypeVar("Result")
+Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
+Shape = tuple[str, str, Any, list[int]]
+Functions = Mapping[str, Callable[..., Any]]
+
+
+def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Values hold no cycles, and looking for some would triple the time to build one."""
+    if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
+        return function(*arguments)
+    gc.disable()
+    try:
+        return function(*arguments)
+    finally:
+        gc.enable()
+
+
+def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
+    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    known = sorted(name for name in names if isinstance(name, str))
+    for name in given.keys() - known:
+        offer = ", ".join(known[:20])
+        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
+    stack: list[Any] = []
+    for (kind, _, what, _), value, _, arity in steps:
+        if kind == "rule" and arity and what in given and what not in tags:
+            stack[-1] = given[what](stack[-1])
+        elif kind not in ("rule", "union") and arity is not None:
+            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
+            if kind == "tuple" and what and what[0] in given:
+                stack.append(given[what[0]](*parts))
+            else:
+                stack.append((*value[:-arity], *parts) if arity else value)
+    return stack[0]
+
+
+# An opening bracket; or a closing one or a scalar, with the punctuation after it.
+JSON_TOKEN = (
+    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
+    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
+)
+
+
+def parsed_line(line: str | bytes) -> dict[str, Any]:
+    """As `json.loads`, but at any depth, and with tuples for arrays."""
+    text = line.decode() if isinstance(line, bytes) else str(line)
+    frames: list[list[Any]] = [[""]]  # each with its opening bracket first
+    at, token_at = 0, re.compile(JSON_TOKEN).match
+    while match := token_at(text, at):
+        (opening, token), frame = match.groups(), frames[-1]
+        if opening:
+            frames.append([opening])
+        elif token not in "]}":
+            frame.append(json.loads(token) if token[0] in '"n' else int(Decimal(token)))
+        elif frame[0] + token == "[]":
+            frames[-2].append(tuple(frames.pop()[1:]))
+        elif frame[0] + token == "{}" and set(map(type, frame[1::2])) <= {str}:
+            frames[-2].append(dict(zip(frame[1::2], frames.pop()[2::2])))
+        else:
+            break
+        at = match.end()
+    whole = frames[0][1] if len(frames[0]) == 2 and not frames[1:] else None
+    if text[at:] or not isinstance(whole, dict) or "value" not in whole:
+        raise ValueError(f"character {at + 1}: expected JSON with a value and its size")
+    return whole
+
+
+def unflattened(flat: Sequence[Any]) -> Any:
+    """A value as specc 0.1.0 pickled it, with `(k,)` for a tuple of k."""
+    stack: list[Any] = []
+    for item in reversed(flat):
+        start = len(stack) - item[0] if isinstance(item, tuple) else len(stack)
+        stack[start:] = [tuple(stack[start:]) if isinstance(item, tuple) else item]
+    return stack[0]
+
+
+def misfit(place: Any, expected: str) -> ValueError:
+    """A place is () for the whole value, or else (the place around it, an index)."""
+    steps = []
+    while place:
+        place, index = place
+        steps.append(f"[{index}]")
+    steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
+
+
+def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
+    fits = isinstance(value, tuple) and len(value) == len(head) + factors
+    return fits and value[: len(head)] == head
+
+
+def is_spelled_by(shapes: list[Shape], start: int, text: Any) -> bool:
+    """Whether a shape of letters gives this text, with no backtracking (Thompson 1968).
+
+    A state is what is left to match: shapes, each with the items that a list has had.
+    """
+
+    @cache
+    def after(states: frozenset[Any], letter: int) -> frozenset[Any]:
+        found, seen, todo = set(), set(), list(states)
+        while todo:
+            state = todo.pop()
+            if state and state not in seen:
+                seen.add(state)
+                (row, had), rest = state[0], state[1:]
+                kind, _, what, inside = shapes[row]
+                parts = [(part, 0) for part in inside]
+                if kind == "letter":
+                    found.update([rest] * any(a <= letter <= b for a, b in what))
+                elif kind == "union":
+                    todo += [(part, *rest) for part in parts]
+                elif kind == "list":
+                    again = row, had + 1 if what[1] else min(had + 1, what[0])
+                    todo += [rest] * (had >= what[0])
+                    todo += [(*parts, again, *rest)] * (had != what[1])
+                else:
+                    todo.append((*parts, *rest))
+            elif not state and letter < 0:
+                found.add(state)
+        return frozenset(found)
+
+    states = frozenset([((start, 0),)])
+    for letter in text if isinstance(text, str) else "":
+        states = after(states, ord(letter))
+    return isinstance(text, str) and bool(after(states, -1))
+
+
+def whole_number(text: str, least: int = 0) -> int:
+    """A flag's value, such as 1000 or 1e6."""
+    with suppress(ValueError):
+        if (number := as_fraction(text, "it")) == int(number) >= least:
+            return int(number)
+    raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
+
+
+def size_flag(text: str) -> str | range:
+    lo, dots, hi = text.partition("..")
+    least = whole_number(lo) if dots else 0
+    return range(least, whole_number(hi, least) + 1) if dots else text
+
+
+def seed_from(text: str) -> int | str:
+    return int(text) if text.removeprefix("-").isdecimal() else text
+
+
+def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
+    add, jobs = parser.add_argument, partial(whole_number, least=1)
+    add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
+    add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
+    add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
+    add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
+    add("--unique", action="store_true", help="give no object twice")
+    add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
+    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--format", choices=["json", "text", "csv", *formats], default="json")
+    add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
+    add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
+    add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
+    parser._has_negative_number_optionals.clear()  # -0 would rule out `--seed -4`.
+
+
+def sampling_arguments(flags: Namespace) -> dict[str, Any]:
+    """The keywords for `samples` that the flags give."""
+    names = "size", "tolerance", "slack", "pooled", "unique"
+    given = {name: value for name in names if (value := vars(flags).get(name))}
+    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
+    return {**given, "seed": seed}
+
+
+def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
+    """The `order` is the keywords for `samples`, a format, and the keys of counts."""
+    given, format, keys = order
+    drawn = samples(count, start=start, **given)
+    if format == "csv":
+        rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
+        return (",".join(map(str, map(Decimal, row))) for row in rows)  # of any length
+    return (each.text if format == "text" else each.to_json() for each in drawn)
+
+
+def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
+    """A job's life, which ends with its parent's. It sends 20 times a second."""
+    far_end.close()
+    batch, due = list[Any](), 0.0
+    with suppress(OSError, KeyboardInterrupt, MemoryError):
+        try:
+            for item in items:
+                batch += lines(1, item)
+                if monotonic() > due:
+                    pipe.send(batch)
+                    batch, due = [], monotonic() + 0.05
+        except ValueError as error:
+            batch.append(ValueError(str(error)))
+        pipe.send(batch)
+
+
+def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+    """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
+
+    The jobs share no lock or queue, so one can be lost at any moment without a hang.
+    """
+    jobs, streams = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1)), []
+    if jobs > 1 and (linked or flags.unique):
+        cause = "--unique" if flags.unique else "@method birthday"
+        print(f"warning: {cause} needs one process to draw them all", file=sys.stderr)
+    if jobs < 2 or linked or flags.unique:
+        yield from lines(flags.count, 0)
+        return
+    from multiprocessing import Pipe, Process
+
+    try:
+        for job in range(jobs):
+            ours, theirs = Pipe()
+            arguments = lines, range(job, flags.count, jobs), theirs, ours
+            Process(target=send_lines, args=arguments, daemon=True).start()
+            theirs.close()
+            streams.append(chain.from_iterable(iter(ours.recv, None)))
+        for item in range(flags.count):
+            if isinstance(line := next(streams[item % jobs]), ValueError):
+                raise line
+            yield line
+    except (EOFError, OSError):
+        raise ValueError("a job was killed, or ran out of memory; try fewer") from None
+
+
+def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
+    """Print in UTF-8 as the lines come, until the reader leaves. Show progress."""
+    if sys.stdout is None:
+        raise ValueError("standard output is closed")
+    began = due = monotonic()
+    shown = total and sys.stderr and sys.stderr.isatty() and not sys.stdout.isatty()
+    try:
+        for done, line in enumerate(lines):
+            sys.stdout.buffer.write((line + end).encode(errors="backslashreplace"))
+            if monotonic() > due:
+                sys.stdout.flush()
+                due = monotonic() + 0.1
+                if shown and done and due > began + 1:
+                    left = min(total - done, 10**15) * (due - began) / done
+                    share = f"{done:,} of {total:,} ({100 * done // total}%)"
+                    sys.stderr.write(f"{share}, {left:,.0f} s left\x1b[K\r")
+        sys.stdout.flush()
+    except OSError as error:
+        # Python would try to write the rest on its way out, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise ValueError(f"cannot write the output: {error.strerror}") from None
+    finally:
+        if shown and due > began + 1:
+            print("\x1b[K", end="", file=sys.stderr)
+
+
+def watched(texts: Iterable[str]) -> Iterator[str]:
+    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
+    for text in texts:
+        if warning and ("\n" in text or "\r" in text):
+            sys.stderr.write(warning)
+            warning = ""
+        yield text
+
+
+def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
+    """With --out-dir, each object goes to the next number that no file has."""
+    headers, text = [header] * (flags.format == "csv"), flags.format == "text"
+    if not flags.out_dir:
+        lines = chain(headers, watched(lines) if text and not flags.null else lines)
+        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+    flags.out_dir.mkdir(parents=True, exist_ok=True)
+    names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
+    for line in lines:
+        content = line if text else "\n".join([*headers, line, ""])
+        for name in names:
+            with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
+                file.write(content.encode(errors="backslashreplace"))
+                break
+
+
+def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
+    """If `linked`, each item depends on those before it."""
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags, linked), flags, header)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        return 130
+    return 0
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
@@ -2280,6 +2209,27 @@ def recursive_draw(rng: Random, series: Series, n: int) -> str:
                 if not todo:
                     return "".join(written)
                 series, n = todo.pop()
+
+
+Ranges = tuple[tuple[int, int], ...]  # of code points, both ends included
+
+
+@lru_cache(maxsize=256)
+def alphabet_of(ranges: Ranges) -> str:
+    return "".join(["".join(map(chr, range(lo, hi + 1))) for lo, hi in ranges])
+
+
+def random_letters(rng: Random, ranges: Ranges, count: int) -> str:
+    """So many independent letters, each uniform among those of the ranges."""
+    alphabet = alphabet_of(ranges)
+    copies = 256 // len(alphabet)
+    if count < 16 or not copies:  # For so few, translating bytes does not pay.
+        return "".join(rng.choices(alphabet, k=count))
+    # A byte stands for a letter. Those past the last whole copy are dropped.
+    spare, drawn = bytes(range(copies * len(alphabet), 256)), b""
+    while len(drawn) < count:
+        drawn += rng.randbytes(2 * (count - len(drawn))).translate(None, spare)
+    return drawn[:count].decode("latin-1").translate(alphabet * copies)
 
 
 class LetterSeries(Series):

@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is labelled and bumpy.
+The class is labelled and bumpy. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -26,7 +26,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, compress, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, groupby, islice, repeat, starmap
 from math import ceil, exp, expm1, floor, fsum, inf, isqrt, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
@@ -58,7 +58,7 @@ SIZE = 100
 TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = inf
-X = 9.51249219725039  # the parameter that suits SIZE
+X = 9.51249219725039  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -115,12 +115,7 @@ def series_to_draw(size: int) -> Series:
     """In floats, if they stay where a product of five of them is still a float."""
     series = series_up_to(size, digits=0)
     if series.tables.filled[size][0] > 1e60 or series.row[size] < 1e-60:
-        series = series_up_to(size)
-    if not series.row[size]:
-        top = min(size + 32, TABLE_REACH)
-        sizes = list(compress(range(top + 1), series_up_to(top).row))
-        place = bisect(sizes, size)
-        raise no_object(size, size, sizes[max(place - 1, 0) : place + 1])
+        return series_up_to(size)
     return series
 
 
@@ -160,8 +155,8 @@ def object_count(lo: int, hi: int, enough: int) -> int:
 # The Boltzmann sampler as a branching process, at a reference value of x.
 PROCESS_X = 9.51249219725039
 
-# A node's type picks one outcome: a probability, a number of atoms, and some parts. A
-# part is a string of codes to write, or else the type of a further node.
+# A node's type, which is a key of one of these tables, picks one outcome: a probability,
+# a number of atoms, and some parts. A part is codes to write, or a further node's type.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
     # > Involution = Set(Cycle(Z, card <= 2))
@@ -183,7 +178,8 @@ BRANCHES: dict[int, list[Outcome]] = {
 }
 # fmt: on
 
-# These types have some number of children of one type: the arguments of `Repeat`.
+# These have k children of one type: (that type, log A, shape, least k, most k). k has
+# the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
 # fmt: off
 REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     # > Involution
@@ -193,7 +189,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
 }
 # fmt: on
 
-# These keep the place of an object that is drawn apart: the arguments of `Blank`.
+# These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
     # > Involution, as a blank
@@ -201,7 +197,7 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 }
 # fmt: on
 
-# The types of each recursion, as ranges.
+# The types of each recursion, as (first, last + 1).
 RECURSIONS: list[tuple[int, int]] = []
 
 
@@ -240,15 +236,23 @@ def search_for(size: int) -> Search:
 
 @lru_cache(256)
 def search_near(size: int) -> Search:
-    """The parts of an object that are solved for, by the types of their blanks."""
+    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
+    The cores, which are listed by the types of their blanks, take the size that is left.
+    """
     cores: dict[int, Core] = {}
-    cumulants: Cumulants
-    process = tuned(branching_process(), 4, size, edge=inf)
+    cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
+    process = process_for(size)
     # > Involution
     cumulants = cumulants_of(process, 2, size)
     cores[5] = Components(process, 3, 0, cumulants)
     top = Top(6, least=0, reach=0, fewest=1, most=1)
     return Search(process, top, cores)
+
+
+@lru_cache(16)
+def process_for(size: int) -> Process:
+    """At the x that suits this size."""
+    return tuned(branching_process(), 4, size, edge=inf)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -278,7 +282,7 @@ def choices_of_size(rng: Random, size: int) -> str:
 
 def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
     """Some size that the request allows, and the choices of an object of that size."""
-    size = size_within(rng, SIZES, request.lo, request.hi)
+    size = rng.choice(range(request.lo, request.hi + 1))
     return size, choices_of_size(rng, size)
 
 
@@ -292,17 +296,12 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
-def runs_in(choices: str) -> list[str]:
-    """The codes one by one, but for runs of them that can be read at once."""
-    return re.findall("(?s)[c]+|.", choices)
-
-
 def value_of(choices: str, leaves: Sequence[Any]) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     frames: list[list[Any]] = []  # Each open list has a stack of its own.
     rest = reversed(leaves)
-    for choice in reversed(runs_in(choices)):
+    for choice in reversed(choices):
         if choice == CODE_END:
             frames.append(stack)
             stack = []
@@ -317,7 +316,8 @@ def value_of(choices: str, leaves: Sequence[Any]) -> Any:
             items, stack = tuple(stack), frames.pop()
             stack.append(items)
         else:
-            stack += islice(rest, len(choice))
+            # > Z
+            stack.append(next(rest))
     return stack[0]
 
 
@@ -326,23 +326,21 @@ def value_of(choices: str, leaves: Sequence[Any]) -> Any:
 JSON_PIECES: Pieces = {
     CODE_INVOLUTION: ("[", ("]", None)),
     CODE_INVOLUTION_2: ("[", ("]", None)),
+    CODE_Z: ("%s", None),
     CODE_END: ("", None),
 }
-FLAT_JSON: dict[int, str] = {99: "%s, "}
 SPELLING_OPENINGS: dict[int, str | None] = {97: None, 98: None, 99: "e", 100: None}
 # The characters of a spelling that stand for numbers, and the text before each.
 NUMBERED_ATOMS: dict[str, str | None] = {"e": None}
 TEXT_FORMATS = {101: "%s "}
 
 
-def written(
-    choices: str, pieces: Pieces, run_text: Callable[[str], str], comma: str = ""
-) -> str:
+def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
-    for choice in runs_in(choices):
-        opening, later = pieces.get(choice) or (run_text(choice), None)
+    for choice in choices:
+        opening, later = pieces[choice]
         if choice == CODE_END:
             todo.pop()
             if out[-1] == comma:
@@ -359,23 +357,13 @@ def written(
     return "".join(out)
 
 
-def run_json(run: str) -> str:
-    return run.translate(FLAT_JSON)[:-2]
-
-
-# The keys of `Sample.counts`, and what each code adds to them.
 KEYS: list[str] = ["Z"]
 CSV_HEADER = "size,Z"
-KEYS_OF_CODE: dict[str, dict[str, int]] = {CODE_Z: {"Z": 1}}
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    counts = dict.fromkeys(KEYS, 0)
-    for code, added in KEYS_OF_CODE.items():
-        times = choices.count(code)
-        for key, each in added.items():
-            counts[key] += each * times
-    return counts
+    (n_z,) = map(choices.count, "c")
+    return {"Z": n_z}
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
@@ -478,7 +466,7 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes), leaves)
 
 
-SIZES = (1, 0, 1)  # the possible sizes, as `size_above` reads them
+SIZES = (1, 0, 1)  # The sizes are the bits set, which repeat: (bits, start, period).
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
@@ -525,7 +513,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES, run_json, ", ") % self.leaves
+        value = written(self.choices, JSON_PIECES, ", ") % self.leaves
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -560,7 +548,7 @@ class Sample:
         return hash(self._key)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES, run_json, ", ") % self.leaves
+        value = written(self.choices, JSON_PIECES, ", ") % self.leaves
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -636,47 +624,39 @@ def with_leaves_drawn(rng: Random, size: int, choices: str) -> Sample:
     return Sample(size, choices, uniform_labels(rng, size))
 
 
-@lru_cache(maxsize=64, typed=True)
-def checked_window(size: Any, tolerance: Any) -> tuple[int, int, int]:
-    size, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    require_size(SIZES, lo, hi)
-    return size, lo, hi
-
-
-@lru_cache(maxsize=4)
-def size_law(lo: int, hi: int, pooled: bool) -> tuple[Sequence[int], Any]:
-    """The possible sizes, and if they are `pooled`, the running total of their weights."""
-    if pooled:
-        return range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return range(size_above(SIZES, lo) or 0, hi + 1, SIZES[2]), None
+@lru_cache(maxsize=16, typed=True)
+def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
+    """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
+    n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
+    sizes = range(lo, hi + 1)
+    if pooled and lo < hi:
+        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
+    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
 
 
 def drawing(
-    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = None
+    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = ()
 ) -> Callable[[Random], Sample]:
     """What draws for a request, once it is checked. A range skips the `spent` sizes."""
     if slack is not None:
         raise ValueError("slack needs a @frequency in the specification")
-    plain = {type(size), type(tolerance)} <= {int, float, str, range}
-    n, lo, hi = (checked_window if plain else checked_window.__wrapped__)(
-        size, tolerance
-    )
+    hashable = {type(size), type(tolerance)} <= {int, float, str, range}
+    law = size_law if hashable else size_law.__wrapped__
+    n, lo, hi, sizes, sums = law(size, tolerance, bool(pooled))
     request = Request(n, lo, hi, None, {})
-    if lo == hi or not (pooled or isinstance(size, range)):
-        return lambda rng: with_leaves_drawn(rng, *draw_choices(rng, request))
-    sizes, sums = size_law(lo, hi, pooled)
 
     def draw(rng: Random) -> Sample:
-        gaps = spent or set()  # Some sizes prove to have no object only on drawing.
-        while len(gaps) < len(sizes) and (sums is None or sums[-1]):
-            if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
-                with suppress(*[] if pooled else [NoObjectError]):
-                    exact = Request(n, n, n, request.slack, request.memory)
-                    return with_leaves_drawn(rng, *draw_choices(rng, exact))
-                gaps.add(n)
-        raise no_object(lo, hi, [])
+        while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
+            pass
+        return with_leaves_drawn(
+            rng, *draw_choices(rng, request._replace(size=n, lo=n, hi=n))
+        )
 
-    return draw
+    return (
+        draw
+        if sizes
+        else lambda rng: with_leaves_drawn(rng, *draw_choices(rng, request))
+    )
 
 
 # Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
@@ -965,13 +945,6 @@ class Census(NamedTuple):
     size: int
     generations: list[Generation]
 
-    def nodes(self, kind: int) -> int:
-        """How many nodes there are of a bulky type."""
-        tallies = (tally for k, tally in self.generations if k == kind)
-        return sum(
-            [sum(tally.values()) for tally in tallies if isinstance(tally, dict)]
-        )
-
     def count(self, code: str, copies: dict[int, int] | None = None) -> int:
         """How often a code is written, if some types' choices have so many `copies`."""
         total = 0
@@ -1037,135 +1010,6 @@ def census_of(
             generations.append((kind, tally))
             run.steps += CROWD + len(tally)
     return Census(process, size, generations) if size <= limit else None
-
-
-Rows = list[dict[int, float]]
-
-# At a singularity the iteration gains one bit a step, and stalls at this residual.
-NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
-
-# A chain that diverges has a tangent at every height, so it is stopped at this one.
-DIVERGENT = 600.0
-
-# Tuning stops when it would gain less than this in the logarithm of a probability.
-SLIGHT_GAIN = 0.05
-
-
-def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
-    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
-
-    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
-    every pivot of I - J is positive.
-    """
-    reduced: Rows = []  # each row in terms of later unknowns
-    result: list[float] = []
-    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
-        while (j := min(row, default=i)) < i:
-            factor = row.pop(j)
-            constant += factor * result[j]
-            for k, entry in reduced[j].items():
-                row[k] = row.get(k, 0.0) + factor * entry
-        pivot = 1.0 - row.pop(i, 0.0)
-        if pivot <= 0.0:
-            return None
-        reduced.append({k: entry / pivot for k, entry in row.items()})
-        result.append(constant / pivot)
-    for i in reversed(range(len(rows))):
-        for k, entry in reduced[i].items():
-            result[i] += entry * result[k]
-    return result
-
-
-def values_of(
-    process: Process,
-    roots: Iterable[int],
-    tilt: float,
-    blanks: float | None = None,
-) -> Logs:
-    """The generating functions of the roots and all below them; inf where they diverge.
-
-    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
-    """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
-            follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
-            continue
-        if isinstance(law, Blank):
-            own = law.value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
-    return logs
-
-
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
-    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
-    for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
-    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
-    for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
-        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
-            return True
-        if max(residual) == inf or logs[block[0]] > ceiling:
-            return False
-        rows: Rows = [{} for _ in block]
-        for row, law in zip(rows, laws.values()):
-            for child, mean in law.means(logs, tilt):
-                if child in laws:
-                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = resolvent(rows, residual)
-        if steps is None:
-            return max(residual) < STALLED
-        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
-    return False
-
-
-def tilted(process: Process, logs: Logs, tilt: float) -> Process:
-    """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return Process({**process.laws, **laws}, process.recursions, process.crowd)
-
-
-def tuned(process: Process, root: int, size: int, edge: float) -> Process:
-    """The process at the x that suits this size."""
-    tilt = saddle_point(process, root, size, edge)
-    return tilted(process, values_of(process, process.laws, tilt), tilt)
-
-
-def saddle_point(process: Process, root: int, size: int, edge: float) -> float:
-    """About the tilt, under `edge`, at which an object is likeliest to have this size."""
-
-    def tilt(u: float) -> float:  # Near a singularity, the distance is what matters.
-        return u if edge == inf else edge - exp(-u)
-
-    def merit(u: float) -> float:
-        return size * tilt(u) - values_of(process, [root], tilt(u))[root]
-
-    u, step = 0.0 if edge == inf else log(size + 1), 1.0
-    while (best := merit(u)) == -inf:
-        u -= 1.0
-    for _ in range(NEWTON_STEPS):
-        left, right = merit(u - step), merit(u + step)
-        if max(left, right) > best + SLIGHT_GAIN:
-            u, best = (u - step, left) if left > right else (u + step, right)
-        elif min(left, right) > best - 20 * SLIGHT_GAIN:  # The top is flat enough.
-            break
-        else:
-            step /= 3
-    return tilt(u)
 
 
 CYCLE, SEQUENCE, SET = 0, 1, None
@@ -1289,7 +1133,9 @@ class Repeat(Choice):
     def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
         narrow = length.support.stop - length.lo <= WIDE_LAW
-        if narrow or length.shape is None or length.hi < inf:
+        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
+        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
+        if narrow or cut_off or length.shape is None or length.hi < inf:
             return self.urn.tally(rng, nodes)
         return Counter([self.wide_length(rng) for _ in range(nodes)])
 
@@ -1330,6 +1176,135 @@ class Repeat(Choice):
     def tilted(self, logs: Logs, tilt: float) -> Repeat:
         (child,), old = self.children, self.length
         return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
+
+
+Rows = list[dict[int, float]]
+
+# At a singularity the iteration gains one bit a step, and stalls at this residual.
+NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
+
+# A chain that diverges has a tangent at every height, so it is stopped at this one.
+DIVERGENT = 600.0
+
+# Tuning stops when it would gain less than this in the logarithm of a probability.
+SLIGHT_GAIN = 0.05
+
+
+def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
+    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
+
+    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
+    every pivot of I - J is positive.
+    """
+    reduced: Rows = []  # each row in terms of later unknowns
+    result: list[float] = []
+    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
+        while (j := min(row, default=i)) < i:
+            factor = row.pop(j)
+            constant += factor * result[j]
+            for k, entry in reduced[j].items():
+                row[k] = row.get(k, 0.0) + factor * entry
+        pivot = 1.0 - row.pop(i, 0.0)
+        if pivot <= 0.0:
+            return None
+        reduced.append({k: entry / pivot for k, entry in row.items()})
+        result.append(constant / pivot)
+    for i in reversed(range(len(rows))):
+        for k, entry in reduced[i].items():
+            result[i] += entry * result[k]
+    return result
+
+
+def values_of(
+    process: Process,
+    roots: Iterable[int],
+    tilt: float,
+    blanks: float | None = None,
+) -> Logs:
+    """The generating functions of the roots and all below them; inf where they diverge.
+
+    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
+    """
+    laws, needed, logs = process.laws, set(roots), dict[int, float]()
+    for block in reversed(process.blocks):
+        for law in map(laws.get, block) if needed.intersection(block) else ():
+            follows = isinstance(law, Blank) and blanks is None
+            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
+    for block in process.blocks:
+        kind, law = block[0], laws[block[0]]
+        if kind not in needed:
+            continue
+        if isinstance(law, Blank):
+            own = law.value(logs, tilt)
+            logs[kind] = logs[law.like] if blanks is None else blanks + own
+        elif len(block) == 1 and kind not in law.children:
+            logs[kind] = law.value(logs, tilt)
+        elif not converges(process, block, logs, tilt):
+            logs.update(dict.fromkeys(block, inf))
+    return logs
+
+
+def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
+    """Add the least solution of one recursion to `logs`, if there is one."""
+    laws = {kind: process.laws[kind] for kind in block}
+    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
+        return False
+    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
+    for _ in block:  # Leave minus infinity, where there is no tangent.
+        if unknown := [kind for kind in block if logs[kind] == -inf]:
+            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
+    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
+    for _ in range(NEWTON_STEPS):
+        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
+        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
+            return True
+        if max(residual) == inf or logs[block[0]] > ceiling:
+            return False
+        rows: Rows = [{} for _ in block]
+        for row, law in zip(rows, laws.values()):
+            for child, mean in law.means(logs, tilt):
+                if child in laws:
+                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
+        steps = resolvent(rows, residual)
+        if steps is None:
+            return max(residual) < STALLED
+        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
+    return False
+
+
+def tilted(process: Process, logs: Logs, tilt: float) -> Process:
+    """The process with new laws for the types whose values at this tilt are given."""
+    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
+    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
+
+
+def tuned(process: Process, root: int, size: int, edge: float) -> Process:
+    """The process at the x that suits this size."""
+    tilt = saddle_point(process, root, size, edge)
+    return tilted(process, values_of(process, process.laws, tilt), tilt)
+
+
+def saddle_point(process: Process, root: int, size: int, edge: float) -> float:
+    """About the tilt, under `edge`, at which an object is likeliest to have this size."""
+
+    def tilt(u: float) -> float:  # Near a singularity, the distance is what matters.
+        return u if edge == inf else edge - exp(-u)
+
+    def merit(u: float) -> float:
+        return size * tilt(u) - values_of(process, [root], tilt(u))[root]
+
+    u, step = 0.0 if edge == inf else log(size + 1), 1.0
+    while (best := merit(u)) == -inf:
+        u -= 1.0
+    for _ in range(NEWTON_STEPS):
+        left, right = merit(u - step), merit(u + step)
+        if max(left, right) > best + SLIGHT_GAIN:
+            u, best = (u - step, left) if left > right else (u + step, right)
+        elif min(left, right) > best - 20 * SLIGHT_GAIN:  # The top is flat enough.
+            break
+        else:
+            step /= 3
+    return tilt(u)
 
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
@@ -1433,80 +1408,9 @@ class Components:
         return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
 
 
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
-
-def parsed_line(line: str | bytes) -> dict[str, Any]:
-    """As `json.loads`, but at any depth, and with tuples for arrays."""
-    text = line.decode() if isinstance(line, bytes) else str(line)
-    frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
-    while match := token_at(text, at):
-        (opening, token), frame = match.groups(), frames[-1]
-        if opening:
-            frames.append([opening])
-        elif token not in "]}":
-            frame.append(json.loads(token) if token[0] in '"n' else int(Decimal(token)))
-        elif frame[0] + token == "[]":
-            frames[-2].append(tuple(frames.pop()[1:]))
-        elif frame[0] + token == "{}" and set(map(type, frame[1::2])) <= {str}:
-            frames[-2].append(dict(zip(frame[1::2], frames.pop()[2::2])))
-        else:
-            break
-        at = match.end()
-    whole = frames[0][1] if len(frames[0]) == 2 and not frames[1:] else None
-    if text[at:] or not isinstance(whole, dict) or "value" not in whole:
-        raise ValueError(f"character {at + 1}: expected JSON with a value and its size")
-    return whole
-
-
-def unflattened(flat: Sequence[Any]) -> Any:
-    """A value as specc 0.1.0 pickled it, with `(k,)` for a tuple of k."""
-    stack: list[Any] = []
-    for item in reversed(flat):
-        start = len(stack) - item[0] if isinstance(item, tuple) else len(stack)
-        stack[start:] = [tuple(stack[start:]) if isinstance(item, tuple) else item]
-    return stack[0]
-
-
-def misfit(place: Any, expected: str) -> ValueError:
-    """A place is () for the whole value, or else (the place around it, an index)."""
-    steps = []
-    while place:
-        place, index = place
-        steps.append(f"[{index}]")
-    steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
-
-
-def lead_of(value: Any) -> Any:
-    """What tells the cases of a union apart: a tag, or an atom's text."""
-    lead = value[0] if isinstance(value, tuple) and value else value
-    return lead if isinstance(lead, (str, int)) else None
-
-
-def label_lead(value: Any) -> Any:
-    return "Z" if isinstance(value, int) else lead_of(value)
-
-
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
-
-
-def is_labelled(value: Any, text: str) -> bool:
-    pair = text != "Z" and is_tuple_of(value, (text,), 1)
-    return isinstance(value[1] if pair else value, int)
-
-
-# (bits, start, period): the n whose bit is set. From `start` on, they repeat.
-Sizes = tuple[int, int, int]
 Size = Union[float, SupportsIndex, range]
 Slack = Union[float, tuple[float, float], None]
+Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
@@ -1522,38 +1426,6 @@ class Request(NamedTuple):
 
 class NoObjectError(ValueError):
     """No object meets the request, or none was found within the budget."""
-
-
-def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
-    asked = f"size {lo}" if lo == hi else f"a size from {lo} to {hi}"
-    offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
-    offer = offer * bool(nearest) + " and ".join(map(str, nearest))
-    return NoObjectError(f"no object has {asked}{offer}")
-
-
-def size_above(sizes: Sizes, n: int) -> int | None:
-    """The least size from n on."""
-    bits, start, period = sizes
-    skipped = max(n - start, 0) // period * period
-    ahead = (bits | bits >> start << start + period) >> n - skipped
-    return n + (ahead & -ahead).bit_length() - 1 if ahead else None
-
-
-def size_below(sizes: Sizes, n: int) -> int | None:
-    """The greatest size up to n."""
-    bits, start, period = sizes
-    n = n if bits >> start else min(n, start)
-    skipped = max(n - start - period, 0) // period * period
-    behind = (bits | bits >> start << start + period) & (2 << n - skipped) - 1
-    return skipped + behind.bit_length() - 1 if behind else None
-
-
-def require_size(sizes: Sizes, lo: int, hi: int) -> None:
-    """Raise `NoObjectError` unless some size lies in lo..hi."""
-    above = size_above(sizes, lo)
-    if above is None or above > hi:
-        nearest = size_below(sizes, lo), above
-        raise no_object(lo, hi, [n for n in nearest if n is not None])
 
 
 def as_fraction(number: Any, name: str) -> Fraction:
@@ -1583,255 +1455,6 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
         raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
     lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
     return int(exact), lo, min(hi, limit)
-
-
-def size_within(rng: Random, sizes: Sizes, lo: int, hi: int) -> int:
-    """A size from all over lo..hi, which has one."""
-    size = size_above(sizes, lo + int(rng.random() * (hi - lo + 1))) if lo < hi else lo
-    return size if size is not None and size <= hi else size_above(sizes, lo) or 0
-
-
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Values hold no cycles, and looking for some would triple the time to build one."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        return function(*arguments)
-    finally:
-        if enabled:
-            gc.enable()
-
-
-def decimal_text(n: int) -> str:
-    """In decimal, past Python's limit on printed digits too."""
-    return str(n if n.bit_length() < 2000 else Decimal(n))
-
-
-def uniform_labels(rng: Random, size: int) -> Sequence[int]:
-    """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
-    labels, random = array("i", bytes(4 * size)), rng.random
-    for label in range(1, size + 1):
-        place = int(random() * label)
-        labels[label - 1] = labels[place]
-        labels[place] = label
-    return labels
-
-
-def hex_digest(text: str) -> str:
-    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
-
-
-def rotated_least(keys: list[str]) -> list[str]:
-    """The least rotation, in linear time (Shiloach 1981)."""
-    n, twice = len(keys), keys * 2
-    best, rival, agreed = 0, 1, 0
-    while rival < n and agreed < n:
-        ours, theirs = twice[best + agreed], twice[rival + agreed]
-        if ours == theirs:
-            agreed += 1
-        elif ours < theirs:
-            rival, agreed = rival + agreed + 1, 0
-        else:
-            best = max(best + agreed + 1, rival)
-            rival, agreed = best + 1, 0
-    return twice[best : best + n]
-
-
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
-        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
-    stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
-            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
-            if kind == "tuple" and what and what[0] in given:
-                stack.append(given[what[0]](*parts))
-            else:
-                stack.append((*value[:-arity], *parts) if arity else value)
-    return stack[0]
-
-
-Lines = Callable[[int, int], Iterable[str]]  # so many items of a batch, from one on
-
-
-def whole_number(text: str, least: int = 0) -> int:
-    """A flag's value, such as 1000 or 1e6."""
-    with suppress(ValueError):
-        if (number := as_fraction(text, "it")) == int(number) >= least:
-            return int(number)
-    raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
-
-
-def size_flag(text: str) -> str | range:
-    lo, dots, hi = text.partition("..")
-    least = whole_number(lo) if dots else 0
-    return range(least, whole_number(hi, least) + 1) if dots else text
-
-
-def seed_from(text: str) -> int | str:
-    return int(text) if text.removeprefix("-").isdecimal() else text
-
-
-def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
-    add, jobs = parser.add_argument, partial(whole_number, least=1)
-    add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
-    add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
-    add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
-    add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
-    add("--unique", action="store_true", help="give no object twice")
-    add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
-    add("--format", choices=["json", "text", "csv", *formats], default="json")
-    add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
-    add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
-    add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
-    parser._has_negative_number_optionals.clear()  # -0 would rule out `--seed -4`.
-
-
-def sampling_arguments(flags: Namespace) -> dict[str, Any]:
-    """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
-
-
-def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
-    """The `order` is the keywords for `samples`, a format, and the keys of counts."""
-    given, format, keys = order
-    drawn = samples(count, start=start, **given)
-    if format == "csv":
-        rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
-        return (",".join(map(decimal_text, row)) for row in rows)
-    return (each.text if format == "text" else each.to_json() for each in drawn)
-
-
-def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
-    """A job's life, which ends with its parent's. It sends 20 times a second."""
-    far_end.close()
-    batch, due = list[Any](), 0.0
-    with suppress(OSError, KeyboardInterrupt, MemoryError):
-        try:
-            for item in items:
-                batch += lines(1, item)
-                if monotonic() > due:
-                    pipe.send(batch)
-                    batch, due = [], monotonic() + 0.05
-        except ValueError as error:
-            batch.append(ValueError(str(error)))
-        pipe.send(batch)
-
-
-def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterator[str]:
-    """Job j draws the items j, j + jobs, ... A full pipe makes it wait for the others.
-
-    The jobs share no lock or queue, so one can be lost at any moment without a hang.
-    """
-    jobs, streams = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1)), []
-    if jobs > 1 and (linked or flags.unique):
-        cause = "--unique" if flags.unique else "@method birthday"
-        print(f"warning: {cause} needs one process to draw them all", file=sys.stderr)
-    if jobs < 2 or linked or flags.unique:
-        yield from lines(flags.count, 0)
-        return
-    from multiprocessing import Pipe, Process
-
-    try:
-        for job in range(jobs):
-            ours, theirs = Pipe()
-            arguments = lines, range(job, flags.count, jobs), theirs, ours
-            Process(target=send_lines, args=arguments, daemon=True).start()
-            theirs.close()
-            streams.append(chain.from_iterable(iter(ours.recv, None)))
-        for item in range(flags.count):
-            if isinstance(line := next(streams[item % jobs]), ValueError):
-                raise line
-            yield line
-    except (EOFError, OSError):
-        raise ValueError("a job was killed, or ran out of memory; try fewer") from None
-
-
-def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
-    """Print in UTF-8 as the lines come, until the reader leaves. Show progress."""
-    if sys.stdout is None:
-        raise ValueError("standard output is closed")
-    began = due = monotonic()
-    shown = total and sys.stderr and sys.stderr.isatty() and not sys.stdout.isatty()
-    try:
-        for done, line in enumerate(lines):
-            sys.stdout.buffer.write((line + end).encode(errors="backslashreplace"))
-            if monotonic() > due:
-                sys.stdout.flush()
-                due = monotonic() + 0.1
-                if shown and done and due > began + 1:
-                    left = min(total - done, 10**15) * (due - began) / done
-                    share = f"{done:,} of {total:,} ({100 * done // total}%)"
-                    print(
-                        f"{share}, {left:,.0f} s left\x1b[K", end="\r", file=sys.stderr
-                    )
-        sys.stdout.flush()
-    except OSError as error:
-        # Python would try to write the rest on its way out, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise ValueError(f"cannot write the output: {error.strerror}") from None
-    finally:
-        if shown and due > began + 1:
-            print("\x1b[K", end="", file=sys.stderr)
-
-
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
-def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
-    """With --out-dir, each object goes to the next number that no file has."""
-    headers, text = [header] * (flags.format == "csv"), flags.format == "text"
-    if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
-    flags.out_dir.mkdir(parents=True, exist_ok=True)
-    names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
-    for line in lines:
-        content = line if text else "\n".join([*headers, line, ""])
-        for name in names:
-            with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
-                file.write(content.encode(errors="backslashreplace"))
-                break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 # Starting a trial costs about as much as this many coins.
@@ -1903,7 +1526,239 @@ def out_of_budget(size: int) -> NoObjectError:
     )
 
 
-Seed = Union[int, str, bytes, None]
+# An opening bracket; or a closing one or a scalar, with the punctuation after it.
+JSON_TOKEN = (
+    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
+    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
+)
+
+
+def parsed_line(line: str | bytes) -> dict[str, Any]:
+    """As `json.loads`, but at any depth, and with tuples for arrays."""
+    text = line.decode() if isinstance(line, bytes) else str(line)
+    frames: list[list[Any]] = [[""]]  # each with its opening bracket first
+    at, token_at = 0, re.compile(JSON_TOKEN).match
+    while match := token_at(text, at):
+        (opening, token), frame = match.groups(), frames[-1]
+        if opening:
+            frames.append([opening])
+        elif token not in "]}":
+            frame.append(json.loads(token) if token[0] in '"n' else int(Decimal(token)))
+        elif frame[0] + token == "[]":
+            frames[-2].append(tuple(frames.pop()[1:]))
+        elif frame[0] + token == "{}" and set(map(type, frame[1::2])) <= {str}:
+            frames[-2].append(dict(zip(frame[1::2], frames.pop()[2::2])))
+        else:
+            break
+        at = match.end()
+    whole = frames[0][1] if len(frames[0]) == 2 and not frames[1:] else None
+    if text[at:] or not isinstance(whole, dict) or "value" not in whole:
+        raise ValueError(f"character {at + 1}: expected JSON with a value and its size")
+    return whole
+
+
+def unflattened(flat: Sequence[Any]) -> Any:
+    """A value as specc 0.1.0 pickled it, with `(k,)` for a tuple of k."""
+    stack: list[Any] = []
+    for item in reversed(flat):
+        start = len(stack) - item[0] if isinstance(item, tuple) else len(stack)
+        stack[start:] = [tuple(stack[start:]) if isinstance(item, tuple) else item]
+    return stack[0]
+
+
+def misfit(place: Any, expected: str) -> ValueError:
+    """A place is () for the whole value, or else (the place around it, an index)."""
+    steps = []
+    while place:
+        place, index = place
+        steps.append(f"[{index}]")
+    steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
+
+
+def lead_of(value: Any) -> Any:
+    """What tells the cases of a union apart: a tag, or an atom's text."""
+    lead = value[0] if isinstance(value, tuple) and value else value
+    return lead if isinstance(lead, (str, int)) else None
+
+
+def label_lead(value: Any) -> Any:
+    return "Z" if isinstance(value, int) else lead_of(value)
+
+
+def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
+    fits = isinstance(value, tuple) and len(value) == len(head) + factors
+    return fits and value[: len(head)] == head
+
+
+def is_labelled(value: Any, text: str) -> bool:
+    pair = text != "Z" and is_tuple_of(value, (text,), 1)
+    return isinstance(value[1] if pair else value, int)
+
+
+def whole_number(text: str, least: int = 0) -> int:
+    """A flag's value, such as 1000 or 1e6."""
+    with suppress(ValueError):
+        if (number := as_fraction(text, "it")) == int(number) >= least:
+            return int(number)
+    raise ArgumentTypeError(f"give a whole number, {least} or more, not {text!r}")
+
+
+def size_flag(text: str) -> str | range:
+    lo, dots, hi = text.partition("..")
+    least = whole_number(lo) if dots else 0
+    return range(least, whole_number(hi, least) + 1) if dots else text
+
+
+def seed_from(text: str) -> int | str:
+    return int(text) if text.removeprefix("-").isdecimal() else text
+
+
+def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
+    add, jobs = parser.add_argument, partial(whole_number, least=1)
+    add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
+    add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
+    add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
+    add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
+    add("--unique", action="store_true", help="give no object twice")
+    add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
+    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--format", choices=["json", "text", "csv", *formats], default="json")
+    add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
+    add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
+    add("-j", "--jobs", metavar="J", type=jobs, default=1, help="use J processes")
+    parser._has_negative_number_optionals.clear()  # -0 would rule out `--seed -4`.
+
+
+def sampling_arguments(flags: Namespace) -> dict[str, Any]:
+    """The keywords for `samples` that the flags give."""
+    names = "size", "tolerance", "slack", "pooled", "unique"
+    given = {name: value for name in names if (value := vars(flags).get(name))}
+    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
+    return {**given, "seed": seed}
+
+
+def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
+    """The `order` is the keywords for `samples`, a format, and the keys of counts."""
+    given, format, keys = order
+    drawn = samples(count, start=start, **given)
+    if format == "csv":
+        rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
+        return (",".join(map(str, map(Decimal, row))) for row in rows)  # of any length
+    return (each.text if format == "text" else each.to_json() for each in drawn)
+
+
+def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
+    """A job's life, which ends with its parent's. It sends 20 times a second."""
+    far_end.close()
+    batch, due = list[Any](), 0.0
+    with suppress(OSError, KeyboardInterrupt, MemoryError):
+        try:
+            for item in items:
+                batch += lines(1, item)
+                if monotonic() > due:
+                    pipe.send(batch)
+                    batch, due = [], monotonic() + 0.05
+        except ValueError as error:
+            batch.append(ValueError(str(error)))
+        pipe.send(batch)
+
+
+def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+    """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
+
+    The jobs share no lock or queue, so one can be lost at any moment without a hang.
+    """
+    jobs, streams = min(flags.jobs, flags.count, 4 * (os.cpu_count() or 1)), []
+    if jobs > 1 and (linked or flags.unique):
+        cause = "--unique" if flags.unique else "@method birthday"
+        print(f"warning: {cause} needs one process to draw them all", file=sys.stderr)
+    if jobs < 2 or linked or flags.unique:
+        yield from lines(flags.count, 0)
+        return
+    from multiprocessing import Pipe, Process
+
+    try:
+        for job in range(jobs):
+            ours, theirs = Pipe()
+            arguments = lines, range(job, flags.count, jobs), theirs, ours
+            Process(target=send_lines, args=arguments, daemon=True).start()
+            theirs.close()
+            streams.append(chain.from_iterable(iter(ours.recv, None)))
+        for item in range(flags.count):
+            if isinstance(line := next(streams[item % jobs]), ValueError):
+                raise line
+            yield line
+    except (EOFError, OSError):
+        raise ValueError("a job was killed, or ran out of memory; try fewer") from None
+
+
+def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
+    """Print in UTF-8 as the lines come, until the reader leaves. Show progress."""
+    if sys.stdout is None:
+        raise ValueError("standard output is closed")
+    began = due = monotonic()
+    shown = total and sys.stderr and sys.stderr.isatty() and not sys.stdout.isatty()
+    try:
+        for done, line in enumerate(lines):
+            sys.stdout.buffer.write((line + end).encode(errors="backslashreplace"))
+            if monotonic() > due:
+                sys.stdout.flush()
+                due = monotonic() + 0.1
+                if shown and done and due > began + 1:
+                    left = min(total - done, 10**15) * (due - began) / done
+                    share = f"{done:,} of {total:,} ({100 * done // total}%)"
+                    sys.stderr.write(f"{share}, {left:,.0f} s left\x1b[K\r")
+        sys.stdout.flush()
+    except OSError as error:
+        # Python would try to write the rest on its way out, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise ValueError(f"cannot write the output: {error.strerror}") from None
+    finally:
+        if shown and due > began + 1:
+            print("\x1b[K", end="", file=sys.stderr)
+
+
+def watched(texts: Iterable[str]) -> Iterator[str]:
+    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
+    for text in texts:
+        if warning and ("\n" in text or "\r" in text):
+            sys.stderr.write(warning)
+            warning = ""
+        yield text
+
+
+def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
+    """With --out-dir, each object goes to the next number that no file has."""
+    headers, text = [header] * (flags.format == "csv"), flags.format == "text"
+    if not flags.out_dir:
+        lines = chain(headers, watched(lines) if text and not flags.null else lines)
+        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+    flags.out_dir.mkdir(parents=True, exist_ok=True)
+    names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
+    for line in lines:
+        content = line if text else "\n".join([*headers, line, ""])
+        for name in names:
+            with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
+                file.write(content.encode(errors="backslashreplace"))
+                break
+
+
+def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
+    """If `linked`, each item depends on those before it."""
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags, linked), flags, header)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        return 130
+    return 0
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
@@ -1933,6 +1788,74 @@ def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any
             draw = draws[1]
             spent.update([n] * (count(n, n, tally[n] + 1) == tally[n]))
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
+
+
+Result = TypeVar("Result")
+Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
+Shape = tuple[str, str, Any, list[int]]
+Functions = Mapping[str, Callable[..., Any]]
+
+
+def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Values hold no cycles, and looking for some would triple the time to build one."""
+    if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
+        return function(*arguments)
+    gc.disable()
+    try:
+        return function(*arguments)
+    finally:
+        gc.enable()
+
+
+def uniform_labels(rng: Random, size: int) -> Sequence[int]:
+    """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
+    labels, random = array("i", bytes(4 * size)), rng.random
+    for label in range(1, size + 1):
+        place = int(random() * label)
+        labels[label - 1] = labels[place]
+        labels[place] = label
+    return labels
+
+
+def hex_digest(text: str) -> str:
+    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
+
+
+def rotated_least(keys: list[str]) -> list[str]:
+    """The least rotation, in linear time (Shiloach 1981)."""
+    n, twice = len(keys), keys * 2
+    best, rival, agreed = 0, 1, 0
+    while rival < n and agreed < n:
+        ours, theirs = twice[best + agreed], twice[rival + agreed]
+        if ours == theirs:
+            agreed += 1
+        elif ours < theirs:
+            rival, agreed = rival + agreed + 1, 0
+        else:
+            best = max(best + agreed + 1, rival)
+            rival, agreed = best + 1, 0
+    return twice[best : best + n]
+
+
+def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
+    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    known = sorted(name for name in names if isinstance(name, str))
+    for name in given.keys() - known:
+        offer = ", ".join(known[:20])
+        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
+    stack: list[Any] = []
+    for (kind, _, what, _), value, _, arity in steps:
+        if kind == "rule" and arity and what in given and what not in tags:
+            stack[-1] = given[what](stack[-1])
+        elif kind not in ("rule", "union") and arity is not None:
+            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
+            if kind == "tuple" and what and what[0] in given:
+                stack.append(given[what[0]](*parts))
+            else:
+                stack.append((*value[:-arity], *parts) if arity else value)
+    return stack[0]
 
 
 # Codes to write, a series and a size to draw next, and another such pair for later.

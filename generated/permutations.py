@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is labelled and flat.
+The class is labelled and flat. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -27,9 +27,9 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, compress, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, groupby, islice, repeat, starmap
 from math import ceil, exp, expm1, floor, fsum, hypot, inf, lgamma, log, log1p, pi, sqrt
-from operator import add, index, mul, sub, truediv
+from operator import add, index, itemgetter, mul, sub, truediv
 from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
@@ -58,7 +58,7 @@ SIZE = 100
 TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = 1.0
-X = 0.9900990099009901  # the parameter that suits SIZE
+X = 0.9900990099009901  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -110,12 +110,7 @@ def series_to_draw(size: int) -> Series:
             return series
     series = series_up_to(size, digits=0)
     if series.tables.filled[size][0] > 1e60 or series.row[size] < 1e-60:
-        series = series_up_to(size)
-    if not series.row[size]:
-        top = min(size + 32, TABLE_REACH)
-        sizes = list(compress(range(top + 1), series_up_to(top).row))
-        place = bisect(sizes, size)
-        raise no_object(size, size, sizes[max(place - 1, 0) : place + 1])
+        return series_up_to(size)
     return series
 
 
@@ -198,8 +193,8 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
 # The Boltzmann sampler as a branching process, just under the singularity.
 PROCESS_X = 0.999999999
 
-# A node's type picks one outcome: a probability, a number of atoms, and some parts. A
-# part is a string of codes to write, or else the type of a further node.
+# A node's type, which is a key of one of these tables, picks one outcome: a probability,
+# a number of atoms, and some parts. A part is codes to write, or a further node's type.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
     # > S = Set(Cycle(Z))
@@ -225,7 +220,8 @@ BRANCHES: dict[int, list[Outcome]] = {
 }
 # fmt: on
 
-# These types have some number of children of one type: the arguments of `Repeat`.
+# These have k children of one type: (that type, log A, shape, least k, most k). k has
+# the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
 # fmt: off
 REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     # > S
@@ -237,7 +233,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
 }
 # fmt: on
 
-# These keep the place of an object that is drawn apart: the arguments of `Blank`.
+# These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
     # > S, as a blank
@@ -245,7 +241,7 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 }
 # fmt: on
 
-# The types of each recursion, as ranges.
+# The types of each recursion, as (first, last + 1).
 RECURSIONS: list[tuple[int, int]] = []
 
 
@@ -265,15 +261,23 @@ def search_for(size: int) -> Search:
 
 @lru_cache(256)
 def search_near(size: int) -> Search:
-    """The parts of an object that are solved for, by the types of their blanks."""
+    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
+    The cores, which are listed by the types of their blanks, take the size that is left.
+    """
     cores: dict[int, Core] = {}
-    cumulants: Cumulants
-    process = tuned(branching_process(), 4, size, edge=9.999999722180686e-10)
+    cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
+    process = process_for(size)
     # > S
     cumulants = cumulants_of(process, 0, size)
     cores[5] = Components(process, 1, 1, cumulants)
     top = Top(8, least=0, reach=inf, fewest=0, most=inf)
-    return SharedSearch(process, top, cores, forest=False, size=size)
+    return SharedSearch(process, top, cores, together="", size=size)
+
+
+@lru_cache(16)
+def process_for(size: int) -> Process:
+    """At the x that suits this size."""
+    return tuned(branching_process(), 4, size, edge=9.999999722180686e-10)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -303,7 +307,7 @@ def choices_of_size(rng: Random, size: int) -> str:
 
 def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
     """Some size that the request allows, and the choices of an object of that size."""
-    size = size_within(rng, SIZES, request.lo, request.hi)
+    size = rng.choice(range(request.lo, request.hi + 1))
     return size, choices_of_size(rng, size)
 
 
@@ -340,11 +344,10 @@ def value_of(choices: str, leaves: Sequence[Any]) -> Any:
             stack.append(items)
         elif choice == CODE_S_2:
             # > Cycle(Z)
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+            items, stack = stack[0] if stack else (), frames.pop()
             stack.append(items)
         else:
-            stack += islice(rest, len(choice))
+            stack.append(tuple(islice(rest, len(choice)))[::-1])
     return stack[0]
 
 
@@ -355,7 +358,7 @@ JSON_PIECES: Pieces = {
     CODE_S_2: ("[", ("]", None)),
     CODE_END: ("", None),
 }
-FLAT_JSON: dict[int, str] = {99: "%s, "}
+FLAT_JSON = {CODE_Z: "%s, "}
 SPELLING_OPENINGS: dict[int, str | None] = {97: None, 98: None, 99: "e", 100: None}
 # The characters of a spelling that stand for numbers, and the text before each.
 NUMBERED_ATOMS: dict[str, str | None] = {"e": None}
@@ -387,22 +390,16 @@ def written(
 
 
 def run_json(run: str) -> str:
-    return run.translate(FLAT_JSON)[:-2]
+    return "".join(itemgetter(*run)(FLAT_JSON))[:-2]
 
 
-# The keys of `Sample.counts`, and what each code adds to them.
 KEYS: list[str] = ["Z"]
 CSV_HEADER = "size,Z"
-KEYS_OF_CODE: dict[str, dict[str, int]] = {CODE_Z: {"Z": 1}}
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    counts = dict.fromkeys(KEYS, 0)
-    for code, added in KEYS_OF_CODE.items():
-        times = choices.count(code)
-        for key, each in added.items():
-            counts[key] += each * times
-    return counts
+    (n_z,) = map(choices.count, "c")
+    return {"Z": n_z}
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
@@ -505,7 +502,7 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes), leaves)
 
 
-SIZES = (1, 0, 1)  # the possible sizes, as `size_above` reads them
+SIZES = (1, 0, 1)  # The sizes are the bits set, which repeat: (bits, start, period).
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
@@ -663,47 +660,39 @@ def with_leaves_drawn(rng: Random, size: int, choices: str) -> Sample:
     return Sample(size, choices, uniform_labels(rng, size))
 
 
-@lru_cache(maxsize=64, typed=True)
-def checked_window(size: Any, tolerance: Any) -> tuple[int, int, int]:
-    size, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    require_size(SIZES, lo, hi)
-    return size, lo, hi
-
-
-@lru_cache(maxsize=4)
-def size_law(lo: int, hi: int, pooled: bool) -> tuple[Sequence[int], Any]:
-    """The possible sizes, and if they are `pooled`, the running total of their weights."""
-    if pooled:
-        return range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return range(size_above(SIZES, lo) or 0, hi + 1, SIZES[2]), None
+@lru_cache(maxsize=16, typed=True)
+def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
+    """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
+    n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
+    sizes = range(lo, hi + 1)
+    if pooled and lo < hi:
+        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
+    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
 
 
 def drawing(
-    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = None
+    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = ()
 ) -> Callable[[Random], Sample]:
     """What draws for a request, once it is checked. A range skips the `spent` sizes."""
     if slack is not None:
         raise ValueError("slack needs a @frequency in the specification")
-    plain = {type(size), type(tolerance)} <= {int, float, str, range}
-    n, lo, hi = (checked_window if plain else checked_window.__wrapped__)(
-        size, tolerance
-    )
+    hashable = {type(size), type(tolerance)} <= {int, float, str, range}
+    law = size_law if hashable else size_law.__wrapped__
+    n, lo, hi, sizes, sums = law(size, tolerance, bool(pooled))
     request = Request(n, lo, hi, None, {})
-    if lo == hi or not (pooled or isinstance(size, range)):
-        return lambda rng: with_leaves_drawn(rng, *draw_choices(rng, request))
-    sizes, sums = size_law(lo, hi, pooled)
 
     def draw(rng: Random) -> Sample:
-        gaps = spent or set()  # Some sizes prove to have no object only on drawing.
-        while len(gaps) < len(sizes) and (sums is None or sums[-1]):
-            if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
-                with suppress(*[] if pooled else [NoObjectError]):
-                    exact = Request(n, n, n, request.slack, request.memory)
-                    return with_leaves_drawn(rng, *draw_choices(rng, exact))
-                gaps.add(n)
-        raise no_object(lo, hi, [])
+        while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
+            pass
+        return with_leaves_drawn(
+            rng, *draw_choices(rng, request._replace(size=n, lo=n, hi=n))
+        )
 
-    return draw
+    return (
+        draw
+        if sizes
+        else lambda rng: with_leaves_drawn(rng, *draw_choices(rng, request))
+    )
 
 
 # Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
@@ -1097,135 +1086,6 @@ def cycle_length(u: float, a: float, first: float, lo: int, hi: float) -> int:
     return k
 
 
-Rows = list[dict[int, float]]
-
-# At a singularity the iteration gains one bit a step, and stalls at this residual.
-NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
-
-# A chain that diverges has a tangent at every height, so it is stopped at this one.
-DIVERGENT = 600.0
-
-# Tuning stops when it would gain less than this in the logarithm of a probability.
-SLIGHT_GAIN = 0.05
-
-
-def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
-    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
-
-    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
-    every pivot of I - J is positive.
-    """
-    reduced: Rows = []  # each row in terms of later unknowns
-    result: list[float] = []
-    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
-        while (j := min(row, default=i)) < i:
-            factor = row.pop(j)
-            constant += factor * result[j]
-            for k, entry in reduced[j].items():
-                row[k] = row.get(k, 0.0) + factor * entry
-        pivot = 1.0 - row.pop(i, 0.0)
-        if pivot <= 0.0:
-            return None
-        reduced.append({k: entry / pivot for k, entry in row.items()})
-        result.append(constant / pivot)
-    for i in reversed(range(len(rows))):
-        for k, entry in reduced[i].items():
-            result[i] += entry * result[k]
-    return result
-
-
-def values_of(
-    process: Process,
-    roots: Iterable[int],
-    tilt: float,
-    blanks: float | None = None,
-) -> Logs:
-    """The generating functions of the roots and all below them; inf where they diverge.
-
-    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
-    """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
-            follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
-            continue
-        if isinstance(law, Blank):
-            own = law.value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
-    return logs
-
-
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
-    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
-    for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
-    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
-    for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
-        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
-            return True
-        if max(residual) == inf or logs[block[0]] > ceiling:
-            return False
-        rows: Rows = [{} for _ in block]
-        for row, law in zip(rows, laws.values()):
-            for child, mean in law.means(logs, tilt):
-                if child in laws:
-                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = resolvent(rows, residual)
-        if steps is None:
-            return max(residual) < STALLED
-        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
-    return False
-
-
-def tilted(process: Process, logs: Logs, tilt: float) -> Process:
-    """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return Process({**process.laws, **laws}, process.recursions, process.crowd)
-
-
-def tuned(process: Process, root: int, size: int, edge: float) -> Process:
-    """The process at the x that suits this size."""
-    tilt = saddle_point(process, root, size, edge)
-    return tilted(process, values_of(process, process.laws, tilt), tilt)
-
-
-def saddle_point(process: Process, root: int, size: int, edge: float) -> float:
-    """About the tilt, under `edge`, at which an object is likeliest to have this size."""
-
-    def tilt(u: float) -> float:  # Near a singularity, the distance is what matters.
-        return u if edge == inf else edge - exp(-u)
-
-    def merit(u: float) -> float:
-        return size * tilt(u) - values_of(process, [root], tilt(u))[root]
-
-    u, step = 0.0 if edge == inf else log(size + 1), 1.0
-    while (best := merit(u)) == -inf:
-        u -= 1.0
-    for _ in range(NEWTON_STEPS):
-        left, right = merit(u - step), merit(u + step)
-        if max(left, right) > best + SLIGHT_GAIN:
-            u, best = (u - step, left) if left > right else (u + step, right)
-        elif min(left, right) > best - 20 * SLIGHT_GAIN:  # The top is flat enough.
-            break
-        else:
-            step /= 3
-    return tilt(u)
-
-
 CYCLE, SEQUENCE, SET = 0, 1, None
 
 # Lengths whose weight is under exp(-50) of the likeliest's are left out of a table.
@@ -1347,7 +1207,9 @@ class Repeat(Choice):
     def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
         narrow = length.support.stop - length.lo <= WIDE_LAW
-        if narrow or length.shape is None or length.hi < inf:
+        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
+        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
+        if narrow or cut_off or length.shape is None or length.hi < inf:
             return self.urn.tally(rng, nodes)
         return Counter([self.wide_length(rng) for _ in range(nodes)])
 
@@ -1388,6 +1250,135 @@ class Repeat(Choice):
     def tilted(self, logs: Logs, tilt: float) -> Repeat:
         (child,), old = self.children, self.length
         return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
+
+
+Rows = list[dict[int, float]]
+
+# At a singularity the iteration gains one bit a step, and stalls at this residual.
+NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
+
+# A chain that diverges has a tangent at every height, so it is stopped at this one.
+DIVERGENT = 600.0
+
+# Tuning stops when it would gain less than this in the logarithm of a probability.
+SLIGHT_GAIN = 0.05
+
+
+def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
+    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
+
+    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
+    every pivot of I - J is positive.
+    """
+    reduced: Rows = []  # each row in terms of later unknowns
+    result: list[float] = []
+    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
+        while (j := min(row, default=i)) < i:
+            factor = row.pop(j)
+            constant += factor * result[j]
+            for k, entry in reduced[j].items():
+                row[k] = row.get(k, 0.0) + factor * entry
+        pivot = 1.0 - row.pop(i, 0.0)
+        if pivot <= 0.0:
+            return None
+        reduced.append({k: entry / pivot for k, entry in row.items()})
+        result.append(constant / pivot)
+    for i in reversed(range(len(rows))):
+        for k, entry in reduced[i].items():
+            result[i] += entry * result[k]
+    return result
+
+
+def values_of(
+    process: Process,
+    roots: Iterable[int],
+    tilt: float,
+    blanks: float | None = None,
+) -> Logs:
+    """The generating functions of the roots and all below them; inf where they diverge.
+
+    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
+    """
+    laws, needed, logs = process.laws, set(roots), dict[int, float]()
+    for block in reversed(process.blocks):
+        for law in map(laws.get, block) if needed.intersection(block) else ():
+            follows = isinstance(law, Blank) and blanks is None
+            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
+    for block in process.blocks:
+        kind, law = block[0], laws[block[0]]
+        if kind not in needed:
+            continue
+        if isinstance(law, Blank):
+            own = law.value(logs, tilt)
+            logs[kind] = logs[law.like] if blanks is None else blanks + own
+        elif len(block) == 1 and kind not in law.children:
+            logs[kind] = law.value(logs, tilt)
+        elif not converges(process, block, logs, tilt):
+            logs.update(dict.fromkeys(block, inf))
+    return logs
+
+
+def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
+    """Add the least solution of one recursion to `logs`, if there is one."""
+    laws = {kind: process.laws[kind] for kind in block}
+    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
+        return False
+    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
+    for _ in block:  # Leave minus infinity, where there is no tangent.
+        if unknown := [kind for kind in block if logs[kind] == -inf]:
+            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
+    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
+    for _ in range(NEWTON_STEPS):
+        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
+        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
+            return True
+        if max(residual) == inf or logs[block[0]] > ceiling:
+            return False
+        rows: Rows = [{} for _ in block]
+        for row, law in zip(rows, laws.values()):
+            for child, mean in law.means(logs, tilt):
+                if child in laws:
+                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
+        steps = resolvent(rows, residual)
+        if steps is None:
+            return max(residual) < STALLED
+        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
+    return False
+
+
+def tilted(process: Process, logs: Logs, tilt: float) -> Process:
+    """The process with new laws for the types whose values at this tilt are given."""
+    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
+    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
+
+
+def tuned(process: Process, root: int, size: int, edge: float) -> Process:
+    """The process at the x that suits this size."""
+    tilt = saddle_point(process, root, size, edge)
+    return tilted(process, values_of(process, process.laws, tilt), tilt)
+
+
+def saddle_point(process: Process, root: int, size: int, edge: float) -> float:
+    """About the tilt, under `edge`, at which an object is likeliest to have this size."""
+
+    def tilt(u: float) -> float:  # Near a singularity, the distance is what matters.
+        return u if edge == inf else edge - exp(-u)
+
+    def merit(u: float) -> float:
+        return size * tilt(u) - values_of(process, [root], tilt(u))[root]
+
+    u, step = 0.0 if edge == inf else log(size + 1), 1.0
+    while (best := merit(u)) == -inf:
+        u -= 1.0
+    for _ in range(NEWTON_STEPS):
+        left, right = merit(u - step), merit(u + step)
+        if max(left, right) > best + SLIGHT_GAIN:
+            u, best = (u - step, left) if left > right else (u + step, right)
+        elif min(left, right) > best - 20 * SLIGHT_GAIN:  # The top is flat enough.
+            break
+        else:
+            step /= 3
+    return tilt(u)
 
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
@@ -1491,6 +1482,260 @@ class Components:
         return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
 
 
+Size = Union[float, SupportsIndex, range]
+Slack = Union[float, tuple[float, float], None]
+Seed = Union[int, str, bytes, None]
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
+
+
+class Request(NamedTuple):
+    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
+
+    size: int
+    lo: int
+    hi: int
+    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
+    memory: dict[Any, Any]  # shared along one call of `samples`
+
+
+class NoObjectError(ValueError):
+    """No object meets the request, or none was found within the budget."""
+
+
+def as_fraction(number: Any, name: str) -> Fraction:
+    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
+    with suppress(TypeError, ValueError, ArithmeticError):
+        exact = index(number) if hasattr(number, "__index__") else number
+        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
+            exact = Decimal(str(exact))
+        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
+        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
+            return Fraction(exact)
+    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
+
+
+def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
+    """(size, lo, hi), for a size and its tolerance or for a range."""
+    if isinstance(size, range):
+        if size.step != 1 or not size or size.start < 0:
+            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
+        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
+    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
+    if exact.denominator != 1:
+        raise ValueError(f"size must be a whole number, not {size!r}")
+    if spread > 1:
+        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
+    if exact > limit:
+        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
+    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
+    return int(exact), lo, min(hi, limit)
+
+
+# Starting a trial costs about as much as this many coins.
+TRIAL_STEPS = 16
+
+# A top's atoms, and then its blanks, are weighted until that multiplies its generating
+# function by about exp(1). That is the factor in trials that each weight can cost.
+TOP_GAIN = 1.0
+
+# A bound is taken over so many stretches of the top's size, each at its worst.
+STRETCHES = 16
+
+
+class Top(NamedTuple):
+    """All of an object but its cores, each of which it leaves as a blank."""
+
+    kind: int
+    least: int  # atoms
+    reach: float  # the most atoms
+    fewest: int  # blanks
+    most: float
+
+
+class Search:
+    """Draws the top freely. Its one blank is a core, which takes the size that is left.
+
+    Cores are given by the types of their blanks.
+    """
+
+    weight = 0.0  # the logarithm of that on each blank
+
+    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
+        self.process, self.top, self.cores = process, top, cores
+
+    def bound(self, size: int) -> float:
+        """The most that a trial can be worth. The smaller, the fewer trials."""
+        (core,) = self.cores.values()
+        return core.peak(int(max(size - self.top.reach, 0)))
+
+    def trial(self, run: Run, size: int, level: float) -> Draft | None:
+        ((blank, core),) = self.cores.items()
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
+            return None
+        found = core.attempt(run, size - top.size, level)
+        return found and Draft(
+            [top, *found.censuses],
+            lambda: top.words(run.rng, {blank: iter(found.words())}),
+        )
+
+    def draft(self, run: Run, size: int, budget: float) -> Draft | None:
+        """None once the run has taken this many steps. No trial is ever cut short."""
+        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2 - self.weight))
+        while run.steps < budget:
+            run.steps += TRIAL_STEPS
+            if found := self.trial(run, size, run.rng.random() * bound):
+                return found
+        return None
+
+
+class SharedSearch(Search):
+    """A top with any number of blanks, whose cores share the size that is left.
+
+    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
+    the largest is solved for, and the others are drawn freely.
+
+    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
+    numbers have no bound, each gets a weight, which the test of acceptance takes back.
+    """
+
+    def __init__(
+        self,
+        process: Process,
+        top: Top,
+        cores: Mapping[int, Core],
+        together: str,
+        size: int,
+    ) -> None:
+        """The weights suit objects of this size or more."""
+
+        def gain(tilt: float, weight: float) -> float:
+            value = values_of(process, [top.kind], tilt, weight)[top.kind]
+            return value - tilt * top.least - weight * top.fewest
+
+        self.whole, self.together, self.tilt = process, together, 0.0
+        self.bounds: dict[int, float] = {}
+        if cores and top.reach == inf:
+            self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
+            while self.tilt and gain(self.tilt, 0.0) > TOP_GAIN:
+                self.tilt /= 2
+        if cores and (top.most == inf or not top.fewest):
+            step = 1.0  # The rarer the blanks, the more weight they need.
+            while step < LARGEST_LOG / 2 and gain(self.tilt, 2 * step) < 2 * TOP_GAIN:
+                step *= 2
+            while step > min(self.weight / 2, 1.0):
+                if gain(self.tilt, self.weight + step) < 2 * TOP_GAIN:
+                    self.weight += step
+                step /= 2 if self.weight else 3
+        logs = values_of(process, [top.kind], self.tilt, self.weight)
+        super().__init__(tilted(process, logs, self.tilt), top, cores)
+
+    def bound(self, size: int) -> float:
+        """Over the top's size, in stretches. It holds for larger sizes too."""
+        room = max(size - self.top.least, 0)
+        size -= room % (1 << max(room.bit_length() - 6, 0))
+        if size not in self.bounds and self.cores:
+            least, top = self.top.least, int(
+                max(min(size, self.top.reach), self.top.least)
+            )
+            stretch = (max(size, top) - least) // STRETCHES + 1
+            self.bounds[size] = max(
+                self.worth(max(size - min(atoms + stretch - 1, top), 0), atoms)
+                for atoms in range(least, top + 1, stretch)
+            )
+        return self.bounds.get(size, 1.0)
+
+    def excess(self, atoms: int, blanks: int) -> float:
+        """The logarithm of the weight that a top was given."""
+        top = self.top
+        return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
+
+    def worth(self, room: int, atoms: int) -> float:
+        """The same, for a top with at least these atoms that leaves at least this room."""
+        least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
+        bound, fewest = 0.0, max(self.top.fewest, 1)
+        if not (room or self.top.fewest):
+            bound = exp(-self.excess(atoms, 0))
+        while fewest <= self.top.most:
+            blanks = int(min(fewest + fewest // 4, self.top.most))
+            times = 1 if self.together == "sequences" else blanks
+            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
+            if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
+                break
+            share = room if self.together else -(-room // blanks)
+            peak = max([core.peak(share) for core in self.cores.values()])
+            bound, fewest = max(bound, factor * peak), blanks + 1
+        return bound
+
+    def trial(self, run: Run, size: int, level: float) -> Draft | None:
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
+            return None
+        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
+        if not blanks:
+            fits = top.size == size and level < 1.0
+            return Draft([top], lambda: top.words(run.rng)) if fits else None
+        if not self.together:
+            return self.largest(run, top, blanks, size - top.size, level / len(blanks))
+        core: Any = self.cores[blanks[0]]
+        if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
+            return None
+        return Draft(
+            [top, *trees.censuses],
+            lambda: top.words(run.rng, {blanks[0]: iter(trees.words())}),
+        )
+
+    def largest(
+        self, run: Run, top: Census, blanks: list[int], room: int, level: float
+    ) -> Draft | None:
+        rng, others, sizes = run.rng, [], []
+        place = rng.randrange(len(blanks))
+        core = self.cores[blanks[place]]
+        if level >= core.peak(-(-room // len(blanks))):
+            return None
+        for kind in blanks[:place] + blanks[place + 1 :]:
+            blank: Any = self.whole.laws[kind]
+            other = census_of(run, self.whole, blank.like, 1, blank.least + room // 2)
+            if other is None:
+                return None
+            others.append(other)
+            sizes.append(other.size - blank.least)
+            room -= sizes[-1]
+        level *= 1 + sizes.count(room)  # Ties are broken at random.
+        if room < max(sizes, default=0) or level >= core.peak(room):
+            return None
+        if not (solved := core.attempt(run, room, level)):
+            return None
+
+        def words() -> list[str]:
+            cores = [other.words(rng)[0] for other in others]
+            cores[place:place] = solved.words()
+            grafts = {
+                k: [w for b, w in zip(blanks, cores) if b == k] for k in self.cores
+            }
+            return top.words(rng, {kind: iter(w) for kind, w in grafts.items()})
+
+        return Draft([top, *others, *solved.censuses], words)
+
+
+# A search is given up after so many steps, about a minute's, and so many for each atom.
+SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
+
+
+def budget_for(size: int, reach: int = 0) -> float:
+    """The steps to try for: within the `reach` of tables, a share of theirs."""
+    if size >= reach:
+        return SEARCH_STEPS + STEPS_AN_ATOM * size
+    share = size / reach * sqrt(size / reach)
+    return SEARCH_STEPS / 8 * share + STEPS_AN_ATOM * (size + 100) / 2
+
+
+def out_of_budget(size: int) -> NoObjectError:
+    return NoObjectError(
+        f"found no object of size {size} within the budget of "
+        f"{budget_for(size):.0f} steps; widen the tolerance, or ask for a smaller size"
+    )
+
+
 # An opening bracket; or a closing one or a scalar, with the punctuation after it.
 JSON_TOKEN = (
     r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
@@ -1561,170 +1806,6 @@ def is_labelled(value: Any, text: str) -> bool:
     return isinstance(value[1] if pair else value, int)
 
 
-# (bits, start, period): the n whose bit is set. From `start` on, they repeat.
-Sizes = tuple[int, int, int]
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
-class Request(NamedTuple):
-    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
-
-    size: int
-    lo: int
-    hi: int
-    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
-    memory: dict[Any, Any]  # shared along one call of `samples`
-
-
-class NoObjectError(ValueError):
-    """No object meets the request, or none was found within the budget."""
-
-
-def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
-    asked = f"size {lo}" if lo == hi else f"a size from {lo} to {hi}"
-    offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
-    offer = offer * bool(nearest) + " and ".join(map(str, nearest))
-    return NoObjectError(f"no object has {asked}{offer}")
-
-
-def size_above(sizes: Sizes, n: int) -> int | None:
-    """The least size from n on."""
-    bits, start, period = sizes
-    skipped = max(n - start, 0) // period * period
-    ahead = (bits | bits >> start << start + period) >> n - skipped
-    return n + (ahead & -ahead).bit_length() - 1 if ahead else None
-
-
-def size_below(sizes: Sizes, n: int) -> int | None:
-    """The greatest size up to n."""
-    bits, start, period = sizes
-    n = n if bits >> start else min(n, start)
-    skipped = max(n - start - period, 0) // period * period
-    behind = (bits | bits >> start << start + period) & (2 << n - skipped) - 1
-    return skipped + behind.bit_length() - 1 if behind else None
-
-
-def require_size(sizes: Sizes, lo: int, hi: int) -> None:
-    """Raise `NoObjectError` unless some size lies in lo..hi."""
-    above = size_above(sizes, lo)
-    if above is None or above > hi:
-        nearest = size_below(sizes, lo), above
-        raise no_object(lo, hi, [n for n in nearest if n is not None])
-
-
-def as_fraction(number: Any, name: str) -> Fraction:
-    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
-    with suppress(TypeError, ValueError, ArithmeticError):
-        exact = index(number) if hasattr(number, "__index__") else number
-        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
-            exact = Decimal(str(exact))
-        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
-        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
-            return Fraction(exact)
-    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
-
-
-def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
-    """(size, lo, hi), for a size and its tolerance or for a range."""
-    if isinstance(size, range):
-        if size.step != 1 or not size or size.start < 0:
-            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
-        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
-    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
-    if exact.denominator != 1:
-        raise ValueError(f"size must be a whole number, not {size!r}")
-    if spread > 1:
-        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
-    if exact > limit:
-        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
-    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
-    return int(exact), lo, min(hi, limit)
-
-
-def size_within(rng: Random, sizes: Sizes, lo: int, hi: int) -> int:
-    """A size from all over lo..hi, which has one."""
-    size = size_above(sizes, lo + int(rng.random() * (hi - lo + 1))) if lo < hi else lo
-    return size if size is not None and size <= hi else size_above(sizes, lo) or 0
-
-
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Values hold no cycles, and looking for some would triple the time to build one."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        return function(*arguments)
-    finally:
-        if enabled:
-            gc.enable()
-
-
-def decimal_text(n: int) -> str:
-    """In decimal, past Python's limit on printed digits too."""
-    return str(n if n.bit_length() < 2000 else Decimal(n))
-
-
-def uniform_labels(rng: Random, size: int) -> Sequence[int]:
-    """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
-    labels, random = array("i", bytes(4 * size)), rng.random
-    for label in range(1, size + 1):
-        place = int(random() * label)
-        labels[label - 1] = labels[place]
-        labels[place] = label
-    return labels
-
-
-def hex_digest(text: str) -> str:
-    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
-
-
-def rotated_least(keys: list[str]) -> list[str]:
-    """The least rotation, in linear time (Shiloach 1981)."""
-    n, twice = len(keys), keys * 2
-    best, rival, agreed = 0, 1, 0
-    while rival < n and agreed < n:
-        ours, theirs = twice[best + agreed], twice[rival + agreed]
-        if ours == theirs:
-            agreed += 1
-        elif ours < theirs:
-            rival, agreed = rival + agreed + 1, 0
-        else:
-            best = max(best + agreed + 1, rival)
-            rival, agreed = best + 1, 0
-    return twice[best : best + n]
-
-
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
-        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
-    stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
-            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
-            if kind == "tuple" and what and what[0] in given:
-                stack.append(given[what[0]](*parts))
-            else:
-                stack.append((*value[:-arity], *parts) if arity else value)
-    return stack[0]
-
-
-Lines = Callable[[int, int], Iterable[str]]  # so many items of a batch, from one on
-
-
 def whole_number(text: str, least: int = 0) -> int:
     """A flag's value, such as 1000 or 1e6."""
     with suppress(ValueError):
@@ -1773,11 +1854,11 @@ def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
     drawn = samples(count, start=start, **given)
     if format == "csv":
         rows = ([each.size, *map(each.counts.get, keys)] for each in drawn)
-        return (",".join(map(decimal_text, row)) for row in rows)
+        return (",".join(map(str, map(Decimal, row))) for row in rows)  # of any length
     return (each.text if format == "text" else each.to_json() for each in drawn)
 
 
-def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
+def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
     """A job's life, which ends with its parent's. It sends 20 times a second."""
     far_end.close()
     batch, due = list[Any](), 0.0
@@ -1793,8 +1874,8 @@ def send_lines(lines: Lines, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Lines, flags: Namespace, linked: bool) -> Iterator[str]:
-    """Job j draws the items j, j + jobs, ... A full pipe makes it wait for the others.
+def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+    """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
     """
@@ -1837,9 +1918,7 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
                 if shown and done and due > began + 1:
                     left = min(total - done, 10**15) * (due - began) / done
                     share = f"{done:,} of {total:,} ({100 * done // total}%)"
-                    print(
-                        f"{share}, {left:,.0f} s left\x1b[K", end="\r", file=sys.stderr
-                    )
+                    sys.stderr.write(f"{share}, {left:,.0f} s left\x1b[K\r")
         sys.stdout.flush()
     except OSError as error:
         # Python would try to write the rest on its way out, and complain.
@@ -1892,212 +1971,6 @@ def run_script(samples: Any, keys: list[str], header: str, linked: bool = False)
     return 0
 
 
-# Starting a trial costs about as much as this many coins.
-TRIAL_STEPS = 16
-
-# A top's atoms, and then its blanks, are weighted until that multiplies its generating
-# function by about exp(1). That is the factor in trials that each weight can cost.
-TOP_GAIN = 1.0
-
-# A bound is taken over so many stretches of the top's size, each at its worst.
-STRETCHES = 16
-
-
-class Top(NamedTuple):
-    """All of an object but its cores, each of which it leaves as a blank."""
-
-    kind: int
-    least: int  # atoms
-    reach: float  # the most atoms
-    fewest: int  # blanks
-    most: float
-
-
-class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
-
-    Cores are given by the types of their blanks.
-    """
-
-    weight = 0.0  # the logarithm of that on each blank
-
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
-
-    def draft(self, run: Run, size: int, budget: float) -> Draft | None:
-        """None once the run has taken this many steps. No trial is ever cut short."""
-        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2 - self.weight))
-        while run.steps < budget:
-            run.steps += TRIAL_STEPS
-            if found := self.trial(run, size, run.rng.random() * bound):
-                return found
-        return None
-
-
-class SharedSearch(Search):
-    """A top with any number of blanks, whose cores share the size that is left.
-
-    If they are trees of one kind, they are drawn as one `forest`. Else the largest is
-    solved for, and the others are drawn freely. The more atoms and blanks a top has, the
-    likelier a trial is to fit. So where their numbers have no bound, each gets a weight,
-    which the test of acceptance takes back.
-    """
-
-    def __init__(
-        self,
-        process: Process,
-        top: Top,
-        cores: Mapping[int, Core],
-        forest: bool,
-        size: int,
-    ) -> None:
-        """The weights suit objects of this size or more."""
-
-        def gain(tilt: float, weight: float) -> float:
-            value = values_of(process, [top.kind], tilt, weight)[top.kind]
-            return value - tilt * top.least - weight * top.fewest
-
-        self.whole, self.forest, self.tilt = process, forest, 0.0
-        self.bounds: dict[int, float] = {}
-        if cores and top.reach == inf:
-            self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
-            while self.tilt and gain(self.tilt, 0.0) > TOP_GAIN:
-                self.tilt /= 2
-        if cores and (top.most == inf or not top.fewest):
-            step = 1.0  # The rarer the blanks, the more weight they need.
-            while step < LARGEST_LOG / 2 and gain(self.tilt, 2 * step) < 2 * TOP_GAIN:
-                step *= 2
-            while step > min(self.weight / 2, 1.0):
-                if gain(self.tilt, self.weight + step) < 2 * TOP_GAIN:
-                    self.weight += step
-                step /= 2 if self.weight else 3
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        super().__init__(tilted(process, logs, self.tilt), top, cores)
-
-    def bound(self, size: int) -> float:
-        """Over the top's size, in stretches. It holds for larger sizes too."""
-        room = max(size - self.top.least, 0)
-        size -= room % (1 << max(room.bit_length() - 6, 0))
-        if size not in self.bounds and self.cores:
-            least, top = self.top.least, int(
-                max(min(size, self.top.reach), self.top.least)
-            )
-            stretch = (max(size, top) - least) // STRETCHES + 1
-            self.bounds[size] = max(
-                self.worth(max(size - min(atoms + stretch - 1, top), 0), atoms)
-                for atoms in range(least, top + 1, stretch)
-            )
-        return self.bounds.get(size, 1.0)
-
-    def excess(self, atoms: int, blanks: int) -> float:
-        """The logarithm of the weight that a top was given."""
-        top = self.top
-        return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
-
-    def worth(self, room: int, atoms: int) -> float:
-        """The same, for a top with at least these atoms that leaves at least this room."""
-        least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
-        bound, fewest = 0.0, max(self.top.fewest, 1)
-        if not (room or self.top.fewest):
-            bound = exp(-self.excess(atoms, 0))
-        while fewest <= self.top.most:
-            blanks = int(min(fewest + fewest // 4, self.top.most))
-            factor = blanks * exp(-self.excess(max(atoms, least * fewest), fewest))
-            if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
-                break
-            share = room if self.forest else -(-room // blanks)
-            peak = max([core.peak(share) for core in self.cores.values()])
-            bound, fewest = max(bound, factor * peak), blanks + 1
-        return bound
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
-        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
-        if not blanks:
-            fits = top.size == size and level < 1.0
-            return Draft([top], lambda: top.words(run.rng)) if fits else None
-        if not self.forest:
-            return self.largest(run, top, blanks, size - top.size, level / len(blanks))
-        core: Any = self.cores[blanks[0]]
-        if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
-            return None
-        return Draft(
-            [top, *trees.censuses],
-            lambda: top.words(run.rng, {blanks[0]: iter(trees.words())}),
-        )
-
-    def largest(
-        self, run: Run, top: Census, blanks: list[int], room: int, level: float
-    ) -> Draft | None:
-        rng, others, sizes = run.rng, [], []
-        place = rng.randrange(len(blanks))
-        core = self.cores[blanks[place]]
-        if level >= core.peak(-(-room // len(blanks))):
-            return None
-        for kind in blanks[:place] + blanks[place + 1 :]:
-            blank: Any = self.whole.laws[kind]
-            other = census_of(run, self.whole, blank.like, 1, blank.least + room // 2)
-            if other is None:
-                return None
-            others.append(other)
-            sizes.append(other.size - blank.least)
-            room -= sizes[-1]
-        level *= 1 + sizes.count(room)  # Ties are broken at random.
-        if room < max(sizes, default=0) or level >= core.peak(room):
-            return None
-        if not (solved := core.attempt(run, room, level)):
-            return None
-
-        def words() -> list[str]:
-            cores = [other.words(rng)[0] for other in others]
-            cores[place:place] = solved.words()
-            grafts = {
-                k: [w for b, w in zip(blanks, cores) if b == k] for k in self.cores
-            }
-            return top.words(rng, {kind: iter(w) for kind, w in grafts.items()})
-
-        return Draft([top, *others, *solved.censuses], words)
-
-
-# A search is given up after so many steps, about a minute's, and so many for each atom.
-SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
-
-
-def budget_for(size: int, reach: int = 0) -> float:
-    """The steps to try for: within the `reach` of tables, a share of theirs."""
-    if size >= reach:
-        return SEARCH_STEPS + STEPS_AN_ATOM * size
-    share = size / reach * sqrt(size / reach)
-    return SEARCH_STEPS / 8 * share + STEPS_AN_ATOM * (size + 100) / 2
-
-
-def out_of_budget(size: int) -> NoObjectError:
-    return NoObjectError(
-        f"found no object of size {size} within the budget of "
-        f"{budget_for(size):.0f} steps; widen the tolerance, or ask for a smaller size"
-    )
-
-
-Seed = Union[int, str, bytes, None]
-
-
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
     """The generator for one item of a seed's stream. Strings are hashed with SHA-512."""
     if seed is None and (rng is None or hasattr(rng, "getrandbits")):
@@ -2125,6 +1998,74 @@ def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any
             draw = draws[1]
             spent.update([n] * (count(n, n, tally[n] + 1) == tally[n]))
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
+
+
+Result = TypeVar("Result")
+Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
+Shape = tuple[str, str, Any, list[int]]
+Functions = Mapping[str, Callable[..., Any]]
+
+
+def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+    """Values hold no cycles, and looking for some would triple the time to build one."""
+    if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
+        return function(*arguments)
+    gc.disable()
+    try:
+        return function(*arguments)
+    finally:
+        gc.enable()
+
+
+def uniform_labels(rng: Random, size: int) -> Sequence[int]:
+    """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
+    labels, random = array("i", bytes(4 * size)), rng.random
+    for label in range(1, size + 1):
+        place = int(random() * label)
+        labels[label - 1] = labels[place]
+        labels[place] = label
+    return labels
+
+
+def hex_digest(text: str) -> str:
+    return blake2b(text.encode(errors="surrogatepass"), digest_size=20).hexdigest()
+
+
+def rotated_least(keys: list[str]) -> list[str]:
+    """The least rotation, in linear time (Shiloach 1981)."""
+    n, twice = len(keys), keys * 2
+    best, rival, agreed = 0, 1, 0
+    while rival < n and agreed < n:
+        ours, theirs = twice[best + agreed], twice[rival + agreed]
+        if ours == theirs:
+            agreed += 1
+        elif ours < theirs:
+            rival, agreed = rival + agreed + 1, 0
+        else:
+            best = max(best + agreed + 1, rival)
+            rival, agreed = best + 1, 0
+    return twice[best : best + n]
+
+
+def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
+    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    known = sorted(name for name in names if isinstance(name, str))
+    for name in given.keys() - known:
+        offer = ", ".join(known[:20])
+        raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
+    stack: list[Any] = []
+    for (kind, _, what, _), value, _, arity in steps:
+        if kind == "rule" and arity and what in given and what not in tags:
+            stack[-1] = given[what](stack[-1])
+        elif kind not in ("rule", "union") and arity is not None:
+            parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
+            if kind == "tuple" and what and what[0] in given:
+                stack.append(given[what[0]](*parts))
+            else:
+                stack.append((*value[:-arity], *parts) if arity else value)
+    return stack[0]
 
 
 # Codes to write, a series and a size to draw next, and another such pair for later.

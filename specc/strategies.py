@@ -16,7 +16,7 @@ except ImportError as error:
     raise ImportError(cause) from error
 
 from specc import api
-from specc.runtime.requests import require_size, size_above, size_below
+from specc.runtime.interface.requests import require_size, size_above, size_below
 from specc.syntax.source import Spec
 
 __all__ = ["samples"]

@@ -1,1 +1,1 @@
-"""The `specc` command. Each subcommand is a file with `add_arguments` and `run`."""
+"""The `specc` command: its subcommands, and the flags and output that they share."""

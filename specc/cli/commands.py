@@ -21,7 +21,7 @@ from typing import Any, NoReturn
 
 from specc.cli.terminal import show_error, show_warning
 from specc.errors import SpecError, SpecWarning, suggestion
-from specc.runtime.script import write_lines
+from specc.runtime.interface.script import write_lines
 from specc.version import __version__
 
 COMMANDS = ("compile", "sample", "list", "count", "analyze", "draw", "verify")
@@ -49,7 +49,7 @@ def make_parser(names: Iterable[str] = COMMANDS) -> Parser:
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in names:
-        command = import_module(f"specc.cli.{name}")
+        command = import_module(f"specc.cli.subcommands.{name}")
         doc = command.__doc__ or ""
         subparser = commands.add_parser(name, doc=doc, help=doc.partition("\n")[0])
         subparser.set_defaults(run=command.run, parser=subparser)

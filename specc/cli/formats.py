@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from specc.runtime.script import lines_of
+from specc.runtime.interface.script import lines_of
 
 
 def formatted(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:

@@ -14,7 +14,7 @@ from typing import Any
 
 from specc.errors import Source, printable
 from specc.ir.settings import EXAMPLES, SHARES, SWITCHES, known_name
-from specc.runtime.views import decimal_text
+from specc.runtime.interface.views import decimal_text
 from specc.syntax.readers import READING, patterns_of
 from specc.version import __version__
 

@@ -21,7 +21,7 @@ from specc.draw.svg import svg
 from specc.errors import SpecError
 from specc.ir.nodes import System
 from specc.ir.parts import per_system
-from specc.runtime.views import decimal_text, uncollected
+from specc.runtime.interface.views import decimal_text, uncollected
 
 FORCED = {"tree": Look.TREE, "ring": Look.RING, "word": Look.WORD}
 MOST_IN_LEGEND = 24

@@ -13,7 +13,7 @@ from specc.draw.parts import Part, is_cycle, is_set
 from specc.draw.pen import Bead
 from specc.draw.vertices import forest_of
 from specc.ir import nodes as ir
-from specc.runtime.views import decimal_text
+from specc.runtime.interface.views import decimal_text
 
 
 class Edge(NamedTuple):

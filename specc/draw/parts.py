@@ -10,7 +10,7 @@ from math import inf, prod
 from typing import Any, assert_never
 
 from specc.ir import nodes as ir
-from specc.runtime.views import uncollected
+from specc.runtime.interface.views import uncollected
 
 
 @dataclass(eq=False, repr=False, slots=True)

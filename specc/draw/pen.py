@@ -10,8 +10,8 @@ from typing import NamedTuple
 from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, length_of
 from specc.draw.parts import Part, tags_of
 from specc.ir import nodes as ir
-from specc.runtime.letters import alphabet_of
-from specc.runtime.views import decimal_text
+from specc.runtime.interface.views import decimal_text
+from specc.runtime.words.letters import alphabet_of
 
 COLOURS = (
     *("#2b6cb0", "#dd7a10", "#1a9370", "#c8384f", "#8257c2"),

@@ -16,8 +16,8 @@ from typing import NamedTuple, Protocol
 from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
-from specc.runtime.automata import CHAIN_DECIMALS, Move, PathSums
-from specc.runtime.letters import Ranges, alphabet_of
+from specc.runtime.words.automata import CHAIN_DECIMALS, Move, PathSums
+from specc.runtime.words.letters import Ranges, alphabet_of
 
 SPARE_STEPS = (
     2 * 10**6

@@ -4,7 +4,12 @@ from dataclasses import dataclass
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.runtime.requests import require_size, size_above, size_below, window_of
+from specc.runtime.interface.requests import (
+    require_size,
+    size_above,
+    size_below,
+    window_of,
+)
 
 USUAL_SIZE = 100  # small enough to read, and large enough to show the class's shape
 LARGEST_SIZE = 10**8  # The value of a larger object would not fit in memory.

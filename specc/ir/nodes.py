@@ -16,8 +16,8 @@ from specc.errors import Source, Span, SpecWarning
 from specc.graphs import components, postorder
 from specc.ir.analyses.sizeset import SizeSet
 from specc.ir.settings import Settings
-from specc.runtime.filters import Transitions
-from specc.runtime.letters import Ranges
+from specc.runtime.words.filters import Transitions
+from specc.runtime.words.letters import Ranges
 from specc.syntax.grammars.lexicon import Lexicon
 
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from specc.errors import Span, SpecError, suggestion
-from specc.runtime.requests import as_fraction
+from specc.runtime.interface.requests import as_fraction
 from specc.syntax import tree
 
 METHODS = ("auto", "rejection", "recursive", "search", "birthday", "naive")

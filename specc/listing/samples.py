@@ -14,9 +14,9 @@ from specc.ir.regex.rules import require_unfiltered
 from specc.listing.catalogue import Catalogue
 from specc.plan.layout import Layout
 from specc.plan.tokens import Tokens, tokens_of
-from specc.runtime.requests import as_fraction
-from specc.runtime.tokens import indent_lines, through_modes
-from specc.runtime.views import undigested
+from specc.runtime.interface.requests import as_fraction
+from specc.runtime.interface.tokens import indent_lines, through_modes
+from specc.runtime.interface.views import undigested
 
 
 def sizes_to_list(system: ir.System, size: Any) -> Iterable[int]:

@@ -8,8 +8,8 @@ from math import inf
 
 from specc.ir import nodes as ir
 from specc.listing.orders import Item, Order, Space, Step, at_once
-from specc.runtime.letters import Ranges
 from specc.runtime.multiplicative.primes import is_prime
+from specc.runtime.words.letters import Ranges
 
 
 @dataclass(eq=False)

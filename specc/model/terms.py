@@ -15,7 +15,7 @@ from math import exp, fsum, inf, log
 from typing import Any
 
 from specc.graphs import postorder
-from specc.runtime.lengths import SEQUENCE, Length
+from specc.runtime.boltzmann.lengths import SEQUENCE, Length
 
 Odds = Fraction | float
 Pick = Callable[..., float]  # `min` or `max`

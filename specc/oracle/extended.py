@@ -16,7 +16,7 @@ from specc.model.constructors.powersets import Thinned
 from specc.model.profiles import Profile
 from specc.model.sized import Sized
 from specc.model.terms import Const, Odds, Product, Repeat, Sum, Term
-from specc.runtime.lengths import CYCLE, SEQUENCE, SET
+from specc.runtime.boltzmann.lengths import CYCLE, SEQUENCE, SET
 
 Real = Any  # one of `mp`'s numbers
 

@@ -29,7 +29,7 @@ from sys import maxunicode
 from specc.errors import SpecError
 from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.runtime.letters import Ranges
+from specc.runtime.words.letters import Ranges
 from specc.syntax.ranges import holds, merged, without
 
 HEXADECIMAL = 16

@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple
 from specc.ir import nodes as ir
 from specc.plan.layout import Layout
 from specc.plan.plan import Section
-from specc.runtime.tokens import (
+from specc.runtime.interface.tokens import (
     MANY_CHOICES,
     ONE_CHOICE,
     LexerRow,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from specc.runtime.tables import TableMove
-from specc.runtime.tables_series import CopiesSeries, EditedSeries
+from specc.runtime.tables.recursive import TableMove
+from specc.runtime.tables.series import CopiesSeries, EditedSeries
 
 # The key of what stands on a vertex, and the places of its children in a list of such.
 Vertex = tuple[str, list[int]]

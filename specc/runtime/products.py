@@ -14,8 +14,8 @@ from itertools import accumulate, repeat
 from math import exp, fsum, inf, log
 from random import Random
 
-from specc.runtime.branching import Choice, Logs, Pools, Run, Urn
-from specc.runtime.cores import Draft
+from specc.runtime.boltzmann.branching import Choice, Logs, Pools, Run, Urn
+from specc.runtime.exact.cores import Draft
 
 # Past this n, even a tail like n^-3/2 has nothing left to add to a float.
 FURTHEST_SIZE = 1e34

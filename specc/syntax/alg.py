@@ -8,7 +8,7 @@ from typing import Any
 from lark import Token, UnexpectedInput, UnexpectedToken
 
 from specc.errors import Source, Span, SpecError, suggestion
-from specc.runtime.requests import as_fraction
+from specc.runtime.interface.requests import as_fraction
 from specc.syntax import tree
 from specc.syntax.comments import Comments
 from specc.syntax.parsing import Reader, operation, whole_number

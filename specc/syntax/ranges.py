@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect
 from collections.abc import Iterable
 
-from specc.runtime.letters import Ranges
+from specc.runtime.words.letters import Ranges
 
 
 def merged(ranges: Iterable[tuple[int, ...]]) -> Ranges:

@@ -17,7 +17,7 @@ from specc.oracle.solution import solution_of
 from specc.plan.formulas import boltzmann_for
 from specc.plan.layout import Layout
 from specc.plan.names import codes_of
-from specc.runtime.classic import exp_tail, log_tail
+from specc.runtime.boltzmann.classic import exp_tail, log_tail
 from specc.syntax.readers import read
 
 MOTZKIN = "Tree = Leaf: Z | Unary: Z * Tree | Binary: Z * Tree * Tree"

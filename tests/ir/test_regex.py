@@ -19,8 +19,8 @@ from specc.errors import Source, Span
 from specc.ir.regex.language import automaton_of, language_of
 from specc.ir.regex.nondeterministic import WithRuns
 from specc.ir.regex.terms import Deterministic
-from specc.runtime.filters import paths_of
-from specc.runtime.letters import alphabet_of, random_letters
+from specc.runtime.words.filters import paths_of
+from specc.runtime.words.letters import alphabet_of, random_letters
 from specc.syntax.ranges import holds
 from specc.syntax.tree import Literal
 

@@ -21,7 +21,7 @@ from commands import MOTZKIN, SPECC, on_terminal
 import specc
 from specc.cli.cluster import PACE, shared_out
 from specc.cli.commands import make_parser
-from specc.runtime.script import batch_of, lines_of, write_batch
+from specc.runtime.interface.script import batch_of, lines_of, write_batch
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 ENDLESS = ["--size", "5", "-n", "1e15"]

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from laws import assert_law, assert_uniform
 
 from specc.ir.analyses.sizeset import SizeSet
-from specc.runtime.requests import size_above, size_below
-from specc.runtime.streams import sizes_between
+from specc.runtime.interface.requests import size_above, size_below
+from specc.runtime.interface.streams import sizes_between
 
 BINARY = "T = Z | Z*T*T"
 GAPS = 'S = Z | Z^4 * Seq(Z^3) * ("a" | "b") | Z^9'

@@ -12,7 +12,7 @@ from laws import assert_law
 import specc
 from specc.oracle.arrays.lengths import Lengths
 from specc.oracle.arrays.sparse import Elimination
-from specc.runtime.lengths import CYCLE, SEQUENCE, SET, Length
+from specc.runtime.boltzmann.lengths import CYCLE, SEQUENCE, SET, Length
 
 NAMES = [
     *("motzkin", "plane", "two types", "forest", "trees of trees", "weighted tree"),

@@ -9,10 +9,10 @@ from classes import assert_draws, load
 from laws import assert_law
 
 import specc
-from specc.runtime.branching import Choice, Run
-from specc.runtime.lengths import SEQUENCE, Repeat
-from specc.runtime.slack import solved_counts
-from specc.runtime.tangled import TangledProcess
+from specc.runtime.boltzmann.branching import Choice, Run
+from specc.runtime.boltzmann.lengths import SEQUENCE, Repeat
+from specc.runtime.boltzmann.tangled import TangledProcess
+from specc.runtime.exact.slack import solved_counts
 
 
 def catalan(k):

@@ -9,8 +9,8 @@ import pytest
 from laws import assert_law, assert_uniform
 from scipy import stats
 
-from specc.runtime.branching import Urn
-from specc.runtime.lengths import CYCLE, SEQUENCE, SET, Repeat
+from specc.runtime.boltzmann.branching import Urn
+from specc.runtime.boltzmann.lengths import CYCLE, SEQUENCE, SET, Repeat
 from specc.runtime.variates import arranged, binomial, poisson
 
 

@@ -10,7 +10,7 @@ from brute import Brute
 import specc
 from specc.errors import SpecWarning
 from specc.ir.build import build
-from specc.runtime.requests import window_of
+from specc.runtime.interface.requests import window_of
 from specc.syntax.readers import read
 
 PEERS = Path(__file__).parents[3] / "shared" / "peers"

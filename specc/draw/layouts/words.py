@@ -10,7 +10,7 @@ from specc.draw.figure import GREY, INK, PAPER, Figure, Paint, Run, legible, len
 from specc.draw.parts import Part, is_product, is_set
 from specc.draw.pen import COLOURS, RADIUS, Pen, bead_of
 from specc.errors import width
-from specc.runtime.views import decimal_text
+from specc.runtime.interface.views import decimal_text
 
 FONT = 20.0
 LEADING = 1.45 * FONT

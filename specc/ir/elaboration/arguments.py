@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf
 
 from specc.errors import SpecError
-from specc.runtime.requests import as_fraction
+from specc.runtime.interface.requests import as_fraction
 from specc.syntax import tree
 
 MIRRORED = {"<": ">", "<=": ">=", "=": "=", ">=": "<=", ">": "<"}

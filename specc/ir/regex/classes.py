@@ -6,7 +6,7 @@ import re
 import string
 from typing import Any
 
-from specc.runtime.letters import Ranges, alphabet_of
+from specc.runtime.words.letters import Ranges, alphabet_of
 from specc.syntax.ranges import merged, ranges_of, without
 
 PRINTABLE: Ranges = ((0x20, 0x7E),)  # what `.` and negations choose from

@@ -23,7 +23,7 @@ from specc.ir.regex.terms import (
     widened,
     without_looks,
 )
-from specc.runtime.filters import Transitions
+from specc.runtime.words.filters import Transitions
 from specc.syntax import tree
 
 MOST_FAILURES = 3  # automata that prove too large, at up to a second or two each

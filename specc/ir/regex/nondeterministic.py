@@ -15,8 +15,8 @@ from specc.ir.regex.terms import (
     Repeat,
     Term,
 )
-from specc.runtime.filters import Transitions
-from specc.runtime.letters import Ranges
+from specc.runtime.words.filters import Transitions
+from specc.runtime.words.letters import Ranges
 from specc.syntax.ranges import without
 
 MOST_NODES = 300_000  # enough for a repeat of 65,535 to stand twice in a pattern

@@ -23,7 +23,7 @@ from specc.ir.regex.terms import (
     letter,
     repeat,
 )
-from specc.runtime.letters import Ranges
+from specc.runtime.words.letters import Ranges
 from specc.syntax import tree
 from specc.syntax.ranges import merged
 

@@ -9,7 +9,7 @@ from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.regex import terms
 from specc.ir.regex.language import automaton_of, language_of
-from specc.runtime.letters import Ranges, alphabet_of
+from specc.runtime.words.letters import Ranges, alphabet_of
 from specc.syntax import tree
 from specc.syntax.ranges import holds, ranges_of, without
 

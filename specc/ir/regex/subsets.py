@@ -24,7 +24,7 @@ from specc.ir.regex.nondeterministic import (
     TooLargeError,
 )
 from specc.ir.regex.terms import Look, State, Term
-from specc.runtime.letters import Ranges
+from specc.runtime.words.letters import Ranges
 from specc.syntax.ranges import merged
 
 MOST_STATES = 20_000

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from specc.runtime.letters import Ranges
+from specc.runtime.words.letters import Ranges
 
 
 class State(NamedTuple):

@@ -13,7 +13,7 @@ from specc.model.sized import Sized
 from specc.model.tables import Tables
 from specc.model.terms import Const, NoTermError, Pick, Term
 from specc.model.unfolding import Expansion
-from specc.runtime.requests import NoObjectError
+from specc.runtime.interface.requests import NoObjectError
 
 MOST_BITS = 1 << 22  # of a count: a recursion through a product can square it each step
 

@@ -17,7 +17,7 @@ from specc.model.series import (
 from specc.model.tables import Tables
 from specc.model.terms import Repeat, Term
 from specc.model.unfolding import Expansion
-from specc.runtime.lengths import CYCLE, SET
+from specc.runtime.boltzmann.lengths import CYCLE, SET
 
 
 class LabelledSet(Unordered):

@@ -23,7 +23,7 @@ from specc.model.terms import (
     Term,
 )
 from specc.model.unfolding import Expansion
-from specc.runtime.lengths import SET
+from specc.runtime.boltzmann.lengths import SET
 
 MOST_TERMS = 20_000
 

@@ -13,7 +13,7 @@ from specc.model.series import Series, Theta, Times, Untheta, repeated
 from specc.model.tables import Tables
 from specc.model.terms import Copied, Repeat, Sum, Term
 from specc.model.unfolding import Expansion
-from specc.runtime.lengths import CYCLE
+from specc.runtime.boltzmann.lengths import CYCLE
 
 
 def totient(n: int) -> int:

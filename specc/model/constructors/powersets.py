@@ -18,7 +18,7 @@ from specc.model.terms import (
     Term,
 )
 from specc.model.unfolding import Expansion
-from specc.runtime.lengths import LARGEST_LOG, SET
+from specc.runtime.boltzmann.lengths import LARGEST_LOG, SET
 
 
 class PowerSet(Unordered):

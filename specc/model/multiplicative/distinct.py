@@ -18,7 +18,7 @@ from specc.model.series import Plus, Series
 from specc.model.tables import Tables
 from specc.model.terms import Pick, Repeat, Sum, Term
 from specc.model.unfolding import Expansion
-from specc.runtime.lengths import SET
+from specc.runtime.boltzmann.lengths import SET
 from specc.runtime.multiplicative.distinct import PowerSetLaw
 from specc.runtime.multiplicative.polya import ItemLaw
 from specc.runtime.multiplicative.totals import DivergentError, Total

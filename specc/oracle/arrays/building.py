@@ -17,7 +17,7 @@ from specc.oracle.arrays.equations import Equations, Function, Monomial
 from specc.oracle.arrays.lengths import Lengths
 from specc.oracle.extended import evaluate, mp
 from specc.oracle.portable import Vector, log
-from specc.runtime.lengths import CYCLE, SEQUENCE, SET
+from specc.runtime.boltzmann.lengths import CYCLE, SEQUENCE, SET
 
 SHAPES = {ir.Kind.SEQUENCE: SEQUENCE, ir.Kind.SET: SET, ir.Kind.CYCLE: CYCLE}
 STEP_BITS = 80  # of a difference quotient: half of the extended precision

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from specc.oracle.arrays.floats import Floats, exps, logs_of, total
-from specc.runtime.lengths import SEQUENCE, SET
+from specc.runtime.boltzmann.lengths import SEQUENCE, SET
 
 LARGEST_SET = 1e15  # a mean number of components past which floats cannot count them
 NEGLIGIBLE = 40.0  # A term that is e^40 times smaller does not show in a float.

@@ -15,7 +15,7 @@ from specc.model.sized import Sized
 from specc.model.solver import Logs, feedback, influences, resolvent, settle, slope_of
 from specc.model.terms import Const, Repeat, Sum, Term
 from specc.oracle.extended import Real, evaluate, mp, quadrature, weight_of
-from specc.runtime.lengths import LARGEST_LOG, SET
+from specc.runtime.boltzmann.lengths import LARGEST_LOG, SET
 
 Component = list[Term]
 Rows = list[dict[int, float]]

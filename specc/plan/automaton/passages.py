@@ -13,7 +13,7 @@ from math import gcd, inf
 from operator import add, or_
 from typing import NamedTuple
 
-from specc.runtime.automata import Move
+from specc.runtime.words.automata import Move
 
 Arcs = list[list[tuple[int, int]]]  # from each state: a neighbour, and the size between
 Operation = Callable[[int, int], int]

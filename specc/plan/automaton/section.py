@@ -17,9 +17,9 @@ from specc.plan.automaton.passages import Graph, Passage
 from specc.plan.layout import Layout
 from specc.plan.plan import Section
 from specc.progress import stage
-from specc.runtime.automata import Move
-from specc.runtime.letters import Ranges
-from specc.runtime.tilting import DivergenceError, tilted_moves
+from specc.runtime.words.automata import Move
+from specc.runtime.words.letters import Ranges
+from specc.runtime.words.tilting import DivergenceError, tilted_moves
 
 # How far x is under the singularity, as a share. Most walks then outlast the largest size.
 GAP = 1e-9

@@ -17,8 +17,8 @@ from specc.plan.multiplicative.tables import TablePlanner, Tables
 from specc.plan.multiplicative.trials import SamplerPlanner, Samplers
 from specc.plan.plan import Method, Plan, Section
 from specc.plan.views import views_of
+from specc.runtime.interface.requests import window_of
 from specc.runtime.multiplicative.inventory import SIZE_DIGITS
-from specc.runtime.requests import window_of
 from specc.symbolic.report.dirichlet import equation_facts
 
 FEW_RULES = 6  # The equations of more say less than the code, and are slow to solve.

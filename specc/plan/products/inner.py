@@ -31,7 +31,7 @@ from specc.plan.products.laws import (
     turns_table,
 )
 from specc.plan.search.graph import Graph, UnsuitableError
-from specc.runtime.branching import Choice, Outcome
+from specc.runtime.boltzmann.branching import Choice, Outcome
 from specc.runtime.products import Coefficients, Sized, SizeLaw
 
 

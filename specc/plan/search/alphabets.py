@@ -16,7 +16,7 @@ from specc.plan.plan import Section
 from specc.plan.search.graph import Edit, Graph
 from specc.plan.search.lowering import Mixtures
 from specc.plan.views.forms import Forms
-from specc.runtime.branching import Choice, Outcome
+from specc.runtime.boltzmann.branching import Choice, Outcome
 
 # With counts to solve for, the search beats whole objects from about this size on.
 SOLVED_FROM = 64

@@ -12,9 +12,9 @@ from specc.oracle.extended import mp
 from specc.plan.layout import Layout
 from specc.plan.search.graph import Edit, Graph, UnsuitableError, choice, relinked
 from specc.plan.search.pieces import pivot_of
-from specc.runtime.branching import Choice, Outcome
-from specc.runtime.lengths import SEQUENCE, Repeat
-from specc.runtime.newton import Rows, resolvent
+from specc.runtime.boltzmann.branching import Choice, Outcome
+from specc.runtime.boltzmann.lengths import SEQUENCE, Repeat
+from specc.runtime.boltzmann.newton import Rows, resolvent
 
 
 def is_linear(graph: Graph, block: list[int]) -> bool:

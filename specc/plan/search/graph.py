@@ -8,8 +8,15 @@ from itertools import groupby
 from math import fsum, inf
 
 from specc.graphs import components, is_cyclic, postorder
-from specc.runtime.branching import Blank, Choice, Edited, Outcome, Parts, Process
-from specc.runtime.lengths import Repeat
+from specc.runtime.boltzmann.branching import (
+    Blank,
+    Choice,
+    Edited,
+    Outcome,
+    Parts,
+    Process,
+)
+from specc.runtime.boltzmann.lengths import Repeat
 from specc.runtime.products import Sized
 
 Relink = Callable[[int], int]

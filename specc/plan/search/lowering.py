@@ -49,8 +49,8 @@ from specc.plan.search.graph import (
     joined,
 )
 from specc.plan.search.powersets.loose import Distinct, Separator, loosened
-from specc.runtime import lengths
-from specc.runtime.branching import Choice, Outcome, Parts
+from specc.runtime.boltzmann import lengths
+from specc.runtime.boltzmann.branching import Choice, Outcome, Parts
 
 # A pole is approached to this share of it: closer than one over the largest size.
 POLE_GAP = 1e-9

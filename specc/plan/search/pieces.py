@@ -10,8 +10,8 @@ from specc.oracle.extended import mp, repeated
 from specc.plan.layout import Layout
 from specc.plan.products.inner import InnerLaw
 from specc.plan.search.graph import Edit, Graph, UnsuitableError, choice, relinked
-from specc.runtime.branching import Blank, Choice, Outcome
-from specc.runtime.lengths import Repeat
+from specc.runtime.boltzmann.branching import Blank, Choice, Outcome
+from specc.runtime.boltzmann.lengths import Repeat
 
 # Rounds of the power method. Ranking the types needs only a digit.
 POWER_ROUNDS = 24

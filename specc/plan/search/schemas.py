@@ -22,11 +22,11 @@ from specc.plan.search.chains import is_linear, straighten
 from specc.plan.search.graph import Graph, UnsuitableError
 from specc.plan.search.lowering import Lowered
 from specc.plan.search.pieces import Cut, cut_at, pivot_of
-from specc.runtime.branching import Blank
-from specc.runtime.lengths import SEQUENCE, SET, Repeat
-from specc.runtime.newton import values_of
+from specc.runtime.boltzmann.branching import Blank
+from specc.runtime.boltzmann.lengths import SEQUENCE, SET, Repeat
+from specc.runtime.boltzmann.newton import values_of
+from specc.runtime.exact.search import Top
 from specc.runtime.products import Sized
-from specc.runtime.search import Top
 
 # A type reaches a size n if, when x grows by exp(1/n), its generating function grows by
 # over exp(2) more than its least term. One that does not reach a thirtieth of n has no say

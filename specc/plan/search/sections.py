@@ -16,10 +16,10 @@ from specc.plan.search.graph import Edit
 from specc.plan.search.lowering import Lowered, Mixtures
 from specc.plan.search.pieces import holes_come_last
 from specc.plan.search.schemas import Part, Planner, Schema
-from specc.runtime.branching import Blank, Choice, Process
-from specc.runtime.cores import Cumulants, Renewal, cumulants_of
-from specc.runtime.lengths import Repeat
-from specc.runtime.search import Top
+from specc.runtime.boltzmann.branching import Blank, Choice, Process
+from specc.runtime.boltzmann.lengths import Repeat
+from specc.runtime.exact.cores import Cumulants, Renewal, cumulants_of
+from specc.runtime.exact.search import Top
 
 # A table of up to so many outcomes has a line for each, and a comment for each type.
 SPACIOUS_TABLE = 120

@@ -14,8 +14,8 @@ from specc.plan.plan import Section
 from specc.plan.search.graph import Graph
 from specc.plan.search.pieces import holes_come_last
 from specc.plan.search.schemas import Schema
-from specc.runtime.branching import Choice
-from specc.runtime.lengths import SEQUENCE, Repeat
+from specc.runtime.boltzmann.branching import Choice
+from specc.runtime.boltzmann.lengths import SEQUENCE, Repeat
 
 # A loop with a line for each piece stays readable up to this many.
 FEW_PIECES = 10

@@ -22,7 +22,7 @@ from specc.plan.tables.form import (
 )
 from specc.plan.tables.lowering import Lowering
 from specc.plan.tables.work import MOST_STEPS, QUICK_STEPS, Arithmetic, Work
-from specc.runtime.tables_subsets import CHECKED_ROWS
+from specc.runtime.tables.subsets import CHECKED_ROWS
 
 # The runtime's class for each kind of series, as Python.
 KINDS = {

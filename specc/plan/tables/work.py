@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from math import isqrt
 
 from specc.plan.tables.form import Series, Sizes
-from specc.runtime.tables_relaxed import BLOCK_TERMS
+from specc.runtime.tables.relaxed import BLOCK_TERMS
 
 QUICK_STEPS = 2 * 10**6  # a twentieth of a second
 MOST_STEPS = 10**9  # half a minute

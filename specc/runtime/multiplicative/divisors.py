@@ -16,7 +16,7 @@ from random import Random
 from typing import Any
 
 from specc.runtime.multiplicative.trials import Derivation, as_copies
-from specc.runtime.tables_series import all_divisors, rotations_of_order
+from specc.runtime.tables.series import all_divisors, rotations_of_order
 
 FEW_DIVISORS = 32  # A row with no more entries but 0 is multiplied term by term.
 CHOICE_BITS = 128  # A choice among fractions is right to within 2^-128.

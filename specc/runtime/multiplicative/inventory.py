@@ -10,6 +10,7 @@ from random import Random
 from threading import RLock
 from typing import Any, NamedTuple
 
+from specc.runtime.interface.requests import NoObjectError
 from specc.runtime.multiplicative.divisors import DivisorLattice, DivisorTables
 from specc.runtime.multiplicative.primes import (
     Allowance,
@@ -17,7 +18,6 @@ from specc.runtime.multiplicative.primes import (
     factorization,
 )
 from specc.runtime.multiplicative.trials import BITS_ROUNDING
-from specc.runtime.requests import NoObjectError
 
 SIZE_DIGITS = 10_000  # of a size
 MOST_DIVISORS = 2**18  # Their lattice takes some tens of megabytes.

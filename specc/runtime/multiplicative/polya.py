@@ -26,7 +26,7 @@ from specc.runtime.multiplicative.totals import (
     sum_of_totals,
 )
 from specc.runtime.multiplicative.trials import DirichletTrial, as_copies
-from specc.runtime.tables_series import rotations_of_order
+from specc.runtime.tables.series import rotations_of_order
 
 # If a bound rules out more than this share, subtraction and rejection cost too much.
 MOST_TOO_SHORT = 0.9

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from specc.model.constructors.powersets import Thinned
 from specc.model.terms import Product, Repeat, Sum, Term
-from specc.runtime.lengths import CYCLE, SET
+from specc.runtime.boltzmann.lengths import CYCLE, SET
 
 NEGLIGIBLE = 1e-18  # A term that is this share of a sum changes no float.
 SLOW = 0.99  # From this ratio on, a closed form saves thousands of terms,

@@ -18,7 +18,7 @@ import sympy as sp
 from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
-from specc.runtime import classic
+from specc.runtime.boltzmann import classic
 from specc.symbolic.functions.algebra import TooLargeError, factors_of
 from specc.symbolic.functions.closed import polynomial, substituted
 from specc.symbolic.functions.operators import Formula, nodes_in

@@ -10,8 +10,8 @@ from specc.ir import nodes as ir
 from specc.oracle.abscissa import Abscissa
 from specc.oracle.multiplicative import Multiplicative, multiplicative_of
 from specc.oracle.singularity import Kind
+from specc.runtime.interface.views import decimal_text
 from specc.runtime.multiplicative.inventory import size_text
-from specc.runtime.views import decimal_text
 from specc.symbolic.functions.closed import Solution
 from specc.symbolic.functions.equations import Equations
 from specc.symbolic.functions.operators import Copies, Formula

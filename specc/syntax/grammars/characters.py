@@ -8,7 +8,7 @@ from functools import cache
 from itertools import chain, islice
 from sys import maxunicode
 
-from specc.runtime.letters import Ranges
+from specc.runtime.words.letters import Ranges
 from specc.syntax.grammars import ebnf
 from specc.syntax.ranges import holds, merged, ranges_of, without
 

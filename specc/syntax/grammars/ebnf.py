@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from specc.errors import Source, Span, SpecError, SpecWarning, suggestion
 from specc.graphs import postorder
-from specc.runtime.letters import Ranges
+from specc.runtime.words.letters import Ranges
 from specc.syntax.grammars.lexicon import Lexicon
 
 EOF = "EOF"  # the kind of token that stands for the end of the input

@@ -12,7 +12,7 @@ from functools import cached_property
 from random import Random
 from typing import NamedTuple
 
-from specc.runtime.tokens import (
+from specc.runtime.interface.tokens import (
     LexerRow,
     TokenCheck,
     TokenShape,

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from math import inf
 
 from specc.errors import Span, SpecError, SpecWarning
-from specc.runtime.letters import Ranges
+from specc.runtime.words.letters import Ranges
 from specc.syntax import tree
 from specc.syntax.grammars import ebnf
 from specc.syntax.grammars.characters import letters_of

@@ -12,8 +12,8 @@ from random import Random
 from typing import Any
 
 from specc.errors import Span, SpecError, suggestion
-from specc.runtime.letters import Ranges
-from specc.runtime.tokens import TokenShape, spelled
+from specc.runtime.interface.tokens import TokenShape, spelled
+from specc.runtime.words.letters import Ranges
 from specc.syntax.grammars import ebnf
 from specc.syntax.grammars.characters import (
     EVERYTHING,

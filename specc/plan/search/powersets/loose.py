@@ -21,7 +21,7 @@ from specc.model.tables import Tables, exactly
 from specc.model.terms import Const, NoTermError, Product, Repeat, Sum, Term, rewrite
 from specc.oracle.extended import mp, real
 from specc.plan.search.powersets.slices import Slice, Slicer
-from specc.runtime.lengths import SET
+from specc.runtime.boltzmann.lengths import SET
 
 # Components count as small until a set repeats a larger one less often than this, so that
 # even the largest objects seldom have a repeat, but only up to a size that keeps the table

@@ -12,8 +12,8 @@ from collections.abc import Iterable
 from math import inf
 
 from specc.errors import Span, SpecError
-from specc.runtime.letters import Ranges
-from specc.runtime.tokens import END_OF_INPUT, LexerRow
+from specc.runtime.interface.tokens import END_OF_INPUT, LexerRow
+from specc.runtime.words.letters import Ranges
 from specc.syntax.grammars import ebnf
 from specc.syntax.grammars.characters import letters_of
 from specc.syntax.ranges import holds, ranges_of

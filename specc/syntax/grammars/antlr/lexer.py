@@ -11,7 +11,12 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 
 from specc.errors import Span, SpecWarning
-from specc.runtime.tokens import END_OF_INPUT, LexerRow, TokenCheck, TokenShape
+from specc.runtime.interface.tokens import (
+    END_OF_INPUT,
+    LexerRow,
+    TokenCheck,
+    TokenShape,
+)
 from specc.syntax.grammars import ebnf, patterns
 from specc.syntax.grammars.antlr.automaton import Automaton
 from specc.syntax.grammars.antlr.entries import Entry

@@ -11,7 +11,7 @@ from pathlib import PurePath
 from sys import maxunicode
 
 from specc.errors import Source, Span, SpecError
-from specc.runtime.letters import Ranges
+from specc.runtime.words.letters import Ranges
 from specc.syntax.grammars import ebnf
 from specc.syntax.grammars.antlr.entries import (
     DEFAULT_MODE,

@@ -18,8 +18,8 @@ from math import inf
 from lark.lexer import Pattern, PatternRE, PatternStr
 
 from specc.errors import Span, SpecError
-from specc.runtime.letters import Ranges
-from specc.runtime.tokens import first_match, matcher
+from specc.runtime.interface.tokens import first_match, matcher
+from specc.runtime.words.letters import Ranges
 from specc.syntax.grammars import ebnf, patterns
 from specc.syntax.grammars.characters import drawn_from
 from specc.syntax.grammars.lexicon import (

@@ -7,7 +7,13 @@ from itertools import chain, islice, product
 from math import ceil, exp, floor, lgamma, log, log1p, prod, sqrt
 from random import Random
 
-from specc.runtime.requests import NoObjectError, Request, Sizes, no_object, size_above
+from specc.runtime.interface.requests import (
+    NoObjectError,
+    Request,
+    Sizes,
+    no_object,
+    size_above,
+)
 from specc.runtime.variates import arranged, binomial, filled
 
 Window = dict[str, tuple[int, int]]  # the least and the most of each key of `counts`

@@ -9,7 +9,7 @@ from operator import index
 from random import Random
 from typing import Any
 
-from specc.runtime.requests import Sizes, size_below
+from specc.runtime.interface.requests import Sizes, size_below
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:

@@ -11,7 +11,7 @@ from decimal import Decimal, localcontext
 from itertools import count
 from operator import add, truediv
 
-from specc.runtime.automata import CHAIN_DECIMALS, Move
+from specc.runtime.words.automata import CHAIN_DECIMALS, Move
 
 StateRows = dict[int, dict[int, Decimal]]  # M
 Cycles = Sequence[tuple[int, int]]  # the first and last state of each cyclic component

@@ -9,7 +9,7 @@ from itertools import islice, repeat
 from math import exp, expm1, fsum, inf, lgamma, log, log1p
 from random import Random
 
-from specc.runtime.branching import Choice, Logs, Parts, Pools, Urn
+from specc.runtime.boltzmann.branching import Choice, Logs, Parts, Pools, Urn
 from specc.runtime.variates import geometric
 
 CYCLE, SEQUENCE, SET = 0, 1, None

@@ -15,7 +15,7 @@ from pathlib import Path
 from specc import api
 from specc.cli.options import add_directive_flags, options_of
 from specc.progress import stage, tick
-from specc.runtime.script import whole_number, write_lines
+from specc.runtime.interface.script import whole_number, write_lines
 
 FIRST = 20  # sizes, about as many as an entry of the OEIS shows
 

@@ -15,7 +15,7 @@ from random import Random
 from threading import RLock
 from typing import Any, NamedTuple
 
-from specc.runtime.requests import NoObjectError
+from specc.runtime.interface.requests import NoObjectError
 
 CHAIN_DECIMALS = Context(prec=28, Emax=MAX_EMAX, Emin=MIN_EMIN)  # They never underflow.
 SMALLEST_CHANCE = 1e-150  # The product of two such floats is still exact to 16 digits.

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from random import Random
 
-from specc.runtime.letters import Ranges
-from specc.runtime.requests import NoObjectError
+from specc.runtime.interface.requests import NoObjectError
+from specc.runtime.words.letters import Ranges
 
 # An automaton's classes of letters. Then, for each of its states, in how many ways it may
 # end there, and each move: a class, the least and most letters of it, and a target.

@@ -10,8 +10,14 @@ from math import isqrt
 from random import Random
 from typing import Any
 
-from specc.runtime.letters import random_letters
-from specc.runtime.tables import NO_FACTOR, Series, TableMove, Tables, cumulative_law
+from specc.runtime.tables.recursive import (
+    NO_FACTOR,
+    Series,
+    TableMove,
+    Tables,
+    cumulative_law,
+)
+from specc.runtime.words.letters import random_letters
 
 # It yields a series and a size, is sent the choices drawn, and returns its own.
 TableRoutine = Generator[tuple[Series, int], str, str]

@@ -10,7 +10,13 @@ from math import exp, expm1, inf, isqrt, log, log1p
 from random import Random
 from typing import Any
 
-from specc.runtime.partitions import LOG_HUGE, LOG_RARE, Pile, Stock, weighted_index
+from specc.runtime.partitions.assemblies import (
+    LOG_HUGE,
+    LOG_RARE,
+    Pile,
+    Stock,
+    weighted_index,
+)
 from specc.runtime.variates import binomial, geometric, poisson
 
 CROWDED = 16.0  # From this mean on, one variate is quicker than a point at a time.

@@ -25,7 +25,7 @@ from specc.cli.outputs import (
 from specc.cli.project import Project, project_around
 from specc.cli.terminal import say, show_warning
 from specc.errors import SpecError
-from specc.runtime.script import write_lines
+from specc.runtime.interface.script import write_lines
 
 
 def add_arguments(parser: ArgumentParser) -> None:

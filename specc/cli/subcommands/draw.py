@@ -25,7 +25,7 @@ from specc.draw import STYLES
 from specc.draw.artist import Artist
 from specc.errors import SpecError
 from specc.ir.nodes import System
-from specc.runtime.script import sampling_arguments, seed_from, write_lines
+from specc.runtime.interface.script import sampling_arguments, seed_from, write_lines
 
 DOT = (".dot", ".gv")
 ANOTHER_LINE = re.compile(rb"}\s*[\n\0]\s*{")

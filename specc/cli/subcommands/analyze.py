@@ -15,7 +15,7 @@ from specc.cli.options import add_directive_flags, options_of
 from specc.cli.outputs import write_atomically
 from specc.cli.terminal import say
 from specc.errors import SpecError
-from specc.runtime.script import write_lines
+from specc.runtime.interface.script import write_lines
 
 
 def add_arguments(parser: ArgumentParser) -> None:

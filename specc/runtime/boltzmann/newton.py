@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from math import exp, inf, log
 
-from specc.runtime.branching import Blank, Logs, Process
+from specc.runtime.boltzmann.branching import Blank, Logs, Process
 
 Rows = list[dict[int, float]]
 

@@ -8,8 +8,8 @@ from math import inf, prod
 from random import Random
 from typing import Any
 
-from specc.runtime.tables import Series, TableMove, Tables
-from specc.runtime.tables_series import (
+from specc.runtime.tables.recursive import Series, TableMove, Tables
+from specc.runtime.tables.series import (
     CopiesSeries,
     Resumed,
     TableRoutine,

@@ -14,11 +14,17 @@ from math import exp, expm1, inf, lgamma
 from random import Random
 from typing import NamedTuple, Protocol
 
-from specc.runtime.branching import Process, Run
-from specc.runtime.census import Census, census_of, interleaved
-from specc.runtime.forests import MARGIN, best_chance, forest_chance, grafted, rotated
-from specc.runtime.lengths import LARGEST_LOG, Repeat, log1mexp
-from specc.runtime.newton import tilted, values_of
+from specc.runtime.boltzmann.branching import Process, Run
+from specc.runtime.boltzmann.census import Census, census_of, interleaved
+from specc.runtime.boltzmann.lengths import LARGEST_LOG, Repeat, log1mexp
+from specc.runtime.boltzmann.newton import tilted, values_of
+from specc.runtime.exact.forests import (
+    MARGIN,
+    best_chance,
+    forest_chance,
+    grafted,
+    rotated,
+)
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
 # what is sought is far likelier, so no bound on its probability goes under exp(-32).

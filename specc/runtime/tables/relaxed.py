@@ -15,8 +15,8 @@ from math import hypot, isclose, pi
 from operator import add, mul, sub, truediv
 from typing import Any
 
-from specc.runtime.tables import Series, Tables
-from specc.runtime.tables_subsets import CHECKED_ROWS, SubsetSeries
+from specc.runtime.tables.recursive import Series, Tables
+from specc.runtime.tables.subsets import CHECKED_ROWS, SubsetSeries
 
 BLOCK_TERMS = (
     128  # Near size 20,000, the plain products and the transforms then balance.

@@ -15,7 +15,7 @@ from random import SystemRandom
 from time import monotonic
 from typing import Any
 
-from specc.runtime.requests import as_fraction
+from specc.runtime.interface.requests import as_fraction
 
 
 def whole_number(text: str, least: int = 0) -> int:

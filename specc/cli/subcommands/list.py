@@ -16,7 +16,7 @@ from specc.cli.formats import formatted
 from specc.cli.options import add_directive_flags, options_of
 from specc.listing.samples import listed, sizes_to_list
 from specc.plan.views.passes import csv_header
-from specc.runtime.script import size_flag, write_batch
+from specc.runtime.interface.script import size_flag, write_batch
 
 
 def add_arguments(parser: ArgumentParser) -> None:

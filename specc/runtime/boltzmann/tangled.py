@@ -9,8 +9,8 @@ from math import exp, expm1, inf
 from operator import itemgetter, sub
 from typing import Any
 
-from specc.runtime.branching import Choice, Process
-from specc.runtime.lengths import SEQUENCE, Repeat
+from specc.runtime.boltzmann.branching import Choice, Process
+from specc.runtime.boltzmann.lengths import SEQUENCE, Repeat
 
 # A coin has up to so many sides, and all the coins of a process so many together, which
 # takes a few hundredths of a second to prepare.

@@ -20,7 +20,7 @@ from specc.cli.options import add_directive_flags, options_of
 from specc.codegen.modules import module_from
 from specc.errors import SpecError
 from specc.plan.views.passes import csv_header
-from specc.runtime.script import (
+from specc.runtime.interface.script import (
     add_sampling_flags,
     batch_of,
     sampling_arguments,

@@ -12,7 +12,7 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple, Union
 
-from specc.runtime.branching import CROWD, Pools, Process, Run
+from specc.runtime.boltzmann.branching import CROWD, Pools, Process, Run
 from specc.runtime.variates import arranged
 
 # All the nodes of one type that were waiting: a count for each outcome, or their choices.

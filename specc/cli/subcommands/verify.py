@@ -23,7 +23,7 @@ from specc.cli.project import project_around
 from specc.cli.terminal import GREEN, RED, YELLOW, painted, say, show_warning
 from specc.codegen.origin import Origin
 from specc.errors import SpecError, printable
-from specc.runtime.script import seed_from, whole_number, write_lines
+from specc.runtime.interface.script import seed_from, whole_number, write_lines
 from specc.syntax.source import source_of
 from specc.verify.findings import Finding, Verdict
 

@@ -9,12 +9,12 @@ from collections.abc import Mapping
 from math import exp, inf, sqrt
 from typing import Any, NamedTuple
 
-from specc.runtime.branching import Process, Run
-from specc.runtime.census import Census, census_of
-from specc.runtime.cores import NEGLIGIBLE, Core, Draft
-from specc.runtime.lengths import LARGEST_LOG
-from specc.runtime.newton import tilted, values_of
-from specc.runtime.requests import NoObjectError
+from specc.runtime.boltzmann.branching import Process, Run
+from specc.runtime.boltzmann.census import Census, census_of
+from specc.runtime.boltzmann.lengths import LARGEST_LOG
+from specc.runtime.boltzmann.newton import tilted, values_of
+from specc.runtime.exact.cores import NEGLIGIBLE, Core, Draft
+from specc.runtime.interface.requests import NoObjectError
 
 # Starting a trial costs about as much as this many coins.
 TRIAL_STEPS = 16

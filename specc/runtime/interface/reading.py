@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from specc.runtime.views import Shape
+from specc.runtime.interface.views import Shape
 
 # An opening bracket; or a closing one or a scalar, with the punctuation after it.
 JSON_TOKEN = (

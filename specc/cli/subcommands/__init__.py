@@ -1,0 +1,1 @@
+"""Each subcommand is a file with `add_arguments` and `run`."""

@@ -1,0 +1,1 @@
+"""Free Boltzmann draws, as recursive functions or as a branching process."""

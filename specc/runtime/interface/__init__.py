@@ -1,0 +1,1 @@
+"""What a caller sees: requests, seeds, views of an object, and the script."""

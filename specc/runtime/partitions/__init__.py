@@ -1,0 +1,1 @@
+"""Unlabelled sets whose components are few at each size."""

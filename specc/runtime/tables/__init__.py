@@ -1,0 +1,1 @@
+"""The recursive method, which draws from tables of counts."""

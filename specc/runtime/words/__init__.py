@@ -1,0 +1,1 @@
+"""Regular languages, drawn by walking an automaton."""
