@@ -1166,29 +1166,22 @@ def tuned_to_size(
     deviation of a trial's size is larger still.
     """
     found, logs = [], []
-    for index, product in enumerate(products):
+    for place, product in enumerate(products):
         free, excess = size - product.atoms, size - (size_above(product.sizes, 0) or 0)
         if free >= 0 and size_above(product.sizes, size) == size:
-            grid = (
-                1 << min(excess, free).bit_length() * 3 // 5
-                if size_above(product.sizes, 2 * size)
-                else 1
-            )
-            found.append(product := tuned(index, free + -excess % grid))
+            endless = size_above(product.sizes, 2 * size)
+            grid = 1 << min(excess, free).bit_length() * 3 // 5 if endless else 1
+            found.append(product := tuned(place, free + -excess % grid))
             share = min(sum(product.peaks) / free, 1.0) if free else 1.0
-            logs.append(
-                product.log_total
-                - size * product.log_x
-                + (log(share) if share else -inf)
-            )
+            log_weight = product.log_total - size * product.log_x
+            logs.append(log_weight + (log(share) if share else -inf))
     return found, [exp(value - max(logs)) for value in logs]
 
 
 def assembled(rng: Random, tuned: Assemblies, size: int) -> Iterator[str]:
     """Objects until the budget runs out, which it soon does if none has the size."""
-    (products, chances), budget = tuned, min(
-        STEPS_PER_ATOM * (size + 20.0), MOST_TRIAL_STEPS
-    )
+    products, chances = tuned
+    budget = min(STEPS_PER_ATOM * (size + 20.0), MOST_TRIAL_STEPS)
     while products and budget > 0:
         product = products[weighted_index(rng, chances)]
         if choices := product.trial(rng, size):
