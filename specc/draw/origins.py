@@ -18,7 +18,7 @@ def system_behind(sample: Any) -> System:
     """It is kept on the sample's class, where `specc.load` puts it from the start."""
     kind = type(sample)
     if not hasattr(kind, "to_json"):
-        cause = f"a graph is made from a sample, and this is a {kind.__name__}"
+        cause = f"a graph is made from a sample, not from the type {kind.__name__}"
         raise SpecError(cause, remedy="pass the sample itself, and not its value")
     if not hasattr(kind, "_system"):
         kind._system = system_in(text_of(kind.to_json.__globals__))

@@ -95,6 +95,12 @@ def test_a_stored_line_is_drawn_as_it_was(cli, monkeypatch):
         assert cli(f"draw motzkin.cs --input {name} -o -") == (0, picture, "")
 
 
+def test_a_range_draws_what_it_samples(cli):
+    Path("line.json").write_text(cli("sample motzkin.cs --size 5..9 --seed 1").out)
+    picture = cli("draw motzkin.cs --input line.json -o -").out
+    assert cli("draw motzkin.cs --size 5..9 --seed 1 -o -") == (0, picture, "")
+
+
 @pytest.mark.parametrize(
     ("content", "flags", "cause"),
     [

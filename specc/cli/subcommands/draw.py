@@ -25,7 +25,12 @@ from specc.draw import STYLES
 from specc.draw.artist import Artist
 from specc.errors import SpecError
 from specc.ir.nodes import System
-from specc.runtime.interface.script import sampling_arguments, seed_from, write_lines
+from specc.runtime.interface.script import (
+    sampling_arguments,
+    seed_from,
+    size_flag,
+    write_lines,
+)
 
 DOT = (".dot", ".gv")
 ANOTHER_LINE = re.compile(rb"}\s*[\n\0]\s*{")
@@ -47,7 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         help="draw the line of JSON in FILE, or with - on standard input",
     )
-    add("--size", metavar="N", help="the size to aim for")
+    add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
     add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
     add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
     add(
