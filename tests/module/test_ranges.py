@@ -85,3 +85,26 @@ def test_every_object_there_is_and_not_one_more(request_):
     assert list(module.samples(5, start=60, **given)) == drawn[60:]
     with pytest.raises(ValueError, match="66 different objects .* 65"):
         module.samples(6, start=60, **given)
+
+
+def test_one_derivation_has_many_texts():
+    module = load('start: NAME "=" NAME?\nNAME: /[a-c]/\n', format="lark", size=3)
+    drawn = module.samples(13, range(4), unique=True, seed=1)
+    every = {f"{left}={right}" for left in "abc" for right in ["", *"abc"]}
+    assert {next(drawn).text for _ in every} == every
+    with pytest.raises(ValueError, match="after 12 objects"):
+        next(drawn)
+
+
+def test_literal_tokens_are_counted_in_advance():
+    module = load('start: "a" | "b"\n', format="lark", size=1)
+    with pytest.raises(ValueError, match="3 different objects .* 2"):
+        module.samples(3, 1, unique=True)
+
+
+def test_too_few_objects_within_the_slack():
+    module = load('W = Seq("a" | "b"); @frequency a = 0.25', size=4)
+    drawn = module.samples(5, 4, slack=0, unique=True, seed=1)
+    assert {next(drawn).text for _ in range(4)} == {"abbb", "babb", "bbab", "bbba"}
+    with pytest.raises(ValueError, match=r"after 4 objects, \d{5} draws"):
+        next(drawn)

@@ -58,6 +58,7 @@ class Traits:
     labelled: bool
     multiplicative: bool
     tokens: bool
+    drawn_tokens: bool  # whether the text of any is drawn
     leaves: bool
     lists: bool
     texts: bool
@@ -204,6 +205,7 @@ class Forms:
             labelled=self.labelled,
             multiplicative=self.system.settings.universe is Universe.MULTIPLICATIVE,
             tokens=self.system.lexicon is not None,
+            drawn_tokens=any(isinstance(e, ir.Atom) and e.drawn for e in self.exprs),
             leaves=self.labelled or self.system.lexicon is not None,
             lists=bool(parts & {Part.LIST, Part.TEXT}),
             texts=Part.TEXT in parts,

@@ -34,11 +34,12 @@ def sizes_between(sizes: Sizes, lo: int, hi: int) -> Sequence[int]:
     return list(compress(every, map(int, flags))) if "0" in flags else every
 
 
-def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any:
+def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
     seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
-    while (misses := misses + 1) < 10**6 + 64 * len(seen):
+    # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
+    while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)
