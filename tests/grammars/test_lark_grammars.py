@@ -171,3 +171,7 @@ def test_the_example_finds_its_bug(capsys):
     example = Path(__file__).parents[2] / "examples" / "grammar_bug.py"
     runpy.run_path(str(example), run_name="__main__")
     assert re.match(r'Found the bug: .*\\\\"', capsys.readouterr().out)
+
+
+def test_a_terminal_called_eof_is_a_token_like_any_other():
+    assert load('start: "a" EOF\nEOF: "end"', size=2).sample().text == "aend"

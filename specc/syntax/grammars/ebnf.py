@@ -11,7 +11,7 @@ from specc.graphs import postorder
 from specc.runtime.words.letters import Ranges
 from specc.syntax.grammars.lexicon import Lexicon
 
-EOF = "EOF"  # the kind of token that stands for the end of the input
+EOF = "<EOF>"  # the kind of token for the end of the input: no grammar has this name
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -300,7 +300,7 @@ class Vocabulary:
         if isinstance(expr, ebnf.Word):
             return ebnf.Token(span, (), self.tokens.kind_of(expr))
         if isinstance(expr, ebnf.Ref) and expr.name[0].isupper():
-            return ebnf.Token(span, (), expr.name)
+            return ebnf.Token(span, (), EOF if expr.name == "EOF" else expr.name)
         if isinstance(expr, ebnf.Ref) and expr.name not in self.rules:
             raise ebnf.undefined(expr.name, span, self.rules)
         return self.all_but(expr) if isinstance(expr, Not) else expr
