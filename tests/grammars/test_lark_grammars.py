@@ -175,3 +175,8 @@ def test_the_example_finds_its_bug(capsys):
 
 def test_a_terminal_called_eof_is_a_token_like_any_other():
     assert load('start: "a" EOF\nEOF: "end"', size=2).sample().text == "aend"
+
+
+def test_rewriting_leaves_no_name_in_values_and_counts():
+    for sample in load('start: (A B?)+\nA: /a+/\nB: "b"', size=4).samples(9, seed=8):
+        assert "#" not in sample.to_json()

@@ -38,12 +38,12 @@ def document_of(grammar: ebnf.Grammar) -> tree.Document:
     )
     document.lexicon = grammar.lexicon
     document.warnings = grammar.warnings + abridged(warnings)
-    lowering = Lowering(grammar)
+    lowering = Lowering(grammar, rules)
     for name, body in rules.items():
         span = grammar.spans.get(name, body.span)
-        document.rules.append(
-            tree.Rule(span, tree.Name(span, name), lowering.form(body))
-        )
+        if name not in lowering.blanks:
+            form = lowering.form(body)
+            document.rules.append(tree.Rule(span, tree.Name(span, name), form))
     return document
 
 
@@ -80,13 +80,17 @@ def abridged(warnings: list[SpecWarning]) -> list[SpecWarning]:
 
 
 class Lowering:
-    def __init__(self, grammar: ebnf.Grammar) -> None:
+    def __init__(self, grammar: ebnf.Grammar, rules: ebnf.Rules) -> None:
+        # An empty rule has its name as its value, which a made-up name must not be.
+        self.blanks = {
+            n for n, body in rules.items() if "#" in n and ebnf.is_empty(body)
+        }
         self.literals = grammar.lexicon.literals() if grammar.lexicon else {}
 
     def form(self, expr: ebnf.Expr) -> tree.Form:
         span = expr.span
         match expr:
-            case ebnf.Ref():
+            case ebnf.Ref() if expr.name not in self.blanks:
                 return tree.Name(span, expr.name)
             case ebnf.Token(kind=kind):
                 text = self.literals.get(kind)
