@@ -34,6 +34,7 @@ def counts(text, n):
         ('a = 2BIT [","]', [0, 0, 4, 4, 0]),
         ("a = HEXDIG / CRLF", [0, 22, 1]),
         ('a = DIGIT\ndigit = "7"', [0, 1]),
+        ('a = DIGIT\ndigit =/ "_"', [0, 11]),
         ('a = "" / 0<anything> "+"', [1, 1]),
         ('a = *(["+"])', [1, 1, 1]),
         ('a = b / "+"\nb = a / "-"', [0, 2, 0]),
@@ -58,3 +59,11 @@ def test_prose_is_left_out_unless_it_is_given_a_pattern():
     with pytest.warns(specc.SpecWarning, match="is prose, so what needs it in host"):
         assert counts(grammar, 2) == [0, 1, 0]
     assert specc.count(grammar, 2, format="abnf", tokens={"Host": "[ab]c"}) == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "grammar, remedy", [('a = "1" | "2"', "write /"), ("a = 1#BIT", "the list out")]
+)
+def test_the_signs_of_older_notations_are_explained(grammar, remedy):
+    with pytest.raises(specc.SpecError, match=remedy):
+        counts(grammar, 1)

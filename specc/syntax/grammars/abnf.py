@@ -16,6 +16,10 @@ from specc.syntax.ranges import merged, without
 
 NAME = r"[A-Za-z][A-Za-z0-9_-]*"
 BASES = {"b": (2, "[01]+"), "d": (10, "[0-9]+"), "x": (16, "[0-9a-f]+")}
+OLDER_SIGNS = {  # of the notations in RFC 822 and in HTTP's RFCs
+    "|": "write / between alternatives",
+    "#": 'write the list out: `1#item` is `item *("," item)`',
+}
 CORE = """
 ALPHA = %x41-5A / %x61-7A
 BIT = "0" / "1"
@@ -35,6 +39,9 @@ VCHAR = %x21-7E
 WSP = SP / HTAB
 """
 
+# Rules by their names in lower case: the name as it is defined, and the body.
+Written = dict[str, tuple[str, ebnf.Expr]]
+
 
 class AbnfFile(Cursor):
     """A rule ends where the next begins, so indentation plays no part.
@@ -48,9 +55,9 @@ class AbnfFile(Cursor):
     )
     example = 'list = item *("," item)'
 
-    def rules(self) -> dict[str, tuple[str, ebnf.Expr]]:
-        """By their names in lower case: the name as it is defined, and the body."""
-        found: dict[str, tuple[str, ebnf.Expr]] = {}
+    def rules(self, core: Written) -> Written:
+        """Its own, and those of the core that it does not define anew."""
+        found: Written = {}
         while self.at < len(self.text):
             name, span = self.need(NAME, "the name of a rule"), self.last
             adds = self.need("=/?", "`=`") == "=/"
@@ -58,11 +65,20 @@ class AbnfFile(Cursor):
             if before and not adds:
                 cause = f"{name} is already defined on line {before.span.line}"
                 raise SpecError(cause, span, "write =/ to add alternatives to it")
-            options = ebnf.options_of(before) if before else ()
+            inherited = core[name.lower()][1] if adds and name.lower() in core else None
+            earlier = before or inherited
+            options = ebnf.options_of(earlier) if earlier else ()
             options += ebnf.options_of(self.alternation())
             whole = before.span if before else self.since(span.start)
             found[name.lower()] = name, ebnf.Choice(whole, options)
-        return found
+        if not found:
+            raise self.no_rules()
+        return found | {key: rule for key, rule in core.items() if key not in found}
+
+    def expected(self, what: str) -> SpecError:
+        error = super().expected(what)
+        remedy = OLDER_SIGNS.get(self.text[self.at : self.at + 1], error.remedy)
+        return SpecError(error.cause, error.span, remedy)
 
     def alternation(self) -> ebnf.Expr:
         return self.alternatives("/", self.concatenation)
@@ -139,10 +155,7 @@ def with_classes(expr: ebnf.Expr) -> ebnf.Expr:
 
 def read(source: Source, start: str | None, given: Mapping[str, str]) -> ebnf.Grammar:
     file = AbnfFile(source)
-    if not (written := file.rules()):
-        raise file.no_rules()
-    core = AbnfFile(Source(CORE, "<core rules>")).rules()
-    written |= {key: rule for key, rule in core.items() if key not in written}
+    written = file.rules(AbnfFile(Source(CORE, "<core rules>")).rules({}))
     names = {key: name for key, (name, _) in written.items()}
 
     def resolved(expr: ebnf.Expr) -> ebnf.Expr:
