@@ -57,6 +57,11 @@ COMMENT: /#[^\n]*/
 NL: /\n+/
 %ignore " "
 """
+TWINS = r"""
+start: (SAME "=" | ANY "!")+
+SAME.2: /(?P<letter>[ab])(?P=letter)/
+ANY: /[ab]{2}/
+"""
 BLOCKS = r"""
 start: tree+
 tree: NAME _NL [_INDENT tree+ _DEDENT]
@@ -78,8 +83,15 @@ def load(text, **options):
 
 @pytest.mark.parametrize(
     "grammar",
-    [STATEMENTS, TEMPLATES, NOTHING_IGNORED, QUOTES, COMMENTS, BLOCKS],
-    ids=["statements", "templates", "nothing ignored", "quotes", "comments", "blocks"],
+    [
+        pytest.param(STATEMENTS, id="statements"),
+        pytest.param(TEMPLATES, id="templates"),
+        pytest.param(NOTHING_IGNORED, id="nothing ignored"),
+        pytest.param(QUOTES, id="quotes"),
+        pytest.param(COMMENTS, id="comments"),
+        pytest.param(TWINS, id="twins"),
+        pytest.param(BLOCKS, id="blocks"),
+    ],
 )
 def test_texts_parse_and_lex_back_as_their_words(grammar):
     postlex = Blocks() if grammar is BLOCKS else None

@@ -34,6 +34,7 @@ from specc.syntax.ranges import holds
 
 LONGEST_PATTERN = 100_000  # characters, with the terminals that it names written out
 MOST_TERMINALS, MOST_ALIKE = 5000, 150  # Either takes a few seconds.
+BY_NUMBER = r"(?<!\\)(?:\\\\)*\\[1-9]|\(\?\(\d"  # a reference to a group
 INDENTS = [("_INDENT", "_DEDENT"), ("INDENT", "DEDENT")]
 
 
@@ -283,6 +284,14 @@ def literal_way(terminal: Terminal, order: list[Terminal], text: str) -> Way:
 
 
 def either(regexes: list[str]) -> str:
-    """One pattern for all, but for those whose groups would be mistaken in it."""
-    plain = [regex for regex in regexes if not re.search(r"\\[1-9]|\(\?[P(]", regex)]
-    return "|".join(plain) or NEVER
+    """One pattern for all, but for those whose groups would be mistaken in it.
+
+    Lark's own lexer joins its patterns too, so it cannot use those either.
+    """
+    numbered = [regex for regex in regexes if re.search(BY_NUMBER, regex)]
+    kept, taken = [], set[str]()
+    for regex in numbered[:1] + [r for r in regexes if r not in numbered]:
+        if taken.isdisjoint(names := re.findall(r"\(\?P<(\w+)>", regex)):
+            kept.append(regex)
+            taken.update(names)
+    return "|".join(kept) or NEVER
