@@ -192,3 +192,9 @@ def test_a_terminal_called_eof_is_a_token_like_any_other():
 def test_rewriting_leaves_no_name_in_values_and_counts():
     for sample in load('start: (A B?)+\nA: /a+/\nB: "b"', size=4).samples(9, seed=8):
         assert "#" not in sample.to_json()
+
+
+def test_an_ignored_token_that_a_rule_needs_can_be_given_texts():
+    grammar = 'start: "a" GAP "b"\nGAP: " "\n%ignore GAP'
+    text = load(grammar, size=3, tokens={"GAP": [" "]}).sample().text
+    assert text == "a b" and Lark(grammar).parse(text)

@@ -187,6 +187,7 @@ class Terminals:
             terminal = self.found.get(kind)
             if terminal and kind in skipped:
                 lexicon.ways += gaps_of(terminal, order)
+            if terminal and kind in skipped and kind not in given:
                 lacking[kind] = "is ignored"
             elif layout and kind in layout[1:3]:
                 lexicon.ways.append(Way(kind, kind, "", (ANYTHING, NEVER, ""), ""))
