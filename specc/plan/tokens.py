@@ -44,6 +44,7 @@ class Tokens(Section):
     drawn: list[int]  # the kinds whose texts are leaves
     checks: list[TokenCheck]
     gaps: list[list[tuple[str, int]]]  # for each mode
+    behind: dict[int, str]  # the pattern of each way that looks behind its token
     rows: list[LexerRow]
     keywords: list[str]
     caseless: list[str]
@@ -84,6 +85,7 @@ def tokens_of(system: ir.System, layout: Layout) -> Tokens:
         drawn=sorted({kinds[atom.token] for atom in atoms if atom.drawn}),
         checks=list(checks),
         gaps=[[(way.example, ways.index(way)) for way in found] for found in gaps],
+        behind={n: w.check[0] for n, w in enumerate(ways) if lexicon.looks_behind(w)},
         rows=lexicon.rows,
         keywords=lexicon.keywords,
         caseless=lexicon.caseless,

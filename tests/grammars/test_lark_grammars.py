@@ -62,6 +62,14 @@ start: (SAME "=" | ANY "!")+
 SAME.2: /(?P<letter>[ab])(?P=letter)/
 ANY: /[ab]{2}/
 """
+BOUNDARIES = r"""
+start: (WORD | LETTER | HEADING | NUMBER)+
+WORD: /\bon\b/
+LETTER: /(?<![0-9])x/
+HEADING: /^#/m
+NUMBER: /[0-9]+/
+%ignore /[ \n]/
+"""
 BLOCKS = r"""
 start: tree+
 tree: NAME _NL [_INDENT tree+ _DEDENT]
@@ -90,6 +98,7 @@ def load(text, **options):
         pytest.param(QUOTES, id="quotes"),
         pytest.param(COMMENTS, id="comments"),
         pytest.param(TWINS, id="twins"),
+        pytest.param(BOUNDARIES, id="boundaries"),
         pytest.param(BLOCKS, id="blocks"),
     ],
 )

@@ -17,6 +17,9 @@ TokenCheck = tuple[Any, ...]
 # A state of a lexer's automaton: the token that ends there or -1, and where characters lead.
 LexerRow = tuple[int, dict[str, int]]
 
+# A token's text and its way, and the ignored texts that may be next to it with their ways.
+SpelledToken = tuple[str, int, Sequence[tuple[str, int]]]
+
 # Marks among the parts of a choice: the place of another choice, and of any number of them.
 ONE_CHOICE = -1
 MANY_CHOICES = -2
@@ -98,13 +101,12 @@ def first_match(own: str, rivals: str, text: str) -> int:
 
 
 def separated(
-    tokens: Sequence[tuple[str, int, Sequence[tuple[str, int]]]],
+    tokens: Sequence[SpelledToken],
     stands: Callable[[int, str, str], bool],
     tail: str,
 ) -> str:
     """The tokens in a row, with ignored text after each that would not end without it.
 
-    Each comes with its way, and with the ignored texts that may follow it and their ways.
     Going backwards, all that follows a token is known when `stands` tests it.
     """
     pieces = []
@@ -118,6 +120,30 @@ def separated(
         pieces.append(piece)
         tail = piece + tail[:LOOKAHEAD]
     return "".join(reversed(pieces))
+
+
+def can_follow(own: str, before: str, word: str) -> bool:
+    """Whether a pattern that looks behind itself matches a word after this text."""
+    return bool(re.compile(own).match(before + word, len(before)))
+
+
+def set_off(
+    tokens: Sequence[SpelledToken],
+    patterns: dict[int, str],
+) -> list[SpelledToken]:
+    """The tokens, with an ignored one before each whose pattern cannot match without it."""
+    found: list[SpelledToken] = []
+    before = ""
+    for word, way, gaps in tokens:
+        if way in patterns and not can_follow(patterns[way], before, word):
+            for gap, gap_way in gaps:
+                if can_follow(patterns[way], before + gap, word):
+                    found.append((gap, gap_way, ()))
+                    before += gap
+                    break
+        found.append((word, way, gaps))
+        before = before[-LOOKAHEAD:] + word
+    return found
 
 
 def indent_lines(

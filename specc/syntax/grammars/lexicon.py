@@ -6,10 +6,12 @@ A token has a *kind*, which is what the parser sees. A lexer with modes may have
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
+from string import printable
 from typing import NamedTuple
 
 from specc.runtime.interface.tokens import (
@@ -17,6 +19,7 @@ from specc.runtime.interface.tokens import (
     TokenCheck,
     TokenShape,
     by_character,
+    can_follow,
     first_match,
     longest_match,
     matcher,
@@ -27,6 +30,7 @@ POP = -1  # among the moves of a way; any other is the mode to push
 SPACES = (" ", "\n", "\t", "\r\n", "\f")  # the ignored texts to prefer, in order
 MOST_GAPS = 3  # to try after a token
 SAMPLED = 12  # texts of a token, to see whether it always joins another
+BEHIND = r"\\[bB]|\(\?<|(?<![\[\\])\^"  # the parts of a pattern that may look behind
 NEVER, ANYTHING = "(?!)", r"[\s\S]*"
 
 
@@ -79,6 +83,13 @@ class Lexicon:
     def is_closed(self, check: TokenCheck, text: str) -> bool:
         """Whether a token ends before a space and its like, as an open quote does not."""
         return self.end(check, f"{text} {text}") == len(text)
+
+    def looks_behind(self, way: Way) -> bool:
+        """Whether a character before a token can spoil it, as a letter does for `\\b`."""
+        if self.rows or not way.kind or not re.search(BEHIND, own := way.check[0]):
+            return False
+        texts = [text for _, text in self.samples[way.kind]]
+        return not all(can_follow(own, c, text) for c in printable for text in texts)
 
     def literals(self) -> dict[str | None, str]:
         """The text of each kind that has only one."""
