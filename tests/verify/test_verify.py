@@ -69,7 +69,8 @@ def test_sound_specifications_pass(cli, spec, expected):
 
 
 def test_each_method_of_a_specification_is_tested(cli):
-    status, out, err = cli(f"verify motzkin.cs {QUICK}")
+    Path("two.cs").write_text("T = Z + Z * T * U; U = Z + Z * U * T * T")
+    status, out, err = cli(f"verify two.cs {QUICK}")
     assert status == 0 and " 0 failed" in err
     names = "sample", "recursive method", "large-size path"
     checks = {f"{check}: {name}" for check in ("objects", "means") for name in names}
