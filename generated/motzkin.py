@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is unlabelled and peaked. A draw starts in `draw_choices`.
+The class is unlabelled. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -278,7 +278,8 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes))
 
 
-SIZES = (2, 1, 1)  # The sizes are the bits set, which repeat: (bits, start, period).
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 

@@ -73,7 +73,7 @@ class Recipe(NamedTuple):
 
 
 class Automaton(NamedTuple):
-    """The moves are reversed and numbered as `runtime.automata` wants, with their weights.
+    """The moves are reversed and numbered as the runtime wants, with their weights.
 
     In the pieces, each of `blanks` stands for a letter, and `marks` are for `in_order`.
     """

@@ -13,7 +13,7 @@ from specc.ir.analyses.finite import few_objects, listed_objects
 from specc.ir.analyses.founded import Least, least_sizes
 from specc.ir.settings import Universe
 from specc.ir.weights import Weights
-from specc.model import grammar as runtime
+from specc.model import grammar as model
 from specc.model.constructors.balanced import BalancedCycle, BalancedSeq
 from specc.model.constructors.free_trees import CyclePointed, FreeTree
 from specc.model.constructors.hadamard import Hadamard
@@ -31,16 +31,16 @@ from specc.model.constructors.points import Point
 from specc.model.constructors.powersets import PowerSet
 
 FEW = 64  # A set over so few objects needs no series of powers of x.
-COLLECTIONS: dict[tuple[ir.Kind, bool], type[runtime.Collection]] = {
-    (ir.Kind.SEQUENCE, False): runtime.Seq,
-    (ir.Kind.SEQUENCE, True): runtime.Seq,
+COLLECTIONS: dict[tuple[ir.Kind, bool], type[model.Collection]] = {
+    (ir.Kind.SEQUENCE, False): model.Seq,
+    (ir.Kind.SEQUENCE, True): model.Seq,
     (ir.Kind.SET, False): MultiSet,
     (ir.Kind.SET, True): LabelledSet,
     (ir.Kind.CYCLE, False): Necklace,
     (ir.Kind.CYCLE, True): LabelledCycle,
     (ir.Kind.POWERSET, False): PowerSet,
 }
-NULLABLE: dict[ir.Kind, type[runtime.Collection]] = {
+NULLABLE: dict[ir.Kind, type[model.Collection]] = {
     ir.Kind.SET: NullableSet,
     ir.Kind.CYCLE: NullableCycle,
     ir.Kind.POWERSET: NullablePowerSet,
@@ -50,7 +50,7 @@ MOST_SQUARED = 10**4  # series that a listed set may need for its lower bound
 
 @dataclass(eq=False)
 class Call:
-    """A call of something in the runtime. Its arguments are calls or plain data."""
+    """A call of a class of the model. Its arguments are calls or plain data."""
 
     function: Callable[..., Any]
     arguments: list[Any] = field(default_factory=list)
@@ -76,7 +76,7 @@ class Lowering:
     def rules(self) -> dict[str, Call]:
         bodies = {n: self.operand(rule.body) for n, rule in self.system.rules.items()}
         return {
-            name: Call(runtime.OneOf, [body]) if isinstance(body, str) else body
+            name: Call(model.OneOf, [body]) if isinstance(body, str) else body
             for name, body in bodies.items()
         }
 
@@ -86,7 +86,7 @@ class Lowering:
         if not isinstance(expr, ir.Ref):
             call = self.call(expr, [self.operand(c) for c in expr.children])
         elif expr in self.weights.cover:
-            call = Call(runtime.OneOf, [expr.name])
+            call = Call(model.OneOf, [expr.name])
         else:
             return expr.name
         call.factor = self.weights.cover.get(expr, 1.0)
@@ -101,11 +101,7 @@ class Lowering:
             case ir.Atom() if expr.letters:
                 return Call(Letters, [expr.letters])
             case ir.Atom():
-                atom = (
-                    runtime.LabelledAtom
-                    if self.labelled and expr.size
-                    else runtime.Atom
-                )
+                atom = model.LabelledAtom if self.labelled and expr.size else model.Atom
                 key, sized = self.system.key(expr), [expr.size] * (expr.size != 1)
                 keywords = {"key": key} if key != expr.text else {}
                 return Call(atom, [expr.text, *sized], keywords | self.weighted(expr))
@@ -115,17 +111,17 @@ class Lowering:
                 degree = {"hi": expr.subtrees.hi}
                 return Call(CyclePointed, [*parts, self.operand(expr.planted)], degree)
             case ir.Product():
-                return Call(runtime.Prod, parts)
+                return Call(model.Prod, parts)
             case ir.Alternative():
-                return Call(runtime.Alt, [expr.tag, *parts], self.weighted(expr))
+                return Call(model.Alt, [expr.tag, *parts], self.weighted(expr))
             case ir.Union():
-                return Call(runtime.OneOf, parts)
+                return Call(model.OneOf, parts)
             case ir.Collection():
                 return self.collection(expr, parts)
             case ir.Point():
                 return Call(Point, parts)
             case ir.Text():
-                return Call(runtime.Prod, parts)
+                return Call(model.Prod, parts)
             case ir.Hadamard():
                 return Call(Hadamard, parts)
             case ir.Balanced():
@@ -147,7 +143,7 @@ class Lowering:
         return Call(node, parts, given)
 
 
-def collection_node(expr: ir.Collection, labelled: bool) -> type[runtime.Collection]:
+def collection_node(expr: ir.Collection, labelled: bool) -> type[model.Collection]:
     node = COLLECTIONS[expr.kind, labelled]
     if node not in (MultiSet, PowerSet, Necklace):
         return node
@@ -166,14 +162,14 @@ def grammar_of(
     system: ir.System,
     weights: Mapping[str, float] | None = None,
     nodes: dict[ir.Expr, Any] | None = None,
-) -> runtime.Grammar:
+) -> model.Grammar:
     """The grammar that a module would hold. `nodes` receives each expression's node."""
     return instantiate(Lowering(system, {} if weights is None else weights), nodes)
 
 
 def instantiate(
     lowering: Lowering, nodes: dict[ir.Expr, Any] | None = None
-) -> runtime.Grammar:
+) -> model.Grammar:
     system = lowering.system
     made: dict[Call, Any] = {}
 
@@ -184,7 +180,7 @@ def instantiate(
                 made[call].factor = call.factor
         return made[call] if isinstance(call, Call) else call
 
-    grammar = runtime.Grammar({n: make(call) for n, call in lowering.rules().items()})
+    grammar = model.Grammar({n: make(call) for n, call in lowering.rules().items()})
     if nodes is not None:
         nodes.update({expr: made[call] for expr, call in lowering.calls.items()})
         nodes.update({rule.body: grammar.rules[n] for n, rule in system.rules.items()})

@@ -85,7 +85,7 @@ def additive_plan(system: ir.System) -> Plan:
     return Plan(
         system=system,
         layout=layout,
-        summary=f"The class is {settings.universe.value} and {singularity.kind.value}.",
+        summary=f"The class is {settings.universe.value}.",
         size=solution.size,
         tolerance=float(settings.tolerance or 0),
         singularity=singularity.radius,

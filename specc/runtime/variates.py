@@ -85,8 +85,11 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     total, blank = sum(counts.values()), 255
     quotas = {c: blank * n // total for c, n in counts.items() if blank * n > total}
     if min(total, sum(quotas.values())) < SHORT_WORD:
-        codes = list("".join([code * n for code, n in counts.items()]))
-        rng.shuffle(codes)
+        runs = sorted([code * n for code, n in counts.items()], key=len, reverse=True)
+        codes, random = list("".join(runs)), rng.random
+        for i in range(len(runs[0]) if runs else 0, total):  # One run needs no mixing.
+            j = int(random() * (i + 1))
+            codes[i], codes[j] = codes[j], codes[i]
         return "".join(codes)
     table = b"".join([bytes([i]) * quota for i, quota in enumerate(quotas.values())])
     word = bytearray(rng.randbytes(total).translate(table.ljust(256, b"\xff")))

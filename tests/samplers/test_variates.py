@@ -1,7 +1,7 @@
 """The runtime's random variates, against their exact laws."""
 
 from collections import Counter
-from itertools import permutations
+from itertools import accumulate, permutations
 from math import exp, inf, lgamma, log
 from random import Random
 
@@ -11,6 +11,7 @@ from scipy import stats
 
 from specc.runtime.boltzmann.branching import Urn
 from specc.runtime.boltzmann.lengths import CYCLE, SEQUENCE, SET, Repeat
+from specc.runtime.exact import forests
 from specc.runtime.variates import arranged, binomial, poisson
 
 
@@ -82,3 +83,20 @@ def test_lengths(shape, a, lo, hi):
     law = {k: exp(k * log(a) + WEIGHTS[shape](k) - length.log_total) for k in ks}
     assert sum(law.values()) == pytest.approx(1, abs=1e-11)
     assert_law(Counter(repeat.tally(Random(1), 10_000)).elements(), law)
+
+
+@pytest.mark.parametrize("short", [0, 100])
+@pytest.mark.parametrize("trees", [1, 3])
+def test_a_word_is_rotated_to_each_forest_and_no_other(short, trees, monkeypatch):
+    monkeypatch.setattr(forests, "SHORT_WALK", short)
+    rng, steps = Random(1), {"a": -1, "c": 2}
+
+    def is_forest(word):
+        heights = accumulate(steps.get(code, 0) for code in word[:-1])
+        return min(heights) > -trees
+
+    for _ in range(20):
+        word = "".join(rng.sample(codes := "a" * (8 + trees) + "bbbcccc", len(codes)))
+        turns = {word[i:] + word[:i] for i in range(len(word))}
+        found = {forests.rotated(rng, word, steps, trees) for _ in range(60)}
+        assert found == set(filter(is_forest, turns))

@@ -90,7 +90,7 @@ def multiplicative_plan(system: ir.System) -> Plan:
     return Plan(
         system=system,
         layout=layout,
-        summary=f"The class is multiplicative and {abscissa.kind.value}.",
+        summary="The class is multiplicative.",
         size=size,
         tolerance=float(model.tolerance),
         singularity=abscissa.value,

@@ -10,6 +10,7 @@ they meet it, and the number of leaves is solved for.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, repeat
 from math import exp, inf, lgamma, log
 from operator import mul
 from random import Random
@@ -31,12 +32,21 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
+# Up to this length, adding up every step of a walk is quicker than skipping.
+SHORT_WALK = 800
+
+
 def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
     """One of the rotations that are forests: whose walk first falls to -trees at the end.
 
     They start at the walk's last new lows. It falls by one step at most, so it can skip
     as far as it stands above its next low.
     """
+    back = int(rng.random() * trees)
+    if len(word) <= SHORT_WALK:
+        heights = list(accumulate(map(steps.get, word, repeat(0))))
+        start = heights.index(min(heights) + back) + 1
+        return word[start:] + word[:start]
     lows, place, gap = [], 0, 1
     while (end := place + gap) <= len(word):
         for code, step in steps.items():
@@ -45,7 +55,7 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         if not gap:
             lows.append(place)
             gap = 1
-    start = lows[-1 - int(rng.random() * trees)]
+    start = lows[-1 - back]
     return word[start:] + word[:start]
 
 
