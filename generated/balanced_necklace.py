@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is unlabelled and peaked. A draw starts in `draw_choices`.
+The class is unlabelled. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -305,6 +305,7 @@ def value_of(choices: str) -> Any:
 # waits for the next part, and None for the items of a list.
 JSON_PIECES: Pieces = {CODE_NECKLACE: ("[", ("]", None)), CODE_END: ("", None)}
 FLAT_JSON = {CODE_BLACK: '"black", ', CODE_WHITE: '"white", '}
+# For `str.translate`: the text that opens each code, by the code's ordinal.
 SPELLING_OPENINGS: dict[int, str | None] = {97: None, 98: "e", 99: "f", 100: None}
 # What a character of a spelling stands for, if not for itself.
 LONG_ATOMS = {"e": "black", "f": "white"}
@@ -433,7 +434,8 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes))
 
 
-SIZES = (4, 1, 2)  # The sizes are the bits set, which repeat: (bits, start, period).
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (4, 1, 2)
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
@@ -566,7 +568,7 @@ def samples(
         raise ValueError(f"{stop} different objects are needed, but there are {total}")
     spent: set[int] = set()
     draws = draw, draw if pooled else drawing(range(lo, hi + 1), 0, slack, False, spent)
-    return islice(without_repeats(first, draws, spent, object_count), start, stop)
+    return islice(without_repeats(first, draws, spent, object_count, True), start, stop)
 
 
 def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> Sample:
@@ -666,8 +668,11 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     total, blank = sum(counts.values()), 255
     quotas = {c: blank * n // total for c, n in counts.items() if blank * n > total}
     if min(total, sum(quotas.values())) < SHORT_WORD:
-        codes = list("".join([code * n for code, n in counts.items()]))
-        rng.shuffle(codes)
+        runs = sorted([code * n for code, n in counts.items()], key=len, reverse=True)
+        codes, random = list("".join(runs)), rng.random
+        for i in range(len(runs[0]) if runs else 0, total):  # One run needs no mixing.
+            j = int(random() * (i + 1))
+            codes[i], codes[j] = codes[j], codes[i]
         return "".join(codes)
     table = b"".join([bytes([i]) * quota for i, quota in enumerate(quotas.values())])
     word = bytearray(rng.randbytes(total).translate(table.ljust(256, b"\xff")))
@@ -1021,11 +1026,12 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
     return Random(f"{item} {index(seed):x}")
 
 
-def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any:
+def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
     seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
-    while (misses := misses + 1) < 10**6 + 64 * len(seen):
+    # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
+    while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)

@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is unlabelled and peaked. A draw starts in `draw_choices`.
+The class is unlabelled. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -258,7 +258,9 @@ def fixed_search() -> Search:
         (0.67108, 1.7745),
         (0.94906, 2.5992),
     ]
-    cores[2] = Forest(process, 5, 1, cumulants, "gh", True)
+    cores[2] = Forest(
+        process, cut=5, least=1, cumulants=cumulants, codes="gh", in_order=True
+    )
     top = Top(2, least=1, reach=1, fewest=1, most=1)
     return Search(process, top, cores)
 
@@ -337,6 +339,7 @@ JSON_PIECES: Pieces = {
     CODE_ZERO: ('["Zero", "Z"]', None),
     CODE_SUCC: ('["Succ", "Z", ', ("]",)),
 }
+# For `str.translate`: the text that opens each code, by the code's ordinal.
 SPELLING_OPENINGS: dict[int, str | None] = {
     97: None,
     98: "Z",
@@ -435,7 +438,8 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes))
 
 
-SIZES = (2, 1, 1)  # The sizes are the bits set, which repeat: (bits, start, period).
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
@@ -563,7 +567,7 @@ def samples(
         raise ValueError(f"{stop} different objects are needed, but there are {total}")
     spent: set[int] = set()
     draws = draw, draw if pooled else drawing(range(lo, hi + 1), 0, slack, False, spent)
-    return islice(without_repeats(first, draws, spent, object_count), start, stop)
+    return islice(without_repeats(first, draws, spent, object_count, True), start, stop)
 
 
 def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> Sample:
@@ -658,8 +662,11 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     total, blank = sum(counts.values()), 255
     quotas = {c: blank * n // total for c, n in counts.items() if blank * n > total}
     if min(total, sum(quotas.values())) < SHORT_WORD:
-        codes = list("".join([code * n for code, n in counts.items()]))
-        rng.shuffle(codes)
+        runs = sorted([code * n for code, n in counts.items()], key=len, reverse=True)
+        codes, random = list("".join(runs)), rng.random
+        for i in range(len(runs[0]) if runs else 0, total):  # One run needs no mixing.
+            j = int(random() * (i + 1))
+            codes[i], codes[j] = codes[j], codes[i]
         return "".join(codes)
     table = b"".join([bytes([i]) * quota for i, quota in enumerate(quotas.values())])
     word = bytearray(rng.randbytes(total).translate(table.ljust(256, b"\xff")))
@@ -940,12 +947,21 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
+# Up to this length, adding up every step of a walk is quicker than skipping.
+SHORT_WALK = 800
+
+
 def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
     """One of the rotations that are forests: whose walk first falls to -trees at the end.
 
     They start at the walk's last new lows. It falls by one step at most, so it can skip
     as far as it stands above its next low.
     """
+    back = int(rng.random() * trees)
+    if len(word) <= SHORT_WALK:
+        heights = list(accumulate(map(steps.get, word, repeat(0))))
+        start = heights.index(min(heights) + back) + 1
+        return word[start:] + word[:start]
     lows, place, gap = [], 0, 1
     while (end := place + gap) <= len(word):
         for code, step in steps.items():
@@ -954,7 +970,7 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         if not gap:
             lows.append(place)
             gap = 1
-    start = lows[-1 - int(rng.random() * trees)]
+    start = lows[-1 - back]
     return word[start:] + word[:start]
 
 
@@ -1462,11 +1478,12 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
     return Random(f"{item} {index(seed):x}")
 
 
-def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any:
+def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
     seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
-    while (misses := misses + 1) < 10**6 + 64 * len(seen):
+    # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
+    while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)

@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is multiplicative and flat. A draw starts in `draw_choices`.
+The class is multiplicative. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -408,6 +408,7 @@ JSON_PIECES: Pieces = {
     CODE_FACTORIZATION_2: ("", ()),
     CODE_END: ("", None),
 }
+# For `str.translate`: the text that opens each code, by the code's ordinal.
 # fmt: off
 SPELLING_OPENINGS: dict[int, str | None] = {
     97: None,
@@ -675,7 +676,7 @@ def samples(
         raise ValueError(f"{stop} different objects are needed, but there are {total}")
     spent: set[int] = set()
     draws = draw, draw if pooled else drawing(range(lo, hi + 1), 0, slack, False, spent)
-    return islice(without_repeats(first, draws, spent, object_count), start, stop)
+    return islice(without_repeats(first, draws, spent, object_count, True), start, stop)
 
 
 def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> Sample:
@@ -988,11 +989,12 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
     return Random(f"{item} {index(seed):x}")
 
 
-def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any:
+def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
     seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
-    while (misses := misses + 1) < 10**6 + 64 * len(seen):
+    # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
+    while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)

@@ -5,7 +5,7 @@
 # ruff: noqa: E501
 """Uniformly random objects of a size of your choice: see `sample`.
 
-The class is unlabelled and peaked. A draw starts in `draw_choices`.
+The class is unlabelled. A draw starts in `draw_choices`.
 The samplers come first, then the views of an object, the interface, and some helpers.
 """
 
@@ -572,7 +572,9 @@ def fixed_search() -> Search:
         (0.33554, 0.83671),
         (0.47453, 1.4915),
     ]
-    cores[271] = Forest(process, 277, 0, cumulants, "cd", False)
+    cores[271] = Forest(
+        process, cut=277, least=0, cumulants=cumulants, codes="cd", in_order=False
+    )
     top = Top(272, least=1, reach=inf, fewest=1, most=1)
     return SharedSearch(process, top, cores, together="trees", size=600)
 
@@ -644,6 +646,7 @@ JSON_PIECES: Pieces = {
     CODE_END: ("", None),
     "e": ('["Z", []]', None),
 }
+# For `str.translate`: the text that opens each code, by the code's ordinal.
 SPELLING_OPENINGS: dict[int, str | None] = {97: "Z", 98: None}
 
 
@@ -766,7 +769,8 @@ def sample_of(value: Any) -> Sample:
     return Sample(size, "".join(codes))
 
 
-SIZES = (2, 1, 1)  # The sizes are the bits set, which repeat: (bits, start, period).
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
 SIZE_LIMIT = 100000000
 GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
@@ -902,7 +906,7 @@ def samples(
         raise ValueError(f"{stop} different objects are needed, but there are {total}")
     spent: set[int] = set()
     draws = draw, draw if pooled else drawing(range(lo, hi + 1), 0, slack, False, spent)
-    return islice(without_repeats(first, draws, spent, object_count), start, stop)
+    return islice(without_repeats(first, draws, spent, object_count, True), start, stop)
 
 
 def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> Sample:
@@ -1007,8 +1011,11 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     total, blank = sum(counts.values()), 255
     quotas = {c: blank * n // total for c, n in counts.items() if blank * n > total}
     if min(total, sum(quotas.values())) < SHORT_WORD:
-        codes = list("".join([code * n for code, n in counts.items()]))
-        rng.shuffle(codes)
+        runs = sorted([code * n for code, n in counts.items()], key=len, reverse=True)
+        codes, random = list("".join(runs)), rng.random
+        for i in range(len(runs[0]) if runs else 0, total):  # One run needs no mixing.
+            j = int(random() * (i + 1))
+            codes[i], codes[j] = codes[j], codes[i]
         return "".join(codes)
     table = b"".join([bytes([i]) * quota for i, quota in enumerate(quotas.values())])
     word = bytearray(rng.randbytes(total).translate(table.ljust(256, b"\xff")))
@@ -1596,12 +1603,21 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
+# Up to this length, adding up every step of a walk is quicker than skipping.
+SHORT_WALK = 800
+
+
 def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
     """One of the rotations that are forests: whose walk first falls to -trees at the end.
 
     They start at the walk's last new lows. It falls by one step at most, so it can skip
     as far as it stands above its next low.
     """
+    back = int(rng.random() * trees)
+    if len(word) <= SHORT_WALK:
+        heights = list(accumulate(map(steps.get, word, repeat(0))))
+        start = heights.index(min(heights) + back) + 1
+        return word[start:] + word[:start]
     lows, place, gap = [], 0, 1
     while (end := place + gap) <= len(word):
         for code, step in steps.items():
@@ -1610,7 +1626,7 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         if not gap:
             lows.append(place)
             gap = 1
-    start = lows[-1 - int(rng.random() * trees)]
+    start = lows[-1 - back]
     return word[start:] + word[:start]
 
 
@@ -2254,11 +2270,12 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
     return Random(f"{item} {index(seed):x}")
 
 
-def without_repeats(rng: Random, draws: Any, spent: set[int], count: Any) -> Any:
+def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
     seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
-    while (misses := misses + 1) < 10**6 + 64 * len(seen):
+    # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
+    while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)
