@@ -143,6 +143,7 @@ def test_the_method_is_the_modules(spec, method, planned):
     assert plan_for(system_of(spec, {})).methods[-1].name == planned
 
 
+@pytest.mark.slow
 def test_the_report_says_where_tables_end():
     spec = "T = Z * Set(T)"
     start = plan_for(system_of(spec, {})).methods[-1].start

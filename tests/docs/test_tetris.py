@@ -64,6 +64,7 @@ def test_the_committed_specification_is_current():
     assert (EXAMPLE / "width4.cs").read_text() == tetris(4).specification(56)
 
 
+@pytest.mark.slow
 def test_counts():
     counts = counts_of(system(6, 105), 105)
     assert counts[3:10:3] == [9, 2003, 178939]
@@ -89,6 +90,7 @@ def test_every_tiling_of_a_square_is_as_likely():
     assert_uniform(tilings, set(tilings))
 
 
+@pytest.mark.slow
 def test_fifteen_of_each_give_or_take_one():
     for sample in module(6, 105).samples(3, slack=1, seed=1):
         numbers = Counter(piece.shape[0] for piece in tiled(sample, 6))

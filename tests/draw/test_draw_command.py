@@ -94,6 +94,7 @@ def test_the_very_drunk_man_keeps_his_rules():
     assert script["hull_area"](square) == 8
 
 
+@pytest.mark.slow
 def test_the_very_drunk_man_goes_less_far(tmp_path):
     flags = ["--size", "1000", "--walks", "30", "-o", tmp_path / "walks.svg"]
     table = subprocess.check_output(

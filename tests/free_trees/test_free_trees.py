@@ -104,7 +104,7 @@ def test_counts(spec, counts):
     ("spec", "size", "letters", "degree"),
     [
         (TREES, 8, "Z", 99),
-        (COLOURED, 6, "ab", 3),
+        pytest.param(COLOURED, 6, "ab", 3, marks=pytest.mark.slow),
         pytest.param(PATHS, 6, "ab", 2, marks=pytest.mark.slow),
     ],
     ids=["plain", "coloured", "paths"],
@@ -139,6 +139,7 @@ def test_labelled_trees_are_uniform(method):
     assert_law(trees, dict.fromkeys(trees, 1))
 
 
+@pytest.mark.slow
 def test_forests_are_uniform():
     judge, drawn = Judge(), load(FORESTS, "search").samples(500, 6, 0, seed=4)
     assert_law([judge.of_trees(*s.value) for s in drawn], dict.fromkeys(range(20), 1))

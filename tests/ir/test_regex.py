@@ -306,6 +306,7 @@ def test_strings_under_other_constructors(spec):
     assert len(set(samples)) == len(set(draws))
 
 
+@pytest.mark.slow
 def test_weights_reach_the_letters_even_in_a_powerset():
     spec = '@weight a = 3\nS = PowerSet(Regex("[ab]+"))'
     brute = Brute(spec)

@@ -82,6 +82,7 @@ def test_multiplicative_objects(spec):
 
 
 @pytest.mark.parametrize("name", ["pointed polya", "labelled points"])
+@pytest.mark.slow
 def test_they_equal_the_samples_of_a_loaded_module(name):
     spec, size = (CLASSES | MORE)[name]
     found = list(specc.objects(spec, size))

@@ -9,8 +9,12 @@ from laws import assert_law
 
 import specc
 
+# Each has a quicker relative among the other classes.
+SLOW = {"pairs", "patterns", "series reduced", "pointed polya", "mobiles"}
+NAMES = [pytest.param(n, marks=[pytest.mark.slow] * (n in SLOW)) for n in CLASSES]
 
-@pytest.fixture(scope="module", params=CLASSES)
+
+@pytest.fixture(scope="module", params=NAMES)
 def name(request):
     """Runs the tests of one class together, so that one process lists its objects."""
     return request.param
