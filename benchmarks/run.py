@@ -20,7 +20,7 @@ ON_REQUEST = ["tetris"]  # which takes minutes
 INTRODUCTION = """\
 # Benchmarks
 
-One command writes this page, on Linux, in about ten minutes. Run nothing else meanwhile.
+One command writes this page, on Linux, in about twelve minutes. Run nothing else meanwhile.
 The section `tetris` takes three more, and is measured only when it is named.
 
 ```sh
