@@ -1,4 +1,5 @@
 import gc
+import signal
 
 from commands import cli  # noqa: F401 (a fixture)
 from hypothesis import HealthCheck, Phase, settings
@@ -16,3 +17,6 @@ settings.load_profile("seeded")
 
 # The tests keep hundreds of modules, which each full collection would walk.
 gc.set_threshold(50_000, 20, 100)
+
+# A job started in the background ignores Ctrl-C, and so would the commands that we test.
+signal.signal(signal.SIGINT, signal.default_int_handler)

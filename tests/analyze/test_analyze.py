@@ -138,6 +138,7 @@ def test_high_powers_are_not_worked_out():
         (f"@method search\n{CATALAN}", "search", "search"),
     ],
 )
+@pytest.mark.slow
 def test_the_method_is_the_modules(spec, method, planned):
     assert specc.analyze(spec).method == method
     assert plan_for(system_of(spec, {})).methods[-1].name == planned

@@ -298,6 +298,7 @@ def test_strings_are_uniform(method):
         'S = Subst(Regex("ab?"), Cycle(Z))',
     ],
 )
+@pytest.mark.slow
 def test_strings_under_other_constructors(spec):
     brute = Brute(spec)
     samples = list(specc.load(spec).samples(400, 4, seed=2))

@@ -35,6 +35,7 @@ TOO_LONG = {
     "lambda_terms": 1650,
     "mappings": 2550,
     "permutations": 2325,
+    "polya": 2225,
     "rectangle_tilings": 2000,
     "rna": 1925,
     "rna_unpaired": 2150,

@@ -54,6 +54,7 @@ def count(value, key):
     "method", ["search", pytest.param("auto", marks=pytest.mark.slow)]
 )
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_the_law_is_the_weighted_one_within_the_window(name, slack, method):
     spec, size, targets = CASES[name]
     module, brute = load(spec, size=size, method=method), Brute(spec)

@@ -9,8 +9,13 @@ from laws import assert_law
 
 import specc
 
-# Each has a quicker relative among the other classes.
-SLOW = {"pairs", "patterns", "series reduced", "pointed polya", "mobiles"}
+# These take seconds each to compile and draw by every method.
+SLOW = {
+    *("pairs", "patterns", "series reduced", "pointed polya", "mobiles", "necklaces"),
+    *("weighted cycle", "weighted set", "distinct beads", "set of pairs", "triples"),
+    *("either tree", "unordered binary", "chain of trees", "runs of beads"),
+    *("heavy beads", "condensed", "nested", "labelled beads"),
+}
 NAMES = [pytest.param(n, marks=[pytest.mark.slow] * (n in SLOW)) for n in CLASSES]
 
 

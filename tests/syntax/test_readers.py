@@ -125,6 +125,7 @@ def test_mistakes(saved, extension, text, marked, cause):
 
 
 @pytest.mark.parametrize("path", sorted(PEERS.glob("*/*")), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_the_examples_of_other_tools(path):
     if path.name in BAD:
         with pytest.raises(specc.SpecError, match=BAD[path.name]):

@@ -68,6 +68,7 @@ def test_sound_specifications_pass(cli, spec, expected):
     assert {"sizes", "objects: sample", expected} <= set(subjects(out, "ok"))
 
 
+@pytest.mark.slow
 def test_each_method_of_a_specification_is_tested(cli):
     Path("two.cs").write_text("T = Z + Z * T * U; U = Z + Z * U * T * T")
     status, out, err = cli(f"verify two.cs {QUICK}")
