@@ -11,14 +11,13 @@ The samplers come first, then the views of an object, the interface, and some he
 
 from __future__ import annotations
 
-import cmath
 import gc
 import json
 import os
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from bisect import bisect, bisect_left
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -27,22 +26,8 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
 from itertools import accumulate, chain, compress, groupby, islice, repeat, starmap
-from math import (
-    ceil,
-    exp,
-    expm1,
-    floor,
-    fsum,
-    hypot,
-    inf,
-    isqrt,
-    lgamma,
-    log,
-    log1p,
-    pi,
-    sqrt,
-)
-from operator import add, index, mul, sub, truediv
+from math import ceil, exp, expm1, floor, fsum, inf, isqrt, lgamma, log, log1p, sqrt
+from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
@@ -75,27 +60,39 @@ X = 0.3383218568992077  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
-# the same size. A term is (codes to write, atoms, weight, the series it multiplies).
+# the same size. A term is (codes to write, atoms, weight, two series or 1s).
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Tree = FreeTree(Z)
-    "Tree.1": ("marked", (1, 1, 1), ("", 1, 1)),
+    "Tree.1": ("marked", (1, 1, 1), ("", 1, 1, 1, 1)),
     # > #2(x) = x Tree.4(x)
-    "#2": ("sum", (1, inf, 1), ("", 1, 1, "Tree.4")),
-    "Tree.2": ("marked", (1, inf, 1), ("b", 0, 1, "#2")),
+    "#2": ("sum", (1, inf, 1), ("", 1, 1, "Tree.4", 1)),
+    "Tree.2": ("marked", (1, inf, 1), ("b", 0, 1, "#2", 1)),
     "Tree.3": ("copies", (1, inf, 1), 1, inf, ["Tree.2"]),
-    "Tree.4": ("divided", (0, inf, 1), 0, ("c", 0, 1), ("", 0, 1, "Tree.3", "Tree.4")),
-    "Tree.5": ("marked", (1, inf, 1), ("b", 1, 1, "Tree.4")),
+    "Tree.4": (
+        "divided",
+        (0, inf, 1),
+        0,
+        ("c", 0, 1, 1, 1),
+        ("", 0, 1, "Tree.3", "Tree.4"),
+    ),
+    "Tree.5": ("marked", (1, inf, 1), ("b", 1, 1, "Tree.4", 1)),
     "Tree.6": ("copies", (1, inf, 1), 1, inf, ["Tree.5"]),
-    "Tree.7": ("divided", (0, inf, 1), 0, ("c", 0, 1), ("", 0, 1, "Tree.6", "Tree.7")),
+    "Tree.7": (
+        "divided",
+        (0, inf, 1),
+        0,
+        ("c", 0, 1, 1, 1),
+        ("", 0, 1, "Tree.6", "Tree.7"),
+    ),
     # > Tree.8(x) = Tree.7(x)
-    "Tree.8": ("sum", (0, inf, 1), ("", 0, 1, "Tree.7")),
-    "Tree.9": ("marked", (1, inf, 1), ("b", 1, 1, "Tree.4")),
+    "Tree.8": ("sum", (0, inf, 1), ("", 0, 1, "Tree.7", 1)),
+    "Tree.9": ("marked", (1, inf, 1), ("b", 1, 1, "Tree.4", 1)),
     "Tree.10": ("mirrored", (2, inf, 2), 2, 2, ["Tree.9"]),
     # > Tree.11(x) = 1
-    "Tree.11": ("sum", (0, 0, 1), ("c", 0, 1)),
+    "Tree.11": ("sum", (0, 0, 1), ("c", 0, 1, 1, 1)),
     "Tree.12": ("copies", (2, inf, 1), 2, inf, ["Tree.9"]),
     # > Tree.13(x) = Tree.4(x)
-    "Tree.13": ("sum", (0, inf, 1), ("", 0, 1, "Tree.4")),
+    "Tree.13": ("sum", (0, inf, 1), ("", 0, 1, "Tree.4", 1)),
     "Tree": (
         "divided",
         (1, inf, 1),
@@ -105,7 +102,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
         ("", 1, 1, "Tree.12", "Tree.13"),
     ),
     # > Tree.14(x) = Tree(x)
-    "Tree.14": ("sum", (1, inf, 1), ("a", 0, 1, "Tree")),
+    "Tree.14": ("sum", (1, inf, 1), ("a", 0, 1, "Tree", 1)),
 }
 TABLE_REACH = 25000  # Larger tables would take minutes, or be cut short.
 
@@ -113,7 +110,7 @@ TABLE_REACH = 25000  # Larger tables would take minutes, or be cut short.
 @cache
 def tables_in(digits: int, power: int) -> Tables:
     """Floats if `digits` is 0, or else decimals; with each weight to this power."""
-    tables = Tables(digits, power, x=0.3383218568992077, cached=141)
+    tables = Tables(digits, power, x=0.3383218568992077, cached=141, room=1250)
     kinds: dict[str, Callable[..., Series]] = {
         "sum": Series,
         "marked": MarkedSeries,
@@ -126,30 +123,25 @@ def tables_in(digits: int, power: int) -> Tables:
     return tables
 
 
+@lru_cache(maxsize=1024)
 def series_up_to(size: int, digits: int = 28, power: int = 0) -> Series:
     if size > TABLE_REACH:
         raise ValueError("this needs tables, which end at size 25000; ask for less")
     return tables_in(digits, power).fill(size).series["Tree.14"]
 
 
-@lru_cache(maxsize=1024)
-def series_to_draw(size: int) -> Series:
-    """In floats, if they stay where a product of five of them is still a float."""
-    series = series_up_to(size, digits=0)
-    if series.tables.filled[size][0] > 1e60 or series.row[size] < 1e-60:
-        return series_up_to(size)
-    return series
-
-
 def table_choices(rng: Random, size: int) -> str:
     """An object of exactly this size, with a probability proportional to its weight."""
-    return recursive_draw(rng, series_to_draw(size), size)
+    series = series_up_to(size, digits=0)
+    if series.tables.peaks[size] > 1e60 or series.row[size] < 1e-60:
+        series = series_up_to(size)  # Products might leave the range of floats.
+    return recursive_draw(rng, series, size)
 
 
 def size_weights(lo: int, hi: int) -> list[float]:
     """The total weight of the objects of each size in lo..hi, over the largest."""
     totals = series_up_to(hi).row[lo : hi + 1]
-    divide, largest = Context(28, Emin=MIN_EMIN, Emax=MAX_EMAX).divide, max(totals) or 1
+    divide, largest = tables_in(28, 0).context.divide, max(totals) or 1
     return [float(divide(total, largest)) for total in totals]
 
 
@@ -162,45 +154,45 @@ def object_count(lo: int, hi: int, enough: int) -> int:
         if sum(counts[lo:]) >= enough or top == hi:
             return min(sum(counts[lo:]), enough)
         # No part starts or stops this late, so counts that stay high will remain so.
-        if top >= 6 and set(counts[top // 2 :]) - {0} == {enough}:
+        if set(counts[top // 2 :]) - {0} == {enough}:
             return enough
         top = min(2 * top, hi)
 
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
-# the same size. A term is (codes to write, atoms, weight, the series it multiplies).
+# the same size. A term is (codes to write, atoms, weight, two series or 1s).
 POINTED_PART_RECURRENCES: dict[str, tuple[Any, ...]] = {
-    "#part.1": ("marked", (1, 1, 1), ("", 1, 1)),
+    "#part.1": ("marked", (1, 1, 1), ("", 1, 1, 1, 1)),
     # > #2(x) = x #part.4(x)
-    "#2": ("sum", (1, inf, 1), ("", 1, 1, "#part.4")),
-    "#part.2": ("marked", (1, inf, 1), ("b", 0, 1, "#2")),
+    "#2": ("sum", (1, inf, 1), ("", 1, 1, "#part.4", 1)),
+    "#part.2": ("marked", (1, inf, 1), ("b", 0, 1, "#2", 1)),
     "#part.3": ("copies", (1, inf, 1), 1, inf, ["#part.2"]),
     "#part.4": (
         "divided",
         (0, inf, 1),
         0,
-        ("c", 0, 1),
+        ("c", 0, 1, 1, 1),
         ("", 0, 1, "#part.3", "#part.4"),
     ),
-    "#part.5": ("marked", (1, inf, 1), ("b", 1, 1, "#part.4")),
+    "#part.5": ("marked", (1, inf, 1), ("b", 1, 1, "#part.4", 1)),
     "#part.6": ("copies", (1, inf, 1), 1, inf, ["#part.5"]),
     "#part.7": (
         "divided",
         (0, inf, 1),
         0,
-        ("c", 0, 1),
+        ("c", 0, 1, 1, 1),
         ("", 0, 1, "#part.6", "#part.7"),
     ),
     # > #part.8(x) = #part.7(x)
-    "#part.8": ("sum", (0, inf, 1), ("", 0, 1, "#part.7")),
-    "#part.9": ("marked", (1, inf, 1), ("b", 1, 1, "#part.4")),
+    "#part.8": ("sum", (0, inf, 1), ("", 0, 1, "#part.7", 1)),
+    "#part.9": ("marked", (1, inf, 1), ("b", 1, 1, "#part.4", 1)),
     "#part.10": ("mirrored", (2, inf, 2), 2, 2, ["#part.9"]),
     # > #part.11(x) = 1
-    "#part.11": ("sum", (0, 0, 1), ("c", 0, 1)),
+    "#part.11": ("sum", (0, 0, 1), ("c", 0, 1, 1, 1)),
     "#part.12": ("copies", (2, inf, 1), 2, inf, ["#part.9"]),
     # > #part.13(x) = #part.4(x)
-    "#part.13": ("sum", (0, inf, 1), ("", 0, 1, "#part.4")),
+    "#part.13": ("sum", (0, inf, 1), ("", 0, 1, "#part.4", 1)),
     # > #part(x) = #part.1(x) #part.8(x) + #part.10(x) #part.11(x) + x
     # > #part.12(x) #part.13(x)
     "#part": (
@@ -215,10 +207,9 @@ POINTED_PART_TABLE_REACH = 25000  # Larger tables would take minutes, or be cut 
 
 
 @cache
-def pointed_part_tables_in(digits: int, power: int, relaxed: bool = False) -> Tables:
+def pointed_part_tables_in(digits: int, power: int) -> Tables:
     """Floats if `digits` is 0, or else decimals; with each weight to this power."""
-    make: type[Tables] = RelaxedTables if relaxed else Tables
-    tables = make(digits, power, x=0.3383218568992077, cached=141)
+    tables = Tables(digits, power, x=0.3383218568992077, cached=141, room=1333)
     kinds: dict[str, Callable[..., Series]] = {
         "sum": Series,
         "marked": MarkedSeries,
@@ -231,34 +222,26 @@ def pointed_part_tables_in(digits: int, power: int, relaxed: bool = False) -> Ta
     return tables
 
 
+@lru_cache(maxsize=1024)
 def pointed_part_series_up_to(size: int, digits: int = 28, power: int = 0) -> Series:
     if size > POINTED_PART_TABLE_REACH:
         raise ValueError("this needs tables, which end at size 25000; ask for less")
     return pointed_part_tables_in(digits, power).fill(size).series["#part"]
 
 
-@lru_cache(maxsize=1024)
-def pointed_part_series_to_draw(size: int) -> Series:
-    """In floats, if they stay where a product of five of them is still a float."""
-    if 4701 <= size <= 100000:
-        tables = pointed_part_tables_in(0, 0, relaxed=True)
-        series = tables.fill(size).series["#part"]
-        if tables.filled[size][0] < 1e60 and series.row[size] > 1e-60:
-            return series
+def pointed_part_table_choices(rng: Random, size: int) -> str:
+    """An object of exactly this size, with a probability proportional to its weight."""
     series = pointed_part_series_up_to(size, digits=0)
-    if series.tables.filled[size][0] > 1e60 or series.row[size] < 1e-60:
-        series = pointed_part_series_up_to(size)
+    if series.tables.peaks[size] > 1e60 or series.row[size] < 1e-60:
+        series = pointed_part_series_up_to(
+            size
+        )  # Products might leave the range of floats.
     if not series.row[size]:
         top = min(size + 32, POINTED_PART_TABLE_REACH)
         sizes = list(compress(range(top + 1), pointed_part_series_up_to(top).row))
         place = bisect(sizes, size)
         raise no_object(size, size, sizes[max(place - 1, 0) : place + 1])
-    return series
-
-
-def pointed_part_table_choices(rng: Random, size: int) -> str:
-    """An object of exactly this size, with a probability proportional to its weight."""
-    return recursive_draw(rng, pointed_part_series_to_draw(size), size)
+    return recursive_draw(rng, series, size)
 
 
 # The Boltzmann sampler as a branching process, at the singularity.
@@ -1631,7 +1614,7 @@ POINTED_PART_TABLE_SIZES = 600
 
 
 # Up to this size the tables stand in when a search is slow to succeed.
-POINTED_PART_FALLBACK_SIZES = 100000
+POINTED_PART_FALLBACK_SIZES = 25000
 
 
 def pointed_part_choices_of_size(rng: Random, size: int) -> str:
@@ -3177,7 +3160,6 @@ def out_of_budget(size: int) -> NoObjectError:
 
 # Codes to write, a series and a size to draw next, and another such pair for later.
 TableMove = tuple[str, "Series", int, Any]
-LISTED_OBJECTS = 1500  # So many are listed whole, in about the time of 100 draws.
 
 
 class Series:
@@ -3187,16 +3169,16 @@ class Series:
         self.tables, self.parts = tables, parts
         self.least, self.most, self.step = sizes
         self.row: list[Any] = [] if tables else [1]
-        self.listed: dict[int, list[Any]] = {} if tables else {0: [(1.0, "")]}
-        self.laws: dict[int, tuple[list[float], list[TableMove]]] = {}
+        self.listed: dict[int, list[Any]] = {} if tables else {0: [(1, "")]}
+        self.laws: dict[int, tuple[list[float], tuple[TableMove, ...]]] = {}
 
     @cached_property
     def terms(self) -> list[tuple[Any, ...]]:
-        found = []
-        for codes, size, weight, *names in self.parts:
-            factors = [*map(self.tables.series.get, names), NO_FACTOR, NO_FACTOR]
-            found.append((codes, size, self.tables.scaled(weight, size), *factors[:2]))
-        return found
+        find, scaled = self.tables.series.get, self.tables.scaled
+        return [
+            (codes, size, scaled(weight, size), find(a, NO_FACTOR), find(b, NO_FACTOR))
+            for codes, size, weight, a, b in self.parts
+        ]
 
     def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
         """Each term, with the size of its factors and the sizes that the first can have."""
@@ -3210,70 +3192,57 @@ class Series:
     def coefficient(self, n: int) -> Any:
         return self.tables.sum_of(self.splits(n))
 
-    def total(self, n: int) -> Any:
-        """What the weights of the options add up to."""
-        return self.row[n]
-
     def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
         """Splits come from both ends in turn, so that a draw takes n log n steps."""
         for codes, weight, left, right, rest, ks in self.splits(n):
             for i in range(len(ks)):
                 k = ks[~i // 2 if i % 2 else i // 2]
                 if share := weight * left.row[k] * right.row[rest - k]:
-                    later = None if right is NO_FACTOR else (right, rest - k)
-                    yield share, (codes, left, k, later)
+                    yield share, (codes, left, k, right.tables and (right, rest - k))
+
+    def keep(self, n: int, options: Iterable[tuple[Any, TableMove]]) -> None:
+        shares, moves = zip(*options)
+        self.laws[n] = [float(s / self.row[n]) for s in accumulate(shares[:-1])], moves
 
     def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
         """One of the options, by its weight. At a small size, their law is kept."""
         if n <= self.tables.cached:
-            self.laws[n] = cumulative_law(list(self.options(n)))
-            bounds, moves = self.laws[n]
-            return moves[bisect(bounds, rng.random())]
-        rest = self.tables.number(rng.random()) * self.total(n)
+            self.keep(n, self.options(n))
+            return "", self, n, None
+        rest = self.tables.number(rng.random()) * self.row[n]
         for share, move in self.options(n):
             if (rest := rest - share) < 0:
                 return move
         return move  # Rounding left the weights just short of their total.
 
-    def list_objects(self, n: int, room: int) -> int:
-        """If there is room, make each object one move. Returns the room that is left."""
-        found: list[tuple[float, str]] = []
-        for share, (codes, left, k, later) in self.options(n):
+    def list_objects(self, n: int, room: int) -> None:
+        """If there is room for the objects of this size, make each of them one move."""
+        found: list[tuple[Any, str]] = []
+        for w, (codes, left, k, later) in self.options(n):
             right, m = later or (NO_FACTOR, 0)
             firsts, lasts = left.listed.get(k, ()), right.listed.get(m, ())
             if not 0 < len(firsts) * len(lasts) <= room - len(found):
-                return room
-            p = float(share / self.total(n))
-            found += [(p * q * r, codes + s + t) for q, s in firsts for r, t in lasts]
+                return
+            found += [(w * p * q, codes + s + t) for p, s in firsts for q, t in lasts]
         if found:
-            moves = [(p, (choices, NO_FACTOR, 0, None)) for p, choices in found]
-            self.listed[n], self.laws[n] = found, cumulative_law(moves)
-        return room - len(found)
+            self.listed[n] = [(w / self.row[n], word) for w, word in found]
+            self.keep(n, [(w, (word, NO_FACTOR, 0, None)) for w, word in found])
 
 
 NO_FACTOR = Series(None, (0, 0, 1))  # the series 1, whose one object has no choices
 
 
-def cumulative_law(options: list[tuple[Any, Any]]) -> tuple[list[float], list[Any]]:
-    """The moves, and the bounds between their shares of the unit interval."""
-    shares, moves = zip(*options)
-    *sums, total = accumulate(shares)
-    return [float(s / total) for s in sums], list(moves)
-
-
 class Tables:
-    """The rows of all the series. `filled` has, at each size, the largest coefficient so
-    far and the room left for listing. Laws are kept up to the size `cached`."""
+    """The rows of all the series, with the largest entry up to each size in `peaks`.
+    Laws are kept up to the size `cached`, and a list has `room` for so many atoms."""
 
-    kin: Callable[[int, int], Tables]  # those of other digits and powers
-
-    def __init__(self, digits: int, power: int, x: float, cached: int) -> None:
-        self.digits, self.power, self.cached = digits, power, cached
+    def __init__(self, digits: int, power: int, x: float, cached: int, room: int):
+        self.digits, self.power, self.cached, self.room = digits, power, cached, room
         self.number: Any = Decimal if digits else float
         self.context = Context(digits or 17, Emin=MIN_EMIN, Emax=MAX_EMAX)
         self.x, self.lock = 1 if digits else x, Lock()
         self.series: dict[str, Series] = {}
-        self.filled: list[tuple[Any, int]] = []
+        self.peaks: list[Any] = []
 
     def scaled(self, weight: Any, size: int) -> Any:
         return self.number(Decimal(weight) ** self.power * Decimal(self.x) ** size)
@@ -3288,17 +3257,16 @@ class Tables:
 
     def fill(self, size: int) -> Tables:
         with self.lock, localcontext(self.context):
-            for n in range(len(self.filled), size + 1):
-                peak, room = self.filled[-1] if n else (1, LISTED_OBJECTS)
+            for n in range(len(self.peaks), size + 1):
+                peak = self.peaks[-1] if n else 1
                 for s in self.series.values():
                     possible = s.least <= n <= s.most and not (n - s.least) % s.step
                     value = s.coefficient(n) if possible else 0
                     s.row[n:] = [value]  # A fill that was interrupted starts over.
-                    if value:
-                        peak = max(peak, value)
-                        if room and n <= self.cached and self.power < 2:
-                            room = s.list_objects(n, room)
-                self.filled.append((peak, room))
+                    peak = max(peak, value)
+                    if value and n <= self.cached and self.power < 2:
+                        s.list_objects(n, self.room // (n + 1))
+                self.peaks.append(peak)
         return self
 
 
@@ -3329,11 +3297,8 @@ TableRoutine = Generator[tuple[Series, int], str, str]
 class MarkedSeries(Series):
     """x d/dx of a sum: each object counts once for each of its atoms."""
 
-    def coefficient(self, n: int) -> Any:
-        return super().coefficient(n) * n
-
-    def total(self, n: int) -> Any:
-        return self.row[n] / n
+    def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
+        return ((codes, w * n, *rest) for codes, w, *rest in super().splits(n))
 
 
 class DividedSeries(Series):
@@ -3343,11 +3308,9 @@ class DividedSeries(Series):
         super().__init__(tables, sizes, *parts)
         self.k = k
 
-    def coefficient(self, n: int) -> Any:
-        return self.tables.number(super().coefficient(n)) / (self.k or n or 1)
-
-    def total(self, n: int) -> Any:
-        return self.row[n] * (self.k or n or 1)
+    def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
+        k = self.tables.number(self.k or n or 1)
+        return ((codes, w / k, *rest) for codes, w, *rest in super().splits(n))
 
 
 class Resumed(Series):
@@ -3411,7 +3374,7 @@ class CopiesSeries(Series):
             yield share, ("", copies_of(one, j, n // j) if j > 1 else one, n // j, None)
 
 
-def tables_for_copies(tables: Tables, j: int) -> Tables:
+def tables_for_copies(tables: Any, j: int) -> Any:
     """The tables in which an object has the weight of j copies of it."""
     power = tables.power * j
     return tables if power == tables.power else tables.kin(tables.digits, power)
@@ -3892,105 +3855,6 @@ class SizeLaw:
                     if rng.random() < exp(self.log_weight(n) - bound):
                         found[n] += 1
         return found
-
-
-BLOCK_TERMS = (
-    128  # Near size 20,000, the plain products and the transforms then balance.
-)
-
-# A transform's error is about 1e-16 of the norms. A sum that is so many times smaller
-# than they are would keep under 12 digits, and is worked out again term by term.
-MOST_NORM_RATIO = 1e4
-NEGLIGIBLE_NORM = 1e-250  # about where floats underflow anyway
-
-
-@cache
-def butterflies(length: int) -> tuple[list[complex], list[list[complex]]]:
-    """The powers of a root of i, and the twiddle factors of each stage."""
-    twist = [cmath.rect(1, pi / 2 * k / length) for k in range(length)]
-    roots = [cmath.rect(1, 2 * pi * k / length) for k in range(length // 2)]
-    stages = range(length.bit_length() - 1)
-    return twist, [[roots[k >> s << s] for k in range(length // 2)] for s in stages]
-
-
-def block_transform(block: list[float]) -> list[complex]:
-    """A polynomial's values at the roots of x^length = i (Pease 1968; Crandall 1994)."""
-    (twist, stages), half = butterflies(len(block)), len(block) // 2
-    values: list[complex] = list(map(mul, twist, block))
-    for twiddles in stages:
-        low, high = values[:half], values[half:]
-        values[::2] = map(add, low, high)
-        values[1::2] = map(mul, map(sub, low, high), twiddles)
-    return values
-
-
-def block_product(values: list[complex]) -> list[float]:
-    """The real polynomial of twice the length that has these values."""
-    twist, stages = butterflies(len(values))
-    for twiddles in reversed(stages):
-        sums, gaps = values[::2], list(map(truediv, values[1::2], twiddles))
-        values = [*map(add, sums, gaps), *map(sub, sums, gaps)]
-    values = [v / t / len(values) for v, t in zip(values, twist)]
-    return [v.real for v in values] + [v.imag for v in values]
-
-
-class Spectrum:
-    """The transforms of a row's blocks. Those after the one at `live` are negligible."""
-
-    def __init__(self, row: list[float]) -> None:
-        self.row, self.live = row, 0
-        self.norms: list[float] = []
-        self.blocks: list[list[complex]] = []
-
-    def up_to(self, count: int) -> Spectrum:
-        for i in range(len(self.norms), count):
-            block = self.row[i * BLOCK_TERMS : (i + 1) * BLOCK_TERMS]
-            norm = hypot(*block)
-            self.live = i if norm > NEGLIGIBLE_NORM else self.live
-            self.blocks[i:] = [
-                block_transform(block) if self.live == i else [0j] * len(block)
-            ]
-            self.norms.append(norm)
-        return self
-
-
-class RelaxedTables(Tables):
-    """A long product takes its first and last `BLOCK_TERMS` terms one by one."""
-
-    def __init__(self, digits: int, power: int, x: float, cached: int) -> None:
-        super().__init__(digits, power, x, cached)
-        self.spectrum = cache(lambda series: Spectrum(series.row))
-        self.diagonal = cache(self.blocks_adding_to)
-
-    def blocks_adding_to(self, left: Series, right: Series, m: int) -> Any:
-        """Sum the products of blocks i and m - i, for 0 < i < m, and of their norms."""
-        a, b = self.spectrum(left).up_to(m), self.spectrum(right).up_to(m)
-        places = range(max(m - b.live, 1), min(a.live, m - 1) + 1)
-        if not places:
-            return [0.0] * 2 * BLOCK_TERMS, 0.0
-        products = [map(mul, a.blocks[i], b.blocks[m - i]) for i in places]
-        norm = sum([a.norms[i] * b.norms[m - i] for i in places])
-        return block_product(list(map(sum, zip(*products)))), norm
-
-    def sum_of(self, splits: Iterable[tuple[Any, ...]]) -> Any:
-        splits, ends, total, norms = list(splits), [], 0.0, 0.0
-        for split in splits:
-            codes, weight, left, right, rest, ks = split
-            if len(ks) < 3 * BLOCK_TERMS:
-                ends.append(split)
-                continue
-            m, place = divmod(rest, BLOCK_TERMS)
-            late, late_norm = self.diagonal(left, right, m)
-            early, early_norm = self.diagonal(left, right, m - 1)
-            total += weight * (late[place] + early[place + BLOCK_TERMS])
-            norms += weight * (late_norm + early_norm)
-            first, last = bisect_left(ks, BLOCK_TERMS), bisect(ks, rest - BLOCK_TERMS)
-            for part in filter(None, (ks[:first], ks[last:])):
-                ends.append((codes, weight, left, right, rest, part))
-        total += super().sum_of(ends)
-        if norms > MOST_NORM_RATIO * abs(total) + NEGLIGIBLE_NORM:
-            total = super().sum_of(splits)
-        return total if abs(total) > NEGLIGIBLE_NORM else 0.0
 
 
 if __name__ == "__main__":

@@ -60,25 +60,25 @@ X = 0.49931121726371724  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
-# the same size. A term is (codes to write, atoms, weight, the series it multiplies).
+# the same size. A term is (codes to write, atoms, weight, two series or 1s).
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Necklace = Cycle("a" | "b")
     # > Necklace.1(x) = 2 * x
-    "Necklace.1": ("sum", (1, 1, 1), ("b", 1, 1), ("c", 1, 1)),
-    "Necklace.2": ("marked", (1, 1, 1), ("", 0, 1, "Necklace.1")),
+    "Necklace.1": ("sum", (1, 1, 1), ("b", 1, 1, 1, 1), ("c", 1, 1, 1, 1)),
+    "Necklace.2": ("marked", (1, 1, 1), ("", 0, 1, "Necklace.1", 1)),
     # > Necklace.3(x) = 1 + Necklace.1(x) Necklace.3(x)
     "Necklace.3": (
         "sum",
         (0, inf, 1),
-        ("", 0, 1),
+        ("", 0, 1, 1, 1),
         ("", 0, 1, "Necklace.1", "Necklace.3"),
     ),
     # > Necklace.4(x) = Necklace.2(x) Necklace.3(x)
     "Necklace.4": ("sum", (1, inf, 1), ("", 0, 1, "Necklace.2", "Necklace.3")),
     "Necklace.5": ("rotations", (1, inf, 1), 1, inf, ["Necklace.4"]),
-    "Necklace.6": ("divided", (1, inf, 1), 0, ("", 0, 1, "Necklace.5")),
+    "Necklace.6": ("divided", (1, inf, 1), 0, ("", 0, 1, "Necklace.5", 1)),
     # > Necklace.7(x) = 1
-    "Necklace.7": ("sum", (0, 0, 1), ("d", 0, 1)),
+    "Necklace.7": ("sum", (0, 0, 1), ("d", 0, 1, 1, 1)),
     # > Necklace.8(x) = Necklace.6(x) Necklace.7(x)
     "Necklace.8": ("sum", (1, inf, 1), ("a", 0, 1, "Necklace.6", "Necklace.7")),
 }
@@ -88,7 +88,7 @@ TABLE_REACH = 2100000  # Larger tables would take minutes, or be cut short.
 @cache
 def tables_in(digits: int, power: int) -> Tables:
     """Floats if `digits` is 0, or else decimals; with each weight to this power."""
-    tables = Tables(digits, power, x=0.5, cached=182)
+    tables = Tables(digits, power, x=0.5, cached=182, room=2500)
     kinds: dict[str, Callable[..., Series]] = {
         "sum": Series,
         "marked": MarkedSeries,
@@ -100,30 +100,25 @@ def tables_in(digits: int, power: int) -> Tables:
     return tables
 
 
+@lru_cache(maxsize=1024)
 def series_up_to(size: int, digits: int = 28, power: int = 0) -> Series:
     if size > TABLE_REACH:
         raise ValueError("this needs tables, which end at size 2100000; ask for less")
     return tables_in(digits, power).fill(size).series["Necklace.8"]
 
 
-@lru_cache(maxsize=1024)
-def series_to_draw(size: int) -> Series:
-    """In floats, if they stay where a product of five of them is still a float."""
-    series = series_up_to(size, digits=0)
-    if series.tables.filled[size][0] > 1e60 or series.row[size] < 1e-60:
-        return series_up_to(size)
-    return series
-
-
 def table_choices(rng: Random, size: int) -> str:
     """An object of exactly this size, with a probability proportional to its weight."""
-    return recursive_draw(rng, series_to_draw(size), size)
+    series = series_up_to(size, digits=0)
+    if series.tables.peaks[size] > 1e60 or series.row[size] < 1e-60:
+        series = series_up_to(size)  # Products might leave the range of floats.
+    return recursive_draw(rng, series, size)
 
 
 def size_weights(lo: int, hi: int) -> list[float]:
     """The total weight of the objects of each size in lo..hi, over the largest."""
     totals = series_up_to(hi).row[lo : hi + 1]
-    divide, largest = Context(28, Emin=MIN_EMIN, Emax=MAX_EMAX).divide, max(totals) or 1
+    divide, largest = tables_in(28, 0).context.divide, max(totals) or 1
     return [float(divide(total, largest)) for total in totals]
 
 
@@ -136,7 +131,7 @@ def object_count(lo: int, hi: int, enough: int) -> int:
         if sum(counts[lo:]) >= enough or top == hi:
             return min(sum(counts[lo:]), enough)
         # No part starts or stops this late, so counts that stay high will remain so.
-        if top >= 6 and set(counts[top // 2 :]) - {0} == {enough}:
+        if set(counts[top // 2 :]) - {0} == {enough}:
             return enough
         top = min(2 * top, hi)
 
@@ -2188,7 +2183,6 @@ def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
 
 # Codes to write, a series and a size to draw next, and another such pair for later.
 TableMove = tuple[str, "Series", int, Any]
-LISTED_OBJECTS = 1500  # So many are listed whole, in about the time of 100 draws.
 
 
 class Series:
@@ -2198,16 +2192,16 @@ class Series:
         self.tables, self.parts = tables, parts
         self.least, self.most, self.step = sizes
         self.row: list[Any] = [] if tables else [1]
-        self.listed: dict[int, list[Any]] = {} if tables else {0: [(1.0, "")]}
-        self.laws: dict[int, tuple[list[float], list[TableMove]]] = {}
+        self.listed: dict[int, list[Any]] = {} if tables else {0: [(1, "")]}
+        self.laws: dict[int, tuple[list[float], tuple[TableMove, ...]]] = {}
 
     @cached_property
     def terms(self) -> list[tuple[Any, ...]]:
-        found = []
-        for codes, size, weight, *names in self.parts:
-            factors = [*map(self.tables.series.get, names), NO_FACTOR, NO_FACTOR]
-            found.append((codes, size, self.tables.scaled(weight, size), *factors[:2]))
-        return found
+        find, scaled = self.tables.series.get, self.tables.scaled
+        return [
+            (codes, size, scaled(weight, size), find(a, NO_FACTOR), find(b, NO_FACTOR))
+            for codes, size, weight, a, b in self.parts
+        ]
 
     def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
         """Each term, with the size of its factors and the sizes that the first can have."""
@@ -2221,70 +2215,57 @@ class Series:
     def coefficient(self, n: int) -> Any:
         return self.tables.sum_of(self.splits(n))
 
-    def total(self, n: int) -> Any:
-        """What the weights of the options add up to."""
-        return self.row[n]
-
     def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
         """Splits come from both ends in turn, so that a draw takes n log n steps."""
         for codes, weight, left, right, rest, ks in self.splits(n):
             for i in range(len(ks)):
                 k = ks[~i // 2 if i % 2 else i // 2]
                 if share := weight * left.row[k] * right.row[rest - k]:
-                    later = None if right is NO_FACTOR else (right, rest - k)
-                    yield share, (codes, left, k, later)
+                    yield share, (codes, left, k, right.tables and (right, rest - k))
+
+    def keep(self, n: int, options: Iterable[tuple[Any, TableMove]]) -> None:
+        shares, moves = zip(*options)
+        self.laws[n] = [float(s / self.row[n]) for s in accumulate(shares[:-1])], moves
 
     def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
         """One of the options, by its weight. At a small size, their law is kept."""
         if n <= self.tables.cached:
-            self.laws[n] = cumulative_law(list(self.options(n)))
-            bounds, moves = self.laws[n]
-            return moves[bisect(bounds, rng.random())]
-        rest = self.tables.number(rng.random()) * self.total(n)
+            self.keep(n, self.options(n))
+            return "", self, n, None
+        rest = self.tables.number(rng.random()) * self.row[n]
         for share, move in self.options(n):
             if (rest := rest - share) < 0:
                 return move
         return move  # Rounding left the weights just short of their total.
 
-    def list_objects(self, n: int, room: int) -> int:
-        """If there is room, make each object one move. Returns the room that is left."""
-        found: list[tuple[float, str]] = []
-        for share, (codes, left, k, later) in self.options(n):
+    def list_objects(self, n: int, room: int) -> None:
+        """If there is room for the objects of this size, make each of them one move."""
+        found: list[tuple[Any, str]] = []
+        for w, (codes, left, k, later) in self.options(n):
             right, m = later or (NO_FACTOR, 0)
             firsts, lasts = left.listed.get(k, ()), right.listed.get(m, ())
             if not 0 < len(firsts) * len(lasts) <= room - len(found):
-                return room
-            p = float(share / self.total(n))
-            found += [(p * q * r, codes + s + t) for q, s in firsts for r, t in lasts]
+                return
+            found += [(w * p * q, codes + s + t) for p, s in firsts for q, t in lasts]
         if found:
-            moves = [(p, (choices, NO_FACTOR, 0, None)) for p, choices in found]
-            self.listed[n], self.laws[n] = found, cumulative_law(moves)
-        return room - len(found)
+            self.listed[n] = [(w / self.row[n], word) for w, word in found]
+            self.keep(n, [(w, (word, NO_FACTOR, 0, None)) for w, word in found])
 
 
 NO_FACTOR = Series(None, (0, 0, 1))  # the series 1, whose one object has no choices
 
 
-def cumulative_law(options: list[tuple[Any, Any]]) -> tuple[list[float], list[Any]]:
-    """The moves, and the bounds between their shares of the unit interval."""
-    shares, moves = zip(*options)
-    *sums, total = accumulate(shares)
-    return [float(s / total) for s in sums], list(moves)
-
-
 class Tables:
-    """The rows of all the series. `filled` has, at each size, the largest coefficient so
-    far and the room left for listing. Laws are kept up to the size `cached`."""
+    """The rows of all the series, with the largest entry up to each size in `peaks`.
+    Laws are kept up to the size `cached`, and a list has `room` for so many atoms."""
 
-    kin: Callable[[int, int], Tables]  # those of other digits and powers
-
-    def __init__(self, digits: int, power: int, x: float, cached: int) -> None:
-        self.digits, self.power, self.cached = digits, power, cached
+    def __init__(self, digits: int, power: int, x: float, cached: int, room: int):
+        self.digits, self.power, self.cached, self.room = digits, power, cached, room
         self.number: Any = Decimal if digits else float
         self.context = Context(digits or 17, Emin=MIN_EMIN, Emax=MAX_EMAX)
         self.x, self.lock = 1 if digits else x, Lock()
         self.series: dict[str, Series] = {}
-        self.filled: list[tuple[Any, int]] = []
+        self.peaks: list[Any] = []
 
     def scaled(self, weight: Any, size: int) -> Any:
         return self.number(Decimal(weight) ** self.power * Decimal(self.x) ** size)
@@ -2299,17 +2280,16 @@ class Tables:
 
     def fill(self, size: int) -> Tables:
         with self.lock, localcontext(self.context):
-            for n in range(len(self.filled), size + 1):
-                peak, room = self.filled[-1] if n else (1, LISTED_OBJECTS)
+            for n in range(len(self.peaks), size + 1):
+                peak = self.peaks[-1] if n else 1
                 for s in self.series.values():
                     possible = s.least <= n <= s.most and not (n - s.least) % s.step
                     value = s.coefficient(n) if possible else 0
                     s.row[n:] = [value]  # A fill that was interrupted starts over.
-                    if value:
-                        peak = max(peak, value)
-                        if room and n <= self.cached and self.power < 2:
-                            room = s.list_objects(n, room)
-                self.filled.append((peak, room))
+                    peak = max(peak, value)
+                    if value and n <= self.cached and self.power < 2:
+                        s.list_objects(n, self.room // (n + 1))
+                self.peaks.append(peak)
         return self
 
 
@@ -2340,11 +2320,8 @@ TableRoutine = Generator[tuple[Series, int], str, str]
 class MarkedSeries(Series):
     """x d/dx of a sum: each object counts once for each of its atoms."""
 
-    def coefficient(self, n: int) -> Any:
-        return super().coefficient(n) * n
-
-    def total(self, n: int) -> Any:
-        return self.row[n] / n
+    def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
+        return ((codes, w * n, *rest) for codes, w, *rest in super().splits(n))
 
 
 class DividedSeries(Series):
@@ -2354,11 +2331,9 @@ class DividedSeries(Series):
         super().__init__(tables, sizes, *parts)
         self.k = k
 
-    def coefficient(self, n: int) -> Any:
-        return self.tables.number(super().coefficient(n)) / (self.k or n or 1)
-
-    def total(self, n: int) -> Any:
-        return self.row[n] * (self.k or n or 1)
+    def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
+        k = self.tables.number(self.k or n or 1)
+        return ((codes, w / k, *rest) for codes, w, *rest in super().splits(n))
 
 
 class Resumed(Series):
@@ -2422,7 +2397,7 @@ class CopiesSeries(Series):
             yield share, ("", copies_of(one, j, n // j) if j > 1 else one, n // j, None)
 
 
-def tables_for_copies(tables: Tables, j: int) -> Tables:
+def tables_for_copies(tables: Any, j: int) -> Any:
     """The tables in which an object has the weight of j copies of it."""
     power = tables.power * j
     return tables if power == tables.power else tables.kin(tables.digits, power)

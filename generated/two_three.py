@@ -54,10 +54,10 @@ SINGULARITY = 0.61803398875
 X = 0.494  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
-# sizes (least, most, step), then terms: (codes, atoms, weight, the series multiplied).
+# sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    "#1": ((2, 3, 1), ("c", 2, 1), ("d", 3, 1)),
+    "#1": ((2, 3, 1), ("c", 2, 1, 1, 1), ("d", 3, 1, 1, 1)),
     "#4.1": ((4, 6, 1), ("", 0, 1, "#1", "#1")),
     "#4": ((4, 9, 1), ("g", 0, 1, "#1", "#1"), ("h", 0, 1, "#4.1", "#1")),
     "#7.1": ((8, 18, 1), ("", 0, 1, "#4", "#4")),
@@ -70,208 +70,246 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "#16": ((64, inf, 1), ("w", 0, 1, "#13", "#13"), ("x", 0, 1, "#16.1", "#13")),
     "#19.1": ((128, inf, 1), ("A", 0, 1, "#16", "#16")),
     "#19.2": ((128, inf, 1), ("", 0, 1, "#16", "#16")),
-    "#19": ((128, inf, 1), ("", 0, 1, "#19.1"), ("B", 0, 1, "#19.2", "#16")),
+    "#19": ((128, inf, 1), ("", 0, 1, "#19.1", 1), ("B", 0, 1, "#19.2", "#16")),
     "#22.1": ((256, inf, 1), ("E", 0, 1, "#19", "#19")),
     "#22.2": ((256, inf, 1), ("", 0, 1, "#19", "#19")),
-    "#22": ((256, inf, 1), ("", 0, 1, "#22.1"), ("F", 0, 1, "#22.2", "#19")),
+    "#22": ((256, inf, 1), ("", 0, 1, "#22.1", 1), ("F", 0, 1, "#22.2", "#19")),
     "#25.1": ((512, inf, 1), ("I", 0, 1, "#22", "#22")),
     "#25.2": ((512, inf, 1), ("", 0, 1, "#22", "#22")),
-    "#25": ((256, inf, 1), ("", 0, 1, "#25.1"), ("J", 0, 1, "#25.2", "#22")),
+    "#25": ((256, inf, 1), ("", 0, 1, "#25.1", 1), ("J", 0, 1, "#25.2", "#22")),
     "#28.1": ((512, inf, 1), ("M", 0, 1, "#25", "#25")),
     "#28.2": ((512, inf, 1), ("", 0, 1, "#25", "#25")),
-    "#28": ((256, inf, 1), ("", 0, 1, "#28.1"), ("N", 0, 1, "#28.2", "#25")),
+    "#28": ((256, inf, 1), ("", 0, 1, "#28.1", 1), ("N", 0, 1, "#28.2", "#25")),
     "#31.1": ((512, inf, 1), ("Q", 0, 1, "#28", "#28")),
     "#31.2": ((512, inf, 1), ("", 0, 1, "#28", "#28")),
-    "#31": ((256, inf, 1), ("", 0, 1, "#31.1"), ("R", 0, 1, "#31.2", "#28")),
+    "#31": ((256, inf, 1), ("", 0, 1, "#31.1", 1), ("R", 0, 1, "#31.2", "#28")),
     "#34.1": ((512, inf, 1), ("U", 0, 1, "#31", "#31")),
     "#34.2": ((512, inf, 1), ("", 0, 1, "#31", "#31")),
-    "#34": ((256, inf, 1), ("", 0, 1, "#34.1"), ("V", 0, 1, "#34.2", "#31")),
+    "#34": ((256, inf, 1), ("", 0, 1, "#34.1", 1), ("V", 0, 1, "#34.2", "#31")),
     "#37.1": ((512, inf, 1), ("Y", 0, 1, "#34", "#34")),
     "#37.2": ((512, inf, 1), ("", 0, 1, "#34", "#34")),
-    "#37": ((256, inf, 1), ("", 0, 1, "#37.1"), ("Z", 0, 1, "#37.2", "#34")),
+    "#37": ((256, inf, 1), ("", 0, 1, "#37.1", 1), ("Z", 0, 1, "#37.2", "#34")),
     "#40.1": ((512, inf, 1), ("\x82", 0, 1, "#37", "#37")),
     "#40.2": ((512, inf, 1), ("", 0, 1, "#37", "#37")),
-    "#40": ((256, inf, 1), ("", 0, 1, "#40.1"), ("\x83", 0, 1, "#40.2", "#37")),
+    "#40": ((256, inf, 1), ("", 0, 1, "#40.1", 1), ("\x83", 0, 1, "#40.2", "#37")),
     "#43.1": ((512, inf, 1), ("\x86", 0, 1, "#40", "#40")),
     "#43.2": ((512, inf, 1), ("", 0, 1, "#40", "#40")),
-    "#43": ((256, inf, 1), ("", 0, 1, "#43.1"), ("\x87", 0, 1, "#43.2", "#40")),
+    "#43": ((256, inf, 1), ("", 0, 1, "#43.1", 1), ("\x87", 0, 1, "#43.2", "#40")),
     "#46.1": ((512, inf, 1), ("\x8a", 0, 1, "#43", "#43")),
     "#46.2": ((512, inf, 1), ("", 0, 1, "#43", "#43")),
-    "#46": ((256, inf, 1), ("", 0, 1, "#46.1"), ("\x8b", 0, 1, "#46.2", "#43")),
+    "#46": ((256, inf, 1), ("", 0, 1, "#46.1", 1), ("\x8b", 0, 1, "#46.2", "#43")),
     "#49.1": ((512, inf, 1), ("\x8e", 0, 1, "#46", "#46")),
     "#49.2": ((512, inf, 1), ("", 0, 1, "#46", "#46")),
-    "#49": ((256, inf, 1), ("", 0, 1, "#49.1"), ("\x8f", 0, 1, "#49.2", "#46")),
+    "#49": ((256, inf, 1), ("", 0, 1, "#49.1", 1), ("\x8f", 0, 1, "#49.2", "#46")),
     "#52.1": ((512, inf, 1), ("\x92", 0, 1, "#49", "#49")),
     "#52.2": ((512, inf, 1), ("", 0, 1, "#49", "#49")),
-    "#52": ((256, inf, 1), ("", 0, 1, "#52.1"), ("\x93", 0, 1, "#52.2", "#49")),
+    "#52": ((256, inf, 1), ("", 0, 1, "#52.1", 1), ("\x93", 0, 1, "#52.2", "#49")),
     "#55.1": ((512, inf, 1), ("\x96", 0, 1, "#52", "#52")),
     "#55.2": ((512, inf, 1), ("", 0, 1, "#52", "#52")),
-    "#55": ((256, inf, 1), ("", 0, 1, "#55.1"), ("\x97", 0, 1, "#55.2", "#52")),
+    "#55": ((256, inf, 1), ("", 0, 1, "#55.1", 1), ("\x97", 0, 1, "#55.2", "#52")),
     "#58.1": ((512, inf, 1), ("\x9a", 0, 1, "#55", "#55")),
     "#58.2": ((512, inf, 1), ("", 0, 1, "#55", "#55")),
-    "#58": ((256, inf, 1), ("", 0, 1, "#58.1"), ("\x9b", 0, 1, "#58.2", "#55")),
+    "#58": ((256, inf, 1), ("", 0, 1, "#58.1", 1), ("\x9b", 0, 1, "#58.2", "#55")),
     "#61.1": ((512, inf, 1), ("\x9e", 0, 1, "#58", "#58")),
     "#61.2": ((512, inf, 1), ("", 0, 1, "#58", "#58")),
-    "#61": ((256, inf, 1), ("", 0, 1, "#61.1"), ("\x9f", 0, 1, "#61.2", "#58")),
+    "#61": ((256, inf, 1), ("", 0, 1, "#61.1", 1), ("\x9f", 0, 1, "#61.2", "#58")),
     "#64.1": ((512, inf, 1), ("\xa2", 0, 1, "#61", "#61")),
     "#64.2": ((512, inf, 1), ("", 0, 1, "#61", "#61")),
-    "#64": ((256, inf, 1), ("", 0, 1, "#64.1"), ("\xa3", 0, 1, "#64.2", "#61")),
+    "#64": ((256, inf, 1), ("", 0, 1, "#64.1", 1), ("\xa3", 0, 1, "#64.2", "#61")),
     "#67.1": ((512, inf, 1), ("\xa6", 0, 1, "#64", "#64")),
     "#67.2": ((512, inf, 1), ("", 0, 1, "#64", "#64")),
-    "#67": ((256, inf, 1), ("", 0, 1, "#67.1"), ("\xa7", 0, 1, "#67.2", "#64")),
+    "#67": ((256, inf, 1), ("", 0, 1, "#67.1", 1), ("\xa7", 0, 1, "#67.2", "#64")),
     "#70.1": ((512, inf, 1), ("\xaa", 0, 1, "#67", "#67")),
     "#70.2": ((512, inf, 1), ("", 0, 1, "#67", "#67")),
-    "#70": ((256, inf, 1), ("", 0, 1, "#70.1"), ("\xab", 0, 1, "#70.2", "#67")),
+    "#70": ((256, inf, 1), ("", 0, 1, "#70.1", 1), ("\xab", 0, 1, "#70.2", "#67")),
     "#73.1": ((512, inf, 1), ("\xae", 0, 1, "#70", "#70")),
     "#73.2": ((512, inf, 1), ("", 0, 1, "#70", "#70")),
-    "#73": ((256, inf, 1), ("", 0, 1, "#73.1"), ("\xaf", 0, 1, "#73.2", "#70")),
+    "#73": ((256, inf, 1), ("", 0, 1, "#73.1", 1), ("\xaf", 0, 1, "#73.2", "#70")),
     "#76.1": ((512, inf, 1), ("\xb2", 0, 1, "#73", "#73")),
     "#76.2": ((512, inf, 1), ("", 0, 1, "#73", "#73")),
-    "#76": ((256, inf, 1), ("", 0, 1, "#76.1"), ("\xb3", 0, 1, "#76.2", "#73")),
+    "#76": ((256, inf, 1), ("", 0, 1, "#76.1", 1), ("\xb3", 0, 1, "#76.2", "#73")),
     "#79.1": ((512, inf, 1), ("\xb6", 0, 1, "#76", "#76")),
     "#79.2": ((512, inf, 1), ("", 0, 1, "#76", "#76")),
-    "#79": ((256, inf, 1), ("", 0, 1, "#79.1"), ("\xb7", 0, 1, "#79.2", "#76")),
+    "#79": ((256, inf, 1), ("", 0, 1, "#79.1", 1), ("\xb7", 0, 1, "#79.2", "#76")),
     "#82.1": ((512, inf, 1), ("\xba", 0, 1, "#79", "#79")),
     "#82.2": ((512, inf, 1), ("", 0, 1, "#79", "#79")),
-    "#82": ((256, inf, 1), ("", 0, 1, "#82.1"), ("\xbb", 0, 1, "#82.2", "#79")),
+    "#82": ((256, inf, 1), ("", 0, 1, "#82.1", 1), ("\xbb", 0, 1, "#82.2", "#79")),
     "#85.1": ((512, inf, 1), ("\xbe", 0, 1, "#82", "#82")),
     "#85.2": ((512, inf, 1), ("", 0, 1, "#82", "#82")),
-    "#85": ((256, inf, 1), ("", 0, 1, "#85.1"), ("\xbf", 0, 1, "#85.2", "#82")),
+    "#85": ((256, inf, 1), ("", 0, 1, "#85.1", 1), ("\xbf", 0, 1, "#85.2", "#82")),
     "#88.1": ((512, inf, 1), ("\xc2", 0, 1, "#85", "#85")),
     "#88.2": ((512, inf, 1), ("", 0, 1, "#85", "#85")),
-    "#88": ((256, inf, 1), ("", 0, 1, "#88.1"), ("\xc3", 0, 1, "#88.2", "#85")),
+    "#88": ((256, inf, 1), ("", 0, 1, "#88.1", 1), ("\xc3", 0, 1, "#88.2", "#85")),
     "#91.1": ((512, inf, 1), ("\xc6", 0, 1, "#88", "#88")),
     "#91.2": ((512, inf, 1), ("", 0, 1, "#88", "#88")),
-    "#91": ((256, inf, 1), ("", 0, 1, "#91.1"), ("\xc7", 0, 1, "#91.2", "#88")),
+    "#91": ((256, inf, 1), ("", 0, 1, "#91.1", 1), ("\xc7", 0, 1, "#91.2", "#88")),
     "#94.1": ((512, inf, 1), ("\xca", 0, 1, "#91", "#91")),
     "#94.2": ((512, inf, 1), ("", 0, 1, "#91", "#91")),
-    "#94": ((256, inf, 1), ("", 0, 1, "#94.1"), ("\xcb", 0, 1, "#94.2", "#91")),
+    "#94": ((256, inf, 1), ("", 0, 1, "#94.1", 1), ("\xcb", 0, 1, "#94.2", "#91")),
     "#97.1": ((512, inf, 1), ("\xce", 0, 1, "#94", "#94")),
     "#97.2": ((512, inf, 1), ("", 0, 1, "#94", "#94")),
-    "#97": ((256, inf, 1), ("", 0, 1, "#97.1"), ("\xcf", 0, 1, "#97.2", "#94")),
+    "#97": ((256, inf, 1), ("", 0, 1, "#97.1", 1), ("\xcf", 0, 1, "#97.2", "#94")),
     "#100.1": ((512, inf, 1), ("\xd2", 0, 1, "#97", "#97")),
     "#100.2": ((512, inf, 1), ("", 0, 1, "#97", "#97")),
-    "#100": ((256, inf, 1), ("", 0, 1, "#100.1"), ("\xd3", 0, 1, "#100.2", "#97")),
+    "#100": ((256, inf, 1), ("", 0, 1, "#100.1", 1), ("\xd3", 0, 1, "#100.2", "#97")),
     "#103.1": ((512, inf, 1), ("\xd6", 0, 1, "#100", "#100")),
     "#103.2": ((512, inf, 1), ("", 0, 1, "#100", "#100")),
-    "#103": ((256, inf, 1), ("", 0, 1, "#103.1"), ("\xd7", 0, 1, "#103.2", "#100")),
+    "#103": ((256, inf, 1), ("", 0, 1, "#103.1", 1), ("\xd7", 0, 1, "#103.2", "#100")),
     "#106.1": ((512, inf, 1), ("\xda", 0, 1, "#103", "#103")),
     "#106.2": ((512, inf, 1), ("", 0, 1, "#103", "#103")),
-    "#106": ((256, inf, 1), ("", 0, 1, "#106.1"), ("\xdb", 0, 1, "#106.2", "#103")),
+    "#106": ((256, inf, 1), ("", 0, 1, "#106.1", 1), ("\xdb", 0, 1, "#106.2", "#103")),
     "#109.1": ((512, inf, 1), ("\xde", 0, 1, "#106", "#106")),
     "#109.2": ((512, inf, 1), ("", 0, 1, "#106", "#106")),
-    "#109": ((256, inf, 1), ("", 0, 1, "#109.1"), ("\xdf", 0, 1, "#109.2", "#106")),
+    "#109": ((256, inf, 1), ("", 0, 1, "#109.1", 1), ("\xdf", 0, 1, "#109.2", "#106")),
     "#112.1": ((512, inf, 1), ("\xe2", 0, 1, "#109", "#109")),
     "#112.2": ((512, inf, 1), ("", 0, 1, "#109", "#109")),
-    "#112": ((256, inf, 1), ("", 0, 1, "#112.1"), ("\xe3", 0, 1, "#112.2", "#109")),
+    "#112": ((256, inf, 1), ("", 0, 1, "#112.1", 1), ("\xe3", 0, 1, "#112.2", "#109")),
     "#115.1": ((512, inf, 1), ("\xe6", 0, 1, "#112", "#112")),
     "#115.2": ((512, inf, 1), ("", 0, 1, "#112", "#112")),
-    "#115": ((256, inf, 1), ("", 0, 1, "#115.1"), ("\xe7", 0, 1, "#115.2", "#112")),
+    "#115": ((256, inf, 1), ("", 0, 1, "#115.1", 1), ("\xe7", 0, 1, "#115.2", "#112")),
     "#118.1": ((512, inf, 1), ("\xea", 0, 1, "#115", "#115")),
     "#118.2": ((512, inf, 1), ("", 0, 1, "#115", "#115")),
-    "#118": ((256, inf, 1), ("", 0, 1, "#118.1"), ("\xeb", 0, 1, "#118.2", "#115")),
+    "#118": ((256, inf, 1), ("", 0, 1, "#118.1", 1), ("\xeb", 0, 1, "#118.2", "#115")),
     "#121.1": ((512, inf, 1), ("\xee", 0, 1, "#118", "#118")),
     "#121.2": ((512, inf, 1), ("", 0, 1, "#118", "#118")),
-    "#121": ((256, inf, 1), ("", 0, 1, "#121.1"), ("\xef", 0, 1, "#121.2", "#118")),
+    "#121": ((256, inf, 1), ("", 0, 1, "#121.1", 1), ("\xef", 0, 1, "#121.2", "#118")),
     "#124.1": ((512, inf, 1), ("\xf2", 0, 1, "#121", "#121")),
     "#124.2": ((512, inf, 1), ("", 0, 1, "#121", "#121")),
-    "#124": ((256, inf, 1), ("", 0, 1, "#124.1"), ("\xf3", 0, 1, "#124.2", "#121")),
+    "#124": ((256, inf, 1), ("", 0, 1, "#124.1", 1), ("\xf3", 0, 1, "#124.2", "#121")),
     "#127.1": ((512, inf, 1), ("\xf6", 0, 1, "#124", "#124")),
     "#127.2": ((512, inf, 1), ("", 0, 1, "#124", "#124")),
-    "#127": ((256, inf, 1), ("", 0, 1, "#127.1"), ("\xf7", 0, 1, "#127.2", "#124")),
+    "#127": ((256, inf, 1), ("", 0, 1, "#127.1", 1), ("\xf7", 0, 1, "#127.2", "#124")),
     "#130.1": ((512, inf, 1), ("\xfa", 0, 1, "#127", "#127")),
     "#130.2": ((512, inf, 1), ("", 0, 1, "#127", "#127")),
-    "#130": ((256, inf, 1), ("", 0, 1, "#130.1"), ("\xfb", 0, 1, "#130.2", "#127")),
+    "#130": ((256, inf, 1), ("", 0, 1, "#130.1", 1), ("\xfb", 0, 1, "#130.2", "#127")),
     "#133.1": ((512, inf, 1), ("\xfe", 0, 1, "#130", "#130")),
     "#133.2": ((512, inf, 1), ("", 0, 1, "#130", "#130")),
-    "#133": ((256, inf, 1), ("", 0, 1, "#133.1"), ("\xff", 0, 1, "#133.2", "#130")),
+    "#133": ((256, inf, 1), ("", 0, 1, "#133.1", 1), ("\xff", 0, 1, "#133.2", "#130")),
     "#136.1": ((512, inf, 1), ("\u0102", 0, 1, "#133", "#133")),
     "#136.2": ((512, inf, 1), ("", 0, 1, "#133", "#133")),
-    "#136": ((256, inf, 1), ("", 0, 1, "#136.1"), ("\u0103", 0, 1, "#136.2", "#133")),
+    "#136": (
+        (256, inf, 1), ("", 0, 1, "#136.1", 1), ("\u0103", 0, 1, "#136.2", "#133"),
+    ),
     "#139.1": ((512, inf, 1), ("\u0106", 0, 1, "#136", "#136")),
     "#139.2": ((512, inf, 1), ("", 0, 1, "#136", "#136")),
-    "#139": ((256, inf, 1), ("", 0, 1, "#139.1"), ("\u0107", 0, 1, "#139.2", "#136")),
+    "#139": (
+        (256, inf, 1), ("", 0, 1, "#139.1", 1), ("\u0107", 0, 1, "#139.2", "#136"),
+    ),
     "#142.1": ((512, inf, 1), ("\u010a", 0, 1, "#139", "#139")),
     "#142.2": ((512, inf, 1), ("", 0, 1, "#139", "#139")),
-    "#142": ((256, inf, 1), ("", 0, 1, "#142.1"), ("\u010b", 0, 1, "#142.2", "#139")),
+    "#142": (
+        (256, inf, 1), ("", 0, 1, "#142.1", 1), ("\u010b", 0, 1, "#142.2", "#139"),
+    ),
     "#145.1": ((512, inf, 1), ("\u010e", 0, 1, "#142", "#142")),
     "#145.2": ((512, inf, 1), ("", 0, 1, "#142", "#142")),
-    "#145": ((256, inf, 1), ("", 0, 1, "#145.1"), ("\u010f", 0, 1, "#145.2", "#142")),
+    "#145": (
+        (256, inf, 1), ("", 0, 1, "#145.1", 1), ("\u010f", 0, 1, "#145.2", "#142"),
+    ),
     "#148.1": ((512, inf, 1), ("\u0112", 0, 1, "#145", "#145")),
     "#148.2": ((512, inf, 1), ("", 0, 1, "#145", "#145")),
-    "#148": ((256, inf, 1), ("", 0, 1, "#148.1"), ("\u0113", 0, 1, "#148.2", "#145")),
+    "#148": (
+        (256, inf, 1), ("", 0, 1, "#148.1", 1), ("\u0113", 0, 1, "#148.2", "#145"),
+    ),
     "#151.1": ((512, inf, 1), ("\u0116", 0, 1, "#148", "#148")),
     "#151.2": ((512, inf, 1), ("", 0, 1, "#148", "#148")),
-    "#151": ((256, inf, 1), ("", 0, 1, "#151.1"), ("\u0117", 0, 1, "#151.2", "#148")),
+    "#151": (
+        (256, inf, 1), ("", 0, 1, "#151.1", 1), ("\u0117", 0, 1, "#151.2", "#148"),
+    ),
     "#154.1": ((512, inf, 1), ("\u011a", 0, 1, "#151", "#151")),
     "#154.2": ((512, inf, 1), ("", 0, 1, "#151", "#151")),
-    "#154": ((256, inf, 1), ("", 0, 1, "#154.1"), ("\u011b", 0, 1, "#154.2", "#151")),
+    "#154": (
+        (256, inf, 1), ("", 0, 1, "#154.1", 1), ("\u011b", 0, 1, "#154.2", "#151"),
+    ),
     "#157.1": ((512, inf, 1), ("\u011e", 0, 1, "#154", "#154")),
     "#157.2": ((512, inf, 1), ("", 0, 1, "#154", "#154")),
-    "#157": ((256, inf, 1), ("", 0, 1, "#157.1"), ("\u011f", 0, 1, "#157.2", "#154")),
+    "#157": (
+        (256, inf, 1), ("", 0, 1, "#157.1", 1), ("\u011f", 0, 1, "#157.2", "#154"),
+    ),
     "#160.1": ((512, inf, 1), ("\u0122", 0, 1, "#157", "#157")),
     "#160.2": ((512, inf, 1), ("", 0, 1, "#157", "#157")),
-    "#160": ((256, inf, 1), ("", 0, 1, "#160.1"), ("\u0123", 0, 1, "#160.2", "#157")),
+    "#160": (
+        (256, inf, 1), ("", 0, 1, "#160.1", 1), ("\u0123", 0, 1, "#160.2", "#157"),
+    ),
     "#163.1": ((512, inf, 1), ("\u0126", 0, 1, "#160", "#160")),
     "#163.2": ((512, inf, 1), ("", 0, 1, "#160", "#160")),
-    "#163": ((256, inf, 1), ("", 0, 1, "#163.1"), ("\u0127", 0, 1, "#163.2", "#160")),
-    "Tree#54": (
-        (256, inf, 1), ("\u0124", 0, 1, "#160"), ("\u0125\u0128", 0, 1, "#163"),
+    "#163": (
+        (256, inf, 1), ("", 0, 1, "#163.1", 1), ("\u0127", 0, 1, "#163.2", "#160"),
     ),
-    "Tree#53": ((256, inf, 1), ("\u0120", 0, 1, "#157"), ("\u0121", 0, 1, "Tree#54")),
-    "Tree#52": ((256, inf, 1), ("\u011c", 0, 1, "#154"), ("\u011d", 0, 1, "Tree#53")),
-    "Tree#51": ((256, inf, 1), ("\u0118", 0, 1, "#151"), ("\u0119", 0, 1, "Tree#52")),
-    "Tree#50": ((256, inf, 1), ("\u0114", 0, 1, "#148"), ("\u0115", 0, 1, "Tree#51")),
-    "Tree#49": ((256, inf, 1), ("\u0110", 0, 1, "#145"), ("\u0111", 0, 1, "Tree#50")),
-    "Tree#48": ((256, inf, 1), ("\u010c", 0, 1, "#142"), ("\u010d", 0, 1, "Tree#49")),
-    "Tree#47": ((256, inf, 1), ("\u0108", 0, 1, "#139"), ("\u0109", 0, 1, "Tree#48")),
-    "Tree#46": ((256, inf, 1), ("\u0104", 0, 1, "#136"), ("\u0105", 0, 1, "Tree#47")),
-    "Tree#45": ((256, inf, 1), ("\u0100", 0, 1, "#133"), ("\u0101", 0, 1, "Tree#46")),
-    "Tree#44": ((256, inf, 1), ("\xfc", 0, 1, "#130"), ("\xfd", 0, 1, "Tree#45")),
-    "Tree#43": ((256, inf, 1), ("\xf8", 0, 1, "#127"), ("\xf9", 0, 1, "Tree#44")),
-    "Tree#42": ((256, inf, 1), ("\xf4", 0, 1, "#124"), ("\xf5", 0, 1, "Tree#43")),
-    "Tree#41": ((256, inf, 1), ("\xf0", 0, 1, "#121"), ("\xf1", 0, 1, "Tree#42")),
-    "Tree#40": ((256, inf, 1), ("\xec", 0, 1, "#118"), ("\xed", 0, 1, "Tree#41")),
-    "Tree#39": ((256, inf, 1), ("\xe8", 0, 1, "#115"), ("\xe9", 0, 1, "Tree#40")),
-    "Tree#38": ((256, inf, 1), ("\xe4", 0, 1, "#112"), ("\xe5", 0, 1, "Tree#39")),
-    "Tree#37": ((256, inf, 1), ("\xe0", 0, 1, "#109"), ("\xe1", 0, 1, "Tree#38")),
-    "Tree#36": ((256, inf, 1), ("\xdc", 0, 1, "#106"), ("\xdd", 0, 1, "Tree#37")),
-    "Tree#35": ((256, inf, 1), ("\xd8", 0, 1, "#103"), ("\xd9", 0, 1, "Tree#36")),
-    "Tree#34": ((256, inf, 1), ("\xd4", 0, 1, "#100"), ("\xd5", 0, 1, "Tree#35")),
-    "Tree#33": ((256, inf, 1), ("\xd0", 0, 1, "#97"), ("\xd1", 0, 1, "Tree#34")),
-    "Tree#32": ((256, inf, 1), ("\xcc", 0, 1, "#94"), ("\xcd", 0, 1, "Tree#33")),
-    "Tree#31": ((256, inf, 1), ("\xc8", 0, 1, "#91"), ("\xc9", 0, 1, "Tree#32")),
-    "Tree#30": ((256, inf, 1), ("\xc4", 0, 1, "#88"), ("\xc5", 0, 1, "Tree#31")),
-    "Tree#29": ((256, inf, 1), ("\xc0", 0, 1, "#85"), ("\xc1", 0, 1, "Tree#30")),
-    "Tree#28": ((256, inf, 1), ("\xbc", 0, 1, "#82"), ("\xbd", 0, 1, "Tree#29")),
-    "Tree#27": ((256, inf, 1), ("\xb8", 0, 1, "#79"), ("\xb9", 0, 1, "Tree#28")),
-    "Tree#26": ((256, inf, 1), ("\xb4", 0, 1, "#76"), ("\xb5", 0, 1, "Tree#27")),
-    "Tree#25": ((256, inf, 1), ("\xb0", 0, 1, "#73"), ("\xb1", 0, 1, "Tree#26")),
-    "Tree#24": ((256, inf, 1), ("\xac", 0, 1, "#70"), ("\xad", 0, 1, "Tree#25")),
-    "Tree#23": ((256, inf, 1), ("\xa8", 0, 1, "#67"), ("\xa9", 0, 1, "Tree#24")),
-    "Tree#22": ((256, inf, 1), ("\xa4", 0, 1, "#64"), ("\xa5", 0, 1, "Tree#23")),
-    "Tree#21": ((256, inf, 1), ("\xa0", 0, 1, "#61"), ("\xa1", 0, 1, "Tree#22")),
-    "Tree#20": ((256, inf, 1), ("\x9c", 0, 1, "#58"), ("\x9d", 0, 1, "Tree#21")),
-    "Tree#19": ((256, inf, 1), ("\x98", 0, 1, "#55"), ("\x99", 0, 1, "Tree#20")),
-    "Tree#18": ((256, inf, 1), ("\x94", 0, 1, "#52"), ("\x95", 0, 1, "Tree#19")),
-    "Tree#17": ((256, inf, 1), ("\x90", 0, 1, "#49"), ("\x91", 0, 1, "Tree#18")),
-    "Tree#16": ((256, inf, 1), ("\x8c", 0, 1, "#46"), ("\x8d", 0, 1, "Tree#17")),
-    "Tree#15": ((256, inf, 1), ("\x88", 0, 1, "#43"), ("\x89", 0, 1, "Tree#16")),
-    "Tree#14": ((256, inf, 1), ("\x84", 0, 1, "#40"), ("\x85", 0, 1, "Tree#15")),
-    "Tree#13": ((256, inf, 1), ("\x80", 0, 1, "#37"), ("\x81", 0, 1, "Tree#14")),
-    "Tree#12": ((256, inf, 1), ("W", 0, 1, "#34"), ("X", 0, 1, "Tree#13")),
-    "Tree#11": ((256, inf, 1), ("S", 0, 1, "#31"), ("T", 0, 1, "Tree#12")),
-    "Tree#10": ((256, inf, 1), ("O", 0, 1, "#28"), ("P", 0, 1, "Tree#11")),
-    "Tree#9": ((256, inf, 1), ("K", 0, 1, "#25"), ("L", 0, 1, "Tree#10")),
-    "Tree#8": ((256, inf, 1), ("G", 0, 1, "#22"), ("H", 0, 1, "Tree#9")),
-    "Tree#7": ((128, inf, 1), ("C", 0, 1, "#19"), ("D", 0, 1, "Tree#8")),
-    "Tree#6": ((64, inf, 1), ("y", 0, 1, "#16"), ("z", 0, 1, "Tree#7")),
-    "Tree#5": ((32, inf, 1), ("u", 0, 1, "#13"), ("v", 0, 1, "Tree#6")),
-    "Tree#4": ((16, inf, 1), ("q", 0, 1, "#10"), ("r", 0, 1, "Tree#5")),
-    "Tree#3": ((8, inf, 1), ("m", 0, 1, "#7"), ("n", 0, 1, "Tree#4")),
-    "Tree#2": ((4, inf, 1), ("i", 0, 1, "#4"), ("j", 0, 1, "Tree#3")),
-    "Tree#1": ((2, inf, 1), ("e", 0, 1, "#1"), ("f", 0, 1, "Tree#2")),
-    "Tree": ((1, inf, 1), ("a", 1, 1), ("b", 0, 1, "Tree#1")),
+    "Tree#54": (
+        (256, inf, 1), ("\u0124", 0, 1, "#160", 1), ("\u0125\u0128", 0, 1, "#163", 1),
+    ),
+    "Tree#53": (
+        (256, inf, 1), ("\u0120", 0, 1, "#157", 1), ("\u0121", 0, 1, "Tree#54", 1),
+    ),
+    "Tree#52": (
+        (256, inf, 1), ("\u011c", 0, 1, "#154", 1), ("\u011d", 0, 1, "Tree#53", 1),
+    ),
+    "Tree#51": (
+        (256, inf, 1), ("\u0118", 0, 1, "#151", 1), ("\u0119", 0, 1, "Tree#52", 1),
+    ),
+    "Tree#50": (
+        (256, inf, 1), ("\u0114", 0, 1, "#148", 1), ("\u0115", 0, 1, "Tree#51", 1),
+    ),
+    "Tree#49": (
+        (256, inf, 1), ("\u0110", 0, 1, "#145", 1), ("\u0111", 0, 1, "Tree#50", 1),
+    ),
+    "Tree#48": (
+        (256, inf, 1), ("\u010c", 0, 1, "#142", 1), ("\u010d", 0, 1, "Tree#49", 1),
+    ),
+    "Tree#47": (
+        (256, inf, 1), ("\u0108", 0, 1, "#139", 1), ("\u0109", 0, 1, "Tree#48", 1),
+    ),
+    "Tree#46": (
+        (256, inf, 1), ("\u0104", 0, 1, "#136", 1), ("\u0105", 0, 1, "Tree#47", 1),
+    ),
+    "Tree#45": (
+        (256, inf, 1), ("\u0100", 0, 1, "#133", 1), ("\u0101", 0, 1, "Tree#46", 1),
+    ),
+    "Tree#44": ((256, inf, 1), ("\xfc", 0, 1, "#130", 1), ("\xfd", 0, 1, "Tree#45", 1)),
+    "Tree#43": ((256, inf, 1), ("\xf8", 0, 1, "#127", 1), ("\xf9", 0, 1, "Tree#44", 1)),
+    "Tree#42": ((256, inf, 1), ("\xf4", 0, 1, "#124", 1), ("\xf5", 0, 1, "Tree#43", 1)),
+    "Tree#41": ((256, inf, 1), ("\xf0", 0, 1, "#121", 1), ("\xf1", 0, 1, "Tree#42", 1)),
+    "Tree#40": ((256, inf, 1), ("\xec", 0, 1, "#118", 1), ("\xed", 0, 1, "Tree#41", 1)),
+    "Tree#39": ((256, inf, 1), ("\xe8", 0, 1, "#115", 1), ("\xe9", 0, 1, "Tree#40", 1)),
+    "Tree#38": ((256, inf, 1), ("\xe4", 0, 1, "#112", 1), ("\xe5", 0, 1, "Tree#39", 1)),
+    "Tree#37": ((256, inf, 1), ("\xe0", 0, 1, "#109", 1), ("\xe1", 0, 1, "Tree#38", 1)),
+    "Tree#36": ((256, inf, 1), ("\xdc", 0, 1, "#106", 1), ("\xdd", 0, 1, "Tree#37", 1)),
+    "Tree#35": ((256, inf, 1), ("\xd8", 0, 1, "#103", 1), ("\xd9", 0, 1, "Tree#36", 1)),
+    "Tree#34": ((256, inf, 1), ("\xd4", 0, 1, "#100", 1), ("\xd5", 0, 1, "Tree#35", 1)),
+    "Tree#33": ((256, inf, 1), ("\xd0", 0, 1, "#97", 1), ("\xd1", 0, 1, "Tree#34", 1)),
+    "Tree#32": ((256, inf, 1), ("\xcc", 0, 1, "#94", 1), ("\xcd", 0, 1, "Tree#33", 1)),
+    "Tree#31": ((256, inf, 1), ("\xc8", 0, 1, "#91", 1), ("\xc9", 0, 1, "Tree#32", 1)),
+    "Tree#30": ((256, inf, 1), ("\xc4", 0, 1, "#88", 1), ("\xc5", 0, 1, "Tree#31", 1)),
+    "Tree#29": ((256, inf, 1), ("\xc0", 0, 1, "#85", 1), ("\xc1", 0, 1, "Tree#30", 1)),
+    "Tree#28": ((256, inf, 1), ("\xbc", 0, 1, "#82", 1), ("\xbd", 0, 1, "Tree#29", 1)),
+    "Tree#27": ((256, inf, 1), ("\xb8", 0, 1, "#79", 1), ("\xb9", 0, 1, "Tree#28", 1)),
+    "Tree#26": ((256, inf, 1), ("\xb4", 0, 1, "#76", 1), ("\xb5", 0, 1, "Tree#27", 1)),
+    "Tree#25": ((256, inf, 1), ("\xb0", 0, 1, "#73", 1), ("\xb1", 0, 1, "Tree#26", 1)),
+    "Tree#24": ((256, inf, 1), ("\xac", 0, 1, "#70", 1), ("\xad", 0, 1, "Tree#25", 1)),
+    "Tree#23": ((256, inf, 1), ("\xa8", 0, 1, "#67", 1), ("\xa9", 0, 1, "Tree#24", 1)),
+    "Tree#22": ((256, inf, 1), ("\xa4", 0, 1, "#64", 1), ("\xa5", 0, 1, "Tree#23", 1)),
+    "Tree#21": ((256, inf, 1), ("\xa0", 0, 1, "#61", 1), ("\xa1", 0, 1, "Tree#22", 1)),
+    "Tree#20": ((256, inf, 1), ("\x9c", 0, 1, "#58", 1), ("\x9d", 0, 1, "Tree#21", 1)),
+    "Tree#19": ((256, inf, 1), ("\x98", 0, 1, "#55", 1), ("\x99", 0, 1, "Tree#20", 1)),
+    "Tree#18": ((256, inf, 1), ("\x94", 0, 1, "#52", 1), ("\x95", 0, 1, "Tree#19", 1)),
+    "Tree#17": ((256, inf, 1), ("\x90", 0, 1, "#49", 1), ("\x91", 0, 1, "Tree#18", 1)),
+    "Tree#16": ((256, inf, 1), ("\x8c", 0, 1, "#46", 1), ("\x8d", 0, 1, "Tree#17", 1)),
+    "Tree#15": ((256, inf, 1), ("\x88", 0, 1, "#43", 1), ("\x89", 0, 1, "Tree#16", 1)),
+    "Tree#14": ((256, inf, 1), ("\x84", 0, 1, "#40", 1), ("\x85", 0, 1, "Tree#15", 1)),
+    "Tree#13": ((256, inf, 1), ("\x80", 0, 1, "#37", 1), ("\x81", 0, 1, "Tree#14", 1)),
+    "Tree#12": ((256, inf, 1), ("W", 0, 1, "#34", 1), ("X", 0, 1, "Tree#13", 1)),
+    "Tree#11": ((256, inf, 1), ("S", 0, 1, "#31", 1), ("T", 0, 1, "Tree#12", 1)),
+    "Tree#10": ((256, inf, 1), ("O", 0, 1, "#28", 1), ("P", 0, 1, "Tree#11", 1)),
+    "Tree#9": ((256, inf, 1), ("K", 0, 1, "#25", 1), ("L", 0, 1, "Tree#10", 1)),
+    "Tree#8": ((256, inf, 1), ("G", 0, 1, "#22", 1), ("H", 0, 1, "Tree#9", 1)),
+    "Tree#7": ((128, inf, 1), ("C", 0, 1, "#19", 1), ("D", 0, 1, "Tree#8", 1)),
+    "Tree#6": ((64, inf, 1), ("y", 0, 1, "#16", 1), ("z", 0, 1, "Tree#7", 1)),
+    "Tree#5": ((32, inf, 1), ("u", 0, 1, "#13", 1), ("v", 0, 1, "Tree#6", 1)),
+    "Tree#4": ((16, inf, 1), ("q", 0, 1, "#10", 1), ("r", 0, 1, "Tree#5", 1)),
+    "Tree#3": ((8, inf, 1), ("m", 0, 1, "#7", 1), ("n", 0, 1, "Tree#4", 1)),
+    "Tree#2": ((4, inf, 1), ("i", 0, 1, "#4", 1), ("j", 0, 1, "Tree#3", 1)),
+    "Tree#1": ((2, inf, 1), ("e", 0, 1, "#1", 1), ("f", 0, 1, "Tree#2", 1)),
+    "Tree": ((1, inf, 1), ("a", 1, 1, 1, 1), ("b", 0, 1, "Tree#1", 1)),
 }
 # fmt: on
 TABLE_REACH = 4100  # Larger tables would take minutes, or be cut short.
@@ -281,40 +319,35 @@ TABLE_REACH = 4100  # Larger tables would take minutes, or be cut short.
 def tables_in(digits: int, power: int, relaxed: bool = False) -> Tables:
     """Floats if `digits` is 0, or else decimals; with each weight to this power."""
     make: type[Tables] = RelaxedTables if relaxed else Tables
-    tables = make(digits, power, x=0.61803398875, cached=24)
+    tables = make(digits, power, x=0.61803398875, cached=24, room=93)
     tables.series = {name: Series(tables, *r) for name, r in RECURRENCES.items()}
     return tables
 
 
+@lru_cache(maxsize=1024)
 def series_up_to(size: int, digits: int = 28, power: int = 0) -> Series:
     if size > TABLE_REACH:
         raise ValueError("this needs tables, which end at size 4100; ask for less")
     return tables_in(digits, power).fill(size).series["Tree"]
 
 
-@lru_cache(maxsize=1024)
-def series_to_draw(size: int) -> Series:
-    """In floats, if they stay where a product of five of them is still a float."""
+def table_choices(rng: Random, size: int) -> str:
+    """An object of exactly this size, with a probability proportional to its weight."""
     if 1101 <= size <= 7000:
         tables = tables_in(0, 0, relaxed=True)
         series = tables.fill(size).series["Tree"]
-        if tables.filled[size][0] < 1e60 and series.row[size] > 1e-60:
-            return series
+        if tables.peaks[size] < 1e60 and series.row[size] > 1e-60:
+            return recursive_draw(rng, series, size)
     series = series_up_to(size, digits=0)
-    if series.tables.filled[size][0] > 1e60 or series.row[size] < 1e-60:
-        return series_up_to(size)
-    return series
-
-
-def table_choices(rng: Random, size: int) -> str:
-    """An object of exactly this size, with a probability proportional to its weight."""
-    return recursive_draw(rng, series_to_draw(size), size)
+    if series.tables.peaks[size] > 1e60 or series.row[size] < 1e-60:
+        series = series_up_to(size)  # Products might leave the range of floats.
+    return recursive_draw(rng, series, size)
 
 
 def size_weights(lo: int, hi: int) -> list[float]:
     """The total weight of the objects of each size in lo..hi, over the largest."""
     totals = series_up_to(hi).row[lo : hi + 1]
-    divide, largest = Context(28, Emin=MIN_EMIN, Emax=MAX_EMAX).divide, max(totals) or 1
+    divide, largest = tables_in(28, 0).context.divide, max(totals) or 1
     return [float(divide(total, largest)) for total in totals]
 
 
@@ -1547,7 +1580,6 @@ def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
 
 # Codes to write, a series and a size to draw next, and another such pair for later.
 TableMove = tuple[str, "Series", int, Any]
-LISTED_OBJECTS = 1500  # So many are listed whole, in about the time of 100 draws.
 
 
 class Series:
@@ -1557,16 +1589,16 @@ class Series:
         self.tables, self.parts = tables, parts
         self.least, self.most, self.step = sizes
         self.row: list[Any] = [] if tables else [1]
-        self.listed: dict[int, list[Any]] = {} if tables else {0: [(1.0, "")]}
-        self.laws: dict[int, tuple[list[float], list[TableMove]]] = {}
+        self.listed: dict[int, list[Any]] = {} if tables else {0: [(1, "")]}
+        self.laws: dict[int, tuple[list[float], tuple[TableMove, ...]]] = {}
 
     @cached_property
     def terms(self) -> list[tuple[Any, ...]]:
-        found = []
-        for codes, size, weight, *names in self.parts:
-            factors = [*map(self.tables.series.get, names), NO_FACTOR, NO_FACTOR]
-            found.append((codes, size, self.tables.scaled(weight, size), *factors[:2]))
-        return found
+        find, scaled = self.tables.series.get, self.tables.scaled
+        return [
+            (codes, size, scaled(weight, size), find(a, NO_FACTOR), find(b, NO_FACTOR))
+            for codes, size, weight, a, b in self.parts
+        ]
 
     def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
         """Each term, with the size of its factors and the sizes that the first can have."""
@@ -1580,70 +1612,57 @@ class Series:
     def coefficient(self, n: int) -> Any:
         return self.tables.sum_of(self.splits(n))
 
-    def total(self, n: int) -> Any:
-        """What the weights of the options add up to."""
-        return self.row[n]
-
     def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
         """Splits come from both ends in turn, so that a draw takes n log n steps."""
         for codes, weight, left, right, rest, ks in self.splits(n):
             for i in range(len(ks)):
                 k = ks[~i // 2 if i % 2 else i // 2]
                 if share := weight * left.row[k] * right.row[rest - k]:
-                    later = None if right is NO_FACTOR else (right, rest - k)
-                    yield share, (codes, left, k, later)
+                    yield share, (codes, left, k, right.tables and (right, rest - k))
+
+    def keep(self, n: int, options: Iterable[tuple[Any, TableMove]]) -> None:
+        shares, moves = zip(*options)
+        self.laws[n] = [float(s / self.row[n]) for s in accumulate(shares[:-1])], moves
 
     def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
         """One of the options, by its weight. At a small size, their law is kept."""
         if n <= self.tables.cached:
-            self.laws[n] = cumulative_law(list(self.options(n)))
-            bounds, moves = self.laws[n]
-            return moves[bisect(bounds, rng.random())]
-        rest = self.tables.number(rng.random()) * self.total(n)
+            self.keep(n, self.options(n))
+            return "", self, n, None
+        rest = self.tables.number(rng.random()) * self.row[n]
         for share, move in self.options(n):
             if (rest := rest - share) < 0:
                 return move
         return move  # Rounding left the weights just short of their total.
 
-    def list_objects(self, n: int, room: int) -> int:
-        """If there is room, make each object one move. Returns the room that is left."""
-        found: list[tuple[float, str]] = []
-        for share, (codes, left, k, later) in self.options(n):
+    def list_objects(self, n: int, room: int) -> None:
+        """If there is room for the objects of this size, make each of them one move."""
+        found: list[tuple[Any, str]] = []
+        for w, (codes, left, k, later) in self.options(n):
             right, m = later or (NO_FACTOR, 0)
             firsts, lasts = left.listed.get(k, ()), right.listed.get(m, ())
             if not 0 < len(firsts) * len(lasts) <= room - len(found):
-                return room
-            p = float(share / self.total(n))
-            found += [(p * q * r, codes + s + t) for q, s in firsts for r, t in lasts]
+                return
+            found += [(w * p * q, codes + s + t) for p, s in firsts for q, t in lasts]
         if found:
-            moves = [(p, (choices, NO_FACTOR, 0, None)) for p, choices in found]
-            self.listed[n], self.laws[n] = found, cumulative_law(moves)
-        return room - len(found)
+            self.listed[n] = [(w / self.row[n], word) for w, word in found]
+            self.keep(n, [(w, (word, NO_FACTOR, 0, None)) for w, word in found])
 
 
 NO_FACTOR = Series(None, (0, 0, 1))  # the series 1, whose one object has no choices
 
 
-def cumulative_law(options: list[tuple[Any, Any]]) -> tuple[list[float], list[Any]]:
-    """The moves, and the bounds between their shares of the unit interval."""
-    shares, moves = zip(*options)
-    *sums, total = accumulate(shares)
-    return [float(s / total) for s in sums], list(moves)
-
-
 class Tables:
-    """The rows of all the series. `filled` has, at each size, the largest coefficient so
-    far and the room left for listing. Laws are kept up to the size `cached`."""
+    """The rows of all the series, with the largest entry up to each size in `peaks`.
+    Laws are kept up to the size `cached`, and a list has `room` for so many atoms."""
 
-    kin: Callable[[int, int], Tables]  # those of other digits and powers
-
-    def __init__(self, digits: int, power: int, x: float, cached: int) -> None:
-        self.digits, self.power, self.cached = digits, power, cached
+    def __init__(self, digits: int, power: int, x: float, cached: int, room: int):
+        self.digits, self.power, self.cached, self.room = digits, power, cached, room
         self.number: Any = Decimal if digits else float
         self.context = Context(digits or 17, Emin=MIN_EMIN, Emax=MAX_EMAX)
         self.x, self.lock = 1 if digits else x, Lock()
         self.series: dict[str, Series] = {}
-        self.filled: list[tuple[Any, int]] = []
+        self.peaks: list[Any] = []
 
     def scaled(self, weight: Any, size: int) -> Any:
         return self.number(Decimal(weight) ** self.power * Decimal(self.x) ** size)
@@ -1658,17 +1677,16 @@ class Tables:
 
     def fill(self, size: int) -> Tables:
         with self.lock, localcontext(self.context):
-            for n in range(len(self.filled), size + 1):
-                peak, room = self.filled[-1] if n else (1, LISTED_OBJECTS)
+            for n in range(len(self.peaks), size + 1):
+                peak = self.peaks[-1] if n else 1
                 for s in self.series.values():
                     possible = s.least <= n <= s.most and not (n - s.least) % s.step
                     value = s.coefficient(n) if possible else 0
                     s.row[n:] = [value]  # A fill that was interrupted starts over.
-                    if value:
-                        peak = max(peak, value)
-                        if room and n <= self.cached and self.power < 2:
-                            room = s.list_objects(n, room)
-                self.filled.append((peak, room))
+                    peak = max(peak, value)
+                    if value and n <= self.cached and self.power < 2:
+                        s.list_objects(n, self.room // (n + 1))
+                self.peaks.append(peak)
         return self
 
 
@@ -1755,8 +1773,8 @@ class Spectrum:
 class RelaxedTables(Tables):
     """A long product takes its first and last `BLOCK_TERMS` terms one by one."""
 
-    def __init__(self, digits: int, power: int, x: float, cached: int) -> None:
-        super().__init__(digits, power, x, cached)
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
         self.spectrum = cache(lambda series: Spectrum(series.row))
         self.diagonal = cache(self.blocks_adding_to)
 

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from random import Random
+from unittest.mock import patch
 
 import pytest
 from classes import law_of
@@ -20,6 +21,12 @@ def relaxed(spec, x, block, checked):
     return tabled
 
 
+def series_drawn(tabled, size):
+    with patch.object(tabled.module, "recursive_draw") as draw:
+        tabled.module.table_choices(None, size)
+    return draw.call_args.args[1]
+
+
 @pytest.mark.parametrize(
     "spec, x",
     [
@@ -30,7 +37,7 @@ def relaxed(spec, x, block, checked):
     ],
 )
 def test_rows_by_blocks_are_the_counts(spec, x):
-    series = relaxed(spec, x, block=8, checked=32).module.series_to_draw(200)
+    series = series_drawn(relaxed(spec, x, block=8, checked=32), 200)
     assert type(series.tables).__name__ == "RelaxedTables"
     true = [float(c * Decimal(x) ** n) for n, c in enumerate(specc.count(spec, 200))]
     assert series.row[32:] == pytest.approx(true[32:], rel=1e-10, abs=0)
@@ -39,7 +46,7 @@ def test_rows_by_blocks_are_the_counts(spec, x):
 def test_powersets_are_drawn_from_floats():
     spec = "T = Z*PowerSet(T) + Z*Z*PowerSet(T, card = 2)"
     tabled, rng = relaxed(spec, 0.38, block=2, checked=2), Random(1)
-    assert not tabled.module.series_to_draw(8).tables.digits
+    assert not series_drawn(tabled, 8).tables.digits
     law = law_of(spec, 8)[1]
     assert_law([tabled.draw(rng, 8) for _ in range(15 * len(law))], law)
 
@@ -49,7 +56,7 @@ def test_sums_that_cancel_too_much_stay_exact(bound):
     tabled = relaxed(
         f"S = PowerSet(Seq(Z, card >= 1){bound})", 1.0, block=8, checked=64
     )
-    assert tabled.module.series_to_draw(70).tables.digits
+    assert series_drawn(tabled, 70).tables.digits
 
 
 def test_the_first_subtree_of_a_large_tree_has_its_law():

@@ -150,8 +150,7 @@ class SearchFamily:
             tuple(sections),
             windows=windows,
             falls_back=True,
-            gives_up=tangled
-            or any(len(s.parts) != 1 or not s.top.fewest for s in schemas)
+            gives_up=any(len(s.parts) != 1 for s in schemas)
             or (self.lowered.loose and not planner.singular),
             counted=counted,
             table_sizes=inf if tangled else CRITICAL_FROM if critical else GENERAL_FROM,

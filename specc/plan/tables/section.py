@@ -44,6 +44,7 @@ UNSCALED = {"subsets", "hadamard", "balanced"}  # No one x keeps these within fl
 
 FEW_TERMS = 100  # Up to so many, the series are shown with their rules and equations.
 CACHED_MOVES = 50_000  # Working them all out takes about as long as a quick table.
+LISTED_ATOMS = 20_000  # of one size, in all series: about the time of 100 draws
 CACHED_SIZES = range(16, 257)  # Past these, a law is too seldom used again.
 PLAIN_STEPS = (
     20 * QUICK_STEPS
@@ -82,6 +83,7 @@ class Tables(Section):
     weighted: bool
     labelled: bool
     cached: int
+    room: int
     quick: int
     reach: int
     relaxed: (
@@ -150,6 +152,7 @@ def tables_for(
         weighted=bool(weights_in(order)),
         labelled=system.settings.labelled,
         cached=min(max(work.cached(CACHED_MOVES), CACHED_SIZES[0]), CACHED_SIZES[-1]),
+        room=LISTED_ATOMS // len(order),
         quick=min(work.largest(QUICK_STEPS), reach),
         reach=reach,
         relaxed=relaxed_sizes(work, lowering.limit) if relaxed else range(0),
@@ -230,7 +233,9 @@ def recurrences_of(
     plain = all(series.kind == "sum" for series in order)
     for series in order:
         least, most, step = series.sizes
-        terms = [tuple(map(data, (*t.head, *t.factors))) for t in series.terms]
+        terms = [
+            tuple(map(data, (*t.head, *t.factors, 1, 1)[:5])) for t in series.terms
+        ]
         entry = series.kind, (least, most, step or 1), *map(data, series.parts), *terms
         entry = entry[plain:]
         span = series.rule not in shown and system.rules[series.rule].span

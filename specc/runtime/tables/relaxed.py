@@ -87,8 +87,8 @@ class Spectrum:
 class RelaxedTables(Tables):
     """A long product takes its first and last `BLOCK_TERMS` terms one by one."""
 
-    def __init__(self, digits: int, power: int, x: float, cached: int) -> None:
-        super().__init__(digits, power, x, cached)
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
         self.spectrum = cache(lambda series: Spectrum(series.row))
         self.diagonal = cache(self.blocks_adding_to)
 

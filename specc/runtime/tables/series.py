@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect
 from collections.abc import Callable, Generator, Iterator
 from decimal import Decimal
 from functools import cache, cached_property, lru_cache
@@ -10,13 +9,7 @@ from math import isqrt
 from random import Random
 from typing import Any
 
-from specc.runtime.tables.recursive import (
-    NO_FACTOR,
-    Series,
-    TableMove,
-    Tables,
-    cumulative_law,
-)
+from specc.runtime.tables.recursive import NO_FACTOR, Series, TableMove, Tables
 from specc.runtime.words.letters import random_letters
 
 # It yields a series and a size, is sent the choices drawn, and returns its own.
@@ -30,11 +23,8 @@ MOST_EXPONENT = 10**11
 class MarkedSeries(Series):
     """x d/dx of a sum: each object counts once for each of its atoms."""
 
-    def coefficient(self, n: int) -> Any:
-        return super().coefficient(n) * n
-
-    def total(self, n: int) -> Any:
-        return self.row[n] / n
+    def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
+        return ((codes, w * n, *rest) for codes, w, *rest in super().splits(n))
 
 
 class DividedSeries(Series):
@@ -44,11 +34,9 @@ class DividedSeries(Series):
         super().__init__(tables, sizes, *parts)
         self.k = k
 
-    def coefficient(self, n: int) -> Any:
-        return self.tables.number(super().coefficient(n)) / (self.k or n or 1)
-
-    def total(self, n: int) -> Any:
-        return self.row[n] * (self.k or n or 1)
+    def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
+        k = self.tables.number(self.k or n or 1)
+        return ((codes, w / k, *rest) for codes, w, *rest in super().splits(n))
 
 
 class MultisetSeries(DividedSeries):
@@ -129,7 +117,7 @@ class CopiesSeries(Series):
             yield share, ("", copies_of(one, j, n // j) if j > 1 else one, n // j, None)
 
 
-def tables_for_copies(tables: Tables, j: int) -> Tables:
+def tables_for_copies(tables: Any, j: int) -> Any:
     """The tables in which an object has the weight of j copies of it."""
     power = tables.power * j
     return tables if power == tables.power else tables.kin(tables.digits, power)
@@ -170,7 +158,7 @@ class PointedSeries(MarkedSeries):
         self.point = point
 
     def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
-        yield self.total(n), ("", EditedSeries(self.terms[0][3], self.point), n, None)
+        yield self.row[n], ("", EditedSeries(self.terms[0][3], self.point), n, None)
 
 
 class HadamardSeries(Series):
@@ -230,9 +218,9 @@ class BalancedSeries(Series):
         )
 
     def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
-        repeats = [(words, j) for j, words in self.repeated_words(n).items()]
-        bounds, orders = cumulative_law(repeats)
-        j = orders[bisect(bounds, rng.random())]
+        repeats = self.repeated_words(n)
+        total = sum(repeats.values())
+        (j,) = rng.choices([*repeats], [float(w / total) for w in repeats.values()])
         word = [
             c
             for c, share in self.shares.items()

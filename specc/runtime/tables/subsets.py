@@ -35,7 +35,7 @@ def digits_needed(majorant: Tables, size: int) -> int:
 
     It is rounded up to two significant bits, so that near sizes share their tables.
     """
-    digits = 2 * Decimal(majorant.filled[size][0]).adjusted() + GUARD_DIGITS
+    digits = 2 * Decimal(majorant.peaks[size]).adjusted() + GUARD_DIGITS
     if digits > MOST_DIGITS:
         raise ValueError(
             f"the counts of size {size} are too long; ask for a smaller one"
