@@ -17,7 +17,6 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -29,7 +28,7 @@ from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from time import monotonic
-from typing import Any, NamedTuple, Optional, SupportsIndex, TypeVar, Union
+from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -44,12 +43,12 @@ __all__ += ["Sample", "boltzmann", "sample", "samples"]
 # > Digit = "0" | "1"
 
 # An object is kept as its choices: a string with one code for each, in preorder.
-CODE_NUM = "a"
-CODE_NEG = "b"
-CODE_ADD = "c"
-CODE_MUL = "d"
-CODE_CASE_0 = "e"
-CODE_CASE_1 = "f"
+CODE_NUM = "a"  # > Num: Digit
+CODE_NEG = "b"  # > Neg: "-" * Expr
+CODE_ADD = "c"  # > Add: "(" * Expr * "+" * Expr * ")"
+CODE_MUL = "d"  # > Mul: "(" * Expr * "*" * Expr * ")"
+CODE_DIGIT_ZERO = "e"  # > "0"
+CODE_DIGIT_ONE = "f"  # > "1"
 
 
 # A rule's generating function sums z^n over its objects, where n is the size.
@@ -66,8 +65,8 @@ SINGULARITY = 0.3903882032022076
 X = 0.38985075850291195  # the x at which `boltzmann` suits SIZE
 
 # The Boltzmann sampler's chance of each piece, with x at the singularity.
-P_NUM_CASE_0 = 0.1524029491994481
-P_NUM_CASE_1 = 0.1524029491994481
+P_NUM_DIGIT_ZERO = 0.1524029491994481
+P_NUM_DIGIT_ONE = 0.1524029491994481
 P_NEG = 0.3903882032022075
 P_ADD = 0.1524029491994481
 P_MUL = 0.1524029491994481
@@ -80,7 +79,7 @@ def exact_choices(rng: Random, size: int) -> str:
     then follows, and is accepted with its probability. A few trials suffice at any size.
     """
     target = size - 1  # what is to be added to the smallest object
-    odds = P_NEG + P_ADD + P_MUL, P_NUM_CASE_0 + P_NUM_CASE_1
+    odds = P_NEG + P_ADD + P_MUL, P_NUM_DIGIT_ZERO + P_NUM_DIGIT_ONE
     peak = best_chance(max(target // 4, 1), *odds) if target else 1.0
     while True:
         n_neg = n_add = n_mul = 0
@@ -97,30 +96,32 @@ def exact_choices(rng: Random, size: int) -> str:
         fits = room == 0 and leaves >= 0
         if fits and rng.random() * peak < forest_chance(others, leaves, *odds):
             break
-    some = binomial(rng, leaves, P_NUM_CASE_0 / (P_NUM_CASE_0 + P_NUM_CASE_1))
-    n_num_case_0 = some
+    some = binomial(
+        rng, leaves, P_NUM_DIGIT_ZERO / (P_NUM_DIGIT_ZERO + P_NUM_DIGIT_ONE)
+    )
+    n_num_digit_zero = some
     leaves -= some
-    n_num_case_1 = leaves
+    n_num_digit_one = leaves
     word = arranged(
         rng,
         {
-            "0": n_num_case_0,
-            "1": n_num_case_1,
+            "0": n_num_digit_zero,
+            "1": n_num_digit_one,
             CODE_NEG: n_neg,
             CODE_ADD: n_add,
             CODE_MUL: n_mul,
         },
     )
     word = rotated(rng, word, {"0": -1, "1": -1, CODE_ADD: 1, CODE_MUL: 1})
-    word = word.replace("0", CODE_NUM + CODE_CASE_0)
-    word = word.replace("1", CODE_NUM + CODE_CASE_1)
+    word = word.replace("0", CODE_NUM + CODE_DIGIT_ZERO)
+    word = word.replace("1", CODE_NUM + CODE_DIGIT_ONE)
     return word
 
 
 # Each piece's probability, what it adds to the size, and how many pieces hang from it.
 PIECES = [
-    (P_NUM_CASE_0, 0, 0),
-    (P_NUM_CASE_1, 0, 0),
+    (P_NUM_DIGIT_ZERO, 0, 0),
+    (P_NUM_DIGIT_ONE, 0, 0),
     (P_NEG, 1, 1),
     (P_ADD, 4, 2),
     (P_MUL, 4, 2),
@@ -189,11 +190,11 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
         elif task == "<digit>":
             if random() < p_digit:
                 # > "0"
-                write(CODE_CASE_0)
+                write(CODE_DIGIT_ZERO)
                 task = pending.pop()
             else:
                 # > "1"
-                write(CODE_CASE_1)
+                write(CODE_DIGIT_ONE)
                 task = pending.pop()
     return (size, "".join(choices)) if size <= limit else None
 
@@ -224,23 +225,17 @@ def value_of(choices: str) -> Any:
     top: Any = None
     for choice in reversed(choices):
         if choice == CODE_NUM:
-            # > Num: Digit
             top = ("Num", top)
         elif choice == CODE_NEG:
-            # > Neg: "-" * Expr
             top = ("Neg", "-", top)
         elif choice == CODE_ADD:
-            # > Add: "(" * Expr * "+" * Expr * ")"
             top = ("Add", "(", top, "+", stack.pop(), ")")
         elif choice == CODE_MUL:
-            # > Mul: "(" * Expr * "*" * Expr * ")"
             top = ("Mul", "(", top, "*", stack.pop(), ")")
-        elif choice == CODE_CASE_0:
-            # > "0"
+        elif choice == CODE_DIGIT_ZERO:
             stack.append(top)
             top = "0"
         else:
-            # > "1"
             stack.append(top)
             top = "1"
     return top
@@ -248,21 +243,22 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
+Pieces = dict[str, tuple[str, Any]]
 JSON_PIECES: Pieces = {
     CODE_NUM: ('["Num", ', ("]",)),
     CODE_NEG: ('["Neg", "-", ', ("]",)),
     CODE_ADD: ('["Add", "(", ', (', ")"]', "", ', "+", ')),
     CODE_MUL: ('["Mul", "(", ', (', ")"]', "", ', "*", ')),
-    CODE_CASE_0: ('"0"', None),
-    CODE_CASE_1: ('"1"', None),
+    CODE_DIGIT_ZERO: ('"0"', None),
+    CODE_DIGIT_ONE: ('"1"', None),
 }
 SPELLING_PIECES: Pieces = {
     CODE_NUM: ("", ()),
     CODE_NEG: ("-", ()),
     CODE_ADD: ("(", (")", "", "+")),
     CODE_MUL: ("(", (")", "", "*")),
-    CODE_CASE_0: ("0", None),
-    CODE_CASE_1: ("1", None),
+    CODE_DIGIT_ZERO: ("0", None),
+    CODE_DIGIT_ONE: ("1", None),
 }
 
 
@@ -281,58 +277,48 @@ def written(choices: str, pieces: Pieces) -> str:
     return "".join(out)
 
 
-# The keys of `Sample.counts`, and what each code adds to them.
-# fmt: off
-KEYS = [
-    "(", ")", "*", "+", "-", "0", "1", "Add", "Mul", "Neg", "Num",
-]
 CSV_HEADER = "size,(,),*,+,-,0,1,Add,Mul,Neg,Num"
-# fmt: on
-KEYS_OF_CODE: dict[str, dict[str, int]] = {
-    CODE_NUM: {"Num": 1},
-    CODE_NEG: {"Neg": 1, "-": 1},
-    CODE_ADD: {"Add": 1, "(": 1, "+": 1, ")": 1},
-    CODE_MUL: {"Mul": 1, "(": 1, "*": 1, ")": 1},
-    CODE_CASE_0: {"0": 1},
-    CODE_CASE_1: {"1": 1},
-}
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    counts = dict.fromkeys(KEYS, 0)
-    for code, added in KEYS_OF_CODE.items():
-        times = choices.count(code)
-        for key, each in added.items():
-            counts[key] += each * times
-    return counts
+    n = {code: choices.count(code) for code in "abcdef"}
+    return {
+        "(": n[CODE_ADD] + n[CODE_MUL],
+        ")": n[CODE_ADD] + n[CODE_MUL],
+        "*": n[CODE_MUL],
+        "+": n[CODE_ADD],
+        "-": n[CODE_NEG],
+        "0": n[CODE_DIGIT_ZERO],
+        "1": n[CODE_DIGIT_ONE],
+        "Add": n[CODE_ADD],
+        "Mul": n[CODE_MUL],
+        "Neg": n[CODE_NEG],
+        "Num": n[CODE_NUM],
+    }
 
 
-# The shapes of values: a kind, its code, its details, and the rows of its parts.
+# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
+Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
 SHAPES: list[Shape] = [
-    ("rule", "", "Expr", [1]),
-    ("union", "", {"Num": 0, "Neg": 1, "Add": 2, "Mul": 3}, [2, 3, 4, 5]),
-    ("tuple", "a", ("Num",), [6]),
-    ("tuple", "b", ("Neg",), [7, 0]),
-    ("tuple", "c", ("Add",), [8, 0, 9, 0, 10]),
-    ("tuple", "d", ("Mul",), [8, 0, 11, 0, 10]),
-    ("rule", "", "Digit", [12]),
-    ("atom", "", ("-", 1), []),
-    ("atom", "", ("(", 1), []),
-    ("atom", "", ("+", 1), []),
-    ("atom", "", (")", 1), []),
-    ("atom", "", ("*", 1), []),
-    ("union", "", {"0": 0, "1": 1}, [13, 14]),
-    ("atom", "e", ("0", 1), []),
-    ("atom", "f", ("1", 1), []),
+    ("rule", "", "Expr", [1], ""),
+    ("union", "", {"Num": 0, "Neg": 1, "Add": 2, "Mul": 3}, [2, 3, 4, 5], "one of the cases 'Num', 'Neg', 'Add', 'Mul'"),
+    ("tuple", "a", ("Num",), [6], "the tag 'Num' and 1 part"),
+    ("tuple", "b", ("Neg",), [7, 0], "the tag 'Neg' and 2 parts"),
+    ("tuple", "c", ("Add",), [8, 0, 9, 0, 10], "the tag 'Add' and 5 parts"),
+    ("tuple", "d", ("Mul",), [8, 0, 11, 0, 10], "the tag 'Mul' and 5 parts"),
+    ("rule", "", "Digit", [12], ""),
+    ("atom", "", ("-", 1), [], "the atom '-'"),
+    ("atom", "", ("(", 1), [], "the atom '('"),
+    ("atom", "", ("+", 1), [], "the atom '+'"),
+    ("atom", "", (")", 1), [], "the atom ')'"),
+    ("atom", "", ("*", 1), [], "the atom '*'"),
+    ("union", "", {"0": 0, "1": 1}, [13, 14], "one of the cases '0', '1'"),
+    ("atom", "e", ("0", 1), [], "the atom '0'"),
+    ("atom", "f", ("1", 1), [], "the atom '1'"),
 ]
 # fmt: on
-SHAPES_DIGEST = "60c47dccd083cfe5c93dca65"
-EXPECTED = {
-    "atom": "the atom {0[0]!r}",
-    "tuple": "a list of {1} parts, after the tags {0}",
-    "union": "one of the cases {0}",
-}
+SHAPES_DIGEST = "304bf16d446ae50ae962422b"
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
@@ -340,7 +326,7 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
     while todo:
         yield (step := todo.pop())
-        (kind, _, what, inside), value, place, arity = step
+        (kind, _, what, inside, expected), value, place, arity = step
         if arity is not None:
             continue
         items = value if isinstance(value, tuple) else ()
@@ -349,12 +335,12 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = [(inside[0], value, place)]
         elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
             parts = [(inside[what[lead]], value, place)]
-        elif kind == "tuple" and is_tuple_of(value, what, len(inside)):
+        elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
-            raise misfit(place, EXPECTED[kind].format(what, len(inside)))
+            raise misfit(place, expected)
         todo.append((step[0], value, place, len(parts)))
         todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
 
@@ -362,7 +348,7 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _), _, _, arity in steps_through(value):
+    for (kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -414,13 +400,13 @@ class Sample:
     def from_json(line: str | bytes) -> Sample:
         """The sample that wrote this line. A `ValueError` says where it does not fit."""
         fields = uncollected(parsed_line, line)
-        found = uncollected(sample_of, fields["value"])
+        found: Sample = uncollected(sample_of, fields["value"])
         for name in "size", "counts":
             if fields.get(name, getattr(found, name)) != getattr(found, name):
                 raise ValueError(f"{name}: the line does not agree with its value")
         return found
 
-    def fold(self, functions: Functions | None = None, /, **named: Any) -> Any:
+    def fold(self, functions: Mapping[str, Any] | None = None, /, **named: Any) -> Any:
         """Evaluate the object from the bottom up, with functions given by name.
 
         A named alternative's function gets its factors, and a rule's gets the value of
@@ -455,10 +441,10 @@ class Sample:
 
 
 def sample(
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     seed: Seed = None,
     rng: Random | None = None,
@@ -474,10 +460,10 @@ def sample(
 
 def samples(
     count: int,
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     unique: bool = False,
     seed: Seed = None,
@@ -514,7 +500,7 @@ def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
     """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
     n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
     if not (sizes := range(max(lo, 1), hi + 1)):
-        raise no_object(lo, hi, [1])
+        raise ValueError("no object has size 0; the nearest size is 1")
     if pooled and lo < hi:
         return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
     return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
@@ -630,18 +616,13 @@ def piece_count(
     )
 
 
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
-
 def parsed_line(line: str | bytes) -> dict[str, Any]:
     """As `json.loads`, but at any depth, and with tuples for arrays."""
     text = line.decode() if isinstance(line, bytes) else str(line)
     frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
+    ending = r'[\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*"'  # a bracket, or a scalar
+    after = r"[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z"  # the punctuation that follows it
+    at, token_at = 0, re.compile(rf"\s*(?:([\[{{])|({ending})\s*(?:{after}))").match
     while match := token_at(text, at):
         (opening, token), frame = match.groups(), frames[-1]
         if opening:
@@ -677,16 +658,9 @@ def misfit(place: Any, expected: str) -> ValueError:
         place, index = place
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
-
-
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
 Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
@@ -699,17 +673,6 @@ class Request(NamedTuple):
     hi: int
     slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
     memory: dict[Any, Any]  # shared along one call of `samples`
-
-
-class NoObjectError(ValueError):
-    """No object meets the request, or none was found within the budget."""
-
-
-def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
-    asked = f"size {lo}" if lo == hi else f"a size from {lo} to {hi}"
-    offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
-    offer = offer * bool(nearest) + " and ".join(map(str, nearest))
-    return NoObjectError(f"no object has {asked}{offer}")
 
 
 def as_fraction(number: Any, name: str) -> Fraction:
@@ -761,13 +724,14 @@ def seed_from(text: str) -> int | str:
 
 def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
     add, jobs = parser.add_argument, partial(whole_number, least=1)
+    seed = SystemRandom().getrandbits(128)  # All jobs need the same.
     add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
     add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
     add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
     add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
     add("--unique", action="store_true", help="give no object twice")
     add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--seed", metavar="S", type=seed_from, default=seed, help="makes it repeatable")
     add("--format", choices=["json", "text", "csv", *formats], default="json")
     add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
     add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
@@ -777,10 +741,8 @@ def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
 
 def sampling_arguments(flags: Namespace) -> dict[str, Any]:
     """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
+    names = "size", "tolerance", "slack", "pooled", "unique", "seed"
+    return {k: v for k, v in vars(flags).items() if k in names and v is not None}
 
 
 def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
@@ -809,7 +771,7 @@ def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str]:
     """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
@@ -865,21 +827,12 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
             print("\x1b[K", end="", file=sys.stderr)
 
 
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
 def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
     """With --out-dir, each object goes to the next number that no file has."""
     headers, text = [header] * (flags.format == "csv"), flags.format == "text"
     if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+        end = "\0" if flags.null else "\n"
+        return write_lines(chain(headers, lines), end, flags.count)
     flags.out_dir.mkdir(parents=True, exist_ok=True)
     names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
     for line in lines:
@@ -888,22 +841,6 @@ def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
             with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
                 file.write(content.encode(errors="backslashreplace"))
                 break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
@@ -921,14 +858,14 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
 
 def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
-    seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
+    seen, tally, misses, draw = set[Any](), dict[int, int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
     # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
     while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)
-            tally[n], misses = tally[n] + 1, 0
+            tally[n], misses = tally.get(n, 0) + 1, 0
             yield item
         elif misses % 32 == 0:
             draw = draws[1]
@@ -936,13 +873,7 @@ def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool)
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
 
 
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
     """Values hold no cycles, and looking for some would triple the time to build one."""
     if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
         return function(*arguments)
@@ -953,16 +884,16 @@ def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
         gc.enable()
 
 
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
     """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
     known = sorted(name for name in names if isinstance(name, str))
     for name in given.keys() - known:
         offer = ", ".join(known[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
+    for (kind, _, what, _, _), value, _, arity in steps:
         if kind == "rule" and arity and what in given and what not in tags:
             stack[-1] = given[what](stack[-1])
         elif kind not in ("rule", "union") and arity is not None:
@@ -1057,4 +988,15 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
 
 
 if __name__ == "__main__":
-    sys.exit(run_script(samples, KEYS, CSV_HEADER))
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    order = sampling_arguments(flags), flags.format, list(counts_of(""))
+    lines = partial(lines_of, samples, order)
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags), flags, CSV_HEADER)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        sys.exit(130)

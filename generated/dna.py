@@ -31,7 +31,7 @@ from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
 from time import monotonic
-from typing import Any, NamedTuple, Optional, Protocol, SupportsIndex, TypeVar, Union
+from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -714,6 +714,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
+Pieces = dict[str, tuple[str, Any]]
 JSON_PIECES: Pieces = {
     "a": ("[0, null]", None),
     "b": ('[1, "A", ', ("]",)),
@@ -724,15 +725,7 @@ JSON_PIECES: Pieces = {
     "C": ('[3, "T", ', ("]",)),
 }
 # For `str.translate`: the text that opens each code, by the code's ordinal.
-SPELLING_OPENINGS: dict[int, str | None] = {
-    97: None,
-    98: "A",
-    99: "C",
-    100: "G",
-    101: "T",
-    66: "G",
-    67: "T",
-}
+SPELLING_OPENINGS = {97: None, 98: "A", 99: "C", 100: "G", 101: "T", 66: "G", 67: "T"}
 
 
 def written(choices: str, pieces: Pieces) -> str:
@@ -751,72 +744,68 @@ def written(choices: str, pieces: Pieces) -> str:
     return "".join(out)
 
 
-KEYS: list[str] = ["A", "C", "G", "T"]
 CSV_HEADER = "size,A,C,G,T"
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    n98, n99, n100, n101, n66, n67 = map(kinds_of(choices).count, "bcdeBC")
-    return {"A": n98, "C": n99, "G": n100 + n66, "T": n101 + n67}
+    choices = kinds_of(choices)
+    n = {code: choices.count(code) for code in "bcdeBC"}
+    return {"A": n["b"], "C": n["c"], "G": n["d"] + n["B"], "T": n["e"] + n["C"]}
 
 
-# The shapes of values: a kind, its code, its details, and the rows of its parts.
+# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
+Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
 SHAPES: list[Shape] = [
-    ("rule", "", "Dna", [1]),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [2, 3, 4, 5, 6]),
-    ("tuple", "a", (0,), [7]),
-    ("tuple", "b", (1,), [8, 0]),
-    ("tuple", "c", (2,), [9, 0]),
-    ("tuple", "d", (3,), [10, 11]),
-    ("tuple", "e", (4,), [12, 0]),
-    ("atom", "", (None, 0), []),
-    ("atom", "", ("A", 1), []),
-    ("atom", "", ("C", 1), []),
-    ("atom", "", ("G", 1), []),
-    ("rule", "", "G", [13]),
-    ("atom", "", ("T", 1), []),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [14, 15, 16, 17, 18]),
-    ("tuple", "f", (0,), [7]),
-    ("tuple", "g", (1,), [8, 19]),
-    ("tuple", "h", (2,), [9, 0]),
-    ("tuple", "i", (3,), [10, 11]),
-    ("tuple", "j", (4,), [12, 0]),
-    ("rule", "", "GA", [20]),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [21, 22, 23, 24, 25]),
-    ("tuple", "k", (0,), [7]),
-    ("tuple", "l", (1,), [8, 26]),
-    ("tuple", "m", (2,), [9, 0]),
-    ("tuple", "n", (3,), [10, 11]),
-    ("tuple", "o", (4,), [12, 0]),
-    ("rule", "", "GAA", [27]),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [28, 29, 30, 31, 32]),
-    ("tuple", "p", (0,), [7]),
-    ("tuple", "q", (1,), [8, 0]),
-    ("tuple", "r", (2,), [9, 0]),
-    ("tuple", "s", (3,), [10, 11]),
-    ("tuple", "t", (4,), [12, 33]),
-    ("rule", "", "GAAT", [34]),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [35, 36, 37, 38, 39]),
-    ("tuple", "u", (0,), [7]),
-    ("tuple", "v", (1,), [8, 0]),
-    ("tuple", "w", (2,), [9, 0]),
-    ("tuple", "x", (3,), [10, 11]),
-    ("tuple", "y", (4,), [12, 40]),
-    ("rule", "", "GAATT", [41]),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3}, [42, 43, 44, 45]),
-    ("tuple", "z", (0,), [7]),
-    ("tuple", "A", (1,), [8, 0]),
-    ("tuple", "B", (2,), [10, 11]),
-    ("tuple", "C", (3,), [12, 0]),
+    ("rule", "", "Dna", [1], ""),
+    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [2, 3, 4, 5, 6], "one of the cases 0, 1, 2, 3, 4"),
+    ("tuple", "a", (0,), [7], "the tag 0 and 1 part"),
+    ("tuple", "b", (1,), [8, 0], "the tag 1 and 2 parts"),
+    ("tuple", "c", (2,), [9, 0], "the tag 2 and 2 parts"),
+    ("tuple", "d", (3,), [10, 11], "the tag 3 and 2 parts"),
+    ("tuple", "e", (4,), [12, 0], "the tag 4 and 2 parts"),
+    ("atom", "", (None, 0), [], "null"),
+    ("atom", "", ("A", 1), [], "the atom 'A'"),
+    ("atom", "", ("C", 1), [], "the atom 'C'"),
+    ("atom", "", ("G", 1), [], "the atom 'G'"),
+    ("rule", "", "G", [13], ""),
+    ("atom", "", ("T", 1), [], "the atom 'T'"),
+    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [14, 15, 16, 17, 18], "one of the cases 0, 1, 2, 3, 4"),
+    ("tuple", "f", (0,), [7], "the tag 0 and 1 part"),
+    ("tuple", "g", (1,), [8, 19], "the tag 1 and 2 parts"),
+    ("tuple", "h", (2,), [9, 0], "the tag 2 and 2 parts"),
+    ("tuple", "i", (3,), [10, 11], "the tag 3 and 2 parts"),
+    ("tuple", "j", (4,), [12, 0], "the tag 4 and 2 parts"),
+    ("rule", "", "GA", [20], ""),
+    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [21, 22, 23, 24, 25], "one of the cases 0, 1, 2, 3, 4"),
+    ("tuple", "k", (0,), [7], "the tag 0 and 1 part"),
+    ("tuple", "l", (1,), [8, 26], "the tag 1 and 2 parts"),
+    ("tuple", "m", (2,), [9, 0], "the tag 2 and 2 parts"),
+    ("tuple", "n", (3,), [10, 11], "the tag 3 and 2 parts"),
+    ("tuple", "o", (4,), [12, 0], "the tag 4 and 2 parts"),
+    ("rule", "", "GAA", [27], ""),
+    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [28, 29, 30, 31, 32], "one of the cases 0, 1, 2, 3, 4"),
+    ("tuple", "p", (0,), [7], "the tag 0 and 1 part"),
+    ("tuple", "q", (1,), [8, 0], "the tag 1 and 2 parts"),
+    ("tuple", "r", (2,), [9, 0], "the tag 2 and 2 parts"),
+    ("tuple", "s", (3,), [10, 11], "the tag 3 and 2 parts"),
+    ("tuple", "t", (4,), [12, 33], "the tag 4 and 2 parts"),
+    ("rule", "", "GAAT", [34], ""),
+    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [35, 36, 37, 38, 39], "one of the cases 0, 1, 2, 3, 4"),
+    ("tuple", "u", (0,), [7], "the tag 0 and 1 part"),
+    ("tuple", "v", (1,), [8, 0], "the tag 1 and 2 parts"),
+    ("tuple", "w", (2,), [9, 0], "the tag 2 and 2 parts"),
+    ("tuple", "x", (3,), [10, 11], "the tag 3 and 2 parts"),
+    ("tuple", "y", (4,), [12, 40], "the tag 4 and 2 parts"),
+    ("rule", "", "GAATT", [41], ""),
+    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3}, [42, 43, 44, 45], "one of the cases 0, 1, 2, 3"),
+    ("tuple", "z", (0,), [7], "the tag 0 and 1 part"),
+    ("tuple", "A", (1,), [8, 0], "the tag 1 and 2 parts"),
+    ("tuple", "B", (2,), [10, 11], "the tag 2 and 2 parts"),
+    ("tuple", "C", (3,), [12, 0], "the tag 3 and 2 parts"),
 ]
 # fmt: on
-SHAPES_DIGEST = "593e81004f57a12b3b451793"
-EXPECTED = {
-    "atom": "the atom {0[0]!r}",
-    "tuple": "a list of {1} parts, after the tags {0}",
-    "union": "one of the cases {0}",
-}
+SHAPES_DIGEST = "dcab1c2cc967f784100752da"
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
@@ -824,7 +813,7 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
     while todo:
         yield (step := todo.pop())
-        (kind, _, what, inside), value, place, arity = step
+        (kind, _, what, inside, expected), value, place, arity = step
         if arity is not None:
             continue
         items = value if isinstance(value, tuple) else ()
@@ -833,12 +822,12 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = [(inside[0], value, place)]
         elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
             parts = [(inside[what[lead]], value, place)]
-        elif kind == "tuple" and is_tuple_of(value, what, len(inside)):
+        elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
-            raise misfit(place, EXPECTED[kind].format(what, len(inside)))
+            raise misfit(place, expected)
         todo.append((step[0], value, place, len(parts)))
         todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
 
@@ -846,7 +835,7 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _), _, _, arity in steps_through(value):
+    for (kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -898,13 +887,13 @@ class Sample:
     def from_json(line: str | bytes) -> Sample:
         """The sample that wrote this line. A `ValueError` says where it does not fit."""
         fields = uncollected(parsed_line, line)
-        found = uncollected(sample_of, fields["value"])
+        found: Sample = uncollected(sample_of, fields["value"])
         for name in "size", "counts":
             if fields.get(name, getattr(found, name)) != getattr(found, name):
                 raise ValueError(f"{name}: the line does not agree with its value")
         return found
 
-    def fold(self, functions: Functions | None = None, /, **named: Any) -> Any:
+    def fold(self, functions: Mapping[str, Any] | None = None, /, **named: Any) -> Any:
         """Evaluate the object from the bottom up, with functions given by name.
 
         A named alternative's function gets its factors, and a rule's gets the value of
@@ -939,10 +928,10 @@ class Sample:
 
 
 def sample(
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     seed: Seed = None,
     rng: Random | None = None,
@@ -958,10 +947,10 @@ def sample(
 
 def samples(
     count: int,
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     unique: bool = False,
     seed: Seed = None,
@@ -1789,8 +1778,6 @@ class Components:
 
 # (bits, start, period): the n whose bit is set. From `start` on, they repeat.
 Sizes = tuple[int, int, int]
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
 Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
@@ -2150,18 +2137,13 @@ def composed(
                 )
 
 
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
-
 def parsed_line(line: str | bytes) -> dict[str, Any]:
     """As `json.loads`, but at any depth, and with tuples for arrays."""
     text = line.decode() if isinstance(line, bytes) else str(line)
     frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
+    ending = r'[\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*"'  # a bracket, or a scalar
+    after = r"[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z"  # the punctuation that follows it
+    at, token_at = 0, re.compile(rf"\s*(?:([\[{{])|({ending})\s*(?:{after}))").match
     while match := token_at(text, at):
         (opening, token), frame = match.groups(), frames[-1]
         if opening:
@@ -2197,12 +2179,7 @@ def misfit(place: Any, expected: str) -> ValueError:
         place, index = place
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
-
-
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
 def whole_number(text: str, least: int = 0) -> int:
@@ -2225,13 +2202,14 @@ def seed_from(text: str) -> int | str:
 
 def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
     add, jobs = parser.add_argument, partial(whole_number, least=1)
+    seed = SystemRandom().getrandbits(128)  # All jobs need the same.
     add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
     add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
     add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
     add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
     add("--unique", action="store_true", help="give no object twice")
     add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--seed", metavar="S", type=seed_from, default=seed, help="makes it repeatable")
     add("--format", choices=["json", "text", "csv", *formats], default="json")
     add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
     add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
@@ -2241,10 +2219,8 @@ def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
 
 def sampling_arguments(flags: Namespace) -> dict[str, Any]:
     """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
+    names = "size", "tolerance", "slack", "pooled", "unique", "seed"
+    return {k: v for k, v in vars(flags).items() if k in names and v is not None}
 
 
 def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
@@ -2273,7 +2249,7 @@ def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str]:
     """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
@@ -2329,21 +2305,12 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
             print("\x1b[K", end="", file=sys.stderr)
 
 
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
 def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
     """With --out-dir, each object goes to the next number that no file has."""
     headers, text = [header] * (flags.format == "csv"), flags.format == "text"
     if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+        end = "\0" if flags.null else "\n"
+        return write_lines(chain(headers, lines), end, flags.count)
     flags.out_dir.mkdir(parents=True, exist_ok=True)
     names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
     for line in lines:
@@ -2352,22 +2319,6 @@ def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
             with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
                 file.write(content.encode(errors="backslashreplace"))
                 break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
@@ -2385,14 +2336,14 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
 
 def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
-    seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
+    seen, tally, misses, draw = set[Any](), dict[int, int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
     # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
     while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)
-            tally[n], misses = tally[n] + 1, 0
+            tally[n], misses = tally.get(n, 0) + 1, 0
             yield item
         elif misses % 32 == 0:
             draw = draws[1]
@@ -2400,13 +2351,7 @@ def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool)
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
 
 
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
     """Values hold no cycles, and looking for some would triple the time to build one."""
     if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
         return function(*arguments)
@@ -2417,16 +2362,16 @@ def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
         gc.enable()
 
 
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
     """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
     known = sorted(name for name in names if isinstance(name, str))
     for name in given.keys() - known:
         offer = ", ".join(known[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
+    for (kind, _, what, _, _), value, _, arity in steps:
         if kind == "rule" and arity and what in given and what not in tags:
             stack[-1] = given[what](stack[-1])
         elif kind not in ("rule", "union") and arity is not None:
@@ -2571,4 +2516,15 @@ def recursive_draw(rng: Random, series: Series, n: int) -> str:
 
 
 if __name__ == "__main__":
-    sys.exit(run_script(samples, KEYS, CSV_HEADER))
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    order = sampling_arguments(flags), flags.format, list(counts_of(""))
+    lines = partial(lines_of, samples, order)
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags), flags, CSV_HEADER)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        sys.exit(130)

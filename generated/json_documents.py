@@ -31,7 +31,7 @@ from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
 from time import monotonic
-from typing import Any, NamedTuple, Optional, Protocol, SupportsIndex, TypeVar, Union
+from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -47,26 +47,26 @@ __all__ += ["Sample", "boltzmann", "sample", "samples"]
 # > Digit  = "0" | "1"
 
 # An object is kept as its choices: a string with one code for each, in preorder.
-CODE_NULL = "a"
-CODE_BOOL = "b"
-CODE_TRUE = "c"
-CODE_FALSE = "d"
-CODE_NUM = "e"
-CODE_STR = "f"
-CODE_ARRAY = "g"
-CODE_OBJECT = "h"
-CODE_ITEMS_0 = "i"
-CODE_ITEMS_1 = "j"
-CODE_ITEMS = "k"
-CODE_PAIRS_0 = "l"
-CODE_PAIRS_1 = "m"
-CODE_PAIRS = "n"
-CODE_PAIR = "o"
-CODE_STRING = "p"
-CODE_A = "q"
-CODE_CASE_0 = "r"
-CODE_CASE_1 = "s"
-CODE_END = "t"
+CODE_NULL = "a"  # > Null: "null"
+CODE_BOOL = "b"  # > Bool: ("true" | "false")
+CODE_TRUE = "c"  # > "true"
+CODE_FALSE = "d"  # > "false"
+CODE_NUM = "e"  # > Num: Digit
+CODE_STR = "f"  # > Str: String
+CODE_ARRAY = "g"  # > Array: "[" * Items * "]"
+CODE_OBJECT = "h"  # > Object: "{" * Pairs * "}"
+CODE_ITEMS_0 = "i"  # > 1
+CODE_ITEMS_1 = "j"  # > Value * Seq("," * Value)
+CODE_ITEMS_ITEM = "k"  # > "," * Value
+CODE_PAIRS_0 = "l"  # > 1
+CODE_PAIRS_1 = "m"  # > Pair * Seq("," * Pair)
+CODE_PAIRS_ITEM = "n"  # > "," * Pair
+CODE_PAIR = "o"  # > String * ":" * Value
+CODE_STRING = "p"  # > "\"" * Seq("a", card <= 3) * "\""
+CODE_A = "q"  # > "a"
+CODE_DIGIT_ZERO = "r"  # > "0"
+CODE_DIGIT_ONE = "s"  # > "1"
+CODE_END = "t"  # the end of a list
 
 
 # A rule's generating function sums z^n over its objects, where n is the size.
@@ -300,7 +300,7 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
         elif task == "<items_2>":
             if random() < p_items_2:
                 # > Seq("," * Value)
-                write(CODE_ITEMS)
+                write(CODE_ITEMS_ITEM)
                 size += 2
                 pending.append("<items_2>")
                 task = "<value>"
@@ -321,7 +321,7 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
         elif task == "<pairs_2>":
             if random() < p_pairs_2:
                 # > Seq("," * Pair)
-                write(CODE_PAIRS + CODE_PAIR + CODE_STRING)
+                write(CODE_PAIRS_ITEM + CODE_PAIR + CODE_STRING)
                 size += 5
                 pending += "<pairs_2>", "<value>"
                 task = "<string>"
@@ -338,11 +338,11 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
         elif task == "<digit>":
             if random() < p_digit:
                 # > "0"
-                write(CODE_CASE_0)
+                write(CODE_DIGIT_ZERO)
                 task = pending.pop()
             else:
                 # > "1"
-                write(CODE_CASE_1)
+                write(CODE_DIGIT_ONE)
                 task = pending.pop()
         else:  # codes that waited for their turn
             write(task)
@@ -544,75 +544,46 @@ def value_of(choices: str) -> Any:
             frames.append(stack)
             stack = []
         elif choice == CODE_NULL:
-            # > Null: "null"
             stack.append(("Null", "null"))
         elif choice == CODE_BOOL:
-            # > Bool: ("true" | "false")
             stack.append(("Bool", stack.pop()))
         elif choice == CODE_TRUE:
-            # > "true"
             stack.append("true")
         elif choice == CODE_FALSE:
-            # > "false"
             stack.append("false")
         elif choice == CODE_NUM:
-            # > Num: Digit
             stack.append(("Num", stack.pop()))
         elif choice == CODE_STR:
-            # > Str: String
             stack.append(("Str", stack.pop()))
         elif choice == CODE_ARRAY:
-            # > Array: "[" * Items * "]"
             stack.append(("Array", "[", stack.pop(), "]"))
         elif choice == CODE_OBJECT:
-            # > Object: "{" * Pairs * "}"
             stack.append(("Object", "{", stack.pop(), "}"))
-        elif choice == CODE_ITEMS_0:
-            # > 1
+        elif choice in (CODE_ITEMS_0, CODE_PAIRS_0):
             stack.append((0, None))
-        elif choice == CODE_ITEMS_1:
-            # > Value * Seq("," * Value)
+        elif choice in (CODE_ITEMS_1, CODE_PAIRS_1):
             part_1 = stack.pop()
-            stack.reverse()
-            part_2, stack = tuple(stack), frames.pop()
+            part_2, stack = tuple(stack[::-1]), frames.pop()
             stack.append((1, part_1, part_2))
-        elif choice == CODE_ITEMS:
-            # > "," * Value
-            stack.append((",", stack.pop()))
-        elif choice == CODE_PAIRS_0:
-            # > 1
-            stack.append((0, None))
-        elif choice == CODE_PAIRS_1:
-            # > Pair * Seq("," * Pair)
-            part_1 = stack.pop()
-            stack.reverse()
-            part_2, stack = tuple(stack), frames.pop()
-            stack.append((1, part_1, part_2))
-        elif choice == CODE_PAIRS:
-            # > "," * Pair
+        elif choice in (CODE_ITEMS_ITEM, CODE_PAIRS_ITEM):
             stack.append((",", stack.pop()))
         elif choice == CODE_PAIR:
-            # > String * ":" * Value
             stack.append((stack.pop(), ":", stack.pop()))
         elif choice == CODE_STRING:
-            # > "\"" * Seq("a", card <= 3) * "\""
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append(('"', items, '"'))
         elif choice == CODE_A:
-            # > "a"
             stack.append("a")
-        elif choice == CODE_CASE_0:
-            # > "0"
+        elif choice == CODE_DIGIT_ZERO:
             stack.append("0")
         else:
-            # > "1"
             stack.append("1")
     return stack[0]
 
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
+Pieces = dict[str, tuple[str, Any]]
 # fmt: off
 JSON_PIECES: Pieces = {
     CODE_NULL: ('["Null", "null"]', None),
@@ -625,19 +596,17 @@ JSON_PIECES: Pieces = {
     CODE_OBJECT: ('["Object", "{", ', (', "}"]',)),
     CODE_ITEMS_0: ("[0, null]", None),
     CODE_ITEMS_1: ("[1, ", ("]]", None, "", ", [")),
-    CODE_ITEMS: ('[",", ', ("]",)),
+    CODE_ITEMS_ITEM: ('[",", ', ("]",)),
     CODE_PAIRS_0: ("[0, null]", None),
     CODE_PAIRS_1: ("[1, ", ("]]", None, "", ", [")),
-    CODE_PAIRS: ('[",", ', ("]",)),
+    CODE_PAIRS_ITEM: ('[",", ', ("]",)),
     CODE_PAIR: ("[", ("]", "", ', ":", ')),
     CODE_STRING: ('["\\"", [', ('], "\\""]', None)),
     CODE_A: ('"a"', None),
-    CODE_CASE_0: ('"0"', None),
-    CODE_CASE_1: ('"1"', None),
+    CODE_DIGIT_ZERO: ('"0"', None),
+    CODE_DIGIT_ONE: ('"1"', None),
     CODE_END: ("", None),
 }
-# fmt: on
-# fmt: off
 SPELLING_PIECES: Pieces = {
     CODE_NULL: ("w", None),
     CODE_BOOL: ("", ()),
@@ -649,15 +618,15 @@ SPELLING_PIECES: Pieces = {
     CODE_OBJECT: ("{", ("}",)),
     CODE_ITEMS_0: ("", None),
     CODE_ITEMS_1: ("", (None, "")),
-    CODE_ITEMS: (",", ()),
+    CODE_ITEMS_ITEM: (",", ()),
     CODE_PAIRS_0: ("", None),
     CODE_PAIRS_1: ("", (None, "")),
-    CODE_PAIRS: (",", ()),
+    CODE_PAIRS_ITEM: (",", ()),
     CODE_PAIR: ("", ("", ":")),
     CODE_STRING: ('"', ('"', None)),
     CODE_A: ("a", None),
-    CODE_CASE_0: ("0", None),
-    CODE_CASE_1: ("1", None),
+    CODE_DIGIT_ZERO: ("0", None),
+    CODE_DIGIT_ONE: ("1", None),
     CODE_END: ("", None),
 }
 # fmt: on
@@ -687,98 +656,85 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-# The keys of `Sample.counts`, and what each code adds to them.
-# fmt: off
-KEYS = [
-    '"', ",", "0", "1", ":", "Array", "Bool", "Null", "Num", "Object", "Str", "[", "]",
-    "a", "false", "null", "true", "{", "}",
-]
-CSV_HEADER = 'size,"""",",",0,1,:,Array,Bool,Null,Num,Object,Str,[,],a,false,null,true,{,}'
-# fmt: on
-# fmt: off
-KEYS_OF_CODE: dict[str, dict[str, int]] = {
-    CODE_NULL: {"Null": 1, "null": 1},
-    CODE_BOOL: {"Bool": 1},
-    CODE_TRUE: {"true": 1},
-    CODE_FALSE: {"false": 1},
-    CODE_NUM: {"Num": 1},
-    CODE_STR: {"Str": 1},
-    CODE_ARRAY: {"Array": 1, "[": 1, "]": 1},
-    CODE_OBJECT: {"Object": 1, "{": 1, "}": 1},
-    CODE_ITEMS: {",": 1},
-    CODE_PAIRS: {",": 1},
-    CODE_PAIR: {":": 1},
-    CODE_STRING: {'"': 2},
-    CODE_A: {"a": 1},
-    CODE_CASE_0: {"0": 1},
-    CODE_CASE_1: {"1": 1},
-}
-# fmt: on
+CSV_HEADER = (
+    'size,"""",",",0,1,:,Array,Bool,Null,Num,Object,Str,[,],a,false,null,true,{,}'
+)
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    counts = dict.fromkeys(KEYS, 0)
-    for code, added in KEYS_OF_CODE.items():
-        times = choices.count(code)
-        for key, each in added.items():
-            counts[key] += each * times
-    return counts
+    n = {code: choices.count(code) for code in "abcdefghknopqrs"}
+    return {
+        '"': 2 * n[CODE_STRING],
+        ",": n[CODE_ITEMS_ITEM] + n[CODE_PAIRS_ITEM],
+        "0": n[CODE_DIGIT_ZERO],
+        "1": n[CODE_DIGIT_ONE],
+        ":": n[CODE_PAIR],
+        "Array": n[CODE_ARRAY],
+        "Bool": n[CODE_BOOL],
+        "Null": n[CODE_NULL],
+        "Num": n[CODE_NUM],
+        "Object": n[CODE_OBJECT],
+        "Str": n[CODE_STR],
+        "[": n[CODE_ARRAY],
+        "]": n[CODE_ARRAY],
+        "a": n[CODE_A],
+        "false": n[CODE_FALSE],
+        "null": n[CODE_NULL],
+        "true": n[CODE_TRUE],
+        "{": n[CODE_OBJECT],
+        "}": n[CODE_OBJECT],
+    }
 
 
-# The shapes of values: a kind, its code, its details, and the rows of its parts.
+# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
+Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
 SHAPES: list[Shape] = [
-    ("rule", "", "Value", [1]),
-    ("union", "", {"Null": 0, "Bool": 1, "Num": 2, "Str": 3, "Array": 4, "Object": 5}, [2, 3, 4, 5, 6, 7]),
-    ("tuple", "a", ("Null",), [8]),
-    ("tuple", "b", ("Bool",), [9]),
-    ("tuple", "e", ("Num",), [10]),
-    ("tuple", "f", ("Str",), [11]),
-    ("tuple", "g", ("Array",), [12, 13, 14]),
-    ("tuple", "h", ("Object",), [15, 16, 17]),
-    ("atom", "", ("null", 1), []),
-    ("union", "", {"true": 0, "false": 1}, [18, 19]),
-    ("rule", "", "Digit", [20]),
-    ("rule", "", "String", [21]),
-    ("atom", "", ("[", 1), []),
-    ("rule", "", "Items", [22]),
-    ("atom", "", ("]", 1), []),
-    ("atom", "", ("{", 1), []),
-    ("rule", "", "Pairs", [23]),
-    ("atom", "", ("}", 1), []),
-    ("atom", "c", ("true", 1), []),
-    ("atom", "d", ("false", 1), []),
-    ("union", "", {"0": 0, "1": 1}, [24, 25]),
-    ("tuple", "p", (), [26, 27, 26]),
-    ("union", "", {0: 0, 1: 1}, [28, 29]),
-    ("union", "", {0: 0, 1: 1}, [30, 31]),
-    ("atom", "r", ("0", 1), []),
-    ("atom", "s", ("1", 1), []),
-    ("atom", "", ('"', 1), []),
-    ("list", "", (0, 3), [32]),
-    ("tuple", "i", (0,), [33]),
-    ("tuple", "j", (1,), [0, 34]),
-    ("tuple", "l", (0,), [33]),
-    ("tuple", "m", (1,), [35, 36]),
-    ("atom", "q", ("a", 1), []),
-    ("atom", "", (None, 0), []),
-    ("list", "", (0, None), [37]),
-    ("rule", "", "Pair", [38]),
-    ("list", "", (0, None), [39]),
-    ("tuple", "k", (), [40, 0]),
-    ("tuple", "o", (), [11, 41, 0]),
-    ("tuple", "n", (), [40, 35]),
-    ("atom", "", (",", 1), []),
-    ("atom", "", (":", 1), []),
+    ("rule", "", "Value", [1], ""),
+    ("union", "", {"Null": 0, "Bool": 1, "Num": 2, "Str": 3, "Array": 4, "Object": 5}, [2, 3, 4, 5, 6, 7], "one of the cases 'Null', 'Bool', 'Num', 'Str', 'Array', 'Object'"),
+    ("tuple", "a", ("Null",), [8], "the tag 'Null' and 1 part"),
+    ("tuple", "b", ("Bool",), [9], "the tag 'Bool' and 1 part"),
+    ("tuple", "e", ("Num",), [10], "the tag 'Num' and 1 part"),
+    ("tuple", "f", ("Str",), [11], "the tag 'Str' and 1 part"),
+    ("tuple", "g", ("Array",), [12, 13, 14], "the tag 'Array' and 3 parts"),
+    ("tuple", "h", ("Object",), [15, 16, 17], "the tag 'Object' and 3 parts"),
+    ("atom", "", ("null", 1), [], "the atom 'null'"),
+    ("union", "", {"true": 0, "false": 1}, [18, 19], "one of the cases 'true', 'false'"),
+    ("rule", "", "Digit", [20], ""),
+    ("rule", "", "String", [21], ""),
+    ("atom", "", ("[", 1), [], "the atom '['"),
+    ("rule", "", "Items", [22], ""),
+    ("atom", "", ("]", 1), [], "the atom ']'"),
+    ("atom", "", ("{", 1), [], "the atom '{'"),
+    ("rule", "", "Pairs", [23], ""),
+    ("atom", "", ("}", 1), [], "the atom '}'"),
+    ("atom", "c", ("true", 1), [], "the atom 'true'"),
+    ("atom", "d", ("false", 1), [], "the atom 'false'"),
+    ("union", "", {"0": 0, "1": 1}, [24, 25], "one of the cases '0', '1'"),
+    ("tuple", "p", (), [26, 27, 26], "a list of 3 parts"),
+    ("union", "", {0: 0, 1: 1}, [28, 29], "one of the cases 0, 1"),
+    ("union", "", {0: 0, 1: 1}, [30, 31], "one of the cases 0, 1"),
+    ("atom", "r", ("0", 1), [], "the atom '0'"),
+    ("atom", "s", ("1", 1), [], "the atom '1'"),
+    ("atom", "", ('"', 1), [], 'the atom \'"\''),
+    ("list", "", (0, 3), [32], "a list with a length in the bounds 0..3"),
+    ("tuple", "i", (0,), [33], "the tag 0 and 1 part"),
+    ("tuple", "j", (1,), [0, 34], "the tag 1 and 2 parts"),
+    ("tuple", "l", (0,), [33], "the tag 0 and 1 part"),
+    ("tuple", "m", (1,), [35, 36], "the tag 1 and 2 parts"),
+    ("atom", "q", ("a", 1), [], "the atom 'a'"),
+    ("atom", "", (None, 0), [], "null"),
+    ("list", "", (0, None), [37], "a list"),
+    ("rule", "", "Pair", [38], ""),
+    ("list", "", (0, None), [39], "a list"),
+    ("tuple", "k", (), [40, 0], "a list of 2 parts"),
+    ("tuple", "o", (), [11, 41, 0], "a list of 3 parts"),
+    ("tuple", "n", (), [40, 35], "a list of 2 parts"),
+    ("atom", "", (",", 1), [], "the atom ','"),
+    ("atom", "", (":", 1), [], "the atom ':'"),
 ]
 # fmt: on
-SHAPES_DIGEST = "dce64b9dba7058e51823db9a"
-EXPECTED = {
-    "atom": "the atom {0[0]!r}",
-    "tuple": "a list of {1} parts, after the tags {0}",
-    "union": "one of the cases {0}",
-    "list": "a list with a length in the bounds {0}",
-}
+SHAPES_DIGEST = "e5a313d7edc9858ae62e2864"
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
@@ -786,7 +742,7 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
     while todo:
         yield (step := todo.pop())
-        (kind, _, what, inside), value, place, arity = step
+        (kind, _, what, inside, expected), value, place, arity = step
         if arity is not None:
             continue
         items = value if isinstance(value, tuple) else ()
@@ -795,18 +751,14 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = [(inside[0], value, place)]
         elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
             parts = [(inside[what[lead]], value, place)]
-        elif kind == "tuple" and is_tuple_of(value, what, len(inside)):
+        elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
-        elif (
-            kind == "list"
-            and value is items
-            and what[0] <= len(items) <= (inf if what[1] is None else what[1])
-        ):
+        elif kind == "list" and value == items[: what[1]] and len(items) >= what[0]:
             parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
-            raise misfit(place, EXPECTED[kind].format(what, len(inside)))
+            raise misfit(place, expected)
         todo.append((step[0], value, place, len(parts)))
         todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
 
@@ -814,7 +766,7 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _), _, _, arity in steps_through(value):
+    for (kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -869,13 +821,13 @@ class Sample:
     def from_json(line: str | bytes) -> Sample:
         """The sample that wrote this line. A `ValueError` says where it does not fit."""
         fields = uncollected(parsed_line, line)
-        found = uncollected(sample_of, fields["value"])
+        found: Sample = uncollected(sample_of, fields["value"])
         for name in "size", "counts":
             if fields.get(name, getattr(found, name)) != getattr(found, name):
                 raise ValueError(f"{name}: the line does not agree with its value")
         return found
 
-    def fold(self, functions: Functions | None = None, /, **named: Any) -> Any:
+    def fold(self, functions: Mapping[str, Any] | None = None, /, **named: Any) -> Any:
         """Evaluate the object from the bottom up, with functions given by name.
 
         A named alternative's function gets its factors, and a rule's gets the value of
@@ -910,10 +862,10 @@ class Sample:
 
 
 def sample(
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     seed: Seed = None,
     rng: Random | None = None,
@@ -929,10 +881,10 @@ def sample(
 
 def samples(
     count: int,
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     unique: bool = False,
     seed: Seed = None,
@@ -969,7 +921,7 @@ def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
     """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
     n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
     if not (sizes := range(max(lo, 1), hi + 1)):
-        raise no_object(lo, hi, [1])
+        raise ValueError("no object has size 0; the nearest size is 1")
     if pooled and lo < hi:
         return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
     return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
@@ -1913,8 +1865,6 @@ class LongForest(Forest):
         return self.completed(run, *found, (level - trees * common) * gain, trees)
 
 
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
 Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
@@ -1931,13 +1881,6 @@ class Request(NamedTuple):
 
 class NoObjectError(ValueError):
     """No object meets the request, or none was found within the budget."""
-
-
-def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
-    asked = f"size {lo}" if lo == hi else f"a size from {lo} to {hi}"
-    offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
-    offer = offer * bool(nearest) + " and ".join(map(str, nearest))
-    return NoObjectError(f"no object has {asked}{offer}")
 
 
 def as_fraction(number: Any, name: str) -> Fraction:
@@ -2038,18 +1981,13 @@ def out_of_budget(size: int) -> NoObjectError:
     )
 
 
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
-
 def parsed_line(line: str | bytes) -> dict[str, Any]:
     """As `json.loads`, but at any depth, and with tuples for arrays."""
     text = line.decode() if isinstance(line, bytes) else str(line)
     frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
+    ending = r'[\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*"'  # a bracket, or a scalar
+    after = r"[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z"  # the punctuation that follows it
+    at, token_at = 0, re.compile(rf"\s*(?:([\[{{])|({ending})\s*(?:{after}))").match
     while match := token_at(text, at):
         (opening, token), frame = match.groups(), frames[-1]
         if opening:
@@ -2085,12 +2023,7 @@ def misfit(place: Any, expected: str) -> ValueError:
         place, index = place
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
-
-
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
 def whole_number(text: str, least: int = 0) -> int:
@@ -2113,13 +2046,14 @@ def seed_from(text: str) -> int | str:
 
 def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
     add, jobs = parser.add_argument, partial(whole_number, least=1)
+    seed = SystemRandom().getrandbits(128)  # All jobs need the same.
     add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
     add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
     add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
     add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
     add("--unique", action="store_true", help="give no object twice")
     add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--seed", metavar="S", type=seed_from, default=seed, help="makes it repeatable")
     add("--format", choices=["json", "text", "csv", *formats], default="json")
     add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
     add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
@@ -2129,10 +2063,8 @@ def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
 
 def sampling_arguments(flags: Namespace) -> dict[str, Any]:
     """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
+    names = "size", "tolerance", "slack", "pooled", "unique", "seed"
+    return {k: v for k, v in vars(flags).items() if k in names and v is not None}
 
 
 def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
@@ -2161,7 +2093,7 @@ def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str]:
     """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
@@ -2217,21 +2149,12 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
             print("\x1b[K", end="", file=sys.stderr)
 
 
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
 def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
     """With --out-dir, each object goes to the next number that no file has."""
     headers, text = [header] * (flags.format == "csv"), flags.format == "text"
     if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+        end = "\0" if flags.null else "\n"
+        return write_lines(chain(headers, lines), end, flags.count)
     flags.out_dir.mkdir(parents=True, exist_ok=True)
     names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
     for line in lines:
@@ -2240,22 +2163,6 @@ def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
             with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
                 file.write(content.encode(errors="backslashreplace"))
                 break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
@@ -2273,14 +2180,14 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
 
 def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
-    seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
+    seen, tally, misses, draw = set[Any](), dict[int, int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
     # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
     while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)
-            tally[n], misses = tally[n] + 1, 0
+            tally[n], misses = tally.get(n, 0) + 1, 0
             yield item
         elif misses % 32 == 0:
             draw = draws[1]
@@ -2288,13 +2195,7 @@ def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool)
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
 
 
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
     """Values hold no cycles, and looking for some would triple the time to build one."""
     if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
         return function(*arguments)
@@ -2305,16 +2206,16 @@ def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
         gc.enable()
 
 
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
     """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
     known = sorted(name for name in names if isinstance(name, str))
     for name in given.keys() - known:
         offer = ", ".join(known[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
+    for (kind, _, what, _, _), value, _, arity in steps:
         if kind == "rule" and arity and what in given and what not in tags:
             stack[-1] = given[what](stack[-1])
         elif kind not in ("rule", "union") and arity is not None:
@@ -2459,4 +2360,15 @@ def recursive_draw(rng: Random, series: Series, n: int) -> str:
 
 
 if __name__ == "__main__":
-    sys.exit(run_script(samples, KEYS, CSV_HEADER))
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    order = sampling_arguments(flags), flags.format, list(counts_of(""))
+    lines = partial(lines_of, samples, order)
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags), flags, CSV_HEADER)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -33,7 +33,7 @@ from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
 from time import monotonic
-from typing import Any, NamedTuple, Optional, Protocol, SupportsIndex, TypeVar, Union
+from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -45,10 +45,10 @@ __all__ += ["Sample", "boltzmann", "sample", "samples"]
 # > Tree    = Z * Set(Tree)
 
 # An object is kept as its choices: a string with one code for each, in preorder.
-CODE_MAPPING = "a"
-CODE_MAPPING_2 = "b"
-CODE_TREE = "c"
-CODE_END = "d"
+CODE_MAPPING = "a"  # > Set(Cycle(Tree))
+CODE_MAPPING_ITEM = "b"  # > Cycle(Tree)
+CODE_TREE = "c"  # > Z * Set(Tree)
+CODE_END = "d"  # the end of a list
 
 
 # A rule's generating function sums z^n/n! over its objects, where n is the size.
@@ -209,7 +209,7 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
             length = set_length(random(), a_mapping, p_mapping, 0, limit + 1)
             size += length
             pending.append(CODE_END)
-            pending += ["<mapping_2>", CODE_MAPPING_2] * length
+            pending += ["<mapping_2>", CODE_MAPPING_ITEM] * length
             task = pending.pop()
         elif task == "<mapping_2>":
             # > Cycle(Tree)
@@ -407,35 +407,27 @@ def value_of(choices: str, leaves: Sequence[Any]) -> Any:
         elif choice == "g":
             # > Z * Set(Tree), with nothing in its list
             stack.append((next(rest), ()))
-        elif choice == CODE_MAPPING:
-            # > Set(Cycle(Tree))
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
-            stack.append(items)
-        elif choice == CODE_MAPPING_2:
-            # > Cycle(Tree)
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+        elif choice in (CODE_MAPPING, CODE_MAPPING_ITEM):
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append(items)
         else:
-            # > Z * Set(Tree)
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append((next(rest), items))
     return stack[0]
 
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
+Pieces = dict[str, tuple[str, Any]]
 JSON_PIECES: Pieces = {
     CODE_MAPPING: ("[", ("]", None)),
-    CODE_MAPPING_2: ("[", ("]", None)),
+    CODE_MAPPING_ITEM: ("[", ("]", None)),
     CODE_TREE: ("[%s, [", ("]]", None)),
     CODE_END: ("", None),
     "g": ("[%s, []]", None),
 }
 # For `str.translate`: the text that opens each code, by the code's ordinal.
-SPELLING_OPENINGS: dict[int, str | None] = {97: None, 98: None, 99: "h", 100: None}
+SPELLING_OPENINGS = {97: None, 98: None, 99: "h", 100: None}
 # The characters of a spelling that stand for numbers, and the text before each.
 NUMBERED_ATOMS: dict[str, str | None] = {"h": None}
 TEXT_FORMATS = {104: "%s "}
@@ -463,18 +455,17 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-KEYS: list[str] = ["Z"]
 CSV_HEADER = "size,Z"
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    (n_tree,) = map(choices.count, "c")
-    return {"Z": n_tree}
+    n = {code: choices.count(code) for code in "c"}
+    return {"Z": n[CODE_TREE]}
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
 # c: a cycle; a dot: a label.
-SLOTS_OF_CODE = {CODE_MAPPING: "s", CODE_MAPPING_2: "c", CODE_TREE: ".s"}
+SLOTS_OF_CODE = {CODE_MAPPING: "s", CODE_MAPPING_ITEM: "c", CODE_TREE: ".s"}
 DIGEST_MARK = "i"
 LONGEST_KEY = 200  # Copying a longer one from child to parent costs more than a digest.
 
@@ -512,24 +503,20 @@ def key_of(choices: str, leaves: Sequence[Any] = ()) -> str:
     return "".join(stack)
 
 
-# The shapes of values: a kind, its code, its details, and the rows of its parts.
+# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
+Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
 SHAPES: list[Shape] = [
-    ("rule", "", "Mapping", [1]),
-    ("list", "a", (0, None), [2]),
-    ("list", "b", (1, None), [3]),
-    ("rule", "", "Tree", [4]),
-    ("tuple", "c", (), [5, 6]),
-    ("label", "", "Z", []),
-    ("list", "", (0, None), [3]),
+    ("rule", "", "Mapping", [1], ""),
+    ("list", "a", (0, None), [2], "a list"),
+    ("list", "b", (1, None), [3], "a list of 1 or more"),
+    ("rule", "", "Tree", [4], ""),
+    ("tuple", "c", (), [5, 6], "a list of 2 parts"),
+    ("label", "", "Z", [], "the atom 'Z' with a label"),
+    ("list", "", (0, None), [3], "a list"),
 ]
 # fmt: on
-SHAPES_DIGEST = "be009f9466dbbdd85b015ab0"
-EXPECTED = {
-    "label": "the atom {0!r} with a label",
-    "tuple": "a list of {1} parts, after the tags {0}",
-    "list": "a list with a length in the bounds {0}",
-}
+SHAPES_DIGEST = "00b96d04f9aa136de2b71b35"
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
@@ -537,24 +524,20 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
     while todo:
         yield (step := todo.pop())
-        (kind, _, what, inside), value, place, arity = step
+        (kind, _, what, inside, expected), value, place, arity = step
         if arity is not None:
             continue
         items = value if isinstance(value, tuple) else ()
         if kind == "rule":
             parts = [(inside[0], value, place)]
-        elif kind == "tuple" and is_tuple_of(value, what, len(inside)):
+        elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
-        elif (
-            kind == "list"
-            and value is items
-            and what[0] <= len(items) <= (inf if what[1] is None else what[1])
-        ):
+        elif kind == "list" and value == items[: what[1]] and len(items) >= what[0]:
             parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
         elif kind == "label" and label_lead(value) == what and is_labelled(value, what):
             parts = []
         else:
-            raise misfit(place, EXPECTED[kind].format(what, len(inside)))
+            raise misfit(place, expected)
         todo.append((step[0], value, place, len(parts)))
         todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
 
@@ -564,7 +547,7 @@ def sample_of(value: Any) -> Sample:
     size, codes = 0, list[str]()
     leaves: list[Any] = []
     labels: list[int] = []  # one for each atom so far
-    for (kind, code, what, _), part, _, arity in steps_through(value):
+    for (kind, code, what, _, _), part, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "label":
@@ -636,13 +619,13 @@ class Sample:
     def from_json(line: str | bytes) -> Sample:
         """The sample that wrote this line. A `ValueError` says where it does not fit."""
         fields = uncollected(parsed_line, line)
-        found = uncollected(sample_of, fields["value"])
+        found: Sample = uncollected(sample_of, fields["value"])
         for name in "size", "counts":
             if fields.get(name, getattr(found, name)) != getattr(found, name):
                 raise ValueError(f"{name}: the line does not agree with its value")
         return found
 
-    def fold(self, functions: Functions | None = None, /, **named: Any) -> Any:
+    def fold(self, functions: Mapping[str, Any] | None = None, /, **named: Any) -> Any:
         """Evaluate the object from the bottom up, with functions given by name.
 
         A named alternative's function gets its factors, and a rule's gets the value of
@@ -684,10 +667,10 @@ class Sample:
 
 
 def sample(
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     seed: Seed = None,
     rng: Random | None = None,
@@ -703,10 +686,10 @@ def sample(
 
 def samples(
     count: int,
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     unique: bool = False,
     seed: Seed = None,
@@ -1761,8 +1744,6 @@ class LongForest(Forest):
         return self.completed(run, *found, (level - trees * common) * gain, trees)
 
 
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
 Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
@@ -2015,18 +1996,13 @@ def out_of_budget(size: int) -> NoObjectError:
     )
 
 
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
-
 def parsed_line(line: str | bytes) -> dict[str, Any]:
     """As `json.loads`, but at any depth, and with tuples for arrays."""
     text = line.decode() if isinstance(line, bytes) else str(line)
     frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
+    ending = r'[\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*"'  # a bracket, or a scalar
+    after = r"[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z"  # the punctuation that follows it
+    at, token_at = 0, re.compile(rf"\s*(?:([\[{{])|({ending})\s*(?:{after}))").match
     while match := token_at(text, at):
         (opening, token), frame = match.groups(), frames[-1]
         if opening:
@@ -2062,7 +2038,7 @@ def misfit(place: Any, expected: str) -> ValueError:
         place, index = place
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
 def lead_of(value: Any) -> Any:
@@ -2075,13 +2051,8 @@ def label_lead(value: Any) -> Any:
     return "Z" if isinstance(value, int) else lead_of(value)
 
 
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
-
-
 def is_labelled(value: Any, text: str) -> bool:
-    pair = text != "Z" and is_tuple_of(value, (text,), 1)
+    pair = text != "Z" and isinstance(value, tuple) and value[:-1] == (text,)
     return isinstance(value[1] if pair else value, int)
 
 
@@ -2105,13 +2076,14 @@ def seed_from(text: str) -> int | str:
 
 def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
     add, jobs = parser.add_argument, partial(whole_number, least=1)
+    seed = SystemRandom().getrandbits(128)  # All jobs need the same.
     add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
     add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
     add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
     add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
     add("--unique", action="store_true", help="give no object twice")
     add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--seed", metavar="S", type=seed_from, default=seed, help="makes it repeatable")
     add("--format", choices=["json", "text", "csv", *formats], default="json")
     add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
     add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
@@ -2121,10 +2093,8 @@ def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
 
 def sampling_arguments(flags: Namespace) -> dict[str, Any]:
     """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
+    names = "size", "tolerance", "slack", "pooled", "unique", "seed"
+    return {k: v for k, v in vars(flags).items() if k in names and v is not None}
 
 
 def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
@@ -2153,7 +2123,7 @@ def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str]:
     """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
@@ -2209,21 +2179,12 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
             print("\x1b[K", end="", file=sys.stderr)
 
 
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
 def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
     """With --out-dir, each object goes to the next number that no file has."""
     headers, text = [header] * (flags.format == "csv"), flags.format == "text"
     if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+        end = "\0" if flags.null else "\n"
+        return write_lines(chain(headers, lines), end, flags.count)
     flags.out_dir.mkdir(parents=True, exist_ok=True)
     names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
     for line in lines:
@@ -2232,22 +2193,6 @@ def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
             with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
                 file.write(content.encode(errors="backslashreplace"))
                 break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
@@ -2265,14 +2210,14 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
 
 def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
-    seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
+    seen, tally, misses, draw = set[Any](), dict[int, int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
     # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
     while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)
-            tally[n], misses = tally[n] + 1, 0
+            tally[n], misses = tally.get(n, 0) + 1, 0
             yield item
         elif misses % 32 == 0:
             draw = draws[1]
@@ -2280,13 +2225,7 @@ def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool)
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
 
 
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
     """Values hold no cycles, and looking for some would triple the time to build one."""
     if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
         return function(*arguments)
@@ -2327,16 +2266,16 @@ def rotated_least(keys: list[str]) -> list[str]:
     return twice[best : best + n]
 
 
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
     """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
     known = sorted(name for name in names if isinstance(name, str))
     for name in given.keys() - known:
         offer = ", ".join(known[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
+    for (kind, _, what, _, _), value, _, arity in steps:
         if kind == "rule" and arity and what in given and what not in tags:
             stack[-1] = given[what](stack[-1])
         elif kind not in ("rule", "union") and arity is not None:
@@ -2500,4 +2439,15 @@ class DividedSeries(Series):
 
 
 if __name__ == "__main__":
-    sys.exit(run_script(samples, KEYS, CSV_HEADER))
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    order = sampling_arguments(flags), flags.format, list(counts_of(""))
+    lines = partial(lines_of, samples, order)
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags), flags, CSV_HEADER)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -17,7 +17,6 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -29,7 +28,7 @@ from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from time import monotonic
-from typing import Any, NamedTuple, Optional, SupportsIndex, TypeVar, Union
+from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -39,8 +38,8 @@ __all__ += ["Sample", "boltzmann", "sample", "samples"]
 # > Tree = Z * Seq(Tree)
 
 # An object is kept as its choices: a string with one code for each, in preorder.
-CODE_TREE = "a"
-CODE_END = "b"
+CODE_TREE = "a"  # > Z * Seq(Tree)
+CODE_END = "b"  # the end of a list
 
 
 # A rule's generating function sums z^n over its objects, where n is the size.
@@ -153,22 +152,21 @@ def value_of(choices: str) -> Any:
             # > Z * Seq(Tree), with nothing in its list
             stack.append(("Z", ()))
         else:
-            # > Z * Seq(Tree)
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append(("Z", items))
     return stack[0]
 
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
+Pieces = dict[str, tuple[str, Any]]
 JSON_PIECES: Pieces = {
     CODE_TREE: ('["Z", [', ("]]", None)),
     CODE_END: ("", None),
     "e": ('["Z", []]', None),
 }
 # For `str.translate`: the text that opens each code, by the code's ordinal.
-SPELLING_OPENINGS: dict[int, str | None] = {97: "Z", 98: None}
+SPELLING_OPENINGS = {97: "Z", 98: None}
 
 
 def written(choices: str, pieces: Pieces, comma: str = "") -> str:
@@ -193,30 +191,25 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-KEYS: list[str] = ["Z"]
 CSV_HEADER = "size,Z"
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    (n_tree,) = map(choices.count, "a")
-    return {"Z": n_tree}
+    n = {code: choices.count(code) for code in "a"}
+    return {"Z": n[CODE_TREE]}
 
 
-# The shapes of values: a kind, its code, its details, and the rows of its parts.
+# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
+Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
 SHAPES: list[Shape] = [
-    ("rule", "", "Tree", [1]),
-    ("tuple", "a", (), [2, 3]),
-    ("atom", "", ("Z", 1), []),
-    ("list", "", (0, None), [0]),
+    ("rule", "", "Tree", [1], ""),
+    ("tuple", "a", (), [2, 3], "a list of 2 parts"),
+    ("atom", "", ("Z", 1), [], "the atom 'Z'"),
+    ("list", "", (0, None), [0], "a list"),
 ]
 # fmt: on
-SHAPES_DIGEST = "fe449a9e3a7be8c3060f368d"
-EXPECTED = {
-    "atom": "the atom {0[0]!r}",
-    "tuple": "a list of {1} parts, after the tags {0}",
-    "list": "a list with a length in the bounds {0}",
-}
+SHAPES_DIGEST = "98b34c487f6518b716bae606"
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
@@ -224,20 +217,20 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
     while todo:
         yield (step := todo.pop())
-        (kind, _, what, inside), value, place, arity = step
+        (kind, _, what, inside, expected), value, place, arity = step
         if arity is not None:
             continue
         items = value if isinstance(value, tuple) else ()
         if kind == "rule":
             parts = [(inside[0], value, place)]
-        elif kind == "tuple" and is_tuple_of(value, what, len(inside)):
+        elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "list" and value is items:
             parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
-            raise misfit(place, EXPECTED[kind].format(what, len(inside)))
+            raise misfit(place, expected)
         todo.append((step[0], value, place, len(parts)))
         todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
 
@@ -245,7 +238,7 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _), _, _, arity in steps_through(value):
+    for (kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -301,13 +294,13 @@ class Sample:
     def from_json(line: str | bytes) -> Sample:
         """The sample that wrote this line. A `ValueError` says where it does not fit."""
         fields = uncollected(parsed_line, line)
-        found = uncollected(sample_of, fields["value"])
+        found: Sample = uncollected(sample_of, fields["value"])
         for name in "size", "counts":
             if fields.get(name, getattr(found, name)) != getattr(found, name):
                 raise ValueError(f"{name}: the line does not agree with its value")
         return found
 
-    def fold(self, functions: Functions | None = None, /, **named: Any) -> Any:
+    def fold(self, functions: Mapping[str, Any] | None = None, /, **named: Any) -> Any:
         """Evaluate the object from the bottom up, with functions given by name.
 
         A named alternative's function gets its factors, and a rule's gets the value of
@@ -344,10 +337,10 @@ class Sample:
 
 
 def sample(
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     seed: Seed = None,
     rng: Random | None = None,
@@ -363,10 +356,10 @@ def sample(
 
 def samples(
     count: int,
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     unique: bool = False,
     seed: Seed = None,
@@ -403,7 +396,7 @@ def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
     """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
     n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
     if not (sizes := range(max(lo, 1), hi + 1)):
-        raise no_object(lo, hi, [1])
+        raise ValueError("no object has size 0; the nearest size is 1")
     if pooled and lo < hi:
         return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
     return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
@@ -497,18 +490,13 @@ def piece_count(
     )
 
 
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
-
 def parsed_line(line: str | bytes) -> dict[str, Any]:
     """As `json.loads`, but at any depth, and with tuples for arrays."""
     text = line.decode() if isinstance(line, bytes) else str(line)
     frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
+    ending = r'[\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*"'  # a bracket, or a scalar
+    after = r"[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z"  # the punctuation that follows it
+    at, token_at = 0, re.compile(rf"\s*(?:([\[{{])|({ending})\s*(?:{after}))").match
     while match := token_at(text, at):
         (opening, token), frame = match.groups(), frames[-1]
         if opening:
@@ -544,16 +532,9 @@ def misfit(place: Any, expected: str) -> ValueError:
         place, index = place
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
-
-
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
 Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
@@ -566,17 +547,6 @@ class Request(NamedTuple):
     hi: int
     slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
     memory: dict[Any, Any]  # shared along one call of `samples`
-
-
-class NoObjectError(ValueError):
-    """No object meets the request, or none was found within the budget."""
-
-
-def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
-    asked = f"size {lo}" if lo == hi else f"a size from {lo} to {hi}"
-    offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
-    offer = offer * bool(nearest) + " and ".join(map(str, nearest))
-    return NoObjectError(f"no object has {asked}{offer}")
 
 
 def as_fraction(number: Any, name: str) -> Fraction:
@@ -628,13 +598,14 @@ def seed_from(text: str) -> int | str:
 
 def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
     add, jobs = parser.add_argument, partial(whole_number, least=1)
+    seed = SystemRandom().getrandbits(128)  # All jobs need the same.
     add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
     add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
     add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
     add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
     add("--unique", action="store_true", help="give no object twice")
     add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--seed", metavar="S", type=seed_from, default=seed, help="makes it repeatable")
     add("--format", choices=["json", "text", "csv", *formats], default="json")
     add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
     add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
@@ -644,10 +615,8 @@ def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
 
 def sampling_arguments(flags: Namespace) -> dict[str, Any]:
     """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
+    names = "size", "tolerance", "slack", "pooled", "unique", "seed"
+    return {k: v for k, v in vars(flags).items() if k in names and v is not None}
 
 
 def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
@@ -676,7 +645,7 @@ def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str]:
     """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
@@ -732,21 +701,12 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
             print("\x1b[K", end="", file=sys.stderr)
 
 
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
 def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
     """With --out-dir, each object goes to the next number that no file has."""
     headers, text = [header] * (flags.format == "csv"), flags.format == "text"
     if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+        end = "\0" if flags.null else "\n"
+        return write_lines(chain(headers, lines), end, flags.count)
     flags.out_dir.mkdir(parents=True, exist_ok=True)
     names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
     for line in lines:
@@ -755,22 +715,6 @@ def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
             with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
                 file.write(content.encode(errors="backslashreplace"))
                 break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
@@ -788,14 +732,14 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
 
 def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
-    seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
+    seen, tally, misses, draw = set[Any](), dict[int, int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
     # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
     while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)
-            tally[n], misses = tally[n] + 1, 0
+            tally[n], misses = tally.get(n, 0) + 1, 0
             yield item
         elif misses % 32 == 0:
             draw = draws[1]
@@ -803,13 +747,7 @@ def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool)
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
 
 
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
     """Values hold no cycles, and looking for some would triple the time to build one."""
     if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
         return function(*arguments)
@@ -820,16 +758,16 @@ def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
         gc.enable()
 
 
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
     """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
     known = sorted(name for name in names if isinstance(name, str))
     for name in given.keys() - known:
         offer = ", ".join(known[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
+    for (kind, _, what, _, _), value, _, arity in steps:
         if kind == "rule" and arity and what in given and what not in tags:
             stack[-1] = given[what](stack[-1])
         elif kind not in ("rule", "union") and arity is not None:
@@ -891,4 +829,15 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
 
 
 if __name__ == "__main__":
-    sys.exit(run_script(samples, KEYS, CSV_HEADER))
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    order = sampling_arguments(flags), flags.format, list(counts_of(""))
+    lines = partial(lines_of, samples, order)
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags), flags, CSV_HEADER)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -19,7 +19,6 @@ import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from bisect import bisect, bisect_left
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
@@ -32,7 +31,7 @@ from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
 from time import monotonic
-from typing import Any, NamedTuple, Optional, SupportsIndex, TypeVar, Union
+from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -464,6 +463,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
+Pieces = dict[str, tuple[str, Any]]
 JSON_PIECES: Pieces = {
     "a": ('["Leaf", "Z"]', None),
     "b": ('["Grown", ', ("]",)),
@@ -474,7 +474,7 @@ JSON_PIECES: Pieces = {
     "h": ('["Three", ', ("]", "", ", ", "", ", ")),
 }
 # For `str.translate`: the text that opens each code, by the code's ordinal.
-SPELLING_OPENINGS: dict[int, str | None] = {
+SPELLING_OPENINGS = {
     97: "Z",
     98: None,
     99: "ZZ",
@@ -501,534 +501,530 @@ def written(choices: str, pieces: Pieces) -> str:
     return "".join(out)
 
 
-KEYS: list[str] = ["Grown", "Leaf", "Three", "Two", "Z"]
 CSV_HEADER = "size,Grown,Leaf,Three,Two,Z"
 
 
 def counts_of(choices: str) -> dict[str, int]:
-    n97, n98, n99, n100, n101, n103, n104 = map(kinds_of(choices).count, "abcdegh")
+    choices = kinds_of(choices)
+    n = {code: choices.count(code) for code in "abcdegh"}
     return {
-        "Grown": n98,
-        "Leaf": n97 + n101,
-        "Three": n100 + n104,
-        "Two": n99 + n103,
-        "Z": n97 + 2 * n99 + 3 * n100,
+        "Grown": n["b"],
+        "Leaf": n["a"] + n["e"],
+        "Three": n["d"] + n["h"],
+        "Two": n["c"] + n["g"],
+        "Z": n["a"] + 2 * n["c"] + 3 * n["d"],
     }
 
 
-# The shapes of values: a kind, its code, its details, and the rows of its parts.
+# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
+Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
 SHAPES: list[Shape] = [
-    ("rule", "", "Tree", [1]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [2, 3]),
-    ("tuple", "a", ("Leaf",), [4]),
-    ("tuple", "b", ("Grown",), [5]),
-    ("atom", "", ("Z", 1), []),
-    ("rule", "", "", [6]),
-    ("rule", "", "Tree", [7]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [8, 9]),
-    ("tuple", "e", ("Leaf",), [10]),
-    ("tuple", "f", ("Grown",), [11]),
-    ("rule", "", "", [12]),
-    ("rule", "", "", [13]),
-    ("union", "", {"Two": 0, "Three": 1}, [14, 15]),
-    ("rule", "", "Tree", [16]),
-    ("tuple", "c", ("Two",), [4, 4]),
-    ("tuple", "d", ("Three",), [4, 4, 4]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [17, 18]),
-    ("tuple", "i", ("Leaf",), [19]),
-    ("tuple", "j", ("Grown",), [20]),
-    ("rule", "", "", [21]),
-    ("rule", "", "", [22]),
-    ("union", "", {"Two": 0, "Three": 1}, [23, 24]),
-    ("rule", "", "Tree", [25]),
-    ("tuple", "g", ("Two",), [10, 10]),
-    ("tuple", "h", ("Three",), [10, 10, 10]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [26, 27]),
-    ("tuple", "m", ("Leaf",), [28]),
-    ("tuple", "n", ("Grown",), [29]),
-    ("rule", "", "", [30]),
-    ("rule", "", "", [31]),
-    ("union", "", {"Two": 0, "Three": 1}, [32, 33]),
-    ("rule", "", "Tree", [34]),
-    ("tuple", "k", ("Two",), [19, 19]),
-    ("tuple", "l", ("Three",), [19, 19, 19]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [35, 36]),
-    ("tuple", "q", ("Leaf",), [37]),
-    ("tuple", "r", ("Grown",), [38]),
-    ("rule", "", "", [39]),
-    ("rule", "", "", [40]),
-    ("union", "", {"Two": 0, "Three": 1}, [41, 42]),
-    ("rule", "", "Tree", [43]),
-    ("tuple", "o", ("Two",), [28, 28]),
-    ("tuple", "p", ("Three",), [28, 28, 28]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [44, 45]),
-    ("tuple", "u", ("Leaf",), [46]),
-    ("tuple", "v", ("Grown",), [47]),
-    ("rule", "", "", [48]),
-    ("rule", "", "", [49]),
-    ("union", "", {"Two": 0, "Three": 1}, [50, 51]),
-    ("rule", "", "Tree", [52]),
-    ("tuple", "s", ("Two",), [37, 37]),
-    ("tuple", "t", ("Three",), [37, 37, 37]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [53, 54]),
-    ("tuple", "y", ("Leaf",), [55]),
-    ("tuple", "z", ("Grown",), [56]),
-    ("rule", "", "", [57]),
-    ("rule", "", "", [58]),
-    ("union", "", {"Two": 0, "Three": 1}, [59, 60]),
-    ("rule", "", "Tree", [61]),
-    ("tuple", "w", ("Two",), [46, 46]),
-    ("tuple", "x", ("Three",), [46, 46, 46]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [62, 63]),
-    ("tuple", "C", ("Leaf",), [64]),
-    ("tuple", "D", ("Grown",), [65]),
-    ("rule", "", "", [66]),
-    ("rule", "", "", [67]),
-    ("union", "", {"Two": 0, "Three": 1}, [68, 69]),
-    ("rule", "", "Tree", [70]),
-    ("tuple", "A", ("Two",), [55, 55]),
-    ("tuple", "B", ("Three",), [55, 55, 55]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [71, 72]),
-    ("tuple", "G", ("Leaf",), [73]),
-    ("tuple", "H", ("Grown",), [74]),
-    ("rule", "", "", [75]),
-    ("rule", "", "", [76]),
-    ("union", "", {"Two": 0, "Three": 1}, [77, 78]),
-    ("rule", "", "Tree", [79]),
-    ("tuple", "E", ("Two",), [64, 64]),
-    ("tuple", "F", ("Three",), [64, 64, 64]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [80, 81]),
-    ("tuple", "K", ("Leaf",), [82]),
-    ("tuple", "L", ("Grown",), [83]),
-    ("rule", "", "", [84]),
-    ("rule", "", "", [85]),
-    ("union", "", {"Two": 0, "Three": 1}, [86, 87]),
-    ("rule", "", "Tree", [88]),
-    ("tuple", "I", ("Two",), [73, 73]),
-    ("tuple", "J", ("Three",), [73, 73, 73]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [89, 90]),
-    ("tuple", "O", ("Leaf",), [91]),
-    ("tuple", "P", ("Grown",), [92]),
-    ("rule", "", "", [93]),
-    ("rule", "", "", [94]),
-    ("union", "", {"Two": 0, "Three": 1}, [95, 96]),
-    ("rule", "", "Tree", [97]),
-    ("tuple", "M", ("Two",), [82, 82]),
-    ("tuple", "N", ("Three",), [82, 82, 82]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [98, 99]),
-    ("tuple", "S", ("Leaf",), [100]),
-    ("tuple", "T", ("Grown",), [101]),
-    ("rule", "", "", [102]),
-    ("rule", "", "", [103]),
-    ("union", "", {"Two": 0, "Three": 1}, [104, 105]),
-    ("rule", "", "Tree", [106]),
-    ("tuple", "Q", ("Two",), [91, 91]),
-    ("tuple", "R", ("Three",), [91, 91, 91]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [107, 108]),
-    ("tuple", "W", ("Leaf",), [109]),
-    ("tuple", "X", ("Grown",), [110]),
-    ("rule", "", "", [111]),
-    ("rule", "", "", [112]),
-    ("union", "", {"Two": 0, "Three": 1}, [113, 114]),
-    ("rule", "", "Tree", [115]),
-    ("tuple", "U", ("Two",), [100, 100]),
-    ("tuple", "V", ("Three",), [100, 100, 100]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [116, 117]),
-    ("tuple", "\x80", ("Leaf",), [118]),
-    ("tuple", "\x81", ("Grown",), [119]),
-    ("rule", "", "", [120]),
-    ("rule", "", "", [121]),
-    ("union", "", {"Two": 0, "Three": 1}, [122, 123]),
-    ("rule", "", "Tree", [124]),
-    ("tuple", "Y", ("Two",), [109, 109]),
-    ("tuple", "Z", ("Three",), [109, 109, 109]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [125, 126]),
-    ("tuple", "\x84", ("Leaf",), [127]),
-    ("tuple", "\x85", ("Grown",), [128]),
-    ("rule", "", "", [129]),
-    ("rule", "", "", [130]),
-    ("union", "", {"Two": 0, "Three": 1}, [131, 132]),
-    ("rule", "", "Tree", [133]),
-    ("tuple", "\x82", ("Two",), [118, 118]),
-    ("tuple", "\x83", ("Three",), [118, 118, 118]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [134, 135]),
-    ("tuple", "\x88", ("Leaf",), [136]),
-    ("tuple", "\x89", ("Grown",), [137]),
-    ("rule", "", "", [138]),
-    ("rule", "", "", [139]),
-    ("union", "", {"Two": 0, "Three": 1}, [140, 141]),
-    ("rule", "", "Tree", [142]),
-    ("tuple", "\x86", ("Two",), [127, 127]),
-    ("tuple", "\x87", ("Three",), [127, 127, 127]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [143, 144]),
-    ("tuple", "\x8c", ("Leaf",), [145]),
-    ("tuple", "\x8d", ("Grown",), [146]),
-    ("rule", "", "", [147]),
-    ("rule", "", "", [148]),
-    ("union", "", {"Two": 0, "Three": 1}, [149, 150]),
-    ("rule", "", "Tree", [151]),
-    ("tuple", "\x8a", ("Two",), [136, 136]),
-    ("tuple", "\x8b", ("Three",), [136, 136, 136]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [152, 153]),
-    ("tuple", "\x90", ("Leaf",), [154]),
-    ("tuple", "\x91", ("Grown",), [155]),
-    ("rule", "", "", [156]),
-    ("rule", "", "", [157]),
-    ("union", "", {"Two": 0, "Three": 1}, [158, 159]),
-    ("rule", "", "Tree", [160]),
-    ("tuple", "\x8e", ("Two",), [145, 145]),
-    ("tuple", "\x8f", ("Three",), [145, 145, 145]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [161, 162]),
-    ("tuple", "\x94", ("Leaf",), [163]),
-    ("tuple", "\x95", ("Grown",), [164]),
-    ("rule", "", "", [165]),
-    ("rule", "", "", [166]),
-    ("union", "", {"Two": 0, "Three": 1}, [167, 168]),
-    ("rule", "", "Tree", [169]),
-    ("tuple", "\x92", ("Two",), [154, 154]),
-    ("tuple", "\x93", ("Three",), [154, 154, 154]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [170, 171]),
-    ("tuple", "\x98", ("Leaf",), [172]),
-    ("tuple", "\x99", ("Grown",), [173]),
-    ("rule", "", "", [174]),
-    ("rule", "", "", [175]),
-    ("union", "", {"Two": 0, "Three": 1}, [176, 177]),
-    ("rule", "", "Tree", [178]),
-    ("tuple", "\x96", ("Two",), [163, 163]),
-    ("tuple", "\x97", ("Three",), [163, 163, 163]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [179, 180]),
-    ("tuple", "\x9c", ("Leaf",), [181]),
-    ("tuple", "\x9d", ("Grown",), [182]),
-    ("rule", "", "", [183]),
-    ("rule", "", "", [184]),
-    ("union", "", {"Two": 0, "Three": 1}, [185, 186]),
-    ("rule", "", "Tree", [187]),
-    ("tuple", "\x9a", ("Two",), [172, 172]),
-    ("tuple", "\x9b", ("Three",), [172, 172, 172]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [188, 189]),
-    ("tuple", "\xa0", ("Leaf",), [190]),
-    ("tuple", "\xa1", ("Grown",), [191]),
-    ("rule", "", "", [192]),
-    ("rule", "", "", [193]),
-    ("union", "", {"Two": 0, "Three": 1}, [194, 195]),
-    ("rule", "", "Tree", [196]),
-    ("tuple", "\x9e", ("Two",), [181, 181]),
-    ("tuple", "\x9f", ("Three",), [181, 181, 181]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [197, 198]),
-    ("tuple", "\xa4", ("Leaf",), [199]),
-    ("tuple", "\xa5", ("Grown",), [200]),
-    ("rule", "", "", [201]),
-    ("rule", "", "", [202]),
-    ("union", "", {"Two": 0, "Three": 1}, [203, 204]),
-    ("rule", "", "Tree", [205]),
-    ("tuple", "\xa2", ("Two",), [190, 190]),
-    ("tuple", "\xa3", ("Three",), [190, 190, 190]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [206, 207]),
-    ("tuple", "\xa8", ("Leaf",), [208]),
-    ("tuple", "\xa9", ("Grown",), [209]),
-    ("rule", "", "", [210]),
-    ("rule", "", "", [211]),
-    ("union", "", {"Two": 0, "Three": 1}, [212, 213]),
-    ("rule", "", "Tree", [214]),
-    ("tuple", "\xa6", ("Two",), [199, 199]),
-    ("tuple", "\xa7", ("Three",), [199, 199, 199]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [215, 216]),
-    ("tuple", "\xac", ("Leaf",), [217]),
-    ("tuple", "\xad", ("Grown",), [218]),
-    ("rule", "", "", [219]),
-    ("rule", "", "", [220]),
-    ("union", "", {"Two": 0, "Three": 1}, [221, 222]),
-    ("rule", "", "Tree", [223]),
-    ("tuple", "\xaa", ("Two",), [208, 208]),
-    ("tuple", "\xab", ("Three",), [208, 208, 208]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [224, 225]),
-    ("tuple", "\xb0", ("Leaf",), [226]),
-    ("tuple", "\xb1", ("Grown",), [227]),
-    ("rule", "", "", [228]),
-    ("rule", "", "", [229]),
-    ("union", "", {"Two": 0, "Three": 1}, [230, 231]),
-    ("rule", "", "Tree", [232]),
-    ("tuple", "\xae", ("Two",), [217, 217]),
-    ("tuple", "\xaf", ("Three",), [217, 217, 217]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [233, 234]),
-    ("tuple", "\xb4", ("Leaf",), [235]),
-    ("tuple", "\xb5", ("Grown",), [236]),
-    ("rule", "", "", [237]),
-    ("rule", "", "", [238]),
-    ("union", "", {"Two": 0, "Three": 1}, [239, 240]),
-    ("rule", "", "Tree", [241]),
-    ("tuple", "\xb2", ("Two",), [226, 226]),
-    ("tuple", "\xb3", ("Three",), [226, 226, 226]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [242, 243]),
-    ("tuple", "\xb8", ("Leaf",), [244]),
-    ("tuple", "\xb9", ("Grown",), [245]),
-    ("rule", "", "", [246]),
-    ("rule", "", "", [247]),
-    ("union", "", {"Two": 0, "Three": 1}, [248, 249]),
-    ("rule", "", "Tree", [250]),
-    ("tuple", "\xb6", ("Two",), [235, 235]),
-    ("tuple", "\xb7", ("Three",), [235, 235, 235]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [251, 252]),
-    ("tuple", "\xbc", ("Leaf",), [253]),
-    ("tuple", "\xbd", ("Grown",), [254]),
-    ("rule", "", "", [255]),
-    ("rule", "", "", [256]),
-    ("union", "", {"Two": 0, "Three": 1}, [257, 258]),
-    ("rule", "", "Tree", [259]),
-    ("tuple", "\xba", ("Two",), [244, 244]),
-    ("tuple", "\xbb", ("Three",), [244, 244, 244]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [260, 261]),
-    ("tuple", "\xc0", ("Leaf",), [262]),
-    ("tuple", "\xc1", ("Grown",), [263]),
-    ("rule", "", "", [264]),
-    ("rule", "", "", [265]),
-    ("union", "", {"Two": 0, "Three": 1}, [266, 267]),
-    ("rule", "", "Tree", [268]),
-    ("tuple", "\xbe", ("Two",), [253, 253]),
-    ("tuple", "\xbf", ("Three",), [253, 253, 253]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [269, 270]),
-    ("tuple", "\xc4", ("Leaf",), [271]),
-    ("tuple", "\xc5", ("Grown",), [272]),
-    ("rule", "", "", [273]),
-    ("rule", "", "", [274]),
-    ("union", "", {"Two": 0, "Three": 1}, [275, 276]),
-    ("rule", "", "Tree", [277]),
-    ("tuple", "\xc2", ("Two",), [262, 262]),
-    ("tuple", "\xc3", ("Three",), [262, 262, 262]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [278, 279]),
-    ("tuple", "\xc8", ("Leaf",), [280]),
-    ("tuple", "\xc9", ("Grown",), [281]),
-    ("rule", "", "", [282]),
-    ("rule", "", "", [283]),
-    ("union", "", {"Two": 0, "Three": 1}, [284, 285]),
-    ("rule", "", "Tree", [286]),
-    ("tuple", "\xc6", ("Two",), [271, 271]),
-    ("tuple", "\xc7", ("Three",), [271, 271, 271]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [287, 288]),
-    ("tuple", "\xcc", ("Leaf",), [289]),
-    ("tuple", "\xcd", ("Grown",), [290]),
-    ("rule", "", "", [291]),
-    ("rule", "", "", [292]),
-    ("union", "", {"Two": 0, "Three": 1}, [293, 294]),
-    ("rule", "", "Tree", [295]),
-    ("tuple", "\xca", ("Two",), [280, 280]),
-    ("tuple", "\xcb", ("Three",), [280, 280, 280]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [296, 297]),
-    ("tuple", "\xd0", ("Leaf",), [298]),
-    ("tuple", "\xd1", ("Grown",), [299]),
-    ("rule", "", "", [300]),
-    ("rule", "", "", [301]),
-    ("union", "", {"Two": 0, "Three": 1}, [302, 303]),
-    ("rule", "", "Tree", [304]),
-    ("tuple", "\xce", ("Two",), [289, 289]),
-    ("tuple", "\xcf", ("Three",), [289, 289, 289]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [305, 306]),
-    ("tuple", "\xd4", ("Leaf",), [307]),
-    ("tuple", "\xd5", ("Grown",), [308]),
-    ("rule", "", "", [309]),
-    ("rule", "", "", [310]),
-    ("union", "", {"Two": 0, "Three": 1}, [311, 312]),
-    ("rule", "", "Tree", [313]),
-    ("tuple", "\xd2", ("Two",), [298, 298]),
-    ("tuple", "\xd3", ("Three",), [298, 298, 298]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [314, 315]),
-    ("tuple", "\xd8", ("Leaf",), [316]),
-    ("tuple", "\xd9", ("Grown",), [317]),
-    ("rule", "", "", [318]),
-    ("rule", "", "", [319]),
-    ("union", "", {"Two": 0, "Three": 1}, [320, 321]),
-    ("rule", "", "Tree", [322]),
-    ("tuple", "\xd6", ("Two",), [307, 307]),
-    ("tuple", "\xd7", ("Three",), [307, 307, 307]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [323, 324]),
-    ("tuple", "\xdc", ("Leaf",), [325]),
-    ("tuple", "\xdd", ("Grown",), [326]),
-    ("rule", "", "", [327]),
-    ("rule", "", "", [328]),
-    ("union", "", {"Two": 0, "Three": 1}, [329, 330]),
-    ("rule", "", "Tree", [331]),
-    ("tuple", "\xda", ("Two",), [316, 316]),
-    ("tuple", "\xdb", ("Three",), [316, 316, 316]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [332, 333]),
-    ("tuple", "\xe0", ("Leaf",), [334]),
-    ("tuple", "\xe1", ("Grown",), [335]),
-    ("rule", "", "", [336]),
-    ("rule", "", "", [337]),
-    ("union", "", {"Two": 0, "Three": 1}, [338, 339]),
-    ("rule", "", "Tree", [340]),
-    ("tuple", "\xde", ("Two",), [325, 325]),
-    ("tuple", "\xdf", ("Three",), [325, 325, 325]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [341, 342]),
-    ("tuple", "\xe4", ("Leaf",), [343]),
-    ("tuple", "\xe5", ("Grown",), [344]),
-    ("rule", "", "", [345]),
-    ("rule", "", "", [346]),
-    ("union", "", {"Two": 0, "Three": 1}, [347, 348]),
-    ("rule", "", "Tree", [349]),
-    ("tuple", "\xe2", ("Two",), [334, 334]),
-    ("tuple", "\xe3", ("Three",), [334, 334, 334]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [350, 351]),
-    ("tuple", "\xe8", ("Leaf",), [352]),
-    ("tuple", "\xe9", ("Grown",), [353]),
-    ("rule", "", "", [354]),
-    ("rule", "", "", [355]),
-    ("union", "", {"Two": 0, "Three": 1}, [356, 357]),
-    ("rule", "", "Tree", [358]),
-    ("tuple", "\xe6", ("Two",), [343, 343]),
-    ("tuple", "\xe7", ("Three",), [343, 343, 343]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [359, 360]),
-    ("tuple", "\xec", ("Leaf",), [361]),
-    ("tuple", "\xed", ("Grown",), [362]),
-    ("rule", "", "", [363]),
-    ("rule", "", "", [364]),
-    ("union", "", {"Two": 0, "Three": 1}, [365, 366]),
-    ("rule", "", "Tree", [367]),
-    ("tuple", "\xea", ("Two",), [352, 352]),
-    ("tuple", "\xeb", ("Three",), [352, 352, 352]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [368, 369]),
-    ("tuple", "\xf0", ("Leaf",), [370]),
-    ("tuple", "\xf1", ("Grown",), [371]),
-    ("rule", "", "", [372]),
-    ("rule", "", "", [373]),
-    ("union", "", {"Two": 0, "Three": 1}, [374, 375]),
-    ("rule", "", "Tree", [376]),
-    ("tuple", "\xee", ("Two",), [361, 361]),
-    ("tuple", "\xef", ("Three",), [361, 361, 361]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [377, 378]),
-    ("tuple", "\xf4", ("Leaf",), [379]),
-    ("tuple", "\xf5", ("Grown",), [380]),
-    ("rule", "", "", [381]),
-    ("rule", "", "", [382]),
-    ("union", "", {"Two": 0, "Three": 1}, [383, 384]),
-    ("rule", "", "Tree", [385]),
-    ("tuple", "\xf2", ("Two",), [370, 370]),
-    ("tuple", "\xf3", ("Three",), [370, 370, 370]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [386, 387]),
-    ("tuple", "\xf8", ("Leaf",), [388]),
-    ("tuple", "\xf9", ("Grown",), [389]),
-    ("rule", "", "", [390]),
-    ("rule", "", "", [391]),
-    ("union", "", {"Two": 0, "Three": 1}, [392, 393]),
-    ("rule", "", "Tree", [394]),
-    ("tuple", "\xf6", ("Two",), [379, 379]),
-    ("tuple", "\xf7", ("Three",), [379, 379, 379]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [395, 396]),
-    ("tuple", "\xfc", ("Leaf",), [397]),
-    ("tuple", "\xfd", ("Grown",), [398]),
-    ("rule", "", "", [399]),
-    ("rule", "", "", [400]),
-    ("union", "", {"Two": 0, "Three": 1}, [401, 402]),
-    ("rule", "", "Tree", [403]),
-    ("tuple", "\xfa", ("Two",), [388, 388]),
-    ("tuple", "\xfb", ("Three",), [388, 388, 388]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [404, 405]),
-    ("tuple", "\u0100", ("Leaf",), [406]),
-    ("tuple", "\u0101", ("Grown",), [407]),
-    ("rule", "", "", [408]),
-    ("rule", "", "", [409]),
-    ("union", "", {"Two": 0, "Three": 1}, [410, 411]),
-    ("rule", "", "Tree", [412]),
-    ("tuple", "\xfe", ("Two",), [397, 397]),
-    ("tuple", "\xff", ("Three",), [397, 397, 397]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [413, 414]),
-    ("tuple", "\u0104", ("Leaf",), [415]),
-    ("tuple", "\u0105", ("Grown",), [416]),
-    ("rule", "", "", [417]),
-    ("rule", "", "", [418]),
-    ("union", "", {"Two": 0, "Three": 1}, [419, 420]),
-    ("rule", "", "Tree", [421]),
-    ("tuple", "\u0102", ("Two",), [406, 406]),
-    ("tuple", "\u0103", ("Three",), [406, 406, 406]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [422, 423]),
-    ("tuple", "\u0108", ("Leaf",), [424]),
-    ("tuple", "\u0109", ("Grown",), [425]),
-    ("rule", "", "", [426]),
-    ("rule", "", "", [427]),
-    ("union", "", {"Two": 0, "Three": 1}, [428, 429]),
-    ("rule", "", "Tree", [430]),
-    ("tuple", "\u0106", ("Two",), [415, 415]),
-    ("tuple", "\u0107", ("Three",), [415, 415, 415]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [431, 432]),
-    ("tuple", "\u010c", ("Leaf",), [433]),
-    ("tuple", "\u010d", ("Grown",), [434]),
-    ("rule", "", "", [435]),
-    ("rule", "", "", [436]),
-    ("union", "", {"Two": 0, "Three": 1}, [437, 438]),
-    ("rule", "", "Tree", [439]),
-    ("tuple", "\u010a", ("Two",), [424, 424]),
-    ("tuple", "\u010b", ("Three",), [424, 424, 424]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [440, 441]),
-    ("tuple", "\u0110", ("Leaf",), [442]),
-    ("tuple", "\u0111", ("Grown",), [443]),
-    ("rule", "", "", [444]),
-    ("rule", "", "", [445]),
-    ("union", "", {"Two": 0, "Three": 1}, [446, 447]),
-    ("rule", "", "Tree", [448]),
-    ("tuple", "\u010e", ("Two",), [433, 433]),
-    ("tuple", "\u010f", ("Three",), [433, 433, 433]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [449, 450]),
-    ("tuple", "\u0114", ("Leaf",), [451]),
-    ("tuple", "\u0115", ("Grown",), [452]),
-    ("rule", "", "", [453]),
-    ("rule", "", "", [454]),
-    ("union", "", {"Two": 0, "Three": 1}, [455, 456]),
-    ("rule", "", "Tree", [457]),
-    ("tuple", "\u0112", ("Two",), [442, 442]),
-    ("tuple", "\u0113", ("Three",), [442, 442, 442]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [458, 459]),
-    ("tuple", "\u0118", ("Leaf",), [460]),
-    ("tuple", "\u0119", ("Grown",), [461]),
-    ("rule", "", "", [462]),
-    ("rule", "", "", [463]),
-    ("union", "", {"Two": 0, "Three": 1}, [464, 465]),
-    ("rule", "", "Tree", [466]),
-    ("tuple", "\u0116", ("Two",), [451, 451]),
-    ("tuple", "\u0117", ("Three",), [451, 451, 451]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [467, 468]),
-    ("tuple", "\u011c", ("Leaf",), [469]),
-    ("tuple", "\u011d", ("Grown",), [470]),
-    ("rule", "", "", [471]),
-    ("rule", "", "", [472]),
-    ("union", "", {"Two": 0, "Three": 1}, [473, 474]),
-    ("rule", "", "Tree", [475]),
-    ("tuple", "\u011a", ("Two",), [460, 460]),
-    ("tuple", "\u011b", ("Three",), [460, 460, 460]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [476, 477]),
-    ("tuple", "\u0120", ("Leaf",), [478]),
-    ("tuple", "\u0121", ("Grown",), [479]),
-    ("rule", "", "", [480]),
-    ("rule", "", "", [481]),
-    ("union", "", {"Two": 0, "Three": 1}, [482, 483]),
-    ("rule", "", "Tree", [484]),
-    ("tuple", "\u011e", ("Two",), [469, 469]),
-    ("tuple", "\u011f", ("Three",), [469, 469, 469]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [485, 486]),
-    ("tuple", "\u0124", ("Leaf",), [487]),
-    ("tuple", "\u0125", ("Grown",), [488]),
-    ("rule", "", "", [489]),
-    ("rule", "", "", [490]),
-    ("union", "", {"Two": 0, "Three": 1}, [491, 492]),
-    ("rule", "", "Tree", [493]),
-    ("tuple", "\u0122", ("Two",), [478, 478]),
-    ("tuple", "\u0123", ("Three",), [478, 478, 478]),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [494, 495]),
-    ("tuple", "\u0128", ("Leaf",), [496]),
-    ("tuple", "\u0129", ("Grown",), [497]),
-    ("rule", "", "", [498]),
-    ("rule", "", "", [499]),
-    ("union", "", {"Two": 0, "Three": 1}, [500, 501]),
-    ("union", "", {}, []),
-    ("tuple", "\u0126", ("Two",), [487, 487]),
-    ("tuple", "\u0127", ("Three",), [487, 487, 487]),
+    ("rule", "", "Tree", [1], ""),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [2, 3], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "a", ("Leaf",), [4], "the tag 'Leaf' and 1 part"),
+    ("tuple", "b", ("Grown",), [5], "the tag 'Grown' and 1 part"),
+    ("atom", "", ("Z", 1), [], "the atom 'Z'"),
+    ("rule", "", "", [6], ""),
+    ("rule", "", "Tree", [7], ""),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [8, 9], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "e", ("Leaf",), [10], "the tag 'Leaf' and 1 part"),
+    ("tuple", "f", ("Grown",), [11], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [12], ""),
+    ("rule", "", "", [13], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [14, 15], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [16], ""),
+    ("tuple", "c", ("Two",), [4, 4], "the tag 'Two' and 2 parts"),
+    ("tuple", "d", ("Three",), [4, 4, 4], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [17, 18], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "i", ("Leaf",), [19], "the tag 'Leaf' and 1 part"),
+    ("tuple", "j", ("Grown",), [20], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [21], ""),
+    ("rule", "", "", [22], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [23, 24], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [25], ""),
+    ("tuple", "g", ("Two",), [10, 10], "the tag 'Two' and 2 parts"),
+    ("tuple", "h", ("Three",), [10, 10, 10], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [26, 27], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "m", ("Leaf",), [28], "the tag 'Leaf' and 1 part"),
+    ("tuple", "n", ("Grown",), [29], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [30], ""),
+    ("rule", "", "", [31], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [32, 33], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [34], ""),
+    ("tuple", "k", ("Two",), [19, 19], "the tag 'Two' and 2 parts"),
+    ("tuple", "l", ("Three",), [19, 19, 19], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [35, 36], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "q", ("Leaf",), [37], "the tag 'Leaf' and 1 part"),
+    ("tuple", "r", ("Grown",), [38], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [39], ""),
+    ("rule", "", "", [40], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [41, 42], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [43], ""),
+    ("tuple", "o", ("Two",), [28, 28], "the tag 'Two' and 2 parts"),
+    ("tuple", "p", ("Three",), [28, 28, 28], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [44, 45], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "u", ("Leaf",), [46], "the tag 'Leaf' and 1 part"),
+    ("tuple", "v", ("Grown",), [47], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [48], ""),
+    ("rule", "", "", [49], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [50, 51], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [52], ""),
+    ("tuple", "s", ("Two",), [37, 37], "the tag 'Two' and 2 parts"),
+    ("tuple", "t", ("Three",), [37, 37, 37], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [53, 54], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "y", ("Leaf",), [55], "the tag 'Leaf' and 1 part"),
+    ("tuple", "z", ("Grown",), [56], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [57], ""),
+    ("rule", "", "", [58], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [59, 60], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [61], ""),
+    ("tuple", "w", ("Two",), [46, 46], "the tag 'Two' and 2 parts"),
+    ("tuple", "x", ("Three",), [46, 46, 46], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [62, 63], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "C", ("Leaf",), [64], "the tag 'Leaf' and 1 part"),
+    ("tuple", "D", ("Grown",), [65], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [66], ""),
+    ("rule", "", "", [67], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [68, 69], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [70], ""),
+    ("tuple", "A", ("Two",), [55, 55], "the tag 'Two' and 2 parts"),
+    ("tuple", "B", ("Three",), [55, 55, 55], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [71, 72], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "G", ("Leaf",), [73], "the tag 'Leaf' and 1 part"),
+    ("tuple", "H", ("Grown",), [74], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [75], ""),
+    ("rule", "", "", [76], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [77, 78], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [79], ""),
+    ("tuple", "E", ("Two",), [64, 64], "the tag 'Two' and 2 parts"),
+    ("tuple", "F", ("Three",), [64, 64, 64], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [80, 81], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "K", ("Leaf",), [82], "the tag 'Leaf' and 1 part"),
+    ("tuple", "L", ("Grown",), [83], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [84], ""),
+    ("rule", "", "", [85], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [86, 87], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [88], ""),
+    ("tuple", "I", ("Two",), [73, 73], "the tag 'Two' and 2 parts"),
+    ("tuple", "J", ("Three",), [73, 73, 73], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [89, 90], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "O", ("Leaf",), [91], "the tag 'Leaf' and 1 part"),
+    ("tuple", "P", ("Grown",), [92], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [93], ""),
+    ("rule", "", "", [94], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [95, 96], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [97], ""),
+    ("tuple", "M", ("Two",), [82, 82], "the tag 'Two' and 2 parts"),
+    ("tuple", "N", ("Three",), [82, 82, 82], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [98, 99], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "S", ("Leaf",), [100], "the tag 'Leaf' and 1 part"),
+    ("tuple", "T", ("Grown",), [101], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [102], ""),
+    ("rule", "", "", [103], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [104, 105], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [106], ""),
+    ("tuple", "Q", ("Two",), [91, 91], "the tag 'Two' and 2 parts"),
+    ("tuple", "R", ("Three",), [91, 91, 91], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [107, 108], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "W", ("Leaf",), [109], "the tag 'Leaf' and 1 part"),
+    ("tuple", "X", ("Grown",), [110], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [111], ""),
+    ("rule", "", "", [112], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [113, 114], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [115], ""),
+    ("tuple", "U", ("Two",), [100, 100], "the tag 'Two' and 2 parts"),
+    ("tuple", "V", ("Three",), [100, 100, 100], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [116, 117], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\x80", ("Leaf",), [118], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\x81", ("Grown",), [119], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [120], ""),
+    ("rule", "", "", [121], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [122, 123], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [124], ""),
+    ("tuple", "Y", ("Two",), [109, 109], "the tag 'Two' and 2 parts"),
+    ("tuple", "Z", ("Three",), [109, 109, 109], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [125, 126], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\x84", ("Leaf",), [127], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\x85", ("Grown",), [128], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [129], ""),
+    ("rule", "", "", [130], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [131, 132], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [133], ""),
+    ("tuple", "\x82", ("Two",), [118, 118], "the tag 'Two' and 2 parts"),
+    ("tuple", "\x83", ("Three",), [118, 118, 118], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [134, 135], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\x88", ("Leaf",), [136], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\x89", ("Grown",), [137], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [138], ""),
+    ("rule", "", "", [139], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [140, 141], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [142], ""),
+    ("tuple", "\x86", ("Two",), [127, 127], "the tag 'Two' and 2 parts"),
+    ("tuple", "\x87", ("Three",), [127, 127, 127], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [143, 144], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\x8c", ("Leaf",), [145], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\x8d", ("Grown",), [146], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [147], ""),
+    ("rule", "", "", [148], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [149, 150], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [151], ""),
+    ("tuple", "\x8a", ("Two",), [136, 136], "the tag 'Two' and 2 parts"),
+    ("tuple", "\x8b", ("Three",), [136, 136, 136], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [152, 153], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\x90", ("Leaf",), [154], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\x91", ("Grown",), [155], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [156], ""),
+    ("rule", "", "", [157], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [158, 159], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [160], ""),
+    ("tuple", "\x8e", ("Two",), [145, 145], "the tag 'Two' and 2 parts"),
+    ("tuple", "\x8f", ("Three",), [145, 145, 145], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [161, 162], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\x94", ("Leaf",), [163], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\x95", ("Grown",), [164], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [165], ""),
+    ("rule", "", "", [166], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [167, 168], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [169], ""),
+    ("tuple", "\x92", ("Two",), [154, 154], "the tag 'Two' and 2 parts"),
+    ("tuple", "\x93", ("Three",), [154, 154, 154], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [170, 171], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\x98", ("Leaf",), [172], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\x99", ("Grown",), [173], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [174], ""),
+    ("rule", "", "", [175], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [176, 177], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [178], ""),
+    ("tuple", "\x96", ("Two",), [163, 163], "the tag 'Two' and 2 parts"),
+    ("tuple", "\x97", ("Three",), [163, 163, 163], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [179, 180], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\x9c", ("Leaf",), [181], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\x9d", ("Grown",), [182], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [183], ""),
+    ("rule", "", "", [184], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [185, 186], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [187], ""),
+    ("tuple", "\x9a", ("Two",), [172, 172], "the tag 'Two' and 2 parts"),
+    ("tuple", "\x9b", ("Three",), [172, 172, 172], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [188, 189], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xa0", ("Leaf",), [190], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xa1", ("Grown",), [191], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [192], ""),
+    ("rule", "", "", [193], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [194, 195], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [196], ""),
+    ("tuple", "\x9e", ("Two",), [181, 181], "the tag 'Two' and 2 parts"),
+    ("tuple", "\x9f", ("Three",), [181, 181, 181], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [197, 198], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xa4", ("Leaf",), [199], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xa5", ("Grown",), [200], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [201], ""),
+    ("rule", "", "", [202], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [203, 204], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [205], ""),
+    ("tuple", "\xa2", ("Two",), [190, 190], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xa3", ("Three",), [190, 190, 190], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [206, 207], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xa8", ("Leaf",), [208], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xa9", ("Grown",), [209], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [210], ""),
+    ("rule", "", "", [211], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [212, 213], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [214], ""),
+    ("tuple", "\xa6", ("Two",), [199, 199], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xa7", ("Three",), [199, 199, 199], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [215, 216], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xac", ("Leaf",), [217], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xad", ("Grown",), [218], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [219], ""),
+    ("rule", "", "", [220], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [221, 222], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [223], ""),
+    ("tuple", "\xaa", ("Two",), [208, 208], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xab", ("Three",), [208, 208, 208], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [224, 225], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xb0", ("Leaf",), [226], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xb1", ("Grown",), [227], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [228], ""),
+    ("rule", "", "", [229], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [230, 231], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [232], ""),
+    ("tuple", "\xae", ("Two",), [217, 217], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xaf", ("Three",), [217, 217, 217], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [233, 234], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xb4", ("Leaf",), [235], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xb5", ("Grown",), [236], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [237], ""),
+    ("rule", "", "", [238], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [239, 240], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [241], ""),
+    ("tuple", "\xb2", ("Two",), [226, 226], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xb3", ("Three",), [226, 226, 226], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [242, 243], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xb8", ("Leaf",), [244], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xb9", ("Grown",), [245], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [246], ""),
+    ("rule", "", "", [247], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [248, 249], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [250], ""),
+    ("tuple", "\xb6", ("Two",), [235, 235], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xb7", ("Three",), [235, 235, 235], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [251, 252], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xbc", ("Leaf",), [253], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xbd", ("Grown",), [254], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [255], ""),
+    ("rule", "", "", [256], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [257, 258], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [259], ""),
+    ("tuple", "\xba", ("Two",), [244, 244], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xbb", ("Three",), [244, 244, 244], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [260, 261], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xc0", ("Leaf",), [262], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xc1", ("Grown",), [263], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [264], ""),
+    ("rule", "", "", [265], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [266, 267], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [268], ""),
+    ("tuple", "\xbe", ("Two",), [253, 253], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xbf", ("Three",), [253, 253, 253], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [269, 270], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xc4", ("Leaf",), [271], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xc5", ("Grown",), [272], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [273], ""),
+    ("rule", "", "", [274], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [275, 276], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [277], ""),
+    ("tuple", "\xc2", ("Two",), [262, 262], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xc3", ("Three",), [262, 262, 262], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [278, 279], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xc8", ("Leaf",), [280], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xc9", ("Grown",), [281], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [282], ""),
+    ("rule", "", "", [283], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [284, 285], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [286], ""),
+    ("tuple", "\xc6", ("Two",), [271, 271], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xc7", ("Three",), [271, 271, 271], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [287, 288], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xcc", ("Leaf",), [289], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xcd", ("Grown",), [290], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [291], ""),
+    ("rule", "", "", [292], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [293, 294], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [295], ""),
+    ("tuple", "\xca", ("Two",), [280, 280], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xcb", ("Three",), [280, 280, 280], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [296, 297], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xd0", ("Leaf",), [298], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xd1", ("Grown",), [299], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [300], ""),
+    ("rule", "", "", [301], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [302, 303], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [304], ""),
+    ("tuple", "\xce", ("Two",), [289, 289], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xcf", ("Three",), [289, 289, 289], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [305, 306], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xd4", ("Leaf",), [307], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xd5", ("Grown",), [308], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [309], ""),
+    ("rule", "", "", [310], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [311, 312], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [313], ""),
+    ("tuple", "\xd2", ("Two",), [298, 298], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xd3", ("Three",), [298, 298, 298], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [314, 315], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xd8", ("Leaf",), [316], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xd9", ("Grown",), [317], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [318], ""),
+    ("rule", "", "", [319], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [320, 321], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [322], ""),
+    ("tuple", "\xd6", ("Two",), [307, 307], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xd7", ("Three",), [307, 307, 307], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [323, 324], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xdc", ("Leaf",), [325], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xdd", ("Grown",), [326], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [327], ""),
+    ("rule", "", "", [328], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [329, 330], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [331], ""),
+    ("tuple", "\xda", ("Two",), [316, 316], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xdb", ("Three",), [316, 316, 316], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [332, 333], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xe0", ("Leaf",), [334], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xe1", ("Grown",), [335], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [336], ""),
+    ("rule", "", "", [337], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [338, 339], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [340], ""),
+    ("tuple", "\xde", ("Two",), [325, 325], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xdf", ("Three",), [325, 325, 325], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [341, 342], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xe4", ("Leaf",), [343], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xe5", ("Grown",), [344], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [345], ""),
+    ("rule", "", "", [346], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [347, 348], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [349], ""),
+    ("tuple", "\xe2", ("Two",), [334, 334], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xe3", ("Three",), [334, 334, 334], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [350, 351], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xe8", ("Leaf",), [352], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xe9", ("Grown",), [353], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [354], ""),
+    ("rule", "", "", [355], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [356, 357], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [358], ""),
+    ("tuple", "\xe6", ("Two",), [343, 343], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xe7", ("Three",), [343, 343, 343], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [359, 360], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xec", ("Leaf",), [361], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xed", ("Grown",), [362], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [363], ""),
+    ("rule", "", "", [364], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [365, 366], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [367], ""),
+    ("tuple", "\xea", ("Two",), [352, 352], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xeb", ("Three",), [352, 352, 352], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [368, 369], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xf0", ("Leaf",), [370], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xf1", ("Grown",), [371], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [372], ""),
+    ("rule", "", "", [373], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [374, 375], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [376], ""),
+    ("tuple", "\xee", ("Two",), [361, 361], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xef", ("Three",), [361, 361, 361], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [377, 378], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xf4", ("Leaf",), [379], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xf5", ("Grown",), [380], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [381], ""),
+    ("rule", "", "", [382], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [383, 384], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [385], ""),
+    ("tuple", "\xf2", ("Two",), [370, 370], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xf3", ("Three",), [370, 370, 370], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [386, 387], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xf8", ("Leaf",), [388], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xf9", ("Grown",), [389], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [390], ""),
+    ("rule", "", "", [391], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [392, 393], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [394], ""),
+    ("tuple", "\xf6", ("Two",), [379, 379], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xf7", ("Three",), [379, 379, 379], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [395, 396], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\xfc", ("Leaf",), [397], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\xfd", ("Grown",), [398], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [399], ""),
+    ("rule", "", "", [400], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [401, 402], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [403], ""),
+    ("tuple", "\xfa", ("Two",), [388, 388], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xfb", ("Three",), [388, 388, 388], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [404, 405], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u0100", ("Leaf",), [406], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u0101", ("Grown",), [407], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [408], ""),
+    ("rule", "", "", [409], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [410, 411], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [412], ""),
+    ("tuple", "\xfe", ("Two",), [397, 397], "the tag 'Two' and 2 parts"),
+    ("tuple", "\xff", ("Three",), [397, 397, 397], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [413, 414], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u0104", ("Leaf",), [415], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u0105", ("Grown",), [416], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [417], ""),
+    ("rule", "", "", [418], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [419, 420], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [421], ""),
+    ("tuple", "\u0102", ("Two",), [406, 406], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u0103", ("Three",), [406, 406, 406], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [422, 423], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u0108", ("Leaf",), [424], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u0109", ("Grown",), [425], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [426], ""),
+    ("rule", "", "", [427], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [428, 429], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [430], ""),
+    ("tuple", "\u0106", ("Two",), [415, 415], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u0107", ("Three",), [415, 415, 415], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [431, 432], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u010c", ("Leaf",), [433], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u010d", ("Grown",), [434], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [435], ""),
+    ("rule", "", "", [436], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [437, 438], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [439], ""),
+    ("tuple", "\u010a", ("Two",), [424, 424], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u010b", ("Three",), [424, 424, 424], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [440, 441], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u0110", ("Leaf",), [442], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u0111", ("Grown",), [443], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [444], ""),
+    ("rule", "", "", [445], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [446, 447], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [448], ""),
+    ("tuple", "\u010e", ("Two",), [433, 433], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u010f", ("Three",), [433, 433, 433], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [449, 450], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u0114", ("Leaf",), [451], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u0115", ("Grown",), [452], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [453], ""),
+    ("rule", "", "", [454], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [455, 456], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [457], ""),
+    ("tuple", "\u0112", ("Two",), [442, 442], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u0113", ("Three",), [442, 442, 442], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [458, 459], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u0118", ("Leaf",), [460], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u0119", ("Grown",), [461], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [462], ""),
+    ("rule", "", "", [463], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [464, 465], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [466], ""),
+    ("tuple", "\u0116", ("Two",), [451, 451], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u0117", ("Three",), [451, 451, 451], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [467, 468], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u011c", ("Leaf",), [469], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u011d", ("Grown",), [470], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [471], ""),
+    ("rule", "", "", [472], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [473, 474], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [475], ""),
+    ("tuple", "\u011a", ("Two",), [460, 460], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u011b", ("Three",), [460, 460, 460], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [476, 477], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u0120", ("Leaf",), [478], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u0121", ("Grown",), [479], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [480], ""),
+    ("rule", "", "", [481], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [482, 483], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [484], ""),
+    ("tuple", "\u011e", ("Two",), [469, 469], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u011f", ("Three",), [469, 469, 469], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [485, 486], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u0124", ("Leaf",), [487], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u0125", ("Grown",), [488], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [489], ""),
+    ("rule", "", "", [490], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [491, 492], "one of the cases 'Two', 'Three'"),
+    ("rule", "", "Tree", [493], ""),
+    ("tuple", "\u0122", ("Two",), [478, 478], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u0123", ("Three",), [478, 478, 478], "the tag 'Three' and 3 parts"),
+    ("union", "", {"Leaf": 0, "Grown": 1}, [494, 495], "one of the cases 'Leaf', 'Grown'"),
+    ("tuple", "\u0128", ("Leaf",), [496], "the tag 'Leaf' and 1 part"),
+    ("tuple", "\u0129", ("Grown",), [497], "the tag 'Grown' and 1 part"),
+    ("rule", "", "", [498], ""),
+    ("rule", "", "", [499], ""),
+    ("union", "", {"Two": 0, "Three": 1}, [500, 501], "one of the cases 'Two', 'Three'"),
+    ("union", "", {}, [], ""),
+    ("tuple", "\u0126", ("Two",), [487, 487], "the tag 'Two' and 2 parts"),
+    ("tuple", "\u0127", ("Three",), [487, 487, 487], "the tag 'Three' and 3 parts"),
 ]
 # fmt: on
-SHAPES_DIGEST = "83908ee8ea25c69de4b6f722"
-EXPECTED = {
-    "atom": "the atom {0[0]!r}",
-    "tuple": "a list of {1} parts, after the tags {0}",
-    "union": "one of the cases {0}",
-}
+SHAPES_DIGEST = "6e190a4ffa68c07758e6f84c"
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
@@ -1036,7 +1032,7 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
     while todo:
         yield (step := todo.pop())
-        (kind, _, what, inside), value, place, arity = step
+        (kind, _, what, inside, expected), value, place, arity = step
         if arity is not None:
             continue
         items = value if isinstance(value, tuple) else ()
@@ -1045,12 +1041,12 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = [(inside[0], value, place)]
         elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
             parts = [(inside[what[lead]], value, place)]
-        elif kind == "tuple" and is_tuple_of(value, what, len(inside)):
+        elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
-            raise misfit(place, EXPECTED[kind].format(what, len(inside)))
+            raise misfit(place, expected)
         todo.append((step[0], value, place, len(parts)))
         todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
 
@@ -1058,7 +1054,7 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _), _, _, arity in steps_through(value):
+    for (kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -1110,13 +1106,13 @@ class Sample:
     def from_json(line: str | bytes) -> Sample:
         """The sample that wrote this line. A `ValueError` says where it does not fit."""
         fields = uncollected(parsed_line, line)
-        found = uncollected(sample_of, fields["value"])
+        found: Sample = uncollected(sample_of, fields["value"])
         for name in "size", "counts":
             if fields.get(name, getattr(found, name)) != getattr(found, name):
                 raise ValueError(f"{name}: the line does not agree with its value")
         return found
 
-    def fold(self, functions: Functions | None = None, /, **named: Any) -> Any:
+    def fold(self, functions: Mapping[str, Any] | None = None, /, **named: Any) -> Any:
         """Evaluate the object from the bottom up, with functions given by name.
 
         A named alternative's function gets its factors, and a rule's gets the value of
@@ -1151,10 +1147,10 @@ class Sample:
 
 
 def sample(
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     seed: Seed = None,
     rng: Random | None = None,
@@ -1170,10 +1166,10 @@ def sample(
 
 def samples(
     count: int,
-    size: Size = SIZE,
+    size: float | SupportsIndex | range = SIZE,
     tolerance: float = TOLERANCE,
     *,
-    slack: Slack = None,
+    slack: float | tuple[float, float] | None = None,
     pooled: bool = False,
     unique: bool = False,
     seed: Seed = None,
@@ -1210,7 +1206,7 @@ def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
     """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
     n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
     if not (sizes := range(max(lo, 1), hi + 1)):
-        raise no_object(lo, hi, [1])
+        raise ValueError("no object has size 0; the nearest size is 1")
     if pooled and lo < hi:
         return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
     return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
@@ -1235,18 +1231,13 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
-
 def parsed_line(line: str | bytes) -> dict[str, Any]:
     """As `json.loads`, but at any depth, and with tuples for arrays."""
     text = line.decode() if isinstance(line, bytes) else str(line)
     frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
+    ending = r'[\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*"'  # a bracket, or a scalar
+    after = r"[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z"  # the punctuation that follows it
+    at, token_at = 0, re.compile(rf"\s*(?:([\[{{])|({ending})\s*(?:{after}))").match
     while match := token_at(text, at):
         (opening, token), frame = match.groups(), frames[-1]
         if opening:
@@ -1282,16 +1273,9 @@ def misfit(place: Any, expected: str) -> ValueError:
         place, index = place
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
-
-
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
 Seed = Union[int, str, bytes, None]
 
 
@@ -1303,17 +1287,6 @@ class Request(NamedTuple):
     hi: int
     slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
     memory: dict[Any, Any]  # shared along one call of `samples`
-
-
-class NoObjectError(ValueError):
-    """No object meets the request, or none was found within the budget."""
-
-
-def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
-    asked = f"size {lo}" if lo == hi else f"a size from {lo} to {hi}"
-    offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
-    offer = offer * bool(nearest) + " and ".join(map(str, nearest))
-    return NoObjectError(f"no object has {asked}{offer}")
 
 
 def as_fraction(number: Any, name: str) -> Fraction:
@@ -1365,13 +1338,14 @@ def seed_from(text: str) -> int | str:
 
 def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
     add, jobs = parser.add_argument, partial(whole_number, least=1)
+    seed = SystemRandom().getrandbits(128)  # All jobs need the same.
     add("--size", metavar="N", type=size_flag, help="a size, or a range: LO..HI")
     add("--tolerance", metavar="T", help="0.1 allows sizes within 10%% of it")
     add("--slack", metavar="D", help="how far @frequency counts may stray: D, or E,A")
     add("--pooled", action="store_true", help="be fair to objects, and not to sizes")
     add("--unique", action="store_true", help="give no object twice")
     add("-n", "--count", type=whole_number, default=1, help="how many (default: 1)")
-    add("--seed", metavar="S", type=seed_from, help="makes the output repeatable")
+    add("--seed", metavar="S", type=seed_from, default=seed, help="makes it repeatable")
     add("--format", choices=["json", "text", "csv", *formats], default="json")
     add("-0", dest="null", action="store_true", help="end each with NUL, not a newline")
     add("--out-dir", metavar="DIR", type=Path, help="write each to a new file in DIR")
@@ -1381,10 +1355,8 @@ def add_sampling_flags(parser: ArgumentParser, *formats: str) -> None:
 
 def sampling_arguments(flags: Namespace) -> dict[str, Any]:
     """The keywords for `samples` that the flags give."""
-    names = "size", "tolerance", "slack", "pooled", "unique"
-    given = {name: value for name in names if (value := vars(flags).get(name))}
-    seed = SystemRandom().getrandbits(128) if flags.seed is None else flags.seed
-    return {**given, "seed": seed}
+    names = "size", "tolerance", "slack", "pooled", "unique", "seed"
+    return {k: v for k, v in vars(flags).items() if k in names and v is not None}
 
 
 def lines_of(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
@@ -1413,7 +1385,7 @@ def send_lines(lines: Any, items: range, pipe: Any, far_end: Any) -> None:
         pipe.send(batch)
 
 
-def batch_of(lines: Any, flags: Namespace, linked: bool) -> Iterator[str]:
+def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str]:
     """Job j draws the items j, j + jobs, ... by `lines(count, start)`, down its own pipe.
 
     The jobs share no lock or queue, so one can be lost at any moment without a hang.
@@ -1469,21 +1441,12 @@ def write_lines(lines: Iterable[str], end: str = "\n", total: int = 0) -> None:
             print("\x1b[K", end="", file=sys.stderr)
 
 
-def watched(texts: Iterable[str]) -> Iterator[str]:
-    warning = "warning: texts hold line breaks; keep them apart with -0 or --out-dir\n"
-    for text in texts:
-        if warning and ("\n" in text or "\r" in text):
-            sys.stderr.write(warning)
-            warning = ""
-        yield text
-
-
 def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
     """With --out-dir, each object goes to the next number that no file has."""
     headers, text = [header] * (flags.format == "csv"), flags.format == "text"
     if not flags.out_dir:
-        lines = chain(headers, watched(lines) if text and not flags.null else lines)
-        return write_lines(lines, "\0" if flags.null else "\n", flags.count)
+        end = "\0" if flags.null else "\n"
+        return write_lines(chain(headers, lines), end, flags.count)
     flags.out_dir.mkdir(parents=True, exist_ok=True)
     names = (f"{n:06}.{'txt' if text else flags.format}" for n in range(1, sys.maxsize))
     for line in lines:
@@ -1492,22 +1455,6 @@ def write_batch(lines: Iterable[str], flags: Namespace, header: str) -> None:
             with suppress(FileExistsError), open(flags.out_dir / name, "xb") as file:
                 file.write(content.encode(errors="backslashreplace"))
                 break
-
-
-def run_script(samples: Any, keys: list[str], header: str, linked: bool = False) -> int:
-    """If `linked`, each item depends on those before it."""
-    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
-    add_sampling_flags(parser)
-    flags = parser.parse_args()
-    lines = partial(lines_of, samples, (sampling_arguments(flags), flags.format, keys))
-    try:
-        lines(flags.count, 0)  # A bad request fails before anything is written.
-        write_batch(batch_of(lines, flags, linked), flags, header)
-    except (ValueError, OSError, MemoryError) as error:
-        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
-    except KeyboardInterrupt:
-        return 130
-    return 0
 
 
 def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
@@ -1525,14 +1472,14 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
 
 def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
     """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
-    seen, tally, misses, draw = set[Any](), Counter[int](), 0, draws[0]
+    seen, tally, misses, draw = set[Any](), dict[int, int](), 0, draws[0]
     # If objects are equally likely, a new one stays away for so long with chance e^-64.
     # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
     while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
         n = (item := draw(rng)).size
         if item not in seen:
             seen.add(item)
-            tally[n], misses = tally[n] + 1, 0
+            tally[n], misses = tally.get(n, 0) + 1, 0
             yield item
         elif misses % 32 == 0:
             draw = draws[1]
@@ -1540,13 +1487,7 @@ def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool)
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
 
 
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
-
-
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
     """Values hold no cycles, and looking for some would triple the time to build one."""
     if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
         return function(*arguments)
@@ -1557,16 +1498,16 @@ def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
         gc.enable()
 
 
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
     """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
     known = sorted(name for name in names if isinstance(name, str))
     for name in given.keys() - known:
         offer = ", ".join(known[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
+    for (kind, _, what, _, _), value, _, arity in steps:
         if kind == "rule" and arity and what in given and what not in tags:
             stack[-1] = given[what](stack[-1])
         elif kind not in ("rule", "union") and arity is not None:
@@ -1810,4 +1751,15 @@ class RelaxedTables(Tables):
 
 
 if __name__ == "__main__":
-    sys.exit(run_script(samples, KEYS, CSV_HEADER))
+    parser = ArgumentParser(description="Print random objects.", allow_abbrev=False)
+    add_sampling_flags(parser)
+    flags = parser.parse_args()
+    order = sampling_arguments(flags), flags.format, list(counts_of(""))
+    lines = partial(lines_of, samples, order)
+    try:
+        lines(flags.count, 0)  # A bad request fails before anything is written.
+        write_batch(batch_of(lines, flags), flags, CSV_HEADER)
+    except (ValueError, OSError, MemoryError) as error:
+        parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,9 +1,11 @@
 """The lines of `sample` and `list`: in a module's own formats, or as graphs."""
 
-from collections.abc import Iterator
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from specc.runtime.interface.script import lines_of
+from specc.plan.views.passes import csv_header
+from specc.runtime.interface.script import lines_of, watched, write_batch
 
 
 def formatted(samples: Any, order: Any, count: int, start: int) -> Iterator[str]:
@@ -15,3 +17,7 @@ def formatted(samples: Any, order: Any, count: int, start: int) -> Iterator[str]
     from specc.draw.graphs import json_line
 
     return map(json_line, map(node_link_of, samples(count, start=start, **given)))
+
+
+def write_objects(lines: Iterable[str], flags: Namespace, keys: list[str]) -> None:
+    write_batch(watched(lines, flags), flags, csv_header(keys))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import jinja2
 
-from specc.codegen.literals import literal, quoted, rows
+from specc.codegen.literals import excerpt, literal, quoted, rows
 from specc.codegen.origin import Origin, quotation
 from specc.codegen.splice import splice
 from specc.plan.names import codes_of
@@ -35,9 +35,8 @@ def environment() -> jinja2.Environment:
         keep_trailing_newline=True,
         optimized=False,  # Folding constants costs more than it saves in one rendering.
     )
-    found.filters.update(
-        literal=literal, quoted=quoted, rows=rows, code=code_of, tuple=tuple
-    )
+    filters = literal, quoted, excerpt, rows, tuple
+    found.filters.update({each.__name__: each for each in filters}, code=code_of)
     return found
 
 
@@ -72,7 +71,8 @@ def finished(draft: str, tidy: bool = True) -> str:
     code = code.replace(IMPORTS, "\n".join([future, *imports, ""]), 1)
     code = formatted(code) if tidy else code
     code = code.replace(f"\n{HELPERS}", f"\n{helpers}\n", 1)
-    return STAND_IN.sub(lambda stand_in: tables[int(stand_in[1])], code)
+    code = STAND_IN.sub(lambda stand_in: tables[int(stand_in[1])], code)
+    return code.replace("\n# fmt: on\n# fmt: off\n", "\n")
 
 
 def unquoted(table: str) -> str:

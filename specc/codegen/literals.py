@@ -58,6 +58,12 @@ def rows(items: Iterable[Any]) -> str:
     return "\n".join(f"   {line}" for line in lines)
 
 
+def excerpt(text: str, width: int) -> str:
+    """The start of users' text, as a comment of at most this width."""
+    line = f"# > {printable(' '.join(text.split()))}"
+    return line if len(line) <= width else f"{line[: width - 3]}..."
+
+
 def quoted(text: str, width: int = 72) -> list[str]:
     """Users' text as comments. The mark keeps tools from taking it for a pragma."""
     lines = [printable(line) for line in text.split("\n")]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -44,6 +45,7 @@ class Codes(Section):
 
     template = "views/codes.py.j2"
     names: dict[str, str]
+    sources: dict[str, str]  # what each stands for in the specification
 
     def spelled(self, codes: str) -> str:
         """Python for a string of codes."""
@@ -55,10 +57,13 @@ class Codes(Section):
 @lru_cache(maxsize=4)
 def codes_of(layout: Layout) -> Codes:
     if len(layout.codes) > FEW_CODES:
-        return Codes({})
+        return Codes({}, {})
     owners: dict[ir.Expr, str] = {}
     for name, rule in layout.system.rules.items():
         owners |= dict.fromkeys(written_in(rule.body), name.partition("#")[0])
+
+    lists = [e for e in layout.system.exprs if isinstance(e, ir.Collection)]
+    items = {each.children[0] for each in lists}
 
     def title(expr: ir.Expr) -> str:
         match expr:
@@ -66,17 +71,21 @@ def codes_of(layout: Layout) -> Codes:
                 return tag
             case ir.Alternative():
                 return f"{owners[expr]} {expr.tag}"
-            case ir.Atom(text=str(text)) | ir.Ref(name=text) if (
-                identifier(text, " ") != " "
-            ):
-                return text
-        return owners[expr]
+            case ir.Atom(text=str(text)) | ir.Ref(name=text):
+                if re.match("[A-Za-z]", text):
+                    return text
+                if len(text) == 1 and " " <= text <= "~":
+                    return unicodedata.name(text)
+        return f"{owners[expr]} item" if expr in items else owners[expr]
 
     titles = {code: title(expr) for expr, code in layout.codes.items()}
     if any(map(layout.suffix, layout.system.exprs)) or layout.digits:
         titles = {layout.end: "end"} | titles
     names = identifiers(titles, "case")
-    return Codes({code: f"CODE_{names[code].upper()}" for code in sorted(names)})
+    return Codes(
+        {code: f"CODE_{names[code].upper()}" for code in sorted(names)},
+        {code: expr.span.text for expr, code in layout.codes.items()},
+    )
 
 
 def written_in(expr: ir.Expr) -> list[ir.Expr]:

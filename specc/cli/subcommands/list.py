@@ -12,11 +12,10 @@ from functools import partial
 from pathlib import Path
 
 from specc import api
-from specc.cli.formats import formatted
+from specc.cli.formats import formatted, write_objects
 from specc.cli.options import add_directive_flags, options_of
 from specc.listing.samples import listed, sizes_to_list
-from specc.plan.views.passes import csv_header
-from specc.runtime.interface.script import size_flag, write_batch
+from specc.runtime.interface.script import size_flag
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -44,6 +43,7 @@ def run(flags: Namespace) -> int:
     sizes = sizes_to_list(system, flags.sizes)
     module = viewer_for(system)
     objects = partial(listed, system, module, sizes)
-    lines = formatted(lambda *_, **__: objects(), ({}, flags.format, module.KEYS), 0, 0)
-    write_batch(lines, flags, csv_header(module.KEYS))
+    keys = list(module.counts_of(""))
+    lines = formatted(lambda *_, **__: objects(), ({}, flags.format, keys), 0, 0)
+    write_objects(lines, flags, keys)
     return 0

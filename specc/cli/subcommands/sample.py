@@ -15,16 +15,14 @@ from pathlib import Path
 from typing import Any
 
 from specc import api
-from specc.cli.formats import formatted
+from specc.cli.formats import formatted, write_objects
 from specc.cli.options import add_directive_flags, options_of
 from specc.codegen.modules import module_from
 from specc.errors import SpecError
-from specc.plan.views.passes import csv_header
 from specc.runtime.interface.script import (
     add_sampling_flags,
     batch_of,
     sampling_arguments,
-    write_batch,
 )
 
 loaded = lru_cache(maxsize=1)(module_from)  # A job asks once for each object.
@@ -56,19 +54,19 @@ def run(flags: Namespace) -> int:
     source = api.source_for(system, options, tidy=False)
     module = loaded(source)
     module.Sample._system = system
-    keys = module.KEYS
-    order, header = (sampling_arguments(flags), flags.format, keys), csv_header(keys)
+    keys = list(module.counts_of(""))
+    order = sampling_arguments(flags), flags.format, keys
     lines = partial(lines_from, source, order)
     lines(flags.count, 0)  # A bad request fails before anything is written.
     linked = system.settings.method == "birthday"
     if flags.scheduler is None:
-        write_batch(batch_of(lines, flags, linked), flags, header)
+        write_objects(batch_of(lines, flags, linked), flags, keys)
     elif linked or flags.unique:
         flags.jobs = flags.count  # It says why one process must draw them all.
-        write_batch(batch_of(lines, flags, linked), flags, header)
+        write_objects(batch_of(lines, flags, linked), flags, keys)
     else:
         from specc.cli.cluster import cluster_at, shared_out
 
         with cluster_at(flags.scheduler, source, order) as cluster:
-            write_batch(shared_out(cluster, flags.count), flags, header)
+            write_objects(shared_out(cluster, flags.count), flags, keys)
     return 0

@@ -76,7 +76,7 @@ class Forms:
 
     def __init__(self, system: ir.System, layout: Layout) -> None:
         self.system, self.layout = system, layout
-        self.spelled = codes_of(layout).spelled
+        self.named, self.spelled = codes_of(layout).names, codes_of(layout).spelled
         self.labelled = system.settings.universe is Universe.LABELLED
         self.exprs = [expr for expr in system.exprs if expr not in layout.in_text]
         self.held: set[ir.Expr] = set()  # what fills a hole somewhere

@@ -9,6 +9,7 @@ from specc.ir.defaults import LARGEST_SIZE
 from specc.plan.plan import Section
 from specc.plan.views.forms import Forms, Traits
 from specc.plan.views.passes import Writing
+from specc.syntax.ranges import holds
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Interface(Section):
     slack: bool
     writing: Writing
     packed: bool
+    linked: bool  # whether each item of a stream depends on those before it
+    line_breaks: bool  # whether a text may hold one
 
 
 def rules_out(expr: ir.Expr) -> bool:
@@ -31,6 +34,12 @@ def rules_out(expr: ir.Expr) -> bool:
     if isinstance(expr, ir.Collection):
         return expr.kind is ir.Kind.POWERSET
     return isinstance(expr, ir.Hadamard) or isinstance(expr, ir.Text) and expr.filtered
+
+
+def breaks_lines(expr: ir.Expr) -> bool:
+    return isinstance(expr, ir.Atom) and any(
+        end in (expr.text or "") or holds(expr.letters, end) for end in "\n\r"
+    )
 
 
 def interface_of(forms: Forms, writing: Writing, packed: bool) -> Interface:
@@ -49,4 +58,6 @@ def interface_of(forms: Forms, writing: Writing, packed: bool) -> Interface:
         slack,
         writing,
         packed,
+        system.settings.method == "birthday",
+        forms.traits.tokens or any(map(breaks_lines, system.exprs)),
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
@@ -24,9 +24,9 @@ Piece = str | Form  # some text, or a slot
 
 @dataclass(frozen=True)
 class Branch:
-    """How one code's value is built: some statements, then an expression."""
+    """How the value of some codes is built: some statements, then an expression."""
 
-    code: str
+    codes: list[str]
     source: str
     steps: list[str]
     value: str
@@ -69,6 +69,15 @@ def python_of(form: Form, slot: Callable[[Form], str]) -> str:
     return f"({', '.join(items)}{',' * (len(items) == 1)})"
 
 
+def merged(branches: list[Branch]) -> list[Branch]:
+    """One branch for all the codes whose values are built alike."""
+    found: dict[tuple[str, ...], Branch] = {}
+    for branch in branches:
+        if (first := found.setdefault((*branch.steps, branch.value), branch)) != branch:
+            first.codes.extend(branch.codes)
+    return list(found.values())
+
+
 def value_of(forms: Forms) -> Value:
     traits = forms.traits
     kinds = {code: form for code, form in forms.kinds.items() if code not in forms.flat}
@@ -102,14 +111,12 @@ def value_of(forms: Forms) -> Value:
             elif part.part is Part.TEXT:
                 steps.append(f'{name}, stack = "".join(stack), frames.pop()')
             else:
-                steps.extend(
-                    ["stack.reverse()", f"{name}, stack = tuple(stack), frames.pop()"]
-                )
+                steps.append(f"{name}, stack = tuple(stack[::-1]), frames.pop()")
             return name
 
         value = python_of(form, slot)
-        source = forms.sources[code].text
-        return Branch(forms.spelled(code), source, steps, value, len(slots))
+        source = "" if code in forms.named else forms.sources[code].text
+        return Branch([forms.spelled(code)], source, steps, value, len(slots))
 
     def bare(part: Form) -> str:
         return "next(rest)" if part.part is Part.LEAF else "()"
@@ -118,7 +125,7 @@ def value_of(forms: Forms) -> Value:
     for code, spare in forms.childless.items():
         source = f"{forms.sources[code].text}, with nothing in its list"
         value = python_of(kinds[code], bare)
-        branches.insert(0, Branch(ascii(spare), source, [], value, 0))
+        branches.insert(0, Branch([ascii(spare)], source, [], value, 0))
 
     def leaves_shown(code: str, form: Form) -> list[Piece]:
         return [code, *(leaf if f.part is Part.LEAF else f for f in form.outline())]
@@ -136,7 +143,7 @@ def value_of(forms: Forms) -> Value:
         "".join(code for code, form in forms.flat.items() if form.outline()),
         leaf,
         pieces_of(forms, leaves_shown, forms.layout.end) if leaf else None,
-        branches,
+        branches if tabled else merged(branches),
         forms.shortcut,
         tabled,
         topped,
@@ -298,20 +305,18 @@ def is_atom(form: Form) -> bool:
 
 @dataclass(frozen=True)
 class Counts(Section):
-    """`added` has what each code adds to the counts. Any other is a letter.
+    """With few `codes`, each is counted by a scan, and each key has one of the `sums`.
 
-    With few `codes`, each key has a sum over their `names`, which is written out.
+    With many, `added` has what each adds to the counts. Any other is a letter.
     """
 
     template = "views/counts.py.j2"
     traits: Traits
     keys: list[str]
     header: str
-    added: dict[str, dict[str, int]]
-    scanned: bool  # whether the choices are scanned once for each code
-    codes: str
-    names: list[str]
-    sums: dict[str, str]
+    codes: str = ""
+    sums: dict[str, str] = field(default_factory=dict)
+    added: dict[str, dict[str, int]] = field(default_factory=dict)
 
 
 def csv_header(keys: list[str]) -> str:
@@ -340,27 +345,19 @@ def counts_of(forms: Forms) -> Counts:
             added[tag] = {f'"{tag}"': 1}
     plain = {letter: {letter: 1} for letter in letters if letter not in added}
     keys = sorted({key for keys in (added | plain).values() for key in keys})
-    scanned = few and len(added) + len(plain) <= FEW_CODES
-    if scanned or not ranges:
-        added = {code: keys for code, keys in (added | plain).items() if keys}
-    else:
-        added |= {code: {} for code in layout.end + layout.digits}
-    named = {forms.spelled(code): keys for code, keys in added.items()}
-    short = scanned and max(len(added), len(keys)) <= FEW_PARTS
-    names = {code: count_name(forms, code) for code in added if short}
-
-    def sum_for(key: str) -> str:
-        times = {name: added[code].get(key) for code, name in names.items()}
-        return " + ".join(f"{k} * " * (k > 1) + n for n, k in times.items() if k)
-
-    sums = {key: sum_for(key) for key in keys if short}
-    written = "".join(names), list(names.values()), sums
-    return Counts(forms.traits, keys, csv_header(keys), named, scanned, *written)
-
-
-def count_name(forms: Forms, code: str) -> str:
-    name = forms.spelled(code)
-    return "n" + name[4:].lower() if name.startswith("CODE_") else f"n{ord(code)}"
+    found = Counts(forms.traits, keys, csv_header(keys))
+    counted = {code: adds for code, adds in (added | plain).items() if adds}
+    if not few or len(counted) > FEW_CODES:
+        table = (
+            added | {c: {} for c in layout.end + layout.digits} if ranges else counted
+        )
+        return replace(found, added={forms.spelled(c): table[c] for c in table})
+    terms: dict[str, list[str]] = {key: [] for key in keys}
+    for code, adds in counted.items():
+        for key, k in adds.items():
+            terms[key].append(f"{k} * " * (k > 1) + f"n[{forms.spelled(code)}]")
+    sums = {key: " + ".join(terms[key]) for key in keys}
+    return replace(found, codes="".join(counted), sums=sums)
 
 
 @dataclass(frozen=True)

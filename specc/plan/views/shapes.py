@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 from hashlib import sha256
 from math import inf
@@ -11,29 +12,13 @@ from typing import Any, assert_never
 from specc.ir import nodes as ir
 from specc.plan.plan import Section
 from specc.plan.views.forms import Forms, Traits
+from specc.runtime.interface.views import decimal_text
 from specc.version import __version__
 
 MOST_SHAPES = 2000  # More are kept as text, since each takes 20 µs to import.
+LONGEST_DESCRIPTION = 200
 
-# What an error says that a value should have been, given a shape's details and width.
-EXPECTED = {
-    "atom": "the atom {0[0]!r}",
-    "label": "the atom {0!r} with a label",
-    "token": "the text of {0}",
-    "tuple": "a list of {1} parts, after the tags {0}",
-    "union": "one of the cases {0}",
-    "list": "a list with a length in the bounds {0}",
-    "powerset": "a list with a length in the bounds {0}",
-    "balanced": "a list of letters in the ratio {0[0]}",
-    "point": "a position and an object",
-    "hadamard": "a list of {1} parts",
-    "text": "a string that the Regex matches",
-    "listed": "one of the numbers {0}",
-    "integers": "a positive integer that is not among {0}",
-    "primes": "a prime that is not among {0}",
-}
-
-Shape = tuple[str, str, Any, list[int]]
+Shape = tuple[str, str, Any, list[int], str]
 
 
 @dataclass(frozen=True)
@@ -45,7 +30,6 @@ class Shapes(Section):
     rows: list[Shape]
     digest: str  # of all that gives choices their meaning
     kinds: set[str]
-    expected: dict[str, str]
     bounded: bool
     packed: bool
 
@@ -64,7 +48,10 @@ class Table:
             expr = self.waiting.popleft()
             kind, what = self.described(expr)
             inside = list(map(self.number, expr.children))
-            self.rows.append((kind, self.layout.codes.get(expr, ""), what, inside))
+            code, expected = self.layout.codes.get(expr, ""), description(
+                kind, what, inside
+            )
+            self.rows.append((kind, code, what, inside, expected[:LONGEST_DESCRIPTION]))
 
     def number(self, expr: ir.Expr) -> int:
         plain = isinstance(expr, ir.Atom | ir.Ref) and expr not in self.layout.codes
@@ -116,6 +103,44 @@ class Table:
                 assert_never(expr)
 
 
+def description(kind: str, what: Any, inside: list[int]) -> str:
+    """What an error says that a value should have been."""
+
+    def listed(items: Iterable[Any]) -> str:
+        return ", ".join(decimal_text(n) if type(n) is int else repr(n) for n in items)
+
+    match kind, what:
+        case "atom", (None, _):
+            return "null"
+        case "atom", (text, _):
+            return f"the atom {text!r}"
+        case "label", _:
+            return f"the atom {what!r} with a label"
+        case "token", _:
+            return f"the text of {what}"
+        case "tuple" | "hadamard", _:
+            parts = f"{len(inside)} part{'s' * (len(inside) != 1)}"
+            return f"the tag {what[0]!r} and {parts}" if what else f"a list of {parts}"
+        case "union", _ if what:
+            return f"one of the cases {listed(what)}"
+        case "list" | "powerset", (lo, None):
+            return f"a list of {lo} or more" if lo else "a list"
+        case "list" | "powerset", (lo, hi):
+            return f"a list with a length in the bounds {lo}..{hi}"
+        case "balanced", (shares, _):
+            return f"a list of letters in the ratio {shares}"
+        case "point", _:
+            return "a position and an object"
+        case "text", _:
+            return "a string that the Regex matches"
+        case "listed", _:
+            return f"one of the numbers {listed(what)}"
+        case "integers" | "primes", _:
+            number = "a prime" if kind == "primes" else "a positive integer"
+            return f"{number} other than {listed(what)}" if what else number
+    return ""  # A rule fits any value, and the parts of a Regex are not told apart.
+
+
 def lead(case: ir.Expr) -> Any:
     """What the values of a union's case start with, or are."""
     found = ir.target(case)
@@ -128,7 +153,6 @@ def shapes_of(forms: Forms) -> Shapes:
     kinds = {row[0] for row in rows}
     lists = [row[2] for row in rows if row[0] in ("list", "powerset")]
     bounded = any(bounds != (0, None) for bounds in lists)
-    expected = {kind: text for kind, text in EXPECTED.items() if kind in kinds}
     meaning = ascii((__version__, rows, forms.layout.end, forms.layout.digits))
     digest, packed = sha256(meaning.encode()).hexdigest()[:24], len(rows) > MOST_SHAPES
-    return Shapes(forms.traits, rows, digest, kinds, expected, bounded, packed)
+    return Shapes(forms.traits, rows, digest, kinds, bounded, packed)

@@ -10,20 +10,14 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from specc.runtime.interface.views import Shape
-
-# An opening bracket; or a closing one or a scalar, with the punctuation after it.
-JSON_TOKEN = (
-    r'\s*(?:([\[{])|([\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*")\s*'
-    r"(?:[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z))"
-)
-
 
 def parsed_line(line: str | bytes) -> dict[str, Any]:
     """As `json.loads`, but at any depth, and with tuples for arrays."""
     text = line.decode() if isinstance(line, bytes) else str(line)
     frames: list[list[Any]] = [[""]]  # each with its opening bracket first
-    at, token_at = 0, re.compile(JSON_TOKEN).match
+    ending = r'[\]}]|null|-?[0-9]+|"[^"\\]*(?:\\.[^"\\]*)*"'  # a bracket, or a scalar
+    after = r"[,:](?!\s*(?:[\]}]|\Z))|(?=[\]}])|\Z"  # the punctuation that follows it
+    at, token_at = 0, re.compile(rf"\s*(?:([\[{{])|({ending})\s*(?:{after}))").match
     while match := token_at(text, at):
         (opening, token), frame = match.groups(), frames[-1]
         if opening:
@@ -59,7 +53,7 @@ def misfit(place: Any, expected: str) -> ValueError:
         place, index = place
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
-    return ValueError(f"value{''.join(reversed(steps))}: expected {expected:.200}")
+    return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
 def lead_of(value: Any) -> Any:
@@ -72,13 +66,8 @@ def label_lead(value: Any) -> Any:
     return "Z" if isinstance(value, int) else lead_of(value)
 
 
-def is_tuple_of(value: Any, head: tuple[Any, ...], factors: int) -> bool:
-    fits = isinstance(value, tuple) and len(value) == len(head) + factors
-    return fits and value[: len(head)] == head
-
-
 def is_labelled(value: Any, text: str) -> bool:
-    pair = text != "Z" and is_tuple_of(value, (text,), 1)
+    pair = text != "Z" and isinstance(value, tuple) and value[:-1] == (text,)
     return isinstance(value[1] if pair else value, int)
 
 
@@ -103,7 +92,7 @@ def has_twins(
     return len(set(keys)) < len(keys)
 
 
-def is_spelled_by(shapes: list[Shape], start: int, text: Any) -> bool:
+def is_spelled_by(shapes: list[Any], start: int, text: Any) -> bool:
     """Whether a shape of letters gives this text, with no backtracking (Thompson 1968).
 
     A state is what is left to match: shapes, each with the items that a list has had.
@@ -117,7 +106,7 @@ def is_spelled_by(shapes: list[Shape], start: int, text: Any) -> bool:
             if state and state not in seen:
                 seen.add(state)
                 (row, had), rest = state[0], state[1:]
-                kind, _, what, inside = shapes[row]
+                kind, _, what, inside, _ = shapes[row]
                 parts = [(part, 0) for part in inside]
                 if kind == "letter":
                     found.update([rest] * any(a <= letter <= b for a, b in what))

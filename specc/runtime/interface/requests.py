@@ -8,15 +8,12 @@ from fractions import Fraction
 from math import ceil, floor, inf
 from operator import index
 from random import Random
-from typing import Any, NamedTuple, SupportsIndex, Union
+from typing import Any, NamedTuple, Union
 
 # (bits, start, period): the n whose bit is set. From `start` on, they repeat.
 Sizes = tuple[int, int, int]
 
-Size = Union[float, SupportsIndex, range]
-Slack = Union[float, tuple[float, float], None]
 Seed = Union[int, str, bytes, None]
-
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 

@@ -9,15 +9,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from hashlib import blake2b
 from random import Random
-from typing import Any, Optional, TypeVar
-
-Result = TypeVar("Result")
-Pieces = dict[str, tuple[str, Optional[tuple[Optional[str], ...]]]]
-Shape = tuple[str, str, Any, list[int]]
-Functions = Mapping[str, Callable[..., Any]]
+from typing import Any
 
 
-def uncollected(function: Callable[..., Result], *arguments: Any) -> Result:
+def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
     """Values hold no cycles, and looking for some would triple the time to build one."""
     if not gc.isenabled():  # Whoever turned it off, in any thread, turns it on again.
         return function(*arguments)
@@ -98,16 +93,16 @@ def rotated_least(keys: list[str]) -> list[str]:
     return twice[best : best + n]
 
 
-def folded(steps: Iterable[Any], shapes: list[Shape], given: Functions) -> Any:
+def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
     """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, _ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, _ in shapes if kind == "rule" and what} | tags
+    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
+    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
     known = sorted(name for name in names if isinstance(name, str))
     for name in given.keys() - known:
         offer = ", ".join(known[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _), value, _, arity in steps:
+    for (kind, _, what, _, _), value, _, arity in steps:
         if kind == "rule" and arity and what in given and what not in tags:
             stack[-1] = given[what](stack[-1])
         elif kind not in ("rule", "union") and arity is not None:
