@@ -6,16 +6,16 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache, reduce
 from itertools import count
-from math import inf
+from math import inf, prod
 from operator import mul
 from typing import Any
 
 import mpmath
 
 from specc.model.constructors.powersets import Thinned
-from specc.model.profiles import Profile
-from specc.model.sized import Sized
+from specc.model.sized import Profile, Sized
 from specc.model.terms import Const, Odds, Product, Repeat, Sum, Term
+from specc.oracle.portable import exp, log, polynomial
 from specc.runtime.boltzmann.lengths import CYCLE, SEQUENCE, SET
 
 Real = Any  # one of `mp`'s numbers
@@ -24,8 +24,14 @@ mp = mpmath.MPContext()  # our own, so that a user's precision is left alone
 mp.dps = 50
 LONG_SUM = 8  # Past so many terms, a geometric sum is cheaper by its closed form.
 CACHED = 4096  # constants: a few for each power of x
+CACHED_PROFILES = 32  # more than one class is likely to hold
+QUADRATURE_STEPS, EVEN_STEPS = 500, 160  # as in `Coefficients.quadrature`
 LOST = 1e-6  # A difference that is a smaller share of its terms is summed instead.
 HUGE = 10**12  # An exponent past this only ever stands in for infinity.
+AT_RADIUS = 2e-17  # So small a tilt is what a singularity's own error leaves.
+# Terms so many nats under the largest are left out of a sum, and more for each power of n.
+SUMMED_NATS, NATS_AN_ORDER = 120.0, 80.0
+MOST_STEPS = 200  # of a root's search: more than halving its bracket would take
 
 
 def real(number: Odds) -> Real:
@@ -110,24 +116,34 @@ def distinct(powers: Sequence[Real], lo: int, hi: float) -> Real:
     return max(whole - mp.fsum(sets[:lo]), mp.zero)
 
 
-@lru_cache(32)
-def quadrature(profile: Profile) -> tuple[Real, list[tuple[Real, Real]]]:
-    return profile.log_radius(mp), profile.quadrature(mp)
+@lru_cache(CACHED_PROFILES)
+def quadrature(profile: Profile) -> list[tuple[float, float]]:
+    """`profile.quadrature`, with the same digits on every machine."""
+    head, period = len(profile.values), len(profile.tails)
+    pairs: list[tuple[float, float]] = list(enumerate(profile.values))
+    for first in range(head, head + period):
+        tail = profile.tails[first % period]
+        for step in range(QUADRATURE_STEPS) if tail else ():
+            ahead = exp((step - EVEN_STEPS) / 4)
+            n = first + period * (step + ahead)
+            scaled = polynomial(tail, exp(profile.step * log(head / n)))
+            pairs.append((n, scaled + profile.exponent * log(n) + log(1 + ahead / 4)))
+    return [pair for pair in pairs if pair[1] > -inf]
 
 
 def sized(term: Sized, unit: Real) -> Real:
     """The total weight of a `SizeLaw`."""
-    log_radius, pairs = quadrature(term.profile)
-    tilt = mp.log(unit) - log_radius
-    tilt = 0 if abs(tilt) < 2e-17 else tilt
-    if term.hi == inf and not term.profile.converges(tilt, term.order):
+    profile, order = term.profile, term.order
+    tilt = mp.log(unit) - profile.log_radius
+    tilt = mp.zero if abs(tilt) < AT_RADIUS else tilt
+    converges = tilt < 0 or (not tilt and profile.exponent + order < -1)
+    if term.hi == inf and profile.endless and not converges:
         return mp.inf
-    # Floats pick the few terms that matter.
-    rough, rate = term.profile.pairs, float(tilt)
-    logs = [w + n * rate if term.lo <= n <= term.hi else -inf for n, w in rough]
-    floor = max(logs) - 120.0 - 80.0 * term.order
-    inside = (pair for pair, weight in zip(pairs, logs) if weight > floor)
-    return mp.fsum([mp.exp(w + n * tilt) * n**term.order for n, w in inside])
+    pairs = [(n, w) for n, w in quadrature(profile) if term.lo <= n <= term.hi]
+    rate = float(tilt)  # Floats pick the few terms that matter.
+    floor = max([w + n * rate for n, w in pairs]) - SUMMED_NATS - NATS_AN_ORDER * order
+    inside = ((n, w) for n, w in pairs if w + n * rate > floor)
+    return mp.fsum([mp.exp(w + n * tilt) * prod([n] * order) for n, w in inside])
 
 
 def root_between(
@@ -135,7 +151,7 @@ def root_between(
 ) -> Real:
     """Where f changes sign, to within `close` (Anderson and Björck's false position)."""
     fa, fb = f(a), f(b) if fb is None else fb
-    for _ in range(200):
+    for _ in range(MOST_STEPS):
         step = fb * (a - b) / (fb - fa) if fb else 0
         if abs(step) < close:
             return b + step

@@ -22,7 +22,7 @@ EXP_SERIES = [1 / factorial(k) for k in range(13, -1, -1)]
 ATANH_SERIES = [2 / k for k in range(23, 0, -2)]
 
 
-def polynomial(coefficients: Vector, x: Any) -> Any:
+def polynomial(coefficients: Sequence[float], x: Any) -> Any:
     total = 0.0
     for coefficient in coefficients:
         total = total * x + coefficient

@@ -15,7 +15,7 @@ from specc.ir.parts import Apart, outer_children, parts_apart, subsystem
 from specc.ir.weights import Weights
 from specc.model.constructors.hadamard import Hadamard, products_in
 from specc.model.grammar import Collection, Grammar, Node
-from specc.model.profiles import Fitted, Profile
+from specc.model.sized import Profile
 from specc.model.terms import NoTermError
 from specc.oracle.extended import Real, mp
 from specc.oracle.precise.cardinalities import outermost_bounded
@@ -83,7 +83,7 @@ class Singularities:
     def __init__(self, weights: Weights) -> None:
         self.weights = weights
         self.found: dict[tuple[str, ir.Expr], Singularity] = {}
-        self.profiles: dict[ir.Expr, Fitted | None] = {}
+        self.profiles: dict[ir.Expr, Profile | None] = {}
 
     def of(self, system: ir.System) -> Singularity:
         key = system.start, system.root
@@ -175,7 +175,7 @@ class Singularities:
         exact = all(part.exact for part in parts)
         return Singularity(radius, kind, exponent, drawable=False, exact=exact)
 
-    def profile(self, system: ir.System, product: Apart) -> Fitted | None:
+    def profile(self, system: ir.System, product: Apart) -> Profile | None:
         """None for a product that only tables can draw as an inner constructor."""
         if product not in self.profiles:
             own = subsystem(system, product)

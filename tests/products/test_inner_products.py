@@ -10,8 +10,8 @@ from laws import assert_law
 
 import specc
 from specc.model.constructors.balanced import Turns
-from specc.plan.products.laws import turns_table
-from specc.runtime.products import Coefficients, SizeLaw
+from specc.plan.products.laws import STIRLING_FROM
+from specc.runtime.products import SizeLaw
 
 TREES = "T = Z*Seq(T)"
 INNER = {
@@ -32,8 +32,7 @@ def test_the_search_is_uniform(name):
 
 
 def coefficients_of(turns):
-    table = turns_table("c", turns)
-    return Coefficients(table.values, table.exponent, table.step, table.tails)
+    return turns.profile(STIRLING_FROM)
 
 
 @pytest.mark.parametrize("n", [0, 1, 15, 16, 17, 500])

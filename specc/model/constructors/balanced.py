@@ -5,22 +5,25 @@ A turn is one share of each letter. M(p) is the number of words of p turns.
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from itertools import repeat
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import dropwhile, repeat
 from math import comb, factorial, inf, isqrt, prod
-from typing import Any
+from operator import not_
+from typing import Any, NamedTuple
 
 from specc.model.constructors.necklaces import totient
 from specc.model.grammar import Node, Operand
-from specc.model.profiles import Profile
 from specc.model.series import Number, Series
-from specc.model.sized import Sized
+from specc.model.sized import Profile, Sized, rounded
 from specc.model.tables import Tables
 from specc.model.terms import Pick, Product, Term
 from specc.model.unfolding import Expansion
 
-STIRLING = (1188, -1680, 1260, -360, 12)  # the series of log n! has their inverses
+# From this many turns on, under 2^-64 of the words repeat a shorter one.
+LISTED_TURNS = 64
+STIRLING_TERMS = 11  # From 16 turns on, so many terms of his series are exact to 1e-18.
+DIGITS = 50  # of the logarithms of factorials, whose first digits cancel
 
 
 def divisors_of(n: int) -> list[int]:
@@ -28,26 +31,13 @@ def divisors_of(n: int) -> list[int]:
     return sorted({*small, *[n // d for d in small]})
 
 
-def stirling_rest(n: Any, lib: Any) -> Any:
-    """log n! - (n log n - n)"""
-    if n < 40:
-        return lib.log(factorial(n)) - n * lib.log(n) + n
-    series, square = 0, lib.exp(-2 * lib.log(n))
-    for denominator in STIRLING:
-        series = series * square + 1 / denominator
-    return lib.log(2 * lib.pi * n) / 2 + series / n
-
-
-class Turns(Profile):
+class Turns(NamedTuple):
     """The words of each number of turns; if `cyclic`, over their length. With `periodic`,
     those that are a shorter word repeated get their due, as Burnside's lemma has it."""
 
-    head = 64
-
-    def __init__(self, shares: Sequence[int], cyclic: bool, periodic: bool) -> None:
-        self.shares, self.beads = shares, sum(shares)
-        self.cyclic, self.periodic = cyclic, periodic and len(shares) > 1
-        self.exponent = (1 - len(shares)) / 2 - cyclic
+    shares: Sequence[int]
+    cyclic: bool = False
+    periodic: bool = False
 
     @classmethod
     def of(cls, shares: Sequence[int], cyclic: bool, labelled: bool) -> Turns:
@@ -55,35 +45,38 @@ class Turns(Profile):
         cyclic = cyclic and (labelled or len(shares) > 1)
         return cls(shares, cyclic, cyclic and not labelled)
 
-    def log_radius(self, lib: Any = math) -> Any:
-        return sum([v * (lib.log(v) - lib.log(self.beads)) for v in self.shares])
+    def profile(self, listed: int = LISTED_TURNS) -> Profile:
+        """Past the first `listed`, the coefficients follow Stirling's series."""
+        from mpmath import MPContext
 
-    def log_words(self, turns: Any, lib: Any = math) -> Any:
-        """log(M(p) r^p)"""
-        letters = [stirling_rest(v * turns, lib) for v in self.shares]
-        return stirling_rest(self.beads * turns, lib) - sum(letters)
+        mp, beads = MPContext(), sum(self.shares)
+        mp.dps, listed = DIGITS, LISTED_TURNS if self.periodic else listed
 
-    def repeats(self, turns: int, lib: Any = math) -> dict[int, Any]:
-        """For each d, the logarithm of phi(d) M(p / d) r^p."""
-        if not self.periodic:
-            return {1: self.log_words(turns, lib)}
-        rate = self.log_radius(lib)
-        return {
-            d: lib.log(totient(d))
-            + self.log_words(turns // d, lib)
-            + rate * (turns - turns // d)
-            for d in divisors_of(turns)
-        }
+        def quotient(f: Callable[[int], Any]) -> Any:
+            """The logarithm of a multinomial coefficient, if f gives a factorial's."""
+            return f(beads) - mp.fsum(map(f, self.shares))
 
-    def scaled(self, n: Any, residue: int, lib: Any = math) -> Any:
-        if not n:
-            return -inf if self.cyclic else 0.0
-        total = self.log_words(n, lib)
-        if self.periodic and n < self.head:  # Later, they are under 2^-64 of the whole.
-            total += lib.log(
-                sum([lib.exp(w - total) for w in self.repeats(n, lib).values()])
-            )
-        return total - lib.log(self.beads * n) if self.cyclic else total
+        @cache
+        def words(turns: int) -> Any:
+            return mp.exp(quotient(lambda v: mp.loggamma(v * turns + 1)))
+
+        def count(turns: int) -> Any:
+            if not (self.cyclic and turns):
+                return words(turns) * (not self.cyclic)
+            periods = divisors_of(turns) if self.periodic else [1]
+            return sum(totient(d) * words(turns // d) for d in periods) / beads / turns
+
+        def stirling(k: int) -> Any:
+            powers = quotient(lambda v: mp.mpf(v * listed) ** -k)
+            return mp.bernoulli(k + 1) / (k * (k + 1)) * powers
+
+        log_radius = -quotient(lambda v: v * mp.log(v))
+        values = [rounded(mp.log(count(n)) + n * log_radius) for n in range(listed)]
+        constant = quotient(lambda v: mp.log(2 * mp.pi * v) / 2)
+        tail = [rounded(stirling(k)) for k in range(STIRLING_TERMS, 0, -1)]
+        tail = [*dropwhile(not_, tail), rounded(constant - self.cyclic * mp.log(beads))]
+        exponent = (1 - len(self.shares)) / 2 - self.cyclic
+        return Profile(log_radius, values, exponent, tails=[tail])
 
 
 class BalancedSeq(Node):
@@ -92,11 +85,12 @@ class BalancedSeq(Node):
     def __init__(self, *letters: Operand, shares: Sequence[int]) -> None:
         super().__init__(*letters)
         self.shares = shares
-        self.profiles: dict[bool, Turns] = {}
+        self.profiles: dict[bool, Profile] = {}
 
-    def profile(self, labelled: bool) -> Turns:
+    def profile(self, labelled: bool) -> Profile:
         if labelled not in self.profiles:
-            self.profiles[labelled] = Turns.of(self.shares, self.symmetric, labelled)
+            turns = Turns.of(self.shares, self.symmetric, labelled)
+            self.profiles[labelled] = turns.profile()
         return self.profiles[labelled]
 
     def words(self, turns: int) -> int:

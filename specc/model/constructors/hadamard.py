@@ -7,9 +7,8 @@ from decimal import Decimal, Overflow
 from math import prod
 
 from specc.model.grammar import Grammar, Node
-from specc.model.profiles import Profile
 from specc.model.series import Number, Series
-from specc.model.sized import Sized
+from specc.model.sized import Profile, Sized
 from specc.model.tables import Tables
 from specc.model.terms import Const, NoTermError, Pick, Term
 from specc.model.unfolding import Expansion

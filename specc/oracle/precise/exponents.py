@@ -116,11 +116,9 @@ class SingularParts:
         profile = (
             node.profile if node.opaque else node.profile(self.system.settings.labelled)
         )
-        exponent, far = profile.exponent + 1, 1e30
-        tails = [profile.scaled(far, residue) for residue in range(profile.period)]
-        scale = (
-            sum([exp(tail) * far ** (1 - exponent) for tail in tails]) / profile.period
-        )
+        exponent = profile.exponent + 1
+        scale = sum([exp(tail[-1]) for tail in profile.tails if tail])
+        scale /= len(profile.tails)
         return SingularPart(exponent, int(exponent <= 0 and exponent % 1 == 0), scale)
 
     def product(self, expr: ir.Expr, parts: list[SingularPart]) -> SingularPart:

@@ -11,10 +11,10 @@ from math import exp, fsum, inf, log, log1p
 from sys import float_info
 
 from specc.graphs import components, is_cyclic
-from specc.model.sized import Sized
+from specc.model.sized import Sized, rounded
 from specc.model.solver import Logs, feedback, influences, resolvent, settle, slope_of
 from specc.model.terms import Const, Repeat, Sum, Term
-from specc.oracle.extended import Real, evaluate, mp, quadrature, weight_of
+from specc.oracle.extended import Real, evaluate, mp, weight_of
 from specc.runtime.boltzmann.lengths import LARGEST_LOG, SET
 
 Component = list[Term]
@@ -44,7 +44,7 @@ def can_diverge(component: Component) -> bool:
     """Whether its value can be infinite when all below it is finite."""
     term = component[0]
     if isinstance(term, Sized):
-        return term.profile.exponent is not None
+        return term.profile.endless
     endless = isinstance(term, Repeat) and term.shape is not SET and term.hi == inf
     return endless or is_cyclic(component)
 
@@ -92,7 +92,7 @@ def exp_of(logarithm: float) -> Real:
 
 def log_literal(value: Real) -> float:
     """A logarithm for a module to hold, without the last digits, which are noise."""
-    return float(mp.nint(mp.log(value) * 10**18) / 10**18) if value else -inf
+    return rounded(mp.log(value))
 
 
 class Refiner:
@@ -195,9 +195,7 @@ class Refiner:
         """
         term = component[0]
         if not is_cyclic(component):
-            limit = (
-                mp.exp(quadrature(term.profile)[0]) if isinstance(term, Sized) else 1
-            )
+            limit = mp.exp(term.profile.log_radius) if isinstance(term, Sized) else 1
             return self.values[term.children[0]] / limit - 1
         live = [term for term in component if self.guesses[term]]
         pivot = commonest(self.logs, live)

@@ -12,8 +12,8 @@ from math import inf
 
 from specc.ir.analyses.sizeset import SizeSet
 from specc.model.grammar import Grammar
-from specc.model.profiles import Fitted
 from specc.model.series import Times
+from specc.model.sized import Profile, rounded
 from specc.model.tables import Tables
 from specc.oracle.extended import Real, mp
 
@@ -49,20 +49,16 @@ class Coefficients:
         return self.logs[: top + 1]
 
 
-def rounded(number: Real) -> float:
-    """Without the digits that are noise."""
-    return float(mp.nint(number * 10**18) / 10**18) if number > -inf else -inf
-
-
 def profile_of(
     grammar: Grammar, sizes: SizeSet, radius: Real, exponent: float | None
-) -> Fitted | None:
+) -> Profile | None:
     """`exponent` is that of n in the coefficients, if they are known to have one.
 
     None unless the first coefficients can be trusted to show all that the class does.
     """
     coefficients = Coefficients(grammar)
     radius = radius if 0 < radius < inf else mp.one
+    log_radius = mp.log(float(radius))  # of the number that a module holds
 
     def scaled(top: int) -> list[Real]:
         rate = mp.log(radius)
@@ -83,14 +79,14 @@ def profile_of(
                 tails.append(tail)
             else:
                 values = list(map(rounded, logs[:head]))
-                return Fitted(float(radius), values, exponent, step, tails)
+                return Profile(log_radius, values, exponent, step, tails)
     if sizes.most < 3 * TABULATED:
         top = 4 * int(sizes.most) // 3 + 1
     elif exponent is None and 4 * settled < TABULATED:
         top = TABULATED
     else:
         return None
-    return Fitted(float(radius), list(map(rounded, scaled(top))))
+    return Profile(log_radius, list(map(rounded, scaled(top))))
 
 
 def fit(logs: dict[int, Real], head: int, step: float) -> list[float] | None:

@@ -19,10 +19,10 @@ from specc.plan.plan import Family, Section
 from specc.plan.products.birthday import birthday_for
 from specc.plan.products.exact import Beads, Matched, beads_for, leading, matched_for
 from specc.plan.products.laws import (
+    STIRLING_FROM,
     CoefficientTable,
-    fitted_table,
+    table_of,
     turns_of,
-    turns_table,
 )
 
 BY_PARTS = "that of its parts at an exact size"
@@ -76,11 +76,13 @@ def product_family(
     if isinstance(root, ir.Balanced):
         name, cost, turns = "arranged", "n", turns_of(system, root)
         exact = beads_for(f"{prefix}balanced_beads", system, root, layout)
-        unit = turns.beads
-        law = None if prefix else turns_table("coefficients", turns)
+        unit = sum(root.shares)
+        if not prefix:
+            law = table_of("coefficients", turns.profile(STIRLING_FROM), turns)
         if law and turns.periodic:
-            words = turns_table("word_counts", Turns(root.shares, False, False))
-            log_radius = float(turns.log_radius(mp))
+            plain = Turns(root.shares).profile(STIRLING_FROM)
+            words = table_of("word_counts", plain, Turns(root.shares))
+            log_radius = float(plain.log_radius)
     else:
         name, cost = "matched", BY_PARTS
         title = "free_tree" if isinstance(root, ir.FreeTree) else "all_parts"
@@ -89,10 +91,9 @@ def product_family(
         if isinstance(exact, Matched) and exact.tree:
             name, cost = "pointed", exact.parts[0][1].samplers.methods[-1].cost
         profile = None if prefix else solution.singularities.profile(system, root)
-        if profile and any(profile.tails):
-            law = fitted_table("coefficients", profile)
-        elif profile and system.sizes[root].most < inf:
-            law, radius = fitted_table("coefficients", profile), profile.radius
+        if profile and (profile.endless or system.sizes[root].most < inf):
+            law = table_of("coefficients", profile)
+            radius = radius if profile.endless else float(mp.exp(profile.log_radius))
 
     before = leading(layout, system.root) + layout.prefix(root)
     windows = method == "rejection" and law is not None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import count
 from math import exp, inf
 from sys import float_info
@@ -17,7 +16,6 @@ from specc.model import sized as model
 from specc.model.constructors.balanced import BalancedSeq
 from specc.model.constructors.hadamard import Hadamard
 from specc.model.grammar import Node
-from specc.model.profiles import Fitted, Profile
 from specc.model.terms import Const, NoTermError, Term
 from specc.oracle.extended import Real, mp, sized
 from specc.oracle.solution import Solution
@@ -26,13 +24,12 @@ from specc.plan.plan import Section
 from specc.plan.products.exact import beads_for, matched_for
 from specc.plan.products.laws import (
     CoefficientTable,
-    fitted_table,
+    table_of,
     turns_of,
-    turns_table,
 )
 from specc.plan.search.graph import Graph, UnsuitableError
 from specc.runtime.boltzmann.branching import Choice, Outcome
-from specc.runtime.products import Coefficients, Sized, SizeLaw
+from specc.runtime.products import Sized, SizeLaw
 
 
 @dataclass(eq=False)
@@ -41,23 +38,15 @@ class Source:
 
     name: str
     expr: Apart | ir.Balanced
-    profile: Profile
+    profile: model.Profile
     layout: Layout
     solution: Solution
     planned: dict[str, list[Section]] = field(default_factory=dict)
 
     def table(self, prefix: str) -> CoefficientTable:
-        name = f"{prefix}{self.name}_coefficients"
-        if isinstance(self.expr, ir.Balanced):
-            turns = turns_of(self.solution.system, self.expr)
-            return turns_table(name, turns, turns.head)
-        assert isinstance(self.profile, Fitted)
-        return fitted_table(name, self.profile)
-
-    @cached_property
-    def coefficients(self) -> Coefficients:
-        table = self.table("")
-        return Coefficients(table.values, table.exponent, table.step, table.tails)
+        expr, system = self.expr, self.solution.system
+        turns = turns_of(system, expr) if isinstance(expr, ir.Balanced) else None
+        return table_of(f"{prefix}{self.name}_coefficients", self.profile, turns)
 
     def sections(self, prefix: str) -> list[Section]:
         """They define `{prefix}{name}_coefficients()` and `{prefix}{name}(rng, n)`."""
@@ -107,10 +96,10 @@ class Inner:
     def __init__(
         self, layout: Layout, solution: Solution, nodes: Mapping[ir.Expr, Node]
     ) -> None:
-        system, self.sources = solution.system, dict[Profile, Source]()
+        system, self.sources = solution.system, dict[model.Profile, Source]()
         for expr in postorder([system.root], outer_children):
             if isinstance(expr, Apart | ir.Balanced) and expr in nodes:
-                profile: Profile | None = None
+                profile: model.Profile | None = None
                 node = nodes[expr]
                 while not isinstance(node, Hadamard | BalancedSeq):  # its codes
                     node = node.children[0]
@@ -129,12 +118,11 @@ class Inner:
     def law(self, term: model.Sized, unit: Real, can_grow: bool) -> InnerLaw:
         """`unit` is the value of the term's child."""
         source, hi = self.sources[term.profile], term.hi
-        c = source.coefficients
-        if not any(c.tails):
+        if not term.profile.endless:
             if source.solution.system.sizes[source.expr].most == inf:
                 require_negligible_tail(term, unit, can_grow)
-            hi = min(hi, max(n for n, value in enumerate(c.values) if value > -inf))
-        law = SizeLaw(c, float(tilt_of(term, unit)), term.order, term.lo, hi)
+            hi = min(hi, term.profile.sizes[-1])
+        law = SizeLaw(term.profile, float(tilt_of(term, unit)), term.order, term.lo, hi)
         return InnerLaw(source, law, atoms_in(term.children[0]))
 
 
@@ -155,13 +143,13 @@ def atoms_in(unit: Term) -> int:
 
 def tilt_of(term: model.Sized, unit: Real) -> Real:
     """It is 0 where x is the float that stands for the class's own radius."""
-    tilt = mp.log(unit) - term.profile.log_radius(mp)
+    tilt = mp.log(unit) - term.profile.log_radius
     rounding = 2 * float_info.epsilon * atoms_in(term.children[0])
     return tilt if abs(tilt) > rounding else mp.zero
 
 
 def inner_value(term: model.Sized, unit: Real) -> Real:
-    return sized(term, mp.exp(term.profile.log_radius(mp) + tilt_of(term, unit)))
+    return sized(term, mp.exp(term.profile.log_radius + tilt_of(term, unit)))
 
 
 def sources_of(laws: Iterable[Choice]) -> list[Source]:
