@@ -3,6 +3,7 @@
 import json
 from fractions import Fraction
 from math import comb, factorial
+from random import Random
 
 import pytest
 from sympy import bell, divisors, totient
@@ -14,6 +15,7 @@ from specc.ir.lower import grammar_of
 from specc.model.tables import Tables
 from specc.symbolic.counting import counts
 from specc.symbolic.counting.recurrences import recurrence_of
+from specc.symbolic.counting.relaxed import Blocks
 
 L = "@labelled\n"
 PART = "Seq(Z, card >= 1)"
@@ -64,8 +66,8 @@ def test_known_counts(spec, n, expected):
     "bound", ["card = 4", "2 <= card <= 7", "card <= 10", "card >= 7"]
 )
 def test_shortcuts_change_nothing(universe, kind, bound, monkeypatch):
-    """Residues are forced at small sizes, and must agree with plain arithmetic."""
-    for name, value in [("FEW_TERMS", 5), ("FEW_BITS", 0), ("STRIDE", 2)]:
+    """Blocks are forced at small sizes, and must agree with plain arithmetic."""
+    for name, value in [("SMALLEST_BLOCK", 2), ("FEWEST_BLOCKS", 2)]:
         monkeypatch.setattr(counts, name, value)
     spec = f"{universe}S = Z + Z * {kind}(A, {bound}); A = Z*Seq(Z) + Z*S"
     grammar = grammar_of(system_of(spec, {}))
@@ -86,6 +88,20 @@ def test_packed_cardinalities(kind, bound, rules, monkeypatch):
     expected = specc.count(spec, 70)
     monkeypatch.setattr(counts, "FEW_COMPONENTS", 0)
     assert specc.count(spec, 70) == expected
+
+
+@pytest.mark.parametrize("labelled", [False, True])
+def test_blocks_hold_every_term_away_from_the_edges(labelled):
+    rng, top, side = Random(1), 70, 3
+    a, b = (
+        [rng.randint(-(9**n), 9**n) * (n % 17 > 4) for n in range(top + 1)]
+        for _ in "ab"
+    )
+    blocks = Blocks(a, b, side, top, labelled)
+    for n in range(20, top + 1):
+        ways = [comb(n, k) if labelled else 1 for k in range(n)]
+        terms = [ways[k] * a[k] * b[n - k] for k in range(side, n - side + 1)]
+        assert blocks.total(n) == blocks.total(n) == sum(terms)
 
 
 def test_a_recursion_through_a_large_set():

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
-from math import gcd, inf
+from math import inf
 from operator import add, mul
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
@@ -25,34 +25,15 @@ from specc.model.tables import Tables, exactly
 from specc.oracle.structure import is_large, structure_of
 from specc.symbolic.counting.cardinalities import Cardinalities
 from specc.symbolic.counting.divisors import multiplicative_counts
-
-if TYPE_CHECKING:
-    from specc.symbolic.counting.residues import Moduli
+from specc.symbolic.counting.relaxed import Blocks
 
 LARGEST = 20_000  # Counts have digits in proportion to the size: here, 100 MB of text.
-FEW_TERMS, FEW_BITS = 200, 700  # Python's own integers are quicker below either.
+SMALLEST_BLOCK = 128  # A smaller one is multiplied sooner term by term,
+FEWEST_BLOCKS = 4  # and so is a sum that is not so many times as long.
 FEW_COMPONENTS = 12  # Up to this bound, a set has a series for each cardinality.
 FEW_SIZES = 1000  # Up to here, tables take less time than loading SymPy.
 FIRST_COUNTS = 300  # from tables, which a recurrence starts from
 MOST_RULES = 30  # in a system whose recurrence is looked for
-STRIDE = 16  # terms whose lengths share one bound
-HEADROOM = 1.1  # in the moduli, as counts may lengthen faster than the size
-
-
-class Outline:
-    """Of a series that grows: `bits[n]` is the greatest length of a coefficient up to n,
-    and `step` divides the degree of each one that is not 0."""
-
-    def __init__(self, series: Sequence[int]) -> None:
-        self.series, self.step = series, 0
-        self.bits: list[int] = []
-
-    def update(self) -> Outline:
-        bits = self.bits
-        for number in self.series[len(bits) :]:
-            self.step = gcd(self.step, len(bits)) if number else self.step
-            bits.append(max([number.bit_length(), *bits[-1:]]))
-        return self
 
 
 class Counts(Tables):
@@ -67,8 +48,7 @@ class Counts(Tables):
         super().__init__(grammar, exactly)
         self.top, self.smallest = top, smallest
         self.row = [1]  # of Pascal's triangle
-        self.moduli: Moduli | None = None
-        self.outlines: dict[int, Outline] = {}
+        self.blocks: dict[tuple[int, int], Blocks] = {}
 
     def translate(self, node: Node, power: int) -> Series:
         if not (isinstance(node, Collection) and node.symmetric):
@@ -116,43 +96,24 @@ class Counts(Tables):
     def convolve(
         self, a: Sequence[int], b: Sequence[int], n: int, lo: int, hi: int
     ) -> int:
-        step = (self.outline(a).step or n) if hi - lo > STRIDE else 1
-        lo += -lo % step
-        if hi - lo > FEW_TERMS * step and (moduli := self.moduli_for(a, b, n, lo, hi)):
-            return moduli.convolve(a, b, n, lo, hi)
-        left = a[lo : hi + 1 : step]
+        side, pair = SMALLEST_BLOCK, (id(a), id(b))
+        if hi - lo < FEWEST_BLOCKS * side:
+            return self.by_terms(a, b, n, lo, hi)
+        if pair not in self.blocks:
+            self.blocks[pair] = Blocks(a, b, side, self.top, self.grammar.labelled)
+        first = self.by_terms(a, b, n, lo, side - 1)
+        last = self.by_terms(a, b, n, n - side + 1, hi)
+        return first + self.blocks[pair].total(n) + last
+
+    def by_terms(
+        self, a: Sequence[int], b: Sequence[int], n: int, lo: int, hi: int
+    ) -> int:
+        left = a[lo : hi + 1]
         if self.grammar.labelled:
             while len(self.row) <= n:
                 self.row = [1, *map(add, self.row, self.row[1:]), 1]
-            left = list(map(mul, self.row[lo : hi + 1 : step], left))
-        return sum(map(mul, left, b[n - hi : n - lo + 1][::-step]))
-
-    def outline(self, series: Sequence[int]) -> Outline:
-        if id(series) not in self.outlines:
-            self.outlines[id(series)] = Outline(series)
-        return self.outlines[id(series)].update()
-
-    def moduli_for(
-        self, a: Sequence[int], b: Sequence[int], n: int, lo: int, hi: int
-    ) -> Moduli | None:
-        """Primes that are enough for this sum, if they would be quicker."""
-        left, right = self.outline(a).bits, self.outline(b).bits
-        binomial = n * self.grammar.labelled
-        if min(left[hi], right[n - lo]) + 2 * binomial < FEW_BITS:
-            return None
-
-        from specc.symbolic.counting.residues import MOST_BITS, Moduli
-
-        starts = range(lo, hi + 1, STRIDE)
-        term = max([left[min(k + STRIDE, hi)] + right[n - k] for k in starts])
-        bits = term + binomial + n.bit_length()
-        if bits > MOST_BITS:
-            return None
-        if self.moduli is None or bits > self.moduli.bits:
-            reach = min(3 * n // 2, self.top) / n
-            room = int(bits * reach * HEADROOM)
-            self.moduli = Moduli(room, self.top, self.grammar.labelled)
-        return self.moduli if self.moduli.has_room(a, b) else None
+            left = list(map(mul, self.row[lo : hi + 1], left))
+        return sum(map(mul, left, reversed(b[n - hi : n - lo + 1])))
 
 
 def counts_of(system: ir.System, n: int) -> list[int]:
