@@ -219,31 +219,50 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2, SMALL_3, SMALL_4 = "j", "k", "l", "m"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_NUM + CODE_DIGIT_ZERO, SMALL_1)
+    choices = choices.replace(CODE_NUM + CODE_DIGIT_ONE, SMALL_2)
+    choices = choices.replace(CODE_NEG + SMALL_1, SMALL_3)
+    return choices.replace(CODE_NEG + SMALL_2, SMALL_4)
+
+
+CONSTANTS: dict[str, Any] = {
+    SMALL_1: ("Num", "0"),
+    SMALL_2: ("Num", "1"),
+    SMALL_3: ("Neg", "-", ("Num", "0")),
+    SMALL_4: ("Neg", "-", ("Num", "1")),
+    CODE_DIGIT_ZERO: "0",
+    CODE_DIGIT_ONE: "1",
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     top: Any = None
-    for choice in reversed(choices):
-        if choice == CODE_NUM:
-            top = ("Num", top)
-        elif choice == CODE_NEG:
-            top = ("Neg", "-", top)
+    for choice in reversed(abridged(choices)):
+        if choice in CONSTANTS:
+            stack.append(top)
+            top = CONSTANTS[choice]
         elif choice == CODE_ADD:
             top = ("Add", "(", top, "+", stack.pop(), ")")
         elif choice == CODE_MUL:
             top = ("Mul", "(", top, "*", stack.pop(), ")")
-        elif choice == CODE_DIGIT_ZERO:
-            stack.append(top)
-            top = "0"
+        elif choice == CODE_NUM:
+            top = ("Num", top)
         else:
-            stack.append(top)
-            top = "1"
+            top = ("Neg", "-", top)
     return top
 
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
 Pieces = dict[str, tuple[str, Any]]
+# fmt: off
 JSON_PIECES: Pieces = {
     CODE_NUM: ('["Num", ', ("]",)),
     CODE_NEG: ('["Neg", "-", ', ("]",)),
@@ -251,7 +270,12 @@ JSON_PIECES: Pieces = {
     CODE_MUL: ('["Mul", "(", ', (', ")"]', "", ', "*", ')),
     CODE_DIGIT_ZERO: ('"0"', None),
     CODE_DIGIT_ONE: ('"1"', None),
+    SMALL_1: ('["Num", "0"]', None),
+    SMALL_2: ('["Num", "1"]', None),
+    SMALL_3: ('["Neg", "-", ["Num", "0"]]', None),
+    SMALL_4: ('["Neg", "-", ["Num", "1"]]', None),
 }
+# fmt: on
 SPELLING_PIECES: Pieces = {
     CODE_NUM: ("", ()),
     CODE_NEG: ("-", ()),
@@ -393,7 +417,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -424,7 +448,7 @@ class Sample:
         return hash(self.choices)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -1000,3 +1024,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

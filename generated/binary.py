@@ -141,14 +141,42 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2, SMALL_3 = "f", "g", "h"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_NODE + CODE_LEAF + CODE_LEAF, SMALL_1)
+    choices = choices.replace(CODE_NODE + CODE_LEAF + SMALL_1, SMALL_2)
+    return choices.replace(CODE_NODE + SMALL_1 + CODE_LEAF, SMALL_3)
+
+
+CONSTANTS: dict[str, Any] = {
+    SMALL_1: ("Node", "Z", ("Leaf", None), ("Leaf", None)),
+    SMALL_2: (
+        "Node",
+        "Z",
+        ("Leaf", None),
+        ("Node", "Z", ("Leaf", None), ("Leaf", None)),
+    ),
+    SMALL_3: (
+        "Node",
+        "Z",
+        ("Node", "Z", ("Leaf", None), ("Leaf", None)),
+        ("Leaf", None),
+    ),
+    CODE_LEAF: ("Leaf", None),
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     top: Any = None
-    for choice in reversed(choices):
-        if choice == CODE_LEAF:
+    for choice in reversed(abridged(choices)):
+        if choice in CONSTANTS:
             stack.append(top)
-            top = ("Leaf", None)
+            top = CONSTANTS[choice]
         else:
             top = ("Node", "Z", top, stack.pop())
     return top
@@ -160,6 +188,15 @@ Pieces = dict[str, tuple[str, Any]]
 JSON_PIECES: Pieces = {
     CODE_LEAF: ('["Leaf", null]', None),
     CODE_NODE: ('["Node", "Z", ', ("]", "", ", ")),
+    SMALL_1: ('["Node", "Z", ["Leaf", null], ["Leaf", null]]', None),
+    SMALL_2: (
+        '["Node", "Z", ["Leaf", null], ["Node", "Z", ["Leaf", null], ["Leaf", null]]]',
+        None,
+    ),
+    SMALL_3: (
+        '["Node", "Z", ["Node", "Z", ["Leaf", null], ["Leaf", null]], ["Leaf", null]]',
+        None,
+    ),
 }
 # For `str.translate`: the text that opens each code, by the code's ordinal.
 SPELLING_OPENINGS = {97: None, 98: "Z"}
@@ -275,7 +312,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -306,7 +343,7 @@ class Sample:
         return hash(self.choices)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -832,3 +869,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

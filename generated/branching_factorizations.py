@@ -416,10 +416,10 @@ def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     for choice in reversed(runs_in(choices)):
-        if choice == CODE_LEAF:
-            stack.append(("Leaf", stack.pop()))
-        elif choice == CODE_NODE:
+        if choice == CODE_NODE:
             stack.append(("Node", stack.pop(), stack.pop()))
+        elif choice == CODE_LEAF:
+            stack.append(("Leaf", stack.pop()))
         else:
             stack.append(number_in(choice))
     return stack[0]
@@ -1957,3 +1957,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -317,20 +317,32 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2 = "e", "f"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_TREE + CODE_END, SMALL_1)
+    return choices.replace(CODE_TREE + SMALL_1 + CODE_END, SMALL_2)
+
+
 def value_of(choices: str, leaves: Sequence[Any]) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     frames: list[list[Any]] = []  # Each open list has a stack of its own.
     rest = reversed(leaves)
-    for choice in reversed(choices.replace(CODE_TREE + CODE_END, "e")):
+    for choice in reversed(abridged(choices)):
         if choice == CODE_END:
             frames.append(stack)
             stack = []
-        elif choice == "e":
-            # > Z * Set(Tree), with nothing in its list
+        elif choice == SMALL_1:
             stack.append((next(rest), ()))
+        elif choice == SMALL_2:
+            leaf_2, leaf_1 = next(rest), next(rest)
+            stack.append((leaf_1, ((leaf_2, ()),)))
         else:
-            items, stack = tuple(stack[::-1]), frames.pop()
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
             stack.append((next(rest), items))
     return stack[0]
 
@@ -341,13 +353,14 @@ Pieces = dict[str, tuple[str, Any]]
 JSON_PIECES: Pieces = {
     CODE_TREE: ("[%s, [", ("]]", None)),
     CODE_END: ("", None),
-    "e": ("[%s, []]", None),
+    SMALL_1: ("[%s, []]", None),
+    SMALL_2: ("[%s, [[%s, []]]]", None),
 }
 # For `str.translate`: the text that opens each code, by the code's ordinal.
-SPELLING_OPENINGS = {97: "f", 98: None}
+SPELLING_OPENINGS = {97: "g", 98: None}
 # The characters of a spelling that stand for numbers, and the text before each.
-NUMBERED_ATOMS: dict[str, str | None] = {"f": None}
-TEXT_FORMATS = {102: "%s "}
+NUMBERED_ATOMS: dict[str, str | None] = {"g": None}
+TEXT_FORMATS = {103: "%s "}
 
 
 def written(choices: str, pieces: Pieces, comma: str = "") -> str:
@@ -383,7 +396,7 @@ def counts_of(choices: str) -> dict[str, int]:
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
 # c: a cycle; a dot: a label.
 SLOTS_OF_CODE = {CODE_TREE: ".s"}
-DIGEST_MARK = "g"
+DIGEST_MARK = "h"
 LONGEST_KEY = 200  # Copying a longer one from child to parent costs more than a digest.
 
 
@@ -521,10 +534,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = (
-            written(self.choices.replace(CODE_TREE + CODE_END, "e"), JSON_PIECES, ", ")
-            % self.leaves
-        )
+        value = written(abridged(self.choices), JSON_PIECES, ", ") % self.leaves
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -559,10 +569,7 @@ class Sample:
         return hash(self._key)
 
     def __repr__(self) -> str:
-        value = (
-            written(self.choices.replace(CODE_TREE + CODE_END, "e"), JSON_PIECES, ", ")
-            % self.leaves
-        )
+        value = written(abridged(self.choices), JSON_PIECES, ", ") % self.leaves
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -1941,3 +1948,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

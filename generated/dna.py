@@ -687,11 +687,7 @@ def value_of(choices: str) -> Any:
     top: Any = None
     choices = kinds_of(choices)
     for choice in reversed(choices):
-        if choice == "a":
-            # > Epsilon
-            stack.append(top)
-            top = (0, None)
-        elif choice == "b":
+        if choice == "b":
             # > "A" * Dna
             top = (1, "A", top)
         elif choice == "c":
@@ -706,9 +702,13 @@ def value_of(choices: str) -> Any:
         elif choice == "B":
             # > "G" * G
             top = (2, "G", top)
-        else:
+        elif choice == "C":
             # > "T" * Dna
             top = (3, "T", top)
+        else:
+            # > Epsilon
+            stack.append(top)
+            top = (0, None)
     return top
 
 
@@ -2528,3 +2528,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

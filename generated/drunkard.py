@@ -233,18 +233,36 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2, SMALL_3 = "g", "h", "i"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_PATH_1 + CODE_PATH_0 + CODE_PATH_0, SMALL_1)
+    choices = choices.replace(CODE_PATH_1 + CODE_PATH_0 + SMALL_1, SMALL_2)
+    return choices.replace(CODE_PATH_1 + SMALL_1 + CODE_PATH_0, SMALL_3)
+
+
+CONSTANTS: dict[str, Any] = {
+    SMALL_1: (1, "u", (0, None), "d", (0, None)),
+    SMALL_2: (1, "u", (0, None), "d", (1, "u", (0, None), "d", (0, None))),
+    SMALL_3: (1, "u", (1, "u", (0, None), "d", (0, None)), "d", (0, None)),
+    CODE_PATH_0: (0, None),
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     top: Any = None
-    for choice in reversed(choices):
-        if choice == CODE_WALK:
-            top = (top, stack.pop())
-        elif choice == CODE_PATH_0:
+    for choice in reversed(abridged(choices)):
+        if choice in CONSTANTS:
             stack.append(top)
-            top = (0, None)
-        else:
+            top = CONSTANTS[choice]
+        elif choice == CODE_PATH_1:
             top = (1, "u", top, "d", stack.pop())
+        else:
+            top = (top, stack.pop())
     return top
 
 
@@ -255,6 +273,9 @@ JSON_PIECES: Pieces = {
     CODE_WALK: ("[", ("]", "", ", ")),
     CODE_PATH_0: ("[0, null]", None),
     CODE_PATH_1: ('[1, "u", ', ("]", "", ', "d", ')),
+    SMALL_1: ('[1, "u", [0, null], "d", [0, null]]', None),
+    SMALL_2: ('[1, "u", [0, null], "d", [1, "u", [0, null], "d", [0, null]]]', None),
+    SMALL_3: ('[1, "u", [1, "u", [0, null], "d", [0, null]], "d", [0, null]]', None),
 }
 SPELLING_PIECES: Pieces = {
     CODE_WALK: ("", ("",)),
@@ -388,7 +409,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -419,7 +440,7 @@ class Sample:
         return hash(self.choices)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -1260,3 +1281,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

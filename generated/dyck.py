@@ -142,16 +142,38 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2, SMALL_3, SMALL_4 = "f", "g", "h", "i"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_WORD + CODE_END, SMALL_1)
+    choices = choices.replace(CODE_WORD_ITEM + SMALL_1, SMALL_2)
+    choices = choices.replace(CODE_WORD + SMALL_2 + CODE_END, SMALL_3)
+    return choices.replace(CODE_WORD_ITEM + SMALL_3, SMALL_4)
+
+
+CONSTANTS: dict[str, Any] = {
+    SMALL_1: (),
+    SMALL_2: ("(", (), ")"),
+    SMALL_3: (("(", (), ")"),),
+    SMALL_4: ("(", (("(", (), ")"),), ")"),
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     frames: list[list[Any]] = []  # Each open list has a stack of its own.
-    for choice in reversed(choices):
-        if choice == CODE_END:
+    for choice in reversed(abridged(choices)):
+        if choice in CONSTANTS:
+            stack.append(CONSTANTS[choice])
+        elif choice == CODE_END:
             frames.append(stack)
             stack = []
         elif choice == CODE_WORD:
-            items, stack = tuple(stack[::-1]), frames.pop()
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
             stack.append(items)
         else:
             stack.append(("(", stack.pop(), ")"))
@@ -165,6 +187,10 @@ JSON_PIECES: Pieces = {
     CODE_WORD: ("[", ("]", None)),
     CODE_WORD_ITEM: ('["(", ', (', ")"]',)),
     CODE_END: ("", None),
+    SMALL_1: ("[]", None),
+    SMALL_2: ('["(", [], ")"]', None),
+    SMALL_3: ('[["(", [], ")"]]', None),
+    SMALL_4: ('["(", [["(", [], ")"]], ")"]', None),
 }
 SPELLING_PIECES: Pieces = {
     CODE_WORD: ("", (None,)),
@@ -290,7 +316,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES, ", ")
+        value = written(abridged(self.choices), JSON_PIECES, ", ")
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -321,7 +347,7 @@ class Sample:
         return hash(self.choices)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES, ", ")
+        value = written(abridged(self.choices), JSON_PIECES, ", ")
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -853,3 +879,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

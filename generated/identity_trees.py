@@ -2961,19 +2961,38 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2, SMALL_3, SMALL_4 = "f", "g", "h", "i"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_TREE + CODE_END, SMALL_1)
+    choices = choices.replace(CODE_TREE + SMALL_1 + CODE_END, SMALL_2)
+    choices = choices.replace(CODE_TREE + SMALL_2 + CODE_END, SMALL_3)
+    return choices.replace(CODE_TREE + SMALL_1 + SMALL_1 + CODE_END, SMALL_4)
+
+
+CONSTANTS: dict[str, Any] = {
+    SMALL_1: ("Z", ()),
+    SMALL_2: ("Z", (("Z", ()),)),
+    SMALL_3: ("Z", (("Z", (("Z", ()),)),)),
+    SMALL_4: ("Z", (("Z", ()), ("Z", ()))),
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     frames: list[list[Any]] = []  # Each open list has a stack of its own.
-    for choice in reversed(choices.replace(CODE_TREE + CODE_END, "f")):
-        if choice == CODE_END:
+    for choice in reversed(abridged(choices)):
+        if choice in CONSTANTS:
+            stack.append(CONSTANTS[choice])
+        elif choice == CODE_END:
             frames.append(stack)
             stack = []
-        elif choice == "f":
-            # > Z * PowerSet(Tree), with nothing in its list
-            stack.append(("Z", ()))
         else:
-            items, stack = tuple(stack[::-1]), frames.pop()
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
             stack.append(("Z", items))
     return stack[0]
 
@@ -2984,7 +3003,10 @@ Pieces = dict[str, tuple[str, Any]]
 JSON_PIECES: Pieces = {
     CODE_TREE: ('["Z", [', ("]]", None)),
     CODE_END: ("", None),
-    "f": ('["Z", []]', None),
+    SMALL_1: ('["Z", []]', None),
+    SMALL_2: ('["Z", [["Z", []]]]', None),
+    SMALL_3: ('["Z", [["Z", [["Z", []]]]]]', None),
+    SMALL_4: ('["Z", [["Z", []], ["Z", []]]]', None),
 }
 # For `str.translate`: the text that opens each code, by the code's ordinal.
 SPELLING_OPENINGS = {97: "Z", 98: None}
@@ -3023,7 +3045,7 @@ def counts_of(choices: str) -> dict[str, int]:
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
 # c: a cycle; a dot: a label.
 SLOTS_OF_CODE = {CODE_TREE: "p"}
-DIGEST_MARK = "g"
+DIGEST_MARK = "j"
 LONGEST_KEY = 200  # Copying a longer one from child to parent costs more than a digest.
 
 
@@ -3162,9 +3184,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(
-            self.choices.replace(CODE_TREE + CODE_END, "f"), JSON_PIECES, ", "
-        )
+        value = written(abridged(self.choices), JSON_PIECES, ", ")
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -3199,9 +3219,7 @@ class Sample:
         return hash(self._key)
 
     def __repr__(self) -> str:
-        value = written(
-            self.choices.replace(CODE_TREE + CODE_END, "f"), JSON_PIECES, ", "
-        )
+        value = written(abridged(self.choices), JSON_PIECES, ", ")
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -5233,3 +5251,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -239,11 +239,12 @@ def value_of(choices: str) -> Any:
         if choice == CODE_END:
             frames.append(stack)
             stack = []
-        elif choice == CODE_PARTITION:
-            items, stack = tuple(stack[::-1]), frames.pop()
-            stack.append(items)
         elif choice == CODE_PART:
             items, stack = stack[0] if stack else (), frames.pop()
+            stack.append(items)
+        elif choice == CODE_PARTITION:
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
             stack.append(items)
         else:
             values = itemgetter(*choice)(FLAT_VALUES)
@@ -1547,3 +1548,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

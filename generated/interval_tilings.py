@@ -400,12 +400,13 @@ def value_of(choices: str) -> Any:
         if choice == CODE_END:
             frames.append(stack)
             stack = []
-        elif choice == CODE_TILING:
-            part_1 = stack.pop()
-            part_2, stack = tuple(stack[::-1]), frames.pop()
-            stack.append((part_1, part_2))
         elif choice == CODE_TILING_ITEM:
             stack.append(stack.pop())
+        elif choice == CODE_TILING:
+            part_1 = stack.pop()
+            stack.reverse()
+            part_2, stack = tuple(stack), frames.pop()
+            stack.append((part_1, part_2))
         else:
             stack.append(number_in(choice))
     return stack[0]
@@ -1929,3 +1930,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -535,22 +535,37 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+CONSTANTS: dict[str, Any] = {
+    CODE_NULL: ("Null", "null"),
+    CODE_TRUE: "true",
+    CODE_FALSE: "false",
+    CODE_ITEMS_0: (0, None),
+    CODE_PAIRS_0: (0, None),
+    CODE_A: "a",
+    CODE_DIGIT_ZERO: "0",
+    CODE_DIGIT_ONE: "1",
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     frames: list[list[Any]] = []  # Each open list has a stack of its own.
     for choice in reversed(choices):
-        if choice == CODE_END:
+        if choice in CONSTANTS:
+            stack.append(CONSTANTS[choice])
+        elif choice == CODE_END:
             frames.append(stack)
             stack = []
-        elif choice == CODE_NULL:
-            stack.append(("Null", "null"))
+        elif choice in (CODE_ITEMS_1, CODE_PAIRS_1):
+            part_1 = stack.pop()
+            stack.reverse()
+            part_2, stack = tuple(stack), frames.pop()
+            stack.append((1, part_1, part_2))
+        elif choice == CODE_PAIR:
+            stack.append((stack.pop(), ":", stack.pop()))
         elif choice == CODE_BOOL:
             stack.append(("Bool", stack.pop()))
-        elif choice == CODE_TRUE:
-            stack.append("true")
-        elif choice == CODE_FALSE:
-            stack.append("false")
         elif choice == CODE_NUM:
             stack.append(("Num", stack.pop()))
         elif choice == CODE_STR:
@@ -559,25 +574,12 @@ def value_of(choices: str) -> Any:
             stack.append(("Array", "[", stack.pop(), "]"))
         elif choice == CODE_OBJECT:
             stack.append(("Object", "{", stack.pop(), "}"))
-        elif choice in (CODE_ITEMS_0, CODE_PAIRS_0):
-            stack.append((0, None))
-        elif choice in (CODE_ITEMS_1, CODE_PAIRS_1):
-            part_1 = stack.pop()
-            part_2, stack = tuple(stack[::-1]), frames.pop()
-            stack.append((1, part_1, part_2))
         elif choice in (CODE_ITEMS_ITEM, CODE_PAIRS_ITEM):
             stack.append((",", stack.pop()))
-        elif choice == CODE_PAIR:
-            stack.append((stack.pop(), ":", stack.pop()))
-        elif choice == CODE_STRING:
-            items, stack = tuple(stack[::-1]), frames.pop()
-            stack.append(('"', items, '"'))
-        elif choice == CODE_A:
-            stack.append("a")
-        elif choice == CODE_DIGIT_ZERO:
-            stack.append("0")
         else:
-            stack.append("1")
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
+            stack.append(('"', items, '"'))
     return stack[0]
 
 
@@ -2372,3 +2374,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -300,20 +300,40 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2, SMALL_3, SMALL_4 = "i", "j", "k", "l"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_VAR + CODE_ZERO, SMALL_1)
+    choices = choices.replace(CODE_SUCC + CODE_ZERO, SMALL_2)
+    choices = choices.replace(CODE_VAR + SMALL_2, SMALL_3)
+    return choices.replace(CODE_ABS + SMALL_1, SMALL_4)
+
+
+CONSTANTS: dict[str, Any] = {
+    SMALL_1: ("Var", ("Zero", "Z")),
+    SMALL_2: ("Succ", "Z", ("Zero", "Z")),
+    SMALL_3: ("Var", ("Succ", "Z", ("Zero", "Z"))),
+    SMALL_4: ("Abs", "Z", ("Var", ("Zero", "Z"))),
+    CODE_ZERO: ("Zero", "Z"),
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     top: Any = None
-    for choice in reversed(choices):
-        if choice == CODE_VAR:
+    for choice in reversed(abridged(choices)):
+        if choice in CONSTANTS:
+            stack.append(top)
+            top = CONSTANTS[choice]
+        elif choice == CODE_APP:
+            top = ("App", "Z", top, stack.pop())
+        elif choice == CODE_VAR:
             top = ("Var", top)
         elif choice == CODE_ABS:
             top = ("Abs", "Z", top)
-        elif choice == CODE_APP:
-            top = ("App", "Z", top, stack.pop())
-        elif choice == CODE_ZERO:
-            stack.append(top)
-            top = ("Zero", "Z")
         else:
             top = ("Succ", "Z", top)
     return top
@@ -322,13 +342,19 @@ def value_of(choices: str) -> Any:
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
 Pieces = dict[str, tuple[str, Any]]
+# fmt: off
 JSON_PIECES: Pieces = {
     CODE_VAR: ('["Var", ', ("]",)),
     CODE_ABS: ('["Abs", "Z", ', ("]",)),
     CODE_APP: ('["App", "Z", ', ("]", "", ", ")),
     CODE_ZERO: ('["Zero", "Z"]', None),
     CODE_SUCC: ('["Succ", "Z", ', ("]",)),
+    SMALL_1: ('["Var", ["Zero", "Z"]]', None),
+    SMALL_2: ('["Succ", "Z", ["Zero", "Z"]]', None),
+    SMALL_3: ('["Var", ["Succ", "Z", ["Zero", "Z"]]]', None),
+    SMALL_4: ('["Abs", "Z", ["Var", ["Zero", "Z"]]]', None),
 }
+# fmt: on
 # For `str.translate`: the text that opens each code, by the code's ordinal.
 SPELLING_OPENINGS = {97: None, 98: "Z", 99: "Z", 100: "Z", 101: "Z"}
 
@@ -454,7 +480,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -485,7 +511,7 @@ class Sample:
         return hash(self.choices)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -1606,3 +1632,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

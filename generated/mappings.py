@@ -395,24 +395,37 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2 = "g", "h"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_TREE + CODE_END, SMALL_1)
+    return choices.replace(CODE_TREE + SMALL_1 + CODE_END, SMALL_2)
+
+
 def value_of(choices: str, leaves: Sequence[Any]) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     frames: list[list[Any]] = []  # Each open list has a stack of its own.
     rest = reversed(leaves)
-    for choice in reversed(choices.replace(CODE_TREE + CODE_END, "g")):
+    for choice in reversed(abridged(choices)):
         if choice == CODE_END:
             frames.append(stack)
             stack = []
-        elif choice == "g":
-            # > Z * Set(Tree), with nothing in its list
+        elif choice == SMALL_1:
             stack.append((next(rest), ()))
-        elif choice in (CODE_MAPPING, CODE_MAPPING_ITEM):
-            items, stack = tuple(stack[::-1]), frames.pop()
-            stack.append(items)
-        else:
-            items, stack = tuple(stack[::-1]), frames.pop()
+        elif choice == SMALL_2:
+            leaf_2, leaf_1 = next(rest), next(rest)
+            stack.append((leaf_1, ((leaf_2, ()),)))
+        elif choice == CODE_TREE:
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
             stack.append((next(rest), items))
+        else:
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
+            stack.append(items)
     return stack[0]
 
 
@@ -424,13 +437,14 @@ JSON_PIECES: Pieces = {
     CODE_MAPPING_ITEM: ("[", ("]", None)),
     CODE_TREE: ("[%s, [", ("]]", None)),
     CODE_END: ("", None),
-    "g": ("[%s, []]", None),
+    SMALL_1: ("[%s, []]", None),
+    SMALL_2: ("[%s, [[%s, []]]]", None),
 }
 # For `str.translate`: the text that opens each code, by the code's ordinal.
-SPELLING_OPENINGS = {97: None, 98: None, 99: "h", 100: None}
+SPELLING_OPENINGS = {97: None, 98: None, 99: "i", 100: None}
 # The characters of a spelling that stand for numbers, and the text before each.
-NUMBERED_ATOMS: dict[str, str | None] = {"h": None}
-TEXT_FORMATS = {104: "%s "}
+NUMBERED_ATOMS: dict[str, str | None] = {"i": None}
+TEXT_FORMATS = {105: "%s "}
 
 
 def written(choices: str, pieces: Pieces, comma: str = "") -> str:
@@ -466,7 +480,7 @@ def counts_of(choices: str) -> dict[str, int]:
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
 # c: a cycle; a dot: a label.
 SLOTS_OF_CODE = {CODE_MAPPING: "s", CODE_MAPPING_ITEM: "c", CODE_TREE: ".s"}
-DIGEST_MARK = "i"
+DIGEST_MARK = "j"
 LONGEST_KEY = 200  # Copying a longer one from child to parent costs more than a digest.
 
 
@@ -609,10 +623,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = (
-            written(self.choices.replace(CODE_TREE + CODE_END, "g"), JSON_PIECES, ", ")
-            % self.leaves
-        )
+        value = written(abridged(self.choices), JSON_PIECES, ", ") % self.leaves
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -647,10 +658,7 @@ class Sample:
         return hash(self._key)
 
     def __repr__(self) -> str:
-        value = (
-            written(self.choices.replace(CODE_TREE + CODE_END, "g"), JSON_PIECES, ", ")
-            % self.leaves
-        )
+        value = written(abridged(self.choices), JSON_PIECES, ", ") % self.leaves
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -2451,3 +2459,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

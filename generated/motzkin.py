@@ -166,18 +166,38 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2, SMALL_3, SMALL_4 = "g", "h", "i", "j"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_UNARY + CODE_LEAF, SMALL_1)
+    choices = choices.replace(CODE_UNARY + SMALL_1, SMALL_2)
+    choices = choices.replace(CODE_BINARY + CODE_LEAF + CODE_LEAF, SMALL_3)
+    return choices.replace(CODE_UNARY + SMALL_2, SMALL_4)
+
+
+CONSTANTS: dict[str, Any] = {
+    SMALL_1: ("Unary", "Z", ("Leaf", "Z")),
+    SMALL_2: ("Unary", "Z", ("Unary", "Z", ("Leaf", "Z"))),
+    SMALL_3: ("Binary", "Z", ("Leaf", "Z"), ("Leaf", "Z")),
+    SMALL_4: ("Unary", "Z", ("Unary", "Z", ("Unary", "Z", ("Leaf", "Z")))),
+    CODE_LEAF: ("Leaf", "Z"),
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     top: Any = None
-    for choice in reversed(choices):
-        if choice == CODE_LEAF:
+    for choice in reversed(abridged(choices)):
+        if choice in CONSTANTS:
             stack.append(top)
-            top = ("Leaf", "Z")
-        elif choice == CODE_UNARY:
-            top = ("Unary", "Z", top)
-        else:
+            top = CONSTANTS[choice]
+        elif choice == CODE_BINARY:
             top = ("Binary", "Z", top, stack.pop())
+        else:
+            top = ("Unary", "Z", top)
     return top
 
 
@@ -188,6 +208,10 @@ JSON_PIECES: Pieces = {
     CODE_LEAF: ('["Leaf", "Z"]', None),
     CODE_UNARY: ('["Unary", "Z", ', ("]",)),
     CODE_BINARY: ('["Binary", "Z", ', ("]", "", ", ")),
+    SMALL_1: ('["Unary", "Z", ["Leaf", "Z"]]', None),
+    SMALL_2: ('["Unary", "Z", ["Unary", "Z", ["Leaf", "Z"]]]', None),
+    SMALL_3: ('["Binary", "Z", ["Leaf", "Z"], ["Leaf", "Z"]]', None),
+    SMALL_4: ('["Unary", "Z", ["Unary", "Z", ["Unary", "Z", ["Leaf", "Z"]]]]', None),
 }
 # For `str.translate`: the text that opens each code, by the code's ordinal.
 SPELLING_OPENINGS = {97: "Z", 98: "Z", 99: "Z"}
@@ -308,7 +332,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -339,7 +363,7 @@ class Sample:
         return hash(self.choices)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -915,3 +939,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -417,14 +417,15 @@ def value_of(choices: str) -> Any:
         if choice == CODE_END:
             frames.append(stack)
             stack = []
+        elif choice == CODE_SIDE_ITEM:
+            stack.append(stack.pop())
         elif choice == CODE_RECTANGLE:
             stack.append((stack.pop(), stack.pop()))
         elif choice == CODE_SIDE:
             part_1 = stack.pop()
-            part_2, stack = tuple(stack[::-1]), frames.pop()
+            stack.reverse()
+            part_2, stack = tuple(stack), frames.pop()
             stack.append((part_1, part_2))
-        elif choice == CODE_SIDE_ITEM:
-            stack.append(stack.pop())
         else:
             stack.append(number_in(choice))
     return stack[0]
@@ -1952,3 +1953,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -404,11 +404,13 @@ def value_of(choices: str) -> Any:
         if choice == CODE_END:
             frames.append(stack)
             stack = []
+        elif choice == CODE_LOOP:
+            part_1, stack = stack[0] if stack else (), frames.pop()
+            stack.append(("Loop", part_1, stack.pop(), stack.pop()))
         elif choice == CODE_STRUCTURE:
-            items, stack = tuple(stack[::-1]), frames.pop()
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
             stack.append(items)
-        elif choice == CODE_UNPAIRED:
-            stack.append(("Unpaired", "."))
         elif choice == CODE_PAIRED:
             stack.append(("Paired", stack.pop()))
         elif choice == CODE_STEM:
@@ -416,9 +418,8 @@ def value_of(choices: str) -> Any:
         elif choice == CODE_HAIRPIN:
             items, stack = stack[0] if stack else (), frames.pop()
             stack.append(("Hairpin", items))
-        elif choice == CODE_LOOP:
-            part_1, stack = stack[0] if stack else (), frames.pop()
-            stack.append(("Loop", part_1, stack.pop(), stack.pop()))
+        elif choice == CODE_UNPAIRED:
+            stack.append(("Unpaired", "."))
         else:
             values = itemgetter(*choice)(FLAT_VALUES)
             stack.append(values if len(choice) > 1 else (values,))
@@ -1935,3 +1936,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -308,11 +308,12 @@ def value_of(choices: str, leaves: Sequence[Any]) -> Any:
         if choice == CODE_END:
             frames.append(stack)
             stack = []
-        elif choice == CODE_PARTITION:
-            items, stack = tuple(stack[::-1]), frames.pop()
-            stack.append(items)
         elif choice == CODE_BLOCK:
             items, stack = stack[0] if stack else (), frames.pop()
+            stack.append(items)
+        elif choice == CODE_PARTITION:
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
             stack.append(items)
         else:
             stack.append(tuple(islice(rest, len(choice)))[::-1])
@@ -1964,3 +1965,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -428,36 +428,34 @@ def kinds_of(choices: str) -> str:
     return choices.translate(kind_table())
 
 
+CONSTANTS: dict[str, Any] = {
+    "a": ("Leaf", "Z"),
+    "c": ("Two", "Z", "Z"),
+    "d": ("Three", "Z", "Z", "Z"),
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     top: Any = None
     choices = kinds_of(choices)
     for choice in reversed(choices):
-        if choice == "a":
-            # > Leaf: Z
+        if choice in CONSTANTS:
             stack.append(top)
-            top = ("Leaf", "Z")
-        elif choice == "b":
-            # > Grown: Subst(Two: Z * Z | Three: Z * Z * Z, Tree)
-            top = ("Grown", top)
-        elif choice == "c":
-            # > Two: Z * Z
-            stack.append(top)
-            top = ("Two", "Z", "Z")
-        elif choice == "d":
+            top = CONSTANTS[choice]
+        elif choice == "h":
             # > Three: Z * Z * Z
-            stack.append(top)
-            top = ("Three", "Z", "Z", "Z")
-        elif choice == "e":
-            # > Leaf: Z
-            top = ("Leaf", top)
+            top = ("Three", top, stack.pop(), stack.pop())
         elif choice == "g":
             # > Two: Z * Z
             top = ("Two", top, stack.pop())
+        elif choice == "b":
+            # > Grown: Subst(Two: Z * Z | Three: Z * Z * Z, Tree)
+            top = ("Grown", top)
         else:
-            # > Three: Z * Z * Z
-            top = ("Three", top, stack.pop(), stack.pop())
+            # > Leaf: Z
+            top = ("Leaf", top)
     return top
 
 
@@ -1763,3 +1761,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -378,11 +378,12 @@ def value_of(choices: str) -> Any:
         if choice == CODE_END:
             frames.append(stack)
             stack = []
-        elif choice == CODE_FACTORIZATION:
-            items, stack = tuple(stack[::-1]), frames.pop()
-            stack.append(items)
         elif choice == CODE_FACTORIZATION_ITEM:
             stack.append(stack.pop())
+        elif choice == CODE_FACTORIZATION:
+            stack.reverse()
+            items, stack = tuple(stack), frames.pop()
+            stack.append(items)
         else:
             stack.append(number_in(choice))
     return stack[0]
@@ -2084,3 +2085,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -291,35 +291,61 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
+SMALL_1, SMALL_2, SMALL_3, SMALL_4 = "i", "j", "k", "l"
+
+
+def abridged(choices: str) -> str:
+    """With one spare code for each of the smallest objects, since they are frequent."""
+    choices = choices.replace(CODE_PATH_1 + CODE_PATH_0, SMALL_1)
+    choices = choices.replace(CODE_PATH_2 + CODE_PATH_0, SMALL_2)
+    choices = choices.replace(CODE_PATH_1 + SMALL_1, SMALL_3)
+    return choices.replace(CODE_PATH_1 + SMALL_2, SMALL_4)
+
+
+CONSTANTS: dict[str, Any] = {
+    SMALL_1: (1, "u", "d", (0, None)),
+    SMALL_2: (2, "u", "u", "d", "d", (0, None)),
+    SMALL_3: (1, "u", "d", (1, "u", "d", (0, None))),
+    SMALL_4: (1, "u", "d", (2, "u", "u", "d", "d", (0, None))),
+    CODE_PATH_0: (0, None),
+}
+
+
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     top: Any = None
-    for choice in reversed(choices):
-        if choice == CODE_WALK:
-            top = (top, stack.pop())
-        elif choice == CODE_PATH_0:
+    for choice in reversed(abridged(choices)):
+        if choice in CONSTANTS:
             stack.append(top)
-            top = (0, None)
+            top = CONSTANTS[choice]
+        elif choice == CODE_PATH_3:
+            top = (3, "u", "u", "d", top, "u", "d", "d", stack.pop())
         elif choice == CODE_PATH_1:
             top = (1, "u", "d", top)
         elif choice == CODE_PATH_2:
             top = (2, "u", "u", "d", "d", top)
         else:
-            top = (3, "u", "u", "d", top, "u", "d", "d", stack.pop())
+            top = (top, stack.pop())
     return top
 
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
 Pieces = dict[str, tuple[str, Any]]
+# fmt: off
 JSON_PIECES: Pieces = {
     CODE_WALK: ("[", ("]", "", ", ")),
     CODE_PATH_0: ("[0, null]", None),
     CODE_PATH_1: ('[1, "u", "d", ', ("]",)),
     CODE_PATH_2: ('[2, "u", "u", "d", "d", ', ("]",)),
     CODE_PATH_3: ('[3, "u", "u", "d", ', ("]", "", ', "u", "d", "d", ')),
+    SMALL_1: ('[1, "u", "d", [0, null]]', None),
+    SMALL_2: ('[2, "u", "u", "d", "d", [0, null]]', None),
+    SMALL_3: ('[1, "u", "d", [1, "u", "d", [0, null]]]', None),
+    SMALL_4: ('[1, "u", "d", [2, "u", "u", "d", "d", [0, null]]]', None),
 }
+# fmt: on
 SPELLING_PIECES: Pieces = {
     CODE_WALK: ("", ("",)),
     CODE_PATH_0: ("", None),
@@ -459,7 +485,7 @@ class Sample:
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -490,7 +516,7 @@ class Sample:
         return hash(self.choices)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES)
+        value = written(abridged(self.choices), JSON_PIECES)
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -1347,3 +1373,4 @@ if __name__ == "__main__":
         parser.exit(2, f"error: {str(error) or 'out of memory; try a smaller size'}\n")
     except KeyboardInterrupt:
         sys.exit(130)
+    parser.exit()

@@ -30,6 +30,8 @@ SPECS = {name: CLASSES[name] for name in SHARED} | {
         '@labelled\nT = Z | Z*T*"a%"*m | T*Z*Set(T, card >= 1)*Z; m = Epsilon',
         4,
     ),
+    "small objects": ('T = TV: I | TA: "l" * T | TP: "p"*T*T; I = "0" | "s"*I', 5),
+    "small labelled objects": ("@labelled\nT = Z * Seq(T)", 4),
     "powers": ('T = Z^70 * A^10; A = "a" | "b"*"b"', 82),
     "marked labels": ("@labelled\nS = Z * Point(Set(Z) * Z)", 4),
     "marked pairs": ('S = Point(Z * Hadamard(Seq("a"|"b"), T)); T = Z*Set(T)', 4),

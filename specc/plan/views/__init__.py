@@ -8,14 +8,16 @@ from specc.plan.views.forms import Forms
 from specc.plan.views.interface import interface_of
 from specc.plan.views.passes import counts_of, identity_of, value_of, writing_of
 from specc.plan.views.shapes import shapes_of
+from specc.plan.views.small import small_objects
 
 
 def views_of(system: ir.System, layout: Layout) -> tuple[Section, ...]:
     forms = Forms(system, layout)
+    small = small_objects(forms)
     found = [
         tokens_of(system, layout) if system.lexicon else None,
-        value_of(forms),
-        writing := writing_of(forms),
+        value_of(forms, small),
+        writing := writing_of(forms, small),
         counts_of(forms),
         identity_of(forms),
         shapes := shapes_of(forms),

@@ -101,14 +101,6 @@ class Forms:
         self.kinds = {code: self.of_code[code] for code in self.groups}
         self.flat = {code: form for code, form in self.kinds.items() if code in flat}
         self.traits = self.traits_of({f.part for o in outlines for f in o}, folded)
-        few = len(self.of_code) <= FEW_CODES and self.leaves_lead
-        nodes = self.tree_nodes() if few and not self.traits.runs else []
-        # Many nodes have no child. Such a one is read as one spare code, and not two.
-        self.childless = {code: layout.spare() for code in nodes[:1]}
-        self.shortcut = "".join(
-            f".replace({self.spelled(code + layout.end)}, {spare!a})"
-            for code, spare in self.childless.items()
-        )
 
     def form(self, expr: ir.Expr, own: bool = False) -> Form:
         if not own and (expr in self.layout.codes or isinstance(expr, ir.Union)):
@@ -176,17 +168,6 @@ class Forms:
     def items(self, expr: ir.Expr) -> list[str]:
         """The codes that a list's items start with."""
         return [code for child in expr.children for code in self.cases(child)]
-
-    def tree_nodes(self) -> list[str]:
-        """The codes of items whose only slot is a list of such, which may be empty."""
-        lists = {e for e in self.exprs if isinstance(e, ir.Collection) and not e.lo}
-        return [
-            code
-            for expr, code in self.layout.codes.items()
-            if [f.part for f in self.of_code[code].walk() if f.part in SLOTS]
-            == [Part.LIST]
-            and any(e in lists and code in self.items(e) for e in expr.children)
-        ]
 
     def cases(self, expr: ir.Expr) -> list[str]:
         """The codes that its choices may start with, if it has its own."""

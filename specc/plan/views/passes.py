@@ -13,8 +13,10 @@ from specc.ir import nodes as ir
 from specc.plan.names import FEW_CODES
 from specc.plan.plan import Section
 from specc.plan.views.forms import SLOTS, Form, Forms, Part, Traits
+from specc.plan.views.small import Small, repeated
 
 FEW_PARTS = 8  # Up to so many equal factors read better written out.
+SEVERAL = 3  # So many constants are found sooner in a table than by a test for each.
 MOST_PARTS = 60  # A wider alternative is no longer readable as a branch.
 MOST_KEYS = 25_000  # Past so many letters, `counts` lists only those that occur.
 ORDERS = {"Seq": "l", "Set": "s", "PowerSet": "p", "Cycle": "c"}
@@ -47,9 +49,8 @@ class Value(Section):
     leaf: str
     leaf_pieces: Pieces | None
     branches: list[Branch]
-    shortcut: (
-        str  # Python that gives a tree's leaves one code, since many nodes are such
-    )
+    small: list[Small]
+    whole: dict[str, str]  # the values that have no part to wait for, if they are many
     tabled: bool
     topped: bool  # whether the top of the stack is kept in a variable
 
@@ -78,7 +79,7 @@ def merged(branches: list[Branch]) -> list[Branch]:
     return list(found.values())
 
 
-def value_of(forms: Forms) -> Value:
+def value_of(forms: Forms, small: list[Small]) -> Value:
     traits = forms.traits
     kinds = {code: form for code, form in forms.kinds.items() if code not in forms.flat}
     widest = max([len(list(form.walk())) for form in kinds.values()], default=0)
@@ -111,21 +112,34 @@ def value_of(forms: Forms) -> Value:
             elif part.part is Part.TEXT:
                 steps.append(f'{name}, stack = "".join(stack), frames.pop()')
             else:
-                steps.append(f"{name}, stack = tuple(stack[::-1]), frames.pop()")
+                steps.append("stack.reverse()")
+                steps.append(f"{name}, stack = tuple(stack), frames.pop()")
             return name
 
         value = python_of(form, slot)
         source = "" if code in forms.named else forms.sources[code].text
         return Branch([forms.spelled(code)], source, steps, value, len(slots))
 
-    def bare(part: Form) -> str:
-        return "next(rest)" if part.part is Part.LEAF else "()"
+    def small_branch(each: Small) -> Branch:
+        labels = [f"leaf_{n + 1}" for n in range(len(each.form.outline()))]
+        if not labels[1:]:
+            value = python_of(each.form, lambda _: "next(rest)")
+            return Branch([each.name], "", [], value, 0)
+        step = f"{', '.join(labels[::-1])} = {', '.join(['next(rest)'] * len(labels))}"
+        value = python_of(each.form, lambda _: labels.pop(0))
+        return Branch([each.name], "", [step], value, 0)
 
-    branches = [branch(code, form) for code, form in kinds.items()]
-    for code, spare in forms.childless.items():
-        source = f"{forms.sources[code].text}, with nothing in its list"
-        value = python_of(kinds[code], bare)
-        branches.insert(0, Branch([ascii(spare)], source, [], value, 0))
+    # Tests are made in this order, so the codes that are likely to be frequent lead.
+    frequent = {forms.layout.codes.get(expr) for expr in repeated(forms)}
+    ranks = {c: (c not in frequent, -len(form.outline())) for c, form in kinds.items()}
+    order = kinds if tabled else sorted(kinds, key=ranks.__getitem__)
+    branches = [*map(small_branch, small), *(branch(c, kinds[c]) for c in order)]
+    of_name = {each.name: each.form for each in small}
+    of_name |= {forms.spelled(code): form for code, form in kinds.items()}
+    whole = {n: python_of(f, str) for n, f in of_name.items() if not f.outline()}
+    if tabled or len(whole) < SEVERAL:
+        whole = {}
+    branches = [each for each in branches if each.codes[0] not in whole]
 
     def leaves_shown(code: str, form: Form) -> list[Piece]:
         return [code, *(leaf if f.part is Part.LEAF else f for f in form.outline())]
@@ -144,7 +158,8 @@ def value_of(forms: Forms) -> Value:
         leaf,
         pieces_of(forms, leaves_shown, forms.layout.end) if leaf else None,
         branches if tabled else merged(branches),
-        forms.shortcut,
+        small,
+        whole,
         tabled,
         topped,
     )
@@ -213,7 +228,7 @@ class Writing(Section):
     digits: str
     json: Pieces
     flat_json: dict[str, str | None]
-    shortcut: str  # as in `Value`
+    abridged: bool  # whether `json` reads small objects as one code each
     spelling: Pieces | None
     atoms: dict[str, str]
     carriers: dict[str, str | None]
@@ -253,7 +268,7 @@ def outline_pieces(form: Form) -> Iterator[Piece]:
     yield ")" * shared
 
 
-def writing_of(forms: Forms) -> Writing:
+def writing_of(forms: Forms, small: list[Small]) -> Writing:
     traits = forms.traits
     atoms = [f[:2] for kind in forms.kinds.values() for f in kind.walk() if is_atom(f)]
     texts = {text for part, text in atoms if part is Part.ATOM}
@@ -277,16 +292,15 @@ def writing_of(forms: Forms) -> Writing:
         yield ", " * (code in forms.flat)
 
     lines = pieces_of(forms, line, always=True)
-    for code, spare in forms.childless.items():
-        texts_only = (p for p in line(code, forms.kinds[code]) if isinstance(p, str))
-        lines.table[ascii(spare)] = "".join(texts_only), None
+    for each in small:
+        lines.table[each.name] = entry_of(json_pieces(each.form, traits.leaves))
     shared = traits.labelled and traits.hadamard
     return Writing(
         traits,
         forms.layout.digits,
         lines,
         {forms.spelled(chr(code)): text for code, text in lines.openings.items()},
-        forms.shortcut,
+        bool(small),
         None if traits.tokens else pieces_of(forms, spelling),
         {
             c: text
