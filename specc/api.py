@@ -25,14 +25,20 @@ def system_of(spec: Spec, options: dict[str, Any]) -> System:
     return system
 
 
-def source_for(system: System, options: dict[str, Any], tidy: bool = True) -> str:
+def source_for(
+    system: System, options: dict[str, Any], tidy: bool = True, classic: bool = True
+) -> str:
+    """A module that nobody reads need not be `tidy`: formatted, and with its equations.
+
+    If its `boltzmann` is never called, it needs no `classic` sampler either.
+    """
     from specc.codegen.emit import emit
     from specc.codegen.origin import Origin
     from specc.plan.families import plan_for
 
     origin = Origin.of(system.source, options)
     with collector_paused():
-        return emit(plan_for(system), origin, tidy)
+        return emit(plan_for(system, tidy, classic), origin, tidy)
 
 
 def compile(spec: Spec, **options: Any) -> str:

@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from specc.cli.terminal import show_error, show_warning
+from specc.collector import collector_paused
 from specc.errors import SpecError, SpecWarning, suggestion
 from specc.runtime.interface.script import write_lines
 from specc.version import __version__
@@ -40,6 +41,7 @@ class Parser(ArgumentParser):
         raise SpecError(message, remedy=f"see `{self.prog} --help`")
 
 
+@collector_paused()
 def make_parser(names: Iterable[str] = COMMANDS) -> Parser:
     """With only these commands, since each takes time to import."""
     parser = Parser(__doc__ or "", prog="specc")

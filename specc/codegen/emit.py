@@ -9,6 +9,7 @@ from pathlib import Path
 
 import jinja2
 
+from specc.codegen.compiled import CompiledTemplates
 from specc.codegen.literals import excerpt, literal, quoted, rows
 from specc.codegen.origin import Origin, quotation
 from specc.codegen.splice import splice
@@ -29,6 +30,7 @@ def environment() -> jinja2.Environment:
     folders = [package / "templates", package.parent / "templates"]  # wheel, checkout
     found = jinja2.Environment(
         loader=jinja2.FileSystemLoader(folders),
+        bytecode_cache=CompiledTemplates(),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import ast
 import builtins
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -27,6 +28,13 @@ LIBRARIES = (
     *("collections.abc", "collections", "typing", "contextlib", "fractions"),
     *("decimal", "threading", "hashlib", "argparse", "pathlib", "random", "time"),
 )
+
+# The code is black's or a template's, so patterns can read it, and far sooner than `ast`.
+DEFINITION = re.compile(
+    r"^(?:def|class) (\w+)|^(\w+(?:, \w+)*)(?:: .+?)? = ", re.MULTILINE
+)
+ATTRIBUTE = re.compile(r"\n *#.*|\.(?:(?<=(\bself)\.))?(\w+)")
+CLASS_WITH_NO_BASE = re.compile(r"^class \w+:(?:\n+ .*)*", re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,25 +61,33 @@ Attribute = tuple[Helper | None, str]
 
 
 @cache
-def helpers() -> dict[str, Helper]:
-    found: dict[str, Helper] = {}
+def homes() -> dict[str, Path]:
+    """The file of each helper. Only those that a module needs are worth parsing."""
+    found: dict[str, Path] = {}
     for file in sorted(RUNTIME.rglob("*.py")):
-        for name, helper in definitions(file):
-            if found.setdefault(name, helper) is not helper:
-                raise NameError(f"the runtime defines {name} twice")
+        for block, constants in DEFINITION.findall(file.read_text("utf-8")):
+            for name in (block or constants).split(", "):
+                if found.setdefault(name, file) != file:
+                    raise NameError(f"the runtime defines {name} twice")
     return found
 
 
-def definitions(file: Path) -> Iterator[tuple[str, Helper]]:
-    source = file.read_text("utf-8")
+def helper_named(name: str) -> Helper:
+    return definitions(homes()[name])[name]
+
+
+@cache
+def definitions(file: Path) -> dict[str, Helper]:
+    source, found = file.read_text("utf-8"), {}
     lines, start = source.split("\n"), 0
     for statement in ast.parse(source).body:
         is_block = isinstance(statement, ast.FunctionDef | ast.ClassDef)
         bases = tuple(map(ast.unparse, getattr(statement, "bases", ())))
         pieces = tuple(pieces_of(statement, lines, start))
         helper = Helper(file, statement.lineno, pieces, is_block, bases)
-        yield from ((name, helper) for name in names_bound(statement))
+        found |= dict.fromkeys(names_bound(statement), helper)
         start = statement.end_lineno or 0
+    return found
 
 
 def pieces_of(statement: ast.stmt, lines: list[str], start: int) -> Iterator[Piece]:
@@ -108,17 +124,13 @@ def names_in(code: str) -> tuple[set[str], set[str]]:
     return own, {name for name in used - own if not name.startswith("__")}
 
 
-def attributes_in(tree: ast.AST) -> Iterator[tuple[bool, str]]:
-    """Each attribute that is named, after whether it is one of `self`."""
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Attribute):
-            yield isinstance(
-                node.value, ast.Name
-            ) and node.value.id == "self", node.attr
+def attributes_in(code: str) -> set[tuple[bool, str]]:
+    """Each name after a dot, outside comments, after whether it is one of `self`."""
+    return {(bool(own), name) for own, name in ATTRIBUTE.findall(code) if name}
 
 
 def ancestor(helper: Helper) -> Helper:
-    bases = [helpers()[base] for base in helper.bases if base in helpers()]
+    bases = [helper_named(base) for base in helper.bases if base in homes()]
     return ancestor(bases[0]) if bases else helper
 
 
@@ -126,15 +138,15 @@ def ancestor(helper: Helper) -> Helper:
 def needs(helper: Helper, piece: Piece) -> tuple[set[str], set[Attribute]]:
     """The global names and the attributes that one of a helper's pieces uses."""
     code = piece.text if piece is helper.pieces[0] else f"class _:\n{piece.text}"
-    found, owner = attributes_in(ast.parse(code)), ancestor(helper)
+    found, owner = attributes_in(code), ancestor(helper)
     return names_in(code)[1], {(owner if own else None, name) for own, name in found}
 
 
 def reached(names: set[str], attributes: set[Attribute]) -> dict[Helper, list[Piece]]:
     """The pieces that these lead to. Both sets grow by what those pieces use."""
-    library, pasted, known = helpers(), {}, -1
+    pasted, known = {}, -1
     while known < (known := len(names) + len(attributes)):
-        for helper in {library[name] for name in names if name in library}:
+        for helper in set(map(helper_named, names & homes().keys())):
             owners = None, ancestor(helper)
             pasted[helper] = [
                 piece
@@ -154,34 +166,25 @@ def splice(code: str) -> tuple[list[str], str]:
     pasted = reached(wanted, attributes_of_module(code))
     if clashes := own & wanted:
         raise NameError(f"a template and a helper both use {sorted(clashes)}")
-    foreign = [n for n in wanted if n not in helpers() and not hasattr(builtins, n)]
+    foreign = [n for n in wanted if n not in homes() and not hasattr(builtins, n)]
     return import_lines(sorted(foreign)), joined(pasted)
 
 
 def attributes_of_module(code: str) -> set[Attribute]:
     """The module's own classes may derive from helpers, and then share their methods."""
-    found: set[Attribute] = set()
-    for statement in ast.parse(code).body:
-        alone = isinstance(statement, ast.ClassDef) and not statement.bases
-        found |= {
-            (None, name)
-            for is_own, name in attributes_in(statement)
-            if not (alone and is_own)
-        }
-    return found
+    code = CLASS_WITH_NO_BASE.sub(lambda own: own[0].replace("self.", "self "), code)
+    return {(None, name) for _, name in attributes_in(code)}
 
 
 def joined(pasted: dict[Helper, list[Piece]]) -> str:
     """Each file's helpers together, in its order, and after the files that it uses."""
-    library, by_file = helpers(), defaultdict(list)
+    by_file = defaultdict(list)
     for helper in sorted(pasted, key=lambda helper: (helper.file, helper.line)):
         by_file[helper.file].append(helper)
 
     def used_by(file: Path) -> list[Path]:
         uses = (needs(h, piece)[0] for h in by_file[file] for piece in pasted[h])
-        return [
-            library[n].file for names in uses for n in sorted(names) if n in library
-        ]
+        return [homes()[n] for names in uses for n in sorted(names & homes().keys())]
 
     text, after_block = "", True
     for file in postorder(list(by_file), used_by):

@@ -60,10 +60,10 @@ class Samplers:
     family: Family | None
 
 
-def additive_plan(system: ir.System) -> Plan:
+def additive_plan(system: ir.System, comments: bool, classic: bool) -> Plan:
     layout, solution = Layout(system), solution_of(system)
     settings, singularity = system.settings, solution.singularity
-    samplers = samplers_for(system, layout, solution)
+    samplers = samplers_for(system, layout, solution, classic=classic)
     family = samplers.family
     slack = (
         slack_for(system, bool(family and family.counted))
@@ -81,7 +81,7 @@ def additive_plan(system: ir.System) -> Plan:
         converges=singularity.kind is Kind.PEAKED or singularity.radius == inf,
         filtered=bool(filters),
     )
-    formulas = formulas_for(system, solution.weights, singularity)
+    formulas = formulas_for(system, solution.weights, singularity) if comments else ()
     return Plan(
         system=system,
         layout=layout,
@@ -99,11 +99,15 @@ def additive_plan(system: ir.System) -> Plan:
 
 
 def samplers_for(
-    system: ir.System, layout: Layout, solution: Solution, prefix: str = ""
+    system: ir.System,
+    layout: Layout,
+    solution: Solution,
+    prefix: str = "",
+    classic: bool = False,
 ) -> Samplers:
     """For the whole class, or with a prefix for a part of it."""
     method, radius = system.settings.method, solution.singularity.radius
-    family = family_for(system, layout, solution, prefix)
+    family = family_for(system, layout, solution, prefix, classic)
     if family and family.complete:
         sections = (*family.sections, BySize(prefix, -1))
         return Samplers(sections, (Method(family.name, family.cost),), family)
@@ -136,7 +140,7 @@ def samplers_for(
 
 
 def family_for(
-    system: ir.System, layout: Layout, solution: Solution, prefix: str
+    system: ir.System, layout: Layout, solution: Solution, prefix: str, classic: bool
 ) -> Family | None:
     """The linear-time sampler that the class's schema calls for, if it has one."""
     method, span = system.settings.method, system.settings.spans.get("method")
@@ -155,10 +159,10 @@ def family_for(
     weights, singularity = solution.weights, solution.singularity
     if singularity.drawable:
         with suppress(UnsuitableError):
-            classic = (
-                None if prefix else boltzmann_for(system, layout, weights, singularity)
+            code = (
+                boltzmann_for(system, layout, weights, singularity) if classic else None
             )
-            return SearchFamily(system, layout, solution, classic, prefix).planned()
+            return SearchFamily(system, layout, solution, code, prefix).planned()
     if method == "rejection":
         cause = "this class has no Boltzmann sampler to reject from"
         raise SpecError(cause, span, "use auto or recursive")

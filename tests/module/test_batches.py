@@ -313,3 +313,19 @@ def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(cli):
                 worker.kill()
                 worker.wait()
     assert out.decode() == cli(line).out
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["motzkin", "lambda_terms"]
+    + [
+        pytest.param(name, marks=pytest.mark.slow)
+        for name in ("dyck", "arithmetic", "json_documents", "rna", "mappings")
+    ],
+)
+def test_the_command_draws_what_the_compiled_module_does(cli, name):
+    """Though it plans no classic sampler, to do without SymPy."""
+    spec = MOTZKIN.with_stem(name)
+    drawn = specc.load(spec).samples(3, 3000, 0.1, seed=1)
+    printed = cli(f"sample {spec} --size 3000 --tolerance 0.1 -n 3 --seed 1").out
+    assert printed.splitlines() == [sample.to_json() for sample in drawn]

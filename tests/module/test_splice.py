@@ -1,6 +1,6 @@
 """A module gets the helpers, and the methods of theirs, that it names."""
 
-from specc.codegen.splice import helpers, splice
+from specc.codegen.splice import RUNTIME, definitions, homes, splice
 
 
 def test_methods_that_nothing_names_are_left_out():
@@ -17,7 +17,11 @@ def test_self_names_the_methods_of_relatives_only():
 
 
 def test_every_helper_can_be_pasted_whole():
-    methods = {piece.method for helper in helpers().values() for piece in helper.pieces}
-    code = "\n".join([*helpers(), *[f"int.{name}" for name in methods if name]])
+    named = {
+        n: h for file in RUNTIME.rglob("*.py") for n, h in definitions(file).items()
+    }
+    assert homes() == {name: helper.file for name, helper in named.items()}
+    pieces = [piece for helper in named.values() for piece in helper.pieces]
+    code = "\n".join([*named, *[f"int.{p.method}" for p in pieces if p.method]])
     _, text = splice(code)
-    assert all(p.text in text for helper in helpers().values() for p in helper.pieces)
+    assert all(piece.text in text for piece in pieces)

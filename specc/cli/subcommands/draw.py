@@ -94,8 +94,8 @@ def run(flags: Namespace) -> int:
     if flags.input:
         sample = stored_sample(system, flags.input)
     else:
-        module = module_from(api.source_for(system, options, tidy=False))
-        (sample,) = module.samples(1, **sampling_arguments(flags))
+        source = api.source_for(system, options, tidy=False, classic=False)
+        (sample,) = module_from(source).samples(1, **sampling_arguments(flags))
     picture = artist.dot(sample.value) if graph else artist.svg(sample.value)
     if flags.output == "-":
         write_lines([picture.removesuffix("\n")])

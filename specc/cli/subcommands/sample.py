@@ -51,7 +51,7 @@ def run(flags: Namespace) -> int:
         raise SpecError(cause, remedy="use --jobs, or another format")
     options = options_of(flags)
     system = api.system_of(flags.spec, options)
-    source = api.source_for(system, options, tidy=False)
+    source = api.source_for(system, options, tidy=False, classic=False)
     module = loaded(source)
     module.Sample._system = system
     keys = list(module.counts_of(""))
