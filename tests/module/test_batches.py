@@ -325,7 +325,7 @@ def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(cli):
 )
 def test_the_command_draws_what_the_compiled_module_does(cli, name):
     """Though it plans no classic sampler, to do without SymPy."""
-    spec = MOTZKIN.with_stem(name)
+    spec = Path(__file__).parents[2] / "specs" / f"{name}.cs"
     drawn = specc.load(spec).samples(3, 3000, 0.1, seed=1)
-    printed = cli(f"sample {spec} --size 3000 --tolerance 0.1 -n 3 --seed 1").out
+    printed = cli("sample --size 3000 --tolerance 0.1 -n 3 --seed 1", str(spec)).out
     assert printed.splitlines() == [sample.to_json() for sample in drawn]
