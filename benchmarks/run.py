@@ -13,15 +13,23 @@ from harness import ROOT
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 SECTIONS = [
-    *("trees", "views", "batches", "families", "weights", "tetris", "products"),
-    *("necklaces", "free_trees", "dirichlet", "grammars", "cliffs", "steps"),
+    *("trees", "views", "batches", "families", "weights", "tetris", "published"),
+    *(
+        "products",
+        "necklaces",
+        "free_trees",
+        "dirichlet",
+        "grammars",
+        "cliffs",
+        "steps",
+    ),
 ]
-ON_REQUEST = ["tetris"]  # which takes minutes
+ON_REQUEST = ["tetris", "published"]  # which take minutes
 INTRODUCTION = """\
 # Benchmarks
 
 One command writes this page, on Linux, in about twelve minutes. Run nothing else meanwhile.
-The section `tetris` takes three more, and is measured only when it is named.
+The sections `tetris` and `published` take several more, and are measured only when named.
 
 ```sh
 python3 -m venv /tmp/peers && /tmp/peers/bin/pip install usainboltz ecos paganini \\

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from harness import PEER_PYTHON, ROOT, SCRATCH, Timing, measure, ratio, table
@@ -23,6 +24,7 @@ for name, body in rules:
 """
 
 
+@cache
 def tetris(width: int) -> Path:
     path = Path(SCRATCH.name, f"tetris{width}.cs")
     script = ROOT / "examples/tetris/automaton.py"
@@ -31,6 +33,7 @@ def tetris(width: int) -> Path:
     return path
 
 
+@cache
 def compiling(path: Path) -> Timing:
     """From a cold start. The module is left beside the specification."""
     write = "path.with_suffix('.py').write_text(specc.compile(path))"

@@ -24,6 +24,7 @@ SOLVED = 1e-15  # a relative residual of a few roundings
 NOISY = 1e-13  # one that rounding may keep from falling any further
 # A step over its residual counts the parts of a mean object. So many mean divergence.
 MOST_PARTS = 1e12
+FALL = 0.1  # the share of its greatest rise by which a step must fall, to be suspect
 STEP_TOLERANCE = 1e-4  # of each linear solve, since the next step mends the rest
 
 
@@ -151,6 +152,10 @@ class Equations:
             image[j], shares[own] = function(terms[own].tolist())
         return Image(image, shares) if np.isfinite(image).all() else None
 
+    def contracts(self, factors: Factors) -> bool:
+        """Whether J has a spectral radius under 1: just then is (I - J)^-1 positive."""
+        return bool(factors.solve(np.ones(self.count), STEP_TOLERANCE).min() > 0.0)
+
     def solve(self, constants: Floats, values: Floats) -> Image | None:
         """The image of the least solution. None if there is none above `values`."""
         last = inf
@@ -173,10 +178,10 @@ class Equations:
             step = factors.solve(residual, STEP_TOLERANCE)
             if not np.abs(step).max() < MOST_PARTS * np.abs(residual).max():
                 return None
-            # After its first step the iteration only climbs, unless it is past a fold.
-            # The margins allow for the tolerance of each step. A `Function` may fall.
-            rising = turn and error > NOISY and residual.max() > -100 * residual.min()
-            if rising and not self.functions and -step.min() > step.max() / 10:
+            # After its first step the iteration only climbs, but for the error of the
+            # step before, unless it has passed the singularity. A `Function` may fall.
+            falls = turn and error > NOISY and -step.min() > FALL * step.max()
+            if falls and not self.functions and not self.contracts(factors):
                 return None
             values, last = values + step, error
         return None
