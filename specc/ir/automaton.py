@@ -134,9 +134,10 @@ class Construction:
 
     def early_factors(self, expr: ir.Expr) -> int:
         """How many of a product's written factors come after its deepest one."""
+        if not isinstance(expr, (ir.Product, ir.Alternative)):
+            return 0
         written = [child for child in expr.children if child not in self.silent]
-        product = written[1:] and isinstance(expr, ir.Product | ir.Alternative)
-        if not product or expr in self.layout.in_text:
+        if not written[1:] or expr in self.layout.in_text:
             return 0
         heights = [self.heights[child] for child in reversed(written)]
         return heights.index(max(heights))

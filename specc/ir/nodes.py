@@ -51,7 +51,7 @@ class Atom(Base):
     @property
     def ways(self) -> int:
         """How many objects it stands for."""
-        return sum([hi - lo + 1 for lo, hi in self.letters]) or 1
+        return sum([hi - lo + 1 for lo, hi in self.letters]) if self.letters else 1
 
 
 @dataclass(eq=False, repr=False)

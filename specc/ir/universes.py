@@ -3,7 +3,7 @@
 from specc.errors import SpecError, suggestion
 from specc.ir import nodes as ir
 from specc.ir.elaboration.elaborate import untag_alphabet
-from specc.ir.settings import SHARES, Share, Universe
+from specc.ir.settings import SHARES, Share
 
 LARGEST_ATOM = 10**6  # A set of sizes has a bit for each, and a table a cell.
 MOST_OFFERED = 12  # names in a hint, which then fits on a line
@@ -18,14 +18,15 @@ def settle_universe(system: ir.System) -> None:
         cause = "a class cannot be both labelled and multiplicative"
         raise SpecError(cause, span, "remove @labelled")
     for expr in system.exprs:
-        if settings.universe is Universe.MULTIPLICATIVE:
+        if settings.multiplicative:
             settle_multiplicative(expr)
-        elif settings.universe is Universe.LABELLED:
+        elif settings.labelled:
             settle_labelled(expr)
         elif isinstance(expr, ir.Atom) and expr.size > LARGEST_ATOM:
             cause = f"an atom's size is over the limit of {LARGEST_ATOM}"
             raise SpecError(cause, expr.span, "divide all sizes by a common factor")
-    del system.exprs  # Settling an alphabet may have added alternatives.
+    if settings.multiplicative:
+        del system.exprs  # Settling an alphabet may have added alternatives.
 
 
 def settle_labelled(expr: ir.Expr) -> None:

@@ -15,6 +15,7 @@ KNOTS_TO_DOUBLE = 20  # So many knots, expressions used before their turn, doubl
 MOST_KNOTS = 60  # Elimination is cubic in them.
 MOST_STATES = 50  # Past so many rules, an automaton is best solved and drawn as one.
 MOST_NESTED = 12  # An automaton may double in size with each level.
+UNUSUAL = ir.Point, ir.Hadamard, ir.Balanced, ir.Unrooted
 
 
 class Structure(NamedTuple):
@@ -37,9 +38,7 @@ def structure_of(system: ir.System) -> Structure:
     settings, exprs = system.settings, system.exprs
     kinds = {expr.kind for expr in exprs if isinstance(expr, ir.Collection)}
     signed = ir.Kind.POWERSET in kinds
-    unusual = any(
-        isinstance(e, ir.Point | ir.Hadamard | ir.Balanced | ir.Unrooted) for e in exprs
-    )
+    unusual = any(isinstance(expr, UNUSUAL) for expr in exprs)
     if signed or unusual or settings.multiplicative or system.horizon < inf:
         return Structure(signed=signed)
     branching, knots, nesting = False, set(), dict[ir.Expr, int]()
@@ -49,18 +48,20 @@ def structure_of(system: ir.System) -> Structure:
         place = {expr: i for i, expr in enumerate(component)}
         for i, expr in enumerate(component):
             inside = [child for child in expr.children if child in place]
-            knots.update([child for child in inside if place[child] >= i])
-            if inside and not isinstance(expr, ir.Union):
-                several = expr.hi if isinstance(expr, ir.Collection) else len(inside)
-                branching |= several > 1
-        depth = max([nesting_of(expr, nesting) for expr in component])
+            for child in inside:
+                if place[child] >= i:
+                    knots.add(child)
+            if isinstance(expr, ir.Collection):
+                branching |= bool(inside) and expr.hi > 1
+            elif inside[1:]:
+                branching |= not isinstance(expr, ir.Union)
+        depth = max([nesting_of(e, nesting) for e in component if e.children])
         nesting.update(dict.fromkeys(component, depth))
 
     # Symmetries need every rule at x^2, x^3..., which only branching is sure to keep few.
     sequences = kinds <= {ir.Kind.SEQUENCE}
-    plain, work = sequences or settings.labelled, len(exprs) * (
-        1 + len(knots) / KNOTS_TO_DOUBLE
-    )
+    plain = sequences or settings.labelled
+    work = len(exprs) * (1 + len(knots) / KNOTS_TO_DOUBLE)
     linear = sequences and not branching and nesting[system.root] <= MOST_NESTED
     heavy = len(knots) > MOST_KNOTS or work > MOST_WORK
     heavy |= linear and len(system.rules) > MOST_STATES
@@ -70,6 +71,7 @@ def structure_of(system: ir.System) -> Structure:
 
 def nesting_of(expr: ir.Expr, nesting: dict[ir.Expr, int]) -> int:
     """How many factors must wait at once, if the deepest goes last (Strahler's number)."""
-    depths = [nesting.get(child, 0) for child in expr.children]
-    deepest = max(depths, default=0)
-    return deepest + (depths.count(deepest) > 1 and not isinstance(expr, ir.Union))
+    if len(expr.children) == 1:
+        return nesting.get(expr.children[0], 0)
+    *_, second, deepest = sorted([nesting.get(child, 0) for child in expr.children])
+    return deepest + (second == deepest and not isinstance(expr, ir.Union))

@@ -20,6 +20,7 @@ from specc.syntax.repetition import misreadings
 RESERVED = ("Atom", "Epsilon", "ε")
 UNIVERSES = ("labelled", "labeled", "unlabelled", "unlabeled")
 ORDERS = {"≤": "<=", "=<": "<=", "≥": ">="}
+STRINGS = json.JSONDecoder(strict=False)
 MOST_WARNINGS = 10  # More would only repeat the same habit.
 
 
@@ -136,7 +137,7 @@ class CsReader(Reader):
     def literal(self, token: Token) -> tree.Literal:
         span = self.span(token)
         try:
-            return tree.Literal(span, json.loads(token, strict=False))
+            return tree.Literal(span, STRINGS.decode(token))
         except json.JSONDecodeError as error:
             at = span.start + token.rfind("\\", 0, error.pos + 1)
             raise SpecError(

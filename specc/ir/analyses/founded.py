@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
-from heapq import heapify, heappop, heappush
+from heapq import heappop, heappush
 from math import inf
 from typing import assert_never
 
@@ -49,32 +49,33 @@ def least_from(expr: ir.Expr, sizes: list[float], multiplicative: bool) -> float
 def least_sizes(exprs: list[ir.Expr], multiplicative: bool) -> Least:
     """Settles the expressions from the smallest up (Knuth 1977)."""
     least: Least = dict.fromkeys(exprs, inf)
-    parents, missing = defaultdict(list), []
-    for i, expr in enumerate(exprs):
-        children = dict.fromkeys(expr.children)
-        missing.append(1 if isinstance(expr, ir.Union) else len(children))
-        for child in children:
-            parents[child].append(i)
+    parents, missing = defaultdict(list), {}
+    for expr in exprs:
+        missing[expr] = 1 if isinstance(expr, ir.Union) else len(expr.children)
+        for child in expr.children:
+            parents[child].append(expr)
+    waiting: dict[float, list[ir.Expr]] = {}  # by size, of which there are few
+    queue: list[float] = []
 
-    def bound(i: int) -> tuple[float, int]:
-        sizes = [least[child] for child in exprs[i].children]
-        return least_from(exprs[i], sizes, multiplicative), i
+    def offer(expr: ir.Expr) -> None:
+        size = least_from(expr, [least[c] for c in expr.children], multiplicative)
+        if size not in waiting:
+            waiting[size] = []
+            heappush(queue, size)
+        waiting[size].append(expr)
 
-    unconditional = (  # Any other has no object until one of its children has.
-        i
-        for i, expr in enumerate(exprs)
-        if not expr.children or isinstance(expr, ir.Collection | ir.Balanced)
-    )
-    queue = [entry for entry in map(bound, unconditional) if entry[0] < inf]
-    heapify(queue)
+    for expr in exprs:  # Any other has no object until one of its children has.
+        if not expr.children or isinstance(expr, (ir.Collection, ir.Balanced)):
+            offer(expr)
     while queue:
-        size, i = heappop(queue)
-        if size < least[exprs[i]]:
-            least[exprs[i]] = size
-            for parent in parents[exprs[i]]:
-                missing[parent] -= 1
-                if not missing[parent]:
-                    heappush(queue, bound(parent))
+        size = heappop(queue)
+        for expr in waiting.pop(size):
+            if size < least[expr]:
+                least[expr] = size
+                for parent in parents.get(expr, ()):
+                    missing[parent] -= 1
+                    if not missing[parent]:
+                        offer(parent)
     return least
 
 
@@ -135,20 +136,19 @@ def check_nullable(expr: ir.Collection, settings: Settings) -> None:
 
 def check_growth(system: ir.System, least: Least) -> None:
     """No class may hold an object of its own without being any larger."""
-    edges: dict[ir.Expr, list[ir.Expr]] = {}
-    for expr in system.exprs:
-        if tight := [child for child, extra in contexts(expr, least) if not extra]:
-            edges[expr] = tight
 
     def onward(expr: ir.Expr) -> list[ir.Expr]:
-        return [child for child in edges[expr] if child in edges]
+        return [child for child, extra in contexts(expr, least) if not extra]
 
-    for component in components(edges, onward):
+    # Every cycle passes through a name.
+    holders = (e for e in system.exprs if ir.Ref in map(type, e.children))
+    roots = [child for e in holders for child in onward(e) if type(child) is ir.Ref]
+    for component in components(roots, onward):
         if is_cyclic(component, onward):
             places = {name: place for place, name in enumerate(system.rules)}
             refs = [e for e in component if isinstance(e, ir.Ref)]
             first = min(refs, key=lambda ref: places[ref.name])
-            refs = shortest_cycle(first, {e: edges[e] for e in component})
+            refs = shortest_cycle(first, {e: onward(e) for e in component})
             names = [n for ref in refs if (n := ref.name.partition("#")[0])]
             raise SpecError(
                 "there are infinitely many objects of one size, since "

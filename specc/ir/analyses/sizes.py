@@ -76,8 +76,9 @@ def possible_sizes(system: ir.System, least: Least) -> SizesOf:
             if system.horizon < inf and sizes[member].start > UNROLLED:
                 listed = SizeSet.listed(sizes[member].below(UNROLLED))
                 sizes[member] = listed | SizeSet.progression(UNROLLED, 1)
-            counter.sharpen(member, sizes)
-            check_some(member, sizes)
+            if not isinstance(member, PLAIN):
+                counter.sharpen(member, sizes)
+                check_some(member, sizes)
             if isinstance(member, ir.FreeTree):
                 sizes[member.pointed] = sizes[member]
     return sizes
@@ -100,8 +101,8 @@ class Images:
     def of(self, expr: ir.Expr, stop: int = 0) -> SizeSet:
         """An expression's sizes from its children's; with `stop`, those under it."""
         parts = [self.sizes[child] for child in expr.children]
-        plain = isinstance(expr, PLAIN)
-        key = (type(expr) if plain else expr, stop, *map(id, parts))
+        own = type(expr) if isinstance(expr, PLAIN) else expr
+        key = (expr.size if isinstance(expr, ir.Atom) else own, stop, *map(id, parts))
         if key not in self.memo:
             if len(self.memo) > MOST_REMEMBERED:
                 self.memo, self.sets = {}, {}
@@ -133,8 +134,12 @@ class Recursion:
         small, known = dict.fromkeys(self.component, SizeSet()), 0
         while known < FURTHEST and self.grow(small, stop):
             small, known = {expr: self.sizes[expr] for expr in self.component}, stop
-            guesses = {s: continued(s.bits, stop) for s in set(small.values())}
-            if self.solved_by({expr: guesses[s] for expr, s in small.items()}):
+            distinct = {id(sizes): sizes.bits for sizes in small.values()}
+            guesses = {
+                key: self.images.unique(continued(bits, stop))
+                for key, bits in distinct.items()
+            }
+            if self.solved_by({expr: guesses[id(s)] for expr, s in small.items()}):
                 return
             if self.budget < inf and self.solved_by(self.coarse(small, known, least)):
                 return
@@ -161,7 +166,7 @@ class Recursion:
 
     def solved_by(self, guess: SizesOf) -> bool:
         self.sizes.update(guess)
-        return all(self.images.of(expr) == guess[expr] for expr in self.component)
+        return list(map(self.images.of, guess)) == list(guess.values())
 
     def coarse(self, small: SizesOf, known: int, least: Least) -> SizesOf:
         """The sizes under `known`, then all that the least size and a divisor allow."""

@@ -24,7 +24,7 @@ SOLVED = 1e-15  # a relative residual of a few roundings
 NOISY = 1e-13  # one that rounding may keep from falling any further
 # A step over its residual counts the parts of a mean object. So many mean divergence.
 MOST_PARTS = 1e12
-FALL = 0.1  # the share of its greatest rise by which a step must fall, to be suspect
+FALL = 0.1  # the share of its greatest rise that a fall must have, to count
 STEP_TOLERANCE = 1e-4  # of each linear solve, since the next step mends the rest
 
 
@@ -42,6 +42,10 @@ class Image(NamedTuple):
 
     values: Floats
     shares: Floats
+
+
+def falls(changes: Floats) -> bool:
+    return bool(-changes.min() > FALL * changes.max())
 
 
 class Equations:
@@ -180,8 +184,8 @@ class Equations:
                 return None
             # After its first step the iteration only climbs, but for the error of the
             # step before, unless it has passed the singularity. A `Function` may fall.
-            falls = turn and error > NOISY and -step.min() > FALL * step.max()
-            if falls and not self.functions and not self.contracts(factors):
+            climbs = turn and error > NOISY and not (self.functions or falls(residual))
+            if climbs and falls(step) and not self.contracts(factors):
                 return None
             values, last = values + step, error
         return None

@@ -86,9 +86,8 @@ class Solver:
                 uses: Floats = visits[equations.owners] * image.shares
                 positive = visits.min() > -STRAY * visits.max() > -inf
                 signed = bool(equations.functions)  # A PowerSet takes repeats away.
-                if (positive or signed) and total(
-                    uses * equations.sizes
-                ) < LARGEST_MEAN:
+                mean = total(uses * equations.sizes)
+                if (positive or signed) and mean < LARGEST_MEAN:
                     return uses
         del self.solutions[log_x]
         return None

@@ -119,6 +119,7 @@ class Fitter:
 
     def __init__(self, means: Means, targets: Vector, precision: float) -> None:
         self.means, self.targets, self.precision = means, targets, precision
+        self.damping = FLAT  # the latest that a step needed
 
     def at(self, logs: Vector) -> Fit:
         tick()
@@ -135,7 +136,7 @@ class Fitter:
         matrix = np.array(hessian) / scales / scales[:, None]
         varying, flat = axes_of(matrix)
         misses = np.subtract(self.targets, fit.means) / scales
-        error, damping = without(flat, misses), FLAT
+        error, damping = without(flat, misses), max(FLAT, self.damping / DAMPING**2)
         longest = STRIDE + max(map(abs, fit.logs)) / 4  # Far out, means change slowly.
         while True:  # A step that is too long is damped (Levenberg 1944).
             parts = [
@@ -144,7 +145,7 @@ class Fitter:
             step = without(flat, sum(parts, np.zeros(len(scales)))) / scales
             if not np.abs(step).max() > longest:
                 break
-            damping *= DAMPING
+            self.damping = damping = damping * DAMPING
             varying = axes_of(matrix + damping * np.identity(len(scales)))[0]
         rest = (misses - error) / scales
         return step.tolist(), float(np.abs(error / scales).max()), rest.tolist()

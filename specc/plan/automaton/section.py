@@ -105,12 +105,14 @@ def critical_chain(
     automaton: Automaton, solution: Solution
 ) -> tuple[Decimal, float, list[Move]]:
     """An x just under the singularity, its gap, and the moves with their chances there."""
+    from specc.plan.automaton.series import quick_series  # which loads NumPy
+
     radius = float(solution.singularity.radius) if automaton.cycles else inf
-    gap = GAP
+    gap, (moves, cycles, *_) = GAP, automaton
     while True:
         x = Decimal(f"{radius * (1 - gap):.12g}" if radius < inf else 1)
         try:
-            return x, gap, tilted_moves(automaton.moves, automaton.cycles, x)[0]
+            return x, gap, tilted_moves(moves, cycles, x, quick_series)[0]
         except DivergenceError:  # The radius was a little too large.
             gap *= 10
 

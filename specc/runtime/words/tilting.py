@@ -6,7 +6,7 @@ exact sampler, which gives up with the chance that is left over, so iterations s
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
 from itertools import count
 from operator import add, truediv
@@ -15,6 +15,7 @@ from specc.runtime.words.automata import CHAIN_DECIMALS, Move
 
 StateRows = dict[int, dict[int, Decimal]]  # M
 Cycles = Sequence[tuple[int, int]]  # the first and last state of each cyclic component
+Summation = Callable[[StateRows, dict[int, Decimal]], list[Decimal]]
 
 STEPS_A_TEST = 8  # of a series, since a test of its tail costs as much as a step
 NO_GAP = 1e-14  # under a ratio of 1: the chances have only a few more digits
@@ -26,7 +27,10 @@ class DivergenceError(ValueError):
 
 
 def tilted_moves(
-    moves: Sequence[Move], cycles: Cycles, tilt: Decimal
+    moves: Sequence[Move],
+    cycles: Cycles,
+    tilt: Decimal,
+    series: Summation | None = None,
 ) -> tuple[list[Move], Decimal]:
     """The moves once x is multiplied by `tilt` (Doob's transform), and the paths' total."""
     with localcontext(CHAIN_DECIMALS):
@@ -37,9 +41,8 @@ def tilted_moves(
         values, lasts = {0: Decimal(1)}, dict(cycles)
         for state, row in rows.items():
             if state in lasts:
-                solve_component(
-                    {q: rows[q] for q in range(state, lasts[state] + 1)}, values
-                )
+                component = {q: rows[q] for q in range(state, lasts[state] + 1)}
+                solve_component(component, values, series or summed_series)
             elif state not in values:
                 values[state] = sum([w * values[q] for q, w in row.items()], Decimal(0))
         return [
@@ -49,7 +52,9 @@ def tilted_moves(
         ], values[moves[-1].state]
 
 
-def solve_component(rows: StateRows, values: dict[int, Decimal]) -> None:
+def solve_component(
+    rows: StateRows, values: dict[int, Decimal], series: Summation
+) -> None:
     """Eliminate the states for which that is cheap, and sum a series for the others.
 
     Graphs that elimination would fill in are those on which the series settles quickly.
@@ -75,7 +80,7 @@ def solve_component(rows: StateRows, values: dict[int, Decimal]) -> None:
                 room -= eliminate_state(state, rows, inflow, sources)
     for state, row in rows.items():
         remove_loop(state, row, inflow)
-    values.update(zip(rows, summed_series(rows, inflow)) if rows else ())
+    values.update(zip(rows, series(rows, inflow)) if rows else ())
     for state, row in reversed(done):
         values[state] = sum([w * values[q] for q, w in row.items()], inflow[state])
 
