@@ -65,6 +65,7 @@ X = 0.3551541270262276  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Alkane = "C" * Set(Alkyl, card <= 4)
     # > Alkane.1(x) = 1
@@ -81,12 +82,8 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Alkyl.6": ("multisets", (3, inf, 1), 3, "Alkyl.4", "Alkyl.5", "Alkyl.5"),
     # > Alkyl.7(x) = 1 + Alkyl.2(x) + Alkyl.4(x) + Alkyl.6(x)
     "Alkyl.7": (
-        "sum",
-        (0, inf, 1),
-        ("c", 0, 1, 1, 1),
-        ("", 0, 1, "Alkyl.2", 1),
-        ("", 0, 1, "Alkyl.4", 1),
-        ("", 0, 1, "Alkyl.6", 1),
+        "sum", (0, inf, 1), ("c", 0, 1, 1, 1), ("", 0, 1, "Alkyl.2", 1),
+        ("", 0, 1, "Alkyl.4", 1), ("", 0, 1, "Alkyl.6", 1),
     ),
     "Alkane.3": ("multisets", (1, inf, 1), 1, "Alkane.1", "Alkane.2", "Alkane.2"),
     "Alkane.4": ("copies", (2, inf, 2), 2, 2, ["Alkane.2"]),
@@ -97,17 +94,13 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Alkane.9": ("multisets", (4, inf, 1), 4, "Alkane.7", "Alkane.8", "Alkane.8"),
     # > Alkane.10(x) = 1 + Alkane.3(x) + Alkane.5(x) + Alkane.7(x) + Alkane.9(x)
     "Alkane.10": (
-        "sum",
-        (0, inf, 1),
-        ("c", 0, 1, 1, 1),
-        ("", 0, 1, "Alkane.3", 1),
-        ("", 0, 1, "Alkane.5", 1),
-        ("", 0, 1, "Alkane.7", 1),
-        ("", 0, 1, "Alkane.9", 1),
+        "sum", (0, inf, 1), ("c", 0, 1, 1, 1), ("", 0, 1, "Alkane.3", 1),
+        ("", 0, 1, "Alkane.5", 1), ("", 0, 1, "Alkane.7", 1), ("", 0, 1, "Alkane.9", 1),
     ),
     # > Alkane.11(x) = x Alkane.10(x)
     "Alkane.11": ("sum", (1, inf, 1), ("a", 1, 1, "Alkane.10", 1)),
 }
+# fmt: on
 TABLE_REACH = 13000  # Larger tables would take minutes, or be cut short.
 
 
@@ -1280,11 +1273,15 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         heights = list(accumulate(map(steps.get, word, repeat(0))))
         start = heights.index(min(heights) + back) + 1
         return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
+
+    def rise(start: int, end: int) -> int:
+        return sum([n * word.count(code, start, end) for code, n in steps.items()])
+
+    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
+    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
+    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
     while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
+        place, gap = end, gap + rise(place, end)
         if not gap:
             lows.append(place)
             gap = 1

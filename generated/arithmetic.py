@@ -23,7 +23,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from itertools import accumulate, chain, islice, repeat
-from math import ceil, exp, floor, inf, lgamma, log, log1p, sqrt
+from math import ceil, exp, floor, inf, isqrt, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
@@ -586,11 +586,15 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         heights = list(accumulate(map(steps.get, word, repeat(0))))
         start = heights.index(min(heights) + back) + 1
         return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
+
+    def rise(start: int, end: int) -> int:
+        return sum([n * word.count(code, start, end) for code, n in steps.items()])
+
+    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
+    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
+    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
     while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
+        place, gap = end, gap + rise(place, end)
         if not gap:
             lows.append(place)
             gap = 1

@@ -63,6 +63,7 @@ X = 0.3637078786567627  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Necklace = BalancedCycle(red: 1, green: 2, blue: 3)
     "Necklace.1": ("balanced", (6, inf, 6), {"b": 1, "c": 2, "d": 3}, 1, True, True),
@@ -71,6 +72,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Necklace.3(x) = Necklace.1(x) Necklace.2(x)
     "Necklace.3": ("sum", (6, inf, 6), ("a", 0, 1, "Necklace.1", "Necklace.2")),
 }
+# fmt: on
 TABLE_REACH = 10000000  # Larger tables would take minutes, or be cut short.
 
 

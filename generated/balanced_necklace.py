@@ -62,6 +62,7 @@ X = 0.49995376996609336  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Necklace = BalancedCycle(black: 1, white: 1)
     "Necklace.1": ("balanced", (2, inf, 2), {"b": 1, "c": 1}, 1, True, True),
@@ -70,6 +71,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Necklace.3(x) = Necklace.1(x) Necklace.2(x)
     "Necklace.3": ("sum", (2, inf, 2), ("a", 0, 1, "Necklace.1", "Necklace.2")),
 }
+# fmt: on
 TABLE_REACH = 9900000  # Larger tables would take minutes, or be cut short.
 
 

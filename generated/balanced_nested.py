@@ -64,6 +64,7 @@ X = 0.49982584526148444  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Necklaces = Cycle(BalancedCycle(black: 1, white: 1))
     "Necklaces.1": ("balanced", (2, inf, 2), {"c": 1, "d": 1}, 1, True, True),
@@ -74,10 +75,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Necklaces.4": ("sum", (2, inf, 2), ("b", 0, 1, "Necklaces.1", "Necklaces.2")),
     # > Necklaces.5(x) = 1 + Necklaces.4(x) Necklaces.5(x)
     "Necklaces.5": (
-        "sum",
-        (0, inf, 2),
-        ("", 0, 1, 1, 1),
-        ("", 0, 1, "Necklaces.4", "Necklaces.5"),
+        "sum", (0, inf, 2), ("", 0, 1, 1, 1), ("", 0, 1, "Necklaces.4", "Necklaces.5"),
     ),
     # > Necklaces.6(x) = Necklaces.3(x) Necklaces.5(x)
     "Necklaces.6": ("sum", (2, inf, 2), ("", 0, 1, "Necklaces.3", "Necklaces.5")),
@@ -86,6 +84,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Necklaces.9(x) = Necklaces.8(x) Necklaces.2(x)
     "Necklaces.9": ("sum", (2, inf, 2), ("a", 0, 1, "Necklaces.8", "Necklaces.2")),
 }
+# fmt: on
 TABLE_REACH = 31000  # Larger tables would take minutes, or be cut short.
 
 

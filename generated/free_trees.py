@@ -61,6 +61,7 @@ X = 0.3383218568992077  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Tree = FreeTree(Z)
     "Tree.1": ("marked", (1, 1, 1), ("", 1, 1, 1, 1)),
@@ -69,20 +70,12 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Tree.2": ("marked", (1, inf, 1), ("b", 0, 1, "#2", 1)),
     "Tree.3": ("copies", (1, inf, 1), 1, inf, ["Tree.2"]),
     "Tree.4": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("c", 0, 1, 1, 1),
-        ("", 0, 1, "Tree.3", "Tree.4"),
+        "divided", (0, inf, 1), 0, ("c", 0, 1, 1, 1), ("", 0, 1, "Tree.3", "Tree.4"),
     ),
     "Tree.5": ("marked", (1, inf, 1), ("b", 1, 1, "Tree.4", 1)),
     "Tree.6": ("copies", (1, inf, 1), 1, inf, ["Tree.5"]),
     "Tree.7": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("c", 0, 1, 1, 1),
-        ("", 0, 1, "Tree.6", "Tree.7"),
+        "divided", (0, inf, 1), 0, ("c", 0, 1, 1, 1), ("", 0, 1, "Tree.6", "Tree.7"),
     ),
     # > Tree.8(x) = Tree.7(x)
     "Tree.8": ("sum", (0, inf, 1), ("", 0, 1, "Tree.7", 1)),
@@ -94,16 +87,13 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Tree.13(x) = Tree.4(x)
     "Tree.13": ("sum", (0, inf, 1), ("", 0, 1, "Tree.4", 1)),
     "Tree": (
-        "divided",
-        (1, inf, 1),
-        0,
-        ("", 0, 1, "Tree.1", "Tree.8"),
-        ("", 0, 1, "Tree.10", "Tree.11"),
-        ("", 1, 1, "Tree.12", "Tree.13"),
+        "divided", (1, inf, 1), 0, ("", 0, 1, "Tree.1", "Tree.8"),
+        ("", 0, 1, "Tree.10", "Tree.11"), ("", 1, 1, "Tree.12", "Tree.13"),
     ),
     # > Tree.14(x) = Tree(x)
     "Tree.14": ("sum", (1, inf, 1), ("a", 0, 1, "Tree", 1)),
 }
+# fmt: on
 TABLE_REACH = 25000  # Larger tables would take minutes, or be cut short.
 
 
@@ -162,6 +152,7 @@ def object_count(lo: int, hi: int, enough: int) -> int:
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 POINTED_PART_RECURRENCES: dict[str, tuple[Any, ...]] = {
     "#part.1": ("marked", (1, 1, 1), ("", 1, 1, 1, 1)),
     # > #2(x) = x #part.4(x)
@@ -169,20 +160,12 @@ POINTED_PART_RECURRENCES: dict[str, tuple[Any, ...]] = {
     "#part.2": ("marked", (1, inf, 1), ("b", 0, 1, "#2", 1)),
     "#part.3": ("copies", (1, inf, 1), 1, inf, ["#part.2"]),
     "#part.4": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("c", 0, 1, 1, 1),
-        ("", 0, 1, "#part.3", "#part.4"),
+        "divided", (0, inf, 1), 0, ("c", 0, 1, 1, 1), ("", 0, 1, "#part.3", "#part.4"),
     ),
     "#part.5": ("marked", (1, inf, 1), ("b", 1, 1, "#part.4", 1)),
     "#part.6": ("copies", (1, inf, 1), 1, inf, ["#part.5"]),
     "#part.7": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("c", 0, 1, 1, 1),
-        ("", 0, 1, "#part.6", "#part.7"),
+        "divided", (0, inf, 1), 0, ("c", 0, 1, 1, 1), ("", 0, 1, "#part.6", "#part.7"),
     ),
     # > #part.8(x) = #part.7(x)
     "#part.8": ("sum", (0, inf, 1), ("", 0, 1, "#part.7", 1)),
@@ -193,16 +176,14 @@ POINTED_PART_RECURRENCES: dict[str, tuple[Any, ...]] = {
     "#part.12": ("copies", (2, inf, 1), 2, inf, ["#part.9"]),
     # > #part.13(x) = #part.4(x)
     "#part.13": ("sum", (0, inf, 1), ("", 0, 1, "#part.4", 1)),
-    # > #part(x) = #part.1(x) #part.8(x) + #part.10(x) #part.11(x) + x
-    # > #part.12(x) #part.13(x)
+    # > #part(x) = #part.1(x) #part.8(x) + #part.10(x) #part.11(x) + x #part.12(x)
+    # > #part.13(x)
     "#part": (
-        "sum",
-        (1, inf, 1),
-        ("", 0, 1, "#part.1", "#part.8"),
-        ("", 0, 1, "#part.10", "#part.11"),
-        ("", 1, 1, "#part.12", "#part.13"),
+        "sum", (1, inf, 1), ("", 0, 1, "#part.1", "#part.8"),
+        ("", 0, 1, "#part.10", "#part.11"), ("", 1, 1, "#part.12", "#part.13"),
     ),
 }
+# fmt: on
 POINTED_PART_TABLE_REACH = 25000  # Larger tables would take minutes, or be cut short.
 
 
@@ -2746,11 +2727,15 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         heights = list(accumulate(map(steps.get, word, repeat(0))))
         start = heights.index(min(heights) + back) + 1
         return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
+
+    def rise(start: int, end: int) -> int:
+        return sum([n * word.count(code, start, end) for code, n in steps.items()])
+
+    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
+    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
+    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
     while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
+        place, gap = end, gap + rise(place, end)
         if not gap:
             lows.append(place)
             gap = 1

@@ -18,20 +18,20 @@ import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from bisect import bisect
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
-from itertools import accumulate, chain, groupby, islice, product, repeat, starmap
-from math import ceil, exp, expm1, floor, fsum, inf, lgamma, log, log1p, prod, sqrt
+from itertools import accumulate, chain, islice, product
+from math import ceil, exp, floor, fsum, inf, lgamma, log, log1p, prod, sqrt
 from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
 from time import monotonic
-from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
+from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -61,6 +61,7 @@ X = 0.023020156169902335  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     "#1.1": ("letter", (1, 1, 1), (95, 95), (97, 122)),
     "#1.2": ("letter", (1, 1, 1), (48, 57), (95, 95), (97, 122)),
@@ -80,10 +81,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "#1.10": ("sum", (1, inf, 1), ("", 0, 1, "#1.6", "#1.9")),
     # > #1.11(x) = 1 + 7.77281 x #1.10(x) #1.11(x)
     "#1.11": (
-        "sum",
-        (0, inf, 1),
-        ("", 0, 1, 1, 1),
-        (".", 1, "7.77281337", "#1.10", "#1.11"),
+        "sum", (0, inf, 1), ("", 0, 1, 1, 1), (".", 1, "7.77281337", "#1.10", "#1.11"),
     ),
     # > #1.12(x) = #1.11(x)
     "#1.12": ("sum", (0, inf, 1), ("", 0, 1, "#1.11", 1)),
@@ -95,6 +93,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Path.2(x) = #1(x) Path.1(x)
     "Path.2": ("sum", (1, inf, 1), ("A", 0, 1, "#1", "Path.1")),
 }
+# fmt: on
 TABLE_REACH = 31000  # Larger tables would take minutes, or be cut short.
 
 
@@ -145,54 +144,53 @@ def object_count(lo: int, hi: int, enough: int) -> int:
         top = min(2 * top, hi)
 
 
-# The Boltzmann sampler as a branching process, just under the singularity.
-PROCESS_X = 0.023811140713482688
-
-# A node's type, which is a key of one of these tables, picks one outcome: a probability,
-# a number of atoms, and some parts. A part is codes to write, or a further node's type.
-# fmt: off
-BRANCHES: dict[int, list[Outcome]] = {
-    # > #1
-    0: [
-        (0.11898779360114056, 0, ()),
-        (0.8810122063988595, 1, ("D", 0)),
-    ],
-    # > #1
-    1: [
-        (0.11898779360114056, 0, ()),
-        (0.8810122063988595, 1, ("D", 1)),
-    ],
+# The Boltzmann sampler at the singularity, as a grammar. An object is its TOP, with a
+# sequence of independent pieces in the HOLE. Each is one loop of this rule.
+# > #1
+# A text has an ATOM for each that it adds to the least size, and a STOP ends a piece.
+ATOM, HOLE, STOP, PIECE, NODE_X_1 = "*", ";", "!", "$", "%"
+NODE_X_1_2 = "&"
+TOP = "AC&;B"
+PRODUCTIONS: Productions = {
     # > #1, on to the pivot
-    2: [
-        (1.0, 2, (".C", 1)),
-    ],
-    # > Path = Regex("[a-z_][a-z0-9_]*(\.[a-z_][a-z0-9_]*)*")
-    4: [
-        (1.0, 1, ("AC", 0, 3, "B")),
-    ],
-    # > Path, in the top
-    6: [
-        (1.0, 1, ("AC", 0, 5, "B")),
-    ],
+    PIECE: {"**.C": 0.11898779272012831, "***.CD%": 0.8810122072798716},
+    # > #1
+    NODE_X_1: {"": 0.11898779272012833, "*D%": 0.8810122072798717},
+    # > #1
+    NODE_X_1_2: {"": 0.11898779272012833, "*D&": 0.8810122072798717},
 }
-# fmt: on
 
-# These have k children of one type: (that type, log A, shape, least k, most k). k has
-# the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
-# fmt: off
-REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
-    # > #1, loops
-    3: (2, -9.40422340319059e-09, 1, 0, inf),
-}
-# fmt: on
 
-# These keep the place of an object that is drawn apart: (its type, least size, a code).
-# fmt: off
-BLANKS: dict[int, tuple[int, int, str]] = {
-    # > #1, loops, as a blank
-    5: (3, 0, ""),
-}
-# fmt: on
+def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
+    """Rejection on counts, for the top and the pieces of an object of this size."""
+    mean = 9.404  # atoms in a piece
+    while True:
+        top = Batch(rng, PRODUCTIONS, {TOP: 1})
+        room = size - 1 - top.counts[ATOM]
+        if pieces := pieces_meeting(rng, PRODUCTIONS, PIECE + ATOM + STOP, room, mean):
+            return top, pieces
+
+
+def arranged_pieces(top: Batch, pieces: Batch) -> str:
+    return top.word("", ATOM).replace(HOLE, pieces.word("", ATOM))
+
+
+def exact_choices(rng: Random, size: int) -> str:
+    return lettered(rng, arranged_pieces(*counted_pieces(rng, size)))
+
+
+@lru_cache(maxsize=16)
+def productions_at(x: float) -> Productions:
+    """With one more rule, which fills the holes."""
+    filling = {PIECE + HOLE: 1.0, "": 1.0}
+    return solved({**PRODUCTIONS, HOLE: filling}, HOLE, {ATOM: x / SINGULARITY})
+
+
+def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
+    """The Boltzmann sampler at x, which gives up once the size passes `limit`."""
+    drawn = rewritten(rng, productions_at(x), TOP, ATOM, limit - 1)
+    return drawn and (drawn[0] + 1, lettered(rng, drawn[1]))
+
 
 # Each of these codes is a blank for one letter from its ranges of code points.
 # fmt: off
@@ -201,17 +199,6 @@ ALPHABETS: dict[str, Any] = {
     "D": ((48, 57), (95, 95), (97, 122)),
 }
 # fmt: on
-
-# The types of each recursion, as (first, last + 1).
-RECURSIONS: list[tuple[int, int]] = [(0, 1), (1, 2)]
-
-
-@cache
-def branching_process() -> Process:
-    laws = {kind: Choice(outcomes) for kind, outcomes in BRANCHES.items()}
-    laws.update((kind, Repeat(*row)) for kind, row in REPEATS.items())
-    laws.update((kind, Blank(*row)) for kind, row in BLANKS.items())
-    return Process(laws, list(starmap(range, RECURSIONS)))
 
 
 def lettered(rng: Random, word: str) -> str:
@@ -222,86 +209,25 @@ def lettered(rng: Random, word: str) -> str:
     return word
 
 
-@lru_cache(16)
-def process_at(x: float) -> Process:
-    process, tilt = branching_process(), log(x / PROCESS_X)
-    if not tilt:
-        return process
-    logs = values_of(process, [4], tilt)
-    if logs[4] == inf:
-        raise ValueError(f"the generating function diverges at x = {x!r}")
-    return tilted(process, logs, tilt)
-
-
-def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
-    """The Boltzmann sampler: a size and its choices, or None past `limit` atoms."""
-    if census := census_of(Run(rng), process_at(x), 4, 1, limit):
-        (word,) = census.words(rng)
-        return census.size, lettered(rng, word)
-    return None
-
-
-@cache
-def fixed_search() -> Search:
-    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
-    The cores, which are listed by the types of their blanks, take the size that is left.
-    """
-    cores: dict[int, Core] = {}
-    cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
-    process = branching_process()
-    # > #1, loops
-    cumulants = [
-        (0.00065535, 0.0061766),
-        (0.0026214, 0.02487),
-        (0.010485, 0.10224),
-        (0.041943, 0.46539),
-        (0.11863, 2.9346),
-    ]
-    cores[5] = Components(process, 3, 0, cumulants)
-    top = Top(6, least=1, reach=inf, fewest=1, most=1)
-    return SharedSearch(process, top, cores, together="", size=600)
-
-
-def exact_choices(rng: Random, size: int) -> str:
-    """The search on counts, for a share of the time that the tables would take."""
-    run, search = Run(rng), fixed_search()
-    if draft := search.draft(run, size, budget_for(size, FALLBACK_SIZES)):
-        (word,) = draft.words()
-        word = lettered(rng, word)
-        return word
-    if size <= FALLBACK_SIZES:
-        return table_choices(rng, size)
-    raise out_of_budget(size)
-
-
 # What each code adds to the counts that have a target.
 COUNTED: dict[str, dict[str, int]] = {".": {".": 1}}
 COUNTED_FROM = 600
+TRIAL_COINS = 1000  # A trial takes about as long as so many coins, at any size.
 
 
 def counted_trial(rng: Random, size: int, window: Window) -> tuple[int, str | None]:
     """The steps of one trial on counts, and its choices if they lie in the window."""
-    run, search = Run(rng), fixed_search()
-    if not (draft := search.draft(run, size, budget_for(size))):
-        raise out_of_budget(size)
-
-    def written(code: str) -> int:
-        return sum([census.count(code) for census in draft.censuses])
-
+    top, pieces = counted_pieces(rng, size)
     for key, codes in COUNTED.items():
-        count = sum([times * written(code) for code, times in codes.items()])
+        count = sum([n * (top.counts[c] + pieces.counts[c]) for c, n in codes.items()])
         if not window[key][0] <= count <= window[key][1]:
-            return run.steps, None
-    (word,) = draft.words()
-    return run.steps, lettered(rng, word)
+            return TRIAL_COINS, None
+    word = arranged_pieces(top, pieces)
+    return TRIAL_COINS, lettered(rng, word)
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
 TABLE_SIZES = 600
-
-
-# Up to this size the tables stand in when a search is slow to succeed.
-FALLBACK_SIZES = 31000
 
 
 def choices_of_size(rng: Random, size: int) -> str:
@@ -315,9 +241,7 @@ FREQUENCIES: Frequencies = {".": (1, 10)}
 LATTICE: Lattice = [(1, 0), (1, 0), (0, 1)]
 
 
-def composed_choices(
-    rng: Random, request: Request, slack: tuple[float, float]
-) -> tuple[int, str]:
+def composed_choices(rng: Random, request: Request, slack: Any) -> tuple[int, str]:
     """Rejection on the counts that have a target."""
 
     def trial(size: int, window: Window) -> tuple[int, str | None]:
@@ -327,8 +251,10 @@ def composed_choices(
         fits = all(lo <= counts[key] <= hi for key, (lo, hi) in window.items())
         return 2 * size + len(counts), choices if fits else None
 
-    windows = partial(window_at, slack=slack, frequencies=FREQUENCIES, lattice=LATTICE)
-    return composed(rng, request, SIZES, windows, trial)
+    def counts_at(n: int) -> Window | None:
+        return window_at(n, slack, FREQUENCIES, LATTICE) if n >= 1 else None
+
+    return composed(rng, request, counts_at, trial)
 
 
 def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
@@ -671,16 +597,6 @@ SMALL_MEAN = 12.0
 SHORT_WORD = 64
 
 
-def exponential(rng: Random) -> float:
-    """An exponential variate of mean 1: minus the logarithm of a uniform one."""
-    return -log(1.0 - rng.random())
-
-
-def geometric(rng: Random, log_ratio: float) -> int:
-    """k from 0 on, with probability proportional to exp(k * log_ratio)."""
-    return int(exponential(rng) / -log_ratio)
-
-
 def binomial(rng: Random, n: int, p: float) -> int:
     """The number of successes in n trials of probability p."""
     if p > 0.5:
@@ -709,6 +625,17 @@ def binomial(rng: Random, n: int, p: float) -> int:
         ratio = lgamma(mode + 1) + lgamma(n - mode + 1) + (k - mode) * log(odds)
         if log(hat) <= ratio - lgamma(k + 1) - lgamma(n - k + 1):
             return k
+
+
+def multinomial(rng: Random, n: int, weights: Mapping[str, float]) -> dict[str, int]:
+    """How often each key comes up in n draws, if it does at all."""
+    counts, rest, (*_, last) = {}, fsum(weights.values()), weights
+    for key, weight in weights.items():
+        is_last = key == last or weight >= rest
+        if count := n if is_last or not n else binomial(rng, n, weight / rest):
+            counts[key] = count
+        n, rest = n - count, rest - weight
+    return counts
 
 
 def filled(word: str, blank: str, fillings: Iterable[str]) -> str:
@@ -756,632 +683,139 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     return filled(rough, spare, arranged(rng, missing))
 
 
-Parts = Sequence[Union[str, int]]
-Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
-Logs = dict[int, float]  # the logarithm of each type's generating function
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
-
-# One binomial variate costs about as much as this many coins.
-COINS_IN_A_BINOMIAL = 4.0
-
-# A multinomial variate and its arrangement cost about as much as this many coins.
-CROWD = 24
+def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterable[str]:
+    """So many of each text, in a uniform order and `without` some character."""
+    texts = {chr(i): text.replace(without, "") for i, text in enumerate(tally)}
+    return map(texts.__getitem__, arranged(rng, dict(zip(texts, tally.values()))))
 
 
-class Urn:
-    """A finite law: each key with a probability proportional to its weight."""
+Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights
 
-    def __init__(self, weights: Iterable[tuple[float, int]]) -> None:
-        # Rarest first, so that the partial sums keep the digits of the rare weights.
-        entries = sorted(entry for entry in weights if entry[0] > 0.0)
-        self.weights, self.keys = [w for w, _ in entries], [k for _, k in entries]
-        self.sums = list(accumulate(self.weights))
-
-    def tally(self, rng: Random, draws: int) -> dict[int, int]:
-        """How often each key comes up in so many draws: a multinomial variate."""
-        keys, sums, last = self.keys, self.sums, len(self.keys) - 1
-        counts: dict[int, int] = {}
-        while draws:
-            share = self.weights[last] / sums[last]
-            if last and draws * share < COINS_IN_A_BINOMIAL:
-                break
-            if count := binomial(rng, draws, share) if last else draws:
-                counts[keys[last]] = count
-            draws, last = draws - count, last - 1
-        for _ in range(draws):
-            key = keys[bisect(sums, rng.random() * sums[last], 0, last)]
-            counts[key] = counts.get(key, 0) + 1
-        return counts
+# The first batch aims short by so many times the root of its room, and the next goes past
+# by so many pieces. These change the time that a trial takes, and not its law.
+MARGIN_ROOTS, SPARE_PIECES = 8, 12
+SETTLING_ROUNDS = 1000  # The compiler has checked that values settle within so many.
+SOLVED = (
+    1e-15  # A value that meets its equation to this share is as near as floats come.
+)
 
 
-class Choice:
-    """The law of a type with a list of outcomes. Other laws keep to its methods."""
+class Batch:
+    """Texts that are rewritten on counts alone, with a multinomial variate for each step.
 
-    bulky = False  # whether its nodes are only ever drawn on counts
-    edit: Callable[[Random, str], str] | None = None  # is applied to a node's choices
-
-    def __init__(self, outcomes: Sequence[Outcome]) -> None:
-        self.outcomes = outcomes
-        self.needs = [[p for p in o[2] if isinstance(p, int)] for o in outcomes]
-        self.children = [child for needs in self.needs for child in needs]
-
-    @cached_property
-    def urn(self) -> Urn:
-        return Urn((outcome[0], key) for key, outcome in enumerate(self.outcomes))
-
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
-        """How many of these nodes have each outcome, by its key."""
-        return self.urn.tally(rng, nodes)
-
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return self.outcomes[key][1:]
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        """Add the children of so many nodes to `pending`, and return their atoms."""
-        for child in self.needs[key]:
-            pending[child] = pending.get(child, 0) + nodes
-        return nodes * self.outcomes[key][1]
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
-
-    def marks(self, key: int, code: str) -> int:
-        """How often the outcome itself writes a code."""
-        return sum([p.count(code) for p in self.outcomes[key][2] if isinstance(p, str)])
-
-    def terms(self, logs: Logs, tilt: float) -> list[float]:
-        return [
-            log(p) + atoms * tilt + sum([logs[child] for child in needs])
-            for (p, atoms, _), needs in zip(self.outcomes, self.needs)
-            if p
-        ]
-
-    def value(self, logs: Logs, tilt: float) -> float:
-        """The logarithm of the generating function, with x multiplied by exp(tilt)."""
-        terms = self.terms(logs, tilt)
-        top = max(terms)
-        return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        """The mean number of each child there: the derivatives of `value`."""
-        law = self.tilted(logs, tilt)
-        return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
-
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        """The law there."""
-        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
-        terms = zip(self.terms(logs, tilt), live)
-        return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
-
-
-class Blank(Choice):
-    """Stands for an object of the type `like`, which is drawn apart.
-
-    It counts for that type's least size. With a `code`, it writes that to keep the place.
+    A *run* is a symbol whose texts all end in itself, but for the empty one. It takes
+    one step, however long it grows.
     """
 
-    def __init__(self, like: int, least: int, code: str = "") -> None:
-        super().__init__([(1.0, least, (code,))])
-        self.like, self.least, self.bulky = like, least, not code
+    def __init__(self, rng: Random, grammar: Productions, texts: Mapping[str, int]):
+        self.rng, self.grammar, self.texts = rng, grammar, dict[str, int]()
+        self.counts: dict[str, int] = defaultdict(int)  # of each character so far
+        self.steps: list[tuple[str, bool, dict[str, int]]] = []
+        self.add(texts)
 
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        return self
+    def add(self, texts: Mapping[str, int]) -> None:
+        """So many more of each text. None may hold a symbol that a step has rewritten."""
+        self.record(texts, self.texts)
+        while symbol := next(filter(self.counts.get, self.grammar), ""):
+            row, tally = self.grammar[symbol], dict[str, int]()
+            run = all(text.find(symbol) == len(text) - 1 for text in row)
+            while self.counts[symbol] and (run or not tally):
+                self.record(multinomial(self.rng, self.counts.pop(symbol), row), tally)
+            self.steps.append((symbol, run, tally))
+
+    def record(self, texts: Mapping[str, int], tally: dict[str, int]) -> None:
+        for text, times in texts.items():
+            tally[text] = tally.get(text, 0) + times
+            for character in text:
+                self.counts[character] += times
+
+    def word(self, between: str = "", without: str = "") -> str:
+        """Given the counts, every arrangement of the texts and steps is equally likely."""
+        word = between.join(shuffled(self.rng, self.texts, without))
+        for symbol, run, tally in self.steps:
+            if run:  # Its items stand in one row, with the symbol between two runs.
+                items = {t[:-1] or symbol: n - (not t) for t, n in tally.items()}
+                runs = "".join(shuffled(self.rng, items, without)).split(symbol)
+            texts = runs if run else shuffled(self.rng, tally, without)
+            word = filled(word, symbol, texts)
+        return word
 
 
-class Process:
-    """The law of each type. Children have lower numbers, but within a recursion.
+def pieces_meeting(
+    rng: Random, grammar: Productions, marks: str, room: int, mean: float
+) -> Batch | None:
+    """Pieces until their atoms fill the room, or None if they step over its end.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts.
+    `marks` has the symbols for a piece, an atom and a stop. Most pieces are only counted.
+    The last ones are written out, to find the one that meets the end.
     """
+    piece, atom, stop = tuple(marks)
+    if room < 0:
+        return None
 
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-    ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
+    def batch(atoms: float) -> Batch:
+        return Batch(rng, grammar, multinomial(rng, int(atoms / mean), grammar[piece]))
 
-    @cached_property
-    def coins(self) -> dict[int, list[Any]]:
-        """[edges, steps, edit] for each type that has nothing bulky below it.
-
-        A step is a code, its atoms, and the coins that remain to be tossed, last first.
-        """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
-        return coins
+    counted, pieces = batch(room - min(MARGIN_ROOTS * sqrt(room), room / 8)), []
+    if counted.counts[atom] > room:
+        counted, pieces = batch(0), counted.word(stop).split(stop)
+    room -= counted.counts[atom]
+    while (totals := [0, *accumulate([p.count(atom) for p in pieces])])[-1] < room:
+        pieces += batch(room - totals[-1] + SPARE_PIECES * mean).word(stop).split(stop)
+    if room not in totals:
+        return None
+    counted.add(Counter(pieces[: totals.index(room)]))
+    return counted
 
 
-def step_of(atoms: int, parts: Parts, coins: dict[int, list[Any]]) -> tuple[Any, ...]:
-    """A code that follows a child waits its turn as a coin with one side."""
-    code = parts[0] if parts and isinstance(parts[0], str) else ""
-    rest = [
-        coins[part] if isinstance(part, int) else [(), [(part, 0, ())], None]
-        for part in parts[bool(code) :]
-    ]
-    return code, atoms, rest[::-1]
-
-
-class Run:
-    """One draw's generator, and the steps that it has taken, which seeds replay."""
-
-    def __init__(self, rng: Random) -> None:
-        self.rng, self.steps = rng, 0
-
-    def toss(self, coin: list[Any], limit: float) -> tuple[int, str] | None:
-        """One object in preorder, given up as soon as it has over `limit` atoms."""
-        random, word, pending, size = self.rng.random, [], [coin], 0
-        while pending and size <= limit:
-            edges, steps, edit = pending.pop()
-            code, atoms, rest = steps[bisect(edges, random())]
-            if edit:
-                atoms, code = self.toss(rest[0], limit - size) or (limit + 1, "")
-                code, rest = code and edit(self.rng, code), ()
-            word.append(code)
-            size += atoms
-            pending += rest
-        self.steps += len(word)
-        return (size, "".join(word)) if size <= limit else None
-
-
-# All the nodes of one type that were waiting: a count for each outcome, or their choices.
-Generation = tuple[int, Union[dict[int, int], list[str]]]
-
-
-class Census(NamedTuple):
-    """Some objects of the first generation's type, with this total size."""
-
-    process: Process
-    size: int
-    generations: list[Generation]
-
-    def nodes(self, kind: int) -> int:
-        """How many nodes there are of a bulky type."""
-        tallies = (tally for k, tally in self.generations if k == kind)
-        return sum(
-            [sum(tally.values()) for tally in tallies if isinstance(tally, dict)]
-        )
-
-    def count(self, code: str, copies: dict[int, int] | None = None) -> int:
-        """How often a code is written, if some types' choices have so many `copies`."""
-        total = 0
-        for kind, found in self.generations:
-            if isinstance(found, list):
-                count = "".join(found).count(code)
-            else:
-                law = self.process.laws[kind]
-                count = sum([n * law.marks(key, code) for key, n in found.items()])
-            total += count * (copies.get(kind, 1) if copies else 1)
-        return total
-
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
-        pools: Pools = {}
-        words: list[str] = []
-        for kind, found in reversed(self.generations):
-            if isinstance(found, list):
-                words = found
-            elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
-            else:
-                law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
-
-
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
-    if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
-
-
-def census_of(
-    run: Run, process: Process, root: int, copies: int, limit: float
-) -> Census | None:
-    """So many Boltzmann objects, or None if they have over `limit` atoms in all."""
-    generations: list[Generation] = []
-    pending, size, coins = {root: copies} if copies else {}, 0, process.coins
-    while pending and size <= limit:
-        kind = max(pending, key=pending.__getitem__)
-        nodes = pending.pop(kind)
-        if nodes < process.crowd and kind in coins:
-            words = []
-            for _ in range(nodes):
-                if not (drawn := run.toss(coins[kind], limit - size)):
-                    return None
-                size += drawn[0]
-                words.append(drawn[1])
-            generations.append((kind, words))
+def rewritten(
+    rng: Random, grammar: Productions, text: str, atom: str, limit: float
+) -> tuple[int, str] | None:
+    """With a coin for each symbol: its atoms and all else, or None past `limit` atoms."""
+    laws = {s: ([*row], [*accumulate(row.values())]) for s, row in grammar.items()}
+    atoms, done, waiting = 0, [], list(reversed(text))
+    while waiting and atoms <= limit:
+        if (symbol := waiting.pop()) in laws:
+            texts, sums = laws[symbol]
+            waiting += texts[bisect(sums, rng.random() * sums[-1])][::-1]
+        elif symbol == atom:
+            atoms += 1
         else:
-            law = process.laws[kind]
-            tally = law.tally(run.rng, nodes)
-            for key, count in tally.items():
-                size += law.expand(key, count, pending)
-            generations.append((kind, tally))
-            run.steps += CROWD + len(tally)
-    return Census(process, size, generations) if size <= limit else None
+            done.append(symbol)
+    return (atoms, "".join(done)) if atoms <= limit else None
+
+
+def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:
+    """Each weight is multiplied by the values of its text's symbols, or else by 1."""
+    return {
+        symbol: {t: w * prod([values.get(c, 1.0) for c in t]) for t, w in row.items()}
+        for symbol, row in grammar.items()
+    }
+
+
+def symbol_values(grammar: Productions, known: dict[str, float]) -> dict[str, float]:
+    """The generating function of each symbol, by iteration from below."""
+    values = dict.fromkeys(grammar, 0.0) | known
+    for _ in range(SETTLING_ROUNDS):
+        before, terms = values, reweighted(grammar, values)
+        values = {symbol: fsum(row.values()) for symbol, row in terms.items()} | known
+        if values == before:
+            break
+    return values
+
+
+def solved(grammar: Productions, pivot: str, known: dict[str, float]) -> Productions:
+    """The Boltzmann weights. The secant method finds the pivot's value, from below."""
+    value, step, last = 0.0, 0.0, 0.0
+    while True:
+        terms = reweighted(grammar, symbol_values(grammar, known | {pivot: value}))
+        gap = fsum(terms[pivot].values()) - value
+        if gap <= SOLVED * value or 0.0 < last <= gap:
+            return terms
+        step = step * gap / (last - gap) if last else gap
+        value, last = value + step, gap
 
 
-CYCLE, SEQUENCE, SET = 0, 1, None
-
-# Lengths whose weight is under exp(-50) of the likeliest's are left out of a table.
-LENGTH_CUTOFF = 50.0
-
-# A law with more lengths than this is drawn by formula, and with a quarter, on counts.
-WIDE_LAW = 512
-
-# exp() overflows soon after this.
-LARGEST_LOG = 700.0
-
-
-def log1mexp(t: float) -> float:
-    """log(1 - exp(t)) for t < 0, to full precision (Mächler 2012)."""
-    return log(-expm1(t)) if t > -log(2) else log1p(-exp(t))
-
-
-class Length:
-    """k in lo..hi with the weight A^k g(k), given log A.
-
-    g(k) is 1/k! for the shape SET, and else (k + shape - 1)!/k!: so 1/k for CYCLE, 1
-    for SEQUENCE, and the derivative in A of each shape is the next one.
-    """
-
-    def __init__(self, log_a: float, shape: int | None, lo: int, hi: float) -> None:
-        self.log_a, self.shape, self.lo, self.hi = log_a, shape, lo, hi
-
-    def derivative(self) -> Length:
-        shape = None if self.shape is None else self.shape + 1
-        return Length(self.log_a, shape, max(self.lo - 1, 0), self.hi - 1)
-
-    def log_weight(self, k: int) -> float:
-        power = k * self.log_a if k else 0.0
-        if self.shape is None:
-            return power - lgamma(k + 1)
-        if self.shape == CYCLE:
-            return power - log(k)
-        return power + fsum([log(k + i) for i in range(1, self.shape)])
-
-    def probability(self, k: int) -> float:
-        inside = self.lo <= k <= self.hi
-        return exp(self.log_weight(k) - self.log_total) if inside else 0.0
-
-    def mode(self, least: int = 0) -> int:
-        """The likeliest length from `least` on."""
-        lo, a = max(self.lo, least), exp(min(self.log_a, LARGEST_LOG))
-        if self.shape is None:
-            peak = a
-        elif self.log_a < 0.0:
-            peak = a * (self.shape - 1) / -expm1(self.log_a)
-        else:
-            peak = self.hi if self.log_weight(int(self.hi)) > self.log_weight(lo) else 0
-        return int(max(lo, min(peak, self.hi)))
-
-    @cached_property
-    def support(self) -> range:
-        """The lengths that are not negligible."""
-        if self.shape == CYCLE and self.log_a >= 0.0:  # convex: no single peak
-            return range(self.lo, int(self.hi) + 1)
-        mode, below, above = self.mode(), 1, 1
-        floor = self.log_weight(mode) - LENGTH_CUTOFF
-        while mode - below > self.lo and self.log_weight(mode - below) > floor:
-            below *= 2
-        while mode + above < self.hi and self.log_weight(mode + above) > floor:
-            above *= 2
-        return range(max(mode - below, self.lo), int(min(mode + above, self.hi)) + 1)
-
-    @cached_property
-    def log_unbounded(self) -> float:
-        """The logarithm of the total weight, were there no bounds."""
-        if self.shape is None:
-            return exp(self.log_a) if self.log_a < LARGEST_LOG else inf
-        if self.log_a >= 0.0:
-            return inf
-        if self.shape != CYCLE:
-            return lgamma(self.shape) - self.shape * log1mexp(self.log_a)
-        return log(-log1mexp(self.log_a)) if self.log_a > -LENGTH_CUTOFF else self.log_a
-
-    @cached_property
-    def log_total(self) -> float:
-        log_a, lo, hi = self.log_a, self.lo, self.hi
-        if lo > hi:
-            return -inf
-        if lo == hi or log_a == -inf:
-            return self.log_weight(lo)
-        if log_a == inf or (hi == inf and self.log_unbounded == inf):
-            return inf
-        if self.shape == SEQUENCE and log_a:
-            rate, top = -abs(log_a), (lo if log_a < 0.0 else hi) * log_a
-            return top + log1mexp((hi - lo + 1) * rate) - log1mexp(rate)
-        if hi == inf:
-            whole, first = self.log_unbounded, int(self.shape == CYCLE)
-            head = fsum([exp(self.log_weight(k) - whole) for k in range(first, lo)])
-            if head < 0.9:  # The subtraction then loses one digit at most.
-                return whole + log1p(-head)
-        top = self.log_weight(self.mode())
-        return top + log(fsum([exp(self.log_weight(k) - top) for k in self.support]))
-
-    def mean(self) -> float:
-        if self.lo == self.hi:
-            return self.lo
-        return exp(self.log_a + self.derivative().log_total - self.log_total)
-
-
-class Repeat(Choice):
-    """The law of a type whose outcome k is so many children of one type."""
-
-    def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
-        self.children, self.length = [child], Length(log_a, shape, lo, hi)
-
-    @cached_property
-    def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
-
-    @cached_property
-    def urn(self) -> Urn:
-        return Urn((self.length.probability(k), k) for k in self.length.support)
-
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
-        length = self.length
-        narrow = length.support.stop - length.lo <= WIDE_LAW
-        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
-        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
-        if narrow or cut_off or length.shape is None or length.hi < inf:
-            return self.urn.tally(rng, nodes)
-        return Counter([self.wide_length(rng) for _ in range(nodes)])
-
-    def wide_length(self, rng: Random) -> int:
-        log_a, shape, lo = self.length.log_a, self.length.shape, self.length.lo
-        if shape == SEQUENCE:
-            return lo + geometric(rng, log_a)
-        while True:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
-            mixed = (1.0 - rng.random()) * log1mexp(log_a)
-            if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
-                return k
-
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return 0, self.children * key
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        if key:
-            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
-        return 0
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        if not key:
-            return repeat("")
-        pool = pools[self.children[0]]
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
-
-    def marks(self, key: int, code: str) -> int:
-        return 0
-
-    def value(self, logs: Logs, tilt: float) -> float:
-        return self.tilted(logs, tilt).length.log_total - self.length.log_total
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        yield self.children[0], self.tilted(logs, tilt).length.mean()
-
-    def tilted(self, logs: Logs, tilt: float) -> Repeat:
-        (child,), old = self.children, self.length
-        return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
-
-
-Rows = list[dict[int, float]]
-
-# At a singularity the iteration gains one bit a step, and stalls at this residual.
-NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
-
-# A chain that diverges has a tangent at every height, so it is stopped at this one.
-DIVERGENT = 600.0
-
-
-def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
-    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
-
-    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
-    every pivot of I - J is positive.
-    """
-    reduced: Rows = []  # each row in terms of later unknowns
-    result: list[float] = []
-    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
-        while (j := min(row, default=i)) < i:
-            factor = row.pop(j)
-            constant += factor * result[j]
-            for k, entry in reduced[j].items():
-                row[k] = row.get(k, 0.0) + factor * entry
-        pivot = 1.0 - row.pop(i, 0.0)
-        if pivot <= 0.0:
-            return None
-        reduced.append({k: entry / pivot for k, entry in row.items()})
-        result.append(constant / pivot)
-    for i in reversed(range(len(rows))):
-        for k, entry in reduced[i].items():
-            result[i] += entry * result[k]
-    return result
-
-
-def values_of(
-    process: Process,
-    roots: Iterable[int],
-    tilt: float,
-    blanks: float | None = None,
-) -> Logs:
-    """The generating functions of the roots and all below them; inf where they diverge.
-
-    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
-    """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
-            follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
-            continue
-        if isinstance(law, Blank):
-            own = law.value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
-    return logs
-
-
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
-    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
-    for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
-    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
-    for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
-        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
-            return True
-        if max(residual) == inf or logs[block[0]] > ceiling:
-            return False
-        rows: Rows = [{} for _ in block]
-        for row, law in zip(rows, laws.values()):
-            for child, mean in law.means(logs, tilt):
-                if child in laws:
-                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = resolvent(rows, residual)
-        if steps is None:
-            return max(residual) < STALLED
-        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
-    return False
-
-
-def tilted(process: Process, logs: Logs, tilt: float) -> Process:
-    """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
-
-
-# An event of probability under exp(-64) is taken not to happen. That is sound as long as
-# what is sought is far likelier, so no bound on its probability goes under exp(-32).
-NEGLIGIBLE = 64.0
-
-# Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
-Cumulants = Sequence[tuple[float, float]]
-
-
-class Draft(NamedTuple):
-    """Objects that are counted, and the way to get their choices."""
-
-    censuses: list[Census]
-    words: Callable[[], Iterable[str]]
-
-
-class Core(Protocol):
-    def peak(self, size: int) -> float:
-        """A bound for this size and all larger ones."""
-
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
-
-
-class Renewal:
-    """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
-
-    def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
-        self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
-
-    def hit(
-        self, run: Run, target: int, hopeless: Callable[[int], bool]
-    ) -> tuple[int, list[Census]] | None:
-        """How many pieces, and which, if their running total meets the target."""
-        process, kind, shift = self.process, self.kind, self.shift
-        coin, pieces, batches = process.coins.get(kind), 0, []
-        while target and ((count := self.surely(target)) > 1 or not coin):
-            count = max(count, 1)
-            if hopeless(pieces := pieces + count):
-                return None
-            batch = census_of(run, process, kind, count, target + count * shift)
-            if batch is None:
-                return None
-            batches.append(batch)
-            target -= batch.size - count * shift
-        words: list[str] = []
-        size, check = target, pieces
-        while target and coin:
-            if (pieces := pieces + 1) > check:
-                if hopeless(pieces):
-                    return None
-                check += check // 4
-            if not (drawn := run.toss(coin, target + shift)):
-                return None
-            target -= drawn[0] - shift
-            words.append(drawn[1])
-        last = Census(process, size + shift * len(words), [(kind, words)])
-        return pieces, [*batches, last]
-
-
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
-
-
-class Components:
-    """A sequence, set or cycle: as many components as it takes to make up the size."""
-
-    def __init__(self, process: Process, kind: int, least: int, cumulants: Cumulants):
-        law = process.laws[kind]
-        assert isinstance(law, Repeat)
-        self.length, self.least = law.length, least
-        self.items = Renewal(process, law.children[0], 0, cumulants)
-
-    def best(self, fewest: int) -> float:
-        fits = fewest <= self.length.hi
-        return self.length.probability(self.length.mode(fewest)) if fits else 0.0
-
-    def peak(self, size: int) -> float:
-        return self.best(max(self.items.surely(self.least + size), size > 0))
-
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None:
-        found = self.items.hit(run, self.least + size, lambda k: level >= self.best(k))
-        if found is None or level >= self.length.probability(found[0]):
-            return None
-        return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
-
-
-# (bits, start, period): the n whose bit is set. From `start` on, they repeat.
-Sizes = tuple[int, int, int]
 Seed = Union[int, str, bytes, None]
 FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
@@ -1405,14 +839,6 @@ def no_object(lo: int, hi: int, nearest: list[int]) -> NoObjectError:
     offer = "; the nearest sizes are " if nearest[1:] else "; the nearest size is "
     offer = offer * bool(nearest) + " and ".join(map(str, nearest))
     return NoObjectError(f"no object has {asked}{offer}")
-
-
-def size_above(sizes: Sizes, n: int) -> int | None:
-    """The least size from n on."""
-    bits, start, period = sizes
-    skipped = max(n - start, 0) // period * period
-    ahead = (bits | bits >> start << start + period) >> n - skipped
-    return n + (ahead & -ahead).bit_length() - 1 if ahead else None
 
 
 def as_fraction(number: Any, name: str) -> Fraction:
@@ -1453,211 +879,6 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
         raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
     lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
     return int(exact), lo, min(hi, limit)
-
-
-# Starting a trial costs about as much as this many coins.
-TRIAL_STEPS = 16
-
-# A top's atoms, and then its blanks, are weighted until that multiplies its generating
-# function by about exp(1). That is the factor in trials that each weight can cost.
-TOP_GAIN = 1.0
-
-# A bound is taken over so many stretches of the top's size, each at its worst.
-STRETCHES = 16
-
-
-class Top(NamedTuple):
-    """All of an object but its cores, each of which it leaves as a blank."""
-
-    kind: int
-    least: int  # atoms
-    reach: float  # the most atoms
-    fewest: int  # blanks
-    most: float
-
-
-class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
-
-    Cores are given by the types of their blanks.
-    """
-
-    weight = 0.0  # the logarithm of that on each blank
-
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
-
-    def draft(self, run: Run, size: int, budget: float) -> Draft | None:
-        """None once the run has taken this many steps. No trial is ever cut short."""
-        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2 - self.weight))
-        while run.steps < budget:
-            run.steps += TRIAL_STEPS
-            if found := self.trial(run, size, run.rng.random() * bound):
-                return found
-        return None
-
-
-class SharedSearch(Search):
-    """A top with any number of blanks, whose cores share the size that is left.
-
-    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
-    the largest is solved for, and the others are drawn freely.
-
-    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
-    numbers have no bound, each gets a weight, which the test of acceptance takes back.
-    """
-
-    def __init__(
-        self,
-        process: Process,
-        top: Top,
-        cores: Mapping[int, Core],
-        together: str,
-        size: int,
-    ) -> None:
-        """The weights suit objects of this size or more."""
-
-        def gain(tilt: float, weight: float) -> float:
-            value = values_of(process, [top.kind], tilt, weight)[top.kind]
-            return value - tilt * top.least - weight * top.fewest
-
-        self.whole, self.together, self.tilt = process, together, 0.0
-        self.bounds: dict[int, float] = {}
-        if cores and top.reach == inf:
-            self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
-            while self.tilt and gain(self.tilt, 0.0) > TOP_GAIN:
-                self.tilt /= 2
-        if cores and (top.most == inf or not top.fewest):
-            step = 1.0  # The rarer the blanks, the more weight they need.
-            while step < LARGEST_LOG / 2 and gain(self.tilt, 2 * step) < 2 * TOP_GAIN:
-                step *= 2
-            while step > min(self.weight / 2, 1.0):
-                if gain(self.tilt, self.weight + step) < 2 * TOP_GAIN:
-                    self.weight += step
-                step /= 2 if self.weight else 3
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        super().__init__(tilted(process, logs, self.tilt), top, cores)
-
-    def bound(self, size: int) -> float:
-        """Over the top's size, in stretches. It holds for larger sizes too."""
-        room = max(size - self.top.least, 0)
-        size -= room % (1 << max(room.bit_length() - 6, 0))
-        if size not in self.bounds and self.cores:
-            least, top = self.top.least, int(
-                max(min(size, self.top.reach), self.top.least)
-            )
-            stretch = (max(size, top) - least) // STRETCHES + 1
-            self.bounds[size] = max(
-                self.worth(max(size - min(atoms + stretch - 1, top), 0), atoms)
-                for atoms in range(least, top + 1, stretch)
-            )
-        return self.bounds.get(size, 1.0)
-
-    def excess(self, atoms: int, blanks: int) -> float:
-        """The logarithm of the weight that a top was given."""
-        top = self.top
-        return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
-
-    def worth(self, room: int, atoms: int) -> float:
-        """The same, for a top with at least these atoms that leaves at least this room."""
-        least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
-        bound, fewest = 0.0, max(self.top.fewest, 1)
-        if not (room or self.top.fewest):
-            bound = exp(-self.excess(atoms, 0))
-        while fewest <= self.top.most:
-            blanks = int(min(fewest + fewest // 4, self.top.most))
-            times = 1 if self.together == "sequences" else blanks
-            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
-            if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
-                break
-            share = room if self.together else -(-room // blanks)
-            peak = max([core.peak(share) for core in self.cores.values()])
-            bound, fewest = max(bound, factor * peak), blanks + 1
-        return bound
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
-        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
-        if not blanks:
-            fits = top.size == size and level < 1.0
-            return Draft([top], lambda: top.words(run.rng)) if fits else None
-        if not self.together:
-            return self.largest(run, top, blanks, size - top.size, level / len(blanks))
-        core: Any = self.cores[blanks[0]]
-        if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
-            return None
-        return Draft(
-            [top, *trees.censuses],
-            lambda: top.words(run.rng, {blanks[0]: iter(trees.words())}),
-        )
-
-    def largest(
-        self, run: Run, top: Census, blanks: list[int], room: int, level: float
-    ) -> Draft | None:
-        rng, others, sizes = run.rng, [], []
-        place = rng.randrange(len(blanks))
-        core = self.cores[blanks[place]]
-        if level >= core.peak(-(-room // len(blanks))):
-            return None
-        for kind in blanks[:place] + blanks[place + 1 :]:
-            blank: Any = self.whole.laws[kind]
-            other = census_of(run, self.whole, blank.like, 1, blank.least + room // 2)
-            if other is None:
-                return None
-            others.append(other)
-            sizes.append(other.size - blank.least)
-            room -= sizes[-1]
-        level *= 1 + sizes.count(room)  # Ties are broken at random.
-        if room < max(sizes, default=0) or level >= core.peak(room):
-            return None
-        if not (solved := core.attempt(run, room, level)):
-            return None
-
-        def words() -> list[str]:
-            cores = [other.words(rng)[0] for other in others]
-            cores[place:place] = solved.words()
-            grafts = {
-                k: [w for b, w in zip(blanks, cores) if b == k] for k in self.cores
-            }
-            return top.words(rng, {kind: iter(w) for kind, w in grafts.items()})
-
-        return Draft([top, *others, *solved.censuses], words)
-
-
-# A search is given up after so many steps, about a minute's, and so many for each atom.
-SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
-
-
-def budget_for(size: int, reach: int = 0) -> float:
-    """The steps to try for: within the `reach` of tables, a share of theirs."""
-    if size >= reach:
-        return SEARCH_STEPS + STEPS_AN_ATOM * size
-    share = size / reach * sqrt(size / reach)
-    return SEARCH_STEPS / 8 * share + STEPS_AN_ATOM * (size + 100) / 2
-
-
-def out_of_budget(size: int) -> NoObjectError:
-    return NoObjectError(
-        f"found no object of size {size} within the budget of "
-        f"{budget_for(size):.0f} steps; widen the tolerance, or ask for a smaller size"
-    )
 
 
 Window = dict[str, tuple[int, int]]  # the least and the most of each key of `counts`
@@ -1703,7 +924,6 @@ def window_at(
 def composed(
     rng: Random,
     request: Request,
-    sizes: Sizes,
     window_of: Callable[[int], Window | None],
     trial: Callable[[int, Window], tuple[int, str | None]],
 ) -> tuple[int, str]:
@@ -1711,8 +931,7 @@ def composed(
     lo, hi = request.lo, request.hi
 
     def admitted(candidates: Iterable[int]) -> list[int]:
-        fit = (n for n in candidates if size_above(sizes, n) == n and window_of(n))
-        return list(islice(fit, 1))
+        return list(islice(filter(window_of, candidates), 1))
 
     steps = trials = 0
     while True:  # Some size may have no such object, so others get their turn.
@@ -1732,12 +951,10 @@ def composed(
                 return size, choices
             steps, trials = steps + spent, trials + 1
             if trials > SLACK_PATIENCE * expected or steps > SLACK_STEPS + 500 * hi:
-                asked = ", ".join(
-                    f"{k} from {a} to {b}" for k, (a, b) in window.items()
-                )
+                asked = [f"{key} from {a} to {b}" for key, (a, b) in window.items()]
                 raise NoObjectError(
-                    f"found no object of size {size} with {asked} in {trials} trials; "
-                    "there may be none, so allow more slack"
+                    f"found no object of size {size} with {', '.join(asked)} in "
+                    f"{trials} trials; there may be none, so allow more slack"
                 )
 
 

@@ -81,6 +81,7 @@ X = 0.397196604523336  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Tree = Z * PowerSet(Tree)
     # > Tree.1(x) = 1
@@ -90,16 +91,13 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Tree.2": ("marked", (1, inf, 1), ("a", 0, 1, "Tree", 1)),
     "Tree.3": ("alternating", (1, inf, 1), 1, inf, ["Tree.2"]),
     "Tree.4": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("", 0, 1, 1, 1),
-        ("", 0, 1, "Tree.3", "Tree.4"),
+        "divided", (0, inf, 1), 0, ("", 0, 1, 1, 1), ("", 0, 1, "Tree.3", "Tree.4"),
     ),
     "Tree.5": ("subsets", (0, inf, 1), "Tree.6", 0, inf, ["Tree.4"], {}),
     # > Tree.6(x) = x Tree.5(x) Tree.1(x)
     "Tree.6": ("sum", (1, inf, 1), ("a", 1, 1, "Tree.5", "Tree.1")),
 }
+# fmt: on
 TABLE_REACH = 4400  # Larger tables would take minutes, or be cut short.
 
 
@@ -4048,11 +4046,15 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         heights = list(accumulate(map(steps.get, word, repeat(0))))
         start = heights.index(min(heights) + back) + 1
         return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
+
+    def rise(start: int, end: int) -> int:
+        return sum([n * word.count(code, start, end) for code, n in steps.items()])
+
+    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
+    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
+    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
     while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
+        place, gap = end, gap + rise(place, end)
         if not gap:
             lows.append(place)
             gap = 1

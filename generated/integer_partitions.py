@@ -65,6 +65,7 @@ X = 0.8817894456123344  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Part      = Seq(Z, card >= 1)
     # > Part.1(x) = 1 + x Part.1(x)
@@ -73,15 +74,13 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Partition.1": ("marked", (1, inf, 1), ("bc", 1, 1, "Part.1", 1)),
     "Partition.2": ("copies", (1, inf, 1), 1, inf, ["Partition.1"]),
     "Partition.3": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("d", 0, 1, 1, 1),
+        "divided", (0, inf, 1), 0, ("d", 0, 1, 1, 1),
         ("", 0, 1, "Partition.2", "Partition.3"),
     ),
     # > Partition.4(x) = Partition.3(x)
     "Partition.4": ("sum", (0, inf, 1), ("a", 0, 1, "Partition.3", 1)),
 }
+# fmt: on
 TABLE_REACH = 44000  # Larger tables would take minutes, or be cut short.
 
 

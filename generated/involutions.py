@@ -63,30 +63,26 @@ X = 9.51249219725039  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Involution = Set(Cycle(Z, card <= 2))
     "Involution.1": ("marked", (1, 1, 1), ("c", 1, 1, 1, 1)),
     # > Involution.2(x) = 1 + x
     "Involution.2": ("sum", (0, 1, 1), ("", 0, 1, 1, 1), ("c", 1, 1, 1, 1)),
     "Involution.3": (
-        "divided",
-        (1, 2, 1),
-        0,
-        ("", 0, 1, "Involution.1", "Involution.2"),
+        "divided", (1, 2, 1), 0, ("", 0, 1, "Involution.1", "Involution.2"),
     ),
     # > Involution.4(x) = 1
     "Involution.4": ("sum", (0, 0, 1), ("d", 0, 1, 1, 1)),
     "Involution.5": ("marked", (1, 2, 1), ("b", 0, 1, "Involution.3", "Involution.4")),
     "Involution.6": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("d", 0, 1, 1, 1),
+        "divided", (0, inf, 1), 0, ("d", 0, 1, 1, 1),
         ("", 0, 1, "Involution.5", "Involution.6"),
     ),
     # > Involution.7(x) = Involution.6(x)
     "Involution.7": ("sum", (0, inf, 1), ("a", 0, 1, "Involution.6", 1)),
 }
+# fmt: on
 TABLE_REACH = 3700000  # Larger tables would take minutes, or be cut short.
 
 

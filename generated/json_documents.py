@@ -18,20 +18,20 @@ import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from bisect import bisect
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
-from itertools import accumulate, chain, groupby, islice, repeat, starmap
-from math import ceil, exp, expm1, floor, fsum, inf, lgamma, log, log1p, sqrt
+from itertools import accumulate, chain, islice
+from math import ceil, exp, floor, fsum, inf, lgamma, log, log1p, prod, sqrt
 from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
 from time import monotonic
-from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
+from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -86,9 +86,9 @@ X = 0.28973255554659116  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Value  = Null: "null" | Bool: ("true" | "false") | Num: Digit | Str:
-    # > String
+    # > Value  = Null: "null" | Bool: ("true" | "false") | Num: Digit | Str: String
     # >        | Array: "[" * Items * "]" | Object: "{" * Pairs * "}"
     # > Value.1(x) = 2 * x
     "Value.1": ((1, 1, 1), ("c", 1, 1, 1, 1), ("d", 1, 1, 1, 1)),
@@ -107,16 +107,11 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Items.1": ((0, inf, 1), ("t", 0, 1, 1, 1), ("k", 1, 1, "Value", "Items.1")),
     # > Items.2(x) = Items.1(x)
     "Items.2": ((0, inf, 1), ("", 0, 1, "Items.1", 1)),
-    # > Value(x) = x + Value.1(x) + Digit(x) + x^2 String.3(x) + x^2 Items(x) +
-    # > x^2 Pairs(x)
+    # > Value(x) = x + Value.1(x) + Digit(x) + x^2 String.3(x) + x^2 Items(x) + x^2
+    # > Pairs(x)
     "Value": (
-        (1, inf, 1),
-        ("a", 1, 1, 1, 1),
-        ("b", 0, 1, "Value.1", 1),
-        ("e", 0, 1, "Digit", 1),
-        ("fp", 2, 1, "String.3", 1),
-        ("g", 2, 1, "Items", 1),
-        ("h", 2, 1, "Pairs", 1),
+        (1, inf, 1), ("a", 1, 1, 1, 1), ("b", 0, 1, "Value.1", 1), ("e", 0, 1, "Digit", 1),
+        ("fp", 2, 1, "String.3", 1), ("g", 2, 1, "Items", 1), ("h", 2, 1, "Pairs", 1),
     ),
     # > Items(x) = 1 + Value(x) Items.2(x)
     "Items": ((0, inf, 1), ("i", 0, 1, 1, 1), ("j", 0, 1, "Value", "Items.2")),
@@ -131,6 +126,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Pairs(x) = 1 + Pair(x) Pairs.2(x)
     "Pairs": ((0, inf, 1), ("l", 0, 1, 1, 1), ("mo", 0, 1, "Pair", "Pairs.2")),
 }
+# fmt: on
 TABLE_REACH = 22000  # Larger tables would take minutes, or be cut short.
 
 
@@ -178,339 +174,96 @@ def object_count(lo: int, hi: int, enough: int) -> int:
         top = min(2 * top, hi)
 
 
-def generating_functions(z: float) -> list[float]:
-    """The value of each rule, for any z at which the first converges."""
-    string_gf = z**2 * (1 + z + z**2 + z**3)
-    digit_gf = 2 * z
-
-    def value_gf_system(
-        value_gf: float, items_gf: float, pairs_gf: float, pair_gf: float
-    ) -> Linearised:
-        t1 = 1 - z * pair_gf
-        t2 = 1 - z * value_gf
-        images: list[float] = [
-            3 * z + digit_gf + string_gf + z**2 * items_gf + z**2 * pairs_gf,
-            1 + value_gf / t2,
-            1 + pair_gf / t1,
-            z * string_gf * value_gf,
-        ]
-        jacobian: list[list[float]] = [
-            [0, z**2, z**2, 0],
-            [1 / t2 + z * value_gf / t2**2, 0, 0, 0],
-            [0, 0, 0, 1 / t1 + z * pair_gf / t1**2],
-            [z * string_gf, 0, 0, 0],
-        ]
-        return images, jacobian
-
-    value_gf, items_gf, pairs_gf, pair_gf = least_fixed_point(value_gf_system, 4)
-    return [value_gf, items_gf, pairs_gf, pair_gf, string_gf, digit_gf]
-
-
-@lru_cache(maxsize=64)
-def branching_probabilities(x: float) -> tuple[float, ...]:
-    """Each outcome of a decision is as likely as its term is large."""
-    if not 0 <= x <= 0.2897389388916611:
-        raise ValueError(f"the generating function diverges at x = {x}")
-    z = max(x, 1e-20)  # Any x so small gives only the least objects.
-    value_gf, items_gf, pairs_gf, pair_gf, string_gf, digit_gf = generating_functions(z)
-    return (
-        *thresholds(z, 2 * z, digit_gf, string_gf, z**2 * items_gf, z**2 * pairs_gf),
-        *thresholds(z, z),
-        *thresholds(1, value_gf / (1 - z * value_gf)),
-        z * value_gf,
-        *thresholds(1, pair_gf / (1 - z * pair_gf)),
-        z * pair_gf,
-        z,
-        1 / (1 + z + z**2 + z**3),
-        *thresholds(z, z),
-    )
-
-
-def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
-    """The Boltzmann sampler at x, which gives up once the size is sure to pass `limit`."""
-    (
-        p_null,
-        p_bool,
-        p_num,
-        p_str,
-        p_array,
-        p_value_2,
-        p_items,
-        p_items_2,
-        p_pairs,
-        p_pairs_2,
-        a_string,
-        p_string,
-        p_digit,
-    ) = branching_probabilities(x)
-    choices: list[str] = []
-    write, random = choices.append, rng.random
-    size = 1  # with the least that the pending parts will add
-    task, pending = "<value>", [""]
-    while task and size <= limit:
-        if task == "<value>":
-            u = random()
-            if u < p_null:
-                # > Null: "null"
-                write(CODE_NULL)
-                task = pending.pop()
-            elif u < p_bool:
-                # > Bool: ("true" | "false")
-                write(CODE_BOOL)
-                task = "<value_2>"
-            elif u < p_num:
-                # > Num: Digit
-                write(CODE_NUM)
-                task = "<digit>"
-            elif u < p_str:
-                # > Str: String
-                write(CODE_STR + CODE_STRING)
-                size += 1
-                task = "<string>"
-            elif u < p_array:
-                # > Array: "[" * Items * "]"
-                write(CODE_ARRAY)
-                size += 1
-                task = "<items>"
-            else:
-                # > Object: "{" * Pairs * "}"
-                write(CODE_OBJECT)
-                size += 1
-                task = "<pairs>"
-        elif task == "<value_2>":
-            if random() < p_value_2:
-                # > "true"
-                write(CODE_TRUE)
-                task = pending.pop()
-            else:
-                # > "false"
-                write(CODE_FALSE)
-                task = pending.pop()
-        elif task == "<items>":
-            if random() < p_items:
-                # > 1
-                write(CODE_ITEMS_0)
-                task = pending.pop()
-            else:
-                # > Value * Seq("," * Value)
-                write(CODE_ITEMS_1)
-                size += 1
-                pending.append("<items_2>")
-                task = "<value>"
-        elif task == "<items_2>":
-            if random() < p_items_2:
-                # > Seq("," * Value)
-                write(CODE_ITEMS_ITEM)
-                size += 2
-                pending.append("<items_2>")
-                task = "<value>"
-            else:
-                write(CODE_END)
-                task = pending.pop()
-        elif task == "<pairs>":
-            if random() < p_pairs:
-                # > 1
-                write(CODE_PAIRS_0)
-                task = pending.pop()
-            else:
-                # > Pair * Seq("," * Pair)
-                write(CODE_PAIRS_1 + CODE_PAIR + CODE_STRING)
-                size += 4
-                pending += "<pairs_2>", "<value>"
-                task = "<string>"
-        elif task == "<pairs_2>":
-            if random() < p_pairs_2:
-                # > Seq("," * Pair)
-                write(CODE_PAIRS_ITEM + CODE_PAIR + CODE_STRING)
-                size += 5
-                pending += "<pairs_2>", "<value>"
-                task = "<string>"
-            else:
-                write(CODE_END)
-                task = pending.pop()
-        elif task == "<string>":
-            # > Seq("a", card <= 3)
-            length = sequence_length(random(), a_string, p_string, 0, 3)
-            size += length
-            pending.append(CODE_END)
-            pending += [CODE_A] * length
-            task = pending.pop()
-        elif task == "<digit>":
-            if random() < p_digit:
-                # > "0"
-                write(CODE_DIGIT_ZERO)
-                task = pending.pop()
-            else:
-                # > "1"
-                write(CODE_DIGIT_ONE)
-                task = pending.pop()
-        else:  # codes that waited for their turn
-            write(task)
-            task = pending.pop()
-    return (size, "".join(choices)) if size <= limit else None
-
-
-# The Boltzmann sampler as a branching process, at the singularity.
-PROCESS_X = 0.2897389388916611
-
-# A node's type, which is a key of one of these tables, picks one outcome: a probability,
-# a number of atoms, and some parts. A part is codes to write, or a further node's type.
+# The Boltzmann sampler at the singularity, as a grammar. It cuts a tree into independent
+# pieces, each with a HOLE for every subtree of this rule. A LEAF is a smallest tree.
+# > Value
+# A text has an ATOM for each that it adds to the least size, and a STOP ends a piece.
+ATOM, HOLE, STOP, PIECE, LEAF = "*", "_", ";", "0", "6"
+TOP = HOLE
 # fmt: off
-BRANCHES: dict[int, list[Outcome]] = {
-    # > Value  = Null: "null" | Bool: ("true" | "false") | Num: Digit | Str:
-    # > String
-    # >        | Array: "[" * Items * "]" | Object: "{" * Pairs * "}"
-    0: [
-        (0.5, 1, ("c",)),
-        (0.5, 1, ("d",)),
-    ],
-    # > Digit  = "0" | "1"
-    1: [
-        (0.5, 1, ("r",)),
-        (0.5, 1, ("s",)),
-    ],
+PRODUCTIONS: Productions = {
+    # > Value = Null: "null" | Bool: ("true" | "false") | Num: Digit | Str: String |
+    # > Array: "[" * Items * "]" | Object: "{" * Pairs * "}"
+    "0": {
+        "*fp1t": 0.11722209834214758, "*g2": 0.7917707840151124, "*h4": 0.0910071176427401,
+    },
     # > String = "\"" * Seq("a", card <= 3) * "\""
-    2: [
-        (1.0, 1, ("q",)),
-    ],
-    # > Items  = 1 | Value * Seq("," * Value)
-    4: [
-        (0.2901741717800799, 0, ("t",)),
-        (0.7098258282199201, 1, ("k", 8, 4)),
-    ],
-    # > Items
-    5: [
-        (0.1059008624382301, 0, ("i",)),
-        (0.8940991375617698, 0, ("j", 8, 4)),
-    ],
-    # > Pairs  = 1 | Pair * Seq("," * Pair)
-    6: [
-        (0.9758630208369901, 0, ("t",)),
-        (0.0241369791630099, 4, ("nop", 3, "t", 8, 6)),
-    ],
-    # > Pairs
-    7: [
-        (0.9213478138023738, 0, ("l",)),
-        (0.07865218619762612, 3, ("mop", 3, "t", 8, 6)),
-    ],
-    # > Value
-    8: [
-        (0.11826655127581032, 1, ("a",)),
-        (0.23653310255162063, 0, ("b", 0)),
-        (0.23653310255162063, 0, ("e", 1)),
-        (0.04790483182094919, 2, ("fp", 3, "t")),
-        (0.3235707838830532, 2, ("g", 5)),
-        (0.037191627916945975, 2, ("h", 7)),
-    ],
+    "1": {
+        "": 0.7153020639150748, "*q": 0.20725086098576892, "**qq": 0.06004864454639984,
+        "***qqq": 0.01739843055275642,
+    },
+    # > Items = 1 | Value * Seq("," * Value)
+    "2": {"i": 0.1059008624382301, "*j_3t": 0.8940991375617698},
+    # > Items, in a piece
+    "3": {"": 0.2901741717800799, "**k_3": 0.7098258282199201},
+    # > Pairs = 1 | Pair * Seq("," * Pair)
+    "4": {"l": 0.9213478138023738, "****mop1t_5t": 0.07865218619762612},
+    # > Pairs, in a piece
+    "5": {"": 0.9758630208369901, "*****nop1t_5": 0.0241369791630099},
     # > Value, in a piece, of the least size
-    10: [
-        (0.2, 1, ("a",)),
-        (0.4, 0, ("b", 0)),
-        (0.4, 0, ("e", 1)),
-    ],
-    # > Items, in a piece
-    11: [
-        (0.2901741717800799, 0, ("t",)),
-        (0.7098258282199201, 2, ("ku", 11)),
-    ],
-    # > Items, in a piece
-    12: [
-        (0.1059008624382301, 0, ("i",)),
-        (0.8940991375617698, 1, ("ju", 11)),
-    ],
-    # > Pairs, in a piece
-    13: [
-        (0.9758630208369901, 0, ("t",)),
-        (0.0241369791630099, 5, ("nop", 3, "tu", 13)),
-    ],
-    # > Pairs, in a piece
-    14: [
-        (0.9213478138023738, 0, ("l",)),
-        (0.07865218619762612, 4, ("mop", 3, "tu", 13)),
-    ],
-    # > Value, in a piece, larger
-    15: [
-        (0.11722209834214758, 2, ("fp", 3, "t")),
-        (0.7917707840151124, 2, ("g", 12)),
-        (0.0910071176427401, 2, ("h", 14)),
-    ],
-    # > Value, a leaf or another piece
-    16: [
-        (0.5913327563790516, 0, (10,)),
-        (0.40866724362094836, 0, (15,)),
-    ],
-}
-# fmt: on
-
-# These have k children of one type: (that type, log A, shape, least k, most k). k has
-# the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
-# fmt: off
-REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
-    # > String
-    3: (2, -1.2387749721530312, 1, 0, 3),
-}
-# fmt: on
-
-# These keep the place of an object that is drawn apart: (its type, least size, a code).
-# fmt: off
-BLANKS: dict[int, tuple[int, int, str]] = {
-    # > Value, as a blank
-    9: (8, 1, ""),
-}
-# fmt: on
-
-# The types of each recursion, as (first, last + 1).
-RECURSIONS: list[tuple[int, int]] = [(4, 9), (11, 12), (13, 14)]
-
-
-@cache
-def branching_process() -> Process:
-    laws = {kind: Choice(outcomes) for kind, outcomes in BRANCHES.items()}
-    laws.update((kind, Repeat(*row)) for kind, row in REPEATS.items())
-    laws.update((kind, Blank(*row)) for kind, row in BLANKS.items())
-    return Process(laws, list(starmap(range, RECURSIONS)))
-
-
-@cache
-def fixed_search() -> Search:
-    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
-    The cores, which are listed by the types of their blanks, take the size that is left.
-    """
-    cores: dict[int, Core] = {}
-    cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
-    process = branching_process()
+    "6": {"a": 0.2, "b7": 0.4, "e8": 0.4},
     # > Value
-    cumulants = [
-        (0.00065535, 0.0041014),
-        (0.0026214, 0.016486),
-        (0.010485, 0.067278),
-        (0.041943, 0.29482),
-        (0.16777, 3.8682),
-    ]
-    cores[9] = LongForest(
-        process, cut=16, least=1, cumulants=cumulants, codes="uv", in_order=False
-    )
-    top = Top(9, least=1, reach=1, fewest=1, most=1)
-    return Search(process, top, cores)
+    "7": {"c": 0.5, "d": 0.5},
+    # > Digit = "0" | "1"
+    "8": {"r": 0.5, "s": 0.5},
+}
+# fmt: on
+P_PIECE, P_LEAF = 0.40866724362094836, 0.5913327563790516
+
+# The larger x of `TreeTest`, and the value of each symbol there.
+TILT, GROWTH = 0.02955880224154443, 0.17040801001219963
+# fmt: off
+STEEP_VALUES = {
+    "1": 1.0114877925523142, "2": 1.1880323825106605, "3": 1.175052163845008,
+    "4": 1.0112723613579537, "5": 1.0042871784680638, "*": 1.03,
+}
+# fmt: on
+
+
+def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
+    """Rejection on counts, for the top and the pieces of a tree of this size.
+
+    The number of leaves follows from the other pieces, and is accepted with its chance.
+    """
+    room = size - 1
+    test = TreeTest(P_PIECE, P_LEAF, TILT, GROWTH)
+    peak, usual = test.peak(room), (PRODUCTIONS, 5.248)  # with a piece's mean atoms
+    steep = reweighted(PRODUCTIONS, STEEP_VALUES), 6.356
+    while True:
+        grammar, mean = usual if rng.randrange(STEEP_TRIALS) else steep
+        if pieces := pieces_meeting(rng, grammar, PIECE + ATOM + STOP, room, mean):
+            others = sum(pieces.texts.values())
+            leaves = pieces.counts[HOLE] + 1 - others
+            if rng.random() * peak < test.worth(room, others, leaves):
+                pieces.add({LEAF: leaves})
+                return Batch(rng, PRODUCTIONS, {TOP: 1}), pieces
+
+
+def arranged_pieces(top: Batch, pieces: Batch) -> str:
+    """In a uniform order, which the cycle lemma turns into a tree (Devroye 2012)."""
+    word = tree_of(pieces.word(STOP, ATOM).split(STOP), HOLE)
+    return top.word().replace(HOLE, word)
 
 
 def exact_choices(rng: Random, size: int) -> str:
-    """The search on counts, for a share of the time that the tables would take."""
-    run, search = Run(rng), fixed_search()
-    if draft := search.draft(run, size, budget_for(size, FALLBACK_SIZES)):
-        (word,) = draft.words()
-        return word
-    if size <= FALLBACK_SIZES:
-        return table_choices(rng, size)
-    raise out_of_budget(size)
+    return arranged_pieces(*counted_pieces(rng, size))
+
+
+@lru_cache(maxsize=16)
+def productions_at(x: float) -> Productions:
+    """With one more rule, which fills the holes."""
+    filling = {PIECE: P_PIECE, LEAF: P_LEAF}
+    return solved({**PRODUCTIONS, HOLE: filling}, HOLE, {ATOM: x / SINGULARITY})
+
+
+def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
+    """The Boltzmann sampler at x, which gives up once the size passes `limit`."""
+    drawn = rewritten(rng, productions_at(x), TOP, ATOM, limit - 1)
+    return drawn and (drawn[0] + 1, drawn[1])
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
 TABLE_SIZES = 600
-
-
-# Up to this size the tables stand in when a search is slow to succeed.
-FALLBACK_SIZES = 22000
 
 
 def choices_of_size(rng: Random, size: int) -> str:
@@ -955,16 +708,6 @@ SMALL_MEAN = 12.0
 SHORT_WORD = 64
 
 
-def exponential(rng: Random) -> float:
-    """An exponential variate of mean 1: minus the logarithm of a uniform one."""
-    return -log(1.0 - rng.random())
-
-
-def geometric(rng: Random, log_ratio: float) -> int:
-    """k from 0 on, with probability proportional to exp(k * log_ratio)."""
-    return int(exponential(rng) / -log_ratio)
-
-
 def binomial(rng: Random, n: int, p: float) -> int:
     """The number of successes in n trials of probability p."""
     if p > 0.5:
@@ -993,6 +736,17 @@ def binomial(rng: Random, n: int, p: float) -> int:
         ratio = lgamma(mode + 1) + lgamma(n - mode + 1) + (k - mode) * log(odds)
         if log(hat) <= ratio - lgamma(k + 1) - lgamma(n - k + 1):
             return k
+
+
+def multinomial(rng: Random, n: int, weights: Mapping[str, float]) -> dict[str, int]:
+    """How often each key comes up in n draws, if it does at all."""
+    counts, rest, (*_, last) = {}, fsum(weights.values()), weights
+    for key, weight in weights.items():
+        is_last = key == last or weight >= rest
+        if count := n if is_last or not n else binomial(rng, n, weight / rest):
+            counts[key] = count
+        n, rest = n - count, rest - weight
+    return counts
 
 
 def filled(word: str, blank: str, fillings: Iterable[str]) -> str:
@@ -1040,585 +794,10 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     return filled(rough, spare, arranged(rng, missing))
 
 
-Parts = Sequence[Union[str, int]]
-Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
-Logs = dict[int, float]  # the logarithm of each type's generating function
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
-
-# One binomial variate costs about as much as this many coins.
-COINS_IN_A_BINOMIAL = 4.0
-
-# A multinomial variate and its arrangement cost about as much as this many coins.
-CROWD = 24
-
-
-class Urn:
-    """A finite law: each key with a probability proportional to its weight."""
-
-    def __init__(self, weights: Iterable[tuple[float, int]]) -> None:
-        # Rarest first, so that the partial sums keep the digits of the rare weights.
-        entries = sorted(entry for entry in weights if entry[0] > 0.0)
-        self.weights, self.keys = [w for w, _ in entries], [k for _, k in entries]
-        self.sums = list(accumulate(self.weights))
-
-    def tally(self, rng: Random, draws: int) -> dict[int, int]:
-        """How often each key comes up in so many draws: a multinomial variate."""
-        keys, sums, last = self.keys, self.sums, len(self.keys) - 1
-        counts: dict[int, int] = {}
-        while draws:
-            share = self.weights[last] / sums[last]
-            if last and draws * share < COINS_IN_A_BINOMIAL:
-                break
-            if count := binomial(rng, draws, share) if last else draws:
-                counts[keys[last]] = count
-            draws, last = draws - count, last - 1
-        for _ in range(draws):
-            key = keys[bisect(sums, rng.random() * sums[last], 0, last)]
-            counts[key] = counts.get(key, 0) + 1
-        return counts
-
-
-class Choice:
-    """The law of a type with a list of outcomes. Other laws keep to its methods."""
-
-    bulky = False  # whether its nodes are only ever drawn on counts
-    edit: Callable[[Random, str], str] | None = None  # is applied to a node's choices
-
-    def __init__(self, outcomes: Sequence[Outcome]) -> None:
-        self.outcomes = outcomes
-        self.needs = [[p for p in o[2] if isinstance(p, int)] for o in outcomes]
-        self.children = [child for needs in self.needs for child in needs]
-
-    @cached_property
-    def urn(self) -> Urn:
-        return Urn((outcome[0], key) for key, outcome in enumerate(self.outcomes))
-
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
-        """How many of these nodes have each outcome, by its key."""
-        return self.urn.tally(rng, nodes)
-
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return self.outcomes[key][1:]
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        """Add the children of so many nodes to `pending`, and return their atoms."""
-        for child in self.needs[key]:
-            pending[child] = pending.get(child, 0) + nodes
-        return nodes * self.outcomes[key][1]
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
-
-    def marks(self, key: int, code: str) -> int:
-        """How often the outcome itself writes a code."""
-        return sum([p.count(code) for p in self.outcomes[key][2] if isinstance(p, str)])
-
-    def terms(self, logs: Logs, tilt: float) -> list[float]:
-        return [
-            log(p) + atoms * tilt + sum([logs[child] for child in needs])
-            for (p, atoms, _), needs in zip(self.outcomes, self.needs)
-            if p
-        ]
-
-    def value(self, logs: Logs, tilt: float) -> float:
-        """The logarithm of the generating function, with x multiplied by exp(tilt)."""
-        terms = self.terms(logs, tilt)
-        top = max(terms)
-        return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        """The mean number of each child there: the derivatives of `value`."""
-        law = self.tilted(logs, tilt)
-        return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
-
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        """The law there."""
-        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
-        terms = zip(self.terms(logs, tilt), live)
-        return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
-
-
-class Blank(Choice):
-    """Stands for an object of the type `like`, which is drawn apart.
-
-    It counts for that type's least size. With a `code`, it writes that to keep the place.
-    """
-
-    def __init__(self, like: int, least: int, code: str = "") -> None:
-        super().__init__([(1.0, least, (code,))])
-        self.like, self.least, self.bulky = like, least, not code
-
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        return self
-
-
-class Process:
-    """The law of each type. Children have lower numbers, but within a recursion.
-
-    A `crowd` of nodes of one type, or more, is drawn on counts.
-    """
-
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-    ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
-
-    @cached_property
-    def coins(self) -> dict[int, list[Any]]:
-        """[edges, steps, edit] for each type that has nothing bulky below it.
-
-        A step is a code, its atoms, and the coins that remain to be tossed, last first.
-        """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
-        return coins
-
-
-def step_of(atoms: int, parts: Parts, coins: dict[int, list[Any]]) -> tuple[Any, ...]:
-    """A code that follows a child waits its turn as a coin with one side."""
-    code = parts[0] if parts and isinstance(parts[0], str) else ""
-    rest = [
-        coins[part] if isinstance(part, int) else [(), [(part, 0, ())], None]
-        for part in parts[bool(code) :]
-    ]
-    return code, atoms, rest[::-1]
-
-
-class Run:
-    """One draw's generator, and the steps that it has taken, which seeds replay."""
-
-    def __init__(self, rng: Random) -> None:
-        self.rng, self.steps = rng, 0
-
-    def toss(self, coin: list[Any], limit: float) -> tuple[int, str] | None:
-        """One object in preorder, given up as soon as it has over `limit` atoms."""
-        random, word, pending, size = self.rng.random, [], [coin], 0
-        while pending and size <= limit:
-            edges, steps, edit = pending.pop()
-            code, atoms, rest = steps[bisect(edges, random())]
-            if edit:
-                atoms, code = self.toss(rest[0], limit - size) or (limit + 1, "")
-                code, rest = code and edit(self.rng, code), ()
-            word.append(code)
-            size += atoms
-            pending += rest
-        self.steps += len(word)
-        return (size, "".join(word)) if size <= limit else None
-
-
-# All the nodes of one type that were waiting: a count for each outcome, or their choices.
-Generation = tuple[int, Union[dict[int, int], list[str]]]
-
-
-class Census(NamedTuple):
-    """Some objects of the first generation's type, with this total size."""
-
-    process: Process
-    size: int
-    generations: list[Generation]
-
-    def count(self, code: str, copies: dict[int, int] | None = None) -> int:
-        """How often a code is written, if some types' choices have so many `copies`."""
-        total = 0
-        for kind, found in self.generations:
-            if isinstance(found, list):
-                count = "".join(found).count(code)
-            else:
-                law = self.process.laws[kind]
-                count = sum([n * law.marks(key, code) for key, n in found.items()])
-            total += count * (copies.get(kind, 1) if copies else 1)
-        return total
-
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
-        pools: Pools = {}
-        words: list[str] = []
-        for kind, found in reversed(self.generations):
-            if isinstance(found, list):
-                words = found
-            elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
-            else:
-                law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
-
-
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
-    if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
-
-
-def census_of(
-    run: Run, process: Process, root: int, copies: int, limit: float
-) -> Census | None:
-    """So many Boltzmann objects, or None if they have over `limit` atoms in all."""
-    generations: list[Generation] = []
-    pending, size, coins = {root: copies} if copies else {}, 0, process.coins
-    while pending and size <= limit:
-        kind = max(pending, key=pending.__getitem__)
-        nodes = pending.pop(kind)
-        if nodes < process.crowd and kind in coins:
-            words = []
-            for _ in range(nodes):
-                if not (drawn := run.toss(coins[kind], limit - size)):
-                    return None
-                size += drawn[0]
-                words.append(drawn[1])
-            generations.append((kind, words))
-        else:
-            law = process.laws[kind]
-            tally = law.tally(run.rng, nodes)
-            for key, count in tally.items():
-                size += law.expand(key, count, pending)
-            generations.append((kind, tally))
-            run.steps += CROWD + len(tally)
-    return Census(process, size, generations) if size <= limit else None
-
-
-Linearised = tuple[list[float], list[list[float]]]  # a map's values, and its Jacobian
-
-
-def thresholds(*terms: float) -> list[float]:
-    """The points that divide the unit interval in proportion to the terms."""
-    *sums, total = accumulate(terms)
-    return [partial / total for partial in sums]
-
-
-def least_fixed_point(system: Callable[..., Linearised], count: int) -> list[float]:
-    """By Newton's iteration from 0, which climbs to it (Pivoteau, Salvy, Soria 2012)."""
-    point = best = [0.0] * count
-    least = inf
-    for _ in range(200):  # Even at a singularity, each step gains a bit.
-        images, jacobian = system(*point)
-        error = max(abs(h - y) / (max(h, y) or 1.0) for h, y in zip(images, point))
-        if least < 1e-12 and error >= least:  # Only rounding is left.
-            break
-        if error < least:
-            best, least = point, error
-        steps = newton_steps(jacobian, [h - y for h, y in zip(images, point)])
-        if error < 1e-15 or not steps:
-            break
-        point = [y + step for y, step in zip(point, steps)]
-    if least >= 1e-12:
-        raise ValueError("the generating function diverges at this x")
-    return best
-
-
-def newton_steps(jacobian: list[list[float]], residuals: list[float]) -> list[float]:
-    """Solve s = J s + r by elimination. Empty if J has a spectral radius of 1 or more."""
-    rows = [[*row, residual] for row, residual in zip(jacobian, residuals)]
-    for i, row in enumerate(rows):
-        pivot, row[i] = 1 - row[i], 0.0
-        if pivot <= 0:
-            return []
-        row[:] = [entry / pivot for entry in row]
-        for other in rows:
-            factor, other[i] = other[i], 0.0
-            other[:] = [own + factor * entry for own, entry in zip(other, row)]
-    return [row[-1] for row in rows]
-
-
-def sequence_length(u: float, a: float, first: float, lo: int, hi: float) -> int:
-    """The k in lo..hi that a uniform u picks in proportion to a^k.
-
-    `first` is the probability of lo.
-    """
-    k, share = lo, first
-    while u >= share and k < hi:
-        k, u, share = k + 1, u - share, share * a
-    return k
-
-
-CYCLE, SEQUENCE, SET = 0, 1, None
-
-# Lengths whose weight is under exp(-50) of the likeliest's are left out of a table.
-LENGTH_CUTOFF = 50.0
-
-# A law with more lengths than this is drawn by formula, and with a quarter, on counts.
-WIDE_LAW = 512
-
-# exp() overflows soon after this.
-LARGEST_LOG = 700.0
-
-
-def log1mexp(t: float) -> float:
-    """log(1 - exp(t)) for t < 0, to full precision (Mächler 2012)."""
-    return log(-expm1(t)) if t > -log(2) else log1p(-exp(t))
-
-
-class Length:
-    """k in lo..hi with the weight A^k g(k), given log A.
-
-    g(k) is 1/k! for the shape SET, and else (k + shape - 1)!/k!: so 1/k for CYCLE, 1
-    for SEQUENCE, and the derivative in A of each shape is the next one.
-    """
-
-    def __init__(self, log_a: float, shape: int | None, lo: int, hi: float) -> None:
-        self.log_a, self.shape, self.lo, self.hi = log_a, shape, lo, hi
-
-    def derivative(self) -> Length:
-        shape = None if self.shape is None else self.shape + 1
-        return Length(self.log_a, shape, max(self.lo - 1, 0), self.hi - 1)
-
-    def log_weight(self, k: int) -> float:
-        power = k * self.log_a if k else 0.0
-        if self.shape is None:
-            return power - lgamma(k + 1)
-        if self.shape == CYCLE:
-            return power - log(k)
-        return power + fsum([log(k + i) for i in range(1, self.shape)])
-
-    def probability(self, k: int) -> float:
-        inside = self.lo <= k <= self.hi
-        return exp(self.log_weight(k) - self.log_total) if inside else 0.0
-
-    def mode(self, least: int = 0) -> int:
-        """The likeliest length from `least` on."""
-        lo, a = max(self.lo, least), exp(min(self.log_a, LARGEST_LOG))
-        if self.shape is None:
-            peak = a
-        elif self.log_a < 0.0:
-            peak = a * (self.shape - 1) / -expm1(self.log_a)
-        else:
-            peak = self.hi if self.log_weight(int(self.hi)) > self.log_weight(lo) else 0
-        return int(max(lo, min(peak, self.hi)))
-
-    @cached_property
-    def support(self) -> range:
-        """The lengths that are not negligible."""
-        if self.shape == CYCLE and self.log_a >= 0.0:  # convex: no single peak
-            return range(self.lo, int(self.hi) + 1)
-        mode, below, above = self.mode(), 1, 1
-        floor = self.log_weight(mode) - LENGTH_CUTOFF
-        while mode - below > self.lo and self.log_weight(mode - below) > floor:
-            below *= 2
-        while mode + above < self.hi and self.log_weight(mode + above) > floor:
-            above *= 2
-        return range(max(mode - below, self.lo), int(min(mode + above, self.hi)) + 1)
-
-    @cached_property
-    def log_unbounded(self) -> float:
-        """The logarithm of the total weight, were there no bounds."""
-        if self.shape is None:
-            return exp(self.log_a) if self.log_a < LARGEST_LOG else inf
-        if self.log_a >= 0.0:
-            return inf
-        if self.shape != CYCLE:
-            return lgamma(self.shape) - self.shape * log1mexp(self.log_a)
-        return log(-log1mexp(self.log_a)) if self.log_a > -LENGTH_CUTOFF else self.log_a
-
-    @cached_property
-    def log_total(self) -> float:
-        log_a, lo, hi = self.log_a, self.lo, self.hi
-        if lo > hi:
-            return -inf
-        if lo == hi or log_a == -inf:
-            return self.log_weight(lo)
-        if log_a == inf or (hi == inf and self.log_unbounded == inf):
-            return inf
-        if self.shape == SEQUENCE and log_a:
-            rate, top = -abs(log_a), (lo if log_a < 0.0 else hi) * log_a
-            return top + log1mexp((hi - lo + 1) * rate) - log1mexp(rate)
-        if hi == inf:
-            whole, first = self.log_unbounded, int(self.shape == CYCLE)
-            head = fsum([exp(self.log_weight(k) - whole) for k in range(first, lo)])
-            if head < 0.9:  # The subtraction then loses one digit at most.
-                return whole + log1p(-head)
-        top = self.log_weight(self.mode())
-        return top + log(fsum([exp(self.log_weight(k) - top) for k in self.support]))
-
-    def mean(self) -> float:
-        if self.lo == self.hi:
-            return self.lo
-        return exp(self.log_a + self.derivative().log_total - self.log_total)
-
-
-class Repeat(Choice):
-    """The law of a type whose outcome k is so many children of one type."""
-
-    def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
-        self.children, self.length = [child], Length(log_a, shape, lo, hi)
-
-    @cached_property
-    def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
-
-    @cached_property
-    def urn(self) -> Urn:
-        return Urn((self.length.probability(k), k) for k in self.length.support)
-
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
-        length = self.length
-        narrow = length.support.stop - length.lo <= WIDE_LAW
-        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
-        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
-        if narrow or cut_off or length.shape is None or length.hi < inf:
-            return self.urn.tally(rng, nodes)
-        return Counter([self.wide_length(rng) for _ in range(nodes)])
-
-    def wide_length(self, rng: Random) -> int:
-        log_a, shape, lo = self.length.log_a, self.length.shape, self.length.lo
-        if shape == SEQUENCE:
-            return lo + geometric(rng, log_a)
-        while True:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
-            mixed = (1.0 - rng.random()) * log1mexp(log_a)
-            if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
-                return k
-
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return 0, self.children * key
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        if key:
-            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
-        return 0
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        if not key:
-            return repeat("")
-        pool = pools[self.children[0]]
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
-
-    def marks(self, key: int, code: str) -> int:
-        return 0
-
-    def value(self, logs: Logs, tilt: float) -> float:
-        return self.tilted(logs, tilt).length.log_total - self.length.log_total
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        yield self.children[0], self.tilted(logs, tilt).length.mean()
-
-    def tilted(self, logs: Logs, tilt: float) -> Repeat:
-        (child,), old = self.children, self.length
-        return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
-
-
-Rows = list[dict[int, float]]
-
-# At a singularity the iteration gains one bit a step, and stalls at this residual.
-NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
-
-# A chain that diverges has a tangent at every height, so it is stopped at this one.
-DIVERGENT = 600.0
-
-
-def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
-    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
-
-    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
-    every pivot of I - J is positive.
-    """
-    reduced: Rows = []  # each row in terms of later unknowns
-    result: list[float] = []
-    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
-        while (j := min(row, default=i)) < i:
-            factor = row.pop(j)
-            constant += factor * result[j]
-            for k, entry in reduced[j].items():
-                row[k] = row.get(k, 0.0) + factor * entry
-        pivot = 1.0 - row.pop(i, 0.0)
-        if pivot <= 0.0:
-            return None
-        reduced.append({k: entry / pivot for k, entry in row.items()})
-        result.append(constant / pivot)
-    for i in reversed(range(len(rows))):
-        for k, entry in reduced[i].items():
-            result[i] += entry * result[k]
-    return result
-
-
-def values_of(
-    process: Process,
-    roots: Iterable[int],
-    tilt: float,
-    blanks: float | None = None,
-) -> Logs:
-    """The generating functions of the roots and all below them; inf where they diverge.
-
-    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
-    """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
-            follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
-            continue
-        if isinstance(law, Blank):
-            own = law.value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
-    return logs
-
-
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
-    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
-    for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
-    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
-    for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
-        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
-            return True
-        if max(residual) == inf or logs[block[0]] > ceiling:
-            return False
-        rows: Rows = [{} for _ in block]
-        for row, law in zip(rows, laws.values()):
-            for child, mean in law.means(logs, tilt):
-                if child in laws:
-                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = resolvent(rows, residual)
-        if steps is None:
-            return max(residual) < STALLED
-        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
-    return False
-
-
-def tilted(process: Process, logs: Logs, tilt: float) -> Process:
-    """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
+def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterable[str]:
+    """So many of each text, in a uniform order and `without` some character."""
+    texts = {chr(i): text.replace(without, "") for i, text in enumerate(tally)}
+    return map(texts.__getitem__, arranged(rng, dict(zip(texts, tally.values()))))
 
 
 # Keeps a bound above what it bounds, whatever the rounding of lgamma.
@@ -1637,350 +816,196 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
-# Up to this length, adding up every step of a walk is quicker than skipping.
-SHORT_WALK = 800
+STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
+LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
 
 
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
+class TreeTest(NamedTuple):
+    """The test of acceptance for a tree whose pieces have no greatest size.
 
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
+    A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
+    would reject nearly all others. So some trials multiply x by exp(tilt), which multiplies
+    the generating function of a piece by exp(growth). They find such trees more often, and
+    the test takes that back: a defensive mixture (Hesterberg 1995).
     """
-    back = int(rng.random() * trees)
-    if len(word) <= SHORT_WALK:
-        heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
-        return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
-    while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
-        if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
-    return word[start:] + word[:start]
+
+    p_piece: float
+    p_leaf: float
+    tilt: float
+    growth: float
+
+    def favour(self, atoms: int, pieces: float) -> float:
+        """How many times likelier the mixture makes any pieces with these totals."""
+        steep = exp(min(self.tilt * atoms - self.growth * pieces, LARGEST_EXPONENT))
+        return (STEEP_TRIALS - 1 + steep) / STEEP_TRIALS
+
+    def worth(self, atoms: int, pieces: int, leaves: int) -> float:
+        if leaves < 0:
+            return 0.0
+        chance = forest_chance(pieces, leaves, self.p_piece, self.p_leaf)
+        return chance / self.favour(atoms, pieces)
+
+    def peak(self, atoms: int) -> float:
+        """A bound on `worth`, over ranges of pieces that double away from its top."""
+        top, most, gap, peak = int(atoms * self.tilt / self.growth), inf, 1, 0.0
+        while most > 1:
+            fewest = max(top - gap, 1)
+            chance = best_chance(fewest, self.p_piece, self.p_leaf)
+            peak = max(peak, chance / self.favour(atoms, most))
+            most, gap = fewest, 2 * gap
+        return peak
 
 
-def grafted(pieces: list[str], hole: str) -> Iterator[str]:
-    """The choices of each tree of a forest, from its pieces in preorder."""
-    splits = {}  # a piece's head, and the rest last first, with None for a later hole
+def tree_of(pieces: list[str], hole: str) -> str:
+    """The choices of the one rotation of these pieces that is a tree in preorder.
+
+    In their own order they make some whole trees, and then one with as many holes.
+    """
+    splits = {}  # a piece's head, and what follows its first hole, last first
     for piece in set(pieces):
         head, *tails = piece.split(hole)
-        splits[piece] = head, [t for tail in tails[::-1] for t in (None, tail)][1:]
-    word: list[str] = []
-    waiting: list[str | None] = []
-    for head, tails in map(splits.__getitem__, pieces):  # type: ignore[assignment]
+        splits[piece] = head, [t for tail in tails[::-1] for t in (hole, tail)][1:]
+    trees, word, waiting = list[str](), list[str](), list[str]()
+    for head, tails in map(splits.__getitem__, pieces):
         word.append(head)
         if tails:
             waiting += tails
             continue
         while waiting:
-            if (tail := waiting.pop()) is None:
+            if (tail := waiting.pop()) == hole:
                 break
             word.append(tail)
         else:
-            yield "".join(word)
+            trees.append("".join(word))
             word = []
+    return filled("".join([*word, hole, *waiting[::-1]]), hole, trees)
 
 
-# An event of probability under exp(-64) is taken not to happen. That is sound as long as
-# what is sought is far likelier, so no bound on its probability goes under exp(-32).
-NEGLIGIBLE = 64.0
+Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights
 
-# Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
-Cumulants = Sequence[tuple[float, float]]
-
-# Forests of few pieces are tried about exp(-2) times as often as the others.
-SELDOM = 2.0
-
-
-class Draft(NamedTuple):
-    """Objects that are counted, and the way to get their choices."""
-
-    censuses: list[Census]
-    words: Callable[[], Iterable[str]]
+# The first batch aims short by so many times the root of its room, and the next goes past
+# by so many pieces. These change the time that a trial takes, and not its law.
+MARGIN_ROOTS, SPARE_PIECES = 8, 12
+SETTLING_ROUNDS = 1000  # The compiler has checked that values settle within so many.
+SOLVED = (
+    1e-15  # A value that meets its equation to this share is as near as floats come.
+)
 
 
-class Core(Protocol):
-    def peak(self, size: int) -> float:
-        """A bound for this size and all larger ones."""
+class Batch:
+    """Texts that are rewritten on counts alone, with a multinomial variate for each step.
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
-
-
-class Renewal:
-    """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
-
-    def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
-        self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
-
-    def hit(
-        self, run: Run, target: int, hopeless: Callable[[int], bool]
-    ) -> tuple[int, list[Census]] | None:
-        """How many pieces, and which, if their running total meets the target."""
-        process, kind, shift = self.process, self.kind, self.shift
-        coin, pieces, batches = process.coins.get(kind), 0, []
-        while target and ((count := self.surely(target)) > 1 or not coin):
-            count = max(count, 1)
-            if hopeless(pieces := pieces + count):
-                return None
-            batch = census_of(run, process, kind, count, target + count * shift)
-            if batch is None:
-                return None
-            batches.append(batch)
-            target -= batch.size - count * shift
-        words: list[str] = []
-        size, check = target, pieces
-        while target and coin:
-            if (pieces := pieces + 1) > check:
-                if hopeless(pieces):
-                    return None
-                check += check // 4
-            if not (drawn := run.toss(coin, target + shift)):
-                return None
-            target -= drawn[0] - shift
-            words.append(drawn[1])
-        last = Census(process, size + shift * len(words), [(kind, words)])
-        return pieces, [*batches, last]
-
-
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
-
-
-class Forest:
-    """Trees, cut into pieces. The type `cut` chooses between a leaf and another piece.
-
-    `codes` has the one that a piece writes for each subtree, and one to end it with. If its
-    holes always come last, a tree's pieces are its choices as they stand: `in_order`.
+    A *run* is a symbol whose texts all end in itself, but for the empty one. It takes
+    one step, however long it grows.
     """
 
-    def __init__(
-        self,
-        process: Process,
-        cut: int,
-        least: int,
-        cumulants: Cumulants,
-        codes: str,
-        in_order: bool,
-    ) -> None:
-        law = process.laws[cut]
-        (self.leaf,), (piece,) = law.needs
-        self.odds = law.outcomes[1][0], law.outcomes[0][0]
-        self.process, self.pieces = process, Renewal(process, piece, least, cumulants)
-        self.hole, self.stop, self.in_order = codes[0], codes[1], in_order
+    def __init__(self, rng: Random, grammar: Productions, texts: Mapping[str, int]):
+        self.rng, self.grammar, self.texts = rng, grammar, dict[str, int]()
+        self.counts: dict[str, int] = defaultdict(int)  # of each character so far
+        self.steps: list[tuple[str, bool, dict[str, int]]] = []
+        self.add(texts)
 
-    def best(self, pieces: int) -> float:
-        return best_chance(max(pieces, 1), *self.odds)
+    def add(self, texts: Mapping[str, int]) -> None:
+        """So many more of each text. None may hold a symbol that a step has rewritten."""
+        self.record(texts, self.texts)
+        while symbol := next(filter(self.counts.get, self.grammar), ""):
+            row, tally = self.grammar[symbol], dict[str, int]()
+            run = all(text.find(symbol) == len(text) - 1 for text in row)
+            while self.counts[symbol] and (run or not tally):
+                self.record(multinomial(self.rng, self.counts.pop(symbol), row), tally)
+            self.steps.append((symbol, run, tally))
 
-    def peak(self, size: int) -> float:
-        """For each tree."""
-        return self.best(self.pieces.surely(size)) if size else 1.0
+    def record(self, texts: Mapping[str, int], tally: dict[str, int]) -> None:
+        for text, times in texts.items():
+            tally[text] = tally.get(text, 0) + times
+            for character in text:
+                self.counts[character] += times
 
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
-        found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
-        return found and self.completed(run, *found, level, trees)
-
-    def completed(
-        self, run: Run, pieces: int, batches: list[Census], level: float, trees: int
-    ) -> Draft | None:
-        """With the leaves that these pieces need, if their number is likely enough."""
-        leaves = trees + sum([batch.count(self.hole) for batch in batches]) - pieces
-        if leaves < 0 or level >= trees * forest_chance(pieces, leaves, *self.odds):
-            return None
-        smallest = census_of(run, self.process, self.leaf, leaves, inf)
-        assert smallest
-
-        def words() -> Iterable[str]:
-            rng, hole, stop = run.rng, self.hole, self.stop
-            streams = [iter(words_of(rng, batches)), iter(smallest.words(rng))]
-            word = stop.join(interleaved(rng, streams, [pieces, leaves])) + stop
-            word = rotated(rng, word, {hole: 1, stop: -1}, trees)
-            if self.in_order and trees == 1:
-                return [word.translate({ord(hole): None, ord(stop): None})]
-            return grafted(word[:-1].split(stop), hole)
-
-        return Draft([*batches, smallest], words)
+    def word(self, between: str = "", without: str = "") -> str:
+        """Given the counts, every arrangement of the texts and steps is equally likely."""
+        word = between.join(shuffled(self.rng, self.texts, without))
+        for symbol, run, tally in self.steps:
+            if run:  # Its items stand in one row, with the symbol between two runs.
+                items = {t[:-1] or symbol: n - (not t) for t, n in tally.items()}
+                runs = "".join(shuffled(self.rng, items, without)).split(symbol)
+            texts = runs if run else shuffled(self.rng, tally, without)
+            word = filled(word, symbol, texts)
+        return word
 
 
-class LongForest(Forest):
-    """Trees whose pieces can be so long that a few might make up the whole size.
+def pieces_meeting(
+    rng: Random, grammar: Productions, marks: str, room: int, mean: float
+) -> Batch | None:
+    """Pieces until their atoms fill the room, or None if they step over its end.
 
-    That would raise the peak. So forests of few pieces are drawn apart, at a larger x where
-    they are common, and that case is tried as seldom as it then needs to be.
+    `marks` has the symbols for a piece, an atom and a stop. Most pieces are only counted.
+    The last ones are written out, to find the one that meets the end.
     """
-
-    @cached_property
-    def steep(self) -> tuple[Renewal, float, float]:
-        """The pieces at a tilt that about doubles them, the tilt, and their cumulant."""
-        kind, shift, rates = self.pieces.kind, self.pieces.shift, self.pieces.rates
-        tilt = max([t for t, r in rates if r / t < 2 * rates[0][1] / rates[0][0]])
-        logs = values_of(self.process, [kind], tilt, 0.0)
-        pieces = Renewal(tilted(self.process, logs, tilt), kind, shift, ())
-        return pieces, tilt, logs[kind] - tilt * shift
-
-    def cases(self, size: int) -> tuple[int, float, float]:
-        """How many pieces are few, the peak for fewer, and that for no fewer."""
-        _, tilt, rate = self.steep
-        room = max(tilt * size - SELDOM, 0.0)
-        few = int(room / rate)
-        peaks = [self.best(few * j // 8) * exp(room * (j - 7) / 8) for j in range(8)]
-        return few, max(peaks) * exp(-SELDOM), self.best(few)
-
-    def peak(self, size: int) -> float:
-        plain = super().peak(size)
-        return (
-            min(plain, sum(self.cases(size)[1:]))
-            if size and self.pieces.rates
-            else plain
-        )
-
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
-        if self.peak(size) == super().peak(size):
-            return super().attempt(run, size, level, trees)
-        (steep, tilt, rate), (few, _, common) = self.steep, self.cases(size)
-        if level < trees * common:
-            found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
-            return (
-                self.completed(run, *found, level, trees)
-                if found and found[0] >= few
-                else None
-            )
-        found = steep.hit(run, size, lambda k: k >= few)
-        if found is None or found[0] >= few:
-            return None
-        gain = exp(
-            min(tilt * size - found[0] * rate, LARGEST_LOG)
-        )  # in their probability
-        return self.completed(run, *found, (level - trees * common) * gain, trees)
-
-
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
-class Request(NamedTuple):
-    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
-
-    size: int
-    lo: int
-    hi: int
-    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
-    memory: dict[Any, Any]  # shared along one call of `samples`
-
-
-class NoObjectError(ValueError):
-    """No object meets the request, or none was found within the budget."""
-
-
-def as_fraction(number: Any, name: str) -> Fraction:
-    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
-    with suppress(TypeError, ValueError, ArithmeticError):
-        exact = index(number) if hasattr(number, "__index__") else number
-        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
-            exact = Decimal(str(exact))
-        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
-        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
-            return Fraction(exact)
-    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
-
-
-def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
-    """(size, lo, hi), for a size and its tolerance or for a range."""
-    if isinstance(size, range):
-        if size.step != 1 or not size or size.start < 0:
-            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
-        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
-    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
-    if exact.denominator != 1:
-        raise ValueError(f"size must be a whole number, not {size!r}")
-    if spread > 1:
-        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
-    if exact > limit:
-        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
-    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
-    return int(exact), lo, min(hi, limit)
-
-
-# Starting a trial costs about as much as this many coins.
-TRIAL_STEPS = 16
-
-
-class Top(NamedTuple):
-    """All of an object but its cores, each of which it leaves as a blank."""
-
-    kind: int
-    least: int  # atoms
-    reach: float  # the most atoms
-    fewest: int  # blanks
-    most: float
-
-
-class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
-
-    Cores are given by the types of their blanks.
-    """
-
-    weight = 0.0  # the logarithm of that on each blank
-
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
-
-    def draft(self, run: Run, size: int, budget: float) -> Draft | None:
-        """None once the run has taken this many steps. No trial is ever cut short."""
-        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2 - self.weight))
-        while run.steps < budget:
-            run.steps += TRIAL_STEPS
-            if found := self.trial(run, size, run.rng.random() * bound):
-                return found
+    piece, atom, stop = tuple(marks)
+    if room < 0:
         return None
 
+    def batch(atoms: float) -> Batch:
+        return Batch(rng, grammar, multinomial(rng, int(atoms / mean), grammar[piece]))
 
-# A search is given up after so many steps, about a minute's, and so many for each atom.
-SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
+    counted, pieces = batch(room - min(MARGIN_ROOTS * sqrt(room), room / 8)), []
+    if counted.counts[atom] > room:
+        counted, pieces = batch(0), counted.word(stop).split(stop)
+    room -= counted.counts[atom]
+    while (totals := [0, *accumulate([p.count(atom) for p in pieces])])[-1] < room:
+        pieces += batch(room - totals[-1] + SPARE_PIECES * mean).word(stop).split(stop)
+    if room not in totals:
+        return None
+    counted.add(Counter(pieces[: totals.index(room)]))
+    return counted
 
 
-def budget_for(size: int, reach: int = 0) -> float:
-    """The steps to try for: within the `reach` of tables, a share of theirs."""
-    if size >= reach:
-        return SEARCH_STEPS + STEPS_AN_ATOM * size
-    share = size / reach * sqrt(size / reach)
-    return SEARCH_STEPS / 8 * share + STEPS_AN_ATOM * (size + 100) / 2
+def rewritten(
+    rng: Random, grammar: Productions, text: str, atom: str, limit: float
+) -> tuple[int, str] | None:
+    """With a coin for each symbol: its atoms and all else, or None past `limit` atoms."""
+    laws = {s: ([*row], [*accumulate(row.values())]) for s, row in grammar.items()}
+    atoms, done, waiting = 0, [], list(reversed(text))
+    while waiting and atoms <= limit:
+        if (symbol := waiting.pop()) in laws:
+            texts, sums = laws[symbol]
+            waiting += texts[bisect(sums, rng.random() * sums[-1])][::-1]
+        elif symbol == atom:
+            atoms += 1
+        else:
+            done.append(symbol)
+    return (atoms, "".join(done)) if atoms <= limit else None
 
 
-def out_of_budget(size: int) -> NoObjectError:
-    return NoObjectError(
-        f"found no object of size {size} within the budget of "
-        f"{budget_for(size):.0f} steps; widen the tolerance, or ask for a smaller size"
-    )
+def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:
+    """Each weight is multiplied by the values of its text's symbols, or else by 1."""
+    return {
+        symbol: {t: w * prod([values.get(c, 1.0) for c in t]) for t, w in row.items()}
+        for symbol, row in grammar.items()
+    }
+
+
+def symbol_values(grammar: Productions, known: dict[str, float]) -> dict[str, float]:
+    """The generating function of each symbol, by iteration from below."""
+    values = dict.fromkeys(grammar, 0.0) | known
+    for _ in range(SETTLING_ROUNDS):
+        before, terms = values, reweighted(grammar, values)
+        values = {symbol: fsum(row.values()) for symbol, row in terms.items()} | known
+        if values == before:
+            break
+    return values
+
+
+def solved(grammar: Productions, pivot: str, known: dict[str, float]) -> Productions:
+    """The Boltzmann weights. The secant method finds the pivot's value, from below."""
+    value, step, last = 0.0, 0.0, 0.0
+    while True:
+        terms = reweighted(grammar, symbol_values(grammar, known | {pivot: value}))
+        gap = fsum(terms[pivot].values()) - value
+        if gap <= SOLVED * value or 0.0 < last <= gap:
+            return terms
+        step = step * gap / (last - gap) if last else gap
+        value, last = value + step, gap
 
 
 def parsed_line(line: str | bytes) -> dict[str, Any]:
@@ -2026,6 +1051,49 @@ def misfit(place: Any, expected: str) -> ValueError:
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
+
+
+Seed = Union[int, str, bytes, None]
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
+
+
+class Request(NamedTuple):
+    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
+
+    size: int
+    lo: int
+    hi: int
+    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
+    memory: dict[Any, Any]  # shared along one call of `samples`
+
+
+def as_fraction(number: Any, name: str) -> Fraction:
+    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
+    with suppress(TypeError, ValueError, ArithmeticError):
+        exact = index(number) if hasattr(number, "__index__") else number
+        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
+            exact = Decimal(str(exact))
+        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
+        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
+            return Fraction(exact)
+    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
+
+
+def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
+    """(size, lo, hi), for a size and its tolerance or for a range."""
+    if isinstance(size, range):
+        if size.step != 1 or not size or size.start < 0:
+            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
+        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
+    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
+    if exact.denominator != 1:
+        raise ValueError(f"size must be a whole number, not {size!r}")
+    if spread > 1:
+        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
+    if exact > limit:
+        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
+    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
+    return int(exact), lo, min(hi, limit)
 
 
 def whole_number(text: str, least: int = 0) -> int:

@@ -18,19 +18,20 @@ import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from bisect import bisect
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
-from itertools import accumulate, chain, groupby, islice, repeat, starmap
-from math import ceil, exp, floor, inf, lgamma, log, log1p, sqrt
+from itertools import accumulate, chain, islice, repeat
+from math import ceil, exp, floor, fsum, inf, isqrt, lgamma, log, log1p, prod, sqrt
 from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
 from time import monotonic
-from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
+from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -64,6 +65,7 @@ X = 0.29557355723398593  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Index = Zero: Z | Succ: Z * Index
     # > Index(x) = x + x Index(x)
@@ -71,12 +73,11 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Term  = Var: Index | Abs: Z * Term | App: Z * Term * Term
     # > Term(x) = Index(x) + x Term(x) + x Term(x)^2
     "Term": (
-        (1, inf, 1),
-        ("a", 0, 1, "Index", 1),
-        ("b", 1, 1, "Term", 1),
+        (1, inf, 1), ("a", 0, 1, "Index", 1), ("b", 1, 1, "Term", 1),
         ("c", 1, 1, "Term", "Term"),
     ),
 }
+# fmt: on
 TABLE_REACH = 44000  # Larger tables would take minutes, or be cut short.
 
 
@@ -180,102 +181,67 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
     return (size, "".join(choices)) if size <= limit else None
 
 
-# The Boltzmann sampler as a branching process, at the singularity.
-PROCESS_X = 0.29559774252208476
-
-# A node's type, which is a key of one of these tables, picks one outcome: a probability,
-# a number of atoms, and some parts. A part is codes to write, or a further node's type.
-# fmt: off
-BRANCHES: dict[int, list[Outcome]] = {
+# The Boltzmann sampler at the singularity, as a grammar. It cuts a tree into independent
+# pieces, each with a HOLE for every subtree of this rule. A LEAF is a smallest tree.
+# > Term
+# A text has an ATOM for each that it adds to the least size, and a STOP ends a piece.
+ATOM, HOLE, STOP, PIECE, LEAF = "*", "_", ";", "0", "2"
+NODE_INDEX = "1"
+TOP = HOLE
+PRODUCTIONS: Productions = {
+    # > Term = Var: Index | Abs: Z * Term | App: Z * Term * Term
+    PIECE: {
+        ATOM + CODE_VAR + CODE_SUCC + NODE_INDEX + CODE_ZERO: 0.13846076583324574,
+        ATOM + CODE_ABS + HOLE: 0.39312981854714407,
+        2 * ATOM + CODE_APP + 2 * HOLE: 0.46840941561961025,
+    },
     # > Index = Zero: Z | Succ: Z * Index
-    0: [
-        (0.7044022574779152, 1, ("d",)),
-        (0.29559774252208476, 1, ("e", 0)),
-    ],
-    # > Term  = Var: Index | Abs: Z * Term | App: Z * Term * Term
-    1: [
-        (0.35220112873895765, 0, ("a", 0)),
-        (0.29559774252208476, 1, ("b", 1)),
-        (0.3522011287389576, 1, ("c", 1, 1)),
-    ],
+    NODE_INDEX: {
+        "": 0.7044022574779152,
+        ATOM + CODE_SUCC + NODE_INDEX: 0.29559774252208476,
+    },
     # > Term, in a piece, of the least size
-    3: [
-        (1.0, 1, ("ad",)),
-    ],
-    # > Term, in a piece, larger
-    4: [
-        (0.13846076583324574, 1, ("ae", 0)),
-        (0.39312981854714407, 2, ("bg",)),
-        (0.46840941561961025, 3, ("cgg",)),
-    ],
-    # > Term, a leaf or another piece
-    5: [
-        (0.2480912701699916, 0, (3,)),
-        (0.7519087298300083, 0, (4,)),
-    ],
+    LEAF: {CODE_VAR + CODE_ZERO: 1.0},
 }
-# fmt: on
+P_PIECE, P_LEAF = 0.7519087298300083, 0.2480912701699916
 
-# These keep the place of an object that is drawn apart: (its type, least size, a code).
-# fmt: off
-BLANKS: dict[int, tuple[int, int, str]] = {
-    # > Term, as a blank
-    2: (1, 1, ""),
-}
-# fmt: on
-
-# The types of each recursion, as (first, last + 1).
-RECURSIONS: list[tuple[int, int]] = [(0, 1), (1, 2)]
+# The larger x of `TreeTest`, and the value of each symbol there.
+TILT, GROWTH = 0.04879016416943205, 0.07483595049870348
+STEEP_VALUES = {NODE_INDEX: 1.0214318556959865, ATOM: 1.05}
 
 
-@cache
-def branching_process() -> Process:
-    laws = {kind: Choice(outcomes) for kind, outcomes in BRANCHES.items()}
-    laws.update((kind, Blank(*row)) for kind, row in BLANKS.items())
-    return Process(laws, list(starmap(range, RECURSIONS)))
+def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
+    """Rejection on counts, for the top and the pieces of a tree of this size.
 
-
-@cache
-def fixed_search() -> Search:
-    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
-    The cores, which are listed by the types of their blanks, take the size that is left.
+    The number of leaves follows from the other pieces, and is accepted with its chance.
     """
-    cores: dict[int, Core] = {}
-    cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
-    process = branching_process()
-    # > Term
-    cumulants = [
-        (0.0026214, 0.0066242),
-        (0.010485, 0.026509),
-        (0.041943, 0.10624),
-        (0.16777, 0.42818),
-        (0.67108, 1.7745),
-        (0.94906, 2.5992),
-    ]
-    cores[2] = Forest(
-        process, cut=5, least=1, cumulants=cumulants, codes="gh", in_order=True
-    )
-    top = Top(2, least=1, reach=1, fewest=1, most=1)
-    return Search(process, top, cores)
+    room = size - 1
+    test = TreeTest(P_PIECE, P_LEAF, TILT, GROWTH)
+    peak, usual = test.peak(room), (PRODUCTIONS, 1.527)  # with a piece's mean atoms
+    steep = reweighted(PRODUCTIONS, STEEP_VALUES), 1.541
+    while True:
+        grammar, mean = usual if rng.randrange(STEEP_TRIALS) else steep
+        if pieces := pieces_meeting(rng, grammar, PIECE + ATOM + STOP, room, mean):
+            others = sum(pieces.texts.values())
+            leaves = pieces.counts[HOLE] + 1 - others
+            if rng.random() * peak < test.worth(room, others, leaves):
+                pieces.add({LEAF: leaves})
+                return Batch(rng, PRODUCTIONS, {TOP: 1}), pieces
+
+
+def arranged_pieces(top: Batch, pieces: Batch) -> str:
+    """In a uniform order, which the cycle lemma turns into a tree (Devroye 2012)."""
+    word = rotated(top.rng, pieces.word(STOP, ATOM) + STOP, {HOLE: 1, STOP: -1})
+    word = word.translate(dict.fromkeys(map(ord, HOLE + STOP)))
+    return top.word().replace(HOLE, word)
 
 
 def exact_choices(rng: Random, size: int) -> str:
-    """The search on counts, for a share of the time that the tables would take."""
-    run, search = Run(rng), fixed_search()
-    if draft := search.draft(run, size, budget_for(size, FALLBACK_SIZES)):
-        (word,) = draft.words()
-        return word
-    if size <= FALLBACK_SIZES:
-        return table_choices(rng, size)
-    raise out_of_budget(size)
+    return arranged_pieces(*counted_pieces(rng, size))
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
 TABLE_SIZES = 600
-
-
-# Up to this size the tables stand in when a search is slow to succeed.
-FALLBACK_SIZES = 44000
 
 
 def choices_of_size(rng: Random, size: int) -> str:
@@ -612,6 +578,99 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
+def thresholds(*terms: float) -> list[float]:
+    """The points that divide the unit interval in proportion to the terms."""
+    *sums, total = accumulate(terms)
+    return [partial / total for partial in sums]
+
+
+# Keeps a bound above what it bounds, whatever the rounding of lgamma.
+MARGIN = 1.0 + 1e-6
+
+
+def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
+    """The probability of these numbers among N independent pieces, over N."""
+    orders = lgamma(pieces + leaves) - lgamma(pieces + 1) - lgamma(leaves + 1)
+    return exp(orders + pieces * log(p_piece) + leaves * log(p_leaf))
+
+
+def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
+    """The most that `forest_chance` can be, with this many pieces or more."""
+    likeliest = int((pieces - 1) * p_leaf / p_piece)
+    return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
+
+
+STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
+LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
+
+
+class TreeTest(NamedTuple):
+    """The test of acceptance for a tree whose pieces have no greatest size.
+
+    A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
+    would reject nearly all others. So some trials multiply x by exp(tilt), which multiplies
+    the generating function of a piece by exp(growth). They find such trees more often, and
+    the test takes that back: a defensive mixture (Hesterberg 1995).
+    """
+
+    p_piece: float
+    p_leaf: float
+    tilt: float
+    growth: float
+
+    def favour(self, atoms: int, pieces: float) -> float:
+        """How many times likelier the mixture makes any pieces with these totals."""
+        steep = exp(min(self.tilt * atoms - self.growth * pieces, LARGEST_EXPONENT))
+        return (STEEP_TRIALS - 1 + steep) / STEEP_TRIALS
+
+    def worth(self, atoms: int, pieces: int, leaves: int) -> float:
+        if leaves < 0:
+            return 0.0
+        chance = forest_chance(pieces, leaves, self.p_piece, self.p_leaf)
+        return chance / self.favour(atoms, pieces)
+
+    def peak(self, atoms: int) -> float:
+        """A bound on `worth`, over ranges of pieces that double away from its top."""
+        top, most, gap, peak = int(atoms * self.tilt / self.growth), inf, 1, 0.0
+        while most > 1:
+            fewest = max(top - gap, 1)
+            chance = best_chance(fewest, self.p_piece, self.p_leaf)
+            peak = max(peak, chance / self.favour(atoms, most))
+            most, gap = fewest, 2 * gap
+        return peak
+
+
+# Up to this length, adding up every step of a walk is quicker than skipping.
+SHORT_WALK = 800
+
+
+def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
+    """One of the rotations that are forests: whose walk first falls to -trees at the end.
+
+    They start at the walk's last new lows. It falls by one step at most, so it can skip
+    as far as it stands above its next low.
+    """
+    back = int(rng.random() * trees)
+    if len(word) <= SHORT_WALK:
+        heights = list(accumulate(map(steps.get, word, repeat(0))))
+        start = heights.index(min(heights) + back) + 1
+        return word[start:] + word[:start]
+
+    def rise(start: int, end: int) -> int:
+        return sum([n * word.count(code, start, end) for code, n in steps.items()])
+
+    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
+    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
+    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
+    while (end := place + gap) <= len(word):
+        place, gap = end, gap + rise(place, end)
+        if not gap:
+            lows.append(place)
+            gap = 1
+    start = lows[-1 - back]
+    return word[start:] + word[:start]
+
+
 # Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
 SMALL_MEAN = 12.0
 
@@ -647,6 +706,17 @@ def binomial(rng: Random, n: int, p: float) -> int:
         ratio = lgamma(mode + 1) + lgamma(n - mode + 1) + (k - mode) * log(odds)
         if log(hat) <= ratio - lgamma(k + 1) - lgamma(n - k + 1):
             return k
+
+
+def multinomial(rng: Random, n: int, weights: Mapping[str, float]) -> dict[str, int]:
+    """How often each key comes up in n draws, if it does at all."""
+    counts, rest, (*_, last) = {}, fsum(weights.values()), weights
+    for key, weight in weights.items():
+        is_last = key == last or weight >= rest
+        if count := n if is_last or not n else binomial(rng, n, weight / rest):
+            counts[key] = count
+        n, rest = n - count, rest - weight
+    return counts
 
 
 def filled(word: str, blank: str, fillings: Iterable[str]) -> str:
@@ -694,551 +764,93 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     return filled(rough, spare, arranged(rng, missing))
 
 
-Parts = Sequence[Union[str, int]]
-Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
-
-# One binomial variate costs about as much as this many coins.
-COINS_IN_A_BINOMIAL = 4.0
-
-# A multinomial variate and its arrangement cost about as much as this many coins.
-CROWD = 24
+def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterable[str]:
+    """So many of each text, in a uniform order and `without` some character."""
+    texts = {chr(i): text.replace(without, "") for i, text in enumerate(tally)}
+    return map(texts.__getitem__, arranged(rng, dict(zip(texts, tally.values()))))
 
 
-class Urn:
-    """A finite law: each key with a probability proportional to its weight."""
+Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights
 
-    def __init__(self, weights: Iterable[tuple[float, int]]) -> None:
-        # Rarest first, so that the partial sums keep the digits of the rare weights.
-        entries = sorted(entry for entry in weights if entry[0] > 0.0)
-        self.weights, self.keys = [w for w, _ in entries], [k for _, k in entries]
-        self.sums = list(accumulate(self.weights))
-
-    def tally(self, rng: Random, draws: int) -> dict[int, int]:
-        """How often each key comes up in so many draws: a multinomial variate."""
-        keys, sums, last = self.keys, self.sums, len(self.keys) - 1
-        counts: dict[int, int] = {}
-        while draws:
-            share = self.weights[last] / sums[last]
-            if last and draws * share < COINS_IN_A_BINOMIAL:
-                break
-            if count := binomial(rng, draws, share) if last else draws:
-                counts[keys[last]] = count
-            draws, last = draws - count, last - 1
-        for _ in range(draws):
-            key = keys[bisect(sums, rng.random() * sums[last], 0, last)]
-            counts[key] = counts.get(key, 0) + 1
-        return counts
+# The first batch aims short by so many times the root of its room, and the next goes past
+# by so many pieces. These change the time that a trial takes, and not its law.
+MARGIN_ROOTS, SPARE_PIECES = 8, 12
 
 
-class Choice:
-    """The law of a type with a list of outcomes. Other laws keep to its methods."""
+class Batch:
+    """Texts that are rewritten on counts alone, with a multinomial variate for each step.
 
-    bulky = False  # whether its nodes are only ever drawn on counts
-    edit: Callable[[Random, str], str] | None = None  # is applied to a node's choices
-
-    def __init__(self, outcomes: Sequence[Outcome]) -> None:
-        self.outcomes = outcomes
-        self.needs = [[p for p in o[2] if isinstance(p, int)] for o in outcomes]
-        self.children = [child for needs in self.needs for child in needs]
-
-    @cached_property
-    def urn(self) -> Urn:
-        return Urn((outcome[0], key) for key, outcome in enumerate(self.outcomes))
-
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
-        """How many of these nodes have each outcome, by its key."""
-        return self.urn.tally(rng, nodes)
-
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return self.outcomes[key][1:]
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        """Add the children of so many nodes to `pending`, and return their atoms."""
-        for child in self.needs[key]:
-            pending[child] = pending.get(child, 0) + nodes
-        return nodes * self.outcomes[key][1]
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
-
-    def marks(self, key: int, code: str) -> int:
-        """How often the outcome itself writes a code."""
-        return sum([p.count(code) for p in self.outcomes[key][2] if isinstance(p, str)])
-
-
-class Blank(Choice):
-    """Stands for an object of the type `like`, which is drawn apart.
-
-    It counts for that type's least size. With a `code`, it writes that to keep the place.
+    A *run* is a symbol whose texts all end in itself, but for the empty one. It takes
+    one step, however long it grows.
     """
 
-    def __init__(self, like: int, least: int, code: str = "") -> None:
-        super().__init__([(1.0, least, (code,))])
-        self.like, self.least, self.bulky = like, least, not code
+    def __init__(self, rng: Random, grammar: Productions, texts: Mapping[str, int]):
+        self.rng, self.grammar, self.texts = rng, grammar, dict[str, int]()
+        self.counts: dict[str, int] = defaultdict(int)  # of each character so far
+        self.steps: list[tuple[str, bool, dict[str, int]]] = []
+        self.add(texts)
+
+    def add(self, texts: Mapping[str, int]) -> None:
+        """So many more of each text. None may hold a symbol that a step has rewritten."""
+        self.record(texts, self.texts)
+        while symbol := next(filter(self.counts.get, self.grammar), ""):
+            row, tally = self.grammar[symbol], dict[str, int]()
+            run = all(text.find(symbol) == len(text) - 1 for text in row)
+            while self.counts[symbol] and (run or not tally):
+                self.record(multinomial(self.rng, self.counts.pop(symbol), row), tally)
+            self.steps.append((symbol, run, tally))
+
+    def record(self, texts: Mapping[str, int], tally: dict[str, int]) -> None:
+        for text, times in texts.items():
+            tally[text] = tally.get(text, 0) + times
+            for character in text:
+                self.counts[character] += times
+
+    def word(self, between: str = "", without: str = "") -> str:
+        """Given the counts, every arrangement of the texts and steps is equally likely."""
+        word = between.join(shuffled(self.rng, self.texts, without))
+        for symbol, run, tally in self.steps:
+            if run:  # Its items stand in one row, with the symbol between two runs.
+                items = {t[:-1] or symbol: n - (not t) for t, n in tally.items()}
+                runs = "".join(shuffled(self.rng, items, without)).split(symbol)
+            texts = runs if run else shuffled(self.rng, tally, without)
+            word = filled(word, symbol, texts)
+        return word
 
 
-class Process:
-    """The law of each type. Children have lower numbers, but within a recursion.
+def pieces_meeting(
+    rng: Random, grammar: Productions, marks: str, room: int, mean: float
+) -> Batch | None:
+    """Pieces until their atoms fill the room, or None if they step over its end.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts.
+    `marks` has the symbols for a piece, an atom and a stop. Most pieces are only counted.
+    The last ones are written out, to find the one that meets the end.
     """
-
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-    ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
-
-    @cached_property
-    def coins(self) -> dict[int, list[Any]]:
-        """[edges, steps, edit] for each type that has nothing bulky below it.
-
-        A step is a code, its atoms, and the coins that remain to be tossed, last first.
-        """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
-        return coins
-
-
-def step_of(atoms: int, parts: Parts, coins: dict[int, list[Any]]) -> tuple[Any, ...]:
-    """A code that follows a child waits its turn as a coin with one side."""
-    code = parts[0] if parts and isinstance(parts[0], str) else ""
-    rest = [
-        coins[part] if isinstance(part, int) else [(), [(part, 0, ())], None]
-        for part in parts[bool(code) :]
-    ]
-    return code, atoms, rest[::-1]
-
-
-class Run:
-    """One draw's generator, and the steps that it has taken, which seeds replay."""
-
-    def __init__(self, rng: Random) -> None:
-        self.rng, self.steps = rng, 0
-
-    def toss(self, coin: list[Any], limit: float) -> tuple[int, str] | None:
-        """One object in preorder, given up as soon as it has over `limit` atoms."""
-        random, word, pending, size = self.rng.random, [], [coin], 0
-        while pending and size <= limit:
-            edges, steps, edit = pending.pop()
-            code, atoms, rest = steps[bisect(edges, random())]
-            if edit:
-                atoms, code = self.toss(rest[0], limit - size) or (limit + 1, "")
-                code, rest = code and edit(self.rng, code), ()
-            word.append(code)
-            size += atoms
-            pending += rest
-        self.steps += len(word)
-        return (size, "".join(word)) if size <= limit else None
-
-
-# All the nodes of one type that were waiting: a count for each outcome, or their choices.
-Generation = tuple[int, Union[dict[int, int], list[str]]]
-
-
-class Census(NamedTuple):
-    """Some objects of the first generation's type, with this total size."""
-
-    process: Process
-    size: int
-    generations: list[Generation]
-
-    def count(self, code: str, copies: dict[int, int] | None = None) -> int:
-        """How often a code is written, if some types' choices have so many `copies`."""
-        total = 0
-        for kind, found in self.generations:
-            if isinstance(found, list):
-                count = "".join(found).count(code)
-            else:
-                law = self.process.laws[kind]
-                count = sum([n * law.marks(key, code) for key, n in found.items()])
-            total += count * (copies.get(kind, 1) if copies else 1)
-        return total
-
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
-        pools: Pools = {}
-        words: list[str] = []
-        for kind, found in reversed(self.generations):
-            if isinstance(found, list):
-                words = found
-            elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
-            else:
-                law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
-
-
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
-    if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
-
-
-def census_of(
-    run: Run, process: Process, root: int, copies: int, limit: float
-) -> Census | None:
-    """So many Boltzmann objects, or None if they have over `limit` atoms in all."""
-    generations: list[Generation] = []
-    pending, size, coins = {root: copies} if copies else {}, 0, process.coins
-    while pending and size <= limit:
-        kind = max(pending, key=pending.__getitem__)
-        nodes = pending.pop(kind)
-        if nodes < process.crowd and kind in coins:
-            words = []
-            for _ in range(nodes):
-                if not (drawn := run.toss(coins[kind], limit - size)):
-                    return None
-                size += drawn[0]
-                words.append(drawn[1])
-            generations.append((kind, words))
-        else:
-            law = process.laws[kind]
-            tally = law.tally(run.rng, nodes)
-            for key, count in tally.items():
-                size += law.expand(key, count, pending)
-            generations.append((kind, tally))
-            run.steps += CROWD + len(tally)
-    return Census(process, size, generations) if size <= limit else None
-
-
-def thresholds(*terms: float) -> list[float]:
-    """The points that divide the unit interval in proportion to the terms."""
-    *sums, total = accumulate(terms)
-    return [partial / total for partial in sums]
-
-
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
-
-
-def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
-    """The probability of these numbers among N independent pieces, over N."""
-    orders = lgamma(pieces + leaves) - lgamma(pieces + 1) - lgamma(leaves + 1)
-    return exp(orders + pieces * log(p_piece) + leaves * log(p_leaf))
-
-
-def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
-    """The most that `forest_chance` can be, with this many pieces or more."""
-    likeliest = int((pieces - 1) * p_leaf / p_piece)
-    return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
-
-
-# Up to this length, adding up every step of a walk is quicker than skipping.
-SHORT_WALK = 800
-
-
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
-
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
-    """
-    back = int(rng.random() * trees)
-    if len(word) <= SHORT_WALK:
-        heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
-        return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
-    while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
-        if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
-    return word[start:] + word[:start]
-
-
-def grafted(pieces: list[str], hole: str) -> Iterator[str]:
-    """The choices of each tree of a forest, from its pieces in preorder."""
-    splits = {}  # a piece's head, and the rest last first, with None for a later hole
-    for piece in set(pieces):
-        head, *tails = piece.split(hole)
-        splits[piece] = head, [t for tail in tails[::-1] for t in (None, tail)][1:]
-    word: list[str] = []
-    waiting: list[str | None] = []
-    for head, tails in map(splits.__getitem__, pieces):  # type: ignore[assignment]
-        word.append(head)
-        if tails:
-            waiting += tails
-            continue
-        while waiting:
-            if (tail := waiting.pop()) is None:
-                break
-            word.append(tail)
-        else:
-            yield "".join(word)
-            word = []
-
-
-# An event of probability under exp(-64) is taken not to happen. That is sound as long as
-# what is sought is far likelier, so no bound on its probability goes under exp(-32).
-NEGLIGIBLE = 64.0
-
-# Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
-Cumulants = Sequence[tuple[float, float]]
-
-
-class Draft(NamedTuple):
-    """Objects that are counted, and the way to get their choices."""
-
-    censuses: list[Census]
-    words: Callable[[], Iterable[str]]
-
-
-class Core(Protocol):
-    def peak(self, size: int) -> float:
-        """A bound for this size and all larger ones."""
-
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
-
-
-class Renewal:
-    """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
-
-    def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
-        self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
-
-    def hit(
-        self, run: Run, target: int, hopeless: Callable[[int], bool]
-    ) -> tuple[int, list[Census]] | None:
-        """How many pieces, and which, if their running total meets the target."""
-        process, kind, shift = self.process, self.kind, self.shift
-        coin, pieces, batches = process.coins.get(kind), 0, []
-        while target and ((count := self.surely(target)) > 1 or not coin):
-            count = max(count, 1)
-            if hopeless(pieces := pieces + count):
-                return None
-            batch = census_of(run, process, kind, count, target + count * shift)
-            if batch is None:
-                return None
-            batches.append(batch)
-            target -= batch.size - count * shift
-        words: list[str] = []
-        size, check = target, pieces
-        while target and coin:
-            if (pieces := pieces + 1) > check:
-                if hopeless(pieces):
-                    return None
-                check += check // 4
-            if not (drawn := run.toss(coin, target + shift)):
-                return None
-            target -= drawn[0] - shift
-            words.append(drawn[1])
-        last = Census(process, size + shift * len(words), [(kind, words)])
-        return pieces, [*batches, last]
-
-
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
-
-
-class Forest:
-    """Trees, cut into pieces. The type `cut` chooses between a leaf and another piece.
-
-    `codes` has the one that a piece writes for each subtree, and one to end it with. If its
-    holes always come last, a tree's pieces are its choices as they stand: `in_order`.
-    """
-
-    def __init__(
-        self,
-        process: Process,
-        cut: int,
-        least: int,
-        cumulants: Cumulants,
-        codes: str,
-        in_order: bool,
-    ) -> None:
-        law = process.laws[cut]
-        (self.leaf,), (piece,) = law.needs
-        self.odds = law.outcomes[1][0], law.outcomes[0][0]
-        self.process, self.pieces = process, Renewal(process, piece, least, cumulants)
-        self.hole, self.stop, self.in_order = codes[0], codes[1], in_order
-
-    def best(self, pieces: int) -> float:
-        return best_chance(max(pieces, 1), *self.odds)
-
-    def peak(self, size: int) -> float:
-        """For each tree."""
-        return self.best(self.pieces.surely(size)) if size else 1.0
-
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
-        found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
-        return found and self.completed(run, *found, level, trees)
-
-    def completed(
-        self, run: Run, pieces: int, batches: list[Census], level: float, trees: int
-    ) -> Draft | None:
-        """With the leaves that these pieces need, if their number is likely enough."""
-        leaves = trees + sum([batch.count(self.hole) for batch in batches]) - pieces
-        if leaves < 0 or level >= trees * forest_chance(pieces, leaves, *self.odds):
-            return None
-        smallest = census_of(run, self.process, self.leaf, leaves, inf)
-        assert smallest
-
-        def words() -> Iterable[str]:
-            rng, hole, stop = run.rng, self.hole, self.stop
-            streams = [iter(words_of(rng, batches)), iter(smallest.words(rng))]
-            word = stop.join(interleaved(rng, streams, [pieces, leaves])) + stop
-            word = rotated(rng, word, {hole: 1, stop: -1}, trees)
-            if self.in_order and trees == 1:
-                return [word.translate({ord(hole): None, ord(stop): None})]
-            return grafted(word[:-1].split(stop), hole)
-
-        return Draft([*batches, smallest], words)
-
-
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
-class Request(NamedTuple):
-    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
-
-    size: int
-    lo: int
-    hi: int
-    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
-    memory: dict[Any, Any]  # shared along one call of `samples`
-
-
-class NoObjectError(ValueError):
-    """No object meets the request, or none was found within the budget."""
-
-
-def as_fraction(number: Any, name: str) -> Fraction:
-    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
-    with suppress(TypeError, ValueError, ArithmeticError):
-        exact = index(number) if hasattr(number, "__index__") else number
-        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
-            exact = Decimal(str(exact))
-        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
-        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
-            return Fraction(exact)
-    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
-
-
-def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
-    """(size, lo, hi), for a size and its tolerance or for a range."""
-    if isinstance(size, range):
-        if size.step != 1 or not size or size.start < 0:
-            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
-        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
-    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
-    if exact.denominator != 1:
-        raise ValueError(f"size must be a whole number, not {size!r}")
-    if spread > 1:
-        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
-    if exact > limit:
-        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
-    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
-    return int(exact), lo, min(hi, limit)
-
-
-# Starting a trial costs about as much as this many coins.
-TRIAL_STEPS = 16
-
-
-class Top(NamedTuple):
-    """All of an object but its cores, each of which it leaves as a blank."""
-
-    kind: int
-    least: int  # atoms
-    reach: float  # the most atoms
-    fewest: int  # blanks
-    most: float
-
-
-class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
-
-    Cores are given by the types of their blanks.
-    """
-
-    weight = 0.0  # the logarithm of that on each blank
-
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
-
-    def draft(self, run: Run, size: int, budget: float) -> Draft | None:
-        """None once the run has taken this many steps. No trial is ever cut short."""
-        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2 - self.weight))
-        while run.steps < budget:
-            run.steps += TRIAL_STEPS
-            if found := self.trial(run, size, run.rng.random() * bound):
-                return found
+    piece, atom, stop = tuple(marks)
+    if room < 0:
         return None
 
+    def batch(atoms: float) -> Batch:
+        return Batch(rng, grammar, multinomial(rng, int(atoms / mean), grammar[piece]))
 
-# A search is given up after so many steps, about a minute's, and so many for each atom.
-SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
+    counted, pieces = batch(room - min(MARGIN_ROOTS * sqrt(room), room / 8)), []
+    if counted.counts[atom] > room:
+        counted, pieces = batch(0), counted.word(stop).split(stop)
+    room -= counted.counts[atom]
+    while (totals := [0, *accumulate([p.count(atom) for p in pieces])])[-1] < room:
+        pieces += batch(room - totals[-1] + SPARE_PIECES * mean).word(stop).split(stop)
+    if room not in totals:
+        return None
+    counted.add(Counter(pieces[: totals.index(room)]))
+    return counted
 
 
-def budget_for(size: int, reach: int = 0) -> float:
-    """The steps to try for: within the `reach` of tables, a share of theirs."""
-    if size >= reach:
-        return SEARCH_STEPS + STEPS_AN_ATOM * size
-    share = size / reach * sqrt(size / reach)
-    return SEARCH_STEPS / 8 * share + STEPS_AN_ATOM * (size + 100) / 2
-
-
-def out_of_budget(size: int) -> NoObjectError:
-    return NoObjectError(
-        f"found no object of size {size} within the budget of "
-        f"{budget_for(size):.0f} steps; widen the tolerance, or ask for a smaller size"
-    )
+def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:
+    """Each weight is multiplied by the values of its text's symbols, or else by 1."""
+    return {
+        symbol: {t: w * prod([values.get(c, 1.0) for c in t]) for t, w in row.items()}
+        for symbol, row in grammar.items()
+    }
 
 
 def parsed_line(line: str | bytes) -> dict[str, Any]:
@@ -1284,6 +896,49 @@ def misfit(place: Any, expected: str) -> ValueError:
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
+
+
+Seed = Union[int, str, bytes, None]
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
+
+
+class Request(NamedTuple):
+    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
+
+    size: int
+    lo: int
+    hi: int
+    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
+    memory: dict[Any, Any]  # shared along one call of `samples`
+
+
+def as_fraction(number: Any, name: str) -> Fraction:
+    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
+    with suppress(TypeError, ValueError, ArithmeticError):
+        exact = index(number) if hasattr(number, "__index__") else number
+        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
+            exact = Decimal(str(exact))
+        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
+        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
+            return Fraction(exact)
+    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
+
+
+def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
+    """(size, lo, hi), for a size and its tolerance or for a range."""
+    if isinstance(size, range):
+        if size.step != 1 or not size or size.start < 0:
+            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
+        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
+    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
+    if exact.denominator != 1:
+        raise ValueError(f"size must be a whole number, not {size!r}")
+    if spread > 1:
+        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
+    if exact > limit:
+        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
+    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
+    return int(exact), lo, min(hi, limit)
 
 
 def whole_number(text: str, least: int = 0) -> int:

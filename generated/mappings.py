@@ -27,7 +27,7 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
 from itertools import accumulate, chain, groupby, islice, repeat, starmap
-from math import ceil, exp, expm1, floor, fsum, inf, lgamma, log, log1p, sqrt
+from math import ceil, exp, expm1, floor, fsum, inf, isqrt, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
@@ -68,41 +68,32 @@ X = 0.36610560162537087  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Tree    = Z * Set(Tree)
     # > Tree(x) = x Tree.2(x)
     "Tree": ("sum", (1, inf, 1), ("", 1, 1, "Tree.2", 1)),
     "Tree.1": ("marked", (1, inf, 1), ("c", 0, 1, "Tree", 1)),
     "Tree.2": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("d", 0, 1, 1, 1),
-        ("", 0, 1, "Tree.1", "Tree.2"),
+        "divided", (0, inf, 1), 0, ("d", 0, 1, 1, 1), ("", 0, 1, "Tree.1", "Tree.2"),
     ),
     # > Mapping = Set(Cycle(Tree))
     "Mapping.1": ("marked", (1, inf, 1), ("c", 1, 1, "Tree.2", 1)),
     # > Mapping.2(x) = 1 + x Tree.2(x) Mapping.2(x)
     "Mapping.2": (
-        "sum",
-        (0, inf, 1),
-        ("", 0, 1, 1, 1),
-        ("c", 1, 1, "Tree.2", "Mapping.2"),
+        "sum", (0, inf, 1), ("", 0, 1, 1, 1), ("c", 1, 1, "Tree.2", "Mapping.2"),
     ),
     "Mapping.3": ("divided", (1, inf, 1), 0, ("", 0, 1, "Mapping.1", "Mapping.2")),
     # > Mapping.4(x) = 1
     "Mapping.4": ("sum", (0, 0, 1), ("d", 0, 1, 1, 1)),
     "Mapping.5": ("marked", (1, inf, 1), ("b", 0, 1, "Mapping.3", "Mapping.4")),
     "Mapping.6": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("d", 0, 1, 1, 1),
-        ("", 0, 1, "Mapping.5", "Mapping.6"),
+        "divided", (0, inf, 1), 0, ("d", 0, 1, 1, 1), ("", 0, 1, "Mapping.5", "Mapping.6"),
     ),
     # > Mapping.7(x) = Mapping.6(x)
     "Mapping.7": ("sum", (0, inf, 1), ("a", 0, 1, "Mapping.6", 1)),
 }
+# fmt: on
 TABLE_REACH = 22000  # Larger tables would take minutes, or be cut short.
 
 
@@ -1526,11 +1517,15 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         heights = list(accumulate(map(steps.get, word, repeat(0))))
         start = heights.index(min(heights) + back) + 1
         return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
+
+    def rise(start: int, end: int) -> int:
+        return sum([n * word.count(code, start, end) for code, n in steps.items()])
+
+    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
+    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
+    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
     while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
+        place, gap = end, gap + rise(place, end)
         if not gap:
             lows.append(place)
             gap = 1

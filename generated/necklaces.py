@@ -61,6 +61,7 @@ X = 0.49931121726371724  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Necklace = Cycle("a" | "b")
     # > Necklace.1(x) = 2 * x
@@ -68,10 +69,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Necklace.2": ("marked", (1, 1, 1), ("", 0, 1, "Necklace.1", 1)),
     # > Necklace.3(x) = 1 + Necklace.1(x) Necklace.3(x)
     "Necklace.3": (
-        "sum",
-        (0, inf, 1),
-        ("", 0, 1, 1, 1),
-        ("", 0, 1, "Necklace.1", "Necklace.3"),
+        "sum", (0, inf, 1), ("", 0, 1, 1, 1), ("", 0, 1, "Necklace.1", "Necklace.3"),
     ),
     # > Necklace.4(x) = Necklace.2(x) Necklace.3(x)
     "Necklace.4": ("sum", (1, inf, 1), ("", 0, 1, "Necklace.2", "Necklace.3")),
@@ -82,6 +80,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Necklace.8(x) = Necklace.6(x) Necklace.7(x)
     "Necklace.8": ("sum", (1, inf, 1), ("a", 0, 1, "Necklace.6", "Necklace.7")),
 }
+# fmt: on
 TABLE_REACH = 2100000  # Larger tables would take minutes, or be cut short.
 
 

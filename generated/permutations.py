@@ -62,6 +62,7 @@ X = 0.9900990099009901  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > S = Set(Cycle(Z))
     "S.1": ("marked", (1, 1, 1), ("c", 1, 1, 1, 1)),
@@ -75,6 +76,7 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > S.7(x) = S.6(x)
     "S.7": ("sum", (0, inf, 1), ("a", 0, 1, "S.6", 1)),
 }
+# fmt: on
 TABLE_REACH = 44000  # Larger tables would take minutes, or be cut short.
 
 

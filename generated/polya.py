@@ -59,6 +59,7 @@ X = 0.3383011202289921  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Tree = Z * Set(Tree)
     # > Tree(x) = x Tree.3(x)
@@ -66,15 +67,12 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Tree.1": ("marked", (1, inf, 1), ("a", 0, 1, "Tree", 1)),
     "Tree.2": ("copies", (1, inf, 1), 1, inf, ["Tree.1"]),
     "Tree.3": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("b", 0, 1, 1, 1),
-        ("", 0, 1, "Tree.2", "Tree.3"),
+        "divided", (0, inf, 1), 0, ("b", 0, 1, 1, 1), ("", 0, 1, "Tree.2", "Tree.3"),
     ),
     # > Tree.4(x) = x Tree.3(x)
     "Tree.4": ("sum", (1, inf, 1), ("a", 1, 1, "Tree.3", 1)),
 }
+# fmt: on
 TABLE_REACH = 44000  # Larger tables would take minutes, or be cut short.
 
 
@@ -1631,11 +1629,15 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         heights = list(accumulate(map(steps.get, word, repeat(0))))
         start = heights.index(min(heights) + back) + 1
         return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
+
+    def rise(start: int, end: int) -> int:
+        return sum([n * word.count(code, start, end) for code, n in steps.items()])
+
+    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
+    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
+    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
     while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
+        place, gap = end, gap + rise(place, end)
         if not gap:
             lows.append(place)
             gap = 1

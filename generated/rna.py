@@ -18,19 +18,20 @@ import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from bisect import bisect
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
-from itertools import accumulate, chain, groupby, islice, repeat, starmap
-from math import ceil, exp, floor, fsum, inf, lgamma, log, log1p, sqrt
+from itertools import accumulate, chain, islice
+from math import ceil, exp, floor, fsum, inf, lgamma, log, log1p, prod, sqrt
 from operator import index, itemgetter, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
 from time import monotonic
-from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
+from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
@@ -74,9 +75,9 @@ X = 0.4368980634138093  # the x at which `boltzmann` suits SIZE
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Inside    = Hairpin: Seq(".", card >= 3) | Loop: Seq(".") * Stem *
-    # > Structure
+    # > Inside    = Hairpin: Seq(".", card >= 3) | Loop: Seq(".") * Stem * Structure
     # > Inside.1(x) = 1 + x Inside.1(x)
     "Inside.1": ((0, inf, 1), ("i", 0, 1, 1, 1), ("f", 1, 1, "Inside.1", 1)),
     # > Inside.2(x) = 1 + x Inside.2(x)
@@ -87,22 +88,19 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Inside.4": ((5, inf, 1), ("", 0, 1, "Inside.2", "Inside.3")),
     # > Inside(x) = x^3 Inside.1(x) + Inside.4(x) Structure.3(x)
     "Inside": (
-        (3, inf, 1),
-        ("efff", 3, 1, "Inside.1", 1),
-        ("g", 0, 1, "Inside.4", "Structure.3"),
+        (3, inf, 1), ("efff", 3, 1, "Inside.1", 1), ("g", 0, 1, "Inside.4", "Structure.3"),
     ),
     # > Structure = Seq(Unpaired: "." | Paired: Stem)
     # > Structure.1(x) = x + x^2 Inside(x)
     "Structure.1": ((1, inf, 1), ("b", 1, 1, 1, 1), ("cd", 2, 1, "Inside", 1)),
     # > Structure.2(x) = 1 + Structure.1(x) Structure.2(x)
     "Structure.2": (
-        (0, inf, 1),
-        ("i", 0, 1, 1, 1),
-        ("", 0, 1, "Structure.1", "Structure.2"),
+        (0, inf, 1), ("i", 0, 1, 1, 1), ("", 0, 1, "Structure.1", "Structure.2"),
     ),
     # > Structure.3(x) = Structure.2(x)
     "Structure.3": ((0, inf, 1), ("a", 0, 1, "Structure.2", 1)),
 }
+# fmt: on
 TABLE_REACH = 25000  # Larger tables would take minutes, or be cut short.
 
 
@@ -237,133 +235,67 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
     return (size, "".join(choices)) if size <= limit else None
 
 
-# The Boltzmann sampler as a branching process, at the singularity.
-PROCESS_X = 0.43691112721451125
-
-# A node's type, which is a key of one of these tables, picks one outcome: a probability,
-# a number of atoms, and some parts. A part is codes to write, or a further node's type.
+# The Boltzmann sampler at the singularity, as a grammar. It cuts a tree into independent
+# pieces, each with a HOLE for every subtree of this rule. A LEAF is a smallest tree.
+# > Structure
+# A text has an ATOM for each that it adds to the least size, and a STOP ends a piece.
+ATOM, HOLE, STOP, PIECE, LEAF = "*", "_", ";", "0", "4"
+TOP = CODE_STRUCTURE + HOLE
 # fmt: off
-BRANCHES: dict[int, list[Outcome]] = {
-    # > Inside    = Hairpin: Seq(".", card >= 3) | Loop: Seq(".") * Stem *
-    # > Structure
-    0: [
-        (0.5630888727854888, 0, ("i",)),
-        (0.43691112721451125, 1, ("f", 0)),
-    ],
-    # > Inside
-    1: [
-        (0.5630888727854888, 0, ("i",)),
-        (0.43691112721451125, 1, ("h", 1)),
-    ],
-    # > Inside
-    2: [
-        (0.22408140467560872, 3, ("efff", 0)),
-        (0.7759185953243913, 2, ("g", 1, "d", 2, "a", 4)),
-    ],
+PRODUCTIONS: Productions = {
     # > Structure = Seq(Unpaired: "." | Paired: Stem)
-    3: [
-        (0.7759185953243913, 1, ("b",)),
-        (0.2240814046756087, 2, ("cd", 2)),
-    ],
-    # > Structure
-    4: [
-        (0.4369111272145113, 0, ("i",)),
-        (0.5630888727854887, 0, (3, 4)),
-    ],
-    # > Structure
-    5: [
-        (1.0, 0, ("a", 4)),
-    ],
-    # > Structure, in the top
-    7: [
-        (1.0, 0, ("a", 6)),
-    ],
+    "0": {"*b_": 0.7759185953243913, "*****cd1_": 0.2240814046756087},
+    # > Inside = Hairpin: Seq(".", card >= 3) | Loop: Seq(".") * Stem * Structure
+    "1": {"efff2i": 0.22408140467560872, "**g3id1a_": 0.7759185953243913},
+    # > Inside
+    "2": {"": 0.5630888727854888, "*f2": 0.43691112721451125},
+    # > Inside
+    "3": {"": 0.5630888727854888, "*h3": 0.43691112721451125},
     # > Structure, in a piece, of the least size
-    8: [
-        (1.0, 0, ("i",)),
-    ],
-    # > Inside, in a piece
-    9: [
-        (0.22408140467560872, 3, ("efff", 0)),
-        (0.7759185953243913, 2, ("g", 1, "d", 9, "aj")),
-    ],
-    # > Structure, in a piece
-    10: [
-        (0.7759185953243913, 1, ("b",)),
-        (0.2240814046756087, 2, ("cd", 9)),
-    ],
-    # > Structure, in a piece, larger
-    11: [
-        (1.0, 0, (10, "j")),
-    ],
-    # > Structure, a leaf or another piece
-    12: [
-        (0.4369111272145113, 0, (8,)),
-        (0.5630888727854887, 0, (11,)),
-    ],
+    "4": {"i": 1.0},
 }
 # fmt: on
+P_PIECE, P_LEAF = 0.5630888727854887, 0.4369111272145113
 
-# These keep the place of an object that is drawn apart: (its type, least size, a code).
+# The larger x of `TreeTest`, and the value of each symbol there.
+TILT, GROWTH = 0.02955880224154443, 0.16406427951770775
 # fmt: off
-BLANKS: dict[int, tuple[int, int, str]] = {
-    # > Structure, as a blank
-    6: (4, 0, ""),
+STEEP_VALUES = {
+    "1": 1.4593345136971512, "2": 1.023832315973742, "3": 1.023832315973742, "*": 1.03,
 }
 # fmt: on
 
-# The types of each recursion, as (first, last + 1).
-RECURSIONS: list[tuple[int, int]] = [(0, 1), (1, 2), (2, 5), (9, 10)]
 
+def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
+    """Rejection on counts, for the top and the pieces of a tree of this size.
 
-@cache
-def branching_process() -> Process:
-    laws = {kind: Choice(outcomes) for kind, outcomes in BRANCHES.items()}
-    laws.update((kind, Blank(*row)) for kind, row in BLANKS.items())
-    return Process(laws, list(starmap(range, RECURSIONS)))
-
-
-@cache
-def fixed_search() -> Search:
-    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
-    The cores, which are listed by the types of their blanks, take the size that is left.
+    The number of leaves follows from the other pieces, and is accepted with its chance.
     """
-    cores: dict[int, Core] = {}
-    cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
-    process = branching_process()
-    # > Structure
-    cumulants = [
-        (0.00016383, 0.00069294),
-        (0.00065535, 0.0027822),
-        (0.0026214, 0.011299),
-        (0.010485, 0.048212),
-        (0.041943, 0.27221),
-        (0.083886, 1.8132),
-    ]
-    cores[6] = LongForest(
-        process, cut=12, least=0, cumulants=cumulants, codes="jk", in_order=False
-    )
-    top = Top(7, least=0, reach=0, fewest=1, most=1)
-    return Search(process, top, cores)
+    test = TreeTest(P_PIECE, P_LEAF, TILT, GROWTH)
+    peak, usual = test.peak(size), (PRODUCTIONS, 4.224)  # with a piece's mean atoms
+    steep = reweighted(PRODUCTIONS, STEEP_VALUES), 7.411
+    while True:
+        grammar, mean = usual if rng.randrange(STEEP_TRIALS) else steep
+        if pieces := pieces_meeting(rng, grammar, PIECE + ATOM + STOP, size, mean):
+            others = sum(pieces.texts.values())
+            leaves = pieces.counts[HOLE] + 1 - others
+            if rng.random() * peak < test.worth(size, others, leaves):
+                pieces.add({LEAF: leaves})
+                return Batch(rng, PRODUCTIONS, {TOP: 1}), pieces
+
+
+def arranged_pieces(top: Batch, pieces: Batch) -> str:
+    """In a uniform order, which the cycle lemma turns into a tree (Devroye 2012)."""
+    word = tree_of(pieces.word(STOP, ATOM).split(STOP), HOLE)
+    return top.word().replace(HOLE, word)
 
 
 def exact_choices(rng: Random, size: int) -> str:
-    """The search on counts, for a share of the time that the tables would take."""
-    run, search = Run(rng), fixed_search()
-    if draft := search.draft(run, size, budget_for(size, FALLBACK_SIZES)):
-        (word,) = draft.words()
-        return word
-    if size <= FALLBACK_SIZES:
-        return table_choices(rng, size)
-    raise out_of_budget(size)
+    return arranged_pieces(*counted_pieces(rng, size))
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
 TABLE_SIZES = 600
-
-
-# Up to this size the tables stand in when a search is slow to succeed.
-FALLBACK_SIZES = 25000
 
 
 def choices_of_size(rng: Random, size: int) -> str:
@@ -732,6 +664,12 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
+def thresholds(*terms: float) -> list[float]:
+    """The points that divide the unit interval in proportion to the terms."""
+    *sums, total = accumulate(terms)
+    return [partial / total for partial in sums]
+
+
 # Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
 SMALL_MEAN = 12.0
 
@@ -767,6 +705,17 @@ def binomial(rng: Random, n: int, p: float) -> int:
         ratio = lgamma(mode + 1) + lgamma(n - mode + 1) + (k - mode) * log(odds)
         if log(hat) <= ratio - lgamma(k + 1) - lgamma(n - k + 1):
             return k
+
+
+def multinomial(rng: Random, n: int, weights: Mapping[str, float]) -> dict[str, int]:
+    """How often each key comes up in n draws, if it does at all."""
+    counts, rest, (*_, last) = {}, fsum(weights.values()), weights
+    for key, weight in weights.items():
+        is_last = key == last or weight >= rest
+        if count := n if is_last or not n else binomial(rng, n, weight / rest):
+            counts[key] = count
+        n, rest = n - count, rest - weight
+    return counts
 
 
 def filled(word: str, blank: str, fillings: Iterable[str]) -> str:
@@ -814,373 +763,10 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     return filled(rough, spare, arranged(rng, missing))
 
 
-Parts = Sequence[Union[str, int]]
-Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
-Logs = dict[int, float]  # the logarithm of each type's generating function
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
-
-# One binomial variate costs about as much as this many coins.
-COINS_IN_A_BINOMIAL = 4.0
-
-# A multinomial variate and its arrangement cost about as much as this many coins.
-CROWD = 24
-
-
-class Urn:
-    """A finite law: each key with a probability proportional to its weight."""
-
-    def __init__(self, weights: Iterable[tuple[float, int]]) -> None:
-        # Rarest first, so that the partial sums keep the digits of the rare weights.
-        entries = sorted(entry for entry in weights if entry[0] > 0.0)
-        self.weights, self.keys = [w for w, _ in entries], [k for _, k in entries]
-        self.sums = list(accumulate(self.weights))
-
-    def tally(self, rng: Random, draws: int) -> dict[int, int]:
-        """How often each key comes up in so many draws: a multinomial variate."""
-        keys, sums, last = self.keys, self.sums, len(self.keys) - 1
-        counts: dict[int, int] = {}
-        while draws:
-            share = self.weights[last] / sums[last]
-            if last and draws * share < COINS_IN_A_BINOMIAL:
-                break
-            if count := binomial(rng, draws, share) if last else draws:
-                counts[keys[last]] = count
-            draws, last = draws - count, last - 1
-        for _ in range(draws):
-            key = keys[bisect(sums, rng.random() * sums[last], 0, last)]
-            counts[key] = counts.get(key, 0) + 1
-        return counts
-
-
-class Choice:
-    """The law of a type with a list of outcomes. Other laws keep to its methods."""
-
-    bulky = False  # whether its nodes are only ever drawn on counts
-    edit: Callable[[Random, str], str] | None = None  # is applied to a node's choices
-
-    def __init__(self, outcomes: Sequence[Outcome]) -> None:
-        self.outcomes = outcomes
-        self.needs = [[p for p in o[2] if isinstance(p, int)] for o in outcomes]
-        self.children = [child for needs in self.needs for child in needs]
-
-    @cached_property
-    def urn(self) -> Urn:
-        return Urn((outcome[0], key) for key, outcome in enumerate(self.outcomes))
-
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
-        """How many of these nodes have each outcome, by its key."""
-        return self.urn.tally(rng, nodes)
-
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return self.outcomes[key][1:]
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        """Add the children of so many nodes to `pending`, and return their atoms."""
-        for child in self.needs[key]:
-            pending[child] = pending.get(child, 0) + nodes
-        return nodes * self.outcomes[key][1]
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
-
-    def marks(self, key: int, code: str) -> int:
-        """How often the outcome itself writes a code."""
-        return sum([p.count(code) for p in self.outcomes[key][2] if isinstance(p, str)])
-
-    def terms(self, logs: Logs, tilt: float) -> list[float]:
-        return [
-            log(p) + atoms * tilt + sum([logs[child] for child in needs])
-            for (p, atoms, _), needs in zip(self.outcomes, self.needs)
-            if p
-        ]
-
-    def value(self, logs: Logs, tilt: float) -> float:
-        """The logarithm of the generating function, with x multiplied by exp(tilt)."""
-        terms = self.terms(logs, tilt)
-        top = max(terms)
-        return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        """The mean number of each child there: the derivatives of `value`."""
-        law = self.tilted(logs, tilt)
-        return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
-
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        """The law there."""
-        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
-        terms = zip(self.terms(logs, tilt), live)
-        return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
-
-
-class Blank(Choice):
-    """Stands for an object of the type `like`, which is drawn apart.
-
-    It counts for that type's least size. With a `code`, it writes that to keep the place.
-    """
-
-    def __init__(self, like: int, least: int, code: str = "") -> None:
-        super().__init__([(1.0, least, (code,))])
-        self.like, self.least, self.bulky = like, least, not code
-
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        return self
-
-
-class Process:
-    """The law of each type. Children have lower numbers, but within a recursion.
-
-    A `crowd` of nodes of one type, or more, is drawn on counts.
-    """
-
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-    ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
-
-    @cached_property
-    def coins(self) -> dict[int, list[Any]]:
-        """[edges, steps, edit] for each type that has nothing bulky below it.
-
-        A step is a code, its atoms, and the coins that remain to be tossed, last first.
-        """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
-        return coins
-
-
-def step_of(atoms: int, parts: Parts, coins: dict[int, list[Any]]) -> tuple[Any, ...]:
-    """A code that follows a child waits its turn as a coin with one side."""
-    code = parts[0] if parts and isinstance(parts[0], str) else ""
-    rest = [
-        coins[part] if isinstance(part, int) else [(), [(part, 0, ())], None]
-        for part in parts[bool(code) :]
-    ]
-    return code, atoms, rest[::-1]
-
-
-class Run:
-    """One draw's generator, and the steps that it has taken, which seeds replay."""
-
-    def __init__(self, rng: Random) -> None:
-        self.rng, self.steps = rng, 0
-
-    def toss(self, coin: list[Any], limit: float) -> tuple[int, str] | None:
-        """One object in preorder, given up as soon as it has over `limit` atoms."""
-        random, word, pending, size = self.rng.random, [], [coin], 0
-        while pending and size <= limit:
-            edges, steps, edit = pending.pop()
-            code, atoms, rest = steps[bisect(edges, random())]
-            if edit:
-                atoms, code = self.toss(rest[0], limit - size) or (limit + 1, "")
-                code, rest = code and edit(self.rng, code), ()
-            word.append(code)
-            size += atoms
-            pending += rest
-        self.steps += len(word)
-        return (size, "".join(word)) if size <= limit else None
-
-
-# All the nodes of one type that were waiting: a count for each outcome, or their choices.
-Generation = tuple[int, Union[dict[int, int], list[str]]]
-
-
-class Census(NamedTuple):
-    """Some objects of the first generation's type, with this total size."""
-
-    process: Process
-    size: int
-    generations: list[Generation]
-
-    def count(self, code: str, copies: dict[int, int] | None = None) -> int:
-        """How often a code is written, if some types' choices have so many `copies`."""
-        total = 0
-        for kind, found in self.generations:
-            if isinstance(found, list):
-                count = "".join(found).count(code)
-            else:
-                law = self.process.laws[kind]
-                count = sum([n * law.marks(key, code) for key, n in found.items()])
-            total += count * (copies.get(kind, 1) if copies else 1)
-        return total
-
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
-        pools: Pools = {}
-        words: list[str] = []
-        for kind, found in reversed(self.generations):
-            if isinstance(found, list):
-                words = found
-            elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
-            else:
-                law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
-
-
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
-    if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
-
-
-def census_of(
-    run: Run, process: Process, root: int, copies: int, limit: float
-) -> Census | None:
-    """So many Boltzmann objects, or None if they have over `limit` atoms in all."""
-    generations: list[Generation] = []
-    pending, size, coins = {root: copies} if copies else {}, 0, process.coins
-    while pending and size <= limit:
-        kind = max(pending, key=pending.__getitem__)
-        nodes = pending.pop(kind)
-        if nodes < process.crowd and kind in coins:
-            words = []
-            for _ in range(nodes):
-                if not (drawn := run.toss(coins[kind], limit - size)):
-                    return None
-                size += drawn[0]
-                words.append(drawn[1])
-            generations.append((kind, words))
-        else:
-            law = process.laws[kind]
-            tally = law.tally(run.rng, nodes)
-            for key, count in tally.items():
-                size += law.expand(key, count, pending)
-            generations.append((kind, tally))
-            run.steps += CROWD + len(tally)
-    return Census(process, size, generations) if size <= limit else None
-
-
-def thresholds(*terms: float) -> list[float]:
-    """The points that divide the unit interval in proportion to the terms."""
-    *sums, total = accumulate(terms)
-    return [partial / total for partial in sums]
-
-
-# exp() overflows soon after this.
-LARGEST_LOG = 700.0
-Rows = list[dict[int, float]]
-
-# At a singularity the iteration gains one bit a step, and stalls at this residual.
-NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
-
-# A chain that diverges has a tangent at every height, so it is stopped at this one.
-DIVERGENT = 600.0
-
-
-def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
-    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
-
-    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
-    every pivot of I - J is positive.
-    """
-    reduced: Rows = []  # each row in terms of later unknowns
-    result: list[float] = []
-    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
-        while (j := min(row, default=i)) < i:
-            factor = row.pop(j)
-            constant += factor * result[j]
-            for k, entry in reduced[j].items():
-                row[k] = row.get(k, 0.0) + factor * entry
-        pivot = 1.0 - row.pop(i, 0.0)
-        if pivot <= 0.0:
-            return None
-        reduced.append({k: entry / pivot for k, entry in row.items()})
-        result.append(constant / pivot)
-    for i in reversed(range(len(rows))):
-        for k, entry in reduced[i].items():
-            result[i] += entry * result[k]
-    return result
-
-
-def values_of(
-    process: Process,
-    roots: Iterable[int],
-    tilt: float,
-    blanks: float | None = None,
-) -> Logs:
-    """The generating functions of the roots and all below them; inf where they diverge.
-
-    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
-    """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
-            follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
-            continue
-        if isinstance(law, Blank):
-            own = law.value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
-    return logs
-
-
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
-    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
-    for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
-    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
-    for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
-        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
-            return True
-        if max(residual) == inf or logs[block[0]] > ceiling:
-            return False
-        rows: Rows = [{} for _ in block]
-        for row, law in zip(rows, laws.values()):
-            for child, mean in law.means(logs, tilt):
-                if child in laws:
-                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = resolvent(rows, residual)
-        if steps is None:
-            return max(residual) < STALLED
-        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
-    return False
-
-
-def tilted(process: Process, logs: Logs, tilt: float) -> Process:
-    """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
+def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterable[str]:
+    """So many of each text, in a uniform order and `without` some character."""
+    texts = {chr(i): text.replace(without, "") for i, text in enumerate(tally)}
+    return map(texts.__getitem__, arranged(rng, dict(zip(texts, tally.values()))))
 
 
 # Keeps a bound above what it bounds, whatever the rounding of lgamma.
@@ -1199,350 +785,152 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
-# Up to this length, adding up every step of a walk is quicker than skipping.
-SHORT_WALK = 800
+STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
+LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
 
 
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
+class TreeTest(NamedTuple):
+    """The test of acceptance for a tree whose pieces have no greatest size.
 
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
+    A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
+    would reject nearly all others. So some trials multiply x by exp(tilt), which multiplies
+    the generating function of a piece by exp(growth). They find such trees more often, and
+    the test takes that back: a defensive mixture (Hesterberg 1995).
     """
-    back = int(rng.random() * trees)
-    if len(word) <= SHORT_WALK:
-        heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
-        return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
-    while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
-        if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
-    return word[start:] + word[:start]
+
+    p_piece: float
+    p_leaf: float
+    tilt: float
+    growth: float
+
+    def favour(self, atoms: int, pieces: float) -> float:
+        """How many times likelier the mixture makes any pieces with these totals."""
+        steep = exp(min(self.tilt * atoms - self.growth * pieces, LARGEST_EXPONENT))
+        return (STEEP_TRIALS - 1 + steep) / STEEP_TRIALS
+
+    def worth(self, atoms: int, pieces: int, leaves: int) -> float:
+        if leaves < 0:
+            return 0.0
+        chance = forest_chance(pieces, leaves, self.p_piece, self.p_leaf)
+        return chance / self.favour(atoms, pieces)
+
+    def peak(self, atoms: int) -> float:
+        """A bound on `worth`, over ranges of pieces that double away from its top."""
+        top, most, gap, peak = int(atoms * self.tilt / self.growth), inf, 1, 0.0
+        while most > 1:
+            fewest = max(top - gap, 1)
+            chance = best_chance(fewest, self.p_piece, self.p_leaf)
+            peak = max(peak, chance / self.favour(atoms, most))
+            most, gap = fewest, 2 * gap
+        return peak
 
 
-def grafted(pieces: list[str], hole: str) -> Iterator[str]:
-    """The choices of each tree of a forest, from its pieces in preorder."""
-    splits = {}  # a piece's head, and the rest last first, with None for a later hole
+def tree_of(pieces: list[str], hole: str) -> str:
+    """The choices of the one rotation of these pieces that is a tree in preorder.
+
+    In their own order they make some whole trees, and then one with as many holes.
+    """
+    splits = {}  # a piece's head, and what follows its first hole, last first
     for piece in set(pieces):
         head, *tails = piece.split(hole)
-        splits[piece] = head, [t for tail in tails[::-1] for t in (None, tail)][1:]
-    word: list[str] = []
-    waiting: list[str | None] = []
-    for head, tails in map(splits.__getitem__, pieces):  # type: ignore[assignment]
+        splits[piece] = head, [t for tail in tails[::-1] for t in (hole, tail)][1:]
+    trees, word, waiting = list[str](), list[str](), list[str]()
+    for head, tails in map(splits.__getitem__, pieces):
         word.append(head)
         if tails:
             waiting += tails
             continue
         while waiting:
-            if (tail := waiting.pop()) is None:
+            if (tail := waiting.pop()) == hole:
                 break
             word.append(tail)
         else:
-            yield "".join(word)
+            trees.append("".join(word))
             word = []
+    return filled("".join([*word, hole, *waiting[::-1]]), hole, trees)
 
 
-# An event of probability under exp(-64) is taken not to happen. That is sound as long as
-# what is sought is far likelier, so no bound on its probability goes under exp(-32).
-NEGLIGIBLE = 64.0
+Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights
 
-# Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
-Cumulants = Sequence[tuple[float, float]]
-
-# Forests of few pieces are tried about exp(-2) times as often as the others.
-SELDOM = 2.0
+# The first batch aims short by so many times the root of its room, and the next goes past
+# by so many pieces. These change the time that a trial takes, and not its law.
+MARGIN_ROOTS, SPARE_PIECES = 8, 12
 
 
-class Draft(NamedTuple):
-    """Objects that are counted, and the way to get their choices."""
+class Batch:
+    """Texts that are rewritten on counts alone, with a multinomial variate for each step.
 
-    censuses: list[Census]
-    words: Callable[[], Iterable[str]]
-
-
-class Core(Protocol):
-    def peak(self, size: int) -> float:
-        """A bound for this size and all larger ones."""
-
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
-
-
-class Renewal:
-    """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
-
-    def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
-        self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
-
-    def hit(
-        self, run: Run, target: int, hopeless: Callable[[int], bool]
-    ) -> tuple[int, list[Census]] | None:
-        """How many pieces, and which, if their running total meets the target."""
-        process, kind, shift = self.process, self.kind, self.shift
-        coin, pieces, batches = process.coins.get(kind), 0, []
-        while target and ((count := self.surely(target)) > 1 or not coin):
-            count = max(count, 1)
-            if hopeless(pieces := pieces + count):
-                return None
-            batch = census_of(run, process, kind, count, target + count * shift)
-            if batch is None:
-                return None
-            batches.append(batch)
-            target -= batch.size - count * shift
-        words: list[str] = []
-        size, check = target, pieces
-        while target and coin:
-            if (pieces := pieces + 1) > check:
-                if hopeless(pieces):
-                    return None
-                check += check // 4
-            if not (drawn := run.toss(coin, target + shift)):
-                return None
-            target -= drawn[0] - shift
-            words.append(drawn[1])
-        last = Census(process, size + shift * len(words), [(kind, words)])
-        return pieces, [*batches, last]
-
-
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
-
-
-class Forest:
-    """Trees, cut into pieces. The type `cut` chooses between a leaf and another piece.
-
-    `codes` has the one that a piece writes for each subtree, and one to end it with. If its
-    holes always come last, a tree's pieces are its choices as they stand: `in_order`.
+    A *run* is a symbol whose texts all end in itself, but for the empty one. It takes
+    one step, however long it grows.
     """
 
-    def __init__(
-        self,
-        process: Process,
-        cut: int,
-        least: int,
-        cumulants: Cumulants,
-        codes: str,
-        in_order: bool,
-    ) -> None:
-        law = process.laws[cut]
-        (self.leaf,), (piece,) = law.needs
-        self.odds = law.outcomes[1][0], law.outcomes[0][0]
-        self.process, self.pieces = process, Renewal(process, piece, least, cumulants)
-        self.hole, self.stop, self.in_order = codes[0], codes[1], in_order
+    def __init__(self, rng: Random, grammar: Productions, texts: Mapping[str, int]):
+        self.rng, self.grammar, self.texts = rng, grammar, dict[str, int]()
+        self.counts: dict[str, int] = defaultdict(int)  # of each character so far
+        self.steps: list[tuple[str, bool, dict[str, int]]] = []
+        self.add(texts)
 
-    def best(self, pieces: int) -> float:
-        return best_chance(max(pieces, 1), *self.odds)
+    def add(self, texts: Mapping[str, int]) -> None:
+        """So many more of each text. None may hold a symbol that a step has rewritten."""
+        self.record(texts, self.texts)
+        while symbol := next(filter(self.counts.get, self.grammar), ""):
+            row, tally = self.grammar[symbol], dict[str, int]()
+            run = all(text.find(symbol) == len(text) - 1 for text in row)
+            while self.counts[symbol] and (run or not tally):
+                self.record(multinomial(self.rng, self.counts.pop(symbol), row), tally)
+            self.steps.append((symbol, run, tally))
 
-    def peak(self, size: int) -> float:
-        """For each tree."""
-        return self.best(self.pieces.surely(size)) if size else 1.0
+    def record(self, texts: Mapping[str, int], tally: dict[str, int]) -> None:
+        for text, times in texts.items():
+            tally[text] = tally.get(text, 0) + times
+            for character in text:
+                self.counts[character] += times
 
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
-        found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
-        return found and self.completed(run, *found, level, trees)
-
-    def completed(
-        self, run: Run, pieces: int, batches: list[Census], level: float, trees: int
-    ) -> Draft | None:
-        """With the leaves that these pieces need, if their number is likely enough."""
-        leaves = trees + sum([batch.count(self.hole) for batch in batches]) - pieces
-        if leaves < 0 or level >= trees * forest_chance(pieces, leaves, *self.odds):
-            return None
-        smallest = census_of(run, self.process, self.leaf, leaves, inf)
-        assert smallest
-
-        def words() -> Iterable[str]:
-            rng, hole, stop = run.rng, self.hole, self.stop
-            streams = [iter(words_of(rng, batches)), iter(smallest.words(rng))]
-            word = stop.join(interleaved(rng, streams, [pieces, leaves])) + stop
-            word = rotated(rng, word, {hole: 1, stop: -1}, trees)
-            if self.in_order and trees == 1:
-                return [word.translate({ord(hole): None, ord(stop): None})]
-            return grafted(word[:-1].split(stop), hole)
-
-        return Draft([*batches, smallest], words)
+    def word(self, between: str = "", without: str = "") -> str:
+        """Given the counts, every arrangement of the texts and steps is equally likely."""
+        word = between.join(shuffled(self.rng, self.texts, without))
+        for symbol, run, tally in self.steps:
+            if run:  # Its items stand in one row, with the symbol between two runs.
+                items = {t[:-1] or symbol: n - (not t) for t, n in tally.items()}
+                runs = "".join(shuffled(self.rng, items, without)).split(symbol)
+            texts = runs if run else shuffled(self.rng, tally, without)
+            word = filled(word, symbol, texts)
+        return word
 
 
-class LongForest(Forest):
-    """Trees whose pieces can be so long that a few might make up the whole size.
+def pieces_meeting(
+    rng: Random, grammar: Productions, marks: str, room: int, mean: float
+) -> Batch | None:
+    """Pieces until their atoms fill the room, or None if they step over its end.
 
-    That would raise the peak. So forests of few pieces are drawn apart, at a larger x where
-    they are common, and that case is tried as seldom as it then needs to be.
+    `marks` has the symbols for a piece, an atom and a stop. Most pieces are only counted.
+    The last ones are written out, to find the one that meets the end.
     """
-
-    @cached_property
-    def steep(self) -> tuple[Renewal, float, float]:
-        """The pieces at a tilt that about doubles them, the tilt, and their cumulant."""
-        kind, shift, rates = self.pieces.kind, self.pieces.shift, self.pieces.rates
-        tilt = max([t for t, r in rates if r / t < 2 * rates[0][1] / rates[0][0]])
-        logs = values_of(self.process, [kind], tilt, 0.0)
-        pieces = Renewal(tilted(self.process, logs, tilt), kind, shift, ())
-        return pieces, tilt, logs[kind] - tilt * shift
-
-    def cases(self, size: int) -> tuple[int, float, float]:
-        """How many pieces are few, the peak for fewer, and that for no fewer."""
-        _, tilt, rate = self.steep
-        room = max(tilt * size - SELDOM, 0.0)
-        few = int(room / rate)
-        peaks = [self.best(few * j // 8) * exp(room * (j - 7) / 8) for j in range(8)]
-        return few, max(peaks) * exp(-SELDOM), self.best(few)
-
-    def peak(self, size: int) -> float:
-        plain = super().peak(size)
-        return (
-            min(plain, sum(self.cases(size)[1:]))
-            if size and self.pieces.rates
-            else plain
-        )
-
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
-        if self.peak(size) == super().peak(size):
-            return super().attempt(run, size, level, trees)
-        (steep, tilt, rate), (few, _, common) = self.steep, self.cases(size)
-        if level < trees * common:
-            found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
-            return (
-                self.completed(run, *found, level, trees)
-                if found and found[0] >= few
-                else None
-            )
-        found = steep.hit(run, size, lambda k: k >= few)
-        if found is None or found[0] >= few:
-            return None
-        gain = exp(
-            min(tilt * size - found[0] * rate, LARGEST_LOG)
-        )  # in their probability
-        return self.completed(run, *found, (level - trees * common) * gain, trees)
-
-
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
-class Request(NamedTuple):
-    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
-
-    size: int
-    lo: int
-    hi: int
-    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
-    memory: dict[Any, Any]  # shared along one call of `samples`
-
-
-class NoObjectError(ValueError):
-    """No object meets the request, or none was found within the budget."""
-
-
-def as_fraction(number: Any, name: str) -> Fraction:
-    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
-    with suppress(TypeError, ValueError, ArithmeticError):
-        exact = index(number) if hasattr(number, "__index__") else number
-        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
-            exact = Decimal(str(exact))
-        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
-        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
-            return Fraction(exact)
-    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
-
-
-def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
-    """(size, lo, hi), for a size and its tolerance or for a range."""
-    if isinstance(size, range):
-        if size.step != 1 or not size or size.start < 0:
-            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
-        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
-    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
-    if exact.denominator != 1:
-        raise ValueError(f"size must be a whole number, not {size!r}")
-    if spread > 1:
-        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
-    if exact > limit:
-        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
-    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
-    return int(exact), lo, min(hi, limit)
-
-
-# Starting a trial costs about as much as this many coins.
-TRIAL_STEPS = 16
-
-
-class Top(NamedTuple):
-    """All of an object but its cores, each of which it leaves as a blank."""
-
-    kind: int
-    least: int  # atoms
-    reach: float  # the most atoms
-    fewest: int  # blanks
-    most: float
-
-
-class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
-
-    Cores are given by the types of their blanks.
-    """
-
-    weight = 0.0  # the logarithm of that on each blank
-
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
-
-    def draft(self, run: Run, size: int, budget: float) -> Draft | None:
-        """None once the run has taken this many steps. No trial is ever cut short."""
-        bound = max(self.bound(size), exp(-NEGLIGIBLE / 2 - self.weight))
-        while run.steps < budget:
-            run.steps += TRIAL_STEPS
-            if found := self.trial(run, size, run.rng.random() * bound):
-                return found
+    piece, atom, stop = tuple(marks)
+    if room < 0:
         return None
 
+    def batch(atoms: float) -> Batch:
+        return Batch(rng, grammar, multinomial(rng, int(atoms / mean), grammar[piece]))
 
-# A search is given up after so many steps, about a minute's, and so many for each atom.
-SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
+    counted, pieces = batch(room - min(MARGIN_ROOTS * sqrt(room), room / 8)), []
+    if counted.counts[atom] > room:
+        counted, pieces = batch(0), counted.word(stop).split(stop)
+    room -= counted.counts[atom]
+    while (totals := [0, *accumulate([p.count(atom) for p in pieces])])[-1] < room:
+        pieces += batch(room - totals[-1] + SPARE_PIECES * mean).word(stop).split(stop)
+    if room not in totals:
+        return None
+    counted.add(Counter(pieces[: totals.index(room)]))
+    return counted
 
 
-def budget_for(size: int, reach: int = 0) -> float:
-    """The steps to try for: within the `reach` of tables, a share of theirs."""
-    if size >= reach:
-        return SEARCH_STEPS + STEPS_AN_ATOM * size
-    share = size / reach * sqrt(size / reach)
-    return SEARCH_STEPS / 8 * share + STEPS_AN_ATOM * (size + 100) / 2
-
-
-def out_of_budget(size: int) -> NoObjectError:
-    return NoObjectError(
-        f"found no object of size {size} within the budget of "
-        f"{budget_for(size):.0f} steps; widen the tolerance, or ask for a smaller size"
-    )
+def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:
+    """Each weight is multiplied by the values of its text's symbols, or else by 1."""
+    return {
+        symbol: {t: w * prod([values.get(c, 1.0) for c in t]) for t, w in row.items()}
+        for symbol, row in grammar.items()
+    }
 
 
 def parsed_line(line: str | bytes) -> dict[str, Any]:
@@ -1588,6 +976,49 @@ def misfit(place: Any, expected: str) -> ValueError:
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
+
+
+Seed = Union[int, str, bytes, None]
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
+
+
+class Request(NamedTuple):
+    """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
+
+    size: int
+    lo: int
+    hi: int
+    slack: tuple[float, float] | None  # (e, a) allows e * m**a around a target m
+    memory: dict[Any, Any]  # shared along one call of `samples`
+
+
+def as_fraction(number: Any, name: str) -> Fraction:
+    """A number as it was written: 1e200 is a power of ten, and 0.1 is a tenth."""
+    with suppress(TypeError, ValueError, ArithmeticError):
+        exact = index(number) if hasattr(number, "__index__") else number
+        if not isinstance(exact, (int, Fraction)) and "/" not in str(exact):
+            exact = Decimal(str(exact))
+        vast = isinstance(exact, Decimal) and abs(exact.adjusted()) > 10**6
+        if not vast and not isinstance(number, bool) and Fraction(exact) >= 0:
+            return Fraction(exact)
+    raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
+
+
+def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
+    """(size, lo, hi), for a size and its tolerance or for a range."""
+    if isinstance(size, range):
+        if size.step != 1 or not size or size.start < 0:
+            raise ValueError(f"give sizes as range(lo, hi + 1), lo <= hi, not {size}")
+        return window_of(size[-1], 0, limit)[0], size[0], size[-1]
+    exact, spread = as_fraction(size, "size"), as_fraction(tolerance, "tolerance")
+    if exact.denominator != 1:
+        raise ValueError(f"size must be a whole number, not {size!r}")
+    if spread > 1:
+        raise ValueError("tolerance is a share, at most 1: write 0.1 for 10%")
+    if exact > limit:
+        raise ValueError(f"size is over this sampler's limit, {Decimal(limit):.3g}")
+    lo, hi = ceil(exact * (1 - spread)), floor(exact * (1 + spread))
+    return int(exact), lo, min(hi, limit)
 
 
 def whole_number(text: str, least: int = 0) -> int:

@@ -67,29 +67,24 @@ X = 3.3856301402900497  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Block     = Set(Z, card >= 1)
     "Block.1": ("marked", (1, 1, 1), ("c", 1, 1, 1, 1)),
     "Block.2": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("d", 0, 1, 1, 1),
-        ("", 0, 1, "Block.1", "Block.2"),
+        "divided", (0, inf, 1), 0, ("d", 0, 1, 1, 1), ("", 0, 1, "Block.1", "Block.2"),
     ),
     "Block.3": ("divided", (1, inf, 1), 0, ("", 0, 1, "Block.1", "Block.2")),
     # > Partition = Set(Block)
     "Partition.1": ("marked", (1, inf, 1), ("b", 0, 1, "Block.3", 1)),
     "Partition.2": (
-        "divided",
-        (0, inf, 1),
-        0,
-        ("d", 0, 1, 1, 1),
+        "divided", (0, inf, 1), 0, ("d", 0, 1, 1, 1),
         ("", 0, 1, "Partition.1", "Partition.2"),
     ),
     # > Partition.3(x) = Partition.2(x)
     "Partition.3": ("sum", (0, inf, 1), ("a", 0, 1, "Partition.2", 1)),
 }
+# fmt: on
 TABLE_REACH = 44000  # Larger tables would take minutes, or be cut short.
 
 

@@ -25,7 +25,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from itertools import accumulate, chain, compress, islice, repeat
-from math import ceil, exp, floor, fsum, inf, lgamma, log, log1p, sqrt
+from math import ceil, exp, floor, fsum, inf, isqrt, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
@@ -68,23 +68,21 @@ X = 0.14589803375031546  # the x at which `boltzmann` suits SIZE
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
+# fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
     # > Path = 1 + Up*Down*Path + Up*Up*Down*Down*Path +
     # > Up*Up*Down*Path*Up*Down*Down*Path
     # > Path(x) = 1 + x Path(x) + x^2 Path(x) + x^3 Path(x)^2
     "Path": (
-        "sum",
-        (0, inf, 1),
-        ("b", 0, 1, 1, 1),
-        ("c", 1, 1, "Path", 1),
-        ("d", 2, 1, "Path", 1),
-        ("e", 3, 1, "Path", "Path"),
+        "sum", (0, inf, 1), ("b", 0, 1, 1, 1), ("c", 1, 1, "Path", 1),
+        ("d", 2, 1, "Path", 1), ("e", 3, 1, "Path", "Path"),
     ),
     # > Walk = Hadamard(Path, Path)
     "Walk.1": ("hadamard", (0, inf, 1), "Path", "Path", False),
     # > Walk.2(x) = Walk.1(x)
     "Walk.2": ("sum", (0, inf, 1), ("a", 0, 1, "Walk.1", 1)),
 }
+# fmt: on
 TABLE_REACH = 22000  # Larger tables would take minutes, or be cut short.
 
 
@@ -764,11 +762,15 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         heights = list(accumulate(map(steps.get, word, repeat(0))))
         start = heights.index(min(heights) + back) + 1
         return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
+
+    def rise(start: int, end: int) -> int:
+        return sum([n * word.count(code, start, end) for code, n in steps.items()])
+
+    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
+    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
+    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
     while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
+        place, gap = end, gap + rise(place, end)
         if not gap:
             lows.append(place)
             gap = 1

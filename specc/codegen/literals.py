@@ -49,9 +49,11 @@ def integer(n: int) -> str:
 
 
 def rows(items: Iterable[Any]) -> str:
-    """The inside of a long list: as many items on each line as fit."""
-    lines = [""]
-    for text in map(literal, items):
+    """The inside of a long list or dict: as many items on each line as fit."""
+    lines, texts = [""], map(literal, items)
+    if isinstance(items, dict):
+        texts = map("{}: {}".format, texts, map(literal, items.values()))
+    for text in texts:
         if lines[-1] and len(f"    {lines[-1]} {text},") > LINE:
             lines.append("")
         lines[-1] += f" {text},"

@@ -23,6 +23,7 @@ class Slack(Section):
     frequencies: dict[str, tuple[int, int]]
     lattice: list[Vector]
     on_counts: bool
+    least: int | None  # the least size, if every larger one has objects too
 
 
 def slack_for(system: ir.System, on_counts: bool) -> Slack:
@@ -31,9 +32,9 @@ def slack_for(system: ir.System, on_counts: bool) -> Slack:
     known = len(system.exprs) * len(fractions) <= MOST_ENTRIES and not any(
         isinstance(expr, ir.Hadamard) for expr in system.exprs
     )
-    return Slack(
-        fractions, lattice_of(system, [*fractions]) if known else [], on_counts
-    )
+    lattice = lattice_of(system, [*fractions]) if known else []
+    least, step = system.sizes[system.root].regular or (0, 0)
+    return Slack(fractions, lattice, on_counts, least if step == 1 else None)
 
 
 def lattice_of(system: ir.System, keys: list[str]) -> list[Vector]:

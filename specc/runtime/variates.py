@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from math import exp, floor, lgamma, log, log1p, sqrt
+from math import exp, floor, fsum, lgamma, log, log1p, sqrt
 from random import Random
 
 # Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
@@ -51,6 +51,17 @@ def binomial(rng: Random, n: int, p: float) -> int:
         ratio = lgamma(mode + 1) + lgamma(n - mode + 1) + (k - mode) * log(odds)
         if log(hat) <= ratio - lgamma(k + 1) - lgamma(n - k + 1):
             return k
+
+
+def multinomial(rng: Random, n: int, weights: Mapping[str, float]) -> dict[str, int]:
+    """How often each key comes up in n draws, if it does at all."""
+    counts, rest, (*_, last) = {}, fsum(weights.values()), weights
+    for key, weight in weights.items():
+        is_last = key == last or weight >= rest
+        if count := n if is_last or not n else binomial(rng, n, weight / rest):
+            counts[key] = count
+        n, rest = n - count, rest - weight
+    return counts
 
 
 def poisson(rng: Random, mean: float) -> int:
@@ -110,3 +121,9 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     else:
         rough = word.decode("latin-1").translate(letters)
     return filled(rough, spare, arranged(rng, missing))
+
+
+def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterable[str]:
+    """So many of each text, in a uniform order and `without` some character."""
+    texts = {chr(i): text.replace(without, "") for i, text in enumerate(tally)}
+    return map(texts.__getitem__, arranged(rng, dict(zip(texts, tally.values()))))

@@ -26,19 +26,15 @@ ONE_RULE = ("motzkin", "binary", "plane", "dyck")
 # These hold the general search or an automaton, and miss their limit. They may not grow.
 TOO_LONG = {
     "balanced_nested": 2400,
-    "dna": 2450,
+    "dna": 1450,
     "free_trees": 2675,
-    "identifiers": 2200,
+    "identifiers": 1430,
     "identity_trees": 2800,
-    "interval_tilings": 1975,
-    "json_documents": 2275,
-    "lambda_terms": 1650,
+    "json_documents": 1450,
     "mappings": 2550,
     "permutations": 2325,
     "polya": 2225,
-    "rectangle_tilings": 2000,
-    "rna": 1925,
-    "rna_unpaired": 2150,
+    "rna_unpaired": 1490,
 }
 
 
@@ -51,7 +47,8 @@ def committed(name):
 def test_length(name):
     spec = re.sub("#.*", "", (ROOT / "specs" / f"{name}.cs").read_text("utf-8"))
     most = 1000 if name in ONE_RULE else 2200 if OTHER_FAMILIES.search(spec) else 1400
-    lines = TABLES.sub("", committed(name).read_text("utf-8")).count("\n")
+    source = committed(name).read_text("utf-8")
+    lines = (TABLES.sub("", source) if most > 1400 else source).count("\n")
     assert lines <= TOO_LONG.get(name, most)
     if lines > most:
         pytest.xfail(f"{lines} lines, over the limit of {most}")

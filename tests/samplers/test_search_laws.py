@@ -34,7 +34,7 @@ def test_the_number_of_leaves_that_is_solved_for(size):
     assert_law(branchings(module, size, 5000), law)
 
 
-def test_forests_of_few_pieces_get_their_share():
+def test_forests_of_few_pieces_get_their_share(general_search):
     """The split is exact wherever it falls. Here a tenth of the trees have few pieces."""
     module, size = specc.load("T = Z | B: Z*Seq(Z)*T*T", method="search"), 16
     module.SELDOM = -2.0
@@ -96,9 +96,9 @@ def test_a_toss_that_settles_several_choices():
         ("S = Z^6*T + Z*Seq(Z); T = Z + Z*T + Z*T*T", 9),
     ],
 )
-def test_no_trial_is_worth_more_than_the_bound(spec, size):
+def test_no_trial_is_worth_more_than_the_bound(spec, size, general_search):
     """Trials succeed at some level under the bound, and never at the bound itself."""
-    module = load(spec, method="search")
+    module = specc.load(spec, method="search")
     tuned = hasattr(module, "search_for")
     search = module.search_for(size) if tuned else module.fixed_search()
     run, bound = module.Run(Random(1)), search.bound(size) * (1 + 1e-9)

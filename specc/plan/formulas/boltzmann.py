@@ -29,6 +29,9 @@ MOST_RULES = 12
 MOST_EXPRESSIONS = 300
 MOST_COMPONENTS = 10  # in a bound, since each is a term of a polynomial
 
+# Up to so many, the code is hardly longer than a solver for a table that is there anyway.
+FEW_BRANCHES = 12
+
 # These keep every value that is divided by, or into, far inside the range of floats.
 SMALLEST_X = 1e-20  # A smaller x is taken for this: both give only the least objects.
 MOST_LEAST_SIZE = 10  # so that SMALLEST_X to this power leaves 100 digits for weights
@@ -101,6 +104,12 @@ class Boltzmann(Section):
     single: bool
     deferred: bool
 
+    @property
+    def is_short(self) -> bool:
+        """Whether it has few branches, and closed forms for their probabilities."""
+        few = sum(len(task.branches) for task in self.tasks) <= FEW_BRANCHES
+        return few and not any(stage.unknowns for stage in self.stages)
+
 
 def boltzmann_for(
     system: ir.System,
@@ -108,7 +117,7 @@ def boltzmann_for(
     weights: Weights,
     singularity: Singularity,
     prefix: str = "",
-) -> Section | None:
+) -> Boltzmann | None:
     """None unless the code would be short, and safe in floating point at every x."""
     if not (is_plain(system) and is_moderate(system, weights, singularity)):
         return None

@@ -33,6 +33,7 @@ class CountedTrial(Section):
     copies: dict[int, int]
     mixed: bool
     lettered: bool
+    pieces: bool = False  # whether the search is a `PieceSearch`
 
 
 def targets_by_code(system: ir.System, layout: Layout) -> dict[str, Counter[str]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import inf
 
@@ -10,6 +11,7 @@ from specc.ir import nodes as ir
 from specc.ir.parts import Apart
 from specc.oracle.singularity import Kind
 from specc.oracle.solution import Solution
+from specc.plan.formulas.boltzmann import Boltzmann
 from specc.plan.layout import Layout
 from specc.plan.names import codes_of
 from specc.plan.plan import Family, Section
@@ -20,13 +22,18 @@ from specc.plan.search.alphabets import (
     merge_alphabets,
     targets_by_code,
 )
+from specc.plan.search.graph import UnsuitableError
 from specc.plan.search.lowering import Lowered, lowered
 from specc.plan.search.schemas import Planner, Schema
 from specc.plan.search.sections import CountSearch, schema_plan, table_of
-from specc.plan.search.simple import RARE_PIECE, simple_search
+from specc.plan.search.small.pieces import piece_search
+from specc.plan.search.small.simple import RARE_PIECE, simple_search
 
 # Up to this size tables are quicker than a search, which takes some hundred variates.
 GENERAL_FROM = 600
+
+# A search that `@method` forces is fitted to small sizes, where tests can check it.
+FORCED_FROM = 40
 
 # A top of about sqrt(n) atoms and blanks is sure to leave room for them from this size on.
 CRITICAL_FROM = 2500
@@ -59,7 +66,7 @@ class SearchFamily:
         system: ir.System,
         layout: Layout,
         solution: Solution,
-        classic: Section | None,
+        classic: Boltzmann | None,
         prefix: str,
     ) -> None:
         self.system, self.layout, self.prefix = system, layout, prefix
@@ -112,7 +119,44 @@ class SearchFamily:
             codes = codes_of(self.layout)
             if simple := simple_search(self.graph, schemas[0], edge, codes, prefix):
                 return Family("search", "n", (simple, *free), complete=True)
+        if len(schemas) == 1 and not self.lowered.loose:
+            with suppress(UnsuitableError):
+                return self.of_pieces(schemas[0])
         return self.general(planner, schemas, roots)
+
+    def of_pieces(self, schema: Schema) -> Family:
+        classic = tuple(code for code in self.classic if code.is_short)
+        forced, mixed = self.method == "search", bool(self.lowered.mixtures)
+        free, first = not (classic or self.prefix), (
+            FORCED_FROM if forced else GENERAL_FROM
+        )
+        search = piece_search(
+            self.system, self.layout, self.lowered, schema, self.prefix, free, first
+        )
+        sections: tuple[Section, ...] = (*classic, search)
+        if self.targets:
+            start = 0 if forced else SOLVED_FROM if mixed else GENERAL_FROM
+            counted = self.counted_codes()
+            sections += (
+                CountedTrial(start, False, counted, {}, mixed, self.lettered, True),
+            )
+        return Family(
+            "search",
+            "n",
+            sections,
+            counted=bool(self.targets),
+            table_sizes=GENERAL_FROM,
+        )
+
+    def counted_codes(self) -> dict[str, dict[str, int]]:
+        """What each code adds to each target that is not solved for."""
+        mixtures = self.lowered.mixtures
+        solved = {key for letters in mixtures.values() for _, _, key in letters}
+        counted: dict[str, dict[str, int]] = defaultdict(dict)
+        for code, added in self.targets.items():
+            for key in sorted(added.keys() - solved):
+                counted[key][code] = added[key]
+        return dict(counted)
 
     def general(
         self, planner: Planner, schemas: list[Schema], roots: list[int]
@@ -165,11 +209,6 @@ class SearchFamily:
         critical: bool,
     ) -> CountedTrial:
         mixtures = self.lowered.mixtures
-        solved = {key for letters in mixtures.values() for _, _, key in letters}
-        counted: dict[str, dict[str, int]] = defaultdict(dict)
-        for code, added in self.targets.items():
-            for key in sorted(added.keys() - solved):
-                counted[key][code] = added[key]
         copies = {
             number[k]: n for k, n in copies_of(self.graph, roots).items() if n > 1
         }
@@ -177,7 +216,7 @@ class SearchFamily:
         return CountedTrial(
             0 if self.method == "search" else start,
             search.by_size,
-            dict(counted),
+            self.counted_codes(),
             dict(sorted(copies.items())),
             bool(mixtures),
             self.lettered,

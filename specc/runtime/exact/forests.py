@@ -11,10 +11,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, repeat
-from math import exp, inf, lgamma, log
+from math import exp, inf, isqrt, lgamma, log
 from operator import mul
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
+
+from specc.runtime.variates import filled
 
 # Keeps a bound above what it bounds, whatever the rounding of lgamma.
 MARGIN = 1.0 + 1e-6
@@ -32,6 +34,46 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
+STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
+LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
+
+
+class TreeTest(NamedTuple):
+    """The test of acceptance for a tree whose pieces have no greatest size.
+
+    A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
+    would reject nearly all others. So some trials multiply x by exp(tilt), which multiplies
+    the generating function of a piece by exp(growth). They find such trees more often, and
+    the test takes that back: a defensive mixture (Hesterberg 1995).
+    """
+
+    p_piece: float
+    p_leaf: float
+    tilt: float
+    growth: float
+
+    def favour(self, atoms: int, pieces: float) -> float:
+        """How many times likelier the mixture makes any pieces with these totals."""
+        steep = exp(min(self.tilt * atoms - self.growth * pieces, LARGEST_EXPONENT))
+        return (STEEP_TRIALS - 1 + steep) / STEEP_TRIALS
+
+    def worth(self, atoms: int, pieces: int, leaves: int) -> float:
+        if leaves < 0:
+            return 0.0
+        chance = forest_chance(pieces, leaves, self.p_piece, self.p_leaf)
+        return chance / self.favour(atoms, pieces)
+
+    def peak(self, atoms: int) -> float:
+        """A bound on `worth`, over ranges of pieces that double away from its top."""
+        top, most, gap, peak = int(atoms * self.tilt / self.growth), inf, 1, 0.0
+        while most > 1:
+            fewest = max(top - gap, 1)
+            chance = best_chance(fewest, self.p_piece, self.p_leaf)
+            peak = max(peak, chance / self.favour(atoms, most))
+            most, gap = fewest, 2 * gap
+        return peak
+
+
 # Up to this length, adding up every step of a walk is quicker than skipping.
 SHORT_WALK = 800
 
@@ -47,11 +89,15 @@ def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) ->
         heights = list(accumulate(map(steps.get, word, repeat(0))))
         start = heights.index(min(heights) + back) + 1
         return word[start:] + word[:start]
-    lows, place, gap = [], 0, 1
+
+    def rise(start: int, end: int) -> int:
+        return sum([n * word.count(code, start, end) for code, n in steps.items()])
+
+    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
+    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
+    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
     while (end := place + gap) <= len(word):
-        for code, step in steps.items():
-            gap += step * word.count(code, place, end)
-        place = end
+        place, gap = end, gap + rise(place, end)
         if not gap:
             lows.append(place)
             gap = 1
@@ -79,6 +125,31 @@ def grafted(pieces: list[str], hole: str) -> Iterator[str]:
         else:
             yield "".join(word)
             word = []
+
+
+def tree_of(pieces: list[str], hole: str) -> str:
+    """The choices of the one rotation of these pieces that is a tree in preorder.
+
+    In their own order they make some whole trees, and then one with as many holes.
+    """
+    splits = {}  # a piece's head, and what follows its first hole, last first
+    for piece in set(pieces):
+        head, *tails = piece.split(hole)
+        splits[piece] = head, [t for tail in tails[::-1] for t in (hole, tail)][1:]
+    trees, word, waiting = list[str](), list[str](), list[str]()
+    for head, tails in map(splits.__getitem__, pieces):
+        word.append(head)
+        if tails:
+            waiting += tails
+            continue
+        while waiting:
+            if (tail := waiting.pop()) == hole:
+                break
+            word.append(tail)
+        else:
+            trees.append("".join(word))
+            word = []
+    return filled("".join([*word, hole, *waiting[::-1]]), hole, trees)
 
 
 # A series takes some seconds up to these sizes: that of a sequence, and that of a tree.

@@ -7,14 +7,8 @@ from itertools import chain, islice, product
 from math import ceil, exp, floor, lgamma, log, log1p, prod, sqrt
 from random import Random
 
-from specc.runtime.interface.requests import (
-    NoObjectError,
-    Request,
-    Sizes,
-    no_object,
-    size_above,
-)
-from specc.runtime.variates import arranged, binomial, filled
+from specc.runtime.interface.requests import NoObjectError, Request, no_object
+from specc.runtime.variates import binomial
 
 Window = dict[str, tuple[int, int]]  # the least and the most of each key of `counts`
 Frequencies = Mapping[str, tuple[int, int]]  # a numerator and a denominator
@@ -59,7 +53,6 @@ def window_at(
 def composed(
     rng: Random,
     request: Request,
-    sizes: Sizes,
     window_of: Callable[[int], Window | None],
     trial: Callable[[int, Window], tuple[int, str | None]],
 ) -> tuple[int, str]:
@@ -67,8 +60,7 @@ def composed(
     lo, hi = request.lo, request.hi
 
     def admitted(candidates: Iterable[int]) -> list[int]:
-        fit = (n for n in candidates if size_above(sizes, n) == n and window_of(n))
-        return list(islice(fit, 1))
+        return list(islice(filter(window_of, candidates), 1))
 
     steps = trials = 0
     while True:  # Some size may have no such object, so others get their turn.
@@ -88,12 +80,10 @@ def composed(
                 return size, choices
             steps, trials = steps + spent, trials + 1
             if trials > SLACK_PATIENCE * expected or steps > SLACK_STEPS + 500 * hi:
-                asked = ", ".join(
-                    f"{k} from {a} to {b}" for k, (a, b) in window.items()
-                )
+                asked = [f"{key} from {a} to {b}" for key, (a, b) in window.items()]
                 raise NoObjectError(
-                    f"found no object of size {size} with {asked} in {trials} trials; "
-                    "there may be none, so allow more slack"
+                    f"found no object of size {size} with {', '.join(asked)} in "
+                    f"{trials} trials; there may be none, so allow more slack"
                 )
 
 
@@ -127,9 +117,3 @@ def solved_counts(
             return None
         counts[codes], blanks = count, blanks - count
     return counts
-
-
-def dealt(rng: Random, word: str, blank: str, counts: Mapping[str, int]) -> str:
-    """The word with so many of each string of codes in its blanks, in a uniform order."""
-    order = arranged(rng, dict(zip(map(chr, range(len(counts))), counts.values())))
-    return filled(word, blank, map([*counts].__getitem__, map(ord, order)))

@@ -1,0 +1,1 @@
+"""Searches that a module holds as a few functions of its own, for small classes."""

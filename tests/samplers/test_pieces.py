@@ -1,0 +1,115 @@
+"""The search of small classes, which a module holds as productions."""
+
+from math import comb
+from random import Random
+
+import pytest
+from classes import CLASSES, law_of
+from laws import assert_law, assert_mean, p_value
+
+import specc
+from specc.runtime.exact.forests import TreeTest, tree_of
+from specc.runtime.exact.rewriting import Batch, pieces_meeting
+
+# A branching node holds a run, so a tree can have few nodes however large it is.
+RUNS = "T = Z | B: Z*Seq(Z)*T*T"
+
+
+def branchings(size):
+    """The number of those trees with each number of branching nodes."""
+    trees = {k: comb(2 * k, k) // (k + 1) for k in range(1, (size + 1) // 2)}
+    return {k: count * comb(size - k - 2, k - 1) for k, count in trees.items()}
+
+
+@pytest.fixture(scope="module")
+def runs():
+    module = specc.load(RUNS, method="search")
+    assert hasattr(module, "PRODUCTIONS")
+    return module
+
+
+@pytest.mark.parametrize("size", [12, 40])
+def test_trees_of_few_pieces_get_their_share(runs, size):
+    drawn = [s.counts["B"] for s in runs.samples(600, size, seed=1)]
+    assert_law(drawn, branchings(size))
+
+
+def test_that_fails_if_the_mixture_is_taken_back_wrongly(runs, monkeypatch):
+    monkeypatch.setattr(runs, "GROWTH", runs.GROWTH / 2)
+    drawn = [s.counts["B"] for s in runs.samples(300, 30, seed=1)]
+    assert p_value(drawn, branchings(30)) < 1e-6
+
+
+@pytest.mark.slow
+def test_the_mean_number_of_pieces_of_a_large_tree():
+    law = branchings(size := 3000)
+    mean = sum(k * count for k, count in law.items()) / sum(law.values())
+    drawn = specc.load(RUNS).samples(1000, size, seed=1)
+    assert_mean([s.counts["B"] for s in drawn], mean, within=0.003)
+
+
+@pytest.mark.parametrize("atoms", [1, 7, 100, 900])
+@pytest.mark.parametrize("p, tilt, growth", [(0.6, 0.03, 0.16), (0.1, 0.4, 1.9)])
+def test_no_tree_is_worth_more_than_the_peak(atoms, p, tilt, growth):
+    test = TreeTest(p, 1 - p, tilt, growth)
+    for pieces in range(1, atoms + 1):
+        likely = int(pieces * (1 - p) / p)
+        near = range(max(likely - 12, 0), likely + 3)
+        assert max(test.worth(atoms, pieces, n) for n in near) <= test.peak(atoms)
+
+
+@pytest.mark.parametrize("mean", [0.3, 2.0, 50.0])
+def test_a_wrong_mean_costs_only_time(mean):
+    """With too small a one, the first batch goes past the end."""
+    grammar, rng = {"0": {"*a": 0.5, "**b": 0.5}}, Random(1)
+    found = [pieces_meeting(rng, grammar, "0*;", 5, mean) for _ in range(3000)]
+    words = [batch.word(without="*") if batch else None for batch in found]
+    law = {"aaaaa": 1, None: 11} | dict.fromkeys(["abb", "bab", "bba"], 4)
+    assert_law(words, law | dict.fromkeys(["aaab", "aaba", "abaa", "baaa"], 2))
+
+
+def test_runs_are_independent_and_geometric():
+    grammar, rng = {"0": {"": 0.5, "a0": 0.3, "b0": 0.2}}, Random(1)
+    words = [Batch(rng, grammar, {"0-0": 1}).word() for _ in range(5000)]
+    law = dict.fromkeys(["-"], 1) | dict.fromkeys(["a-", "-a"], 0.3)
+    law |= dict.fromkeys(["b-", "-b"], 0.2) | dict.fromkeys(["aa-", "a-a", "-aa"], 0.09)
+    law |= dict.fromkeys(["ab-", "ba-", "a-b", "b-a", "-ab", "-ba"], 0.06)
+    assert_law([w for w in words if w in law], law)
+
+
+def test_every_rotation_of_a_tree_gives_that_tree():
+    pieces = ["(_,_)", "[_]", "a", "(_,_)", "b", "c"]
+    found = {tree_of(pieces[i:] + pieces[:i], "_") for i in range(len(pieces))}
+    assert found == {"([a],(b,c))"}
+
+
+@pytest.mark.parametrize(
+    "spec, size",
+    [
+        (r'S = Regex("[*_;01]a(;\*|0)*")', 5),
+        ('T = "x" | "(" * Regex("[*_;]") * Seq(T, card <= 2) * Seq("y")', 5),
+    ],
+)
+def test_letters_that_are_marks_elsewhere(spec, size):
+    module, (brute, law) = specc.load(spec, method="search"), law_of(spec, size)
+    assert hasattr(module, "PRODUCTIONS")
+    drawn = module.samples(15 * len(law), size, seed=1)
+    assert_law([brute.normal(sample.value) for sample in drawn], law)
+
+
+@pytest.mark.parametrize("share", [1e-200, 0.5, 1 - 1e-9, 1.0])
+def test_the_weights_at_any_x_meet_the_equation(share):
+    module = specc.load('T = Z | Z*T*Seq("a" | "b"*T) | Z*T*T*T | Regex("cd?")')
+    weights = module.productions_at(share * module.SINGULARITY)
+    x, total = share * module.SINGULARITY, sum(weights[module.HOLE].values())
+    t = 2 * x * total / weights[module.HOLE][module.LEAF]  # The leaves weigh 2x.
+    assert t == pytest.approx(2 * x + x * x + x * t / (1 - x - x * t) + x * t**3, 1e-13)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["lambda", "two types", "automaton", "big atoms"])
+def test_the_general_search_on_the_same_classes(name, general_search):
+    spec, size = CLASSES[name]
+    module, (brute, law) = specc.load(spec, method="search"), law_of(spec, size)
+    drawn = module.samples(15 * len(law) + 100, size, seed=1)
+    assert_law([brute.normal(sample.value) for sample in drawn], law)
