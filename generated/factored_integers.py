@@ -11,6 +11,7 @@ The samplers come first, then the views of an object, the interface, and some he
 
 from __future__ import annotations
 
+import cmath
 import gc
 import json
 import os
@@ -25,23 +26,8 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
 from itertools import accumulate, chain, compress, count, islice, product, takewhile
-from math import (
-    ceil,
-    exp,
-    expm1,
-    floor,
-    fsum,
-    gcd,
-    inf,
-    isqrt,
-    log,
-    log1p,
-    log2,
-    prod,
-    sinh,
-    sqrt,
-)
-from operator import attrgetter, index, itemgetter, mul
+from math import ceil, exp, expm1, floor, fsum, gcd, inf, isqrt, log, log2, prod
+from operator import attrgetter, index, itemgetter, le, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from threading import RLock
@@ -99,8 +85,8 @@ class DirichletSamplers:
         power: int = 1,
     ) -> None:
         self.s, self.copies, self.family, self.power = s, copies, family, power
-        self.law_primes = ZetaLaw(primes_without(), s, power)
-        self.dgf_primes = self.law_primes.total
+        self.law_primes = PrimeLaw(s, power)
+        self.dgf_primes: Total = self.law_primes.total
         self.dgf_item: Total = self.dgf_primes
         if power > 1:
             return
@@ -124,10 +110,6 @@ class DirichletSamplers:
     def draw(self, trial: DirichletTrial) -> None:
         trial.todo.append(self.draw_number)
 
-    def log_total(self) -> float:
-        """Of all the objects, with the weights that `draw` gives them."""
-        return self.dgf_number.log
-
     def draw_number(self, trial: DirichletTrial) -> None:
         # > Number = Set(Primes)
         trial.record.append(CODE_NUMBER)
@@ -145,24 +127,25 @@ FREE_DIGITS = 100_000  # of a size that `boltzmann` returns
 MOST_COPIES = 100_000  # of one component, each of which takes a set of samplers
 
 
-def copies_at(s: float, bits: float) -> int:
-    """How many copies of one component matter, in objects of up to so many bits."""
-
-    def whole() -> Total:
-        return DirichletSamplers(s, {}, 1, {}).dgf_number
-
-    def item(copies: int) -> Total:
-        at = DirichletSamplers(s, {}, copies, {}, copies)
-        return at.dgf_item
-
-    return copies_needed(whole, item, bits, MOST_COPIES)
+def samplers_at(s: float, known: dict[str, Total], bits: float) -> DirichletSamplers:
+    """With all the copies of one component that matter, in objects of up to so many bits."""
+    copies, enough = 2, bits
+    while copies < min(enough, MOST_COPIES):
+        with suppress(DivergentError):
+            at = DirichletSamplers(s, {}, copies, {}, copies)
+            if at.dgf_item.log < -UNSEEN:
+                break
+        copies += copies // 4 + 1
+    if min(copies, enough) >= MOST_COPIES:
+        raise OutOfReachError("this needs too many copies of one component")
+    return DirichletSamplers(s, known, int(min(copies, enough)), {})
 
 
 @lru_cache(maxsize=16)
 def free_samplers(s: float) -> DirichletSamplers:
     known = {name: Total(log(value)) for name, value in SERIES_AT.get(s, {}).items()}
     try:
-        return DirichletSamplers(s, known, copies_at(s, inf), {})
+        return samplers_at(s, known, inf)
     except DivergentError:
         raise ValueError(f"the series diverges at {s!r}, or very near it") from None
 
@@ -178,18 +161,16 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     return record_size(record), choices_in(record)
 
 
+def parameter_for(bits: int) -> float:
+    """Theorem 2.2 of the paper: rho + alpha / ln n, at a singularity of exponent alpha."""
+    alpha, log_size = 1.0, (bits + 1) * NATS_PER_BIT
+    return SINGULARITY + alpha / log_size
+
+
 @lru_cache(maxsize=16)
 def samplers_for(bits: int) -> DirichletSamplers:
-    """At an s for which the mean of log2 size is about this."""
-    most = bits + 4  # A window ends at twice its size.
-
-    def fall(s: float, t: float) -> float:
-        copies = copies_at(s, most)
-        here, there = (DirichletSamplers(u, {}, copies, {}) for u in (s, t))
-        return here.log_total() - there.log_total()
-
-    s = tuned_s(fall, bits, SIZE_BITS, SINGULARITY)
-    return DirichletSamplers(s, {}, copies_at(s, most), {})
+    """A window ends at twice its size, and so has under 4 more bits."""
+    return samplers_at(parameter_for(bits), {}, bits + 4)
 
 
 class DirichletWindow:
@@ -244,35 +225,19 @@ def trial_choices(
     return None
 
 
-class DivisorCounts:
+def divisor_rows(
+    tables: DivisorTables,
+) -> tuple[DivisorRow, list[DivisorRow], list[DivisorRow]]:
     """The recursive method for one size: each class has a row, with its weight at each
-    divisor. A divisor is known by its index n, and the index of 1 is 0."""
-
-    weighted, fractional = False, False
-
-    def __init__(self, tables: DivisorTables) -> None:
-        self.lattice = tables.lattice
-        self.row_primes = numbers_row(tables, self.lattice.strides)
-        self.row_item = DivisorRow(tables)
-        self.row_set = SetRow(self.row_item, self.draw_item, 0, inf)
-        self.row_number = DivisorRow(tables)
-        self.start = self.row_number
-
-    def fill(self, n: int) -> None:
-        self.row_item[n] = self.row_primes[n]
-        self.row_set.fill(n)
-        if n == self.lattice.top:
-            self.row_number[n] = self.row_set[n]
-
-    def draw_item(self, n: int, descent: Descent) -> None:
-        descent.then(CODE_NUMBER_ITEM, descent.divisor(n))
-
-    def draw_set(self, n: int, descent: Descent) -> None:
-        draw_set_row(self.row_set, n, descent)
-
-    def draw_number(self, n: int, descent: Descent) -> None:
-        # > Number = Set(Primes)
-        descent.then(CODE_NUMBER, partial(self.draw_set, n), CODE_END)
+    divisor. An atom, if any, is written as its size and the two terms of its weight."""
+    row_primes = NumbersRow(tables, tables.lattice.strides, sparse=True)
+    row_item = SumRow(tables, sparse=True)
+    row_number = SumRow(tables)
+    row_set = SetRow(row_item, 0, inf)
+    row_item.add(CODE_NUMBER_ITEM, row_primes)
+    # > Number = Set(Primes)
+    row_number.add(CODE_NUMBER, row_set, CODE_END)
+    return row_number, [row_primes, row_item, row_set], [row_number]
 
 
 SIZE_BITS = (0.0, inf)  # bounds on log2 of the size of an object
@@ -280,22 +245,20 @@ SIZE_BITS = (0.0, inf)  # bounds on log2 of the size of an object
 
 @cache
 def size_inventory() -> Inventory:
-    return Inventory(DivisorCounts, [], every_size, SIZE_BITS)
+    return Inventory(divisor_rows, [], every_size, SIZE_BITS)
 
 
 def choices_in(record: list[Any]) -> str:
     """Atoms have none."""
-    steps = [step.value if step.__class__ is LargeNumber else step for step in record]
-    texts = {k: number_choices(k) if isinstance(k, int) else k for k in set(steps)}
-    return "".join([texts[step] for step in steps if step.__class__ is not tuple])
+    record = [step.value if step.__class__ is LargeNumber else step for step in record]
+    texts = {k: number_choices(k) if isinstance(k, int) else k for k in set(record)}
+    return "".join([texts[step] for step in record if step.__class__ is not tuple])
 
 
 def table_choices(rng: Random, entries: list[SizeEntry]) -> tuple[int, str]:
     """One of the objects of all these sizes, by its weight."""
     entry = way_by_weight(rng, [(entry.weight, entry) for entry in entries])
-    descent = Descent(rng, entry.tables.lattice, entry.primes)
-    record = descent.run(entry.tables.rules.draw_number)
-    return entry.size, choices_in(record)
+    return entry.size, choices_in(Descent(rng, entry.primes).run(entry.tables))
 
 
 LARGEST_SIZE = 10**10000
@@ -1037,7 +1000,7 @@ BITS_ROUNDING = 1e-6  # more than a sum of sizes in bits can be out by
 
 
 class LargeNumber:
-    """A number with from `bits` to `bits + slack` bits, which `draw` would settle."""
+    """A prime with from `bits` to `bits + slack` bits, which `draw` would settle."""
 
     value = 0
 
@@ -1080,31 +1043,30 @@ def as_copies(goals: list[Any], copies: int) -> list[Any]:
 class DirichletTrial(Derivation):
     """Sizes are added up in bits, and lie from `bits` to `bits + slack`.
 
-    A large number stays a pair of bounds until the trial may succeed, so trials that
-    fail test few primes and multiply nothing. `work` counts the steps of all trials.
+    A large prime stays a pair of bounds until the trial may succeed, so trials that
+    fail test few primes. `work` counts the steps of all trials.
     """
 
-    def __init__(self, rng: Random, overshoot: float = 0.0) -> None:
+    def __init__(self, rng: Random) -> None:
         super().__init__(rng)
-        self.overshoot = overshoot  # the bits that a PowerSet may take back
-        self.limit, self.work, self.cut = inf, 0, -1
+        self.most, self.limit, self.work, self.cut = inf, inf, 0, -1
         self.restart()
 
     def restart(self) -> None:
         self.bits = self.slack = 0.0
-        self.pending: list[LargeNumber] = []
+        self.pending: list[Any] = []  # the large primes
 
-    def grow(self, goal: Any, limit: float, hole: Any = None) -> list[Any] | None:
-        """The steps of one more object, or None once past the limit: anticipated rejection.
+    def grow(self, goal: Any, most: float, hole: Any = None) -> list[Any] | None:
+        """The steps of one more object, or None if it brings the bits past `most`.
 
+        It stops once they pass `limit`, the point of no return: anticipated rejection.
         The first `hole` inside it is left out, and `cut` is where its steps would go.
         """
         record = self.record = []
         todo = self.todo = []
-        self.limit = limit = limit + self.overshoot
-        self.cut = -1
+        self.most, self.limit, self.cut = most, most, -1
         goal(self)
-        while todo and self.bits <= limit:
+        while todo and self.bits <= self.limit:
             goal = todo.pop()
             if goal.__class__ is str:
                 record.append(goal)
@@ -1113,7 +1075,7 @@ class DirichletTrial(Derivation):
             else:
                 goal(self)
         self.work += len(record) + 2
-        return record if self.bits <= limit else None
+        return record if self.bits <= most else None
 
     def settle(self, number: LargeNumber) -> None:
         self.pending.remove(number)
@@ -1123,7 +1085,7 @@ class DirichletTrial(Derivation):
         self.work += number.value.bit_length()
 
     def lands(self, least: float, most: float) -> bool:
-        """Whether the size has about so many bits. If so, every number is settled."""
+        """Whether the size has about so many bits. If so, every prime is settled."""
         while self.bits <= most and self.bits + self.slack >= least:
             if not self.pending:
                 return True
@@ -1131,13 +1093,6 @@ class DirichletTrial(Derivation):
         return False
 
 
-@lru_cache(maxsize=4096)
-def all_divisors(n: int) -> list[int]:
-    small = [d for d in range(1, isqrt(n) + 1) if n % d == 0]
-    return sorted({*small, *[n // d for d in small]})
-
-
-FEW_DIVISORS = 32  # A row with no more entries but 0 is multiplied term by term.
 CHOICE_BITS = 128  # A choice among fractions is right to within 2^-128.
 PRODUCT_STEPS = 0.1  # for a term of a convolution, which runs without the interpreter
 
@@ -1157,6 +1112,7 @@ class DivisorLattice:
     ) -> None:
         radices = [exponent + 1 for exponent in exponents]
         self.primes, self.top = primes, prod(radices) - 1
+        self.every = range(self.top + 1)
         self.strides = [prod(radices[:i]) for i in range(len(radices))]
         self.vectors = [v[::-1] for v in product(*map(range, reversed(radices)))]
         # The first divisor with the same exponents as each, which has the same counts.
@@ -1176,7 +1132,7 @@ class DivisorLattice:
                 yield index
 
     def divides(self, part: int, index: int) -> bool:
-        return all(map(int.__le__, self.vectors[part], self.vectors[index]))
+        return not part or all(map(le, self.vectors[part], self.vectors[index]))
 
     def below(self, index: int) -> list[int]:
         """The divisors of a divisor, in order. Reversed, they are their cofactors."""
@@ -1191,88 +1147,127 @@ class DivisorLattice:
         return sum(self.vectors[index])
 
 
-class DivisorRow(list[Any]):
-    """The weight of a class at each divisor. `few` starts the list of those that are not 0.
+class DivisorTables:
+    """The rows that `rules` makes, for `power` copies of each object.
 
-    `dense` is the number of whole convolutions that each entry takes.
+    It returns the row of the start, the rows to fill in turn at each divisor, and those
+    to fill after them at the size itself.
     """
 
-    def __init__(self, tables: DivisorTables, dense: int = 0) -> None:
-        self.tables, self.dense = tables, dense
-        self.few: dict[int, None] = {}
-        self.plain: list[Any] = []  # a copy, since a subclass of list is slow to read
-        tables.rows.append(self)
-
-
-class DivisorTables:
-    """The rows that `rules(self)` makes and fills, for `power` copies of each object."""
-
     def __init__(self, lattice: DivisorLattice, rules: Any, power: int = 1) -> None:
-        self.lattice, self.power, self.filled = lattice, power, 0
+        self.lattice, self.rules, self.power, self.filled = lattice, rules, power, 0
         self.rows: list[DivisorRow] = []
-        self.family = {power: self}
+        self.weights: set[Any] = {1}
+        self.family = {power: self}  # the tables for other numbers of copies
         self.getter: tuple[int, Any] = 0, None
-        self.rules = rules(self)
+        self.unit = NumbersRow(self, [0], sparse=True)
+        self.unit.fill(0)
+        self.start, self.inner, self.outer = rules(self)
 
     def cost(self) -> float:
         """The steps that filling takes."""
         lattice, depth = self.lattice, self.lattice.depth(-1)
         own = [lattice.vectors[i] for i in set(lattice.twins)]
         pairs = sum([prod([exponent + 1 for exponent in vector]) for vector in own])
-        dense = sum([row.dense for row in self.rows])
-        steps = pairs * dense * (PRODUCT_STEPS + depth / DEPTH_PER_STEP)
-        steps += (lattice.top + 1 + len(own) * (3 + len(lattice.primes))) * len(
-            self.rows
-        )
-        return steps * (FRACTION_STEPS + depth if self.rules.fractional else 1)
+        dense = sum([row.dense for top in self.inner for row in [*top.helpers, top]])
+        steps: float = pairs * dense * (PRODUCT_STEPS + depth / DEPTH_PER_STEP)
+        each_row = lattice.top + 1 + len(own) * (3 + len(lattice.primes))
+        steps += each_row * len(self.rows)
+        whole = all(isinstance(weight, int) for weight in self.weights)
+        return steps if whole else steps * (FRACTION_STEPS + depth)
 
     def fill(self, last: int) -> None:
-        for row in self.rows:
-            row += [0] * (last + 1 - len(row))
-            row.plain += [0] * (last + 1 - len(row.plain))
         for n in range(self.filled, last + 1):
             twin = self.lattice.twins[n]
             if twin == n:
-                self.rules.fill(n)
-            for row in self.rows:
-                row[n] = row.plain[n] = row[twin]
-                if row[n] and len(row.few) <= FEW_DIVISORS:
-                    row.few[n] = None
+                for row in self.inner + self.outer * (n == self.lattice.top):
+                    row.fill(n)
+            else:
+                for row in self.rows:
+                    row.put(n, row.counts[twin])
             self.filled = n + 1
 
-    def parts(self, left: DivisorRow, right: DivisorRow, n: int) -> list[int] | None:
-        """The divisors of n at which `left` may count in a product, if they are few."""
-        if len(left.few) <= FEW_DIVISORS or not n:
-            return [i for i in {**left.few, n: None} if self.lattice.divides(i, n)]
-        if len(right.few) <= FEW_DIVISORS:
-            return [n - i for i in self.parts(right, left, n) or ()]
-        return None
+    def parts(self, left: DivisorRow, right: DivisorRow, n: int) -> list[int]:
+        """The divisors of n that `left` may take in a product with `right`."""
+        if left.sparse:
+            return [i for i in left.support if self.lattice.divides(i, n)]
+        if right.sparse:
+            return [n - i for i in self.parts(right, left, n)]
+        return self.lattice.below(n)
 
     def convolution(self, left: DivisorRow, right: DivisorRow, n: int) -> Any:
-        parts = self.parts(left, right, n)
-        if parts is not None:
-            return sum([left[i] * right[n - i] for i in parts])
+        a, b = left.counts, right.counts
+        if left.sparse or right.sparse or not n:
+            return sum([a[i] * b[n - i] for i in self.parts(left, right, n)])
         if self.getter[0] != n:
             self.getter = n, itemgetter(*self.lattice.below(n))
-        left.plain[n], right.plain[n], at = left[n], right[n], self.getter[1]
-        return sum(map(mul, at(left.plain), reversed(at(right.plain))))
-
-    def splits(self, left: DivisorRow, right: DivisorRow, n: int) -> Iterator[Any]:
-        """(weight, left's divisor) for the terms of that convolution."""
-        parts = self.parts(left, right, n) or self.lattice.below(n)
-        return ((left[i] * right[n - i], i) for i in parts)
+        return sum(map(mul, self.getter[1](a), reversed(self.getter[1](b))))
 
 
-def numbers_row(
-    tables: DivisorTables, members: Iterable[int], without: Any = ()
-) -> DivisorRow:
-    """1 at the indices of `members`, but for the numbers left out."""
-    row = DivisorRow(tables)
-    row += [0] * (tables.lattice.top + 1)
-    left_out = set(tables.lattice.indices(without))
-    for i in members:
-        row[i] = int(i not in left_out)
-    return row
+class Descent(Derivation):
+    """A draw from the tables, for the number that has these primes."""
+
+    def __init__(self, rng: Random, primes: list[int]) -> None:
+        super().__init__(rng)
+        self.primes = primes
+
+    def run(self, tables: DivisorTables) -> list[Any]:
+        tables.start.draw(tables.lattice.top, self)
+        while self.todo:
+            step = self.todo.pop()
+            if callable(step):
+                step(self)
+            else:
+                self.record.append(step)
+        return self.record
+
+
+class DivisorRow:
+    """The weight of a class at each divisor. If `sparse`, few of them are not 0.
+
+    An entry takes `dense` whole convolutions, and comes after those of the `helpers`.
+    """
+
+    count: Callable[..., Any]
+    draw: Callable[..., None]
+
+    def __init__(self, tables: DivisorTables, sparse: bool = False) -> None:
+        self.tables, self.lattice, self.sparse = tables, tables.lattice, sparse
+        self.counts: list[Any] = [0] * (self.lattice.top // max(tables.power, 1) + 1)
+        self.support: dict[int, None] = {}
+        self.helpers: list[DivisorRow] = []
+        self.dense, self.place = 0, len(tables.rows)
+        tables.rows.append(self)
+
+    def put(self, n: int, count: Any) -> None:
+        self.counts[n] = count
+        if count and self.sparse:
+            self.support[n] = None
+
+    def fill(self, n: int) -> None:
+        for row in [*self.helpers, self]:
+            row.put(n, row.count(n))
+
+
+class NumbersRow(DivisorRow):
+    """One object at each index of `members`, but for the numbers that are left out."""
+
+    def __init__(
+        self, tables: DivisorTables, members: Any, sparse: bool, without: Any = ()
+    ) -> None:
+        super().__init__(tables, sparse)
+        self.members, self.without = members, set(self.lattice.indices(without))
+
+    def count(self, n: int) -> int:
+        return int(n in self.members and n not in self.without)
+
+    def draw(self, n: int, descent: Descent) -> None:
+        descent.record.append(prod(map(pow, descent.primes, self.lattice.vectors[n])))
+
+
+def weight_of_steps(steps: Iterable[Any], power: int) -> Any:
+    atoms = [step for step in steps if isinstance(step, tuple)]
+    return prod([a if b == 1 else Fraction(a, b) for _, a, b in atoms]) ** power
 
 
 def way_by_weight(
@@ -1289,112 +1284,48 @@ def way_by_weight(
     return next(key for weight, key in ways if (point := point - weight) < 0)
 
 
-class Descent(Derivation):
-    """A draw from the tables, for the number that has these primes."""
+class SumRow(DivisorRow):
+    """A union of products. Each has some codes, an atom or none, and up to two rows."""
 
-    def __init__(self, rng: Random, lattice: DivisorLattice, primes: list[int]) -> None:
-        super().__init__(rng)
-        self.lattice, self.primes = lattice, primes
+    def __init__(self, tables: DivisorTables, sparse: bool = False) -> None:
+        super().__init__(tables, sparse)
+        self.terms: list[tuple[Any, ...]] = []
 
-    def choose(self, *weights: Any) -> int:
-        case: int = way_by_weight(self.rng, zip(weights, range(len(weights))))
-        return case
+    def add(self, *steps: Any) -> None:
+        rows = [step for step in steps if isinstance(step, DivisorRow)]
+        left, right, *_ = *rows, self.tables.unit, self.tables.unit
+        size = prod([step[0] for step in steps if isinstance(step, tuple)])
+        weight = weight_of_steps(steps, self.tables.power)
+        self.tables.weights.add(weight)
+        for atom in self.lattice.indices([size]):
+            self.terms.append((weight, atom, left, right, steps))
+            self.dense += not (left.sparse or right.sparse)
 
-    def divisor(self, n: int) -> int:
-        return prod(map(pow, self.primes, self.lattice.vectors[n]))
-
-    def then(self, *steps: Any) -> None:
-        self.todo += reversed(steps)
-
-    def run(self, goal: Any) -> list[Any]:
-        goal(self.lattice.top, self)
-        while self.todo:
-            step = self.todo.pop()
-            if callable(step):
-                step(self)
-            else:
-                self.record.append(step)
-        return self.record
-
-
-class CollectionRow(DivisorRow):
-    """From lo to hi components, which `item` counts and `draw_item` draws."""
-
-    def __init__(self, item: DivisorRow, draw_item: Any, lo: int, hi: float) -> None:
-        self.place, self.lattice = len(item.tables.rows), item.tables.lattice
-        super().__init__(item.tables)
-        most = self.lattice.depth(-1)  # Each component holds a prime factor.
-        self.item, self.draw_item = item, draw_item
-        self.lo, self.hi = min(lo, most + 1), hi if hi < most else inf
-
-    def roots(self, n: int) -> Iterator[tuple[int, Any]]:
-        """Each j such that n is a j-th power, and this row for j copies of an object."""
-        tables = self.tables
-        for j in all_divisors(gcd(*self.lattice.vectors[n])) if n else ():
-            power = tables.power * j if tables.rules.weighted else 1
-            if power not in tables.family:
-                other = DivisorTables(self.lattice, type(tables.rules), power)
-                tables.family[power], other.family = other, tables.family
-            if power > tables.power:
-                tables.family[power].fill(n // j)
-            yield j, tables.family[power].rows[self.place]
-
-    def unmarked(self, marked: Any, n: int) -> Any:
-        depth = self.lattice.depth(n)
-        whole = isinstance(marked, int) and marked % depth == 0
-        return marked // depth if whole else Fraction(marked, depth)
-
-
-class SetRow(CollectionRow):
-    """`sets[k]` has k components; or with no upper bound, k or more.
-
-    A marked set is a run of j copies of a marked component, and a set of j fewer. Sets
-    without repeats obey the same recurrence, with the `sign` -1 for each further copy.
-    """
-
-    def __init__(
-        self, item: DivisorRow, draw_item: Any, lo: int, hi: float, sign: int = 1
-    ) -> None:
-        super().__init__(item, draw_item, lo, hi)
-        self.sign, self.bounded = sign, self.hi < inf
-        top = int(self.hi) if self.bounded else self.lo
-        self.sets = [DivisorRow(self.tables, max(k, 1)) for k in range(top + 1)]
-        # The marked runs of from so many to so many copies, and each k's kinds of run.
-        spans: list[tuple[int, float]] = [(j, j) for j in range(1, top + 1)]
-        last = spans if self.bounded else [(k, inf) for k in range(1, top + 1)]
-        self.spans = [spans[: k - 1] + last[k - 1 : k] for k in range(1, top + 1)]
-        self.spans.insert(0, [] if self.bounded else [(1, inf)])
-        self.runs = {span: DivisorRow(self.tables) for span in chain(*self.spans)}
-
-    def runs_at(self, n: int, first: int, last: float) -> Iterator[tuple[Any, Any]]:
-        for j, row in self.roots(n):
-            if first <= j <= last:
-                marked = self.lattice.depth(n // j) * row.item[n // j]
-                yield self.sign ** (j - 1) * marked, (j, row)
-
-    def fill(self, n: int) -> None:
-        for span, row in self.runs.items():
-            row[n] = sum([weight for weight, _ in self.runs_at(n, *span)])
-        for k, row in enumerate(self.sets):
-            pairs = [(self.runs[s], self.sets[max(k - s[0], 0)]) for s in self.spans[k]]
-            marked = sum([self.tables.convolution(*pair, n) for pair in pairs])
-            row[n] = self.unmarked(marked, n) if n else int(k == 0)
-        self[n] = sum([row[n] for row in self.sets[self.lo :]])
-
-
-def draw_set_row(row: SetRow, n: int, descent: Descent) -> None:
-    rng, splits = descent.rng, row.tables.splits
-    k = row.lo + descent.choose(*[sets[n] for sets in row.sets[row.lo :]])
-    while n:
-        ways = (
-            (weight, (i, span))
-            for span in row.spans[k]
-            for weight, i in splits(row.runs[span], row.sets[max(k - span[0], 0)], n)
+    def count(self, n: int) -> Any:
+        return sum(
+            weight * self.tables.convolution(left, right, n - atom)
+            for weight, atom, left, right, _ in self.terms
+            if self.lattice.divides(atom, n)
         )
-        i, span = way_by_weight(rng, ways, row.sets[k][n] * row.lattice.depth(n))
-        j, copy = way_by_weight(rng, row.runs_at(i, *span))
-        descent.todo += as_copies([partial(copy.draw_item, i // j)], j)
-        n, k = n - i, max(k - j, 0)
+
+    def ways(self, n: int) -> Iterator[tuple[Any, Any]]:
+        """The weight of each product at each way to split n, its steps, and the parts."""
+        for weight, atom, left, right, steps in self.terms:
+            if self.lattice.divides(atom, n):
+                for i in self.tables.parts(left, right, rest := n - atom):
+                    count = left.counts[i] * right.counts[rest - i]
+                    yield weight * count, (steps, [rest - i, i])
+
+    def total(self, n: int) -> Any:
+        return self.counts[n]
+
+    def draw(self, n: int, descent: Descent) -> None:
+        steps, parts = way_by_weight(descent.rng, self.ways(n), self.total(n))
+        goals = [
+            partial(step.draw, parts.pop()) if isinstance(step, DivisorRow) else step
+            for step in steps
+        ]
+        descent.todo += reversed(goals)
 
 
 TRIAL_BOUND = 4096  # Smaller factors are found by division.
@@ -1636,25 +1567,23 @@ class Inventory:
 
     def entries(self, lo: int, hi: int, budget: float) -> list[SizeEntry]:
         """Raises `OutOfReachError`, before any table is filled, if it would take longer."""
-        allowance, factoring = Allowance(budget), Allowance(
-            min(budget, FACTORING_STEPS)
-        )
+        allowance = Allowance(budget)
+        factoring = Allowance(min(budget, FACTORING_STEPS))
         shared: dict[Any, DivisorTables] = {}
         sizes = []
         with self.lock:
             for n in self.candidates(self.named, max(lo, 1), hi, allowance):
                 powers = factorization(n, factoring, self.named)
                 named = sorted([p for p in powers if self.landmark % p == 0])
-                primes = (
-                    sorted(powers.keys() - named, key=lambda p: (-powers[p], p)) + named
-                )
+                primes = sorted(powers.keys() - named, key=lambda p: (-powers[p], p))
+                primes += named
                 key = tuple([powers[p] for p in primes]), tuple(named)
                 if key not in shared:
                     shared[key] = self.tables_for(key, primes, allowance)
                 sizes.append((n, shared[key], primes))
             for tables in shared.values():
                 tables.fill(tables.lattice.top)
-        found = [SizeEntry(n, t.rules.start[-1], t, primes) for n, t, primes in sizes]
+        found = [SizeEntry(n, t.start.counts[-1], t, primes) for n, t, primes in sizes]
         return [entry for entry in found if entry.weight]
 
     def nearest(self, lo: int, hi: int) -> Iterator[int]:
@@ -1673,17 +1602,14 @@ class Inventory:
 
     def emptiness(self, lo: int, hi: int) -> NoObjectError:
         sizes, (least, most) = list(map(size_text, self.nearest(lo, hi))), self.bits
-        offer = f"; the nearest {'sizes are' if sizes[1:] else 'size is'} " * bool(
-            sizes
-        )
-        if not sizes and not least <= log2(max(hi, 1)) <= most:
-            bound, bits = (
-                ("most", most) if log2(max(hi, 1)) > most else ("least", least)
-            )
-            offer = f"; all sizes are at {bound} about {2 ** Decimal(bits):.6g}"
-        return NoObjectError(
-            f"no object has {window_text(lo, hi)}{offer}{' and '.join(sizes)}"
-        )
+        text = f"no object has {window_text(lo, hi)}"
+        if sizes:
+            nearest = "sizes are" if sizes[1:] else "size is"
+            text += f"; the nearest {nearest} {' and '.join(sizes)}"
+        elif not least <= (bits := log2(max(hi, 1))) <= most:
+            bound, bits = ("most", most) if bits > most else ("least", least)
+            text += f"; all sizes are at {bound} about {2 ** Decimal(bits):.6g}"
+        return NoObjectError(text)
 
     def window(self, lo: int, hi: int, budget: float) -> list[SizeEntry] | str:
         """The window's sizes, or why they cannot be listed. Raises if there are none."""
@@ -1739,7 +1665,6 @@ class Inventory:
 NATS_PER_BIT = 0.6931471805599453  # ln 2
 UNSEEN = 42.0  # A share under e^-42 is below the last digit of a double.
 OVERFLOW_NATS = 700.0  # e^710 overflows.
-LAST_DIGITS = 1e-14  # An equation that misses by this much is solved, but for rounding.
 
 
 class DivergentError(OutOfReachError):
@@ -1749,7 +1674,8 @@ class DivergentError(OutOfReachError):
 class Total:
     """The sum of weight * size^-s over a class: its logarithm, and the mean of log2 size.
 
-    That mean is a logarithmic derivative in s, so these are dual numbers.
+    That mean is a logarithmic derivative in s, so these are dual numbers. The sum itself
+    would often be too small or too large for a float.
     """
 
     __slots__ = ("log", "bits")
@@ -1780,6 +1706,11 @@ def scaled_total(total: Total, factor: float) -> Total:
     return Total(total.log + log(factor), total.bits) if factor > 0 else NOTHING
 
 
+def derived(total: Total) -> Total:
+    """The derivative: the same objects, each weighted by log2 of its size."""
+    return scaled_total(Total(total.log), total.bits)
+
+
 def odds_of(totals: Iterable[Total]) -> list[float]:
     """Running shares, for `bisect` to choose one by its total."""
     logs = [total.log for total in totals]
@@ -1788,90 +1719,20 @@ def odds_of(totals: Iterable[Total]) -> list[float]:
     return [part / sums[-1] for part in sums]
 
 
-def copies_needed(
-    whole: Callable[[], Total], item: Callable[[int], Total], enough: float, limit: int
-) -> int:
-    """The j past which j copies of one component, `item(j)`, are unseen in the whole."""
-    floor, copies = -UNSEEN, 2
-    with suppress(DivergentError):
-        floor += min(whole().log, 0.0)
-    while copies < min(enough, limit):
-        reached = 0.0
-        with suppress(DivergentError):
-            reached = item(copies).log
-        if reached <= floor:
-            return copies
-        # The logarithm falls about linearly. Until it does, take strides of four.
-        copies = ceil(copies * max(floor / min(reached, floor / 4), 1.1))
-    if enough > limit:
-        raise OutOfReachError("this needs too many copies of one component")
-    return max(int(min(copies, enough)), 1)
-
-
-TUNING_STEP = 0.001  # of the scale on which s matters, for a difference quotient
-TUNING_ERROR = 0.1  # of a standard deviation, taking the variance to be the mean
-TUNING_MARGIN = 0.3  # bits. A mean cannot be the least size, nor the greatest.
-TUNING_ROUNDS = 60  # enough to halve any bracket down to rounding
-
-
-def tuned_s(
-    fall: Callable[[float, float], float],
-    bits: float,
-    sizes: tuple[float, float],
-    abscissa: float,
-    nearest: float = 0.0,
-) -> float:
-    """An s, over `abscissa + nearest`, at which the mean size has about so many bits.
-
-    `fall(s, t)` is log F(s) - log F(t), and `sizes` has the least and the most bits.
-    Near a singularity of exponent a > 0, the result is `abscissa + a / ln n`.
-    """
-    least, most = sizes
-    margin = min(TUNING_MARGIN, (most - least) / 4)
-    if margin < BITS_ROUNDING:  # There is only one size.
-        return max(abscissa + 1.0, 0.0)
-    target = max(min(bits, most - margin), least + margin)
-
-    def s_at(u: float) -> float:
-        """u runs over the whole line, and the log of the mean is nearly linear in it."""
-        if abscissa == -inf:
-            return 0.5 - sinh(u) / min(most - least, 10.0)
-        return abscissa + exp(-u)
-
-    def error(u: float) -> float:
-        s = s_at(u)
-        step = TUNING_STEP * min(1.0 / target, s - abscissa)
-        try:
-            above = fall(s, s + step) / (step * NATS_PER_BIT) - least
-        except OutOfReachError:
-            return inf
-        # Rounded, so that every interpreter takes the same steps.
-        return round(log(max(above / (target - least), LAST_DIGITS)), 4)
-
-    u = 0.0 if abscissa == -inf or nearest else log(target + 1.0) / 2
-    limit = -log(nearest or TUNING_STEP / (target + 1.0))
-    close = TUNING_ERROR * min(1.0, 4 * margin) / sqrt(target + 1.0)
-    # A pole has slope 1, and exp(pole) 2.
-    lo, hi, slope, last = -inf, inf, 1.5, (u, inf)
-    for _ in range(TUNING_ROUNDS):  # Secants of bounded length, inside a bracket.
-        value = error(u)
-        if abs(value) <= close * slope or (u >= limit and value < 0.0):
-            return s_at(u)
-        lo, hi = (u, hi) if value < 0.0 else (lo, u)
-        if value != last[1] and max(value, last[1]) < inf:
-            slope = max((value - last[1]) / (u - last[0]), 0.01)
-        last = u, value
-        u = min(u - max(min(value / slope, 3.0), -3.0), limit)
-        u = u if lo < u < hi else (lo + hi) / 2
-        if hi - lo < TUNING_STEP**3:
-            break
-    return s_at(lo if lo > -inf else u)
-
-
 class ItemLaw(NamedTuple):
     total: Total
     draw: Any
     mark: Any = None
+
+
+def one_of_totals(totals: list[Total], trial: DirichletTrial, order: int = 0) -> int:
+    return bisect(odds_of(map(derived, totals) if order else totals), trial.random())
+
+
+def exponential_total(mean: Total) -> Total:
+    if mean.log > OVERFLOW_NATS / 2:
+        raise DivergentError
+    return Total(exp(mean.log), exp(mean.log) * mean.bits)
 
 
 class MultisetLaw:
@@ -1880,32 +1741,128 @@ class MultisetLaw:
     def __init__(self, items: list[ItemLaw]) -> None:
         self.items = items
         self.runs = [scaled_total(a.total, 1 / j) for j, a in enumerate(items, 1)]
-        runs = sum_of_totals(self.runs)
-        if runs.log > OVERFLOW_NATS / 2:
-            raise DivergentError
-        self.mean = exp(runs.log)
-        self.total = Total(self.mean, self.mean * runs.bits)
+        self.total = exponential_total(sum_of_totals(self.runs))
 
     @cached_property
     def odds(self) -> list[float]:
         return odds_of(self.runs)
 
-    @cached_property
-    def goals(self) -> list[Any]:
-        runs = [as_copies([item.draw], j) for j, item in enumerate(self.items, 1)]
-        return [None, *[goal for (goal,) in runs]]
-
-    def lengths(self, trial: DirichletTrial) -> list[int]:
-        """Those of the runs, which arrive at exponential intervals."""
-        lengths, odds, random = [], self.odds, trial.random
-        left, room = self.mean, trial.limit + 1  # Each at least doubles the size.
-        while (left := left + log(1.0 - random())) > 0.0 and room >= 0:
+    def lengths(self, trial: DirichletTrial, order: int) -> list[int]:
+        """Those of the runs, which arrive at exponential intervals, after a marked one."""
+        lengths = [one_of_totals(self.runs, trial, 1) + 1] if order else []
+        left, odds, random = self.total.log, self.odds, trial.random
+        room = trial.limit + 2  # Each at least doubles the size.
+        while (left := left + log(1.0 - random())) > 0.0 and len(lengths) <= room:
             lengths.append(bisect(odds, random()) + 1)
-            room -= 1
         return lengths
 
-    def draw(self, trial: DirichletTrial) -> None:
-        trial.todo += map(self.goals.__getitem__, self.lengths(trial))
+    def draw(self, trial: DirichletTrial, order: int = 0) -> None:
+        draw_runs(self.items, self.lengths(trial, order), trial, order)
+
+
+def draw_runs(
+    items: list[ItemLaw], lengths: list[int], trial: DirichletTrial, order: int
+) -> None:
+    """At order 1, the first is marked."""
+    for j in lengths:
+        goal, order = items[j - 1].mark if order else items[j - 1].draw, 0
+        trial.todo += [goal] if j == 1 else as_copies([goal], j)
+
+
+@lru_cache(maxsize=4096)
+def all_divisors(n: int) -> list[int]:
+    small = [d for d in range(1, isqrt(n) + 1) if n % d == 0]
+    return sorted({*small, *[n // d for d in small]})
+
+
+class CopiesRow(DivisorRow):
+    """One object j times, for j in lo..hi. `factor` takes j and the object's marks."""
+
+    def __init__(
+        self, item: DivisorRow, lo: int, hi: float, factor: Callable[[int, int], int]
+    ) -> None:
+        super().__init__(item.tables, item.sparse and lo == hi)
+        self.item, self.lo, self.hi, self.factor = item, lo, hi, factor
+
+    def copied(self, j: int, last: int) -> DivisorRow:
+        """The item's row with its weights raised to the power j, up to an index."""
+        tables, power = self.tables, self.tables.power * j
+        if j == 1 or tables.weights == {1}:
+            return self.item
+        if power not in tables.family:
+            other = DivisorTables(self.lattice, tables.rules, power)
+            tables.family[power], other.family = other, tables.family
+        tables.family[power].fill(last)
+        return tables.family[power].rows[self.item.place]
+
+    def ways(self, n: int) -> Iterator[tuple[Any, Any]]:
+        for j in all_divisors(gcd(*self.lattice.vectors[n])) if n else ():
+            if self.lo <= j <= self.hi:
+                row, marks = self.copied(j, n // j), self.lattice.depth(n // j)
+                yield self.factor(j, marks) * row.counts[n // j], (j, row)
+
+    def count(self, n: int) -> Any:
+        return sum([weight for weight, _ in self.ways(n)])
+
+    def draw(self, n: int, descent: Descent) -> None:
+        j, row = way_by_weight(descent.rng, self.ways(n))
+        descent.todo += as_copies([partial(row.draw, n // j)], j)
+
+
+class UnmarkedRow(SumRow):
+    """Its products count each object once for each mark. `empty` has none to count by."""
+
+    def __init__(self, tables: DivisorTables, empty: int = 0) -> None:
+        super().__init__(tables)
+        self.empty = empty
+
+    def count(self, n: int) -> Any:
+        if not n:
+            return self.empty
+        marked, marks = super().count(n), self.lattice.depth(n)
+        return marked // marks if isinstance(marked, int) else marked / marks
+
+    def total(self, n: int) -> Any:
+        return self.counts[n] * self.lattice.depth(n)
+
+    def draw(self, n: int, descent: Descent) -> None:
+        if n:
+            super().draw(n, descent)
+
+
+def bounds_within(tables: DivisorTables, lo: int, hi: float) -> tuple[int, float]:
+    """Each component holds a prime factor, so greater bounds are all alike."""
+    most = tables.lattice.depth(-1)
+    return min(lo, most + 1), hi if hi < most else inf
+
+
+class SetRow(SumRow):
+    """`sets[k]` has k components; or with no upper bound, k or more.
+
+    A marked set is a run of j copies of a marked component, and a set of j fewer.
+    """
+
+    sign = 1  # for each copy past the first
+
+    def __init__(self, item: DivisorRow, lo: int, hi: float) -> None:
+        super().__init__(tables := item.tables)
+        lo, hi = bounds_within(tables, lo, hi)
+        self.item, self.lo, self.hi, self.sets = item, lo, hi, list[UnmarkedRow]()
+
+        def runs(first: int, last: float) -> CopiesRow:
+            return CopiesRow(item, first, last, lambda j, m: self.sign ** (j - 1) * m)
+
+        shorter: list[CopiesRow] = []
+        for k in range((int(hi) if hi < inf else lo) + 1):
+            if k > 1:
+                shorter.append(runs(k - 1, k - 1))
+            longest = runs(max(k, 1), k if hi < inf else inf)
+            self.sets.append(row := UnmarkedRow(tables, int(k == 0)))
+            for run, rest in zip([*shorter, longest], self.sets[-2::-1] or [row]):
+                row.add(run, rest)
+        for row in self.sets[lo:]:
+            self.add(row)
+        self.helpers = tables.rows[self.place + 1 :]
 
 
 def exponential(rng: Random) -> float:
@@ -1913,38 +1870,126 @@ def exponential(rng: Random) -> float:
     return -log(1.0 - rng.random())
 
 
+COMPLEX_STEP = 1e-30  # h, so small that its square is lost in rounding
+TABLED_INTEGERS = 256  # Numbers under this are drawn from a table.
 TABLED_PRIMES = TRIAL_BOUND
 ZETA_START = 16  # From here on, the Euler-Maclaurin terms below give every digit.
+LEAD_BITS = 64  # Numbers that agree in so many leading bits weigh the same as floats.
+MOST_BITS = 400_000  # more than any size has
 GIANT_BITS = 128  # From here on, primes follow their density to within rounding.
 CELL_BITS = 24  # A giant's leading bits are drawn first, and the others if it is kept.
 
 # B(2j) / (2j)!, for the Euler-Maclaurin formula.
 EULER_MACLAURIN = (
-    1 / 12,
-    -1 / 720,
-    1 / 30240,
-    -1 / 1209600,
-    1 / 47900160,
-    -691 / 1307674368000,
+    *(1 / 12, -1 / 720, 1 / 30240, -1 / 1209600),
+    *(1 / 47900160, -691 / 1307674368000),
 )
 
 
-def zeta_tail(s: float, start: int, order: int) -> float:
-    """The sum over the integers from `start` on, which is `ZETA_START` or more."""
-    if s * log(start) > OVERFLOW_NATS:
-        return 0.0
-    z, n = complex(s, 1e-30), float(start)  # The imaginary part carries the derivative.
+def zeta_tail(z: complex, n: int) -> complex:
+    """The sum over the integers from n on, which is `ZETA_START` or more."""
     total, term = n / (z - 1.0) + 0.5, z / n
     for j, coefficient in enumerate(EULER_MACLAURIN):
         total += coefficient * term
         term *= (z + 2 * j + 1) * (z + 2 * j + 2) / (n * n)
-    slope = total.imag / z.imag / NATS_PER_BIT
-    first: float = n**-s
-    return first * (total.real * log2(n) - slope if order else total.real)
+    return n**-z * total
 
 
-def zeta_terms(numbers: Iterable[int], s: float, order: int) -> float:
-    return fsum([exp(-s * log(k)) * log2(k) ** order for k in numbers])
+def zeta_terms(z: complex, numbers: Iterable[int]) -> complex:
+    return sum([cmath.exp(-z * log(k)) for k in numbers], 0j)
+
+
+class NumberLaw:
+    """`power` copies of one of these numbers, k, with weight k^-s for each.
+
+    `tails` are the sums over other numbers, which only a subclass has.
+    """
+
+    def __init__(
+        self, numbers: Sequence[int], s: float, power: int, *tails: complex
+    ) -> None:
+        self.s, self.power, least = s * power, power, log(numbers[0])
+        seen = takewhile(lambda k: self.s * (log(k) - least) < UNSEEN, numbers)
+        self.head = list(seen)
+        self.parts = [Total(-self.s * log(k), power * log2(k)) for k in self.head]
+        for z in tails:
+            bits = -z.imag / COMPLEX_STEP / NATS_PER_BIT * power
+            is_seen = min(z.real, bits) > 0.0  # Rounding may be all that is left.
+            self.parts.append(Total(log(z.real), bits / z.real) if is_seen else NOTHING)
+        self.total = sum_of_totals(self.parts)
+
+    @cached_property
+    def odds(self) -> list[list[float]]:
+        """At order 0, and at order 1, where k has a further weight of log k."""
+        marked = map(derived, self.parts) if self.total.bits else self.parts
+        return [odds_of(self.parts), odds_of(marked)]
+
+    def draw(self, trial: DirichletTrial, order: int = 0) -> None:
+        place = bisect(self.odds[order], trial.random())
+        if place < len(self.head):
+            trial.record.append(self.head[place])
+            trial.bits += self.parts[place].bits
+        else:
+            self.draw_tail(place - len(self.head), trial, order)
+
+    def mark(self, trial: DirichletTrial) -> None:
+        self.draw(trial, 1)
+
+    def draw_tail(self, tail: int, trial: DirichletTrial, order: int) -> None:
+        raise NotImplementedError
+
+
+class ZetaLaw(NumberLaw):
+    """Any positive integer but those left out. From 2^octave on, none is in the table."""
+
+    def __init__(self, s: float, power: int, without: tuple[int, ...] = ()) -> None:
+        if s * power <= 1.0:
+            raise DivergentError
+        self.without, (numbers, self.octave) = without, self.table(without)
+        z, start = complex(s * power, COMPLEX_STEP), 1 << self.octave
+        seen = (z.real - 1.0) * log(start) < z.real * log(numbers[0]) + UNSEEN
+        super().__init__(numbers, s, power, *(self.tails(z, numbers) if seen else ()))
+
+    @staticmethod
+    @cache
+    def table(without: tuple[int, ...]) -> tuple[list[int], int]:
+        left_out = set(without)
+        first = next(k for k in count(1) if k not in left_out)
+        octave = (max(TABLED_INTEGERS, ZETA_START * first) - 1).bit_length()
+        return [k for k in range(first, 1 << octave) if k not in left_out], octave
+
+    def tails(self, z: complex, numbers: list[int]) -> list[complex]:
+        missing = zeta_terms(z, [k for k in self.without if k >> self.octave])
+        return [zeta_tail(z, 1 << self.octave) - missing]
+
+    def leading(self, rng: Random, first: int, order: int) -> tuple[int, int]:
+        """The leading bits of a k from 2^first on, and how many more it has.
+
+        Its weight is k^-s (log k)^order. An octave is proposed as if all its numbers
+        were its heaviest, and a uniform one is accepted with its share of that weight.
+        """
+        rate = (self.s - 1.0) * NATS_PER_BIT
+        while True:
+            octave = first + int(exponential(rng) / rate)
+            # The law (k + 1) r^k is a mixture of one geometric variate and a sum of two.
+            if order > 0 and rng.random() * (1.0 - first * expm1(-rate)) < 1.0:
+                octave += int(exponential(rng) / rate)
+            kept = min(octave, LEAD_BITS)
+            lead = 1 << kept | rng.getrandbits(kept)
+            bits = log2(lead) + (octave - kept)
+            length = (bits / (octave + 1 if order > 0 else first)) ** order
+            if rng.random() < (lead / 2**kept) ** -self.s * length:
+                return lead, octave - kept
+
+    def draw_tail(self, tail: int, trial: DirichletTrial, order: int) -> None:
+        """Its last bit is as random as its first, unlike that of a rounded float."""
+        k = 0
+        while not k or k in self.without:
+            lead, shift = self.leading(trial.rng, self.octave, order)
+            shift = min(shift, MOST_BITS)
+            k = lead << shift | trial.rng.getrandbits(shift)
+        trial.record.append(k)
+        trial.bits += log2(k) * self.power
 
 
 @cache
@@ -1952,159 +1997,82 @@ def moebius_mu(n: int) -> int:
     return 1 if n == 1 else -sum([moebius_mu(d) for d in range(1, n) if n % d == 0])
 
 
-def prime_zeta(s: float, order: int) -> float:
+def prime_zeta(z: complex) -> complex:
     """The sum over all primes, by Moebius inversion of Euler's product."""
 
-    def past_one(s: float, order: int) -> float:
-        return zeta_terms(range(2, ZETA_START), s, order) + zeta_tail(
-            s, ZETA_START, order
-        )
+    def log_zeta(z: complex) -> complex:
+        return cmath.log(zeta_terms(z, range(1, ZETA_START)) + zeta_tail(z, ZETA_START))
 
-    def term(m: int) -> float:
-        rest = past_one(m * s, 0)
-        return past_one(m * s, 1) / (1.0 + rest) if order else log1p(rest) / m
-
-    terms = range(1, int(UNSEEN / NATS_PER_BIT / s) + 3)
-    return fsum([moebius_mu(m) * term(m) for m in terms if moebius_mu(m)])
+    terms = range(1, int(UNSEEN / NATS_PER_BIT / z.real) + 3)
+    return sum([moebius_mu(m) / m * log_zeta(m * z) for m in terms if moebius_mu(m)])
 
 
-def giant_primes(s: float, order: int) -> float:
-    """The sum over the giant primes: an integral against their density, 1 / ln x."""
-    z = (s - 1.0) * GIANT_BITS * NATS_PER_BIT
-    if order:
-        return exp(-z) / (s - 1.0) / NATS_PER_BIT
-    # The exponential integral E1(z). In log t, the trapezoid rule is all but exact.
-    points = [exp(i / 4) for i in range(int(-4 * UNSEEN), int(4 * log(UNSEEN / z)) + 2)]
-    return fsum([exp(-z * (1.0 + t)) * t / (1.0 + t) for t in points]) / 4
+def giant_primes(z: complex) -> complex:
+    """The sum over the giants: an integral against their density, 1 / ln x.
 
-
-class NumberSet(NamedTuple):
-    """`head` is drawn from a table. If the set is endless, the rest start at 2^octave.
-
-    `beyond(s, order)` is then the weight of the ordinary ones, and that of the giants.
+    It is the exponential integral E1(y). In log t, the trapezoid rule is all but exact.
     """
-
-    head: list[int]
-    beyond: Callable[[float, int], tuple[float, float]] | None = None
-    octave: int = 0
-    without: frozenset[int] = frozenset()
-    primes: bool = False
+    y = (z - 1.0) * GIANT_BITS * NATS_PER_BIT
+    steps = range(int(-4 * UNSEEN), int(4 * log(UNSEEN / y.real)) + 2)
+    points = [exp(i / 4) for i in steps]
+    return sum([cmath.exp(-y * (1.0 + t)) * t / (1.0 + t) for t in points]) / 4
 
 
-@cache
-def primes_without(*without: int) -> NumberSet:
-    left_out = frozenset(without)
-    first = next(k for k in count(2) if k not in left_out and is_prime(k))
-    octave = (max(TABLED_PRIMES, ZETA_START * first) - 1).bit_length()
-    head = [p for p in primes_below(1 << octave) if p not in left_out]
+class PrimeLaw(ZetaLaw):
+    """Any prime but those left out. Past the table come ordinary ones, then giants."""
 
-    def beyond(s: float, order: int) -> tuple[float, float]:
-        ceiling = zeta_tail(s, 1 << octave, order)
-        if ceiling <= exp(-UNSEEN) * first**-s:
-            return 0.0, 0.0
-        known, giants = zeta_terms([*head, *without], s, order), giant_primes(s, order)
-        return min(max(prime_zeta(s, order) - known - giants, 0.0), ceiling), giants
+    @staticmethod
+    @cache
+    def table(without: tuple[int, ...]) -> tuple[list[int], int]:
+        left_out = set(without)
+        first = next(k for k in count(2) if k not in left_out and is_prime(k))
+        octave = (max(TABLED_PRIMES, ZETA_START * first) - 1).bit_length()
+        return [p for p in primes_below(1 << octave) if p not in left_out], octave
 
-    return NumberSet(head, beyond, octave, left_out, primes=True)
+    def tails(self, z: complex, numbers: list[int]) -> list[complex]:
+        missing = [p for p in self.without if p >> GIANT_BITS]
+        giants = giant_primes(z) - zeta_terms(z, missing)
+        rest = prime_zeta(z) - zeta_terms(z, [*numbers, *self.without]) - giants
+        ceiling = zeta_tail(z, 1 << self.octave)  # on what rounding leaves of the rest
+        return [rest if rest.real < ceiling.real else ceiling, giants]
 
-
-class ZetaLaw:
-    """`power` copies of a number k, with weight k^-s for each; at order 1, times log2 k.
-
-    Past the table, a draw proposes an octave as if all its numbers were its heaviest,
-    and a uniform number in it, which is accepted with its own share of that weight. So
-    the last bit is as random as the first, unlike that of a rounded float.
-    """
-
-    def __init__(
-        self, numbers: NumberSet, s: float, power: int, order: int = 0
-    ) -> None:
-        self.numbers, self.s, self.power, self.order = numbers, s * power, power, order
-        floor = -self.s * log(numbers.head[0]) - UNSEEN
-        self.logs = [*takewhile(floor.__le__, (-self.s * log(k) for k in numbers.head))]
-        self.head = numbers.head[: len(self.logs)]
-        if order:
-            lengths = zip(self.logs, map(log2, self.head))
-            self.logs = [t + log(bits) if bits else -inf for t, bits in lengths]
-        if numbers.beyond:
-            if self.s <= 1.0:
-                raise DivergentError
-            self.logs += [log(w) if w else -inf for w in numbers.beyond(self.s, order)]
-        top = max(self.logs)
-        share = fsum([exp(t - top) for t in self.logs]) if top > -inf else 1.0
-        self.total = Total(top + log(share * power**order))
-
-    @cached_property
-    def odds(self) -> list[float]:
-        return odds_of(map(Total, self.logs))
-
-    def draw(self, trial: DirichletTrial) -> None:
-        place, head = bisect(self.odds, trial.random()), self.head
-        if place < len(head):
-            trial.record.append(k := head[place])
-            trial.bits += log2(k) * self.power
-            return
-        if place == len(head):
-            bounds = self.numbers.octave, GIANT_BITS
-            number = LargeNumber(*bounds, self.power, self.ordinary)
+    def draw_tail(self, tail: int, trial: DirichletTrial, order: int) -> None:
+        if tail:
+            lead, shift = self.leading(trial.rng, GIANT_BITS, order - 1)
+            lead, shift = lead >> LEAD_BITS - CELL_BITS, shift + LEAD_BITS - CELL_BITS
+            least, most = log2(lead) + shift, log2(lead + 1) + shift
+            draw = partial(self.giant, lead, shift, order)
         else:
-            lead, shift = self.cell(trial.rng)
-            cell = log2(lead) + shift, log2(lead + 1) + shift
-            number = LargeNumber(*cell, self.power, partial(self.giant, lead, shift))
-        trial.record.append(number)
+            least, most, draw = self.octave, GIANT_BITS, partial(self.ordinary, order)
+        trial.record.append(number := LargeNumber(least, most, self.power, draw))
         trial.pending.append(number)
         trial.bits += number.bits
         trial.slack += number.slack
 
-    def holds(self, k: int) -> bool:
-        return k not in self.numbers.without and (
-            not self.numbers.primes or is_prime(k)
-        )
-
-    @cached_property
-    def octave_odds(self) -> list[float]:
-        rate = (1.0 - self.s) * NATS_PER_BIT
-        octaves = range(self.numbers.octave, GIANT_BITS)
-        return odds_of([Total(k * rate + self.order * log(k + 1)) for k in octaves])
-
-    def ordinary(self, rng: Random) -> int:
-        """A number between the table and the giants."""
-        first, odd, odds = self.numbers.octave, self.numbers.primes, self.octave_odds
+    def ordinary(self, order: int, rng: Random) -> int:
+        """A geometric variate modulo the number of octaves is still geometric."""
+        first, rate = self.octave, (self.s - 1.0) * NATS_PER_BIT
         while True:
-            octave = first + bisect(odds, rng.random())
-            k = 1 << octave | rng.getrandbits(octave) | odd
-            share = (k / (1 << octave)) ** -self.s
-            if self.order:
-                share *= log2(k) / (octave + 1)
-            if rng.random() < share and self.holds(k):
+            octave = first + int(exponential(rng) / rate) % (GIANT_BITS - first)
+            if k := self.prime_in(1, octave, order, GIANT_BITS, rng):
                 return k
 
-    def cell(self, rng: Random) -> tuple[int, int]:
-        """A giant's leading bits, and how many more it has."""
-        rate, order = (self.s - 1.0) * NATS_PER_BIT, self.order - self.numbers.primes
-        while True:
-            octave = GIANT_BITS + int(exponential(rng) / rate)
-            # The law (k + 1) r^k is a mixture of one geometric variate and a sum of two.
-            if order > 0 and rng.random() * (1.0 - GIANT_BITS * expm1(-rate)) < 1.0:
-                octave += int(exponential(rng) / rate)
-            lead = 1 << 64 | rng.getrandbits(64)
-            bits = octave + log2(lead) - 64
-            length = (bits / (octave + 1 if order > 0 else GIANT_BITS)) ** order
-            if rng.random() < (lead / 2**64) ** -self.s * length:
-                return lead >> 64 - CELL_BITS, octave - CELL_BITS
-
-    def giant(self, lead: int, shift: int, rng: Random) -> int:
-        """A number of this cell, in which the weight falls a little."""
-        if self.numbers.primes and shift > PRIME_BITS:
+    def giant(self, lead: int, shift: int, order: int, rng: Random) -> int:
+        if shift > PRIME_BITS:
             raise OutOfReachError(
                 f"this object needs a prime of over {PRIME_BITS} bits, which is the limit"
             )
-        first = lead << shift
         while True:
-            k = first | rng.getrandbits(shift) | self.numbers.primes
-            share = (k / first) ** -self.s * (log2(k) / log2(first)) ** self.order
-            if rng.random() < share and self.holds(k):
+            if k := self.prime_in(lead, shift, order, log2(lead + 1) + shift, rng):
                 return k
+
+    def prime_in(
+        self, lead: int, shift: int, order: int, most: float, rng: Random
+    ) -> int:
+        """One try for a prime with these leading bits, by its weight; or else 0."""
+        k = lead << shift | rng.getrandbits(shift) | 1
+        share = (k / (lead << shift)) ** -self.s * (log2(k) / most) ** order
+        return k * (rng.random() < share and k not in self.without and is_prime(k))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ The samplers come first, then the views of an object, the interface, and some he
 
 from __future__ import annotations
 
+import cmath
 import gc
 import json
 import os
@@ -24,22 +25,8 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from itertools import accumulate, chain, compress, count, islice, product, takewhile
-from math import (
-    ceil,
-    exp,
-    expm1,
-    floor,
-    fsum,
-    gcd,
-    inf,
-    isqrt,
-    log,
-    log2,
-    prod,
-    sinh,
-    sqrt,
-)
-from operator import attrgetter, index, itemgetter, mul
+from math import ceil, exp, expm1, floor, fsum, gcd, inf, isqrt, log, log2, prod
+from operator import index, itemgetter, le, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from threading import RLock
@@ -88,8 +75,8 @@ class DirichletSamplers:
 
     def __init__(self, s: float, known: dict[str, Total], power: int = 1) -> None:
         self.s, self.power = s, power
-        self.law_integers = ZetaLaw(integers_without(1), s, power)
-        self.dgf_integers = self.law_integers.total
+        self.law_integers = ZetaLaw(s, power, without=(1,))
+        self.dgf_integers: Total = self.law_integers.total
         self.dgf_chain: Total = known.get("chain") or sequence_total(self.dgf_integers)
         self.dgf_factorization: Total = self.dgf_chain
 
@@ -141,25 +128,23 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
         raise ValueError(f"x must be finite, and past the abscissa {SINGULARITY!r}")
     trial, most = DirichletTrial(rng), FREE_DIGITS * log2(10)
     record = trial.grow(free_samplers(x).draw, most)
-    if record is None or not trial.lands(-1.0, most):
+    if record is None:
         raise OutOfReachError(f"x = {x!r} gave a size of over {FREE_DIGITS} digits")
     return record_size(record), choices_in(record)
 
 
+def parameter_for(bits: int) -> float:
+    """Theorem 2.2 of the paper: rho + alpha / ln n, at a singularity of exponent alpha.
+
+    A stretched trial must not stop short, and gains from a step a quarter as long.
+    """
+    alpha, log_size = 1.0, (bits + 1) * NATS_PER_BIT
+    return SINGULARITY + alpha / log_size / 4
+
+
 @lru_cache(maxsize=16)
 def samplers_for(bits: int) -> DirichletSamplers:
-    """At an s for which the mean of log2 size is about this."""
-
-    def fall(s: float, t: float) -> float:
-        here, there = DirichletSamplers(s, {}), DirichletSamplers(t, {})
-        return here.log_total() - there.log_total()
-
-    s = tuned_s(fall, bits, SIZE_BITS, SINGULARITY)
-    # A stretched trial must not stop short, and gains from an s nearer the abscissa.
-    # Where size^(s - abscissa) is under e^2, that step changes no law by much.
-    if (s - SINGULARITY) * bits * NATS_PER_BIT < 2.0:
-        s = SINGULARITY + (s - SINGULARITY) / 4
-    return DirichletSamplers(s, {})
+    return DirichletSamplers(parameter_for(bits), {})
 
 
 class DirichletWindow:
@@ -214,7 +199,7 @@ class DirichletWindow:
         lo, hi, rarest = self.octaves[bisect(self.odds, trial.random())]
         (bar, least), most = self.bar(lo, rarest, trial.rng), log2(hi) + BITS_ROUNDING
         while True:
-            if trial.bits + trial.slack >= least and trial.lands(least, most):
+            if least <= trial.bits <= most:
                 before = [step for steps, cut in layers for step in steps[:cut]]
                 after = [step for steps, cut in layers[::-1] for step in steps[cut:]]
                 record = before + core + after
@@ -247,42 +232,20 @@ def trial_choices(
     return None
 
 
-class DivisorCounts:
+def divisor_rows(
+    tables: DivisorTables,
+) -> tuple[DivisorRow, list[DivisorRow], list[DivisorRow]]:
     """The recursive method for one size: each class has a row, with its weight at each
-    divisor. A divisor is known by its index n, and the index of 1 is 0."""
-
-    weighted, fractional = False, False
-
-    def __init__(self, tables: DivisorTables) -> None:
-        self.lattice = tables.lattice
-        self.row_integers = numbers_row(tables, range(self.lattice.top + 1), [1])
-        self.row_chain = DivisorRow(tables)
-        self.row_integers_chain = ProductRow(
-            self.row_integers, self.row_chain, dense=True
-        )
-        self.row_factorization = DivisorRow(tables)
-        self.start = self.row_factorization
-
-    def fill(self, n: int) -> None:
-        self.row_integers_chain.fill(n)
-        self.row_chain[n] = int(n == 0) + self.row_integers_chain[n]
-        if n == self.lattice.top:
-            self.row_factorization[n] = self.row_chain[n]
-
-    def draw_chain(self, n: int, descent: Descent) -> None:
-        # > Any number of components: none, or one and a chain.
-        case = descent.choose(int(n == 0), self.row_integers_chain[n])
-        if case == 1:
-            n0, n = self.row_integers_chain.split(n, descent)
-            descent.then(
-                CODE_FACTORIZATION_ITEM,
-                descent.divisor(n0),
-                partial(self.draw_chain, n),
-            )
-
-    def draw_factorization(self, n: int, descent: Descent) -> None:
-        # > Factorization = Seq(Integers \ {1})
-        descent.then(CODE_FACTORIZATION, partial(self.draw_chain, n), CODE_END)
+    divisor. An atom, if any, is written as its size and the two terms of its weight."""
+    row_integers = NumbersRow(tables, tables.lattice.every, sparse=False, without=[1])
+    row_chain = SumRow(tables)
+    row_factorization = SumRow(tables)
+    # > Any number of components: none, or one and a chain.
+    row_chain.add()
+    row_chain.add(CODE_FACTORIZATION_ITEM, row_integers, row_chain)
+    # > Factorization = Seq(Integers \ {1})
+    row_factorization.add(CODE_FACTORIZATION, row_chain, CODE_END)
+    return row_factorization, [row_integers, row_chain], [row_factorization]
 
 
 SIZE_BITS = (0.0, inf)  # bounds on log2 of the size of an object
@@ -290,22 +253,19 @@ SIZE_BITS = (0.0, inf)  # bounds on log2 of the size of an object
 
 @cache
 def size_inventory() -> Inventory:
-    return Inventory(DivisorCounts, [], every_size, SIZE_BITS)
+    return Inventory(divisor_rows, [], every_size, SIZE_BITS)
 
 
 def choices_in(record: list[Any]) -> str:
     """Atoms have none."""
-    steps = [step.value if step.__class__ is LargeNumber else step for step in record]
-    texts = {k: number_choices(k) if isinstance(k, int) else k for k in set(steps)}
-    return "".join([texts[step] for step in steps if step.__class__ is not tuple])
+    texts = {k: number_choices(k) if isinstance(k, int) else k for k in set(record)}
+    return "".join([texts[step] for step in record if step.__class__ is not tuple])
 
 
 def table_choices(rng: Random, entries: list[SizeEntry]) -> tuple[int, str]:
     """One of the objects of all these sizes, by its weight."""
     entry = way_by_weight(rng, [(entry.weight, entry) for entry in entries])
-    descent = Descent(rng, entry.tables.lattice, entry.primes)
-    record = descent.run(entry.tables.rules.draw_factorization)
-    return entry.size, choices_in(record)
+    return entry.size, choices_in(Descent(rng, entry.primes).run(entry.tables))
 
 
 LARGEST_SIZE = 10**10000
@@ -1002,18 +962,6 @@ def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) ->
 BITS_ROUNDING = 1e-6  # more than a sum of sizes in bits can be out by
 
 
-class LargeNumber:
-    """A number with from `bits` to `bits + slack` bits, which `draw` would settle."""
-
-    value = 0
-
-    def __init__(
-        self, least: float, most: float, power: int, draw: Callable[[Random], int]
-    ) -> None:
-        self.bits, self.slack = least * power, (most - least) * power
-        self.power, self.draw = power, draw
-
-
 def record_size(record: list[Any]) -> int:
     size = 1
     for step in record:
@@ -1034,31 +982,30 @@ class Derivation:
 class DirichletTrial(Derivation):
     """Sizes are added up in bits, and lie from `bits` to `bits + slack`.
 
-    A large number stays a pair of bounds until the trial may succeed, so trials that
-    fail test few primes and multiply nothing. `work` counts the steps of all trials.
+    A large prime stays a pair of bounds until the trial may succeed, so trials that
+    fail test few primes. `work` counts the steps of all trials.
     """
 
-    def __init__(self, rng: Random, overshoot: float = 0.0) -> None:
+    def __init__(self, rng: Random) -> None:
         super().__init__(rng)
-        self.overshoot = overshoot  # the bits that a PowerSet may take back
-        self.limit, self.work, self.cut = inf, 0, -1
+        self.most, self.limit, self.work, self.cut = inf, inf, 0, -1
         self.restart()
 
     def restart(self) -> None:
         self.bits = self.slack = 0.0
-        self.pending: list[LargeNumber] = []
+        self.pending: list[Any] = []  # the large primes
 
-    def grow(self, goal: Any, limit: float, hole: Any = None) -> list[Any] | None:
-        """The steps of one more object, or None once past the limit: anticipated rejection.
+    def grow(self, goal: Any, most: float, hole: Any = None) -> list[Any] | None:
+        """The steps of one more object, or None if it brings the bits past `most`.
 
+        It stops once they pass `limit`, the point of no return: anticipated rejection.
         The first `hole` inside it is left out, and `cut` is where its steps would go.
         """
         record = self.record = []
         todo = self.todo = []
-        self.limit = limit = limit + self.overshoot
-        self.cut = -1
+        self.most, self.limit, self.cut = most, most, -1
         goal(self)
-        while todo and self.bits <= limit:
+        while todo and self.bits <= self.limit:
             goal = todo.pop()
             if goal.__class__ is str:
                 record.append(goal)
@@ -1067,25 +1014,9 @@ class DirichletTrial(Derivation):
             else:
                 goal(self)
         self.work += len(record) + 2
-        return record if self.bits <= limit else None
-
-    def settle(self, number: LargeNumber) -> None:
-        self.pending.remove(number)
-        number.value = number.draw(self.rng)
-        self.bits += log2(number.value) * number.power - number.bits
-        self.slack = self.slack - number.slack if self.pending else 0.0
-        self.work += number.value.bit_length()
-
-    def lands(self, least: float, most: float) -> bool:
-        """Whether the size has about so many bits. If so, every number is settled."""
-        while self.bits <= most and self.bits + self.slack >= least:
-            if not self.pending:
-                return True
-            self.settle(max(self.pending, key=attrgetter("slack")))
-        return False
+        return record if self.bits <= most else None
 
 
-FEW_DIVISORS = 32  # A row with no more entries but 0 is multiplied term by term.
 CHOICE_BITS = 128  # A choice among fractions is right to within 2^-128.
 PRODUCT_STEPS = 0.1  # for a term of a convolution, which runs without the interpreter
 
@@ -1105,6 +1036,7 @@ class DivisorLattice:
     ) -> None:
         radices = [exponent + 1 for exponent in exponents]
         self.primes, self.top = primes, prod(radices) - 1
+        self.every = range(self.top + 1)
         self.strides = [prod(radices[:i]) for i in range(len(radices))]
         self.vectors = [v[::-1] for v in product(*map(range, reversed(radices)))]
         # The first divisor with the same exponents as each, which has the same counts.
@@ -1124,7 +1056,7 @@ class DivisorLattice:
                 yield index
 
     def divides(self, part: int, index: int) -> bool:
-        return all(map(int.__le__, self.vectors[part], self.vectors[index]))
+        return not part or all(map(le, self.vectors[part], self.vectors[index]))
 
     def below(self, index: int) -> list[int]:
         """The divisors of a divisor, in order. Reversed, they are their cofactors."""
@@ -1139,88 +1071,127 @@ class DivisorLattice:
         return sum(self.vectors[index])
 
 
-class DivisorRow(list[Any]):
-    """The weight of a class at each divisor. `few` starts the list of those that are not 0.
+class DivisorTables:
+    """The rows that `rules` makes, for `power` copies of each object.
 
-    `dense` is the number of whole convolutions that each entry takes.
+    It returns the row of the start, the rows to fill in turn at each divisor, and those
+    to fill after them at the size itself.
     """
 
-    def __init__(self, tables: DivisorTables, dense: int = 0) -> None:
-        self.tables, self.dense = tables, dense
-        self.few: dict[int, None] = {}
-        self.plain: list[Any] = []  # a copy, since a subclass of list is slow to read
-        tables.rows.append(self)
-
-
-class DivisorTables:
-    """The rows that `rules(self)` makes and fills, for `power` copies of each object."""
-
     def __init__(self, lattice: DivisorLattice, rules: Any, power: int = 1) -> None:
-        self.lattice, self.power, self.filled = lattice, power, 0
+        self.lattice, self.rules, self.power, self.filled = lattice, rules, power, 0
         self.rows: list[DivisorRow] = []
-        self.family = {power: self}
+        self.weights: set[Any] = {1}
+        self.family = {power: self}  # the tables for other numbers of copies
         self.getter: tuple[int, Any] = 0, None
-        self.rules = rules(self)
+        self.unit = NumbersRow(self, [0], sparse=True)
+        self.unit.fill(0)
+        self.start, self.inner, self.outer = rules(self)
 
     def cost(self) -> float:
         """The steps that filling takes."""
         lattice, depth = self.lattice, self.lattice.depth(-1)
         own = [lattice.vectors[i] for i in set(lattice.twins)]
         pairs = sum([prod([exponent + 1 for exponent in vector]) for vector in own])
-        dense = sum([row.dense for row in self.rows])
-        steps = pairs * dense * (PRODUCT_STEPS + depth / DEPTH_PER_STEP)
-        steps += (lattice.top + 1 + len(own) * (3 + len(lattice.primes))) * len(
-            self.rows
-        )
-        return steps * (FRACTION_STEPS + depth if self.rules.fractional else 1)
+        dense = sum([row.dense for top in self.inner for row in [*top.helpers, top]])
+        steps: float = pairs * dense * (PRODUCT_STEPS + depth / DEPTH_PER_STEP)
+        each_row = lattice.top + 1 + len(own) * (3 + len(lattice.primes))
+        steps += each_row * len(self.rows)
+        whole = all(isinstance(weight, int) for weight in self.weights)
+        return steps if whole else steps * (FRACTION_STEPS + depth)
 
     def fill(self, last: int) -> None:
-        for row in self.rows:
-            row += [0] * (last + 1 - len(row))
-            row.plain += [0] * (last + 1 - len(row.plain))
         for n in range(self.filled, last + 1):
             twin = self.lattice.twins[n]
             if twin == n:
-                self.rules.fill(n)
-            for row in self.rows:
-                row[n] = row.plain[n] = row[twin]
-                if row[n] and len(row.few) <= FEW_DIVISORS:
-                    row.few[n] = None
+                for row in self.inner + self.outer * (n == self.lattice.top):
+                    row.fill(n)
+            else:
+                for row in self.rows:
+                    row.put(n, row.counts[twin])
             self.filled = n + 1
 
-    def parts(self, left: DivisorRow, right: DivisorRow, n: int) -> list[int] | None:
-        """The divisors of n at which `left` may count in a product, if they are few."""
-        if len(left.few) <= FEW_DIVISORS or not n:
-            return [i for i in {**left.few, n: None} if self.lattice.divides(i, n)]
-        if len(right.few) <= FEW_DIVISORS:
-            return [n - i for i in self.parts(right, left, n) or ()]
-        return None
+    def parts(self, left: DivisorRow, right: DivisorRow, n: int) -> list[int]:
+        """The divisors of n that `left` may take in a product with `right`."""
+        if left.sparse:
+            return [i for i in left.support if self.lattice.divides(i, n)]
+        if right.sparse:
+            return [n - i for i in self.parts(right, left, n)]
+        return self.lattice.below(n)
 
     def convolution(self, left: DivisorRow, right: DivisorRow, n: int) -> Any:
-        parts = self.parts(left, right, n)
-        if parts is not None:
-            return sum([left[i] * right[n - i] for i in parts])
+        a, b = left.counts, right.counts
+        if left.sparse or right.sparse or not n:
+            return sum([a[i] * b[n - i] for i in self.parts(left, right, n)])
         if self.getter[0] != n:
             self.getter = n, itemgetter(*self.lattice.below(n))
-        left.plain[n], right.plain[n], at = left[n], right[n], self.getter[1]
-        return sum(map(mul, at(left.plain), reversed(at(right.plain))))
-
-    def splits(self, left: DivisorRow, right: DivisorRow, n: int) -> Iterator[Any]:
-        """(weight, left's divisor) for the terms of that convolution."""
-        parts = self.parts(left, right, n) or self.lattice.below(n)
-        return ((left[i] * right[n - i], i) for i in parts)
+        return sum(map(mul, self.getter[1](a), reversed(self.getter[1](b))))
 
 
-def numbers_row(
-    tables: DivisorTables, members: Iterable[int], without: Any = ()
-) -> DivisorRow:
-    """1 at the indices of `members`, but for the numbers left out."""
-    row = DivisorRow(tables)
-    row += [0] * (tables.lattice.top + 1)
-    left_out = set(tables.lattice.indices(without))
-    for i in members:
-        row[i] = int(i not in left_out)
-    return row
+class Descent(Derivation):
+    """A draw from the tables, for the number that has these primes."""
+
+    def __init__(self, rng: Random, primes: list[int]) -> None:
+        super().__init__(rng)
+        self.primes = primes
+
+    def run(self, tables: DivisorTables) -> list[Any]:
+        tables.start.draw(tables.lattice.top, self)
+        while self.todo:
+            step = self.todo.pop()
+            if callable(step):
+                step(self)
+            else:
+                self.record.append(step)
+        return self.record
+
+
+class DivisorRow:
+    """The weight of a class at each divisor. If `sparse`, few of them are not 0.
+
+    An entry takes `dense` whole convolutions, and comes after those of the `helpers`.
+    """
+
+    count: Callable[..., Any]
+    draw: Callable[..., None]
+
+    def __init__(self, tables: DivisorTables, sparse: bool = False) -> None:
+        self.tables, self.lattice, self.sparse = tables, tables.lattice, sparse
+        self.counts: list[Any] = [0] * (self.lattice.top // max(tables.power, 1) + 1)
+        self.support: dict[int, None] = {}
+        self.helpers: list[DivisorRow] = []
+        self.dense, self.place = 0, len(tables.rows)
+        tables.rows.append(self)
+
+    def put(self, n: int, count: Any) -> None:
+        self.counts[n] = count
+        if count and self.sparse:
+            self.support[n] = None
+
+    def fill(self, n: int) -> None:
+        for row in [*self.helpers, self]:
+            row.put(n, row.count(n))
+
+
+class NumbersRow(DivisorRow):
+    """One object at each index of `members`, but for the numbers that are left out."""
+
+    def __init__(
+        self, tables: DivisorTables, members: Any, sparse: bool, without: Any = ()
+    ) -> None:
+        super().__init__(tables, sparse)
+        self.members, self.without = members, set(self.lattice.indices(without))
+
+    def count(self, n: int) -> int:
+        return int(n in self.members and n not in self.without)
+
+    def draw(self, n: int, descent: Descent) -> None:
+        descent.record.append(prod(map(pow, descent.primes, self.lattice.vectors[n])))
+
+
+def weight_of_steps(steps: Iterable[Any], power: int) -> Any:
+    atoms = [step for step in steps if isinstance(step, tuple)]
+    return prod([a if b == 1 else Fraction(a, b) for _, a, b in atoms]) ** power
 
 
 def way_by_weight(
@@ -1237,46 +1208,48 @@ def way_by_weight(
     return next(key for weight, key in ways if (point := point - weight) < 0)
 
 
-class Descent(Derivation):
-    """A draw from the tables, for the number that has these primes."""
+class SumRow(DivisorRow):
+    """A union of products. Each has some codes, an atom or none, and up to two rows."""
 
-    def __init__(self, rng: Random, lattice: DivisorLattice, primes: list[int]) -> None:
-        super().__init__(rng)
-        self.lattice, self.primes = lattice, primes
+    def __init__(self, tables: DivisorTables, sparse: bool = False) -> None:
+        super().__init__(tables, sparse)
+        self.terms: list[tuple[Any, ...]] = []
 
-    def choose(self, *weights: Any) -> int:
-        case: int = way_by_weight(self.rng, zip(weights, range(len(weights))))
-        return case
+    def add(self, *steps: Any) -> None:
+        rows = [step for step in steps if isinstance(step, DivisorRow)]
+        left, right, *_ = *rows, self.tables.unit, self.tables.unit
+        size = prod([step[0] for step in steps if isinstance(step, tuple)])
+        weight = weight_of_steps(steps, self.tables.power)
+        self.tables.weights.add(weight)
+        for atom in self.lattice.indices([size]):
+            self.terms.append((weight, atom, left, right, steps))
+            self.dense += not (left.sparse or right.sparse)
 
-    def divisor(self, n: int) -> int:
-        return prod(map(pow, self.primes, self.lattice.vectors[n]))
+    def count(self, n: int) -> Any:
+        return sum(
+            weight * self.tables.convolution(left, right, n - atom)
+            for weight, atom, left, right, _ in self.terms
+            if self.lattice.divides(atom, n)
+        )
 
-    def then(self, *steps: Any) -> None:
-        self.todo += reversed(steps)
+    def ways(self, n: int) -> Iterator[tuple[Any, Any]]:
+        """The weight of each product at each way to split n, its steps, and the parts."""
+        for weight, atom, left, right, steps in self.terms:
+            if self.lattice.divides(atom, n):
+                for i in self.tables.parts(left, right, rest := n - atom):
+                    count = left.counts[i] * right.counts[rest - i]
+                    yield weight * count, (steps, [rest - i, i])
 
-    def run(self, goal: Any) -> list[Any]:
-        goal(self.lattice.top, self)
-        while self.todo:
-            step = self.todo.pop()
-            if callable(step):
-                step(self)
-            else:
-                self.record.append(step)
-        return self.record
+    def total(self, n: int) -> Any:
+        return self.counts[n]
 
-
-class ProductRow(DivisorRow):
-    def __init__(self, left: DivisorRow, right: DivisorRow, dense: bool) -> None:
-        super().__init__(left.tables, dense)
-        self.left, self.right = left, right
-
-    def fill(self, n: int) -> None:
-        self[n] = self.tables.convolution(self.left, self.right, n)
-
-    def split(self, n: int, descent: Descent) -> tuple[int, int]:
-        ways = self.tables.splits(self.left, self.right, n)
-        part = way_by_weight(descent.rng, ways, self[n])
-        return part, n - part
+    def draw(self, n: int, descent: Descent) -> None:
+        steps, parts = way_by_weight(descent.rng, self.ways(n), self.total(n))
+        goals = [
+            partial(step.draw, parts.pop()) if isinstance(step, DivisorRow) else step
+            for step in steps
+        ]
+        descent.todo += reversed(goals)
 
 
 TRIAL_BOUND = 4096  # Smaller factors are found by division.
@@ -1518,25 +1491,23 @@ class Inventory:
 
     def entries(self, lo: int, hi: int, budget: float) -> list[SizeEntry]:
         """Raises `OutOfReachError`, before any table is filled, if it would take longer."""
-        allowance, factoring = Allowance(budget), Allowance(
-            min(budget, FACTORING_STEPS)
-        )
+        allowance = Allowance(budget)
+        factoring = Allowance(min(budget, FACTORING_STEPS))
         shared: dict[Any, DivisorTables] = {}
         sizes = []
         with self.lock:
             for n in self.candidates(self.named, max(lo, 1), hi, allowance):
                 powers = factorization(n, factoring, self.named)
                 named = sorted([p for p in powers if self.landmark % p == 0])
-                primes = (
-                    sorted(powers.keys() - named, key=lambda p: (-powers[p], p)) + named
-                )
+                primes = sorted(powers.keys() - named, key=lambda p: (-powers[p], p))
+                primes += named
                 key = tuple([powers[p] for p in primes]), tuple(named)
                 if key not in shared:
                     shared[key] = self.tables_for(key, primes, allowance)
                 sizes.append((n, shared[key], primes))
             for tables in shared.values():
                 tables.fill(tables.lattice.top)
-        found = [SizeEntry(n, t.rules.start[-1], t, primes) for n, t, primes in sizes]
+        found = [SizeEntry(n, t.start.counts[-1], t, primes) for n, t, primes in sizes]
         return [entry for entry in found if entry.weight]
 
     def nearest(self, lo: int, hi: int) -> Iterator[int]:
@@ -1555,17 +1526,14 @@ class Inventory:
 
     def emptiness(self, lo: int, hi: int) -> NoObjectError:
         sizes, (least, most) = list(map(size_text, self.nearest(lo, hi))), self.bits
-        offer = f"; the nearest {'sizes are' if sizes[1:] else 'size is'} " * bool(
-            sizes
-        )
-        if not sizes and not least <= log2(max(hi, 1)) <= most:
-            bound, bits = (
-                ("most", most) if log2(max(hi, 1)) > most else ("least", least)
-            )
-            offer = f"; all sizes are at {bound} about {2 ** Decimal(bits):.6g}"
-        return NoObjectError(
-            f"no object has {window_text(lo, hi)}{offer}{' and '.join(sizes)}"
-        )
+        text = f"no object has {window_text(lo, hi)}"
+        if sizes:
+            nearest = "sizes are" if sizes[1:] else "size is"
+            text += f"; the nearest {nearest} {' and '.join(sizes)}"
+        elif not least <= (bits := log2(max(hi, 1))) <= most:
+            bound, bits = ("most", most) if bits > most else ("least", least)
+            text += f"; all sizes are at {bound} about {2 ** Decimal(bits):.6g}"
+        return NoObjectError(text)
 
     def window(self, lo: int, hi: int, budget: float) -> list[SizeEntry] | str:
         """The window's sizes, or why they cannot be listed. Raises if there are none."""
@@ -1620,8 +1588,6 @@ class Inventory:
 
 NATS_PER_BIT = 0.6931471805599453  # ln 2
 UNSEEN = 42.0  # A share under e^-42 is below the last digit of a double.
-OVERFLOW_NATS = 700.0  # e^710 overflows.
-LAST_DIGITS = 1e-14  # An equation that misses by this much is solved, but for rounding.
 
 
 class DivergentError(OutOfReachError):
@@ -1631,7 +1597,8 @@ class DivergentError(OutOfReachError):
 class Total:
     """The sum of weight * size^-s over a class: its logarithm, and the mean of log2 size.
 
-    That mean is a logarithmic derivative in s, so these are dual numbers.
+    That mean is a logarithmic derivative in s, so these are dual numbers. The sum itself
+    would often be too small or too large for a float.
     """
 
     __slots__ = ("log", "bits")
@@ -1659,6 +1626,15 @@ def sum_of_totals(totals: Sequence[Total]) -> Total:
     return Total(top + log(fsum(shares)), bits / fsum(shares))
 
 
+def scaled_total(total: Total, factor: float) -> Total:
+    return Total(total.log + log(factor), total.bits) if factor > 0 else NOTHING
+
+
+def derived(total: Total) -> Total:
+    """The derivative: the same objects, each weighted by log2 of its size."""
+    return scaled_total(Total(total.log), total.bits)
+
+
 def sequence_total(item: Total) -> Total:
     """1 / (1 - A)."""
     if item.log >= 0.0:
@@ -1675,230 +1651,125 @@ def odds_of(totals: Iterable[Total]) -> list[float]:
     return [part / sums[-1] for part in sums]
 
 
-TUNING_STEP = 0.001  # of the scale on which s matters, for a difference quotient
-TUNING_ERROR = 0.1  # of a standard deviation, taking the variance to be the mean
-TUNING_MARGIN = 0.3  # bits. A mean cannot be the least size, nor the greatest.
-TUNING_ROUNDS = 60  # enough to halve any bracket down to rounding
-
-
-def tuned_s(
-    fall: Callable[[float, float], float],
-    bits: float,
-    sizes: tuple[float, float],
-    abscissa: float,
-    nearest: float = 0.0,
-) -> float:
-    """An s, over `abscissa + nearest`, at which the mean size has about so many bits.
-
-    `fall(s, t)` is log F(s) - log F(t), and `sizes` has the least and the most bits.
-    Near a singularity of exponent a > 0, the result is `abscissa + a / ln n`.
-    """
-    least, most = sizes
-    margin = min(TUNING_MARGIN, (most - least) / 4)
-    if margin < BITS_ROUNDING:  # There is only one size.
-        return max(abscissa + 1.0, 0.0)
-    target = max(min(bits, most - margin), least + margin)
-
-    def s_at(u: float) -> float:
-        """u runs over the whole line, and the log of the mean is nearly linear in it."""
-        if abscissa == -inf:
-            return 0.5 - sinh(u) / min(most - least, 10.0)
-        return abscissa + exp(-u)
-
-    def error(u: float) -> float:
-        s = s_at(u)
-        step = TUNING_STEP * min(1.0 / target, s - abscissa)
-        try:
-            above = fall(s, s + step) / (step * NATS_PER_BIT) - least
-        except OutOfReachError:
-            return inf
-        # Rounded, so that every interpreter takes the same steps.
-        return round(log(max(above / (target - least), LAST_DIGITS)), 4)
-
-    u = 0.0 if abscissa == -inf or nearest else log(target + 1.0) / 2
-    limit = -log(nearest or TUNING_STEP / (target + 1.0))
-    close = TUNING_ERROR * min(1.0, 4 * margin) / sqrt(target + 1.0)
-    # A pole has slope 1, and exp(pole) 2.
-    lo, hi, slope, last = -inf, inf, 1.5, (u, inf)
-    for _ in range(TUNING_ROUNDS):  # Secants of bounded length, inside a bracket.
-        value = error(u)
-        if abs(value) <= close * slope or (u >= limit and value < 0.0):
-            return s_at(u)
-        lo, hi = (u, hi) if value < 0.0 else (lo, u)
-        if value != last[1] and max(value, last[1]) < inf:
-            slope = max((value - last[1]) / (u - last[0]), 0.01)
-        last = u, value
-        u = min(u - max(min(value / slope, 3.0), -3.0), limit)
-        u = u if lo < u < hi else (lo + hi) / 2
-        if hi - lo < TUNING_STEP**3:
-            break
-    return s_at(lo if lo > -inf else u)
-
-
 def exponential(rng: Random) -> float:
     """An exponential variate of mean 1: minus the logarithm of a uniform one."""
     return -log(1.0 - rng.random())
 
 
+COMPLEX_STEP = 1e-30  # h, so small that its square is lost in rounding
 TABLED_INTEGERS = 256  # Numbers under this are drawn from a table.
 ZETA_START = 16  # From here on, the Euler-Maclaurin terms below give every digit.
-GIANT_BITS = 128  # From here on, primes follow their density to within rounding.
-CELL_BITS = 24  # A giant's leading bits are drawn first, and the others if it is kept.
+LEAD_BITS = 64  # Numbers that agree in so many leading bits weigh the same as floats.
+MOST_BITS = 400_000  # more than any size has
 
 # B(2j) / (2j)!, for the Euler-Maclaurin formula.
 EULER_MACLAURIN = (
-    1 / 12,
-    -1 / 720,
-    1 / 30240,
-    -1 / 1209600,
-    1 / 47900160,
-    -691 / 1307674368000,
+    *(1 / 12, -1 / 720, 1 / 30240, -1 / 1209600),
+    *(1 / 47900160, -691 / 1307674368000),
 )
 
 
-def zeta_tail(s: float, start: int, order: int) -> float:
-    """The sum over the integers from `start` on, which is `ZETA_START` or more."""
-    if s * log(start) > OVERFLOW_NATS:
-        return 0.0
-    z, n = complex(s, 1e-30), float(start)  # The imaginary part carries the derivative.
+def zeta_tail(z: complex, n: int) -> complex:
+    """The sum over the integers from n on, which is `ZETA_START` or more."""
     total, term = n / (z - 1.0) + 0.5, z / n
     for j, coefficient in enumerate(EULER_MACLAURIN):
         total += coefficient * term
         term *= (z + 2 * j + 1) * (z + 2 * j + 2) / (n * n)
-    slope = total.imag / z.imag / NATS_PER_BIT
-    first: float = n**-s
-    return first * (total.real * log2(n) - slope if order else total.real)
+    return n**-z * total
 
 
-def zeta_terms(numbers: Iterable[int], s: float, order: int) -> float:
-    return fsum([exp(-s * log(k)) * log2(k) ** order for k in numbers])
+def zeta_terms(z: complex, numbers: Iterable[int]) -> complex:
+    return sum([cmath.exp(-z * log(k)) for k in numbers], 0j)
 
 
-class NumberSet(NamedTuple):
-    """`head` is drawn from a table. If the set is endless, the rest start at 2^octave.
+class NumberLaw:
+    """`power` copies of one of these numbers, k, with weight k^-s for each.
 
-    `beyond(s, order)` is then the weight of the ordinary ones, and that of the giants.
-    """
-
-    head: list[int]
-    beyond: Callable[[float, int], tuple[float, float]] | None = None
-    octave: int = 0
-    without: frozenset[int] = frozenset()
-    primes: bool = False
-
-
-@cache
-def integers_without(*without: int) -> NumberSet:
-    left_out = frozenset(without)
-    first = next(k for k in count(1) if k not in left_out)
-    octave = (max(TABLED_INTEGERS, ZETA_START * first) - 1).bit_length()
-
-    def beyond(s: float, order: int) -> tuple[float, float]:
-        giants = zeta_tail(s, 1 << GIANT_BITS, order)
-        missing = zeta_terms([k for k in without if k >> octave], s, order)
-        return max(zeta_tail(s, 1 << octave, order) - giants - missing, 0.0), giants
-
-    head = [k for k in range(1, 1 << octave) if k not in left_out]
-    return NumberSet(head, beyond, octave, left_out)
-
-
-class ZetaLaw:
-    """`power` copies of a number k, with weight k^-s for each; at order 1, times log2 k.
-
-    Past the table, a draw proposes an octave as if all its numbers were its heaviest,
-    and a uniform number in it, which is accepted with its own share of that weight. So
-    the last bit is as random as the first, unlike that of a rounded float.
+    `tails` are the sums over other numbers, which only a subclass has.
     """
 
     def __init__(
-        self, numbers: NumberSet, s: float, power: int, order: int = 0
+        self, numbers: Sequence[int], s: float, power: int, *tails: complex
     ) -> None:
-        self.numbers, self.s, self.power, self.order = numbers, s * power, power, order
-        floor = -self.s * log(numbers.head[0]) - UNSEEN
-        self.logs = [*takewhile(floor.__le__, (-self.s * log(k) for k in numbers.head))]
-        self.head = numbers.head[: len(self.logs)]
-        if order:
-            lengths = zip(self.logs, map(log2, self.head))
-            self.logs = [t + log(bits) if bits else -inf for t, bits in lengths]
-        if numbers.beyond:
-            if self.s <= 1.0:
-                raise DivergentError
-            self.logs += [log(w) if w else -inf for w in numbers.beyond(self.s, order)]
-        top = max(self.logs)
-        share = fsum([exp(t - top) for t in self.logs]) if top > -inf else 1.0
-        self.total = Total(top + log(share * power**order))
+        self.s, self.power, least = s * power, power, log(numbers[0])
+        seen = takewhile(lambda k: self.s * (log(k) - least) < UNSEEN, numbers)
+        self.head = list(seen)
+        self.parts = [Total(-self.s * log(k), power * log2(k)) for k in self.head]
+        for z in tails:
+            bits = -z.imag / COMPLEX_STEP / NATS_PER_BIT * power
+            is_seen = min(z.real, bits) > 0.0  # Rounding may be all that is left.
+            self.parts.append(Total(log(z.real), bits / z.real) if is_seen else NOTHING)
+        self.total = sum_of_totals(self.parts)
 
     @cached_property
-    def odds(self) -> list[float]:
-        return odds_of(map(Total, self.logs))
+    def odds(self) -> list[list[float]]:
+        """At order 0, and at order 1, where k has a further weight of log k."""
+        marked = map(derived, self.parts) if self.total.bits else self.parts
+        return [odds_of(self.parts), odds_of(marked)]
 
-    def draw(self, trial: DirichletTrial) -> None:
-        place, head = bisect(self.odds, trial.random()), self.head
-        if place < len(head):
-            trial.record.append(k := head[place])
-            trial.bits += log2(k) * self.power
-            return
-        if place == len(head):
-            bounds = self.numbers.octave, GIANT_BITS
-            number = LargeNumber(*bounds, self.power, self.ordinary)
+    def draw(self, trial: DirichletTrial, order: int = 0) -> None:
+        place = bisect(self.odds[order], trial.random())
+        if place < len(self.head):
+            trial.record.append(self.head[place])
+            trial.bits += self.parts[place].bits
         else:
-            lead, shift = self.cell(trial.rng)
-            cell = log2(lead) + shift, log2(lead + 1) + shift
-            number = LargeNumber(*cell, self.power, partial(self.giant, lead, shift))
-        trial.record.append(number)
-        trial.pending.append(number)
-        trial.bits += number.bits
-        trial.slack += number.slack
+            self.draw_tail(place - len(self.head), trial, order)
 
-    def holds(self, k: int) -> bool:
-        return k not in self.numbers.without and (
-            not self.numbers.primes or is_prime(k)
-        )
+    def draw_tail(self, tail: int, trial: DirichletTrial, order: int) -> None:
+        raise NotImplementedError
 
-    @cached_property
-    def octave_odds(self) -> list[float]:
-        rate = (1.0 - self.s) * NATS_PER_BIT
-        octaves = range(self.numbers.octave, GIANT_BITS)
-        return odds_of([Total(k * rate + self.order * log(k + 1)) for k in octaves])
 
-    def ordinary(self, rng: Random) -> int:
-        """A number between the table and the giants."""
-        first, odd, odds = self.numbers.octave, self.numbers.primes, self.octave_odds
+class ZetaLaw(NumberLaw):
+    """Any positive integer but those left out. From 2^octave on, none is in the table."""
+
+    def __init__(self, s: float, power: int, without: tuple[int, ...] = ()) -> None:
+        if s * power <= 1.0:
+            raise DivergentError
+        self.without, (numbers, self.octave) = without, self.table(without)
+        z, start = complex(s * power, COMPLEX_STEP), 1 << self.octave
+        seen = (z.real - 1.0) * log(start) < z.real * log(numbers[0]) + UNSEEN
+        super().__init__(numbers, s, power, *(self.tails(z, numbers) if seen else ()))
+
+    @staticmethod
+    @cache
+    def table(without: tuple[int, ...]) -> tuple[list[int], int]:
+        left_out = set(without)
+        first = next(k for k in count(1) if k not in left_out)
+        octave = (max(TABLED_INTEGERS, ZETA_START * first) - 1).bit_length()
+        return [k for k in range(first, 1 << octave) if k not in left_out], octave
+
+    def tails(self, z: complex, numbers: list[int]) -> list[complex]:
+        missing = zeta_terms(z, [k for k in self.without if k >> self.octave])
+        return [zeta_tail(z, 1 << self.octave) - missing]
+
+    def leading(self, rng: Random, first: int, order: int) -> tuple[int, int]:
+        """The leading bits of a k from 2^first on, and how many more it has.
+
+        Its weight is k^-s (log k)^order. An octave is proposed as if all its numbers
+        were its heaviest, and a uniform one is accepted with its share of that weight.
+        """
+        rate = (self.s - 1.0) * NATS_PER_BIT
         while True:
-            octave = first + bisect(odds, rng.random())
-            k = 1 << octave | rng.getrandbits(octave) | odd
-            share = (k / (1 << octave)) ** -self.s
-            if self.order:
-                share *= log2(k) / (octave + 1)
-            if rng.random() < share and self.holds(k):
-                return k
-
-    def cell(self, rng: Random) -> tuple[int, int]:
-        """A giant's leading bits, and how many more it has."""
-        rate, order = (self.s - 1.0) * NATS_PER_BIT, self.order - self.numbers.primes
-        while True:
-            octave = GIANT_BITS + int(exponential(rng) / rate)
+            octave = first + int(exponential(rng) / rate)
             # The law (k + 1) r^k is a mixture of one geometric variate and a sum of two.
-            if order > 0 and rng.random() * (1.0 - GIANT_BITS * expm1(-rate)) < 1.0:
+            if order > 0 and rng.random() * (1.0 - first * expm1(-rate)) < 1.0:
                 octave += int(exponential(rng) / rate)
-            lead = 1 << 64 | rng.getrandbits(64)
-            bits = octave + log2(lead) - 64
-            length = (bits / (octave + 1 if order > 0 else GIANT_BITS)) ** order
-            if rng.random() < (lead / 2**64) ** -self.s * length:
-                return lead >> 64 - CELL_BITS, octave - CELL_BITS
+            kept = min(octave, LEAD_BITS)
+            lead = 1 << kept | rng.getrandbits(kept)
+            bits = log2(lead) + (octave - kept)
+            length = (bits / (octave + 1 if order > 0 else first)) ** order
+            if rng.random() < (lead / 2**kept) ** -self.s * length:
+                return lead, octave - kept
 
-    def giant(self, lead: int, shift: int, rng: Random) -> int:
-        """A number of this cell, in which the weight falls a little."""
-        if self.numbers.primes and shift > PRIME_BITS:
-            raise OutOfReachError(
-                f"this object needs a prime of over {PRIME_BITS} bits, which is the limit"
-            )
-        first = lead << shift
-        while True:
-            k = first | rng.getrandbits(shift) | self.numbers.primes
-            share = (k / first) ** -self.s * (log2(k) / log2(first)) ** self.order
-            if rng.random() < share and self.holds(k):
-                return k
+    def draw_tail(self, tail: int, trial: DirichletTrial, order: int) -> None:
+        """Its last bit is as random as its first, unlike that of a rounded float."""
+        k = 0
+        while not k or k in self.without:
+            lead, shift = self.leading(trial.rng, self.octave, order)
+            shift = min(shift, MOST_BITS)
+            k = lead << shift | trial.rng.getrandbits(shift)
+        trial.record.append(k)
+        trial.bits += log2(k) * self.power
 
 
 if __name__ == "__main__":

@@ -90,7 +90,7 @@ def number_value(term: NumberTerm, s: Real) -> Real:
     node, s = term.node, s * term.power
     if not isinstance(node, Integers):
         total = mp.fsum([mp.power(k, -s) for k in node.listed])
-    elif s * log10(node.numbers.head[0]) < DIGITS - 20:
+    elif s * log10(next(node.members())) < DIGITS - 20:
         missing = mp.fsum([mp.power(k, -s) for k in node.listed])
         total = zeta(s, isinstance(node, Primes)) - missing
     else:  # That difference would lose its digits, and floats keep more.

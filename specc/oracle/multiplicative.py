@@ -5,7 +5,8 @@ from __future__ import annotations
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from math import inf, log2
+from math import exp, inf, log1p, log2, sinh
+from typing import NamedTuple
 
 from specc.errors import SpecError
 from specc.graphs import postorder
@@ -15,17 +16,53 @@ from specc.ir.multiplicative import MultiplicativeLowering
 from specc.ir.parts import per_system
 from specc.ir.weights import Weights
 from specc.model.grammar import Node
+from specc.model.multiplicative.atoms import weigh_dirichlet
 from specc.model.multiplicative.distinct import Distinct, listed_objects
-from specc.model.multiplicative.oracle import DirichletOracle
+from specc.model.powers import Oracle
+from specc.model.solver import solve
 from specc.model.terms import NoTermError
 from specc.oracle.abscissa import Abscissa, abscissa_of, values_at
 from specc.oracle.extended import mp
 from specc.runtime.multiplicative.inventory import SIZE_DIGITS
+from specc.runtime.multiplicative.totals import NATS_PER_BIT, UNSEEN
+from specc.runtime.multiplicative.trials import BITS_ROUNDING
 
 USUAL_TOLERANCE = Fraction(1, 10)
 PRECISE_COPIES = 200  # Past this, values in extended precision take seconds.
 LARGEST_VALUE = 1e300  # that is written as a literal, and the inverse of the least
 METHODS = ("auto", "rejection", "recursive", "search")
+SIGNED_COPIES = (
+    5_000  # of one component, at most, in the alternating series of a PowerSet
+)
+ROUGH = 9.0  # nats. A mean that is only to be near its target needs no smaller terms.
+MARGIN = 0.3  # bits. A mean cannot be the least size, nor the greatest.
+STEP = 0.001  # of the scale on which s matters, for a difference quotient
+CHECKED_BITS = (
+    16,
+    128,
+    1024,
+    8192,
+)  # the sizes at which a formula for s is put to the test
+CHECKED_COPIES = 64  # enough to show that a mean is far too large
+
+
+class Tuning(NamedTuple):
+    """How a module finds the s for a size. `kind` is "constant", "theorem" or "equation".
+
+    The theorem's s is `base + exponent / ln n`. The equation sets the mean of log2 size,
+    within `means`. It is solved for s = base + e^u, or with no base for s = sinh u.
+    Bisection moves u by at most 1, since a series far from the answer is slow to sum.
+    """
+
+    kind: str
+    base: float
+    exponent: float
+    means: tuple[float, float]
+    reach: float = 15.0  # of u. Further out, floats tell nothing more.
+    precision: float = 0.001  # of u, which puts any mean within its standard deviation
+
+    def s_at(self, u: float) -> float:
+        return sinh(u) if self.base == -inf else self.base + exp(u)
 
 
 class Multiplicative:
@@ -43,11 +80,13 @@ class Multiplicative:
         self.grammar = instantiate(
             MultiplicativeLowering(system, self.weights), self.nodes
         )
-        self.oracle = DirichletOracle(self.grammar)
+        self.oracle = Oracle(self.grammar)  # n^-s is x^(log2 n), for x = 2^-s
+        self.plain = self.oracle.expansion(1).root
+        self.signed = False  # whether a PowerSet is too large to list
         self.check_grammar()
 
     def check_grammar(self) -> None:
-        span, least = self.system.root.span, self.oracle.plain.least
+        span, least = self.system.root.span, self.plain.least
         if least == inf:
             cause = "there are no objects: a PowerSet needs more components than exist"
             raise SpecError(cause, span, "lower its bound")
@@ -56,6 +95,7 @@ class Multiplicative:
             raise SpecError(cause, span, "use smaller powers or numbers")
         for expr, node in self.nodes.items():
             if isinstance(node, Distinct) and not self.is_listed(expr):
+                self.signed = True
                 heavy = [n.key for n in postorder(node.children) if n.weight > 1]
                 if heavy:
                     cause = f"{heavy[0]} cannot weigh over 1 inside so large a PowerSet"
@@ -77,12 +117,66 @@ class Multiplicative:
     @property
     def bits(self) -> tuple[float, float]:
         """log2 of the least and greatest size, without the digits that a libm decides."""
-        plain = self.oracle.plain
+        plain = self.plain
         return round(float(plain.least), 9), round(float(plain.most), 9)
+
+    def powers(self, s: float, nats: float = UNSEEN) -> int:
+        """How many copies of one component matter."""
+        return self.oracle.powers(-s * NATS_PER_BIT, nats)
+
+    def log_total(self, s: float, powers: int) -> float:
+        root = self.oracle.expansion(powers).root
+        return solve([root], weigh_dirichlet(s))[root]
+
+    def mean_bits(self, s: float, bits: float, powers: float, order: int = 0) -> float:
+        """With objects weighted by (1 + bits)^order. It is to be near these `bits`."""
+        powers = min(powers, self.powers(s, UNSEEN if self.signed else ROUGH))
+        step = STEP * min(1.0 / (bits + 1.0), s - self.abscissa.value)
+        if self.signed and powers > SIGNED_COPIES:
+            return inf
+        try:
+            logs = [self.log_total(s + k * step, int(powers)) for k in range(2 + order)]
+        except NoTermError:
+            return inf
+        if logs[0] == inf:
+            return inf
+        means = [max(a - b, 0.0) / step / NATS_PER_BIT for a, b in zip(logs, logs[1:])]
+        return means[0] + (log1p(means[0]) - log1p(means[-1])) / step / NATS_PER_BIT
+
+    @cached_property
+    def tuning(self) -> Tuning:
+        """The theorem is about the limit. It serves if no mean is twice too large before."""
+        abscissa, (least, most) = self.abscissa, self.bits
+        margin, base = min(MARGIN, (most - least) / 4), abscissa.value
+        base = 0.0 if self.signed and base == -inf else base  # Its series needs s > 0.
+        means = round(least + margin, 9), round(most - margin, 9)
+        if abscissa.exponent is None:
+            kind = "constant" if margin < BITS_ROUNDING else "equation"
+            return Tuning(kind, base, 0.0, means)
+        alpha = max(abscissa.exponent + abscissa.order, 0.5)
+        near = all(
+            self.mean_bits(base + alpha / b / NATS_PER_BIT, b, CHECKED_COPIES) < 2 * b
+            for b in CHECKED_BITS
+        )
+        return Tuning("theorem" if near else "equation", base, alpha, means)
+
+    def tuned(self, bits: float) -> float:
+        """The s for a mean of so many bits, at the order of the trials."""
+        tuning, order = self.tuning, self.abscissa.order
+        if tuning.kind == "constant":
+            return 1.0
+        target = min(max(bits, tuning.means[0]), tuning.means[1])
+        powers = inf if self.signed else bits + 4
+        lo, hi, u = -tuning.reach, tuning.reach, 1.0
+        while hi - lo > tuning.precision:
+            u = min(max((lo + hi) / 2, u - 1), u + 1)
+            mean = self.mean_bits(tuning.s_at(u), target, powers, order)
+            lo, hi = (u, hi) if mean > target else (lo, u)
+        return tuning.s_at(hi)
 
     def rule_values(self, s: float) -> dict[ir.Expr, float]:
         """Of the rules' bodies, as far as they are quick to find and a float holds them."""
-        values, powers = self.abscissa.values, self.oracle.powers(s)
+        values, powers = self.abscissa.values, self.powers(s)
         if s != self.abscissa.value:
             found = {}
             with suppress(NoTermError):
@@ -111,7 +205,7 @@ class Multiplicative:
                 "singularity + (h / (2 g ln n))^2, for the series g - h sqrt(d)",
             )
         base = abscissa.value if abscissa.value > -inf else 0.0
-        s = self.oracle.tune(log2(size), abscissa.order, abscissa.value)
+        s = self.tuned(log2(size))
         gap = float(f"{s - base:.4g}")
         weighted = ", with objects weighted by ln size" * abscissa.order
         return base + gap, f"the mean of ln size is near ln n{weighted}"

@@ -1,15 +1,19 @@
 """Every way to draw a multiplicative object, against brute force at small sizes."""
 
 from functools import cache
-from math import exp, inf, log2
+from itertools import combinations, product
+from math import exp, inf, log2, prod
 from random import Random
 
 import pytest
 from factorings import Factorings
 from forced import forced_module
-from laws import assert_law
+from laws import assert_law, assert_uniform
+from mpmath import zeta
 
 import specc
+from specc.ir.build import build
+from specc.syntax.readers import read
 
 OVER_ONE = "(Integers \\ {1})"
 # A specification, and a window that holds some tens of objects.
@@ -89,7 +93,10 @@ def test_the_series_that_steer_trials(name):
         module = case.module(order)
         s = max(module.SINGULARITY, 0) + 3.0
         terms = [c * n**-s * (1 + log2(n)) ** order for n, c in enumerate(counts) if c]
-        value = exp(module.free_samplers(s).log_total())
+        total = getattr(
+            module.free_samplers(s), f"dgf_{case.brute.system.start.lower()}"
+        )
+        value = exp(total.log) * (1 + total.bits) ** order
         assert value == pytest.approx(sum(terms), rel=1e-6)
 
 
@@ -129,6 +136,37 @@ def test_stretched_trials(name, order):
 def test_an_upper_bound_that_is_too_far_to_matter(order):
     case = Case("F = Set({2, 3, 4}, 1 <= card <= 210)", 8, 36)
     case.check_trials(case.module(order))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("order", [0, 1])
+def test_a_powerset_whose_components_are_all_rare(order):
+    """Each weighs under 2^-200, but two of them are often equal."""
+    spec = f"F = PowerSet(Atom({2**200}) * Seq({{2, 3}}, card >= 1), card = 2)"
+    module = forced_module(build(read(spec), {"size": 12 << 400}), order)
+    request = module.Request(12 << 400, 4 << 400, 18 << 400, None, {})
+    rng, seen = Random(1), []
+    for _ in range(300):
+        value = module.Sample(*module.trial_choices(rng, request, inf)).value
+        seen.append(tuple(sorted(word for _, word in value)))
+    words = [word for k in (1, 2, 3) for word in product((2, 3), repeat=k)]
+    pairs = combinations(sorted(words), 2)
+    assert_uniform(seen, [(a, b) for a, b in pairs if prod(a + b) <= 18])
+
+
+@pytest.mark.slow
+def test_a_bounded_powerset_with_hundreds_of_components():
+    """Its sets of k components are 1 / k! of the sequences, which no float holds."""
+    module = specc.load(f"F = PowerSet({OVER_ONE}, card >= 2)")
+    terms = ((-1) ** (j - 1) * (zeta(1.005 * j) - 1) / j for j in range(1, 60))
+    assert module.free_samplers(1.005).dgf_f.log == pytest.approx(float(sum(terms)))
+
+
+def test_a_lower_bound_forces_copies_of_a_light_component():
+    spec = f"@weight W = 1e100\nF = W: Set(Atom({2**40}) * {{2, 3}}, card = 5)"
+    module, rng = specc.load(spec, size=32 << 200), Random(1)
+    sizes = [module.boltzmann(1.0, rng=rng).size >> 200 for _ in range(600)]
+    assert_law(sizes, {2**k * 3 ** (5 - k): 1.5**k for k in range(6)})
 
 
 @each_class

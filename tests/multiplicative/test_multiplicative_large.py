@@ -108,6 +108,23 @@ def test_the_largest_sizes_are_exact(spec, digits, tolerance):
     assert prod(sample.word) == sample.size and min(sample.word) > 1
 
 
+@pytest.mark.parametrize(
+    ("spec", "bits", "by_theorem"),
+    [
+        ("F = Set({2, 3})", 200, True),
+        ("F = Seq({2, 3}, card = 500)", 780, False),
+        ("F = Seq(Primes) * Seq({2, 3}, card = 300)", 330, False),
+        ("F = Set(Integers \\ {1})", 300, False),
+    ],
+)
+def test_the_mean_size_suits_the_request(spec, bits, by_theorem):
+    """Theorem 2.2 is about the limit, which a large bounded part is far from."""
+    module = specc.load(spec, size=2**bits)
+    assert ("Theorem 2.2" in module.parameter_for.__doc__) == by_theorem
+    mean = module.samplers_for(bits).dgf_f.bits
+    assert mean == pytest.approx(bits, rel=0.1 if by_theorem else 0.003)
+
+
 def assert_rate(successes, trials, chance, leeway):
     """The theorems give a first term, which is right to within a factor of `leeway`."""
     assert binomtest(successes, trials, chance / leeway, "less").pvalue > LEVEL

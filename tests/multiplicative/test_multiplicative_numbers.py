@@ -16,14 +16,8 @@ from specc.runtime.multiplicative.primes import (
     factorization,
     is_prime,
 )
-from specc.runtime.multiplicative.zeta import (
-    CELL_BITS,
-    GIANT_BITS,
-    NumberSet,
-    ZetaLaw,
-    integers_without,
-    primes_without,
-)
+from specc.runtime.multiplicative.trials import DirichletTrial, record_size
+from specc.runtime.multiplicative.zeta import CELL_BITS, GIANT_BITS, PrimeLaw, ZetaLaw
 
 
 def test_small_primes():
@@ -70,8 +64,7 @@ def test_factoring_stops_at_its_allowance_unless_given_a_hint():
 @pytest.mark.parametrize("primes", [False, True])
 def test_series_and_their_derivatives(primes, s):
     whole = mpmath.primezeta if primes else mpmath.zeta
-    numbers = (primes_without if primes else integers_without)(3, 8191)
-    plain, marked = (ZetaLaw(numbers, s, 1, order).total.log for order in (0, 1))
+    total = (PrimeLaw if primes else ZetaLaw)(s, 1, (3, 8191)).total
 
     def series(s):
         return whole(s) - mpmath.mpf(3) ** -s - mpmath.mpf(8191) ** -s
@@ -79,8 +72,8 @@ def test_series_and_their_derivatives(primes, s):
     with mpmath.workdps(30):
         exact, bits = series(s), -mpmath.diff(series, s, h=1e-13) / mpmath.log(2)
         assert abs(zeta(mpmath.mpf(s), primes) / whole(s) - 1) < 1e-20
-    assert mpmath.exp(plain) == pytest.approx(exact, rel=1e-12)
-    assert mpmath.exp(marked) == pytest.approx(bits, rel=1e-11)
+    assert mpmath.exp(total.log) == pytest.approx(exact, rel=1e-12)
+    assert total.bits == pytest.approx(bits / exact, rel=1e-11)
 
 
 each_law = pytest.mark.parametrize(
@@ -88,15 +81,22 @@ each_law = pytest.mark.parametrize(
 )
 
 
-def law_of(s, primes, order):
-    return ZetaLaw(NumberSet([2], None, 4, frozenset([20]), primes), s, 1, order)
+def past_the_table(primes, s, tail, order, draws):
+    """Trials of one number each, from a law whose table ends at 16 and which has no 20."""
+    law, rng = (PrimeLaw if primes else ZetaLaw)(s, 1, (20,)), Random(1)
+    law.octave = 4 if primes or not tail else GIANT_BITS
+    trials = [DirichletTrial(rng) for _ in range(draws)]
+    for trial in trials:
+        law.draw_tail(tail, trial, order)
+    return trials
 
 
 @each_law
 def test_ordinary_numbers(primes, order):
-    law, rng = law_of(2.2, primes, order), Random(1)
+    trials = past_the_table(primes, 2.2, 0, order, 4000)
+    assert all(trial.lands(0, GIANT_BITS) for trial in trials)
     numbers = sympy.primerange(16, 2000) if primes else set(range(16, 2000)) - {20}
-    drawn = [k for _ in range(6000) if (k := law.ordinary(rng)) < 2000]
+    drawn = [k for trial in trials if (k := record_size(trial.record)) < 2000]
     assert_law(drawn, {k: k**-2.2 * log2(k) ** order for k in numbers})
 
 
@@ -104,18 +104,17 @@ def test_ordinary_numbers(primes, order):
 @pytest.mark.parametrize(("s", "step"), [(1.005, 16), (2.0, 0.125)])
 def test_the_lengths_of_giants(primes, order, s, step):
     """Primes have density 1 / ln x. The last of the classes is open-ended."""
-    law, rng = law_of(s, primes, order), Random(1)
-    cells = [law.cell(rng) for _ in range(4000)]
-    drawn = [min((log2(k) + shift - GIANT_BITS) // step, 24) for k, shift in cells]
+    trials = past_the_table(primes, s, 1, order, 4000)
+    drawn = [min((trial.bits - GIANT_BITS) // step, 24) for trial in trials]
     edges = [(GIANT_BITS + i * step) * (s - 1) * mpmath.log(2) for i in range(25)]
     tails = [mpmath.gammainc(1 + order - primes, edge) for edge in edges] + [0]
     assert_law(drawn, {i: tails[i] - tails[i + 1] for i in range(25)})
 
 
 def test_giant_primes():
-    law, rng = law_of(1.01, True, 0), Random(1)
+    law, rng = PrimeLaw(1.01, 1), Random(1)
     primes = [
-        law.giant(1 << CELL_BITS, GIANT_BITS - CELL_BITS, rng) for _ in range(200)
+        law.giant(1 << CELL_BITS, GIANT_BITS - CELL_BITS, 0, rng) for _ in range(200)
     ]
     assert all(
         sympy.isprime(p) and p >> GIANT_BITS - CELL_BITS == 2**24 for p in primes

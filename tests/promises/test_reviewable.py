@@ -103,6 +103,11 @@ def use_as_script(path, size, monkeypatch):
         ("lambda_terms", (10, 300, 5000)),
         pytest.param("cayley", (10, 300, 5000), marks=pytest.mark.slow),
         pytest.param("polya", (10, 300, 5000), marks=pytest.mark.slow),
+        pytest.param(
+            "branching_factorizations",
+            (12, 10**6, 10**30 + 1),
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_ordinary_use_runs_most_statements(name, sizes, tmp_path, monkeypatch, capfd):

@@ -17,12 +17,7 @@ from specc.model.terms import Const, Pick, Term
 from specc.model.unfolding import Expansion
 from specc.runtime.multiplicative.primes import is_prime
 from specc.runtime.multiplicative.totals import DivergentError
-from specc.runtime.multiplicative.zeta import (
-    NumberSet,
-    ZetaLaw,
-    integers_without,
-    primes_without,
-)
+from specc.runtime.multiplicative.zeta import NumberLaw, PrimeLaw, ZetaLaw
 
 
 class Among(Atom):
@@ -34,9 +29,8 @@ class Among(Atom):
         super().__init__(None, 0)
         self.listed = listed
 
-    @property
-    def numbers(self) -> NumberSet:
-        return NumberSet(list(self.listed))
+    def law(self, s: float, power: int) -> NumberLaw:
+        return NumberLaw(self.listed, s, power)
 
     def members(self) -> Iterator[int]:
         """In increasing order."""
@@ -67,21 +61,19 @@ class Integers(Among):
     def __init__(self, without: Sequence[int] = ()) -> None:
         super().__init__(*without)
 
-    @property
-    def numbers(self) -> NumberSet:
-        return integers_without(*self.listed)
+    def law(self, s: float, power: int) -> NumberLaw:
+        return ZetaLaw(s, power, self.listed)
 
     def members(self) -> Iterator[int]:
-        without = self.numbers.without
+        without = set(self.listed)
         return (k for k in count(1) if k not in without)
 
 
 class Primes(Integers):
     """Any prime but those listed, which are primes."""
 
-    @property
-    def numbers(self) -> NumberSet:
-        return primes_without(*self.listed)
+    def law(self, s: float, power: int) -> NumberLaw:
+        return PrimeLaw(s, power, self.listed)
 
     def members(self) -> Iterator[int]:
         return filter(is_prime, super().members())
@@ -100,7 +92,7 @@ class NumberSeries(Series):
 
 def extreme_bits(node: Among, pick: Pick) -> float:
     if pick is min:
-        return log2(node.numbers.head[0])
+        return log2(next(node.members()))
     return inf if node.endless else log2(node.listed[-1])
 
 
@@ -116,7 +108,7 @@ class NumberTerm(Const):
 
     def log_value(self, s: float) -> float:
         try:
-            return self.log_weight + ZetaLaw(self.node.numbers, s, self.power).total.log
+            return self.log_weight + self.node.law(s, self.power).total.log
         except DivergentError:
             return inf
 

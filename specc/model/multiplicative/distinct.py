@@ -19,9 +19,10 @@ from specc.model.tables import Tables
 from specc.model.terms import Pick, Repeat, Sum, Term
 from specc.model.unfolding import Expansion
 from specc.runtime.boltzmann.lengths import SET
-from specc.runtime.multiplicative.distinct import PowerSetLaw
+from specc.runtime.multiplicative.distinct import BoundedPowerSetLaw, PowerSetLaw
 from specc.runtime.multiplicative.polya import ItemLaw
-from specc.runtime.multiplicative.totals import DivergentError, Total
+from specc.runtime.multiplicative.primes import OutOfReachError
+from specc.runtime.multiplicative.totals import Total
 
 MOST_LISTED = 500  # components, up to which a set takes or leaves each in turn
 Listed = tuple[int, float]  # an object's size and weight
@@ -99,8 +100,10 @@ class DistinctTerm(Repeat):
         """With its derivative in the first child, through which any recursion runs."""
         items = [ItemLaw(Total(t, j == 0), None) for j, t in enumerate(logs)]
         try:
-            return PowerSetLaw(items, self.lo, self.hi).total
-        except DivergentError:
+            if self.lo <= 1 and self.hi == inf:
+                return PowerSetLaw(items, self.lo).total
+            return BoundedPowerSetLaw(items, self.lo, self.hi).total
+        except OutOfReachError:
             return Total(inf)
 
     def evaluate(self, logs: Sequence[float]) -> float:

@@ -49,8 +49,10 @@ class Atom(NamedTuple):
     weight: Fraction = Fraction(1)
 
     @property
-    def step(self) -> tuple[int, int, int]:
-        return self.size, self.weight.numerator, self.weight.denominator
+    def step(self) -> tuple[int, int, int] | None:
+        """As a module writes it, unless it changes nothing."""
+        step = self.size, self.weight.numerator, self.weight.denominator
+        return None if self == Atom() else step
 
 
 Part = str | Atom | Class

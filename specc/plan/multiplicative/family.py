@@ -10,7 +10,7 @@ from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.defaults import USUAL_SIZE
 from specc.ir.parts import per_system
-from specc.oracle.multiplicative import Multiplicative, multiplicative_of
+from specc.oracle.multiplicative import Multiplicative, Tuning, multiplicative_of
 from specc.plan.layout import Layout
 from specc.plan.multiplicative.classes import StandardForm
 from specc.plan.multiplicative.tables import TablePlanner, Tables
@@ -47,6 +47,8 @@ class Trials(Section):
     finite: bool
     closed: bool  # whether the series converges at its abscissa
     windows: bool
+    primes: bool
+    tuning: Tuning
     nearer: bool  # whether one pivot accounts for all of the singularity
 
 
@@ -77,6 +79,8 @@ def multiplicative_plan(system: ir.System) -> Plan:
         finite=abscissa.value == -inf,
         closed=closed,
         windows=method != "recursive",
+        primes=tables.primes,
+        tuning=model.tuning,
         nearer=simple and samplers.pivot is not None,
     )
     by_trials = STRETCHED if samplers.pivot else PLAIN

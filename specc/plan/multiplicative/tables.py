@@ -1,15 +1,17 @@
-"""The recurrences that count a class at the divisors of a size, and the draws from them."""
+"""The recurrences that count a class at the divisors of a size."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from math import inf, prod
 from typing import Any, NamedTuple
 
 from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.plan.multiplicative.classes import (
+    Atom,
     Case,
     Class,
     Collection,
@@ -21,43 +23,37 @@ from specc.plan.multiplicative.classes import (
 )
 from specc.plan.names import codes_of, identifiers
 from specc.plan.plan import Section
-from specc.runtime.multiplicative import divisors
+from specc.runtime.multiplicative.divisors import DivisorTables, NumbersRow, SumRow
 from specc.runtime.multiplicative.inventory import Inventory, every_size, product_sizes
+from specc.runtime.multiplicative.symmetric import CycleRow, PowerSetRow, SetRow
 
-# Different ones in a size, about ln ln n: to tell which rows are sparse.
-USUAL_PRIMES = 4
-
-
-@dataclass(eq=False)
-class Pair(Class):
-    left: Class
-    right: Class
+FEW_DIVISORS = 32  # A row with no more entries but 0 is multiplied term by term.
+USUAL_PRIMES = 4  # different ones in a size, which are about ln ln n
+COLLECTION_ROWS = {"SET": SetRow, "POWERSET": PowerSetRow, "CYCLE": CycleRow}
 
 
 class Term(NamedTuple):
-    """A case of a union: a weight, times a row unless its size is 1.
+    """A case of a union. Each of `steps` is a "code" in Python, or a "row" by name."""
 
-    Each of `splits` is a row that divides the size in two. `steps` are each a "code", a
-    "number" or a "class", its Python or its name, and which part of the size it takes.
-    """
-
-    weight: tuple[int, int]
-    row: str
-    splits: list[str]
-    steps: list[tuple[str, str, int]]
+    atom: tuple[int, int, int] | None
+    steps: list[tuple[str, str]]
 
 
 class Row(NamedTuple):
-    """`kind` is "union", "pair", or the name of an `ir.Kind` or `ir.Domain`."""
+    """`kind` is "union", or the name of an `ir.Kind` or `ir.Domain`."""
 
     name: str
     kind: str
+    sparse: bool
     source: str = ""
     terms: Sequence[Term] = ()
-    operands: Sequence[str] = ()
-    dense: bool = False
     listed: tuple[int, ...] = ()
+    item: str = ""
     bounds: tuple[int, float] = (0, inf)
+
+    @property
+    def maker(self) -> str:
+        return COLLECTION_ROWS[self.kind].__name__
 
 
 @dataclass(frozen=True)
@@ -67,204 +63,151 @@ class Tables(Section):
 
     template = "multiplicative/tables.py.j2"
     rows: list[Row]
-    inner: list[Row]
-    outer: list[Row]
+    inner: list[str]
+    outer: list[str]
     start: str
-    weights: list[tuple[int, int]]  # all but 1
+    weighted: bool
     named: list[int]
     dense: bool
     bits: tuple[float, float]
     drawn: bool
     numbered: bool  # whether the choices hold any number
-
-    @property
-    def fractional(self) -> bool:
-        return any(denominator > 1 for _, denominator in self.weights)
-
-    @property
-    def distinct(self) -> bool:
-        return any(row.kind == ir.Kind.POWERSET.name for row in self.rows)
+    primes: bool
+    distinct: bool
 
     def inventory(self) -> Inventory:
         """What the module's tables will say, for the compiler's own use."""
-        facts = {
-            "part": self,
-            "weighted": bool(self.weights),
-            "fractional": self.fractional,
-        }
         sizes = every_size if self.dense else product_sizes
-        return Inventory(type("Counts", (Counts,), facts), self.named, sizes, self.bits)
+        return Inventory(self.rules, self.named, sizes, self.bits)
 
-
-class Counts:
-    """The rows of `part`, filled by the runtime as the emitted code would have it."""
-
-    part: Tables
-
-    def __init__(self, tables: divisors.DivisorTables) -> None:
-        self.tables, self.rows = tables, dict[str, Any]()
-        for row in self.part.rows:
-            self.rows[row.name] = self.made(row)
-        self.start = self.rows[self.part.start]
-
-    def made(self, row: Row) -> divisors.DivisorRow:
-        tables, lattice = self.tables, self.tables.lattice
-        operands = [self.rows[name] for name in row.operands]
-        match row.kind:
-            case "union":
-                return divisors.DivisorRow(tables)
-            case "pair":
-                return divisors.ProductRow(operands[0], operands[1], row.dense)
-            case "LISTED":
-                return divisors.numbers_row(tables, lattice.indices(row.listed))
-            case "INTEGERS":
-                return divisors.numbers_row(tables, range(lattice.top + 1), row.listed)
-            case "PRIMES":
-                return divisors.numbers_row(tables, lattice.strides, row.listed)
-            case "CYCLE":
-                return divisors.CycleRow(operands[0], None, *row.bounds)
-        sign = 1 if row.kind == "SET" else -1
-        return divisors.SetRow(operands[0], None, *row.bounds, sign)
-
-    def fill(self, n: int) -> None:
-        part, rows, power = self.part, self.rows, self.tables.power
-        for row in part.inner + part.outer * (n == self.tables.lattice.top):
-            if row.kind == "union":
-                rows[row.name][n] = sum(
-                    divisors.exact_weight(*term.weight, power)
-                    * (rows[term.row][n] if term.row else n == 0)
-                    for term in row.terms
-                )
+    def rules(self, tables: DivisorTables) -> tuple[Any, list[Any], list[Any]]:
+        """As the module's `divisor_rows`, but for the codes."""
+        lattice, made = tables.lattice, dict[str, Any]()
+        for row in self.rows:
+            if row.item:
+                made[row.name] = COLLECTION_ROWS[row.kind](made[row.item], *row.bounds)
+            elif row.kind == "union":
+                made[row.name] = SumRow(tables, row.sparse)
+            elif row.kind == "LISTED":
+                members = set(lattice.indices(row.listed))
+                made[row.name] = NumbersRow(tables, members, row.sparse)
             else:
-                rows[row.name].fill(n)
+                every = lattice.strides if row.kind == "PRIMES" else lattice.every
+                made[row.name] = NumbersRow(tables, every, row.sparse, row.listed)
+        for row in self.rows:
+            for atom, steps in row.terms:
+                factors = [made[name] for kind, name in steps if kind == "row"]
+                made[row.name].add(atom, *factors)
+        inner, outer = ([made[n] for n in names] for names in (self.inner, self.outer))
+        return made[self.start], inner, outer
+
+
+def in_pairs(case: Case) -> Case:
+    """With at most two factors, of which the second may be the product of all the rest."""
+    places = [i for i, part in enumerate(case.parts) if isinstance(part, Class)]
+    if len(places) <= 2:
+        return case
+    rest = Union("rest", [Case(Atom(), case.parts[places[1] :])])
+    return Case(case.atom, [*case.parts[: places[1]], rest])
 
 
 class TablePlanner:
     def __init__(self, form: StandardForm) -> None:
         self.form, self.codes = form, codes_of(form.layout)
-        self.pairs: dict[tuple[Class, Class], Pair] = {}
-        self.sizes: dict[int, Numbers] = {}
+        self.cases = cache(lambda union: list(map(in_pairs, union.cases)))
         self.classes = postorder([form.start], self.below)
         self.names = identifiers({c: c.title for c in reversed(self.classes)})
         self.neutral = least_set(self.classes, self.is_neutral)
-        builders = [c for c in self.classes if isinstance(c, Pair | Collection)]
-        roots = [
-            p
-            for c in builders
-            for p in ([c.left, c.right] if isinstance(c, Pair) else [c])
-        ]
-        self.inner = set(postorder(roots, self.below))
         # At how many divisors each is not 0, at most.
         self.spread: dict[Class, float] = {}
         for found in self.classes:
             self.spread[found] = self.spread_of(found)
 
-    def tails(self, case: Case) -> list[Class]:
-        """The product of the case's factors from each one on."""
-        factors, size = case.factors, case.atom.size
-        if size > 1:
-            atom = Numbers("atom", ir.Domain.LISTED, (size,))
-            factors.insert(0, self.sizes.setdefault(size, atom))
-        tails = factors[-1:]
-        for left in factors[-2::-1]:
-            pair = Pair(f"{left.title} {tails[-1].title}", left, tails[-1])
-            tails.append(self.pairs.setdefault((left, tails[-1]), pair))
-        return tails[::-1]
-
     def below(self, found: Class) -> list[Class]:
         if isinstance(found, Union):
-            return [row for case in found.cases for row in self.tails(case)[:1]]
-        return [found.left, found.right] if isinstance(found, Pair) else inside(found)
+            return [factor for case in self.cases(found) for factor in case.factors]
+        return inside(found)
 
     def is_neutral(self, found: Class, neutral: set[Class]) -> bool:
         """Whether it has an object of size 1."""
-        if isinstance(found, Union):
-            return any(neutral.issuperset(self.tails(case)[:1]) for case in found.cases)
         if isinstance(found, Numbers):
             listed = found.domain is ir.Domain.LISTED
-            return (
-                found.domain is not ir.Domain.PRIMES and (1 in found.listed) == listed
-            )
+            primes = found.domain is ir.Domain.PRIMES
+            return not primes and (1 in found.listed) == listed
         if isinstance(found, Collection):
             return not found.expr.lo
-        return neutral.issuperset(self.below(found))
+        cases = self.cases(found)
+        return any(c.atom.size == 1 and neutral.issuperset(c.factors) for c in cases)
 
     def needs(self, found: Class) -> list[Class]:
         """The rows whose entry at a divisor counts towards its own at the same divisor."""
-        if isinstance(found, Pair):
-            sides = (found.left, found.right), (found.right, found.left)
-            return [side for side, other in sides if other in self.neutral]
-        return (
-            []
-            if isinstance(found, Collection) and found.expr.lo > 1
-            else self.below(found)
-        )
+        if isinstance(found, Collection):
+            return [found.item] if found.expr.lo <= 1 else []
+        return [
+            factor
+            for case in (self.cases(found) if isinstance(found, Union) else ())
+            for i, factor in enumerate(case.factors)
+            if case.atom.size == 1
+            and self.neutral.issuperset(case.factors[:i] + case.factors[i + 1 :])
+        ]
 
     def spread_of(self, found: Class) -> float:
         if isinstance(found, Numbers):
             endless = {ir.Domain.PRIMES: USUAL_PRIMES, ir.Domain.INTEGERS: inf}
-            return endless.get(found.domain, len(found.listed))
-        parts = [self.spread.get(part, inf) for part in self.below(found)]
-        spread = prod(parts) if isinstance(found, Pair) else sum(parts, 1.0)
-        return inf if isinstance(found, Collection) else float(spread)
+            return endless.get(found.domain, float(len(found.listed)))
+        if isinstance(found, Collection):
+            return inf
+        parts = (
+            [self.spread.get(f, inf) for f in c.factors] for c in self.cases(found)
+        )
+        return sum(map(prod, parts), 0.0)
 
     def term(self, case: Case) -> Term:
-        tails, steps, place = self.tails(case), [], int(case.atom.size > 1)
-        for part in case.parts:
-            if isinstance(part, str):
-                steps.append(("code", self.codes.spelled(part), 0))
-            else:
-                kind = "number" if isinstance(part, Numbers) else "class"
-                steps.append((kind, self.names[part], place))
-                place += 1
-        names = [self.names[tail] for tail in tails]
-        return Term(case.atom.step[1:], "".join(names[:1]), names[:-1], steps)
+        steps = [
+            (
+                ("code", self.codes.spelled(p))
+                if isinstance(p, str)
+                else ("row", self.names[p])
+            )
+            for p in case.parts
+        ]
+        return Term(case.atom.step, steps)
 
     def row(self, found: Class) -> Row:
-        name = self.names[found]
-        if isinstance(found, Union):
-            return Row(name, "union", found.source, [self.term(c) for c in found.cases])
+        name, sparse = self.names[found], self.spread[found] <= FEW_DIVISORS
         if isinstance(found, Numbers):
-            return Row(name, found.domain.name, listed=found.listed)
-        operands = [self.names[part] for part in self.below(found)]
+            return Row(name, found.domain.name, sparse, listed=found.listed)
         if isinstance(found, Collection):
-            expr = found.expr
-            return Row(
-                name, expr.kind.name, operands=operands, bounds=(expr.lo, expr.hi)
-            )
-        few = (
-            min(self.spread[part] for part in self.below(found))
-            <= divisors.FEW_DIVISORS
-        )
-        return Row(
-            name, "pair", operands=operands, dense=found in self.inner and not few
-        )
+            kind, bounds = found.expr.kind.name, (found.expr.lo, found.expr.hi)
+            return Row(name, kind, sparse, item=self.names[found.item], bounds=bounds)
+        assert isinstance(found, Union)
+        terms = list(map(self.term, self.cases(found)))
+        return Row(name, "union", sparse, found.source, terms)
 
     def section(self, bits: tuple[float, float], drawn: bool) -> Tables:
-        rows = {c: self.row(c) for c in self.classes}
-        made = postorder(
-            self.classes, lambda c: () if isinstance(c, Union) else self.below(c)
+        classes, names = self.classes, self.names
+        cases = [c for u in classes if isinstance(u, Union) for c in self.cases(u)]
+        sets = [c for c in classes if isinstance(c, Collection)]
+        numbers = [c for c in classes if isinstance(c, Numbers)]
+        split = [c for c in cases if len(c.factors) + (c.atom.size > 1) > 1]
+        inner = set(
+            postorder([*sets, *[f for c in split for f in c.factors]], self.below)
         )
-        filled = [
-            c for c in postorder(self.classes, self.needs) if not isinstance(c, Numbers)
-        ]
+        filled = postorder(classes, self.needs)
         # A set that comes before its own components goes over its inner rows again.
-        again = [
-            c
-            for i, c in enumerate(filled)
-            if isinstance(c, Collection) and c.item in filled[i:]
-        ]
-        numbers = [c for c in self.classes if isinstance(c, Numbers)]
-        weights = {term.weight for row in rows.values() for term in row.terms}
+        again = [c for c in sets if filled.index(c) < filled.index(c.item)]
+        named = [[c.atom.size for c in cases], *[c.listed for c in numbers]]
         return Tables(
-            rows=[rows[c] for c in made],
-            inner=[rows[c] for c in [*filled, *again] if c in self.inner],
-            outer=[rows[c] for c in filled if c not in self.inner],
-            start=self.names[self.form.start],
-            weights=sorted(weights - {(1, 1)}),
-            named=sorted({k for c in numbers for k in c.listed} - {1}),
+            rows=[self.row(c) for c in sorted(classes, key=lambda c: c in sets)],
+            inner=[names[c] for c in [*filled, *again] if c in inner],
+            outer=[names[c] for c in filled if c not in inner],
+            start=names[self.form.start],
+            weighted=any(case.atom.weight != 1 for case in cases),
+            named=sorted(set().union(*named) - {1}),
             dense=any(c.domain is not ir.Domain.LISTED for c in numbers),
             bits=bits,
             drawn=drawn,
-            numbered=bool(self.form.numbers),
+            numbered=bool(numbers),
+            primes=any(c.domain is ir.Domain.PRIMES for c in numbers),
+            distinct=any(c.expr.kind is ir.Kind.POWERSET for c in sets),
         )

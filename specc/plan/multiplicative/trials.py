@@ -30,6 +30,8 @@ from specc.plan.plan import Section
 
 # An equation of no higher degree in its own class is solved by a formula.
 CLOSED_DEGREE = 2
+# Weights can favour a tree of equal subtrees, but one with more leaves is still unseen.
+EQUAL_LEAVES = 256
 
 
 class Product(NamedTuple):
@@ -106,7 +108,7 @@ class Samplers(Section):
     start: Node
     order: int
     items: list[str]  # the components of sets and cycles
-    most_copies: float
+    copies: tuple[float, float]  # of one component, that the bounds force and allow
     signed: bool  # whether a PowerSet takes components back
     pivot: Node | None
     pivot_marked: bool
@@ -183,20 +185,21 @@ class SamplerPlanner:
             start=nodes[self.form.start],
             order=self.order,
             items=list(dict.fromkeys(self.names[c.item] for c in self.sets)),
-            most_copies=self.most_copies(),
+            copies=(self.copies(0), self.copies(1)),
             signed=self.signed,
             pivot=nodes[self.pivot] if self.pivot else None,
             pivot_marked=self.pivot in self.marked,
         )
 
-    def most_copies(self) -> float:
-        """The greatest multiple of s that the bounds let any component be drawn at."""
+    def copies(self, side: int) -> float:
+        """The greatest product of the lower bounds, or the upper ones, of nested sets."""
+        endless = inf if side else EQUAL_LEAVES * bool(self.form.system.settings.weight)
         most: dict[Class, float] = {}
         for component in self.components:
-            bounds = [c.expr.hi for c in self.sets if c in component]
+            bounds = [(c.expr.lo, c.expr.hi)[side] for c in self.sets if c in component]
             lower = [most.get(child, 1) for c in component for child in self.below(c)]
-            own = max(bounds, default=1)
-            own = inf if own > 1 and component[0] in self.cyclic else own
+            own = max([1, *bounds])
+            own = max(own, endless) if own > 1 and component[0] in self.cyclic else own
             most |= dict.fromkeys(component, own * max(lower, default=1))
         return most[self.form.start]
 
@@ -231,8 +234,7 @@ class SamplerPlanner:
     def product(
         self, atom: Atom, factors: list[Class], marked: int | None = None
     ) -> Product:
-        step = None if atom == Atom() else atom.step
-        return Product(step, [self.names[factor] for factor in factors], marked)
+        return Product(atom.step, [self.names[factor] for factor in factors], marked)
 
     def degrees(self, union: Union) -> list[list[Product]]:
         top = max(case.factors.count(union) for case in union.cases)
@@ -269,7 +271,7 @@ class SamplerPlanner:
         weight = self.product(case.atom, case.factors, marked)
         return Branch(weight, goals[:cut], goals[cut:][::-1])
 
-    def objects(self, item: Class) -> list[tuple[str, tuple[int, int, int]]]:
+    def objects(self, item: Class) -> list[tuple[str, tuple[int, int, int] | None]]:
         """The choices and the atom of each object of a small class."""
         layout, found = self.form.layout, dict[Class, list[list[Part]]]()
 

@@ -120,25 +120,23 @@ class Inventory:
 
     def entries(self, lo: int, hi: int, budget: float) -> list[SizeEntry]:
         """Raises `OutOfReachError`, before any table is filled, if it would take longer."""
-        allowance, factoring = Allowance(budget), Allowance(
-            min(budget, FACTORING_STEPS)
-        )
+        allowance = Allowance(budget)
+        factoring = Allowance(min(budget, FACTORING_STEPS))
         shared: dict[Any, DivisorTables] = {}
         sizes = []
         with self.lock:
             for n in self.candidates(self.named, max(lo, 1), hi, allowance):
                 powers = factorization(n, factoring, self.named)
                 named = sorted([p for p in powers if self.landmark % p == 0])
-                primes = (
-                    sorted(powers.keys() - named, key=lambda p: (-powers[p], p)) + named
-                )
+                primes = sorted(powers.keys() - named, key=lambda p: (-powers[p], p))
+                primes += named
                 key = tuple([powers[p] for p in primes]), tuple(named)
                 if key not in shared:
                     shared[key] = self.tables_for(key, primes, allowance)
                 sizes.append((n, shared[key], primes))
             for tables in shared.values():
                 tables.fill(tables.lattice.top)
-        found = [SizeEntry(n, t.rules.start[-1], t, primes) for n, t, primes in sizes]
+        found = [SizeEntry(n, t.start.counts[-1], t, primes) for n, t, primes in sizes]
         return [entry for entry in found if entry.weight]
 
     def nearest(self, lo: int, hi: int) -> Iterator[int]:
@@ -157,17 +155,14 @@ class Inventory:
 
     def emptiness(self, lo: int, hi: int) -> NoObjectError:
         sizes, (least, most) = list(map(size_text, self.nearest(lo, hi))), self.bits
-        offer = f"; the nearest {'sizes are' if sizes[1:] else 'size is'} " * bool(
-            sizes
-        )
-        if not sizes and not least <= log2(max(hi, 1)) <= most:
-            bound, bits = (
-                ("most", most) if log2(max(hi, 1)) > most else ("least", least)
-            )
-            offer = f"; all sizes are at {bound} about {2 ** Decimal(bits):.6g}"
-        return NoObjectError(
-            f"no object has {window_text(lo, hi)}{offer}{' and '.join(sizes)}"
-        )
+        text = f"no object has {window_text(lo, hi)}"
+        if sizes:
+            nearest = "sizes are" if sizes[1:] else "size is"
+            text += f"; the nearest {nearest} {' and '.join(sizes)}"
+        elif not least <= (bits := log2(max(hi, 1))) <= most:
+            bound, bits = ("most", most) if bits > most else ("least", least)
+            text += f"; all sizes are at {bound} about {2 ** Decimal(bits):.6g}"
+        return NoObjectError(text)
 
     def window(self, lo: int, hi: int, budget: float) -> list[SizeEntry] | str:
         """The window's sizes, or why they cannot be listed. Raises if there are none."""
@@ -222,6 +217,6 @@ class Inventory:
 
 def unweighted_count(tables: DivisorTables) -> int:
     """At the power 0, every weight is 1."""
-    plain = DivisorTables(tables.lattice, type(tables.rules), 0)
+    plain = DivisorTables(tables.lattice, tables.rules, 0)
     plain.fill(plain.lattice.top)
-    return int(plain.rules.start[-1])
+    return int(plain.start.counts[-1])

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from bisect import bisect
 from functools import cached_property
-from math import exp, expm1, inf, log, log1p
+from math import exp, expm1, inf, log
 from typing import Any, NamedTuple
 
 from specc.runtime.multiplicative.primes import OutOfReachError
@@ -20,6 +20,7 @@ from specc.runtime.multiplicative.totals import (
     DivergentError,
     Total,
     derived,
+    difference,
     odds_of,
     scaled_total,
     sequence_total,
@@ -41,17 +42,25 @@ class ItemLaw(NamedTuple):
     mark: Any = None
 
 
-def one_of_totals(totals: list[Total], trial: DirichletTrial) -> int:
-    return bisect(odds_of(totals), trial.random())
+def one_of_totals(totals: list[Total], trial: DirichletTrial, order: int = 0) -> int:
+    return bisect(odds_of(map(derived, totals) if order else totals), trial.random())
 
 
 def all_but(whole: Total, part: Total) -> Total | None:
     """The difference, unless it is a small share of the whole."""
-    share = exp(part.log - whole.log)
-    if share > MOST_TOO_SHORT:
-        return None
-    bits = (whole.bits - share * part.bits) / (1 - share)
-    return Total(whole.log + log1p(-share), bits)
+    return (
+        None if part.log > whole.log + log(MOST_TOO_SHORT) else difference(whole, part)
+    )
+
+
+def alternating(terms: list[Total]) -> Total:
+    return difference(sum_of_totals(terms[::2]), sum_of_totals(terms[1::2]))
+
+
+def exponential_total(mean: Total) -> Total:
+    if mean.log > OVERFLOW_NATS / 2:
+        raise DivergentError
+    return Total(exp(mean.log), exp(mean.log) * mean.bits)
 
 
 class MultisetLaw:
@@ -60,98 +69,89 @@ class MultisetLaw:
     def __init__(self, items: list[ItemLaw]) -> None:
         self.items = items
         self.runs = [scaled_total(a.total, 1 / j) for j, a in enumerate(items, 1)]
-        runs = sum_of_totals(self.runs)
-        if runs.log > OVERFLOW_NATS / 2:
-            raise DivergentError
-        self.mean = exp(runs.log)
-        self.total = Total(self.mean, self.mean * runs.bits)
+        self.total = exponential_total(sum_of_totals(self.runs))
 
     @cached_property
     def odds(self) -> list[float]:
         return odds_of(self.runs)
 
-    @cached_property
-    def goals(self) -> list[Any]:
-        runs = [as_copies([item.draw], j) for j, item in enumerate(self.items, 1)]
-        return [None, *[goal for (goal,) in runs]]
-
-    def lengths(self, trial: DirichletTrial) -> list[int]:
-        """Those of the runs, which arrive at exponential intervals."""
-        lengths, odds, random = [], self.odds, trial.random
-        left, room = self.mean, trial.limit + 1  # Each at least doubles the size.
-        while (left := left + log(1.0 - random())) > 0.0 and room >= 0:
+    def lengths(self, trial: DirichletTrial, order: int) -> list[int]:
+        """Those of the runs, which arrive at exponential intervals, after a marked one."""
+        lengths = [one_of_totals(self.runs, trial, 1) + 1] if order else []
+        left, odds, random = self.total.log, self.odds, trial.random
+        room = trial.limit + 2  # Each at least doubles the size.
+        while (left := left + log(1.0 - random())) > 0.0 and len(lengths) <= room:
             lengths.append(bisect(odds, random()) + 1)
-            room -= 1
         return lengths
 
-    def draw(self, trial: DirichletTrial) -> None:
-        trial.todo += map(self.goals.__getitem__, self.lengths(trial))
+    def draw(self, trial: DirichletTrial, order: int = 0) -> None:
+        draw_runs(self.items, self.lengths(trial, order), trial, order)
 
 
-def mark_multiset(law: MultisetLaw, trial: DirichletTrial) -> None:
-    """A marked run, and a set of the other components."""
-    law.draw(trial)
-    j = one_of_totals(list(map(derived, law.runs)), trial) + 1
-    trial.todo += as_copies([law.items[j - 1].mark], j)
+def draw_runs(
+    items: list[ItemLaw], lengths: list[int], trial: DirichletTrial, order: int
+) -> None:
+    """At order 1, the first is marked."""
+    for j in lengths:
+        goal, order = items[j - 1].mark if order else items[j - 1].draw, 0
+        trial.todo += [goal] if j == 1 else as_copies([goal], j)
+
+
+def set_totals(
+    items: list[ItemLaw], lo: int, hi: float, add: Any = sum_of_totals
+) -> list[Total]:
+    """The sets of each k components, by Newton's identity k M_k = sum of A(js) M_(k - j).
+
+    They go up to hi, or until the rest are unseen among those from lo on.
+    """
+    sets, top = [NEUTRAL], -inf if lo else 0.0
+    while (k := len(sets)) <= hi and (k <= lo or sets[-1].log > top - UNSEEN):
+        if k * min(k, len(items)) > MOST_SET_TERMS:
+            raise OutOfReachError("the bounds of a set take too many terms")
+        ways = [a.total * rest for a, rest in zip(items, reversed(sets))]
+        sets.append(scaled_total(add(ways), 1 / k))
+        top = max(top, sets[k].log) if k >= lo else top
+    return sets
 
 
 class BoundedSetLaw:
-    """Sets of lo..hi components. `sets[k]` has k: k M_k = sum of A(js) M_(k - j).
+    """Sets of lo..hi components.
 
     If the bounds rule out few sets, `free` draws without them until one is long enough.
     """
 
     def __init__(self, items: list[ItemLaw], lo: int, hi: float) -> None:
-        self.items, self.lo, self.hi, self.sets = items, lo, hi, [NEUTRAL]
-        while len(self.sets) < lo:
-            self.add_cardinality()
+        self.items, self.lo, self.hi = items, lo, hi
         far = hi >= max(5 * len(items), ROOMY_BOUND) + 2 * lo
         if hi == inf or (far and items[0].total.log < log(ROOMY_BOUND / 20)):
             self.free: MultisetLaw | None = MultisetLaw(items)
-            if total := all_but(self.free.total, sum_of_totals(self.sets[:lo])):
+            short = sum_of_totals(set_totals(items, lo, lo - 1)[:lo])
+            if total := all_but(self.free.total, short):
                 self.total = total
                 return
-        self.free, top = None, -inf
-        while len(self.sets) <= hi:
-            self.add_cardinality()
-            top = max(top, self.sets[-1].log)
-            if self.sets[-1].log <= top - UNSEEN:
-                break
+        self.free, self.sets = None, set_totals(items, lo, hi)
         self.total = sum_of_totals(self.sets[lo:])
 
-    def ways(self, k: int) -> list[Total]:
-        return [a.total * self.sets[k - j] for j, a in enumerate(self.items[:k], 1)]
-
-    def add_cardinality(self) -> None:
-        k = len(self.sets)
-        if k * min(k, len(self.items)) > MOST_SET_TERMS:
-            raise OutOfReachError("the bounds of a set take too many terms")
-        self.sets.append(scaled_total(sum_of_totals(self.ways(k)), 1 / k))
-
     def lengths(self, trial: DirichletTrial, order: int) -> list[int]:
-        """Those of the runs. At order 1, the first is to be marked."""
-        items = enumerate(self.items if order else (), 1)
-        marked = [scaled_total(derived(a.total), 1 / j) for j, a in items]
         while self.free:
-            lengths = [one_of_totals(marked, trial) + 1] if order else []
-            lengths += self.free.lengths(trial)
+            lengths = self.free.lengths(trial, order)
             if sum(lengths) >= min(self.lo, trial.limit + 1):
                 return lengths
-        sets, lengths = self.sets[self.lo :], []
-        k = self.lo + one_of_totals(list(map(derived, sets)) if order else sets, trial)
-        ways = [a * rest for a, rest in zip(marked, self.sets[k - 1 :: -1])]
+        k, lengths = self.lo + one_of_totals(self.sets[self.lo :], trial, order), []
         while k:
-            lengths.append(one_of_totals(ways or self.ways(k), trial) + 1)
-            k, ways = k - lengths[-1], []
+            runs = [a.total for a in self.items[:k]]
+            if order and not lengths:
+                runs = [scaled_total(derived(a), 1 / j) for j, a in enumerate(runs, 1)]
+            ways = [a * self.sets[k - j] for j, a in enumerate(runs, 1)]
+            lengths.append(one_of_totals(ways, trial) + 1)
+            k -= lengths[-1]
         return lengths
 
     def draw(self, trial: DirichletTrial, order: int = 0) -> None:
         lengths = self.lengths(trial, order)
         if not self.lo <= sum(lengths) <= self.hi:
             trial.bits = inf
-        for i, j in enumerate(lengths):
-            item = self.items[j - 1]
-            trial.todo += as_copies([item.mark if i < order else item.draw], j)
+        draw_runs(self.items, lengths, trial, order)
 
 
 def logarithm_total(a: Total, lo: int, hi: float) -> Total:
@@ -203,11 +203,8 @@ class CycleLaw:
 
     def length(self, j: int, order: int, trial: DirichletTrial) -> int:
         """k, with weight A^k / k, or at order 1 with weight A^k: by inversion."""
-        a, pattern, (k, hi) = (
-            self.items[j - 1].total,
-            self.patterns[j - 1],
-            self.lengths(j),
-        )
+        a, pattern = self.items[j - 1].total, self.patterns[j - 1]
+        k, hi = self.lengths(j)
         whole = pattern.log + (log(pattern.bits / a.bits) if order else 0.0)
         point = trial.random()
         while k < hi and k <= trial.limit + 1:  # Each at least doubles the size.
@@ -221,16 +218,14 @@ class CycleLaw:
     def odds(self) -> list[float]:
         return odds_of(self.parts)
 
-    def draw(self, trial: DirichletTrial) -> None:
-        j = bisect(self.odds, trial.random()) + 1
-        trial.todo += as_copies([self.items[j - 1].draw] * self.length(j, 0, trial), j)
-
-
-def mark_cycle(law: CycleLaw, trial: DirichletTrial) -> None:
-    j = one_of_totals(list(map(derived, law.parts)), trial) + 1
-    item = law.items[j - 1]
-    if j == 1 and law.chain:
-        others = [law.chain.draw, *[item.draw] * (law.lo - 1)]
-    else:
-        others = [item.draw] * (law.length(j, 1, trial) - 1)
-    trial.todo += as_copies([*others, item.mark], j)
+    def draw(self, trial: DirichletTrial, order: int = 0) -> None:
+        if order:
+            j = one_of_totals(self.parts, trial, 1) + 1
+        else:
+            j = bisect(self.odds, trial.random()) + 1
+        item = self.items[j - 1]
+        if order and j == 1 and self.chain:
+            others = [self.chain.draw, *[item.draw] * (self.lo - 1)]
+        else:
+            others = [item.draw] * (self.length(j, order, trial) - 1)
+        trial.todo += as_copies([*others, item.mark if order else item.draw], j)

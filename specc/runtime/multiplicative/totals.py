@@ -1,14 +1,12 @@
-"""Values of Dirichlet series, the equations between them, and the s that suits a size."""
+"""Values of Dirichlet series, and the equations between them."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from itertools import accumulate
-from math import ceil, exp, expm1, fsum, inf, log, log2, sinh, sqrt
+from math import exp, expm1, fsum, inf, log, log2, sqrt
 
 from specc.runtime.multiplicative.primes import OutOfReachError
-from specc.runtime.multiplicative.trials import BITS_ROUNDING
 
 NATS_PER_BIT = 0.6931471805599453  # ln 2
 UNSEEN = 42.0  # A share under e^-42 is below the last digit of a double.
@@ -24,7 +22,8 @@ class DivergentError(OutOfReachError):
 class Total:
     """The sum of weight * size^-s over a class: its logarithm, and the mean of log2 size.
 
-    That mean is a logarithmic derivative in s, so these are dual numbers.
+    That mean is a logarithmic derivative in s, so these are dual numbers. The sum itself
+    would often be too small or too large for a float.
     """
 
     __slots__ = ("log", "bits")
@@ -50,6 +49,13 @@ def sum_of_totals(totals: Sequence[Total]) -> Total:
     shares = [exp(total.log - top) for total in totals]
     bits = fsum([share * total.bits for share, total in zip(shares, totals)])
     return Total(top + log(fsum(shares)), bits / fsum(shares))
+
+
+def difference(whole: Total, part: Total) -> Total:
+    if part.log >= whole.log:
+        return NOTHING
+    rest = -expm1(part.log - whole.log)
+    return Total(whole.log + log(rest), part.bits + (whole.bits - part.bits) / rest)
 
 
 def scaled_total(total: Total, factor: float) -> Total:
@@ -137,83 +143,3 @@ def neumann_sum(matrix: list[list[float]], vector: list[float]) -> list[float]:
             if factor:
                 other[:] = [a + factor * b for a, b in zip(other, row)]
     return [row[-1] for row in rows]
-
-
-def copies_needed(
-    whole: Callable[[], Total], item: Callable[[int], Total], enough: float, limit: int
-) -> int:
-    """The j past which j copies of one component, `item(j)`, are unseen in the whole."""
-    floor, copies = -UNSEEN, 2
-    with suppress(DivergentError):
-        floor += min(whole().log, 0.0)
-    while copies < min(enough, limit):
-        reached = 0.0
-        with suppress(DivergentError):
-            reached = item(copies).log
-        if reached <= floor:
-            return copies
-        # The logarithm falls about linearly. Until it does, take strides of four.
-        copies = ceil(copies * max(floor / min(reached, floor / 4), 1.1))
-    if enough > limit:
-        raise OutOfReachError("this needs too many copies of one component")
-    return max(int(min(copies, enough)), 1)
-
-
-TUNING_STEP = 0.001  # of the scale on which s matters, for a difference quotient
-TUNING_ERROR = 0.1  # of a standard deviation, taking the variance to be the mean
-TUNING_MARGIN = 0.3  # bits. A mean cannot be the least size, nor the greatest.
-TUNING_ROUNDS = 60  # enough to halve any bracket down to rounding
-
-
-def tuned_s(
-    fall: Callable[[float, float], float],
-    bits: float,
-    sizes: tuple[float, float],
-    abscissa: float,
-    nearest: float = 0.0,
-) -> float:
-    """An s, over `abscissa + nearest`, at which the mean size has about so many bits.
-
-    `fall(s, t)` is log F(s) - log F(t), and `sizes` has the least and the most bits.
-    Near a singularity of exponent a > 0, the result is `abscissa + a / ln n`.
-    """
-    least, most = sizes
-    margin = min(TUNING_MARGIN, (most - least) / 4)
-    if margin < BITS_ROUNDING:  # There is only one size.
-        return max(abscissa + 1.0, 0.0)
-    target = max(min(bits, most - margin), least + margin)
-
-    def s_at(u: float) -> float:
-        """u runs over the whole line, and the log of the mean is nearly linear in it."""
-        if abscissa == -inf:
-            return 0.5 - sinh(u) / min(most - least, 10.0)
-        return abscissa + exp(-u)
-
-    def error(u: float) -> float:
-        s = s_at(u)
-        step = TUNING_STEP * min(1.0 / target, s - abscissa)
-        try:
-            above = fall(s, s + step) / (step * NATS_PER_BIT) - least
-        except OutOfReachError:
-            return inf
-        # Rounded, so that every interpreter takes the same steps.
-        return round(log(max(above / (target - least), LAST_DIGITS)), 4)
-
-    u = 0.0 if abscissa == -inf or nearest else log(target + 1.0) / 2
-    limit = -log(nearest or TUNING_STEP / (target + 1.0))
-    close = TUNING_ERROR * min(1.0, 4 * margin) / sqrt(target + 1.0)
-    # A pole has slope 1, and exp(pole) 2.
-    lo, hi, slope, last = -inf, inf, 1.5, (u, inf)
-    for _ in range(TUNING_ROUNDS):  # Secants of bounded length, inside a bracket.
-        value = error(u)
-        if abs(value) <= close * slope or (u >= limit and value < 0.0):
-            return s_at(u)
-        lo, hi = (u, hi) if value < 0.0 else (lo, u)
-        if value != last[1] and max(value, last[1]) < inf:
-            slope = max((value - last[1]) / (u - last[0]), 0.01)
-        last = u, value
-        u = min(u - max(min(value / slope, 3.0), -3.0), limit)
-        u = u if lo < u < hi else (lo + hi) / 2
-        if hi - lo < TUNING_STEP**3:
-            break
-    return s_at(lo if lo > -inf else u)

@@ -17,7 +17,7 @@ BITS_ROUNDING = 1e-6  # more than a sum of sizes in bits can be out by
 
 
 class LargeNumber:
-    """A number with from `bits` to `bits + slack` bits, which `draw` would settle."""
+    """A prime with from `bits` to `bits + slack` bits, which `draw` would settle."""
 
     value = 0
 
@@ -67,31 +67,30 @@ def as_copies(goals: list[Any], copies: int) -> list[Any]:
 class DirichletTrial(Derivation):
     """Sizes are added up in bits, and lie from `bits` to `bits + slack`.
 
-    A large number stays a pair of bounds until the trial may succeed, so trials that
-    fail test few primes and multiply nothing. `work` counts the steps of all trials.
+    A large prime stays a pair of bounds until the trial may succeed, so trials that
+    fail test few primes. `work` counts the steps of all trials.
     """
 
-    def __init__(self, rng: Random, overshoot: float = 0.0) -> None:
+    def __init__(self, rng: Random) -> None:
         super().__init__(rng)
-        self.overshoot = overshoot  # the bits that a PowerSet may take back
-        self.limit, self.work, self.cut = inf, 0, -1
+        self.most, self.limit, self.work, self.cut = inf, inf, 0, -1
         self.restart()
 
     def restart(self) -> None:
         self.bits = self.slack = 0.0
-        self.pending: list[LargeNumber] = []
+        self.pending: list[Any] = []  # the large primes
 
-    def grow(self, goal: Any, limit: float, hole: Any = None) -> list[Any] | None:
-        """The steps of one more object, or None once past the limit: anticipated rejection.
+    def grow(self, goal: Any, most: float, hole: Any = None) -> list[Any] | None:
+        """The steps of one more object, or None if it brings the bits past `most`.
 
+        It stops once they pass `limit`, the point of no return: anticipated rejection.
         The first `hole` inside it is left out, and `cut` is where its steps would go.
         """
         record = self.record = []
         todo = self.todo = []
-        self.limit = limit = limit + self.overshoot
-        self.cut = -1
+        self.most, self.limit, self.cut = most, most, -1
         goal(self)
-        while todo and self.bits <= limit:
+        while todo and self.bits <= self.limit:
             goal = todo.pop()
             if goal.__class__ is str:
                 record.append(goal)
@@ -100,7 +99,7 @@ class DirichletTrial(Derivation):
             else:
                 goal(self)
         self.work += len(record) + 2
-        return record if self.bits <= limit else None
+        return record if self.bits <= most else None
 
     def settle(self, number: LargeNumber) -> None:
         self.pending.remove(number)
@@ -110,7 +109,7 @@ class DirichletTrial(Derivation):
         self.work += number.value.bit_length()
 
     def lands(self, least: float, most: float) -> bool:
-        """Whether the size has about so many bits. If so, every number is settled."""
+        """Whether the size has about so many bits. If so, every prime is settled."""
         while self.bits <= most and self.bits + self.slack >= least:
             if not self.pending:
                 return True

@@ -9,8 +9,6 @@ from math import fsum, inf, log, pi, sqrt
 from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
-from specc.model.multiplicative.atoms import weigh_dirichlet
-from specc.model.solver import solve
 from specc.oracle.extended import Real, mp
 from specc.oracle.multiplicative import multiplicative_of
 from specc.oracle.singularity import Kind
@@ -102,9 +100,8 @@ def dirichlet_distribution_of(system: ir.System, size: int) -> Chart:
     if model.weights:
         cause = "a multiplicative class with weights cannot be plotted"
         raise SpecError(cause, remedy="plot it without them")
-    s, oracle = model.parameter(size)[0], model.oracle
-    root = oracle.in_bits.expansion(oracle.powers(s)).root
-    log_total = solve([root], weigh_dirichlet(s))[root]
+    s = model.parameter(size)[0]
+    log_total = model.log_total(s, model.powers(s))
     chances = [
         float(mp.exp(log(count) - s * log(n) - log_total)) if count else 0.0
         for n, count in enumerate(multiplicative_counts(system, SIEVED))
