@@ -23,6 +23,7 @@ from specc.plan.search.alphabets import (
     targets_by_code,
 )
 from specc.plan.search.graph import UnsuitableError
+from specc.plan.search.likeliest import spell_out
 from specc.plan.search.lowering import Lowered, lowered
 from specc.plan.search.schemas import Planner, Schema
 from specc.plan.search.sections import CountSearch, schema_plan, table_of
@@ -161,6 +162,8 @@ class SearchFamily:
     def general(
         self, planner: Planner, schemas: list[Schema], roots: list[int]
     ) -> Family:
+        for part in (part for schema in schemas for part in schema.parts):
+            spell_out(self.graph, part.unit(self.graph))
         process, number = self.graph.process(*roots)
         plans = tuple(schema_plan(planner, s, process, number) for s in schemas)
         spread = "narrow" if schemas[0].crowded else SPREADS.get(self.kind, "none")

@@ -14,7 +14,6 @@ from specc.plan.plan import Section
 from specc.plan.products.inner import InnerLaw, sources_of
 from specc.plan.search.graph import Edit
 from specc.plan.search.lowering import Lowered, Mixtures
-from specc.plan.search.pieces import holes_come_last
 from specc.plan.search.schemas import Part, Planner, Schema
 from specc.runtime.boltzmann.branching import Blank, Choice, Process
 from specc.runtime.boltzmann.lengths import Repeat
@@ -132,7 +131,6 @@ class CorePlan:
     least: int
     cumulants: Cumulants | None
     codes: str  # a tree's hole and stop
-    in_order: bool
     long: bool
 
 
@@ -196,7 +194,6 @@ def schema_plan(
             part.least,
             cumulants,
             cut.hole + cut.stop if cut else "",
-            bool(cut and holes_come_last(graph, cut)),
             long=planner.every_size or not short,
         )
 

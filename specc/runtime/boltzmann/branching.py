@@ -19,7 +19,8 @@ from specc.runtime.variates import binomial
 Parts = Sequence[Union[str, int]]
 Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
 Logs = dict[int, float]  # the logarithm of each type's generating function
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
+Stream = Union[str, Iterator[str]]  # the choices of one node after another, or of all
+Pools = dict[int, Stream]  # for each type, in a random order
 
 # One binomial variate costs about as much as this many coins.
 COINS_IN_A_BINOMIAL = 4.0
@@ -54,6 +55,10 @@ class Urn:
         return counts
 
 
+def flowing(stream: Stream) -> Iterator[str]:
+    return repeat(stream) if isinstance(stream, str) else stream
+
+
 class Choice:
     """The law of a type with a list of outcomes. Other laws keep to its methods."""
 
@@ -82,13 +87,13 @@ class Choice:
             pending[child] = pending.get(child, 0) + nodes
         return nodes * self.outcomes[key][1]
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        """The choices of the nodes that have this outcome."""
+        parts = [pools[p] if isinstance(p, int) else p for p in self.outcomes[key][2]]
+        fixed = [part for part in parts if isinstance(part, str)]
+        if len(fixed) == len(parts):
+            return "".join(fixed)
+        return map("".join, zip(*map(flowing, parts))) if parts[1:] else parts[0]
 
     def marks(self, key: int, code: str) -> int:
         """How often the outcome itself writes a code."""
@@ -126,9 +131,9 @@ class Edited(Choice):
         super().__init__([(1.0, 0, (child,))])
         self.edit = edit
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
         assert self.edit
-        return map(self.edit, repeat(rng), pools[self.children[0]])
+        return map(self.edit, repeat(rng), flowing(pools[self.children[0]]))
 
     def tilted(self, logs: Logs, tilt: float) -> Choice:
         return self

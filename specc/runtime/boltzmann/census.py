@@ -12,11 +12,19 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple, Union
 
-from specc.runtime.boltzmann.branching import CROWD, Pools, Process, Run
+from specc.runtime.boltzmann.branching import (
+    CROWD,
+    Pools,
+    Process,
+    Run,
+    Stream,
+    flowing,
+)
 from specc.runtime.variates import arranged
 
 # All the nodes of one type that were waiting: a count for each outcome, or their choices.
 Generation = tuple[int, Union[dict[int, int], list[str]]]
+Streams = list[tuple[Stream, int]]  # each with the number of its items
 
 
 class Census(NamedTuple):
@@ -45,32 +53,40 @@ class Census(NamedTuple):
             total += count * (copies.get(kind, 1) if copies else 1)
         return total
 
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
+    def streams(self, rng: Random, grafts: Pools | None = None) -> Streams:
+        """The objects' choices, by their first outcomes. `grafts` fill the blanks."""
         pools: Pools = {}
-        words: list[str] = []
+        streams: Streams = []
         for kind, found in reversed(self.generations):
             if isinstance(found, list):
-                words = found
+                streams = [(iter(found), len(found))]
             elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
+                streams = [(grafts[kind], found[0])]
             else:
                 law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
+                streams = [(law.words(rng, k, pools), n) for k, n in found.items()]
+            if len(streams) == 1 and isinstance(streams[0][0], str):
+                pools[kind] = streams[0][0]
+            elif found is not self.generations[0][1]:
+                pools[kind] = iter(list(interleaved(rng, streams)))
+        return streams
+
+    def word(self, rng: Random, grafts: Pools | None = None) -> str:
+        """The choices of the first object."""
+        return next(interleaved(rng, self.streams(rng, grafts)))
 
 
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
+def order_of(rng: Random, streams: Streams) -> str:
+    """A uniform word in which `chr(i)` stands for each item of the stream i."""
+    return arranged(rng, {chr(i): count for i, (_, count) in enumerate(streams)})
+
+
+def interleaved(rng: Random, streams: Streams) -> Iterator[str]:
+    """The streams' items, merged in a uniform order."""
     if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
+        return islice(flowing(streams[0][0]), streams[0][1])
+    stream_of = {chr(i): flowing(stream) for i, (stream, _) in enumerate(streams)}
+    return map(next, map(stream_of.__getitem__, order_of(rng, streams)))
 
 
 def census_of(

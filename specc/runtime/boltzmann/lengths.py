@@ -9,7 +9,7 @@ from itertools import islice, repeat
 from math import exp, expm1, fsum, inf, lgamma, log, log1p
 from random import Random
 
-from specc.runtime.boltzmann.branching import Choice, Logs, Parts, Pools, Urn
+from specc.runtime.boltzmann.branching import Choice, Logs, Parts, Pools, Stream, Urn
 from specc.runtime.variates import geometric
 
 CYCLE, SEQUENCE, SET = 0, 1, None
@@ -156,10 +156,10 @@ class Repeat(Choice):
             pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
         return 0
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        if not key:
-            return repeat("")
-        pool = pools[self.children[0]]
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        pool = pools[self.children[0]] if key else ""
+        if isinstance(pool, str):
+            return pool * key
         if key < WIDE_LAW:
             return map("".join, zip(*[pool] * key)) if key > 1 else pool
         return map("".join, map(islice, repeat(pool), repeat(key)))

@@ -7,24 +7,25 @@ probability over c. So the lower the peak, the fewer trials.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
-from itertools import chain, islice
+from functools import cache, cached_property
+from itertools import islice, repeat
 from math import exp, expm1, inf, lgamma
 from random import Random
 from typing import NamedTuple, Protocol
 
 from specc.runtime.boltzmann.branching import Process, Run
-from specc.runtime.boltzmann.census import Census, census_of, interleaved
+from specc.runtime.boltzmann.census import (
+    Census,
+    Streams,
+    census_of,
+    interleaved,
+    order_of,
+)
 from specc.runtime.boltzmann.lengths import LARGEST_LOG, Repeat, log1mexp
 from specc.runtime.boltzmann.newton import tilted, values_of
-from specc.runtime.exact.forests import (
-    MARGIN,
-    best_chance,
-    forest_chance,
-    grafted,
-    rotated,
-)
+from specc.runtime.exact.forests import MARGIN, best_chance, forest_chance
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
 # what is sought is far likelier, so no bound on its probability goes under exp(-32).
@@ -32,6 +33,9 @@ NEGLIGIBLE = 64.0
 
 # Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
 Cumulants = Sequence[tuple[float, float]]
+
+# Up to so many items that may all differ, each can have a character to stand for it.
+FEW_ITEMS = 10_000
 
 # Forests of few pieces are tried about exp(-2) times as often as the others.
 SELDOM = 2.0
@@ -103,8 +107,23 @@ class Renewal:
         return pieces, [*batches, last]
 
 
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
+def streams_of(rng: Random, censuses: list[Census]) -> Streams:
+    return [stream for census in censuses for stream in census.streams(rng)]
+
+
+def concatenated(rng: Random, streams: Streams) -> str:
+    """The streams' items in a uniform order, as one word."""
+    if (
+        sum([count for stream, count in streams if not isinstance(stream, str)])
+        > FEW_ITEMS
+    ):
+        return "".join(interleaved(rng, streams))
+    counts: Counter[str] = Counter()
+    for stream, count in streams:
+        counts.update(
+            {stream: count} if isinstance(stream, str) else islice(stream, count)
+        )
+    return order_of(rng, list(counts.items())).translate(list(counts))
 
 
 class Components:
@@ -127,7 +146,9 @@ class Components:
         found = self.items.hit(run, self.least + size, lambda k: level >= self.best(k))
         if found is None or level >= self.length.probability(found[0]):
             return None
-        return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
+        return Draft(
+            found[1], lambda: [concatenated(run.rng, streams_of(run.rng, found[1]))]
+        )
 
 
 class Sequences(Components):
@@ -157,7 +178,8 @@ class Sequences(Components):
             return None
 
         def words() -> Iterable[str]:
-            items, places = iter(words_of(run.rng, found[1])), found[0] + count - 1
+            items = interleaved(run.rng, streams_of(run.rng, found[1]))
+            places = found[0] + count - 1
             bars = [-1, *sorted(run.rng.sample(range(places), count - 1)), places]
             return ["".join(islice(items, b - a - 1)) for a, b in zip(bars, bars[1:])]
 
@@ -167,8 +189,7 @@ class Sequences(Components):
 class Forest:
     """Trees, cut into pieces. The type `cut` chooses between a leaf and another piece.
 
-    `codes` has the one that a piece writes for each subtree, and one to end it with. If its
-    holes always come last, a tree's pieces are its choices as they stand: `in_order`.
+    `codes` has the one that a piece writes for each subtree, and one that no piece writes.
     """
 
     def __init__(
@@ -178,13 +199,12 @@ class Forest:
         least: int,
         cumulants: Cumulants,
         codes: str,
-        in_order: bool,
     ) -> None:
         law = process.laws[cut]
         (self.leaf,), (piece,) = law.needs
         self.odds = law.outcomes[1][0], law.outcomes[0][0]
         self.process, self.pieces = process, Renewal(process, piece, least, cumulants)
-        self.hole, self.stop, self.in_order = codes[0], codes[1], in_order
+        self.hole, self.stop = codes[0], codes[1]
 
     def best(self, pieces: int) -> float:
         return best_chance(max(pieces, 1), *self.odds)
@@ -209,16 +229,42 @@ class Forest:
         smallest = census_of(run, self.process, self.leaf, leaves, inf)
         assert smallest
 
-        def words() -> Iterable[str]:
-            rng, hole, stop = run.rng, self.hole, self.stop
-            streams = [iter(words_of(rng, batches)), iter(smallest.words(rng))]
-            word = stop.join(interleaved(rng, streams, [pieces, leaves])) + stop
-            word = rotated(rng, word, {hole: 1, stop: -1}, trees)
-            if self.in_order and trees == 1:
-                return [word.translate({ord(hole): None, ord(stop): None})]
-            return grafted(word[:-1].split(stop), hole)
+        censuses = [*batches, smallest]
+        return Draft(censuses, lambda: self.planted(run.rng, censuses, trees))
 
-        return Draft([*batches, smallest], words)
+    def planted(self, rng: Random, censuses: list[Census], trees: int) -> list[str]:
+        """The pieces in a uniform order, read in preorder around a circle.
+
+        That makes exactly so many trees, by the cycle lemma. Read from any place, the
+        word is some whole trees and an open one, whose holes take the first of them.
+        """
+        streams = streams_of(rng, censuses)
+        waiting = ["", self.stop] * (sum([count for _, count in streams]) + 1)
+        pieces = map(cache(self.split), interleaved(rng, streams))
+        *whole, start = preorder(pieces, waiting).split(self.stop)
+        lent = len(whole) + 1 - trees
+        end = preorder(zip(whole[:lent], repeat(None)), waiting)
+        forest, turn = [*whole[lent:], start + end[:-1]], rng.randrange(trees)
+        return forest[turn:] + forest[:turn]
+
+    def split(self, piece: str) -> tuple[str, list[str] | None]:
+        """Up to its first hole, then if it has one the rest last first, with "" for a hole."""
+        head, *tails = piece.split(self.hole)
+        rest = [part for tail in tails[::-1] for part in ([tail, ""] if tail else [""])]
+        return head, rest[:-1] if tails else None
+
+
+def preorder(pieces: Iterable[tuple[str, list[str] | None]], waiting: list[str]) -> str:
+    """Each piece goes into the next hole. What follows that hole is on the stack `waiting`."""
+    word: list[str] = []
+    for head, rest in pieces:
+        word.append(head)
+        if rest is None:
+            while tail := waiting.pop():
+                word.append(tail)
+        else:
+            waiting += rest
+    return "".join(word)
 
 
 class LongForest(Forest):

@@ -63,7 +63,7 @@ class Search:
         found = core.attempt(run, size - top.size, level)
         return found and Draft(
             [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
+            lambda: [top.word(run.rng, {blank: iter(found.words())})],
         )
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
@@ -161,7 +161,7 @@ class SharedSearch(Search):
         level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
         if not blanks:
             fits = top.size == size and level < 1.0
-            return Draft([top], lambda: top.words(run.rng)) if fits else None
+            return Draft([top], lambda: [top.word(run.rng)]) if fits else None
         if not self.together:
             return self.largest(run, top, blanks, size - top.size, level / len(blanks))
         core: Any = self.cores[blanks[0]]
@@ -169,7 +169,7 @@ class SharedSearch(Search):
             return None
         return Draft(
             [top, *trees.censuses],
-            lambda: top.words(run.rng, {blanks[0]: iter(trees.words())}),
+            lambda: [top.word(run.rng, {blanks[0]: iter(trees.words())})],
         )
 
     def largest(
@@ -195,12 +195,12 @@ class SharedSearch(Search):
             return None
 
         def words() -> list[str]:
-            cores = [other.words(rng)[0] for other in others]
+            cores = [other.word(rng) for other in others]
             cores[place:place] = solved.words()
             grafts = {
                 k: [w for b, w in zip(blanks, cores) if b == k] for k in self.cores
             }
-            return top.words(rng, {kind: iter(w) for kind, w in grafts.items()})
+            return [top.word(rng, {kind: iter(w) for kind, w in grafts.items()})]
 
         return Draft([top, *others, *solved.censuses], words)
 
@@ -219,7 +219,7 @@ def rejected(
         elif (
             found := census_of(run, process, root, 1, sizes[-1])
         ) and found.size in sizes:
-            return found.size, found.words(run.rng)[0]
+            return found.size, found.word(run.rng)
     return None
 
 

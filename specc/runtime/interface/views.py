@@ -8,6 +8,7 @@ from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from hashlib import blake2b
+from math import floor
 from random import Random
 from typing import Any
 
@@ -30,9 +31,9 @@ def decimal_text(n: int) -> str:
 
 def uniform_labels(rng: Random, size: int) -> Sequence[int]:
     """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
-    labels, random = array("i", bytes(4 * size)), rng.random
+    labels, random = array("I", bytes(4 * size)), rng.random
     for label in range(1, size + 1):
-        place = int(random() * label)
+        place = floor(random() * label)
         labels[label - 1] = labels[place]
         labels[place] = label
     return labels

@@ -1,0 +1,72 @@
+"""The likeliest objects of a type, written out as outcomes of their own.
+
+The nodes with such an outcome all write one word, so none of them has to be built.
+"""
+
+from __future__ import annotations
+
+from math import fsum
+
+from specc.oracle.extended import mp, repeated
+from specc.plan.search.graph import Graph, joined
+from specc.runtime.boltzmann.branching import Blank, Choice, Outcome
+from specc.runtime.boltzmann.lengths import Repeat
+
+# An object is written out if it is this likely, and has no more parts than this.
+LIKELY, MOST_PARTS = 0.01, 16
+
+# Each further outcome slows a trial, so there may be only so many more.
+MOST_OUTCOMES = 32
+
+# That is worth it only if the objects that are written out have this share together.
+WORTHWHILE = 0.5
+
+
+def spell_out(graph: Graph, kind: int) -> None:
+    """Give a type the same law with more outcomes, if that serves."""
+    if type(law := graph.laws[kind]) is not Choice:
+        return
+    words, others = list[Outcome](), list[Outcome]()
+    waiting = list(law.outcomes)
+    for _ in range(MOST_OUTCOMES * MOST_PARTS):
+        if not waiting:
+            break
+        p, atoms, parts = outcome = waiting.pop()
+        places = [i for i, part in enumerate(parts) if is_open(graph, part)]
+        ways = ways_of(graph, int(parts[places[0]])) if places else []
+        if ways and p * max(ways)[0] >= LIKELY and len(parts) <= MOST_PARTS:
+            before, after = parts[: places[0]], parts[places[0] + 1 :]
+            waiting += [
+                (p * q, atoms + more, joined([*before, *inner, *after]))
+                for q, more, inner in ways
+            ]
+        else:
+            (others if places else words).append(outcome)
+    outcomes = [o for o in words + others + waiting if o[0]]
+    few = len(outcomes) <= len(law.outcomes) + MOST_OUTCOMES
+    if few and fsum(p for p, _, _ in words) > WORTHWHILE:
+        graph.laws[kind] = Choice(sorted(outcomes, key=lambda outcome: -outcome[0]))
+
+
+def is_open(graph: Graph, part: str | int) -> bool:
+    """Whether what it writes is left to chance, as far as is known."""
+    return isinstance(part, int) and not isinstance(graph.laws[part], Blank)
+
+
+def ways_of(graph: Graph, kind: int) -> list[Outcome]:
+    """A type's outcomes. Those of a collection are its least length, and the others."""
+    law = graph.laws[kind]
+    if not isinstance(law, Repeat):
+        return list(law.outcomes) if type(law) is Choice else []
+    (item,), a = law.children, mp.exp(law.length.log_a)
+    shape, lo, hi = law.length.shape, law.length.lo, law.length.hi
+    least, more = repeated(a, shape, lo, lo), repeated(a, shape, lo + 1, hi)
+    if lo > MOST_PARTS or least < LIKELY * more:
+        return []
+    ways: list[Outcome] = [(float(least / (least + more)), 0, (item,) * lo)]
+    if more:
+        longer = Repeat(item, law.length.log_a, shape, lo + 1, hi)
+        ways.append(
+            (float(more / (least + more)), 0, (graph.add(graph.titles[kind], longer),))
+        )
+    return ways
