@@ -19,7 +19,6 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from array import array
 from bisect import bisect
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
@@ -27,7 +26,7 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
 from itertools import accumulate, chain, groupby, islice, repeat, starmap
-from math import ceil, exp, expm1, floor, fsum, inf, isqrt, lgamma, log, log1p, sqrt
+from math import ceil, exp, expm1, floor, fsum, inf, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
@@ -208,7 +207,11 @@ BRANCHES: dict[int, list[Outcome]] = {
     ],
     # > Tree, in a piece, larger
     7: [
-        (1.0, 0, (6,)),
+        (0.5819767068693265, 1, ("acb",)),
+        (0.2909883534346632, 2, ("acbacb",)),
+        (0.09699611781155441, 3, ("acbacbacb",)),
+        (0.0242490294528886, 4, ("acbacbacbacb",)),
+        (0.0057897924315673584, 0, (6,)),
     ],
     # > Tree, a leaf or another piece
     8: [
@@ -225,7 +228,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     # > Tree = Z * Set(Tree)
     0: (1, 0.0, None, 0, inf),
     # > Tree, in a piece
-    6: (5, 0.0, None, 1, inf),
+    6: (5, 0.0, None, 5, inf),
 }
 # fmt: on
 
@@ -244,7 +247,7 @@ RECURSIONS: list[tuple[int, int]] = [(0, 2)]
 @cache
 def branching_process() -> Process:
     laws = {kind: Choice(outcomes) for kind, outcomes in BRANCHES.items()}
-    laws.update((kind, Repeat(*row)) for kind, row in REPEATS.items())
+    laws.update((kind, ShortRepeat(*row)) for kind, row in REPEATS.items())
     laws.update((kind, Blank(*row)) for kind, row in BLANKS.items())
     return Process(laws, list(starmap(range, RECURSIONS)))
 
@@ -267,9 +270,7 @@ def fixed_search() -> Search:
         (2.6843, 14.108),
         (171.79, 4.0853e74),
     ]
-    cores[2] = Forest(
-        process, cut=8, least=0, cumulants=cumulants, codes="cd", in_order=False
-    )
+    cores[2] = Forest(process, cut=8, least=0, cumulants=cumulants, codes="cd")
     top = Top(3, least=1, reach=1, fewest=1, most=1)
     return Search(process, top, cores)
 
@@ -686,16 +687,6 @@ SMALL_MEAN = 12.0
 SHORT_WORD = 64
 
 
-def exponential(rng: Random) -> float:
-    """An exponential variate of mean 1: minus the logarithm of a uniform one."""
-    return -log(1.0 - rng.random())
-
-
-def geometric(rng: Random, log_ratio: float) -> int:
-    """k from 0 on, with probability proportional to exp(k * log_ratio)."""
-    return int(exponential(rng) / -log_ratio)
-
-
 def binomial(rng: Random, n: int, p: float) -> int:
     """The number of successes in n trials of probability p."""
     if p > 0.5:
@@ -773,7 +764,8 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
 
 Parts = Sequence[Union[str, int]]
 Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
+Stream = Union[str, Iterator[str]]  # the choices of one node after another, or of all
+Pools = dict[int, Stream]  # for each type, in a random order
 
 # One binomial variate costs about as much as this many coins.
 COINS_IN_A_BINOMIAL = 4.0
@@ -808,6 +800,10 @@ class Urn:
         return counts
 
 
+def flowing(stream: Stream) -> Iterator[str]:
+    return repeat(stream) if isinstance(stream, str) else stream
+
+
 class Choice:
     """The law of a type with a list of outcomes. Other laws keep to its methods."""
 
@@ -836,13 +832,13 @@ class Choice:
             pending[child] = pending.get(child, 0) + nodes
         return nodes * self.outcomes[key][1]
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        """The choices of the nodes that have this outcome."""
+        parts = [pools[p] if isinstance(p, int) else p for p in self.outcomes[key][2]]
+        fixed = [part for part in parts if isinstance(part, str)]
+        if len(fixed) == len(parts):
+            return "".join(fixed)
+        return map("".join, zip(*map(flowing, parts))) if parts[1:] else parts[0]
 
     def marks(self, key: int, code: str) -> int:
         """How often the outcome itself writes a code."""
@@ -863,7 +859,8 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts.
+    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
+    recursions are solved at other values of x has a `solver`.
     """
 
     def __init__(
@@ -871,8 +868,10 @@ class Process:
         laws: Mapping[int, Choice],
         recursions: Sequence[range],
         crowd: int = CROWD,
+        solver: Any = None,
     ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
+        self.laws, self.recursions = laws, recursions
+        self.crowd, self.solver = crowd, solver
         leader = {kind: block[0] for block in recursions for kind in block}
         blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
         self.blocks = [list(block) for _, block in blocks]
@@ -931,6 +930,7 @@ class Run:
 
 # All the nodes of one type that were waiting: a count for each outcome, or their choices.
 Generation = tuple[int, Union[dict[int, int], list[str]]]
+Streams = list[tuple[Stream, int]]  # each with the number of its items
 
 
 class Census(NamedTuple):
@@ -939,6 +939,13 @@ class Census(NamedTuple):
     process: Process
     size: int
     generations: list[Generation]
+
+    def nodes(self, kind: int) -> int:
+        """How many nodes there are of a bulky type."""
+        tallies = (tally for k, tally in self.generations if k == kind)
+        return sum(
+            [sum(tally.values()) for tally in tallies if isinstance(tally, dict)]
+        )
 
     def count(self, code: str, copies: dict[int, int] | None = None) -> int:
         """How often a code is written, if some types' choices have so many `copies`."""
@@ -952,32 +959,40 @@ class Census(NamedTuple):
             total += count * (copies.get(kind, 1) if copies else 1)
         return total
 
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
+    def streams(self, rng: Random, grafts: Pools | None = None) -> Streams:
+        """The objects' choices, by their first outcomes. `grafts` fill the blanks."""
         pools: Pools = {}
-        words: list[str] = []
+        streams: Streams = []
         for kind, found in reversed(self.generations):
             if isinstance(found, list):
-                words = found
+                streams = [(iter(found), len(found))]
             elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
+                streams = [(grafts[kind], found[0])]
             else:
                 law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
+                streams = [(law.words(rng, k, pools), n) for k, n in found.items()]
+            if len(streams) == 1 and isinstance(streams[0][0], str):
+                pools[kind] = streams[0][0]
+            elif found is not self.generations[0][1]:
+                pools[kind] = iter(list(interleaved(rng, streams)))
+        return streams
+
+    def word(self, rng: Random, grafts: Pools | None = None) -> str:
+        """The choices of the first object."""
+        return next(interleaved(rng, self.streams(rng, grafts)))
 
 
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
+def order_of(rng: Random, streams: Streams) -> str:
+    """A uniform word in which `chr(i)` stands for each item of the stream i."""
+    return arranged(rng, {chr(i): count for i, (_, count) in enumerate(streams)})
+
+
+def interleaved(rng: Random, streams: Streams) -> Iterator[str]:
+    """The streams' items, merged in a uniform order."""
     if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
+        return islice(flowing(streams[0][0]), streams[0][1])
+    stream_of = {chr(i): flowing(stream) for i, (stream, _) in enumerate(streams)}
+    return map(next, map(stream_of.__getitem__, order_of(rng, streams)))
 
 
 def census_of(
@@ -1067,11 +1082,6 @@ WIDE_LAW = 512
 LARGEST_LOG = 700.0
 
 
-def log1mexp(t: float) -> float:
-    """log(1 - exp(t)) for t < 0, to full precision (Mächler 2012)."""
-    return log(-expm1(t)) if t > -log(2) else log1p(-exp(t))
-
-
 class Length:
     """k in lo..hi with the weight A^k g(k), given log A.
 
@@ -1089,10 +1099,6 @@ class Length:
         if self.shape == CYCLE:
             return power - log(k)
         return power + fsum([log(k + i) for i in range(1, self.shape)])
-
-    def probability(self, k: int) -> float:
-        inside = self.lo <= k <= self.hi
-        return exp(self.log_weight(k) - self.log_total) if inside else 0.0
 
     def mode(self, least: int = 0) -> int:
         """The likeliest length from `least` on."""
@@ -1118,69 +1124,18 @@ class Length:
             above *= 2
         return range(max(mode - below, self.lo), int(min(mode + above, self.hi)) + 1)
 
-    @cached_property
-    def log_unbounded(self) -> float:
-        """The logarithm of the total weight, were there no bounds."""
-        if self.shape is None:
-            return exp(self.log_a) if self.log_a < LARGEST_LOG else inf
-        if self.log_a >= 0.0:
-            return inf
-        if self.shape != CYCLE:
-            return lgamma(self.shape) - self.shape * log1mexp(self.log_a)
-        return log(-log1mexp(self.log_a)) if self.log_a > -LENGTH_CUTOFF else self.log_a
 
-    @cached_property
-    def log_total(self) -> float:
-        log_a, lo, hi = self.log_a, self.lo, self.hi
-        if lo > hi:
-            return -inf
-        if lo == hi or log_a == -inf:
-            return self.log_weight(lo)
-        if log_a == inf or (hi == inf and self.log_unbounded == inf):
-            return inf
-        if self.shape == SEQUENCE and log_a:
-            rate, top = -abs(log_a), (lo if log_a < 0.0 else hi) * log_a
-            return top + log1mexp((hi - lo + 1) * rate) - log1mexp(rate)
-        if hi == inf:
-            whole, first = self.log_unbounded, int(self.shape == CYCLE)
-            head = fsum([exp(self.log_weight(k) - whole) for k in range(first, lo)])
-            if head < 0.9:  # The subtraction then loses one digit at most.
-                return whole + log1p(-head)
-        top = self.log_weight(self.mode())
-        return top + log(fsum([exp(self.log_weight(k) - top) for k in self.support]))
-
-
-class Repeat(Choice):
-    """The law of a type whose outcome k is so many children of one type."""
+class ShortRepeat(Choice):
+    """The law of a type whose outcome k is so many children of one type, which are few."""
 
     def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
         self.children, self.length = [child], Length(log_a, shape, lo, hi)
 
     @cached_property
-    def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
-
-    @cached_property
     def urn(self) -> Urn:
-        return Urn((self.length.probability(k), k) for k in self.length.support)
-
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
-        narrow = length.support.stop - length.lo <= WIDE_LAW
-        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
-        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
-        if narrow or cut_off or length.shape is None or length.hi < inf:
-            return self.urn.tally(rng, nodes)
-        return Counter([self.wide_length(rng) for _ in range(nodes)])
-
-    def wide_length(self, rng: Random) -> int:
-        log_a, shape, lo = self.length.log_a, self.length.shape, self.length.lo
-        if shape == SEQUENCE:
-            return lo + geometric(rng, log_a)
-        while True:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
-            mixed = (1.0 - rng.random()) * log1mexp(log_a)
-            if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
-                return k
+        top = length.log_weight(length.mode())
+        return Urn((exp(length.log_weight(k) - top), k) for k in length.support)
 
     def outcome(self, key: int) -> tuple[int, Parts]:
         return 0, self.children * key
@@ -1190,10 +1145,10 @@ class Repeat(Choice):
             pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
         return 0
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        if not key:
-            return repeat("")
-        pool = pools[self.children[0]]
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        pool = pools[self.children[0]] if key else ""
+        if isinstance(pool, str):
+            return pool * key
         if key < WIDE_LAW:
             return map("".join, zip(*[pool] * key)) if key > 1 else pool
         return map("".join, map(islice, repeat(pool), repeat(key)))
@@ -1216,59 +1171,6 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     """The most that `forest_chance` can be, with this many pieces or more."""
     likeliest = int((pieces - 1) * p_leaf / p_piece)
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
-
-
-# Up to this length, adding up every step of a walk is quicker than skipping.
-SHORT_WALK = 800
-
-
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
-
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
-    """
-    back = int(rng.random() * trees)
-    if len(word) <= SHORT_WALK:
-        heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
-        return word[start:] + word[:start]
-
-    def rise(start: int, end: int) -> int:
-        return sum([n * word.count(code, start, end) for code, n in steps.items()])
-
-    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
-    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
-    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
-    while (end := place + gap) <= len(word):
-        place, gap = end, gap + rise(place, end)
-        if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
-    return word[start:] + word[:start]
-
-
-def grafted(pieces: list[str], hole: str) -> Iterator[str]:
-    """The choices of each tree of a forest, from its pieces in preorder."""
-    splits = {}  # a piece's head, and the rest last first, with None for a later hole
-    for piece in set(pieces):
-        head, *tails = piece.split(hole)
-        splits[piece] = head, [t for tail in tails[::-1] for t in (None, tail)][1:]
-    word: list[str] = []
-    waiting: list[str | None] = []
-    for head, tails in map(splits.__getitem__, pieces):  # type: ignore[assignment]
-        word.append(head)
-        if tails:
-            waiting += tails
-            continue
-        while waiting:
-            if (tail := waiting.pop()) is None:
-                break
-            word.append(tail)
-        else:
-            yield "".join(word)
-            word = []
 
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
@@ -1334,15 +1236,14 @@ class Renewal:
         return pieces, [*batches, last]
 
 
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
+def streams_of(rng: Random, censuses: list[Census]) -> Streams:
+    return [stream for census in censuses for stream in census.streams(rng)]
 
 
 class Forest:
     """Trees, cut into pieces. The type `cut` chooses between a leaf and another piece.
 
-    `codes` has the one that a piece writes for each subtree, and one to end it with. If its
-    holes always come last, a tree's pieces are its choices as they stand: `in_order`.
+    `codes` has the one that a piece writes for each subtree, and one that no piece writes.
     """
 
     def __init__(
@@ -1352,13 +1253,12 @@ class Forest:
         least: int,
         cumulants: Cumulants,
         codes: str,
-        in_order: bool,
     ) -> None:
         law = process.laws[cut]
         (self.leaf,), (piece,) = law.needs
         self.odds = law.outcomes[1][0], law.outcomes[0][0]
         self.process, self.pieces = process, Renewal(process, piece, least, cumulants)
-        self.hole, self.stop, self.in_order = codes[0], codes[1], in_order
+        self.hole, self.stop = codes[0], codes[1]
 
     def best(self, pieces: int) -> float:
         return best_chance(max(pieces, 1), *self.odds)
@@ -1383,16 +1283,46 @@ class Forest:
         smallest = census_of(run, self.process, self.leaf, leaves, inf)
         assert smallest
 
-        def words() -> Iterable[str]:
-            rng, hole, stop = run.rng, self.hole, self.stop
-            streams = [iter(words_of(rng, batches)), iter(smallest.words(rng))]
-            word = stop.join(interleaved(rng, streams, [pieces, leaves])) + stop
-            word = rotated(rng, word, {hole: 1, stop: -1}, trees)
-            if self.in_order and trees == 1:
-                return [word.translate({ord(hole): None, ord(stop): None})]
-            return grafted(word[:-1].split(stop), hole)
+        censuses = [*batches, smallest]
+        return Draft(censuses, lambda: self.planted(run.rng, censuses, trees))
 
-        return Draft([*batches, smallest], words)
+    def planted(self, rng: Random, censuses: list[Census], trees: int) -> list[str]:
+        """The pieces in a uniform order, read in preorder around a circle.
+
+        That makes exactly so many trees, by the cycle lemma. Read from any place, the
+        word is some whole trees and an open one, whose holes take the first of them.
+        """
+        streams, split = streams_of(rng, censuses), cache(self.split)
+        waiting = ["", self.stop] * (sum([count for _, count in streams]) + 1)
+        splits: Any = [
+            (repeat(split(s)) if isinstance(s, str) else map(split, s), count)
+            for s, count in streams
+        ]
+        pieces: Any = interleaved(rng, splits)
+        *whole, start = preorder(pieces, waiting).split(self.stop)
+        lent = len(whole) + 1 - trees
+        end = preorder(zip(whole[:lent], repeat(None)), waiting)
+        forest, turn = [*whole[lent:], start + end[:-1]], rng.randrange(trees)
+        return forest[turn:] + forest[:turn]
+
+    def split(self, piece: str) -> tuple[str, list[str] | None]:
+        """Up to its first hole, and then any rest, last first, with "" for a hole."""
+        head, *tails = piece.split(self.hole)
+        rest = [part for tail in tails[::-1] for part in ([tail, ""] if tail else [""])]
+        return head, rest[:-1] if tails else None
+
+
+def preorder(pieces: Iterable[tuple[str, list[str] | None]], waiting: list[str]) -> str:
+    """Each piece fills the next hole. What follows that hole is on the stack `waiting`."""
+    word: list[str] = []
+    for head, rest in pieces:
+        word.append(head)
+        if rest is None:
+            while tail := waiting.pop():
+                word.append(tail)
+        else:
+            waiting += rest
+    return "".join(word)
 
 
 Seed = Union[int, str, bytes, None]
@@ -1445,42 +1375,34 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
 # Starting a trial costs about as much as this many coins.
 TRIAL_STEPS = 16
 
+# A bound is taken over so many stretches of the top's size, each at its worst.
+# Sizes share it if they agree in so many leading bits.
+STRETCHES, SHARED_BITS = 16, 6
+
 
 class Top(NamedTuple):
     """All of an object but its cores, each of which it leaves as a blank."""
 
     kind: int
     least: int  # atoms
-    reach: float  # the most atoms
+    reach: float  # the most atoms, but for a negligible probability
     fewest: int  # blanks
     most: float
 
 
 class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
+    """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks.
+    Cores are given by the types of their blanks. A top with more blanks is likelier to
+    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
     """
 
-    weight = 0.0  # the logarithm of that on each blank
-
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
+    def __init__(
+        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+    ) -> None:
+        self.whole = self.process = process
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.bounds: dict[int, float] = {}
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
         """None once the run has taken this many steps. No trial is ever cut short."""
@@ -1490,6 +1412,70 @@ class Search:
             if found := self.trial(run, size, run.rng.random() * bound):
                 return found
         return None
+
+    def trial(self, run: Run, size: int, level: float) -> Draft | None:
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
+            return None
+        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
+        if blanks:
+            cores = self.filling(run, blanks, size - top.size, level)
+        else:
+            cores = Draft([], list) if top.size == size and level < 1.0 else None
+        if not cores:
+            return None
+
+        def words() -> list[str]:
+            found = iter(cores.words())
+            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
+
+        return Draft([top, *cores.censuses], words)
+
+    def filling(
+        self, run: Run, blanks: list[int], room: int, level: float
+    ) -> Draft | None:
+        """Several blanks are all for one core, which draws them together."""
+        core: Any = self.cores[blanks[0]]
+        count = (len(blanks),) if blanks[1:] else ()
+        found: Draft | None = core.attempt(run, room, level, *count)
+        return found
+
+    def peak(self, room: int, blanks: int) -> float:
+        """The most that `filling` is worth, with this room and up to so many blanks."""
+        return blanks * max([core.peak(room) for core in self.cores.values()])
+
+    def excess(self, atoms: int, blanks: int) -> float:
+        """The logarithm of the weight that a top was given."""
+        top = self.top
+        return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
+
+    def bound(self, size: int) -> float:
+        """The most that a trial can be worth, at this size and at all larger ones."""
+        least = self.top.least
+        spare = max(size - least, 0)
+        spare -= spare % (1 << max(spare.bit_length() - SHARED_BITS, 0))
+        if spare not in self.bounds:
+            most, stretch = min(spare, self.top.reach - least), spare // STRETCHES + 1
+            self.bounds[spare] = max(
+                self.worth(int(spare - min(atoms + stretch - 1, most)), least + atoms)
+                for atoms in range(0, int(most) + 1, stretch)
+            )
+        return self.bounds[spare]
+
+    def worth(self, room: int, atoms: int) -> float:
+        """The same, for a top with at least these atoms that leaves at least this room."""
+        sizes = [self.process.laws[kind].outcomes[0][1] for kind in self.cores]
+        bound, fewest = 0.0, max(self.top.fewest, 1)
+        if not (self.top.fewest or (room and self.cores)):
+            bound = exp(-self.excess(atoms, 0))
+        while fewest <= self.top.most:
+            blanks = int(min(fewest + fewest // 4, self.top.most))
+            factor = exp(-self.excess(max(atoms, min(sizes) * fewest), fewest))
+            if factor * blanks <= bound and self.weight * fewest > 1.0:
+                break  # All later ones are worth less still.
+            bound, fewest = max(bound, factor * self.peak(room, blanks)), blanks + 1
+        return bound
 
 
 # A search is given up after so many steps, about a minute's, and so many for each atom.
@@ -1753,9 +1739,9 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def uniform_labels(rng: Random, size: int) -> Sequence[int]:
     """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
-    labels, random = array("i", bytes(4 * size)), rng.random
+    labels, random = array("I", bytes(4 * size)), rng.random
     for label in range(1, size + 1):
-        place = int(random() * label)
+        place = floor(random() * label)
         labels[label - 1] = labels[place]
         labels[place] = label
     return labels

@@ -817,11 +817,26 @@ POINTED_PART_BRANCHES: dict[int, list[Outcome]] = {
     (9.037733519290235e-21, 0, (941, 630, 949)),
     (3.057662786406484e-21, 0, (943, 630, 949)),
     ],
-    951: [(0.7300902737600433, 1, (268, 948, "c")), (0.11220689656441855, 0, (583, "c")), (0.1577028296755381, 1, (950, "c"))],
+    951: [(0.8041349277346395, 1, (268, 948, "c")), (0.0221682595526265, 0, (583, "c")), (0.17369681271273404, 1, (950, "c"))],
     952: [(1.0, 0, ())],
-    953: [(1.0, 1, ("b", 314, "dc"))],
-    955: [(1.0, 0, (954,))],
-    956: [(0.36787944117144233, 0, (952,)), (0.6321205588285577, 0, (955,))],
+    954: [(1.0, 1, ("b", 314, "dc"))],
+    956: [
+    (0.5352172970393241, 1, ("bdc",)), (0.2461074057336796, 2, ("bdcbdc",)),
+    (0.07544456615037462, 3, ("bdcbdcbdc",)),
+    (0.046759409830002326, 1, ("b", 953, "dc")),
+    (0.023379704915001163, 1, ("b", 953, "dc", 954)),
+    (0.02150124278598244, 2, ("bdcb", 953, "dc")),
+    (0.017345727197795948, 4, ("bdcbdcbdcbdc",)),
+    (0.0077932349716670546, 1, ("b", 953, "dc", 954, 954)),
+    (0.007167080928660813, 2, ("bdcb", 953, "dc", 954)),
+    (0.006591235760851902, 3, ("bdcbdcb", 953, "dc")),
+    (0.0057897924315673584, 0, (955,)),
+    (0.0019483087429167632, 1, ("b", 953, "dc", 954, 954, 954)),
+    (0.0017917702321652031, 2, ("bdcb", 953, "dc", 954, 954)),
+    (0.0016478089402129751, 3, ("bdcbdcb", 953, "dc", 954)),
+    (0.001515414339797703, 4, ("bdcbdcbdcb", 953, "dc")),
+    ],
+    957: [(0.36787944117144233, 0, (952,)), (0.6321205588285577, 0, (956,))],
 }
 # fmt: on
 
@@ -1030,9 +1045,10 @@ POINTED_PART_REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     928: (926, -44.43406148702961, None, 0, inf),
     935: (934, -46.601576681518864, None, 0, inf),
     936: (934, -46.601576681518864, None, 0, inf),
-    948: (947, 0.0, None, 0, inf),
-    949: (947, 0.0, None, 0, inf),
-    954: (953, 0.0, None, 1, inf),
+    948: (947, 1.0, None, 0, inf),
+    949: (947, 1.0, None, 0, inf),
+    953: (313, -2.4798283990225176, None, 1, inf),
+    955: (954, 0.0, None, 5, inf),
 }
 # fmt: on
 
@@ -1534,7 +1550,7 @@ POINTED_PART_RECURSIONS: list[tuple[int, int]] = [
 @cache
 def pointed_part_branching_process() -> Process:
     laws = {kind: Choice(outcomes) for kind, outcomes in POINTED_PART_BRANCHES.items()}
-    laws.update((kind, Repeat(*row)) for kind, row in POINTED_PART_REPEATS.items())
+    laws.update((kind, ShortRepeat(*row)) for kind, row in POINTED_PART_REPEATS.items())
     laws.update((kind, Blank(*row)) for kind, row in POINTED_PART_BLANKS.items())
     edits: dict[str, Any] = {
         "copied": pointed_part_copied,
@@ -1572,11 +1588,9 @@ def pointed_part_fixed_search() -> Search:
         (0.33554, 0.83671),
         (0.47453, 1.4915),
     ]
-    cores[946] = Forest(
-        process, cut=956, least=0, cumulants=cumulants, codes="de", in_order=False
-    )
-    top = Top(951, least=1, reach=inf, fewest=0, most=inf)
-    return SharedSearch(process, top, cores, together="trees", size=600)
+    cores[946] = Forest(process, cut=957, least=0, cumulants=cumulants, codes="de")
+    top = Top(951, least=1, reach=139, fewest=0, most=inf)
+    return Search(process, top, cores, weight=1.0)
 
 
 def pointed_part_exact_choices(rng: Random, size: int) -> str:
@@ -2062,16 +2076,6 @@ SMALL_MEAN = 12.0
 SHORT_WORD = 64
 
 
-def exponential(rng: Random) -> float:
-    """An exponential variate of mean 1: minus the logarithm of a uniform one."""
-    return -log(1.0 - rng.random())
-
-
-def geometric(rng: Random, log_ratio: float) -> int:
-    """k from 0 on, with probability proportional to exp(k * log_ratio)."""
-    return int(exponential(rng) / -log_ratio)
-
-
 def binomial(rng: Random, n: int, p: float) -> int:
     """The number of successes in n trials of probability p."""
     if p > 0.5:
@@ -2149,8 +2153,8 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
 
 Parts = Sequence[Union[str, int]]
 Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
-Logs = dict[int, float]  # the logarithm of each type's generating function
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
+Stream = Union[str, Iterator[str]]  # the choices of one node after another, or of all
+Pools = dict[int, Stream]  # for each type, in a random order
 
 # One binomial variate costs about as much as this many coins.
 COINS_IN_A_BINOMIAL = 4.0
@@ -2185,6 +2189,10 @@ class Urn:
         return counts
 
 
+def flowing(stream: Stream) -> Iterator[str]:
+    return repeat(stream) if isinstance(stream, str) else stream
+
+
 class Choice:
     """The law of a type with a list of outcomes. Other laws keep to its methods."""
 
@@ -2213,41 +2221,17 @@ class Choice:
             pending[child] = pending.get(child, 0) + nodes
         return nodes * self.outcomes[key][1]
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        """The choices of the nodes that have this outcome."""
+        parts = [pools[p] if isinstance(p, int) else p for p in self.outcomes[key][2]]
+        fixed = [part for part in parts if isinstance(part, str)]
+        if len(fixed) == len(parts):
+            return "".join(fixed)
+        return map("".join, zip(*map(flowing, parts))) if parts[1:] else parts[0]
 
     def marks(self, key: int, code: str) -> int:
         """How often the outcome itself writes a code."""
         return sum([p.count(code) for p in self.outcomes[key][2] if isinstance(p, str)])
-
-    def terms(self, logs: Logs, tilt: float) -> list[float]:
-        return [
-            log(p) + atoms * tilt + sum([logs[child] for child in needs])
-            for (p, atoms, _), needs in zip(self.outcomes, self.needs)
-            if p
-        ]
-
-    def value(self, logs: Logs, tilt: float) -> float:
-        """The logarithm of the generating function, with x multiplied by exp(tilt)."""
-        terms = self.terms(logs, tilt)
-        top = max(terms)
-        return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        """The mean number of each child there: the derivatives of `value`."""
-        law = self.tilted(logs, tilt)
-        return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
-
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        """The law there."""
-        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
-        terms = zip(self.terms(logs, tilt), live)
-        return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
 
 
 class Edited(Choice):
@@ -2257,12 +2241,9 @@ class Edited(Choice):
         super().__init__([(1.0, 0, (child,))])
         self.edit = edit
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
         assert self.edit
-        return map(self.edit, repeat(rng), pools[self.children[0]])
-
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        return self
+        return map(self.edit, repeat(rng), flowing(pools[self.children[0]]))
 
 
 class Blank(Choice):
@@ -2275,14 +2256,12 @@ class Blank(Choice):
         super().__init__([(1.0, least, (code,))])
         self.like, self.least, self.bulky = like, least, not code
 
-    def tilted(self, logs: Logs, tilt: float) -> Choice:
-        return self
-
 
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts.
+    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
+    recursions are solved at other values of x has a `solver`.
     """
 
     def __init__(
@@ -2290,8 +2269,10 @@ class Process:
         laws: Mapping[int, Choice],
         recursions: Sequence[range],
         crowd: int = CROWD,
+        solver: Any = None,
     ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
+        self.laws, self.recursions = laws, recursions
+        self.crowd, self.solver = crowd, solver
         leader = {kind: block[0] for block in recursions for kind in block}
         blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
         self.blocks = [list(block) for _, block in blocks]
@@ -2350,6 +2331,7 @@ class Run:
 
 # All the nodes of one type that were waiting: a count for each outcome, or their choices.
 Generation = tuple[int, Union[dict[int, int], list[str]]]
+Streams = list[tuple[Stream, int]]  # each with the number of its items
 
 
 class Census(NamedTuple):
@@ -2378,32 +2360,40 @@ class Census(NamedTuple):
             total += count * (copies.get(kind, 1) if copies else 1)
         return total
 
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
+    def streams(self, rng: Random, grafts: Pools | None = None) -> Streams:
+        """The objects' choices, by their first outcomes. `grafts` fill the blanks."""
         pools: Pools = {}
-        words: list[str] = []
+        streams: Streams = []
         for kind, found in reversed(self.generations):
             if isinstance(found, list):
-                words = found
+                streams = [(iter(found), len(found))]
             elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
+                streams = [(grafts[kind], found[0])]
             else:
                 law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
+                streams = [(law.words(rng, k, pools), n) for k, n in found.items()]
+            if len(streams) == 1 and isinstance(streams[0][0], str):
+                pools[kind] = streams[0][0]
+            elif found is not self.generations[0][1]:
+                pools[kind] = iter(list(interleaved(rng, streams)))
+        return streams
+
+    def word(self, rng: Random, grafts: Pools | None = None) -> str:
+        """The choices of the first object."""
+        return next(interleaved(rng, self.streams(rng, grafts)))
 
 
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
+def order_of(rng: Random, streams: Streams) -> str:
+    """A uniform word in which `chr(i)` stands for each item of the stream i."""
+    return arranged(rng, {chr(i): count for i, (_, count) in enumerate(streams)})
+
+
+def interleaved(rng: Random, streams: Streams) -> Iterator[str]:
+    """The streams' items, merged in a uniform order."""
     if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
+        return islice(flowing(streams[0][0]), streams[0][1])
+    stream_of = {chr(i): flowing(stream) for i, (stream, _) in enumerate(streams)}
+    return map(next, map(stream_of.__getitem__, order_of(rng, streams)))
 
 
 def census_of(
@@ -2460,10 +2450,6 @@ class Length:
     def __init__(self, log_a: float, shape: int | None, lo: int, hi: float) -> None:
         self.log_a, self.shape, self.lo, self.hi = log_a, shape, lo, hi
 
-    def derivative(self) -> Length:
-        shape = None if self.shape is None else self.shape + 1
-        return Length(self.log_a, shape, max(self.lo - 1, 0), self.hi - 1)
-
     def log_weight(self, k: int) -> float:
         power = k * self.log_a if k else 0.0
         if self.shape is None:
@@ -2471,10 +2457,6 @@ class Length:
         if self.shape == CYCLE:
             return power - log(k)
         return power + fsum([log(k + i) for i in range(1, self.shape)])
-
-    def probability(self, k: int) -> float:
-        inside = self.lo <= k <= self.hi
-        return exp(self.log_weight(k) - self.log_total) if inside else 0.0
 
     def mode(self, least: int = 0) -> int:
         """The likeliest length from `least` on."""
@@ -2531,43 +2513,18 @@ class Length:
         top = self.log_weight(self.mode())
         return top + log(fsum([exp(self.log_weight(k) - top) for k in self.support]))
 
-    def mean(self) -> float:
-        if self.lo == self.hi:
-            return self.lo
-        return exp(self.log_a + self.derivative().log_total - self.log_total)
 
-
-class Repeat(Choice):
-    """The law of a type whose outcome k is so many children of one type."""
+class ShortRepeat(Choice):
+    """The law of a type whose outcome k is so many children of one type, which are few."""
 
     def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
         self.children, self.length = [child], Length(log_a, shape, lo, hi)
 
     @cached_property
-    def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
-
-    @cached_property
     def urn(self) -> Urn:
-        return Urn((self.length.probability(k), k) for k in self.length.support)
-
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
-        narrow = length.support.stop - length.lo <= WIDE_LAW
-        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
-        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
-        if narrow or cut_off or length.shape is None or length.hi < inf:
-            return self.urn.tally(rng, nodes)
-        return Counter([self.wide_length(rng) for _ in range(nodes)])
-
-    def wide_length(self, rng: Random) -> int:
-        log_a, shape, lo = self.length.log_a, self.length.shape, self.length.lo
-        if shape == SEQUENCE:
-            return lo + geometric(rng, log_a)
-        while True:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
-            mixed = (1.0 - rng.random()) * log1mexp(log_a)
-            if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
-                return k
+        top = length.log_weight(length.mode())
+        return Urn((exp(length.log_weight(k) - top), k) for k in length.support)
 
     def outcome(self, key: int) -> tuple[int, Parts]:
         return 0, self.children * key
@@ -2577,123 +2534,16 @@ class Repeat(Choice):
             pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
         return 0
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        if not key:
-            return repeat("")
-        pool = pools[self.children[0]]
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        pool = pools[self.children[0]] if key else ""
+        if isinstance(pool, str):
+            return pool * key
         if key < WIDE_LAW:
             return map("".join, zip(*[pool] * key)) if key > 1 else pool
         return map("".join, map(islice, repeat(pool), repeat(key)))
 
     def marks(self, key: int, code: str) -> int:
         return 0
-
-    def value(self, logs: Logs, tilt: float) -> float:
-        return self.tilted(logs, tilt).length.log_total - self.length.log_total
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        yield self.children[0], self.tilted(logs, tilt).length.mean()
-
-    def tilted(self, logs: Logs, tilt: float) -> Repeat:
-        (child,), old = self.children, self.length
-        return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
-
-
-Rows = list[dict[int, float]]
-
-# At a singularity the iteration gains one bit a step, and stalls at this residual.
-NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
-
-# A chain that diverges has a tangent at every height, so it is stopped at this one.
-DIVERGENT = 600.0
-
-
-def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
-    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
-
-    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
-    every pivot of I - J is positive.
-    """
-    reduced: Rows = []  # each row in terms of later unknowns
-    result: list[float] = []
-    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
-        while (j := min(row, default=i)) < i:
-            factor = row.pop(j)
-            constant += factor * result[j]
-            for k, entry in reduced[j].items():
-                row[k] = row.get(k, 0.0) + factor * entry
-        pivot = 1.0 - row.pop(i, 0.0)
-        if pivot <= 0.0:
-            return None
-        reduced.append({k: entry / pivot for k, entry in row.items()})
-        result.append(constant / pivot)
-    for i in reversed(range(len(rows))):
-        for k, entry in reduced[i].items():
-            result[i] += entry * result[k]
-    return result
-
-
-def values_of(
-    process: Process,
-    roots: Iterable[int],
-    tilt: float,
-    blanks: float | None = None,
-) -> Logs:
-    """The generating functions of the roots and all below them; inf where they diverge.
-
-    A blank has that of the type it stands for, unless its weight is exp(`blanks`).
-    """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
-            follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
-            continue
-        if isinstance(law, Blank):
-            own = law.value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
-    return logs
-
-
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
-    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
-    for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
-    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
-    for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
-        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
-            return True
-        if max(residual) == inf or logs[block[0]] > ceiling:
-            return False
-        rows: Rows = [{} for _ in block]
-        for row, law in zip(rows, laws.values()):
-            for child, mean in law.means(logs, tilt):
-                if child in laws:
-                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = resolvent(rows, residual)
-        if steps is None:
-            return max(residual) < STALLED
-        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
-    return False
-
-
-def tilted(process: Process, logs: Logs, tilt: float) -> Process:
-    """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
 
 
 # Keeps a bound above what it bounds, whatever the rounding of lgamma.
@@ -2710,59 +2560,6 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     """The most that `forest_chance` can be, with this many pieces or more."""
     likeliest = int((pieces - 1) * p_leaf / p_piece)
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
-
-
-# Up to this length, adding up every step of a walk is quicker than skipping.
-SHORT_WALK = 800
-
-
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
-
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
-    """
-    back = int(rng.random() * trees)
-    if len(word) <= SHORT_WALK:
-        heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
-        return word[start:] + word[:start]
-
-    def rise(start: int, end: int) -> int:
-        return sum([n * word.count(code, start, end) for code, n in steps.items()])
-
-    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
-    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
-    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
-    while (end := place + gap) <= len(word):
-        place, gap = end, gap + rise(place, end)
-        if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
-    return word[start:] + word[:start]
-
-
-def grafted(pieces: list[str], hole: str) -> Iterator[str]:
-    """The choices of each tree of a forest, from its pieces in preorder."""
-    splits = {}  # a piece's head, and the rest last first, with None for a later hole
-    for piece in set(pieces):
-        head, *tails = piece.split(hole)
-        splits[piece] = head, [t for tail in tails[::-1] for t in (None, tail)][1:]
-    word: list[str] = []
-    waiting: list[str | None] = []
-    for head, tails in map(splits.__getitem__, pieces):  # type: ignore[assignment]
-        word.append(head)
-        if tails:
-            waiting += tails
-            continue
-        while waiting:
-            if (tail := waiting.pop()) is None:
-                break
-            word.append(tail)
-        else:
-            yield "".join(word)
-            word = []
 
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
@@ -2828,15 +2625,14 @@ class Renewal:
         return pieces, [*batches, last]
 
 
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
+def streams_of(rng: Random, censuses: list[Census]) -> Streams:
+    return [stream for census in censuses for stream in census.streams(rng)]
 
 
 class Forest:
     """Trees, cut into pieces. The type `cut` chooses between a leaf and another piece.
 
-    `codes` has the one that a piece writes for each subtree, and one to end it with. If its
-    holes always come last, a tree's pieces are its choices as they stand: `in_order`.
+    `codes` has the one that a piece writes for each subtree, and one that no piece writes.
     """
 
     def __init__(
@@ -2846,13 +2642,12 @@ class Forest:
         least: int,
         cumulants: Cumulants,
         codes: str,
-        in_order: bool,
     ) -> None:
         law = process.laws[cut]
         (self.leaf,), (piece,) = law.needs
         self.odds = law.outcomes[1][0], law.outcomes[0][0]
         self.process, self.pieces = process, Renewal(process, piece, least, cumulants)
-        self.hole, self.stop, self.in_order = codes[0], codes[1], in_order
+        self.hole, self.stop = codes[0], codes[1]
 
     def best(self, pieces: int) -> float:
         return best_chance(max(pieces, 1), *self.odds)
@@ -2877,16 +2672,46 @@ class Forest:
         smallest = census_of(run, self.process, self.leaf, leaves, inf)
         assert smallest
 
-        def words() -> Iterable[str]:
-            rng, hole, stop = run.rng, self.hole, self.stop
-            streams = [iter(words_of(rng, batches)), iter(smallest.words(rng))]
-            word = stop.join(interleaved(rng, streams, [pieces, leaves])) + stop
-            word = rotated(rng, word, {hole: 1, stop: -1}, trees)
-            if self.in_order and trees == 1:
-                return [word.translate({ord(hole): None, ord(stop): None})]
-            return grafted(word[:-1].split(stop), hole)
+        censuses = [*batches, smallest]
+        return Draft(censuses, lambda: self.planted(run.rng, censuses, trees))
 
-        return Draft([*batches, smallest], words)
+    def planted(self, rng: Random, censuses: list[Census], trees: int) -> list[str]:
+        """The pieces in a uniform order, read in preorder around a circle.
+
+        That makes exactly so many trees, by the cycle lemma. Read from any place, the
+        word is some whole trees and an open one, whose holes take the first of them.
+        """
+        streams, split = streams_of(rng, censuses), cache(self.split)
+        waiting = ["", self.stop] * (sum([count for _, count in streams]) + 1)
+        splits: Any = [
+            (repeat(split(s)) if isinstance(s, str) else map(split, s), count)
+            for s, count in streams
+        ]
+        pieces: Any = interleaved(rng, splits)
+        *whole, start = preorder(pieces, waiting).split(self.stop)
+        lent = len(whole) + 1 - trees
+        end = preorder(zip(whole[:lent], repeat(None)), waiting)
+        forest, turn = [*whole[lent:], start + end[:-1]], rng.randrange(trees)
+        return forest[turn:] + forest[:turn]
+
+    def split(self, piece: str) -> tuple[str, list[str] | None]:
+        """Up to its first hole, and then any rest, last first, with "" for a hole."""
+        head, *tails = piece.split(self.hole)
+        rest = [part for tail in tails[::-1] for part in ([tail, ""] if tail else [""])]
+        return head, rest[:-1] if tails else None
+
+
+def preorder(pieces: Iterable[tuple[str, list[str] | None]], waiting: list[str]) -> str:
+    """Each piece fills the next hole. What follows that hole is on the stack `waiting`."""
+    word: list[str] = []
+    for head, rest in pieces:
+        word.append(head)
+        if rest is None:
+            while tail := waiting.pop():
+                word.append(tail)
+        else:
+            waiting += rest
+    return "".join(word)
 
 
 Seed = Union[int, str, bytes, None]
@@ -2946,12 +2771,9 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
 # Starting a trial costs about as much as this many coins.
 TRIAL_STEPS = 16
 
-# A top's atoms, and then its blanks, are weighted until that multiplies its generating
-# function by about exp(1). That is the factor in trials that each weight can cost.
-TOP_GAIN = 1.0
-
 # A bound is taken over so many stretches of the top's size, each at its worst.
-STRETCHES = 16
+# Sizes share it if they agree in so many leading bits.
+STRETCHES, SHARED_BITS = 16, 6
 
 
 class Top(NamedTuple):
@@ -2959,36 +2781,24 @@ class Top(NamedTuple):
 
     kind: int
     least: int  # atoms
-    reach: float  # the most atoms
+    reach: float  # the most atoms, but for a negligible probability
     fewest: int  # blanks
     most: float
 
 
 class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
+    """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks.
+    Cores are given by the types of their blanks. A top with more blanks is likelier to
+    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
     """
 
-    weight = 0.0  # the logarithm of that on each blank
-
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
+    def __init__(
+        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+    ) -> None:
+        self.whole = self.process = process
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.bounds: dict[int, float] = {}
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
         """None once the run has taken this many steps. No trial is ever cut short."""
@@ -2999,134 +2809,69 @@ class Search:
                 return found
         return None
 
+    def trial(self, run: Run, size: int, level: float) -> Draft | None:
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
+            return None
+        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
+        if blanks:
+            cores = self.filling(run, blanks, size - top.size, level)
+        else:
+            cores = Draft([], list) if top.size == size and level < 1.0 else None
+        if not cores:
+            return None
 
-class SharedSearch(Search):
-    """A top with any number of blanks, whose cores share the size that is left.
+        def words() -> list[str]:
+            found = iter(cores.words())
+            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
-    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
-    the largest is solved for, and the others are drawn freely.
+        return Draft([top, *cores.censuses], words)
 
-    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
-    numbers have no bound, each gets a weight, which the test of acceptance takes back.
-    """
+    def filling(
+        self, run: Run, blanks: list[int], room: int, level: float
+    ) -> Draft | None:
+        """Several blanks are all for one core, which draws them together."""
+        core: Any = self.cores[blanks[0]]
+        count = (len(blanks),) if blanks[1:] else ()
+        found: Draft | None = core.attempt(run, room, level, *count)
+        return found
 
-    def __init__(
-        self,
-        process: Process,
-        top: Top,
-        cores: Mapping[int, Core],
-        together: str,
-        size: int,
-    ) -> None:
-        """The weights suit objects of this size or more."""
-
-        def gain(tilt: float, weight: float) -> float:
-            value = values_of(process, [top.kind], tilt, weight)[top.kind]
-            return value - tilt * top.least - weight * top.fewest
-
-        self.whole, self.together, self.tilt = process, together, 0.0
-        self.bounds: dict[int, float] = {}
-        if cores and top.reach == inf:
-            self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
-            while self.tilt and gain(self.tilt, 0.0) > TOP_GAIN:
-                self.tilt /= 2
-        if cores and (top.most == inf or not top.fewest):
-            step = 1.0  # The rarer the blanks, the more weight they need.
-            while step < LARGEST_LOG / 2 and gain(self.tilt, 2 * step) < 2 * TOP_GAIN:
-                step *= 2
-            while step > min(self.weight / 2, 1.0):
-                if gain(self.tilt, self.weight + step) < 2 * TOP_GAIN:
-                    self.weight += step
-                step /= 2 if self.weight else 3
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        super().__init__(tilted(process, logs, self.tilt), top, cores)
-
-    def bound(self, size: int) -> float:
-        """Over the top's size, in stretches. It holds for larger sizes too."""
-        room = max(size - self.top.least, 0)
-        size -= room % (1 << max(room.bit_length() - 6, 0))
-        if size not in self.bounds and self.cores:
-            least, top = self.top.least, int(
-                max(min(size, self.top.reach), self.top.least)
-            )
-            stretch = (max(size, top) - least) // STRETCHES + 1
-            self.bounds[size] = max(
-                self.worth(max(size - min(atoms + stretch - 1, top), 0), atoms)
-                for atoms in range(least, top + 1, stretch)
-            )
-        return self.bounds.get(size, 1.0)
+    def peak(self, room: int, blanks: int) -> float:
+        """The most that `filling` is worth, with this room and up to so many blanks."""
+        return blanks * max([core.peak(room) for core in self.cores.values()])
 
     def excess(self, atoms: int, blanks: int) -> float:
         """The logarithm of the weight that a top was given."""
         top = self.top
         return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
 
+    def bound(self, size: int) -> float:
+        """The most that a trial can be worth, at this size and at all larger ones."""
+        least = self.top.least
+        spare = max(size - least, 0)
+        spare -= spare % (1 << max(spare.bit_length() - SHARED_BITS, 0))
+        if spare not in self.bounds:
+            most, stretch = min(spare, self.top.reach - least), spare // STRETCHES + 1
+            self.bounds[spare] = max(
+                self.worth(int(spare - min(atoms + stretch - 1, most)), least + atoms)
+                for atoms in range(0, int(most) + 1, stretch)
+            )
+        return self.bounds[spare]
+
     def worth(self, room: int, atoms: int) -> float:
         """The same, for a top with at least these atoms that leaves at least this room."""
-        least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
+        sizes = [self.process.laws[kind].outcomes[0][1] for kind in self.cores]
         bound, fewest = 0.0, max(self.top.fewest, 1)
-        if not (room or self.top.fewest):
+        if not (self.top.fewest or (room and self.cores)):
             bound = exp(-self.excess(atoms, 0))
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
-            times = 1 if self.together == "sequences" else blanks
-            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
-            if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
-                break
-            share = room if self.together else -(-room // blanks)
-            peak = max([core.peak(share) for core in self.cores.values()])
-            bound, fewest = max(bound, factor * peak), blanks + 1
+            factor = exp(-self.excess(max(atoms, min(sizes) * fewest), fewest))
+            if factor * blanks <= bound and self.weight * fewest > 1.0:
+                break  # All later ones are worth less still.
+            bound, fewest = max(bound, factor * self.peak(room, blanks)), blanks + 1
         return bound
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
-        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
-        if not blanks:
-            fits = top.size == size and level < 1.0
-            return Draft([top], lambda: top.words(run.rng)) if fits else None
-        if not self.together:
-            return self.largest(run, top, blanks, size - top.size, level / len(blanks))
-        core: Any = self.cores[blanks[0]]
-        if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
-            return None
-        return Draft(
-            [top, *trees.censuses],
-            lambda: top.words(run.rng, {blanks[0]: iter(trees.words())}),
-        )
-
-    def largest(
-        self, run: Run, top: Census, blanks: list[int], room: int, level: float
-    ) -> Draft | None:
-        rng, others, sizes = run.rng, [], []
-        place = rng.randrange(len(blanks))
-        core = self.cores[blanks[place]]
-        if level >= core.peak(-(-room // len(blanks))):
-            return None
-        for kind in blanks[:place] + blanks[place + 1 :]:
-            blank: Any = self.whole.laws[kind]
-            other = census_of(run, self.whole, blank.like, 1, blank.least + room // 2)
-            if other is None:
-                return None
-            others.append(other)
-            sizes.append(other.size - blank.least)
-            room -= sizes[-1]
-        level *= 1 + sizes.count(room)  # Ties are broken at random.
-        if room < max(sizes, default=0) or level >= core.peak(room):
-            return None
-        if not (solved := core.attempt(run, room, level)):
-            return None
-
-        def words() -> list[str]:
-            cores = [other.words(rng)[0] for other in others]
-            cores[place:place] = solved.words()
-            grafts = {
-                k: [w for b, w in zip(blanks, cores) if b == k] for k in self.cores
-            }
-            return top.words(rng, {kind: iter(w) for kind, w in grafts.items()})
-
-        return Draft([top, *others, *solved.censuses], words)
 
 
 # A search is given up after so many steps, about a minute's, and so many for each atom.

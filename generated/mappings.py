@@ -27,7 +27,7 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
 from itertools import accumulate, chain, groupby, islice, repeat, starmap
-from math import ceil, exp, expm1, floor, fsum, inf, isqrt, lgamma, log, log1p, sqrt
+from math import ceil, exp, expm1, floor, fsum, inf, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
@@ -154,74 +154,6 @@ def object_count(lo: int, hi: int, enough: int) -> int:
         top = min(2 * top, hi)
 
 
-def generating_functions(z: float) -> list[float]:
-    """The value of each rule, for any z at which the first converges."""
-
-    def tree_gf_system(tree_gf: float) -> Linearised:
-        t1 = z * exp(tree_gf)
-        images: list[float] = [t1]
-        jacobian: list[list[float]] = [[t1]]
-        return images, jacobian
-
-    (tree_gf,) = least_fixed_point(tree_gf_system, 1)
-    mapping_gf = exp(log_tail(tree_gf, 1))
-    return [mapping_gf, tree_gf]
-
-
-@lru_cache(maxsize=64)
-def branching_probabilities(x: float) -> tuple[float, ...]:
-    """Each outcome of a decision is as likely as its term is large."""
-    if not 0 <= x <= 0.36787944117107446:
-        raise ValueError(f"the generating function diverges at x = {x}")
-    z = max(x, 1e-20)  # Any x so small gives only the least objects.
-    _, tree_gf = generating_functions(z)
-    return (
-        log_tail(tree_gf, 1),
-        exp(-log_tail(tree_gf, 1)),
-        tree_gf,
-        tree_gf / log_tail(tree_gf, 1),
-        tree_gf,
-        exp(-tree_gf),
-    )
-
-
-def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
-    """The Boltzmann sampler at x, which gives up once the size is sure to pass `limit`."""
-    a_mapping, p_mapping, a_mapping_2, p_mapping_2, a_tree, p_tree = (
-        branching_probabilities(x)
-    )
-    choices: list[str] = [CODE_MAPPING]
-    write, random = choices.append, rng.random
-    size = 0  # with the least that the pending parts will add
-    task, pending = "<mapping>", [""]
-    while task and size <= limit:
-        if task == "<mapping>":
-            # > Set(Cycle(Tree))
-            length = set_length(random(), a_mapping, p_mapping, 0, limit + 1)
-            size += length
-            pending.append(CODE_END)
-            pending += ["<mapping_2>", CODE_MAPPING_ITEM] * length
-            task = pending.pop()
-        elif task == "<mapping_2>":
-            # > Cycle(Tree)
-            length = cycle_length(random(), a_mapping_2, p_mapping_2, 1, limit + 1)
-            size += length - 1
-            pending.append(CODE_END)
-            pending += ["<tree>", CODE_TREE] * length
-            task = pending.pop()
-        elif task == "<tree>":
-            # > Set(Tree)
-            length = set_length(random(), a_tree, p_tree, 0, limit + 1)
-            size += length
-            pending.append(CODE_END)
-            pending += ["<tree>", CODE_TREE] * length
-            task = pending.pop()
-        else:  # codes that waited for their turn
-            write(task)
-            task = pending.pop()
-    return (size, "".join(choices)) if size <= limit else None
-
-
 # The Boltzmann sampler as a branching process, just under the singularity.
 PROCESS_X = 0.3678794408035629
 
@@ -263,7 +195,11 @@ BRANCHES: dict[int, list[Outcome]] = {
     ],
     # > Tree, in a piece, larger
     16: [
-        (1.0, 0, (15,)),
+        (0.5819918537796617, 1, ("c", 13, "d")),
+        (0.29098291335042925, 2, ("c", 13, "dc", 13, "d")),
+        (0.0969899667976674, 3, ("c", 13, "dc", 13, "dc", 13, "d")),
+        (0.02424640733479364, 4, ("c", 13, "dc", 13, "dc", 13, "dc", 13, "d")),
+        (0.0057888587374480644, 0, (15,)),
     ],
     # > Tree, a leaf or another piece
     17: [
@@ -288,7 +224,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     # > Mapping, in the top
     10: (9, 2.304091382090799, None, 0, inf),
     # > Tree, in a piece
-    15: (14, -4.4721692625022e-05, None, 1, inf),
+    15: (14, -4.4721692625022e-05, None, 5, inf),
 }
 # fmt: on
 
@@ -311,7 +247,26 @@ def branching_process() -> Process:
     laws = {kind: Choice(outcomes) for kind, outcomes in BRANCHES.items()}
     laws.update((kind, Repeat(*row)) for kind, row in REPEATS.items())
     laws.update((kind, Blank(*row)) for kind, row in BLANKS.items())
-    return Process(laws, list(starmap(range, RECURSIONS)))
+    return Process(laws, list(starmap(range, RECURSIONS)), solver=converges)
+
+
+@lru_cache(16)
+def process_at(x: float) -> Process:
+    process, tilt = branching_process(), log(x / PROCESS_X)
+    if not tilt:
+        return process
+    logs = values_of(process, [5], tilt)
+    if logs[5] == inf:
+        raise ValueError(f"the generating function diverges at x = {x!r}")
+    return tilted(process, logs, tilt)
+
+
+def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
+    """The Boltzmann sampler: a size and its choices, or None past `limit` atoms."""
+    if census := census_of(Run(rng), process_at(x), 5, 1, limit):
+        word = census.word(rng)
+        return census.size, word
+    return None
 
 
 def search_for(size: int) -> Search:
@@ -330,11 +285,9 @@ def search_near(size: int) -> Search:
     process = process_for(size)
     # > Tree
     cumulants = cumulants_of(process, 16, size)
-    cores[6] = LongForest(
-        process, cut=17, least=0, cumulants=cumulants, codes="ef", in_order=False
-    )
+    cores[6] = Forest(process, cut=17, least=0, cumulants=cumulants, codes="ef")
     top = Top(11, least=0, reach=inf, fewest=0, most=inf)
-    return SharedSearch(process, top, cores, together="trees", size=size)
+    return Search(process, top, cores).reweighted(size)
 
 
 @lru_cache(16)
@@ -855,7 +808,8 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
 Parts = Sequence[Union[str, int]]
 Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
 Logs = dict[int, float]  # the logarithm of each type's generating function
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
+Stream = Union[str, Iterator[str]]  # the choices of one node after another, or of all
+Pools = dict[int, Stream]  # for each type, in a random order
 
 # One binomial variate costs about as much as this many coins.
 COINS_IN_A_BINOMIAL = 4.0
@@ -890,6 +844,10 @@ class Urn:
         return counts
 
 
+def flowing(stream: Stream) -> Iterator[str]:
+    return repeat(stream) if isinstance(stream, str) else stream
+
+
 class Choice:
     """The law of a type with a list of outcomes. Other laws keep to its methods."""
 
@@ -918,13 +876,13 @@ class Choice:
             pending[child] = pending.get(child, 0) + nodes
         return nodes * self.outcomes[key][1]
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        """The choices of the nodes that have this outcome."""
+        parts = [pools[p] if isinstance(p, int) else p for p in self.outcomes[key][2]]
+        fixed = [part for part in parts if isinstance(part, str)]
+        if len(fixed) == len(parts):
+            return "".join(fixed)
+        return map("".join, zip(*map(flowing, parts))) if parts[1:] else parts[0]
 
     def marks(self, key: int, code: str) -> int:
         """How often the outcome itself writes a code."""
@@ -937,20 +895,20 @@ class Choice:
             if p
         ]
 
-    def value(self, logs: Logs, tilt: float) -> float:
+    def log_value(self, logs: Logs, tilt: float) -> float:
         """The logarithm of the generating function, with x multiplied by exp(tilt)."""
         terms = self.terms(logs, tilt)
         top = max(terms)
         return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
 
     def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        """The mean number of each child there: the derivatives of `value`."""
+        """The mean number of each child there: the derivatives of `log_value`."""
         law = self.tilted(logs, tilt)
         return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
 
     def tilted(self, logs: Logs, tilt: float) -> Choice:
         """The law there."""
-        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
+        own, live = self.log_value(logs, tilt), [o for o in self.outcomes if o[0]]
         terms = zip(self.terms(logs, tilt), live)
         return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
 
@@ -972,7 +930,8 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts.
+    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
+    recursions are solved at other values of x has a `solver`.
     """
 
     def __init__(
@@ -980,8 +939,10 @@ class Process:
         laws: Mapping[int, Choice],
         recursions: Sequence[range],
         crowd: int = CROWD,
+        solver: Any = None,
     ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
+        self.laws, self.recursions = laws, recursions
+        self.crowd, self.solver = crowd, solver
         leader = {kind: block[0] for block in recursions for kind in block}
         blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
         self.blocks = [list(block) for _, block in blocks]
@@ -1040,6 +1001,7 @@ class Run:
 
 # All the nodes of one type that were waiting: a count for each outcome, or their choices.
 Generation = tuple[int, Union[dict[int, int], list[str]]]
+Streams = list[tuple[Stream, int]]  # each with the number of its items
 
 
 class Census(NamedTuple):
@@ -1068,32 +1030,40 @@ class Census(NamedTuple):
             total += count * (copies.get(kind, 1) if copies else 1)
         return total
 
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
+    def streams(self, rng: Random, grafts: Pools | None = None) -> Streams:
+        """The objects' choices, by their first outcomes. `grafts` fill the blanks."""
         pools: Pools = {}
-        words: list[str] = []
+        streams: Streams = []
         for kind, found in reversed(self.generations):
             if isinstance(found, list):
-                words = found
+                streams = [(iter(found), len(found))]
             elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
+                streams = [(grafts[kind], found[0])]
             else:
                 law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
+                streams = [(law.words(rng, k, pools), n) for k, n in found.items()]
+            if len(streams) == 1 and isinstance(streams[0][0], str):
+                pools[kind] = streams[0][0]
+            elif found is not self.generations[0][1]:
+                pools[kind] = iter(list(interleaved(rng, streams)))
+        return streams
+
+    def word(self, rng: Random, grafts: Pools | None = None) -> str:
+        """The choices of the first object."""
+        return next(interleaved(rng, self.streams(rng, grafts)))
 
 
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
+def order_of(rng: Random, streams: Streams) -> str:
+    """A uniform word in which `chr(i)` stands for each item of the stream i."""
+    return arranged(rng, {chr(i): count for i, (_, count) in enumerate(streams)})
+
+
+def interleaved(rng: Random, streams: Streams) -> Iterator[str]:
+    """The streams' items, merged in a uniform order."""
     if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
+        return islice(flowing(streams[0][0]), streams[0][1])
+    stream_of = {chr(i): flowing(stream) for i, (stream, _) in enumerate(streams)}
+    return map(next, map(stream_of.__getitem__, order_of(rng, streams)))
 
 
 def census_of(
@@ -1121,74 +1091,6 @@ def census_of(
             generations.append((kind, tally))
             run.steps += CROWD + len(tally)
     return Census(process, size, generations) if size <= limit else None
-
-
-Linearised = tuple[list[float], list[list[float]]]  # a map's values, and its Jacobian
-
-
-def least_fixed_point(system: Callable[..., Linearised], count: int) -> list[float]:
-    """By Newton's iteration from 0, which climbs to it (Pivoteau, Salvy, Soria 2012)."""
-    point = best = [0.0] * count
-    least = inf
-    for _ in range(200):  # Even at a singularity, each step gains a bit.
-        images, jacobian = system(*point)
-        error = max(abs(h - y) / (max(h, y) or 1.0) for h, y in zip(images, point))
-        if least < 1e-12 and error >= least:  # Only rounding is left.
-            break
-        if error < least:
-            best, least = point, error
-        steps = newton_steps(jacobian, [h - y for h, y in zip(images, point)])
-        if error < 1e-15 or not steps:
-            break
-        point = [y + step for y, step in zip(point, steps)]
-    if least >= 1e-12:
-        raise ValueError("the generating function diverges at this x")
-    return best
-
-
-def newton_steps(jacobian: list[list[float]], residuals: list[float]) -> list[float]:
-    """Solve s = J s + r by elimination. Empty if J has a spectral radius of 1 or more."""
-    rows = [[*row, residual] for row, residual in zip(jacobian, residuals)]
-    for i, row in enumerate(rows):
-        pivot, row[i] = 1 - row[i], 0.0
-        if pivot <= 0:
-            return []
-        row[:] = [entry / pivot for entry in row]
-        for other in rows:
-            factor, other[i] = other[i], 0.0
-            other[:] = [own + factor * entry for own, entry in zip(other, row)]
-    return [row[-1] for row in rows]
-
-
-def log_tail(a: float, lo: int) -> float:
-    """The sum of a^k/k from k = lo on, where a is under 1."""
-    if lo == 1 or a > 0.9:  # The subtraction then loses a digit or two at most.
-        return -log1p(-a) - sum([a**k / k for k in range(1, lo)])
-    return sum([a**k / k for k in range(lo, lo + 400)])  # 0.9^400 is under 2^-60.
-
-
-def set_length(u: float, a: float, first: float, lo: int, hi: float) -> int:
-    """The k in lo..hi that a uniform u picks in proportion to a^k/k!.
-
-    `first` is the probability of lo.
-    """
-    k, share = lo, first
-    while u >= share > 0 and k < hi:
-        k, u, share = k + 1, u - share, share * a / (k + 1)
-    return k
-
-
-def cycle_length(u: float, a: float, first: float, lo: int, hi: float) -> int:
-    """The k in lo..hi that a uniform u picks in proportion to a^k/k.
-
-    `first` is the probability of lo.
-    """
-    k, share = lo, first
-    while u >= share and k < hi:
-        k, u, share = k + 1, u - share, share * a * k / (k + 1)
-        if a < 1 and u - share == u:  # Rounding has put u past the whole sum.
-            break
-    return k
 
 
 CYCLE, SEQUENCE, SET = 0, 1, None
@@ -1229,10 +1131,6 @@ class Length:
         if self.shape == CYCLE:
             return power - log(k)
         return power + fsum([log(k + i) for i in range(1, self.shape)])
-
-    def probability(self, k: int) -> float:
-        inside = self.lo <= k <= self.hi
-        return exp(self.log_weight(k) - self.log_total) if inside else 0.0
 
     def mode(self, least: int = 0) -> int:
         """The likeliest length from `least` on."""
@@ -1295,19 +1193,44 @@ class Length:
         return exp(self.log_a + self.derivative().log_total - self.log_total)
 
 
-class Repeat(Choice):
-    """The law of a type whose outcome k is so many children of one type."""
+class ShortRepeat(Choice):
+    """The law of a type whose outcome k is so many children of one type, which are few."""
 
     def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
         self.children, self.length = [child], Length(log_a, shape, lo, hi)
 
     @cached_property
-    def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
+    def urn(self) -> Urn:
+        length = self.length
+        top = length.log_weight(length.mode())
+        return Urn((exp(length.log_weight(k) - top), k) for k in length.support)
+
+    def outcome(self, key: int) -> tuple[int, Parts]:
+        return 0, self.children * key
+
+    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
+        if key:
+            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
+        return 0
+
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        pool = pools[self.children[0]] if key else ""
+        if isinstance(pool, str):
+            return pool * key
+        if key < WIDE_LAW:
+            return map("".join, zip(*[pool] * key)) if key > 1 else pool
+        return map("".join, map(islice, repeat(pool), repeat(key)))
+
+    def marks(self, key: int, code: str) -> int:
+        return 0
+
+
+class Repeat(ShortRepeat):
+    """The same, for any number of them and at any x."""
 
     @cached_property
-    def urn(self) -> Urn:
-        return Urn((self.length.probability(k), k) for k in self.length.support)
+    def bulky(self) -> bool:  # type: ignore[override]
+        return self.length.support.stop > WIDE_LAW // 4
 
     def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
@@ -1327,26 +1250,7 @@ class Repeat(Choice):
             if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
                 return k
 
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return 0, self.children * key
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        if key:
-            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
-        return 0
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        if not key:
-            return repeat("")
-        pool = pools[self.children[0]]
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
-
-    def marks(self, key: int, code: str) -> int:
-        return 0
-
-    def value(self, logs: Logs, tilt: float) -> float:
+    def log_value(self, logs: Logs, tilt: float) -> float:
         return self.tilted(logs, tilt).length.log_total - self.length.log_total
 
     def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
@@ -1414,11 +1318,11 @@ def values_of(
         if kind not in needed:
             continue
         if isinstance(law, Blank):
-            own = law.value(logs, tilt)
+            own = law.log_value(logs, tilt)
             logs[kind] = logs[law.like] if blanks is None else blanks + own
         elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
+            logs[kind] = law.log_value(logs, tilt)
+        elif not process.solver(process, block, logs, tilt):
             logs.update(dict.fromkeys(block, inf))
     return logs
 
@@ -1431,10 +1335,12 @@ def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bo
     logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
     for _ in block:  # Leave minus infinity, where there is no tangent.
         if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
+            logs.update((kind, laws[kind].log_value(logs, tilt)) for kind in unknown)
     ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
     for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
+        residual = [
+            law.log_value(logs, tilt) - logs[kind] for kind, law in laws.items()
+        ]
         if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
             return True
         if max(residual) == inf or logs[block[0]] > ceiling:
@@ -1454,7 +1360,8 @@ def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bo
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
     laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
+    settings = process.recursions, process.crowd, process.solver
+    return type(process)({**process.laws, **laws}, *settings)
 
 
 def tuned(process: Process, root: int, size: int, edge: float) -> Process:
@@ -1502,68 +1409,12 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
-# Up to this length, adding up every step of a walk is quicker than skipping.
-SHORT_WALK = 800
-
-
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
-
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
-    """
-    back = int(rng.random() * trees)
-    if len(word) <= SHORT_WALK:
-        heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
-        return word[start:] + word[:start]
-
-    def rise(start: int, end: int) -> int:
-        return sum([n * word.count(code, start, end) for code, n in steps.items()])
-
-    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
-    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
-    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
-    while (end := place + gap) <= len(word):
-        place, gap = end, gap + rise(place, end)
-        if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
-    return word[start:] + word[:start]
-
-
-def grafted(pieces: list[str], hole: str) -> Iterator[str]:
-    """The choices of each tree of a forest, from its pieces in preorder."""
-    splits = {}  # a piece's head, and the rest last first, with None for a later hole
-    for piece in set(pieces):
-        head, *tails = piece.split(hole)
-        splits[piece] = head, [t for tail in tails[::-1] for t in (None, tail)][1:]
-    word: list[str] = []
-    waiting: list[str | None] = []
-    for head, tails in map(splits.__getitem__, pieces):  # type: ignore[assignment]
-        word.append(head)
-        if tails:
-            waiting += tails
-            continue
-        while waiting:
-            if (tail := waiting.pop()) is None:
-                break
-            word.append(tail)
-        else:
-            yield "".join(word)
-            word = []
-
-
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
 # what is sought is far likelier, so no bound on its probability goes under exp(-32).
 NEGLIGIBLE = 64.0
 
 # Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
 Cumulants = Sequence[tuple[float, float]]
-
-# Forests of few pieces are tried about exp(-2) times as often as the others.
-SELDOM = 2.0
 
 
 class Draft(NamedTuple):
@@ -1632,15 +1483,14 @@ class Renewal:
         return pieces, [*batches, last]
 
 
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
+def streams_of(rng: Random, censuses: list[Census]) -> Streams:
+    return [stream for census in censuses for stream in census.streams(rng)]
 
 
 class Forest:
     """Trees, cut into pieces. The type `cut` chooses between a leaf and another piece.
 
-    `codes` has the one that a piece writes for each subtree, and one to end it with. If its
-    holes always come last, a tree's pieces are its choices as they stand: `in_order`.
+    `codes` has the one that a piece writes for each subtree, and one that no piece writes.
     """
 
     def __init__(
@@ -1650,13 +1500,12 @@ class Forest:
         least: int,
         cumulants: Cumulants,
         codes: str,
-        in_order: bool,
     ) -> None:
         law = process.laws[cut]
         (self.leaf,), (piece,) = law.needs
         self.odds = law.outcomes[1][0], law.outcomes[0][0]
         self.process, self.pieces = process, Renewal(process, piece, least, cumulants)
-        self.hole, self.stop, self.in_order = codes[0], codes[1], in_order
+        self.hole, self.stop = codes[0], codes[1]
 
     def best(self, pieces: int) -> float:
         return best_chance(max(pieces, 1), *self.odds)
@@ -1681,70 +1530,46 @@ class Forest:
         smallest = census_of(run, self.process, self.leaf, leaves, inf)
         assert smallest
 
-        def words() -> Iterable[str]:
-            rng, hole, stop = run.rng, self.hole, self.stop
-            streams = [iter(words_of(rng, batches)), iter(smallest.words(rng))]
-            word = stop.join(interleaved(rng, streams, [pieces, leaves])) + stop
-            word = rotated(rng, word, {hole: 1, stop: -1}, trees)
-            if self.in_order and trees == 1:
-                return [word.translate({ord(hole): None, ord(stop): None})]
-            return grafted(word[:-1].split(stop), hole)
+        censuses = [*batches, smallest]
+        return Draft(censuses, lambda: self.planted(run.rng, censuses, trees))
 
-        return Draft([*batches, smallest], words)
+    def planted(self, rng: Random, censuses: list[Census], trees: int) -> list[str]:
+        """The pieces in a uniform order, read in preorder around a circle.
+
+        That makes exactly so many trees, by the cycle lemma. Read from any place, the
+        word is some whole trees and an open one, whose holes take the first of them.
+        """
+        streams, split = streams_of(rng, censuses), cache(self.split)
+        waiting = ["", self.stop] * (sum([count for _, count in streams]) + 1)
+        splits: Any = [
+            (repeat(split(s)) if isinstance(s, str) else map(split, s), count)
+            for s, count in streams
+        ]
+        pieces: Any = interleaved(rng, splits)
+        *whole, start = preorder(pieces, waiting).split(self.stop)
+        lent = len(whole) + 1 - trees
+        end = preorder(zip(whole[:lent], repeat(None)), waiting)
+        forest, turn = [*whole[lent:], start + end[:-1]], rng.randrange(trees)
+        return forest[turn:] + forest[:turn]
+
+    def split(self, piece: str) -> tuple[str, list[str] | None]:
+        """Up to its first hole, and then any rest, last first, with "" for a hole."""
+        head, *tails = piece.split(self.hole)
+        rest = [part for tail in tails[::-1] for part in ([tail, ""] if tail else [""])]
+        return head, rest[:-1] if tails else None
 
 
-class LongForest(Forest):
-    """Trees whose pieces can be so long that a few might make up the whole size.
-
-    That would raise the peak. So forests of few pieces are drawn apart, at a larger x where
-    they are common, and that case is tried as seldom as it then needs to be.
-    """
-
-    @cached_property
-    def steep(self) -> tuple[Renewal, float, float]:
-        """The pieces at a tilt that about doubles them, the tilt, and their cumulant."""
-        kind, shift, rates = self.pieces.kind, self.pieces.shift, self.pieces.rates
-        tilt = max([t for t, r in rates if r / t < 2 * rates[0][1] / rates[0][0]])
-        logs = values_of(self.process, [kind], tilt, 0.0)
-        pieces = Renewal(tilted(self.process, logs, tilt), kind, shift, ())
-        return pieces, tilt, logs[kind] - tilt * shift
-
-    def cases(self, size: int) -> tuple[int, float, float]:
-        """How many pieces are few, the peak for fewer, and that for no fewer."""
-        _, tilt, rate = self.steep
-        room = max(tilt * size - SELDOM, 0.0)
-        few = int(room / rate)
-        peaks = [self.best(few * j // 8) * exp(room * (j - 7) / 8) for j in range(8)]
-        return few, max(peaks) * exp(-SELDOM), self.best(few)
-
-    def peak(self, size: int) -> float:
-        plain = super().peak(size)
-        return (
-            min(plain, sum(self.cases(size)[1:]))
-            if size and self.pieces.rates
-            else plain
-        )
-
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
-        if self.peak(size) == super().peak(size):
-            return super().attempt(run, size, level, trees)
-        (steep, tilt, rate), (few, _, common) = self.steep, self.cases(size)
-        if level < trees * common:
-            found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
-            return (
-                self.completed(run, *found, level, trees)
-                if found and found[0] >= few
-                else None
-            )
-        found = steep.hit(run, size, lambda k: k >= few)
-        if found is None or found[0] >= few:
-            return None
-        gain = exp(
-            min(tilt * size - found[0] * rate, LARGEST_LOG)
-        )  # in their probability
-        return self.completed(run, *found, (level - trees * common) * gain, trees)
+def preorder(pieces: Iterable[tuple[str, list[str] | None]], waiting: list[str]) -> str:
+    """Each piece fills the next hole. What follows that hole is on the stack `waiting`."""
+    word: list[str] = []
+    for head, rest in pieces:
+        word.append(head)
+        if rest is None:
+            while tail := waiting.pop():
+                word.append(tail)
+        else:
+            waiting += rest
+    return "".join(word)
 
 
 Seed = Union[int, str, bytes, None]
@@ -1802,7 +1627,8 @@ TRIAL_STEPS = 16
 TOP_GAIN = 1.0
 
 # A bound is taken over so many stretches of the top's size, each at its worst.
-STRETCHES = 16
+# Sizes share it if they agree in so many leading bits.
+STRETCHES, SHARED_BITS = 16, 6
 
 
 class Top(NamedTuple):
@@ -1810,36 +1636,35 @@ class Top(NamedTuple):
 
     kind: int
     least: int  # atoms
-    reach: float  # the most atoms
+    reach: float  # the most atoms, but for a negligible probability
     fewest: int  # blanks
     most: float
 
 
 class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
+    """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks.
+    Cores are given by the types of their blanks. A top with more blanks is likelier to
+    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
     """
 
-    weight = 0.0  # the logarithm of that on each blank
+    def __init__(
+        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+    ) -> None:
+        self.whole = self.process = process
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.bounds: dict[int, float] = {}
 
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
+    def reweighted(self, size: int) -> Search:
+        """With weights on the top's atoms and blanks, that suit this size or more."""
+        process, top = self.process, self.top
+        self.tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
+        while self.tilt and top_gain(process, top, self.tilt, 0.0) > TOP_GAIN:
+            self.tilt /= 2
+        self.weight = blank_weight(process, top, self.tilt)
+        logs = values_of(process, [top.kind], self.tilt, self.weight)
+        self.process = tilted(process, logs, self.tilt)
+        return self
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
         """None once the run has taken this many steps. No trial is ever cut short."""
@@ -1850,134 +1675,89 @@ class Search:
                 return found
         return None
 
+    def trial(self, run: Run, size: int, level: float) -> Draft | None:
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
+            return None
+        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
+        if blanks:
+            cores = self.filling(run, blanks, size - top.size, level)
+        else:
+            cores = Draft([], list) if top.size == size and level < 1.0 else None
+        if not cores:
+            return None
 
-class SharedSearch(Search):
-    """A top with any number of blanks, whose cores share the size that is left.
+        def words() -> list[str]:
+            found = iter(cores.words())
+            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
-    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
-    the largest is solved for, and the others are drawn freely.
+        return Draft([top, *cores.censuses], words)
 
-    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
-    numbers have no bound, each gets a weight, which the test of acceptance takes back.
-    """
+    def filling(
+        self, run: Run, blanks: list[int], room: int, level: float
+    ) -> Draft | None:
+        """Several blanks are all for one core, which draws them together."""
+        core: Any = self.cores[blanks[0]]
+        count = (len(blanks),) if blanks[1:] else ()
+        found: Draft | None = core.attempt(run, room, level, *count)
+        return found
 
-    def __init__(
-        self,
-        process: Process,
-        top: Top,
-        cores: Mapping[int, Core],
-        together: str,
-        size: int,
-    ) -> None:
-        """The weights suit objects of this size or more."""
-
-        def gain(tilt: float, weight: float) -> float:
-            value = values_of(process, [top.kind], tilt, weight)[top.kind]
-            return value - tilt * top.least - weight * top.fewest
-
-        self.whole, self.together, self.tilt = process, together, 0.0
-        self.bounds: dict[int, float] = {}
-        if cores and top.reach == inf:
-            self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
-            while self.tilt and gain(self.tilt, 0.0) > TOP_GAIN:
-                self.tilt /= 2
-        if cores and (top.most == inf or not top.fewest):
-            step = 1.0  # The rarer the blanks, the more weight they need.
-            while step < LARGEST_LOG / 2 and gain(self.tilt, 2 * step) < 2 * TOP_GAIN:
-                step *= 2
-            while step > min(self.weight / 2, 1.0):
-                if gain(self.tilt, self.weight + step) < 2 * TOP_GAIN:
-                    self.weight += step
-                step /= 2 if self.weight else 3
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        super().__init__(tilted(process, logs, self.tilt), top, cores)
-
-    def bound(self, size: int) -> float:
-        """Over the top's size, in stretches. It holds for larger sizes too."""
-        room = max(size - self.top.least, 0)
-        size -= room % (1 << max(room.bit_length() - 6, 0))
-        if size not in self.bounds and self.cores:
-            least, top = self.top.least, int(
-                max(min(size, self.top.reach), self.top.least)
-            )
-            stretch = (max(size, top) - least) // STRETCHES + 1
-            self.bounds[size] = max(
-                self.worth(max(size - min(atoms + stretch - 1, top), 0), atoms)
-                for atoms in range(least, top + 1, stretch)
-            )
-        return self.bounds.get(size, 1.0)
+    def peak(self, room: int, blanks: int) -> float:
+        """The most that `filling` is worth, with this room and up to so many blanks."""
+        return blanks * max([core.peak(room) for core in self.cores.values()])
 
     def excess(self, atoms: int, blanks: int) -> float:
         """The logarithm of the weight that a top was given."""
         top = self.top
         return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
 
+    def bound(self, size: int) -> float:
+        """The most that a trial can be worth, at this size and at all larger ones."""
+        least = self.top.least
+        spare = max(size - least, 0)
+        spare -= spare % (1 << max(spare.bit_length() - SHARED_BITS, 0))
+        if spare not in self.bounds:
+            most, stretch = min(spare, self.top.reach - least), spare // STRETCHES + 1
+            self.bounds[spare] = max(
+                self.worth(int(spare - min(atoms + stretch - 1, most)), least + atoms)
+                for atoms in range(0, int(most) + 1, stretch)
+            )
+        return self.bounds[spare]
+
     def worth(self, room: int, atoms: int) -> float:
         """The same, for a top with at least these atoms that leaves at least this room."""
-        least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
+        sizes = [self.process.laws[kind].outcomes[0][1] for kind in self.cores]
         bound, fewest = 0.0, max(self.top.fewest, 1)
-        if not (room or self.top.fewest):
+        if not (self.top.fewest or (room and self.cores)):
             bound = exp(-self.excess(atoms, 0))
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
-            times = 1 if self.together == "sequences" else blanks
-            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
-            if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
-                break
-            share = room if self.together else -(-room // blanks)
-            peak = max([core.peak(share) for core in self.cores.values()])
-            bound, fewest = max(bound, factor * peak), blanks + 1
+            factor = exp(-self.excess(max(atoms, min(sizes) * fewest), fewest))
+            if factor * blanks <= bound and self.weight * fewest > 1.0:
+                break  # All later ones are worth less still.
+            bound, fewest = max(bound, factor * self.peak(room, blanks)), blanks + 1
         return bound
 
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
-        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
-        if not blanks:
-            fits = top.size == size and level < 1.0
-            return Draft([top], lambda: top.words(run.rng)) if fits else None
-        if not self.together:
-            return self.largest(run, top, blanks, size - top.size, level / len(blanks))
-        core: Any = self.cores[blanks[0]]
-        if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
-            return None
-        return Draft(
-            [top, *trees.censuses],
-            lambda: top.words(run.rng, {blanks[0]: iter(trees.words())}),
-        )
 
-    def largest(
-        self, run: Run, top: Census, blanks: list[int], room: int, level: float
-    ) -> Draft | None:
-        rng, others, sizes = run.rng, [], []
-        place = rng.randrange(len(blanks))
-        core = self.cores[blanks[place]]
-        if level >= core.peak(-(-room // len(blanks))):
-            return None
-        for kind in blanks[:place] + blanks[place + 1 :]:
-            blank: Any = self.whole.laws[kind]
-            other = census_of(run, self.whole, blank.like, 1, blank.least + room // 2)
-            if other is None:
-                return None
-            others.append(other)
-            sizes.append(other.size - blank.least)
-            room -= sizes[-1]
-        level *= 1 + sizes.count(room)  # Ties are broken at random.
-        if room < max(sizes, default=0) or level >= core.peak(room):
-            return None
-        if not (solved := core.attempt(run, room, level)):
-            return None
+def top_gain(process: Process, top: Top, tilt: float, weight: float) -> float:
+    """The logarithm of the factor in trials that these weights can cost."""
+    value = values_of(process, [top.kind], tilt, weight)[top.kind]
+    return value - tilt * top.least - weight * top.fewest
 
-        def words() -> list[str]:
-            cores = [other.words(rng)[0] for other in others]
-            cores[place:place] = solved.words()
-            grafts = {
-                k: [w for b, w in zip(blanks, cores) if b == k] for k in self.cores
-            }
-            return top.words(rng, {kind: iter(w) for kind, w in grafts.items()})
 
-        return Draft([top, *others, *solved.censuses], words)
+def blank_weight(process: Process, top: Top, tilt: float) -> float:
+    """The logarithm of a weight for each blank. The rarer they are, the more they need."""
+    if top.fewest and top.most < inf:
+        return 0.0
+    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, tilt)
+    while step < LARGEST_LOG / 2 and gain(2 * step) < 2 * TOP_GAIN:
+        step *= 2
+    while step > min(weight / 2, 1.0):
+        if gain(weight + step) < 2 * TOP_GAIN:
+            weight += step
+        step /= 2 if weight else 3
+    return weight
 
 
 # A search is given up after so many steps, about a minute's, and so many for each atom.
@@ -2241,9 +2021,9 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def uniform_labels(rng: Random, size: int) -> Sequence[int]:
     """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
-    labels, random = array("i", bytes(4 * size)), rng.random
+    labels, random = array("I", bytes(4 * size)), rng.random
     for label in range(1, size + 1):
-        place = int(random() * label)
+        place = floor(random() * label)
         labels[label - 1] = labels[place]
         labels[place] = label
     return labels

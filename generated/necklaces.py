@@ -144,7 +144,7 @@ PROCESS_X = 0.4999999995
 # so each j has types of its own. The start is the type 210.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
-    0: [(0.5, 1, ("b",)), (0.5, 1, ("c",))],
+    0: [(0.5, 1, ("c",)), (0.5, 1, ("b",))],
     2: [(0.5, 2, ("b",)), (0.5, 2, ("c",))],
     5: [(0.5, 3, ("b",)), (0.5, 3, ("c",))],
     8: [(0.5, 4, ("b",)), (0.5, 4, ("c",))],
@@ -253,41 +253,41 @@ BRANCHES: dict[int, list[Outcome]] = {
     ],
     210: [(1.0, 0, ("a", 209, "d"))],
     212: [
-    (0.9677972577010269, 0, (211,)), (0.016185333502840904, 0, (4,)),
-    (0.008956693784060459, 0, (7,)), (0.003118024829832032, 0, (10,)),
-    (0.0024112108142268947, 0, (13,)), (0.0004942319931124407, 0, (16,)),
-    (0.0006303977379950752, 0, (19,)), (0.00018314211733914167, 0, (22,)),
-    (0.0001218553426983974, 0, (25,)), (3.6520833080386315e-05, 0, (28,)),
-    (4.148066269506898e-05, 0, (31,)), (7.60293060836559e-06, 0, (34,)),
-    (1.052584931355089e-05, 0, (37,)), (2.443351573404165e-06, 0, (40,)),
-    (1.5202612452146985e-06, 0, (43,)), (7.126115838942997e-07, 0, (46,)),
-    (6.706881376977822e-07, 0, (49,)), (1.1876723786564603e-07, 0, (52,)),
-    (1.6877417383253835e-07, 0, (55,)), (3.563006934943825e-08, 0, (58,)),
-    (2.545003737432236e-08, 0, (61,)), (1.0122171532258788e-08, 0, (64,)),
-    (1.065028354933058e-08, 0, (67,)), (1.8557311120386287e-09, 0, (70,)),
-    (2.2268772658533586e-09, 0, (73,)), (6.423684318586801e-10, 0, (76,)),
-    (4.639327524218789e-10, 0, (79,)), (1.491212411452485e-10, 0, (82,)),
-    (1.679756504643678e-10, 0, (85,)), (2.3196637400279172e-11, 0, (88,)),
-    (4.20906726404288e-11, 0, (91,)), (1.0873423752039017e-11, 0, (94,)),
-    (6.589953781757431e-12, 0, (97,)), (2.5584526419749225e-12, 0, (100,)),
-    (1.8640154943777497e-12, 0, (103,)), (4.530593210904953e-13, 0, (106,)),
-    (6.612217111957712e-13, 0, (109,)), (1.609552848005877e-13, 0, (112,)),
-    (1.0455215070589582e-13, 0, (115,)), (3.397944894540579e-14, 0, (118,)),
-    (4.1438352330988894e-14, 0, (121,)), (6.067758728111378e-15, 0, (124,)),
-    (1.0371634094654775e-14, 0, (127,)), (2.4133131256718058e-15, 0, (130,)),
-    (1.4158103656449423e-15, 0, (133,)), (6.348062774396832e-16, 0, (136,)),
-    (6.495406584715233e-16, 0, (139,)), (1.1061018448417781e-16, 0, (142,)),
-    (1.422130941945867e-16, 0, (145,)), (3.3183055278887144e-17, 0, (148,)),
-    (2.602592568290516e-17, 0, (151,)), (9.572035157457986e-18, 0, (154,)),
-    (1.0174049937061166e-17, 0, (157,)), (1.7282841221955678e-18, 0, (160,)),
-    (1.885400858691582e-18, 0, (163,)), (5.555198953089642e-19, 0, (166,)),
-    (4.093304487656958e-19, 0, (169,)), (1.5643951043504766e-19, 0, (172,)),
-    (1.5928042148221486e-19, 0, (175,)), (2.1603551397823292e-20, 0, (178,)),
-    (3.984261524302821e-20, 0, (181,)), (9.79999809433194e-21, 0, (184,)),
-    (5.786665535628385e-21, 0, (187,)), (2.5316661693057526e-21, 0, (190,)),
-    (1.8695380923870178e-21, 0, (193,)), (3.8358578246097276e-22, 0, (196,)),
-    (6.234700248989171e-22, 0, (199,)), (1.4892153877524047e-22, 0, (202,)),
-    (1.0089973812725232e-22, 0, (205,)), (2.71249945083831e-23, 0, (208,)),
+    (0.9955170056781336, 0, (211,)), (0.002253185691985718, 0, (4,)),
+    (0.0012468754059470068, 0, (7,)), (0.00043406513264620714, 0, (10,)),
+    (0.00033566844365756626, 0, (13,)), (6.880281183004806e-05, 0, (16,)),
+    (8.77586589897175e-05, 0, (19,)), (2.5495501734091125e-05, 0, (22,)),
+    (1.696367360066156e-05, 0, (25,)), (5.084122520038381e-06, 0, (28,)),
+    (5.774588188881626e-06, 0, (31,)), (1.0584159085089448e-06, 0, (34,)),
+    (1.4653200111772624e-06, 0, (37,)), (3.401428092117313e-07, 0, (40,)),
+    (2.1163795513987442e-07, 0, (43,)), (9.920377757381939e-08, 0, (46,)),
+    (9.336754879841936e-08, 0, (49,)), (1.6533773677790892e-08, 0, (52,)),
+    (2.3495317757242248e-08, 0, (55,)), (4.96011790232941e-09, 0, (58,)),
+    (3.5429396658561136e-09, 0, (61,)), (1.4091233933676725e-09, 0, (64,)),
+    (1.4826426965332834e-09, 0, (67,)), (2.5833924207272383e-10, 0, (70,)),
+    (3.100070809383299e-10, 0, (73,)), (8.942511807947809e-11, 0, (76,)),
+    (6.458480695606616e-11, 0, (79,)), (2.075940213778421e-11, 0, (82,)),
+    (2.3384154065276165e-11, 0, (85,)), (3.229240317063337e-12, 0, (88,)),
+    (5.859508631244614e-12, 0, (91,)), (1.5137063945387149e-12, 0, (94,)),
+    (9.173978138477515e-13, 0, (97,)), (3.5616620970517044e-13, 0, (100,)),
+    (2.594925239467223e-13, 0, (103,)), (6.307109950639498e-14, 0, (106,)),
+    (9.204971270039755e-14, 0, (109,)), (2.240683793747684e-14, 0, (112,)),
+    (1.455486907301045e-14, 0, (115,)), (4.7303324439937614e-15, 0, (118,)),
+    (5.768698096660095e-15, 0, (121,)), (8.447022204517625e-16, 0, (124,)),
+    (1.4438514683979506e-15, 0, (127,)), (3.359611097349715e-16, 0, (130,)),
+    (1.9709718418074717e-16, 0, (133,)), (8.837237868832007e-17, 0, (136,)),
+    (9.042357500845647e-17, 0, (139,)), (1.539821746792584e-17, 0, (142,)),
+    (1.9797708153249764e-17, 0, (145,)), (4.619465231138808e-18, 0, (148,)),
+    (3.623109981583797e-18, 0, (151,)), (1.3325380447788105e-18, 0, (154,)),
+    (1.4163454675623898e-18, 0, (157,)), (2.4059714649275755e-19, 0, (160,)),
+    (2.6246961409326584e-19, 0, (163,)), (7.733479693228819e-20, 0, (166,)),
+    (5.69835345247025e-20, 0, (169,)), (2.1778189897145467e-20, 0, (172,)),
+    (2.217367758496838e-20, 0, (175,)), (3.0074643131146836e-21, 0, (178,)),
+    (5.546553030935446e-21, 0, (181,)), (1.3642731231803325e-21, 0, (184,)),
+    (8.055707957390064e-22, 0, (187,)), (3.5243722278337815e-22, 0, (190,)),
+    (2.602613334874641e-22, 0, (193,)), (5.339957910280359e-23, 0, (196,)),
+    (8.679424117134473e-23, 0, (199,)), (2.073160125727231e-23, 0, (202,)),
+    (1.404641098272867e-23, 0, (205,)), (3.7761130785938015e-24, 0, (208,)),
     ],
     213: [(1.0, 0, ("a", 212, "d"))],
 }
@@ -486,7 +486,7 @@ def process_at(x: float) -> Process:
 def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
     """The Boltzmann sampler: a size and its choices, or None past `limit` atoms."""
     if census := census_of(Run(rng), process_at(x), 210, 1, limit):
-        (word,) = census.words(rng)
+        word = census.word(rng)
         return census.size, word
     return None
 
@@ -502,8 +502,8 @@ def fixed_search() -> Search:
     # > Necklace
     cumulants = [(0.67108, 0.67109), (42.949, 42.95), (171.79, 171.8)]
     cores[211] = Components(process, 1, 1, cumulants)
-    top = Top(213, least=1, reach=inf, fewest=0, most=1)
-    return SharedSearch(process, top, cores, together="", size=600)
+    top = Top(213, least=1, reach=260, fewest=0, most=1)
+    return Search(process, top, cores, weight=2.0)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -971,7 +971,8 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
 Parts = Sequence[Union[str, int]]
 Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
 Logs = dict[int, float]  # the logarithm of each type's generating function
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
+Stream = Union[str, Iterator[str]]  # the choices of one node after another, or of all
+Pools = dict[int, Stream]  # for each type, in a random order
 
 # One binomial variate costs about as much as this many coins.
 COINS_IN_A_BINOMIAL = 4.0
@@ -1006,6 +1007,10 @@ class Urn:
         return counts
 
 
+def flowing(stream: Stream) -> Iterator[str]:
+    return repeat(stream) if isinstance(stream, str) else stream
+
+
 class Choice:
     """The law of a type with a list of outcomes. Other laws keep to its methods."""
 
@@ -1034,13 +1039,13 @@ class Choice:
             pending[child] = pending.get(child, 0) + nodes
         return nodes * self.outcomes[key][1]
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        """The choices of the nodes that have this outcome."""
+        parts = [pools[p] if isinstance(p, int) else p for p in self.outcomes[key][2]]
+        fixed = [part for part in parts if isinstance(part, str)]
+        if len(fixed) == len(parts):
+            return "".join(fixed)
+        return map("".join, zip(*map(flowing, parts))) if parts[1:] else parts[0]
 
     def marks(self, key: int, code: str) -> int:
         """How often the outcome itself writes a code."""
@@ -1053,20 +1058,15 @@ class Choice:
             if p
         ]
 
-    def value(self, logs: Logs, tilt: float) -> float:
+    def log_value(self, logs: Logs, tilt: float) -> float:
         """The logarithm of the generating function, with x multiplied by exp(tilt)."""
         terms = self.terms(logs, tilt)
         top = max(terms)
         return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
 
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        """The mean number of each child there: the derivatives of `value`."""
-        law = self.tilted(logs, tilt)
-        return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
-
     def tilted(self, logs: Logs, tilt: float) -> Choice:
         """The law there."""
-        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
+        own, live = self.log_value(logs, tilt), [o for o in self.outcomes if o[0]]
         terms = zip(self.terms(logs, tilt), live)
         return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
 
@@ -1078,9 +1078,9 @@ class Edited(Choice):
         super().__init__([(1.0, 0, (child,))])
         self.edit = edit
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
         assert self.edit
-        return map(self.edit, repeat(rng), pools[self.children[0]])
+        return map(self.edit, repeat(rng), flowing(pools[self.children[0]]))
 
     def tilted(self, logs: Logs, tilt: float) -> Choice:
         return self
@@ -1103,7 +1103,8 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts.
+    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
+    recursions are solved at other values of x has a `solver`.
     """
 
     def __init__(
@@ -1111,8 +1112,10 @@ class Process:
         laws: Mapping[int, Choice],
         recursions: Sequence[range],
         crowd: int = CROWD,
+        solver: Any = None,
     ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
+        self.laws, self.recursions = laws, recursions
+        self.crowd, self.solver = crowd, solver
         leader = {kind: block[0] for block in recursions for kind in block}
         blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
         self.blocks = [list(block) for _, block in blocks]
@@ -1171,6 +1174,7 @@ class Run:
 
 # All the nodes of one type that were waiting: a count for each outcome, or their choices.
 Generation = tuple[int, Union[dict[int, int], list[str]]]
+Streams = list[tuple[Stream, int]]  # each with the number of its items
 
 
 class Census(NamedTuple):
@@ -1199,32 +1203,40 @@ class Census(NamedTuple):
             total += count * (copies.get(kind, 1) if copies else 1)
         return total
 
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
+    def streams(self, rng: Random, grafts: Pools | None = None) -> Streams:
+        """The objects' choices, by their first outcomes. `grafts` fill the blanks."""
         pools: Pools = {}
-        words: list[str] = []
+        streams: Streams = []
         for kind, found in reversed(self.generations):
             if isinstance(found, list):
-                words = found
+                streams = [(iter(found), len(found))]
             elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
+                streams = [(grafts[kind], found[0])]
             else:
                 law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
+                streams = [(law.words(rng, k, pools), n) for k, n in found.items()]
+            if len(streams) == 1 and isinstance(streams[0][0], str):
+                pools[kind] = streams[0][0]
+            elif found is not self.generations[0][1]:
+                pools[kind] = iter(list(interleaved(rng, streams)))
+        return streams
+
+    def word(self, rng: Random, grafts: Pools | None = None) -> str:
+        """The choices of the first object."""
+        return next(interleaved(rng, self.streams(rng, grafts)))
 
 
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
+def order_of(rng: Random, streams: Streams) -> str:
+    """A uniform word in which `chr(i)` stands for each item of the stream i."""
+    return arranged(rng, {chr(i): count for i, (_, count) in enumerate(streams)})
+
+
+def interleaved(rng: Random, streams: Streams) -> Iterator[str]:
+    """The streams' items, merged in a uniform order."""
     if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
+        return islice(flowing(streams[0][0]), streams[0][1])
+    stream_of = {chr(i): flowing(stream) for i, (stream, _) in enumerate(streams)}
+    return map(next, map(stream_of.__getitem__, order_of(rng, streams)))
 
 
 def census_of(
@@ -1280,10 +1292,6 @@ class Length:
 
     def __init__(self, log_a: float, shape: int | None, lo: int, hi: float) -> None:
         self.log_a, self.shape, self.lo, self.hi = log_a, shape, lo, hi
-
-    def derivative(self) -> Length:
-        shape = None if self.shape is None else self.shape + 1
-        return Length(self.log_a, shape, max(self.lo - 1, 0), self.hi - 1)
 
     def log_weight(self, k: int) -> float:
         power = k * self.log_a if k else 0.0
@@ -1352,25 +1360,45 @@ class Length:
         top = self.log_weight(self.mode())
         return top + log(fsum([exp(self.log_weight(k) - top) for k in self.support]))
 
-    def mean(self) -> float:
-        if self.lo == self.hi:
-            return self.lo
-        return exp(self.log_a + self.derivative().log_total - self.log_total)
 
-
-class Repeat(Choice):
-    """The law of a type whose outcome k is so many children of one type."""
+class ShortRepeat(Choice):
+    """The law of a type whose outcome k is so many children of one type, which are few."""
 
     def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
         self.children, self.length = [child], Length(log_a, shape, lo, hi)
 
     @cached_property
-    def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
+    def urn(self) -> Urn:
+        length = self.length
+        top = length.log_weight(length.mode())
+        return Urn((exp(length.log_weight(k) - top), k) for k in length.support)
+
+    def outcome(self, key: int) -> tuple[int, Parts]:
+        return 0, self.children * key
+
+    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
+        if key:
+            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
+        return 0
+
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        pool = pools[self.children[0]] if key else ""
+        if isinstance(pool, str):
+            return pool * key
+        if key < WIDE_LAW:
+            return map("".join, zip(*[pool] * key)) if key > 1 else pool
+        return map("".join, map(islice, repeat(pool), repeat(key)))
+
+    def marks(self, key: int, code: str) -> int:
+        return 0
+
+
+class Repeat(ShortRepeat):
+    """The same, for any number of them and at any x."""
 
     @cached_property
-    def urn(self) -> Urn:
-        return Urn((self.length.probability(k), k) for k in self.length.support)
+    def bulky(self) -> bool:  # type: ignore[override]
+        return self.length.support.stop > WIDE_LAW // 4
 
     def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
@@ -1390,68 +1418,12 @@ class Repeat(Choice):
             if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
                 return k
 
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return 0, self.children * key
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        if key:
-            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
-        return 0
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        if not key:
-            return repeat("")
-        pool = pools[self.children[0]]
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
-
-    def marks(self, key: int, code: str) -> int:
-        return 0
-
-    def value(self, logs: Logs, tilt: float) -> float:
+    def log_value(self, logs: Logs, tilt: float) -> float:
         return self.tilted(logs, tilt).length.log_total - self.length.log_total
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        yield self.children[0], self.tilted(logs, tilt).length.mean()
 
     def tilted(self, logs: Logs, tilt: float) -> Repeat:
         (child,), old = self.children, self.length
         return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
-
-
-Rows = list[dict[int, float]]
-
-# At a singularity the iteration gains one bit a step, and stalls at this residual.
-NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
-
-# A chain that diverges has a tangent at every height, so it is stopped at this one.
-DIVERGENT = 600.0
-
-
-def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
-    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
-
-    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
-    every pivot of I - J is positive.
-    """
-    reduced: Rows = []  # each row in terms of later unknowns
-    result: list[float] = []
-    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
-        while (j := min(row, default=i)) < i:
-            factor = row.pop(j)
-            constant += factor * result[j]
-            for k, entry in reduced[j].items():
-                row[k] = row.get(k, 0.0) + factor * entry
-        pivot = 1.0 - row.pop(i, 0.0)
-        if pivot <= 0.0:
-            return None
-        reduced.append({k: entry / pivot for k, entry in row.items()})
-        result.append(constant / pivot)
-    for i in reversed(range(len(rows))):
-        for k, entry in reduced[i].items():
-            result[i] += entry * result[k]
-    return result
 
 
 def values_of(
@@ -1474,47 +1446,20 @@ def values_of(
         if kind not in needed:
             continue
         if isinstance(law, Blank):
-            own = law.value(logs, tilt)
+            own = law.log_value(logs, tilt)
             logs[kind] = logs[law.like] if blanks is None else blanks + own
         elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
+            logs[kind] = law.log_value(logs, tilt)
+        elif not process.solver(process, block, logs, tilt):
             logs.update(dict.fromkeys(block, inf))
     return logs
-
-
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
-    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
-    for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
-    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
-    for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
-        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
-            return True
-        if max(residual) == inf or logs[block[0]] > ceiling:
-            return False
-        rows: Rows = [{} for _ in block]
-        for row, law in zip(rows, laws.values()):
-            for child, mean in law.means(logs, tilt):
-                if child in laws:
-                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = resolvent(rows, residual)
-        if steps is None:
-            return max(residual) < STALLED
-        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
-    return False
 
 
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
     laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
+    settings = process.recursions, process.crowd, process.solver
+    return type(process)({**process.laws, **laws}, *settings)
 
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
@@ -1523,6 +1468,9 @@ NEGLIGIBLE = 64.0
 
 # Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
 Cumulants = Sequence[tuple[float, float]]
+
+# Up to so many items that may all differ, each can have a character to stand for it.
+FEW_ITEMS = 10_000
 
 
 class Draft(NamedTuple):
@@ -1580,8 +1528,23 @@ class Renewal:
         return pieces, [*batches, last]
 
 
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
+def streams_of(rng: Random, censuses: list[Census]) -> Streams:
+    return [stream for census in censuses for stream in census.streams(rng)]
+
+
+def concatenated(rng: Random, streams: Streams) -> str:
+    """The streams' items in a uniform order, as one word."""
+    if (
+        sum([count for stream, count in streams if not isinstance(stream, str)])
+        > FEW_ITEMS
+    ):
+        return "".join(interleaved(rng, streams))
+    counts: Counter[str] = Counter()
+    for stream, count in streams:
+        counts.update(
+            {stream: count} if isinstance(stream, str) else islice(stream, count)
+        )
+    return order_of(rng, list(counts.items())).translate(list(counts))
 
 
 class Components:
@@ -1604,7 +1567,9 @@ class Components:
         found = self.items.hit(run, self.least + size, lambda k: level >= self.best(k))
         if found is None or level >= self.length.probability(found[0]):
             return None
-        return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
+        return Draft(
+            found[1], lambda: [concatenated(run.rng, streams_of(run.rng, found[1]))]
+        )
 
 
 Seed = Union[int, str, bytes, None]
@@ -1657,12 +1622,9 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
 # Starting a trial costs about as much as this many coins.
 TRIAL_STEPS = 16
 
-# A top's atoms, and then its blanks, are weighted until that multiplies its generating
-# function by about exp(1). That is the factor in trials that each weight can cost.
-TOP_GAIN = 1.0
-
 # A bound is taken over so many stretches of the top's size, each at its worst.
-STRETCHES = 16
+# Sizes share it if they agree in so many leading bits.
+STRETCHES, SHARED_BITS = 16, 6
 
 
 class Top(NamedTuple):
@@ -1670,36 +1632,24 @@ class Top(NamedTuple):
 
     kind: int
     least: int  # atoms
-    reach: float  # the most atoms
+    reach: float  # the most atoms, but for a negligible probability
     fewest: int  # blanks
     most: float
 
 
 class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
+    """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks.
+    Cores are given by the types of their blanks. A top with more blanks is likelier to
+    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
     """
 
-    weight = 0.0  # the logarithm of that on each blank
-
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
+    def __init__(
+        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+    ) -> None:
+        self.whole = self.process = process
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.bounds: dict[int, float] = {}
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
         """None once the run has taken this many steps. No trial is ever cut short."""
@@ -1710,134 +1660,69 @@ class Search:
                 return found
         return None
 
+    def trial(self, run: Run, size: int, level: float) -> Draft | None:
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
+            return None
+        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
+        if blanks:
+            cores = self.filling(run, blanks, size - top.size, level)
+        else:
+            cores = Draft([], list) if top.size == size and level < 1.0 else None
+        if not cores:
+            return None
 
-class SharedSearch(Search):
-    """A top with any number of blanks, whose cores share the size that is left.
+        def words() -> list[str]:
+            found = iter(cores.words())
+            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
-    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
-    the largest is solved for, and the others are drawn freely.
+        return Draft([top, *cores.censuses], words)
 
-    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
-    numbers have no bound, each gets a weight, which the test of acceptance takes back.
-    """
+    def filling(
+        self, run: Run, blanks: list[int], room: int, level: float
+    ) -> Draft | None:
+        """Several blanks are all for one core, which draws them together."""
+        core: Any = self.cores[blanks[0]]
+        count = (len(blanks),) if blanks[1:] else ()
+        found: Draft | None = core.attempt(run, room, level, *count)
+        return found
 
-    def __init__(
-        self,
-        process: Process,
-        top: Top,
-        cores: Mapping[int, Core],
-        together: str,
-        size: int,
-    ) -> None:
-        """The weights suit objects of this size or more."""
-
-        def gain(tilt: float, weight: float) -> float:
-            value = values_of(process, [top.kind], tilt, weight)[top.kind]
-            return value - tilt * top.least - weight * top.fewest
-
-        self.whole, self.together, self.tilt = process, together, 0.0
-        self.bounds: dict[int, float] = {}
-        if cores and top.reach == inf:
-            self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
-            while self.tilt and gain(self.tilt, 0.0) > TOP_GAIN:
-                self.tilt /= 2
-        if cores and (top.most == inf or not top.fewest):
-            step = 1.0  # The rarer the blanks, the more weight they need.
-            while step < LARGEST_LOG / 2 and gain(self.tilt, 2 * step) < 2 * TOP_GAIN:
-                step *= 2
-            while step > min(self.weight / 2, 1.0):
-                if gain(self.tilt, self.weight + step) < 2 * TOP_GAIN:
-                    self.weight += step
-                step /= 2 if self.weight else 3
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        super().__init__(tilted(process, logs, self.tilt), top, cores)
-
-    def bound(self, size: int) -> float:
-        """Over the top's size, in stretches. It holds for larger sizes too."""
-        room = max(size - self.top.least, 0)
-        size -= room % (1 << max(room.bit_length() - 6, 0))
-        if size not in self.bounds and self.cores:
-            least, top = self.top.least, int(
-                max(min(size, self.top.reach), self.top.least)
-            )
-            stretch = (max(size, top) - least) // STRETCHES + 1
-            self.bounds[size] = max(
-                self.worth(max(size - min(atoms + stretch - 1, top), 0), atoms)
-                for atoms in range(least, top + 1, stretch)
-            )
-        return self.bounds.get(size, 1.0)
+    def peak(self, room: int, blanks: int) -> float:
+        """The most that `filling` is worth, with this room and up to so many blanks."""
+        return blanks * max([core.peak(room) for core in self.cores.values()])
 
     def excess(self, atoms: int, blanks: int) -> float:
         """The logarithm of the weight that a top was given."""
         top = self.top
         return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
 
+    def bound(self, size: int) -> float:
+        """The most that a trial can be worth, at this size and at all larger ones."""
+        least = self.top.least
+        spare = max(size - least, 0)
+        spare -= spare % (1 << max(spare.bit_length() - SHARED_BITS, 0))
+        if spare not in self.bounds:
+            most, stretch = min(spare, self.top.reach - least), spare // STRETCHES + 1
+            self.bounds[spare] = max(
+                self.worth(int(spare - min(atoms + stretch - 1, most)), least + atoms)
+                for atoms in range(0, int(most) + 1, stretch)
+            )
+        return self.bounds[spare]
+
     def worth(self, room: int, atoms: int) -> float:
         """The same, for a top with at least these atoms that leaves at least this room."""
-        least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
+        sizes = [self.process.laws[kind].outcomes[0][1] for kind in self.cores]
         bound, fewest = 0.0, max(self.top.fewest, 1)
-        if not (room or self.top.fewest):
+        if not (self.top.fewest or (room and self.cores)):
             bound = exp(-self.excess(atoms, 0))
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
-            times = 1 if self.together == "sequences" else blanks
-            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
-            if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
-                break
-            share = room if self.together else -(-room // blanks)
-            peak = max([core.peak(share) for core in self.cores.values()])
-            bound, fewest = max(bound, factor * peak), blanks + 1
+            factor = exp(-self.excess(max(atoms, min(sizes) * fewest), fewest))
+            if factor * blanks <= bound and self.weight * fewest > 1.0:
+                break  # All later ones are worth less still.
+            bound, fewest = max(bound, factor * self.peak(room, blanks)), blanks + 1
         return bound
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
-        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
-        if not blanks:
-            fits = top.size == size and level < 1.0
-            return Draft([top], lambda: top.words(run.rng)) if fits else None
-        if not self.together:
-            return self.largest(run, top, blanks, size - top.size, level / len(blanks))
-        core: Any = self.cores[blanks[0]]
-        if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
-            return None
-        return Draft(
-            [top, *trees.censuses],
-            lambda: top.words(run.rng, {blanks[0]: iter(trees.words())}),
-        )
-
-    def largest(
-        self, run: Run, top: Census, blanks: list[int], room: int, level: float
-    ) -> Draft | None:
-        rng, others, sizes = run.rng, [], []
-        place = rng.randrange(len(blanks))
-        core = self.cores[blanks[place]]
-        if level >= core.peak(-(-room // len(blanks))):
-            return None
-        for kind in blanks[:place] + blanks[place + 1 :]:
-            blank: Any = self.whole.laws[kind]
-            other = census_of(run, self.whole, blank.like, 1, blank.least + room // 2)
-            if other is None:
-                return None
-            others.append(other)
-            sizes.append(other.size - blank.least)
-            room -= sizes[-1]
-        level *= 1 + sizes.count(room)  # Ties are broken at random.
-        if room < max(sizes, default=0) or level >= core.peak(room):
-            return None
-        if not (solved := core.attempt(run, room, level)):
-            return None
-
-        def words() -> list[str]:
-            cores = [other.words(rng)[0] for other in others]
-            cores[place:place] = solved.words()
-            grafts = {
-                k: [w for b, w in zip(blanks, cores) if b == k] for k in self.cores
-            }
-            return top.words(rng, {kind: iter(w) for kind, w in grafts.items()})
-
-        return Draft([top, *others, *solved.censuses], words)
 
 
 # A search is given up after so many steps, about a minute's, and so many for each atom.

@@ -261,7 +261,7 @@ def search_near(size: int) -> Search:
     cumulants = cumulants_of(process, 0, size)
     cores[5] = Components(process, 1, 1, cumulants)
     top = Top(8, least=0, reach=inf, fewest=0, most=inf)
-    return SharedSearch(process, top, cores, together="", size=size)
+    return LargestSearch(process, top, cores).reweighted(size)
 
 
 @lru_cache(16)
@@ -773,7 +773,8 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
 Parts = Sequence[Union[str, int]]
 Outcome = tuple[float, int, Parts]  # a probability, a number of atoms, and the parts
 Logs = dict[int, float]  # the logarithm of each type's generating function
-Pools = dict[int, Iterator[str]]  # the choices of each type's nodes, in a random order
+Stream = Union[str, Iterator[str]]  # the choices of one node after another, or of all
+Pools = dict[int, Stream]  # for each type, in a random order
 
 # One binomial variate costs about as much as this many coins.
 COINS_IN_A_BINOMIAL = 4.0
@@ -808,6 +809,10 @@ class Urn:
         return counts
 
 
+def flowing(stream: Stream) -> Iterator[str]:
+    return repeat(stream) if isinstance(stream, str) else stream
+
+
 class Choice:
     """The law of a type with a list of outcomes. Other laws keep to its methods."""
 
@@ -836,13 +841,13 @@ class Choice:
             pending[child] = pending.get(child, 0) + nodes
         return nodes * self.outcomes[key][1]
 
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        """The choices of one node after another that has this outcome."""
-        parts = self.outcomes[key][2]
-        streams = [pools[p] if isinstance(p, int) else repeat(p) for p in parts]
-        if len(streams) > 1:
-            return map("".join, zip(*streams))
-        return streams[0] if streams else repeat("")
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        """The choices of the nodes that have this outcome."""
+        parts = [pools[p] if isinstance(p, int) else p for p in self.outcomes[key][2]]
+        fixed = [part for part in parts if isinstance(part, str)]
+        if len(fixed) == len(parts):
+            return "".join(fixed)
+        return map("".join, zip(*map(flowing, parts))) if parts[1:] else parts[0]
 
     def marks(self, key: int, code: str) -> int:
         """How often the outcome itself writes a code."""
@@ -855,20 +860,15 @@ class Choice:
             if p
         ]
 
-    def value(self, logs: Logs, tilt: float) -> float:
+    def log_value(self, logs: Logs, tilt: float) -> float:
         """The logarithm of the generating function, with x multiplied by exp(tilt)."""
         terms = self.terms(logs, tilt)
         top = max(terms)
         return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
 
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        """The mean number of each child there: the derivatives of `value`."""
-        law = self.tilted(logs, tilt)
-        return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
-
     def tilted(self, logs: Logs, tilt: float) -> Choice:
         """The law there."""
-        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
+        own, live = self.log_value(logs, tilt), [o for o in self.outcomes if o[0]]
         terms = zip(self.terms(logs, tilt), live)
         return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
 
@@ -890,7 +890,8 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts.
+    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
+    recursions are solved at other values of x has a `solver`.
     """
 
     def __init__(
@@ -898,8 +899,10 @@ class Process:
         laws: Mapping[int, Choice],
         recursions: Sequence[range],
         crowd: int = CROWD,
+        solver: Any = None,
     ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
+        self.laws, self.recursions = laws, recursions
+        self.crowd, self.solver = crowd, solver
         leader = {kind: block[0] for block in recursions for kind in block}
         blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
         self.blocks = [list(block) for _, block in blocks]
@@ -958,6 +961,7 @@ class Run:
 
 # All the nodes of one type that were waiting: a count for each outcome, or their choices.
 Generation = tuple[int, Union[dict[int, int], list[str]]]
+Streams = list[tuple[Stream, int]]  # each with the number of its items
 
 
 class Census(NamedTuple):
@@ -986,32 +990,40 @@ class Census(NamedTuple):
             total += count * (copies.get(kind, 1) if copies else 1)
         return total
 
-    def words(self, rng: Random, grafts: Pools | None = None) -> list[str]:
-        """The objects' choices, in a random order. `grafts` fill the blanks."""
+    def streams(self, rng: Random, grafts: Pools | None = None) -> Streams:
+        """The objects' choices, by their first outcomes. `grafts` fill the blanks."""
         pools: Pools = {}
-        words: list[str] = []
+        streams: Streams = []
         for kind, found in reversed(self.generations):
             if isinstance(found, list):
-                words = found
+                streams = [(iter(found), len(found))]
             elif grafts and kind in grafts:
-                words = list(islice(grafts[kind], found[0]))
+                streams = [(grafts[kind], found[0])]
             else:
                 law = self.process.laws[kind]
-                streams = [law.words(rng, key, pools) for key in found]
-                words = interleaved(rng, streams, list(found.values()))
-            pools[kind] = iter(words)
-        return words
+                streams = [(law.words(rng, k, pools), n) for k, n in found.items()]
+            if len(streams) == 1 and isinstance(streams[0][0], str):
+                pools[kind] = streams[0][0]
+            elif found is not self.generations[0][1]:
+                pools[kind] = iter(list(interleaved(rng, streams)))
+        return streams
+
+    def word(self, rng: Random, grafts: Pools | None = None) -> str:
+        """The choices of the first object."""
+        return next(interleaved(rng, self.streams(rng, grafts)))
 
 
-def interleaved(
-    rng: Random, streams: list[Iterator[str]], counts: list[int]
-) -> list[str]:
-    """So many items of each stream, merged in a uniform order."""
+def order_of(rng: Random, streams: Streams) -> str:
+    """A uniform word in which `chr(i)` stands for each item of the stream i."""
+    return arranged(rng, {chr(i): count for i, (_, count) in enumerate(streams)})
+
+
+def interleaved(rng: Random, streams: Streams) -> Iterator[str]:
+    """The streams' items, merged in a uniform order."""
     if len(streams) == 1:
-        return list(islice(streams[0], counts[0]))
-    stream_of = dict(zip(map(chr, range(len(streams))), streams))
-    order = arranged(rng, dict(zip(stream_of, counts)))
-    return list(map(next, map(stream_of.__getitem__, order)))
+        return islice(flowing(streams[0][0]), streams[0][1])
+    stream_of = {chr(i): flowing(stream) for i, (stream, _) in enumerate(streams)}
+    return map(next, map(stream_of.__getitem__, order_of(rng, streams)))
 
 
 def census_of(
@@ -1099,10 +1111,6 @@ class Length:
     def __init__(self, log_a: float, shape: int | None, lo: int, hi: float) -> None:
         self.log_a, self.shape, self.lo, self.hi = log_a, shape, lo, hi
 
-    def derivative(self) -> Length:
-        shape = None if self.shape is None else self.shape + 1
-        return Length(self.log_a, shape, max(self.lo - 1, 0), self.hi - 1)
-
     def log_weight(self, k: int) -> float:
         power = k * self.log_a if k else 0.0
         if self.shape is None:
@@ -1170,25 +1178,45 @@ class Length:
         top = self.log_weight(self.mode())
         return top + log(fsum([exp(self.log_weight(k) - top) for k in self.support]))
 
-    def mean(self) -> float:
-        if self.lo == self.hi:
-            return self.lo
-        return exp(self.log_a + self.derivative().log_total - self.log_total)
 
-
-class Repeat(Choice):
-    """The law of a type whose outcome k is so many children of one type."""
+class ShortRepeat(Choice):
+    """The law of a type whose outcome k is so many children of one type, which are few."""
 
     def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
         self.children, self.length = [child], Length(log_a, shape, lo, hi)
 
     @cached_property
-    def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
+    def urn(self) -> Urn:
+        length = self.length
+        top = length.log_weight(length.mode())
+        return Urn((exp(length.log_weight(k) - top), k) for k in length.support)
+
+    def outcome(self, key: int) -> tuple[int, Parts]:
+        return 0, self.children * key
+
+    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
+        if key:
+            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
+        return 0
+
+    def words(self, rng: Random, key: int, pools: Pools) -> Stream:
+        pool = pools[self.children[0]] if key else ""
+        if isinstance(pool, str):
+            return pool * key
+        if key < WIDE_LAW:
+            return map("".join, zip(*[pool] * key)) if key > 1 else pool
+        return map("".join, map(islice, repeat(pool), repeat(key)))
+
+    def marks(self, key: int, code: str) -> int:
+        return 0
+
+
+class Repeat(ShortRepeat):
+    """The same, for any number of them and at any x."""
 
     @cached_property
-    def urn(self) -> Urn:
-        return Urn((self.length.probability(k), k) for k in self.length.support)
+    def bulky(self) -> bool:  # type: ignore[override]
+        return self.length.support.stop > WIDE_LAW // 4
 
     def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
@@ -1208,71 +1236,19 @@ class Repeat(Choice):
             if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
                 return k
 
-    def outcome(self, key: int) -> tuple[int, Parts]:
-        return 0, self.children * key
-
-    def expand(self, key: int, nodes: int, pending: dict[int, int]) -> int:
-        if key:
-            pending[self.children[0]] = pending.get(self.children[0], 0) + key * nodes
-        return 0
-
-    def words(self, rng: Random, key: int, pools: Pools) -> Iterator[str]:
-        if not key:
-            return repeat("")
-        pool = pools[self.children[0]]
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
-
-    def marks(self, key: int, code: str) -> int:
-        return 0
-
-    def value(self, logs: Logs, tilt: float) -> float:
+    def log_value(self, logs: Logs, tilt: float) -> float:
         return self.tilted(logs, tilt).length.log_total - self.length.log_total
-
-    def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        yield self.children[0], self.tilted(logs, tilt).length.mean()
 
     def tilted(self, logs: Logs, tilt: float) -> Repeat:
         (child,), old = self.children, self.length
         return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
 
 
-Rows = list[dict[int, float]]
-
 # At a singularity the iteration gains one bit a step, and stalls at this residual.
 NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
 
-# A chain that diverges has a tangent at every height, so it is stopped at this one.
-DIVERGENT = 600.0
-
 # Tuning stops when it would gain less than this in the logarithm of a probability.
 SLIGHT_GAIN = 0.05
-
-
-def resolvent(rows: Rows, right: list[float]) -> list[float] | None:
-    """Solve y = J y + right for a sparse J >= 0; None unless its spectral radius is < 1.
-
-    Gaussian elimination needs no pivoting here: the radius is below 1 exactly when
-    every pivot of I - J is positive.
-    """
-    reduced: Rows = []  # each row in terms of later unknowns
-    result: list[float] = []
-    for i, (row, constant) in enumerate(zip(map(dict, rows), right)):
-        while (j := min(row, default=i)) < i:
-            factor = row.pop(j)
-            constant += factor * result[j]
-            for k, entry in reduced[j].items():
-                row[k] = row.get(k, 0.0) + factor * entry
-        pivot = 1.0 - row.pop(i, 0.0)
-        if pivot <= 0.0:
-            return None
-        reduced.append({k: entry / pivot for k, entry in row.items()})
-        result.append(constant / pivot)
-    for i in reversed(range(len(rows))):
-        for k, entry in reduced[i].items():
-            result[i] += entry * result[k]
-    return result
 
 
 def values_of(
@@ -1295,47 +1271,20 @@ def values_of(
         if kind not in needed:
             continue
         if isinstance(law, Blank):
-            own = law.value(logs, tilt)
+            own = law.log_value(logs, tilt)
             logs[kind] = logs[law.like] if blanks is None else blanks + own
         elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
+            logs[kind] = law.log_value(logs, tilt)
+        elif not process.solver(process, block, logs, tilt):
             logs.update(dict.fromkeys(block, inf))
     return logs
-
-
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
-    logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
-    for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
-    ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
-    for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
-        if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
-            return True
-        if max(residual) == inf or logs[block[0]] > ceiling:
-            return False
-        rows: Rows = [{} for _ in block]
-        for row, law in zip(rows, laws.values()):
-            for child, mean in law.means(logs, tilt):
-                if child in laws:
-                    row[child - block[0]] = row.get(child - block[0], 0.0) + mean
-        steps = resolvent(rows, residual)
-        if steps is None:
-            return max(residual) < STALLED
-        logs.update([(kind, logs[kind] + step) for kind, step in zip(block, steps)])
-    return False
 
 
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
     laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
+    settings = process.recursions, process.crowd, process.solver
+    return type(process)({**process.laws, **laws}, *settings)
 
 
 def tuned(process: Process, root: int, size: int, edge: float) -> Process:
@@ -1373,6 +1322,9 @@ NEGLIGIBLE = 64.0
 
 # Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
 Cumulants = Sequence[tuple[float, float]]
+
+# Up to so many items that may all differ, each can have a character to stand for it.
+FEW_ITEMS = 10_000
 
 
 class Draft(NamedTuple):
@@ -1441,8 +1393,23 @@ class Renewal:
         return pieces, [*batches, last]
 
 
-def words_of(rng: Random, censuses: list[Census]) -> Iterable[str]:
-    return chain.from_iterable([census.words(rng) for census in censuses])
+def streams_of(rng: Random, censuses: list[Census]) -> Streams:
+    return [stream for census in censuses for stream in census.streams(rng)]
+
+
+def concatenated(rng: Random, streams: Streams) -> str:
+    """The streams' items in a uniform order, as one word."""
+    if (
+        sum([count for stream, count in streams if not isinstance(stream, str)])
+        > FEW_ITEMS
+    ):
+        return "".join(interleaved(rng, streams))
+    counts: Counter[str] = Counter()
+    for stream, count in streams:
+        counts.update(
+            {stream: count} if isinstance(stream, str) else islice(stream, count)
+        )
+    return order_of(rng, list(counts.items())).translate(list(counts))
 
 
 class Components:
@@ -1465,7 +1432,9 @@ class Components:
         found = self.items.hit(run, self.least + size, lambda k: level >= self.best(k))
         if found is None or level >= self.length.probability(found[0]):
             return None
-        return Draft(found[1], lambda: ["".join(words_of(run.rng, found[1]))])
+        return Draft(
+            found[1], lambda: [concatenated(run.rng, streams_of(run.rng, found[1]))]
+        )
 
 
 Seed = Union[int, str, bytes, None]
@@ -1523,7 +1492,8 @@ TRIAL_STEPS = 16
 TOP_GAIN = 1.0
 
 # A bound is taken over so many stretches of the top's size, each at its worst.
-STRETCHES = 16
+# Sizes share it if they agree in so many leading bits.
+STRETCHES, SHARED_BITS = 16, 6
 
 
 class Top(NamedTuple):
@@ -1531,36 +1501,35 @@ class Top(NamedTuple):
 
     kind: int
     least: int  # atoms
-    reach: float  # the most atoms
+    reach: float  # the most atoms, but for a negligible probability
     fewest: int  # blanks
     most: float
 
 
 class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
+    """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks.
+    Cores are given by the types of their blanks. A top with more blanks is likelier to
+    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
     """
 
-    weight = 0.0  # the logarithm of that on each blank
+    def __init__(
+        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+    ) -> None:
+        self.whole = self.process = process
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.bounds: dict[int, float] = {}
 
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: top.words(run.rng, {blank: iter(found.words())}),
-        )
+    def reweighted(self, size: int) -> Search:
+        """With weights on the top's atoms and blanks, that suit this size or more."""
+        process, top = self.process, self.top
+        self.tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
+        while self.tilt and top_gain(process, top, self.tilt, 0.0) > TOP_GAIN:
+            self.tilt /= 2
+        self.weight = blank_weight(process, top, self.tilt)
+        logs = values_of(process, [top.kind], self.tilt, self.weight)
+        self.process = tilted(process, logs, self.tilt)
+        return self
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
         """None once the run has taken this many steps. No trial is ever cut short."""
@@ -1571,109 +1540,82 @@ class Search:
                 return found
         return None
 
+    def trial(self, run: Run, size: int, level: float) -> Draft | None:
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
+            return None
+        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
+        if blanks:
+            cores = self.filling(run, blanks, size - top.size, level)
+        else:
+            cores = Draft([], list) if top.size == size and level < 1.0 else None
+        if not cores:
+            return None
 
-class SharedSearch(Search):
-    """A top with any number of blanks, whose cores share the size that is left.
+        def words() -> list[str]:
+            found = iter(cores.words())
+            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
-    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
-    the largest is solved for, and the others are drawn freely.
+        return Draft([top, *cores.censuses], words)
 
-    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
-    numbers have no bound, each gets a weight, which the test of acceptance takes back.
-    """
+    def filling(
+        self, run: Run, blanks: list[int], room: int, level: float
+    ) -> Draft | None:
+        """Several blanks are all for one core, which draws them together."""
+        core: Any = self.cores[blanks[0]]
+        count = (len(blanks),) if blanks[1:] else ()
+        found: Draft | None = core.attempt(run, room, level, *count)
+        return found
 
-    def __init__(
-        self,
-        process: Process,
-        top: Top,
-        cores: Mapping[int, Core],
-        together: str,
-        size: int,
-    ) -> None:
-        """The weights suit objects of this size or more."""
-
-        def gain(tilt: float, weight: float) -> float:
-            value = values_of(process, [top.kind], tilt, weight)[top.kind]
-            return value - tilt * top.least - weight * top.fewest
-
-        self.whole, self.together, self.tilt = process, together, 0.0
-        self.bounds: dict[int, float] = {}
-        if cores and top.reach == inf:
-            self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
-            while self.tilt and gain(self.tilt, 0.0) > TOP_GAIN:
-                self.tilt /= 2
-        if cores and (top.most == inf or not top.fewest):
-            step = 1.0  # The rarer the blanks, the more weight they need.
-            while step < LARGEST_LOG / 2 and gain(self.tilt, 2 * step) < 2 * TOP_GAIN:
-                step *= 2
-            while step > min(self.weight / 2, 1.0):
-                if gain(self.tilt, self.weight + step) < 2 * TOP_GAIN:
-                    self.weight += step
-                step /= 2 if self.weight else 3
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        super().__init__(tilted(process, logs, self.tilt), top, cores)
-
-    def bound(self, size: int) -> float:
-        """Over the top's size, in stretches. It holds for larger sizes too."""
-        room = max(size - self.top.least, 0)
-        size -= room % (1 << max(room.bit_length() - 6, 0))
-        if size not in self.bounds and self.cores:
-            least, top = self.top.least, int(
-                max(min(size, self.top.reach), self.top.least)
-            )
-            stretch = (max(size, top) - least) // STRETCHES + 1
-            self.bounds[size] = max(
-                self.worth(max(size - min(atoms + stretch - 1, top), 0), atoms)
-                for atoms in range(least, top + 1, stretch)
-            )
-        return self.bounds.get(size, 1.0)
+    def peak(self, room: int, blanks: int) -> float:
+        """The most that `filling` is worth, with this room and up to so many blanks."""
+        return blanks * max([core.peak(room) for core in self.cores.values()])
 
     def excess(self, atoms: int, blanks: int) -> float:
         """The logarithm of the weight that a top was given."""
         top = self.top
         return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
 
+    def bound(self, size: int) -> float:
+        """The most that a trial can be worth, at this size and at all larger ones."""
+        least = self.top.least
+        spare = max(size - least, 0)
+        spare -= spare % (1 << max(spare.bit_length() - SHARED_BITS, 0))
+        if spare not in self.bounds:
+            most, stretch = min(spare, self.top.reach - least), spare // STRETCHES + 1
+            self.bounds[spare] = max(
+                self.worth(int(spare - min(atoms + stretch - 1, most)), least + atoms)
+                for atoms in range(0, int(most) + 1, stretch)
+            )
+        return self.bounds[spare]
+
     def worth(self, room: int, atoms: int) -> float:
         """The same, for a top with at least these atoms that leaves at least this room."""
-        least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
+        sizes = [self.process.laws[kind].outcomes[0][1] for kind in self.cores]
         bound, fewest = 0.0, max(self.top.fewest, 1)
-        if not (room or self.top.fewest):
+        if not (self.top.fewest or (room and self.cores)):
             bound = exp(-self.excess(atoms, 0))
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
-            times = 1 if self.together == "sequences" else blanks
-            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
-            if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
-                break
-            share = room if self.together else -(-room // blanks)
-            peak = max([core.peak(share) for core in self.cores.values()])
-            bound, fewest = max(bound, factor * peak), blanks + 1
+            factor = exp(-self.excess(max(atoms, min(sizes) * fewest), fewest))
+            if factor * blanks <= bound and self.weight * fewest > 1.0:
+                break  # All later ones are worth less still.
+            bound, fewest = max(bound, factor * self.peak(room, blanks)), blanks + 1
         return bound
 
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
-        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
-        if not blanks:
-            fits = top.size == size and level < 1.0
-            return Draft([top], lambda: top.words(run.rng)) if fits else None
-        if not self.together:
-            return self.largest(run, top, blanks, size - top.size, level / len(blanks))
-        core: Any = self.cores[blanks[0]]
-        if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
-            return None
-        return Draft(
-            [top, *trees.censuses],
-            lambda: top.words(run.rng, {blanks[0]: iter(trees.words())}),
-        )
 
-    def largest(
-        self, run: Run, top: Census, blanks: list[int], room: int, level: float
+class LargestSearch(Search):
+    """The largest of the cores is solved for, and the others are drawn freely."""
+
+    def peak(self, room: int, blanks: int) -> float:
+        return super().peak(-(-room // blanks), blanks)
+
+    def filling(
+        self, run: Run, blanks: list[int], room: int, level: float
     ) -> Draft | None:
-        rng, others, sizes = run.rng, [], []
-        place = rng.randrange(len(blanks))
-        core = self.cores[blanks[place]]
+        others, sizes, place = [], [], run.rng.randrange(len(blanks))
+        core, level = self.cores[blanks[place]], level / len(blanks)
         if level >= core.peak(-(-room // len(blanks))):
             return None
         for kind in blanks[:place] + blanks[place + 1 :]:
@@ -1691,14 +1633,30 @@ class SharedSearch(Search):
             return None
 
         def words() -> list[str]:
-            cores = [other.words(rng)[0] for other in others]
-            cores[place:place] = solved.words()
-            grafts = {
-                k: [w for b, w in zip(blanks, cores) if b == k] for k in self.cores
-            }
-            return top.words(rng, {kind: iter(w) for kind, w in grafts.items()})
+            cores = [other.word(run.rng) for other in others]
+            return [*cores[:place], *solved.words(), *cores[place:]]
 
-        return Draft([top, *others, *solved.censuses], words)
+        return Draft([*others, *solved.censuses], words)
+
+
+def top_gain(process: Process, top: Top, tilt: float, weight: float) -> float:
+    """The logarithm of the factor in trials that these weights can cost."""
+    value = values_of(process, [top.kind], tilt, weight)[top.kind]
+    return value - tilt * top.least - weight * top.fewest
+
+
+def blank_weight(process: Process, top: Top, tilt: float) -> float:
+    """The logarithm of a weight for each blank. The rarer they are, the more they need."""
+    if top.fewest and top.most < inf:
+        return 0.0
+    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, tilt)
+    while step < LARGEST_LOG / 2 and gain(2 * step) < 2 * TOP_GAIN:
+        step *= 2
+    while step > min(weight / 2, 1.0):
+        if gain(weight + step) < 2 * TOP_GAIN:
+            weight += step
+        step /= 2 if weight else 3
+    return weight
 
 
 # A search is given up after so many steps, about a minute's, and so many for each atom.
@@ -1962,9 +1920,9 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def uniform_labels(rng: Random, size: int) -> Sequence[int]:
     """A shuffle of 1..size, built up one label at a time (Fisher and Yates)."""
-    labels, random = array("i", bytes(4 * size)), rng.random
+    labels, random = array("I", bytes(4 * size)), rng.random
     for label in range(1, size + 1):
-        place = int(random() * label)
+        place = floor(random() * label)
         labels[label - 1] = labels[place]
         labels[place] = label
     return labels

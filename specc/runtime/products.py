@@ -153,7 +153,7 @@ class Sized(Choice):
     def marks(self, key: int, code: str) -> int:
         return 0
 
-    def value(self, logs: Logs, tilt: float) -> float:
+    def log_value(self, logs: Logs, tilt: float) -> float:
         return self.tilted(logs, tilt).law.log_total - self.law.log_total
 
     def tilted(self, logs: Logs, tilt: float) -> Sized:

@@ -26,9 +26,10 @@ from specc.plan.search.graph import UnsuitableError
 from specc.plan.search.likeliest import spell_out
 from specc.plan.search.lowering import Lowered, lowered
 from specc.plan.search.schemas import Planner, Schema
-from specc.plan.search.sections import CountSearch, schema_plan, table_of
+from specc.plan.search.sections import CountSearch, ProcessTable, schema_plan, table_of
 from specc.plan.search.small.pieces import piece_search
 from specc.plan.search.small.simple import RARE_PIECE, simple_search
+from specc.plan.search.tops import settled
 
 # Up to this size tables are quicker than a search, which takes some hundred variates.
 GENERAL_FROM = 600
@@ -86,10 +87,13 @@ class SearchFamily:
             self.lowered = replace(self.lowered, mixtures=found)
         self.lettered = bool(self.lowered.alphabets or self.lowered.mixtures)
 
-    def table(self, schemas: list[Schema], tangled: bool = False) -> Section:
-        roots = [root for schema in schemas for root in schema.roots()]
-        free = not (self.classic or self.prefix)
-        return table_of(self.system, self.lowered, roots, self.prefix, free, tangled)
+    def table(
+        self, schemas: list[Schema], tangled: bool = False, moves: bool = False
+    ) -> ProcessTable:
+        free, lowered = not (self.classic or self.prefix), self.lowered
+        return table_of(
+            self.system, lowered, schemas, self.prefix, free, tangled, moves
+        )
 
     def planned(self) -> Family:
         root, edge, prefix = self.lowered.root, self.lowered.edge, self.prefix
@@ -108,7 +112,8 @@ class SearchFamily:
                 self.lettered,
             )
             cost = "n within a tolerance, and up to n^2 at an exact size"
-            sections = (*self.classic, self.table([]), exact)
+            table = self.table([], moves=not self.lowered.peaked)
+            sections = (*self.classic, table, exact)
             return Family("rejection", cost, sections, windows=not prefix, rejects=True)
 
         planner = Planner(self.lowered, self.layout, self.method == "search")
@@ -164,6 +169,7 @@ class SearchFamily:
     ) -> Family:
         for part in (part for schema in schemas for part in schema.parts):
             spell_out(self.graph, part.unit(self.graph))
+        schemas = [settled(self.graph, schema) for schema in schemas]
         process, number = self.graph.process(*roots)
         plans = tuple(schema_plan(planner, s, process, number) for s in schemas)
         spread = "narrow" if schemas[0].crowded else SPREADS.get(self.kind, "none")
@@ -173,7 +179,10 @@ class SearchFamily:
             schemas[0].tuned and schemas[0].top.reach == schemas[0].top.most == inf
         )
         windows = tangled and self.method == "auto" and not self.prefix
-        sections = [*self.classic, self.table(schemas, tangled), search]
+        moves = any(plan.moves for plan in plans) or (windows and not planner.peaked)
+        if search.tunes and process.recursions:  # One Newton's iteration is enough.
+            self.classic = ()
+        sections = [*self.classic, self.table(schemas, tangled, moves), search]
         sections.append(
             Exact(
                 self.prefix,

@@ -17,6 +17,7 @@ from specc.runtime.boltzmann.branching import (
     Process,
 )
 from specc.runtime.boltzmann.lengths import Repeat
+from specc.runtime.boltzmann.newton import converges
 from specc.runtime.products import Sized
 
 Relink = Callable[[int], int]
@@ -189,4 +190,4 @@ class Graph:
         laws = {
             n: relinked(self.laws[k], number.__getitem__) for k, n in number.items()
         }
-        return Process(laws, recursions), number
+        return Process(laws, recursions, solver=converges), number

@@ -74,13 +74,19 @@ class Part:
 
 @dataclass(frozen=True)
 class Schema:
-    """If it is `tuned`, x depends on the size."""
+    """If it is `tuned`, x depends on the size.
+
+    The top's laws favour each blank by exp(`weight`). If it is `reweighted`, the module
+    finds such weights itself.
+    """
 
     top: Top
     parts: tuple[Part, ...]
     together: str  # "trees" or "sequences", if the blanks are all for one kind of them
     tuned: bool
     start: int = 0
+    weight: float = 0.0
+    reweighted: bool = False
 
     @property
     def crowded(self) -> bool:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from math import inf
+from math import log
 
 from specc.ir import nodes as ir
 from specc.ir.defaults import LARGEST_SIZE
@@ -17,6 +17,7 @@ from specc.plan.search.lowering import Lowered, Mixtures
 from specc.plan.search.schemas import Part, Planner, Schema
 from specc.runtime.boltzmann.branching import Blank, Choice, Process
 from specc.runtime.boltzmann.lengths import Repeat
+from specc.runtime.boltzmann.newton import values_of
 from specc.runtime.exact.cores import Cumulants, Renewal, cumulants_of
 from specc.runtime.exact.search import Top
 
@@ -25,6 +26,10 @@ SPACIOUS_TABLE = 120
 
 # Pieces are short if two are sure to fit in this size, well under where searches start.
 SHORT_PIECES = 300
+
+# A free sampler takes up to one trial over the probability of the least size, which is
+# common from this on. It is measured at a tilt that leaves the other sizes no weight.
+COMMON, STEEP_FALL = 0.1, -10.0
 
 # Bounds keep this many digits, in which no library's rounding shows.
 BOUND_DIGITS = 5
@@ -41,7 +46,10 @@ class Row:
 
 @dataclass(frozen=True)
 class ProcessTable(Section):
-    """The laws at the parameter x. With `free`, also the Boltzmann sampler at any x."""
+    """The laws at the parameter x. With `free`, also the Boltzmann sampler at any x.
+
+    With a `least` size, that rejects from this x. Else the process `moves` to another x.
+    """
 
     template = "search/process.py.j2"
     prefix: str
@@ -60,6 +68,9 @@ class ProcessTable(Section):
     mixtures: Mixtures
     forced: bool  # whether even two nodes are drawn on counts, for tests of that path
     free: bool
+    least: int | None
+    moves: bool
+    short: bool  # whether no type has many children
     tangled: bool
     loose: bool
     overshoots: bool  # whether x may be asked for past the looser class's singularity
@@ -71,12 +82,18 @@ class ProcessTable(Section):
 def table_of(
     system: ir.System,
     lowered: Lowered,
-    roots: list[int],
+    schemas: list[Schema],
     prefix: str,
     free: bool,
     tangled: bool,
+    moves: bool,
 ) -> ProcessTable:
+    roots = [root for schema in schemas for root in schema.roots()]
     process, number = lowered.graph.process(lowered.root, *roots)
+    least = least_if_likely(lowered) if free else None
+    moves |= free and least is None
+    trees = all(part.cut for schema in schemas for part in schema.parts)
+    wide = any(isinstance(law, Repeat) and law.bulky for law in process.laws.values())
     place = "just under the singularity" if lowered.edge else "at the singularity"
     place = "at a reference value of x" if not lowered.singular else place
     sources = {n: rule.span.text for n, rule in system.rules.items() if rule.span}
@@ -101,10 +118,23 @@ def table_of(
         lowered.mixtures,
         system.settings.method == "search",
         free,
+        least,
+        moves,
+        trees and not (moves or wide or tangled),
         tangled,
         lowered.loose,
         lowered.loose and lowered.peaked,
     )
+
+
+def least_if_likely(lowered: Lowered) -> int | None:
+    """The least size, if x is a singularity at which such objects are common."""
+    if not lowered.peaked:
+        return None
+    graph, root = lowered.graph, lowered.root
+    least, (process, number) = graph.least_sizes(root)[root], graph.process(root)
+    value = values_of(process, [number[root]], STEEP_FALL)[number[root]]
+    return least if value - least * STEEP_FALL > log(COMMON) else None
 
 
 def entry_of(law: Choice) -> Sequence[object]:
@@ -141,11 +171,19 @@ class SchemaPlan:
     cores: tuple[CorePlan, ...]
 
     @property
-    def shared(self) -> bool:
-        top = self.top
+    def runs(self) -> str:
+        """The runtime's class for it."""
+        if self.schema.together == "sequences":
+            return "SequencesSearch"
         return (
-            len(self.cores) != 1 or (top.fewest, top.most) != (1, 1) or top.reach == inf
+            "Search" if self.schema.together or self.top.most <= 1 else "LargestSearch"
         )
+
+    @property
+    def moves(self) -> bool:
+        """Whether the module needs its process at another x."""
+        steep = any(core.long for core in self.cores)
+        return self.schema.tuned or self.schema.reweighted or steep
 
 
 @dataclass(frozen=True)
@@ -179,12 +217,11 @@ def schema_plan(
     def core(part: Part) -> CorePlan:
         graph, cut = planner.graph, part.cut
         unit, shift = number[part.unit(graph)], cut.least if cut else 0
-        cumulants: Cumulants | None = () if planner.is_large else None
-        if not (planner.is_large or schema.tuned):
-            cumulants = useful(
-                process, cumulants_of(process, unit, LARGEST_SIZE), shift
-            )
-        renewal = Renewal(process, unit, shift, cumulants or ())
+        cumulants: Cumulants = ()
+        if not planner.is_large and (cut or not schema.tuned):
+            found = cumulants_of(process, unit, LARGEST_SIZE)
+            cumulants = useful(process, found, shift)
+        renewal = Renewal(process, unit, shift, cumulants)
         short = planner.is_large or renewal.surely(SHORT_PIECES) > 1
         return CorePlan(
             graph.titles[part.kind],
@@ -192,9 +229,9 @@ def schema_plan(
             number[cut.either if cut else part.kind],
             unit,
             part.least,
-            cumulants,
+            None if schema.tuned and not planner.is_large else cumulants,
             cut.hole + cut.stop if cut else "",
-            long=planner.every_size or not short,
+            long=bool(cut) and (planner.every_size or not short),
         )
 
     return SchemaPlan(

@@ -106,20 +106,20 @@ class Choice:
             if p
         ]
 
-    def value(self, logs: Logs, tilt: float) -> float:
+    def log_value(self, logs: Logs, tilt: float) -> float:
         """The logarithm of the generating function, with x multiplied by exp(tilt)."""
         terms = self.terms(logs, tilt)
         top = max(terms)
         return top + log(fsum([exp(t - top) for t in terms])) if abs(top) < inf else top
 
     def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
-        """The mean number of each child there: the derivatives of `value`."""
+        """The mean number of each child there: the derivatives of `log_value`."""
         law = self.tilted(logs, tilt)
         return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
 
     def tilted(self, logs: Logs, tilt: float) -> Choice:
         """The law there."""
-        own, live = self.value(logs, tilt), [o for o in self.outcomes if o[0]]
+        own, live = self.log_value(logs, tilt), [o for o in self.outcomes if o[0]]
         terms = zip(self.terms(logs, tilt), live)
         return Choice([(exp(t - own), atoms, parts) for t, (_, atoms, parts) in terms])
 
@@ -156,7 +156,8 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts.
+    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
+    recursions are solved at other values of x has a `solver`.
     """
 
     def __init__(
@@ -164,8 +165,10 @@ class Process:
         laws: Mapping[int, Choice],
         recursions: Sequence[range],
         crowd: int = CROWD,
+        solver: Any = None,
     ) -> None:
-        self.laws, self.recursions, self.crowd = laws, recursions, crowd
+        self.laws, self.recursions = laws, recursions
+        self.crowd, self.solver = crowd, solver
         leader = {kind: block[0] for block in recursions for kind in block}
         blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
         self.blocks = [list(block) for _, block in blocks]

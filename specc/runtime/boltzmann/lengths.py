@@ -116,37 +116,17 @@ class Length:
         return exp(self.log_a + self.derivative().log_total - self.log_total)
 
 
-class Repeat(Choice):
-    """The law of a type whose outcome k is so many children of one type."""
+class ShortRepeat(Choice):
+    """The law of a type whose outcome k is so many children of one type, which are few."""
 
     def __init__(self, child: int, log_a: float, shape: int | None, lo: int, hi: float):
         self.children, self.length = [child], Length(log_a, shape, lo, hi)
 
     @cached_property
-    def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
-
-    @cached_property
     def urn(self) -> Urn:
-        return Urn((self.length.probability(k), k) for k in self.length.support)
-
-    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
-        narrow = length.support.stop - length.lo <= WIDE_LAW
-        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
-        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
-        if narrow or cut_off or length.shape is None or length.hi < inf:
-            return self.urn.tally(rng, nodes)
-        return Counter([self.wide_length(rng) for _ in range(nodes)])
-
-    def wide_length(self, rng: Random) -> int:
-        log_a, shape, lo = self.length.log_a, self.length.shape, self.length.lo
-        if shape == SEQUENCE:
-            return lo + geometric(rng, log_a)
-        while True:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
-            mixed = (1.0 - rng.random()) * log1mexp(log_a)
-            if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
-                return k
+        top = length.log_weight(length.mode())
+        return Urn((exp(length.log_weight(k) - top), k) for k in length.support)
 
     def outcome(self, key: int) -> tuple[int, Parts]:
         return 0, self.children * key
@@ -167,7 +147,33 @@ class Repeat(Choice):
     def marks(self, key: int, code: str) -> int:
         return 0
 
-    def value(self, logs: Logs, tilt: float) -> float:
+
+class Repeat(ShortRepeat):
+    """The same, for any number of them and at any x."""
+
+    @cached_property
+    def bulky(self) -> bool:  # type: ignore[override]
+        return self.length.support.stop > WIDE_LAW // 4
+
+    def tally(self, rng: Random, nodes: int) -> dict[int, int]:
+        length = self.length
+        narrow = length.support.stop - length.lo <= WIDE_LAW
+        # A lower bound that cuts off most of a logarithmic law would make rejection slow.
+        cut_off = length.shape == CYCLE and length.log_total < length.log_unbounded - 3
+        if narrow or cut_off or length.shape is None or length.hi < inf:
+            return self.urn.tally(rng, nodes)
+        return Counter([self.wide_length(rng) for _ in range(nodes)])
+
+    def wide_length(self, rng: Random) -> int:
+        log_a, shape, lo = self.length.log_a, self.length.shape, self.length.lo
+        if shape == SEQUENCE:
+            return lo + geometric(rng, log_a)
+        while True:  # The logarithmic law is a mixture of geometric ones (Kemp 1981).
+            mixed = (1.0 - rng.random()) * log1mexp(log_a)
+            if (k := 1 + geometric(rng, log1mexp(mixed))) >= lo:
+                return k
+
+    def log_value(self, logs: Logs, tilt: float) -> float:
         return self.tilted(logs, tilt).length.log_total - self.length.log_total
 
     def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:

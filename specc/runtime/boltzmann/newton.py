@@ -70,11 +70,11 @@ def values_of(
         if kind not in needed:
             continue
         if isinstance(law, Blank):
-            own = law.value(logs, tilt)
+            own = law.log_value(logs, tilt)
             logs[kind] = logs[law.like] if blanks is None else blanks + own
         elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.value(logs, tilt)
-        elif not converges(process, block, logs, tilt):
+            logs[kind] = law.log_value(logs, tilt)
+        elif not process.solver(process, block, logs, tilt):
             logs.update(dict.fromkeys(block, inf))
     return logs
 
@@ -87,10 +87,12 @@ def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bo
     logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
     for _ in block:  # Leave minus infinity, where there is no tangent.
         if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].value(logs, tilt)) for kind in unknown)
+            logs.update((kind, laws[kind].log_value(logs, tilt)) for kind in unknown)
     ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
     for _ in range(NEWTON_STEPS):
-        residual = [law.value(logs, tilt) - logs[kind] for kind, law in laws.items()]
+        residual = [
+            law.log_value(logs, tilt) - logs[kind] for kind, law in laws.items()
+        ]
         if all(r <= ROUNDING * (1 + abs(logs[k])) for r, k in zip(residual, block)):
             return True
         if max(residual) == inf or logs[block[0]] > ceiling:
@@ -110,7 +112,8 @@ def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bo
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
     laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    return type(process)({**process.laws, **laws}, process.recursions, process.crowd)
+    settings = process.recursions, process.crowd, process.solver
+    return type(process)({**process.laws, **laws}, *settings)
 
 
 def tuned(process: Process, root: int, size: int, edge: float) -> Process:

@@ -13,7 +13,7 @@ from functools import cache, cached_property
 from itertools import islice, repeat
 from math import exp, expm1, inf, lgamma
 from random import Random
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from specc.runtime.boltzmann.branching import Process, Run
 from specc.runtime.boltzmann.census import (
@@ -238,9 +238,13 @@ class Forest:
         That makes exactly so many trees, by the cycle lemma. Read from any place, the
         word is some whole trees and an open one, whose holes take the first of them.
         """
-        streams = streams_of(rng, censuses)
+        streams, split = streams_of(rng, censuses), cache(self.split)
         waiting = ["", self.stop] * (sum([count for _, count in streams]) + 1)
-        pieces = map(cache(self.split), interleaved(rng, streams))
+        splits: Any = [
+            (repeat(split(s)) if isinstance(s, str) else map(split, s), count)
+            for s, count in streams
+        ]
+        pieces: Any = interleaved(rng, splits)
         *whole, start = preorder(pieces, waiting).split(self.stop)
         lent = len(whole) + 1 - trees
         end = preorder(zip(whole[:lent], repeat(None)), waiting)
@@ -248,14 +252,14 @@ class Forest:
         return forest[turn:] + forest[:turn]
 
     def split(self, piece: str) -> tuple[str, list[str] | None]:
-        """Up to its first hole, then if it has one the rest last first, with "" for a hole."""
+        """Up to its first hole, and then any rest, last first, with "" for a hole."""
         head, *tails = piece.split(self.hole)
         rest = [part for tail in tails[::-1] for part in ([tail, ""] if tail else [""])]
         return head, rest[:-1] if tails else None
 
 
 def preorder(pieces: Iterable[tuple[str, list[str] | None]], waiting: list[str]) -> str:
-    """Each piece goes into the next hole. What follows that hole is on the stack `waiting`."""
+    """Each piece fills the next hole. What follows that hole is on the stack `waiting`."""
     word: list[str] = []
     for head, rest in pieces:
         word.append(head)

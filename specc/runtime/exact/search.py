@@ -6,11 +6,13 @@ This is probabilistic divide and conquer (Arratia and DeSalvo 2016).
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
+from itertools import islice
 from math import exp, inf, sqrt
 from typing import Any, NamedTuple
 
 from specc.runtime.boltzmann.branching import Process, Run
-from specc.runtime.boltzmann.census import Census, census_of
+from specc.runtime.boltzmann.census import census_of
 from specc.runtime.boltzmann.lengths import LARGEST_LOG
 from specc.runtime.boltzmann.newton import tilted, values_of
 from specc.runtime.exact.cores import NEGLIGIBLE, Core, Draft
@@ -27,7 +29,8 @@ REPEAT_STEPS = 8
 TOP_GAIN = 1.0
 
 # A bound is taken over so many stretches of the top's size, each at its worst.
-STRETCHES = 16
+# Sizes share it if they agree in so many leading bits.
+STRETCHES, SHARED_BITS = 16, 6
 
 
 class Top(NamedTuple):
@@ -35,36 +38,35 @@ class Top(NamedTuple):
 
     kind: int
     least: int  # atoms
-    reach: float  # the most atoms
+    reach: float  # the most atoms, but for a negligible probability
     fewest: int  # blanks
     most: float
 
 
 class Search:
-    """Draws the top freely. Its one blank is a core, which takes the size that is left.
+    """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks.
+    Cores are given by the types of their blanks. A top with more blanks is likelier to
+    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
     """
 
-    weight = 0.0  # the logarithm of that on each blank
+    def __init__(
+        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+    ) -> None:
+        self.whole = self.process = process
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.bounds: dict[int, float] = {}
 
-    def __init__(self, process: Process, top: Top, cores: Mapping[int, Core]) -> None:
-        self.process, self.top, self.cores = process, top, cores
-
-    def bound(self, size: int) -> float:
-        """The most that a trial can be worth. The smaller, the fewer trials."""
-        (core,) = self.cores.values()
-        return core.peak(int(max(size - self.top.reach, 0)))
-
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        ((blank, core),) = self.cores.items()
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        found = core.attempt(run, size - top.size, level)
-        return found and Draft(
-            [top, *found.censuses],
-            lambda: [top.word(run.rng, {blank: iter(found.words())})],
-        )
+    def reweighted(self, size: int) -> Search:
+        """With weights on the top's atoms and blanks, that suit this size or more."""
+        process, top = self.process, self.top
+        self.tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
+        while self.tilt and top_gain(process, top, self.tilt, 0.0) > TOP_GAIN:
+            self.tilt /= 2
+        self.weight = blank_weight(process, top, self.tilt)
+        logs = values_of(process, [top.kind], self.tilt, self.weight)
+        self.process = tilted(process, logs, self.tilt)
+        return self
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
         """None once the run has taken this many steps. No trial is ever cut short."""
@@ -75,109 +77,89 @@ class Search:
                 return found
         return None
 
+    def trial(self, run: Run, size: int, level: float) -> Draft | None:
+        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
+            return None
+        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
+        if blanks:
+            cores = self.filling(run, blanks, size - top.size, level)
+        else:
+            cores = Draft([], list) if top.size == size and level < 1.0 else None
+        if not cores:
+            return None
 
-class SharedSearch(Search):
-    """A top with any number of blanks, whose cores share the size that is left.
+        def words() -> list[str]:
+            found = iter(cores.words())
+            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
-    If they are all "trees" or all "sequences" of one kind, they are drawn `together`. Else
-    the largest is solved for, and the others are drawn freely.
+        return Draft([top, *cores.censuses], words)
 
-    The more atoms and blanks a top has, the likelier a trial is to fit. So where their
-    numbers have no bound, each gets a weight, which the test of acceptance takes back.
-    """
+    def filling(
+        self, run: Run, blanks: list[int], room: int, level: float
+    ) -> Draft | None:
+        """Several blanks are all for one core, which draws them together."""
+        core: Any = self.cores[blanks[0]]
+        count = (len(blanks),) if blanks[1:] else ()
+        found: Draft | None = core.attempt(run, room, level, *count)
+        return found
 
-    def __init__(
-        self,
-        process: Process,
-        top: Top,
-        cores: Mapping[int, Core],
-        together: str,
-        size: int,
-    ) -> None:
-        """The weights suit objects of this size or more."""
-
-        def gain(tilt: float, weight: float) -> float:
-            value = values_of(process, [top.kind], tilt, weight)[top.kind]
-            return value - tilt * top.least - weight * top.fewest
-
-        self.whole, self.together, self.tilt = process, together, 0.0
-        self.bounds: dict[int, float] = {}
-        if cores and top.reach == inf:
-            self.tilt = min(NEGLIGIBLE / (size + 1), 1.0)
-            while self.tilt and gain(self.tilt, 0.0) > TOP_GAIN:
-                self.tilt /= 2
-        if cores and (top.most == inf or not top.fewest):
-            step = 1.0  # The rarer the blanks, the more weight they need.
-            while step < LARGEST_LOG / 2 and gain(self.tilt, 2 * step) < 2 * TOP_GAIN:
-                step *= 2
-            while step > min(self.weight / 2, 1.0):
-                if gain(self.tilt, self.weight + step) < 2 * TOP_GAIN:
-                    self.weight += step
-                step /= 2 if self.weight else 3
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        super().__init__(tilted(process, logs, self.tilt), top, cores)
-
-    def bound(self, size: int) -> float:
-        """Over the top's size, in stretches. It holds for larger sizes too."""
-        room = max(size - self.top.least, 0)
-        size -= room % (1 << max(room.bit_length() - 6, 0))
-        if size not in self.bounds and self.cores:
-            least, top = self.top.least, int(
-                max(min(size, self.top.reach), self.top.least)
-            )
-            stretch = (max(size, top) - least) // STRETCHES + 1
-            self.bounds[size] = max(
-                self.worth(max(size - min(atoms + stretch - 1, top), 0), atoms)
-                for atoms in range(least, top + 1, stretch)
-            )
-        return self.bounds.get(size, 1.0)
+    def peak(self, room: int, blanks: int) -> float:
+        """The most that `filling` is worth, with this room and up to so many blanks."""
+        return blanks * max([core.peak(room) for core in self.cores.values()])
 
     def excess(self, atoms: int, blanks: int) -> float:
         """The logarithm of the weight that a top was given."""
         top = self.top
         return self.tilt * (atoms - top.least) + self.weight * (blanks - top.fewest)
 
+    def bound(self, size: int) -> float:
+        """The most that a trial can be worth, at this size and at all larger ones."""
+        least = self.top.least
+        spare = max(size - least, 0)
+        spare -= spare % (1 << max(spare.bit_length() - SHARED_BITS, 0))
+        if spare not in self.bounds:
+            most, stretch = min(spare, self.top.reach - least), spare // STRETCHES + 1
+            self.bounds[spare] = max(
+                self.worth(int(spare - min(atoms + stretch - 1, most)), least + atoms)
+                for atoms in range(0, int(most) + 1, stretch)
+            )
+        return self.bounds[spare]
+
     def worth(self, room: int, atoms: int) -> float:
         """The same, for a top with at least these atoms that leaves at least this room."""
-        least = min([self.process.laws[kind].outcomes[0][1] for kind in self.cores])
+        sizes = [self.process.laws[kind].outcomes[0][1] for kind in self.cores]
         bound, fewest = 0.0, max(self.top.fewest, 1)
-        if not (room or self.top.fewest):
+        if not (self.top.fewest or (room and self.cores)):
             bound = exp(-self.excess(atoms, 0))
         while fewest <= self.top.most:
             blanks = int(min(fewest + fewest // 4, self.top.most))
-            times = 1 if self.together == "sequences" else blanks
-            factor = times * exp(-self.excess(max(atoms, least * fewest), fewest))
-            if factor <= bound and self.weight * fewest > 1.0:  # as are all later ones
-                break
-            share = room if self.together else -(-room // blanks)
-            peak = max([core.peak(share) for core in self.cores.values()])
-            bound, fewest = max(bound, factor * peak), blanks + 1
+            factor = exp(-self.excess(max(atoms, min(sizes) * fewest), fewest))
+            if factor * blanks <= bound and self.weight * fewest > 1.0:
+                break  # All later ones are worth less still.
+            bound, fewest = max(bound, factor * self.peak(room, blanks)), blanks + 1
         return bound
 
-    def trial(self, run: Run, size: int, level: float) -> Draft | None:
-        if not (top := census_of(run, self.process, self.top.kind, 1, size)):
-            return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
-        level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
-        if not blanks:
-            fits = top.size == size and level < 1.0
-            return Draft([top], lambda: [top.word(run.rng)]) if fits else None
-        if not self.together:
-            return self.largest(run, top, blanks, size - top.size, level / len(blanks))
-        core: Any = self.cores[blanks[0]]
-        if not (trees := core.attempt(run, size - top.size, level, len(blanks))):
-            return None
-        return Draft(
-            [top, *trees.censuses],
-            lambda: [top.word(run.rng, {blanks[0]: iter(trees.words())})],
-        )
 
-    def largest(
-        self, run: Run, top: Census, blanks: list[int], room: int, level: float
+class SequencesSearch(Search):
+    """Its one core is `Sequences`, whose peak holds for any number of them."""
+
+    def peak(self, room: int, blanks: int) -> float:
+        return super().peak(room, 1)
+
+
+class LargestSearch(Search):
+    """The largest of the cores is solved for, and the others are drawn freely."""
+
+    def peak(self, room: int, blanks: int) -> float:
+        return super().peak(-(-room // blanks), blanks)
+
+    def filling(
+        self, run: Run, blanks: list[int], room: int, level: float
     ) -> Draft | None:
-        rng, others, sizes = run.rng, [], []
-        place = rng.randrange(len(blanks))
-        core = self.cores[blanks[place]]
+        others, sizes, place = [], [], run.rng.randrange(len(blanks))
+        core, level = self.cores[blanks[place]], level / len(blanks)
         if level >= core.peak(-(-room // len(blanks))):
             return None
         for kind in blanks[:place] + blanks[place + 1 :]:
@@ -195,14 +177,30 @@ class SharedSearch(Search):
             return None
 
         def words() -> list[str]:
-            cores = [other.word(rng) for other in others]
-            cores[place:place] = solved.words()
-            grafts = {
-                k: [w for b, w in zip(blanks, cores) if b == k] for k in self.cores
-            }
-            return [top.word(rng, {kind: iter(w) for kind, w in grafts.items()})]
+            cores = [other.word(run.rng) for other in others]
+            return [*cores[:place], *solved.words(), *cores[place:]]
 
-        return Draft([top, *others, *solved.censuses], words)
+        return Draft([*others, *solved.censuses], words)
+
+
+def top_gain(process: Process, top: Top, tilt: float, weight: float) -> float:
+    """The logarithm of the factor in trials that these weights can cost."""
+    value = values_of(process, [top.kind], tilt, weight)[top.kind]
+    return value - tilt * top.least - weight * top.fewest
+
+
+def blank_weight(process: Process, top: Top, tilt: float) -> float:
+    """The logarithm of a weight for each blank. The rarer they are, the more they need."""
+    if top.fewest and top.most < inf:
+        return 0.0
+    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, tilt)
+    while step < LARGEST_LOG / 2 and gain(2 * step) < 2 * TOP_GAIN:
+        step *= 2
+    while step > min(weight / 2, 1.0):
+        if gain(weight + step) < 2 * TOP_GAIN:
+            weight += step
+        step /= 2 if weight else 3
+    return weight
 
 
 def rejected(
