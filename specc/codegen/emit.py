@@ -21,6 +21,7 @@ IMPORTS, HELPERS = "# The imports go here.\n", "# The helpers go here.\n"
 # A template may fence a top-level table of literals, which black would be slow to read.
 TABLE = re.compile(r"^# fmt: off\n(.*?)^# fmt: on\n", re.DOTALL | re.MULTILINE)
 TABLE_HEAD = re.compile(r"^(\w+(?:: .*?)?) = ", re.MULTILINE)
+INFINITY = re.compile(r"inf(?<=[ ([-]inf)[],)]")
 STAND_IN = re.compile(r"^_TABLE_(\d+) = 0\n", re.MULTILINE)
 
 
@@ -66,7 +67,7 @@ def finished(draft: str, tidy: bool = True) -> str:
     code = TABLE.sub(set_aside, draft)
     heads = [f"{head} = 0" for table in tables for head in TABLE_HEAD.findall(table)]
     heads += [
-        "inf" for table in tables if re.search(r"[ ([-]inf[],)]", unquoted(table))
+        "inf" for t in tables if INFINITY.search(t) and INFINITY.search(unquoted(t))
     ]
     imports, helpers = splice("\n".join([code, *heads]))
     future = "from __future__ import annotations\n"

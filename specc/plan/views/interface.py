@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from specc.ir import nodes as ir
 from specc.ir.defaults import LARGEST_SIZE
 from specc.plan.plan import Section
+from specc.plan.views.derivations import Derivations, derivations_of
 from specc.plan.views.forms import Forms, Traits
 from specc.plan.views.passes import Writing
 from specc.syntax.ranges import holds
@@ -27,6 +28,7 @@ class Interface(Section):
     packed: bool
     linked: bool  # whether each item of a stream depends on those before it
     line_breaks: bool  # whether a text may hold one
+    derivations: Derivations | None
 
 
 def rules_out(expr: ir.Expr) -> bool:
@@ -60,4 +62,5 @@ def interface_of(forms: Forms, writing: Writing, packed: bool) -> Interface:
         packed,
         system.settings.method == "birthday",
         forms.traits.tokens or any(map(breaks_lines, system.exprs)),
+        derivations_of(system, forms.layout),
     )

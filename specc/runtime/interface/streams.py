@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress
 from operator import index
 from random import Random
@@ -48,3 +48,15 @@ def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool)
             draw = draws[1]
             spent.update([n] * (count(n, n, tally[n] + 1) == tally[n]))
     raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
+
+
+def derivations(rows: Any, least: int, lo: int, hi: int) -> Iterator[tuple[int, str]]:
+    """The size and the choices of every object in lo..hi, by leftmost derivation."""
+    todo: list[tuple[int, str, tuple[int, ...]]] = [(least, "", (0,))]
+    while todo:
+        size, choices, waiting = todo.pop()
+        if not waiting and size >= lo:
+            yield size, choices
+        for codes, growth, parts in rows[waiting[0]] if waiting else ():
+            for code in codes if size + growth <= hi else ():
+                todo.append((size + growth, choices + code, parts + waiting[1:]))
