@@ -17,6 +17,7 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -422,9 +423,28 @@ def samples(
     _, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
     if (total := object_count(lo, hi, stop)) < stop:
         raise ValueError(f"{stop} different objects are needed, but there are {total}")
-    spent: set[int] = set()
-    draws = draw, draw if pooled else drawing(range(lo, hi + 1), 0, slack, False, spent)
-    return islice(without_repeats(first, draws, spent, object_count, True), start, stop)
+    return islice(drawn_then_listed(first, draw, lo, hi, pooled), start, stop)
+
+
+# Each choice's cases: the codes that one may write, what it adds to the least size, and
+# the choices that it opens.
+DERIVATIONS = [[("a", 0, ()), ("b", 1, (0,)), ("c", 2, (0, 0))]]
+
+
+def drawn_then_listed(rng: Random, draw: Any, lo: int, hi: int, pooled: bool) -> Any:
+    """New draws, until they have cost as much as a list would; then the rest of that."""
+    seen, n = set[Sample](), 1  # A draw costs about as much as listing eight objects.
+    while len(seen) == n - 1 or object_count(1, hi, 8 * n) == 8 * n:
+        for item in map(draw, repeat(rng, n)):
+            if item not in seen:
+                seen.add(item)
+                yield item
+        n *= 2
+    every = [Sample(*each) for each in derivations(DERIVATIONS, 1, lo, hi)]
+    # Each waits for its first draw, and longer if more objects share the odds of its size.
+    shares = Counter(item.size for item in every if not pooled)
+    every.sort(key=lambda item: rng.expovariate(1) * shares.get(item.size, 1))
+    yield from (item for item in every if item not in seen)
 
 
 def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> Sample:
@@ -446,9 +466,9 @@ def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
 
 
 def drawing(
-    size: Any, tolerance: Any, slack: Any, pooled: bool, spent: Any = ()
+    size: Any, tolerance: Any, slack: Any, pooled: bool
 ) -> Callable[[Random], Sample]:
-    """What draws for a request, once it is checked. A range skips the `spent` sizes."""
+    """What draws for a request, once it is checked."""
     if slack is not None:
         raise ValueError("slack needs a @frequency in the specification")
     hashable = {type(size), type(tolerance)} <= {int, float, str, range}
@@ -457,8 +477,7 @@ def drawing(
     request = Request(n, lo, hi, None, {})
 
     def draw(rng: Random) -> Sample:
-        while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
-            pass
+        n = rng.choices(sizes, cum_weights=sums)[0]
         return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
@@ -799,21 +818,16 @@ def generator(seed: Any, item: int = 0, rng: Random | None = None) -> Random:
     return Random(f"{item} {index(seed):x}")
 
 
-def without_repeats(rng: Random, draws: Any, spent: Any, count: Any, sure: bool) -> Any:
-    """The objects that are new. Once few are, the second draw skips the `spent` sizes."""
-    seen, tally, misses, draw = set[Any](), dict[int, int](), 0, draws[0]
-    # If objects are equally likely, a new one stays away for so long with chance e^-64.
-    # Weights can make one rare, which is worth a long wait if it is `sure` to exist.
-    while (misses := misses + 1) < (10**6 if sure else 10**4) + 64 * len(seen):
-        n = (item := draw(rng)).size
-        if item not in seen:
-            seen.add(item)
-            tally[n], misses = tally.get(n, 0) + 1, 0
-            yield item
-        elif misses % 32 == 0:
-            draw = draws[1]
-            spent.update([n] * (count(n, n, tally[n] + 1) == tally[n]))
-    raise ValueError(f"after {len(seen)} objects, {misses} draws found no new one")
+def derivations(rows: Any, least: int, lo: int, hi: int) -> Iterator[tuple[int, str]]:
+    """The size and the choices of every object in lo..hi, by leftmost derivation."""
+    todo: list[tuple[int, str, tuple[int, ...]]] = [(least, "", (0,))]
+    while todo:
+        size, choices, waiting = todo.pop()
+        if not waiting and size >= lo:
+            yield size, choices
+        for codes, growth, parts in rows[waiting[0]] if waiting else ():
+            for code in codes if size + growth <= hi else ():
+                todo.append((size + growth, choices + code, parts + waiting[1:]))
 
 
 def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:

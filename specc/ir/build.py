@@ -47,6 +47,7 @@ def build(document: tree.Document, options: Mapping[str, Any]) -> ir.System:
     check_filtered(system)
     system.warnings += elaborator.warnings.values()
     warn_of_unused(system, elaborator)
+    warn_of_namesakes(system)
     settle_keys(system)
     if not settings.multiplicative:
         system.sizes = possible_sizes(system, least)
@@ -108,6 +109,18 @@ def reachable(
         if name in rules and rules[name].body in used
     }
     return ir.System(document.source, kept, settings, list(document.warnings))
+
+
+def warn_of_namesakes(system: ir.System) -> None:
+    atoms = [expr for expr in system.exprs if isinstance(expr, ir.Atom) and expr.text]
+    texts = {atom.text for atom in atoms if not atom.marker}
+    for name, marker in {a.text: a for a in atoms if a.marker}.items():
+        if name in texts:
+            cause = (
+                f'the marker {name} and the atom "{name}" share a count and a weight'
+            )
+            remedy = "rename the marker, to count them apart"
+            system.warnings.append(SpecWarning(cause, marker.span, remedy))
 
 
 def warn_of_unused(system: ir.System, elaborator: Elaborator) -> None:

@@ -51,6 +51,7 @@ class Tokens(Section):
     routes: list[Routes]  # for each mode; none if each kind has one way, and no moves
     moves: dict[int, tuple[int, ...]]
     indentation: tuple[tuple[int, ...], str] | None
+    ways_of: dict[str | None, tuple[int, ...]]  # each kind whose texts can be checked
 
 
 def tokens_of(system: ir.System, layout: Layout) -> Tokens:
@@ -76,6 +77,10 @@ def tokens_of(system: ir.System, layout: Layout) -> Tokens:
     silent = "".join(code for code in parts if parts[code] == (ONE_CHOICE,))
     moves = {number: way.moves for number, way in enumerate(ways) if way.moves}
     plain = not moves and sum(way.kind in used for way in ways) == len(used)
+    ways_of: dict[str | None, tuple[int, ...]] = {}
+    for number, way in enumerate(ways):  # Indentation rewrites its tokens' texts.
+        if way.kind not in (lexicon.indentation or ())[:3]:
+            ways_of[way.kind] = *ways_of.get(way.kind, ()), number
     return Tokens(
         parts={c: found for c, found in parts.items() if c not in silent}
         | {layout.end: ()},
@@ -92,6 +97,7 @@ def tokens_of(system: ir.System, layout: Layout) -> Tokens:
         routes=[] if plain else [routes_from(mode, ways, kinds) for mode in modes],
         moves=moves,
         indentation=indentation_of(lexicon, kinds),
+        ways_of=ways_of,
     )
 
 

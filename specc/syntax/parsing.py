@@ -24,7 +24,7 @@ LONGEST_NUMBER = 20_000  # Reading digits takes quadratic time.
 class Reader:
     """Reads one source. Most methods are rules of the grammar, and shape their match."""
 
-    grammar: str  # the name of its file
+    grammar: str  # its file, from this folder
     layout: type[PostLex] | None = None
     comments = Comments("/*", "*/", "//.*")
     example: str  # how a rule is written
@@ -36,7 +36,7 @@ class Reader:
     @classmethod
     @cache
     def parser(cls) -> Lark:
-        text = Path(__file__).with_name(cls.grammar).read_text("utf-8")
+        text = (Path(__file__).parent / cls.grammar).read_text("utf-8")
         postlex = cls.layout() if cls.layout else None
         return Lark(text, parser="lalr", lexer="basic", postlex=postlex)
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from specc.collector import collector_paused
 from specc.errors import Source, Span, SpecError, suggestion
-from specc.syntax.alg import AlgReader
-from specc.syntax.arbogen import ArbogenReader
 from specc.syntax.cs import CsReader
+from specc.syntax.foreign.alg import AlgReader
+from specc.syntax.foreign.arbogen import ArbogenReader
 from specc.syntax.parsing import Reader
 from specc.syntax.source import Spec, source_of
 from specc.syntax.tree import Document

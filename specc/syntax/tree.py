@@ -108,6 +108,7 @@ class Rule:
     span: Span
     name: Name
     body: Form
+    lends_name: bool = True  # to a body that is a bare `Atom` or `Epsilon`
 
 
 @dataclass(eq=False, slots=True)

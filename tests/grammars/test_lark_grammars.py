@@ -1,5 +1,6 @@
 """Texts drawn from small Lark grammars, with Lark itself as their parser."""
 
+import json
 import re
 import runpy
 from pathlib import Path
@@ -207,3 +208,22 @@ def test_an_ignored_token_that_a_rule_needs_can_be_given_texts():
     grammar = 'start: "a" GAP "b"\nGAP: " "\n%ignore GAP'
     text = load(grammar, size=3, tokens={"GAP": [" "]}).sample().text
     assert text == "a b" and Lark(grammar).parse(text)
+
+
+def test_an_import_may_have_spaces_around_its_dots():
+    grammar = "start: INT\n%import common . INT"
+    assert Lark(grammar).parse(load(grammar, size=1).sample().text)
+
+
+def test_an_empty_rule_is_not_counted_as_the_literal_of_its_name():
+    sample = load('start: "x" x\nx:\n', size=1).sample()
+    assert (sample.value, sample.counts) == (("x", None), {"x": 1})
+    assert sample.fold(x=lambda _: 0) == ("x", 0)
+
+
+@pytest.mark.parametrize("text", ["", "if", "fo", "ffff", "f f", 7])
+def test_a_line_is_refused_if_the_lexer_would_not_read_its_token(text):
+    module = load('start: "if" NAME\nNAME: /[fi]{1,3}/\n%ignore " "', size=2)
+    assert module.Sample.from_json('{"value": ["if", "fi"]}').text == "if fi"
+    with pytest.raises(ValueError, match=r"value\[1\]: expected a text of NAME"):
+        module.Sample.from_json(json.dumps({"value": ["if", text]}))

@@ -1,6 +1,7 @@
 """Ranges of sizes under both laws, and streams without repeats."""
 
-from itertools import permutations
+from itertools import accumulate, permutations
+from math import prod
 
 import numpy
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from laws import assert_law, assert_uniform
 
+import specc
 from specc.ir.analyses.sizeset import SizeSet
 from specc.runtime.interface.requests import size_above, size_below
 from specc.runtime.interface.streams import sizes_between
@@ -70,6 +72,42 @@ def test_every_order_of_all_objects_is_equally_likely():
     assert_uniform(runs, list(permutations(runs[0])))
 
 
+@pytest.mark.parametrize("pooled", [False, True])
+def test_a_list_goes_on_with_the_odds_of_the_draws(pooled):
+    """Each object is as likely to come next as it is to be drawn, among those left."""
+    module = load('S = Seq("a" | "b")', size=2)
+    odds = {"": 4, "a": 2, "b": 2, "aa": 1, "ab": 1, "ba": 1, "bb": 1}
+    odds = dict.fromkeys(odds, 1) if pooled else odds
+    last = dict.fromkeys(odds, 0.0)
+    for order in permutations(odds):
+        left = accumulate(odds[word] for word in reversed(order))
+        last[order[-1]] += prod(odds.values()) / prod(left)
+    runs = (
+        module.samples(1, range(3), pooled=pooled, unique=True, start=6, seed=seed)
+        for seed in range(2000)
+    )
+    assert_law([next(run).text for run in runs], last)
+
+
+@pytest.mark.parametrize(
+    "spec, size",
+    [
+        ('S = Seq("a" | "b")', 9),
+        ('S = Regex("0|[1-9][0-9]?|1[0-9]{2}|2[0-4][0-9]|25[0-5]")', 3),
+        ('S = S * "+" * T | T; T = "x" | "(" * S * ")" | Atom("big", 3)', 7),
+        ("S = Seq(Z * m, 2 <= card <= 4) * Seq(A, card >= 2); A = Z | Z^2; m = 1", 9),
+        ('S = Seq(Regex("[ab]c?") * B, card <= 2); B = 1 | Z * B * B', 5),
+    ],
+)
+def test_every_object_comes_in_about_as_many_draws(spec, size, monkeypatch):
+    module, draws = load(spec, size=size), []
+    objects, draw = list(specc.objects(spec, range(size + 1))), module.draw_choices
+    monkeypatch.setattr(module, "draw_choices", lambda *a: draws.append(a) or draw(*a))
+    drawn = module.samples(len(objects), range(size + 1), unique=True, seed=1)
+    assert sorted(s.to_json() for s in drawn) == sorted(s.to_json() for s in objects)
+    assert len(draws) < len(objects)
+
+
 @pytest.mark.parametrize(
     "request_",
     [
@@ -78,8 +116,9 @@ def test_every_order_of_all_objects_is_equally_likely():
         {"size": 6, "tolerance": 1},
     ],
 )
-def test_every_object_there_is_and_not_one_more(request_):
-    module, given = load(BINARY), {"unique": True, "seed": 1, **request_}
+@pytest.mark.parametrize("spec", [BINARY, f"{BINARY}; @weight Z = 2"])
+def test_every_object_there_is_and_not_one_more(spec, request_):
+    module, given = load(spec), {"unique": True, "seed": 1, **request_}
     drawn = list(module.samples(65, **given))
     assert len(set(drawn)) == 65
     assert list(module.samples(5, start=60, **given)) == drawn[60:]

@@ -94,7 +94,7 @@ def test_every_object_reads_back_with_all_its_views(name):
         ("S = Point(Seq(Z))", [2, ["Z", "Z"]], r"value\[0\]: .*position"),
         ('S = Z * Regex("(a*)*b")', ["Z", "a" * 99], r"value\[1\]: .*Regex"),
         ('S = Regex(".*")', "é", "Regex"),
-        ("S = Seq(Primes)", [2, 9], r"value\[1\]: .*prime"),
+        ("S = Seq(Primes)", [2, 9], r"value\[1\]: expected a prime$"),
         ("S = Seq(Integers \\ {1})", [2, 1], r"value\[1\]: .*integer"),
         ("S = PowerSet({2, 3})", [2, 2], "differ"),
         (

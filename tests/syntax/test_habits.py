@@ -32,6 +32,7 @@ def refusal(spec, **options):
         ('S = D+ "."; D = "0" | "1"', "+", "Seq(D, card >= 1)", [0, 3, 0, 0]),
         ("S = Seq((Z * Z)* Z, card = 1)", "*", "Seq(Z * Z)", [0, 0, 0, 1]),
         ('S = "" | "a" * S', '""', "Epsilon", [0, 1, 1, 1]),
+        ('S = Seq("m" * m); m = Epsilon', "Epsilon", "rename", [1, 1, 1, 1]),
     ],
 )
 def test_a_misreading_keeps_its_meaning_and_warns(spec, place, remedy, counts):

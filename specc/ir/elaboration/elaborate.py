@@ -108,7 +108,8 @@ class Elaborator:
     def finish(self) -> None:
         while self.waiting:
             name, form, scope, rule = self.waiting.popleft()
-            body = self.expr(form, scope, 0, rule.name.text if rule else None)
+            title = rule.name.text if rule and rule.lends_name else None
+            body = self.expr(form, scope, 0, title)
             written = rule.span if rule and scope is self.outer else None
             self.rules[name] = ir.Rule(body, None if "#" in name else written)
         for ref in self.refs:

@@ -15,12 +15,12 @@ def views_of(system: ir.System, layout: Layout) -> tuple[Section, ...]:
     forms = Forms(system, layout)
     small = small_objects(forms)
     found = [
-        tokens_of(system, layout) if system.lexicon else None,
+        tokens := tokens_of(system, layout) if system.lexicon else None,
         value_of(forms, small),
         writing := writing_of(forms, small),
         counts_of(forms),
         identity_of(forms),
-        shapes := shapes_of(forms),
+        shapes := shapes_of(forms, tokens),
         interface_of(forms, writing, shapes.packed),
     ]
     return tuple(section for section in found if section is not None)

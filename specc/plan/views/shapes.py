@@ -11,6 +11,7 @@ from typing import Any, assert_never
 
 from specc.ir import nodes as ir
 from specc.plan.plan import Section
+from specc.plan.tokens import Tokens
 from specc.plan.views.forms import Forms, Traits
 from specc.runtime.interface.views import decimal_text
 from specc.version import __version__
@@ -37,7 +38,8 @@ class Shapes(Section):
 class Table:
     """Numbers the shapes as they are met. Equal atoms share one, and so do names."""
 
-    def __init__(self, forms: Forms) -> None:
+    def __init__(self, forms: Forms, tokens: Tokens | None) -> None:
+        self.ways_of = tokens.ways_of if tokens else {}
         self.labelled, self.layout = forms.labelled, forms.layout
         self.numbers: dict[Any, int] = {}
         self.waiting: deque[ir.Expr] = deque()
@@ -72,7 +74,7 @@ class Table:
             case ir.Atom() if in_text and expr.size:
                 return "letter", expr.letters or ((ord(expr.text or ""),) * 2,)
             case ir.Atom(drawn=True):
-                return "token", expr.text
+                return "token", (expr.text, self.ways_of.get(expr.token, ()))
             case ir.Atom() if self.labelled and expr.size:
                 return "label", expr.text
             case ir.Atom():
@@ -116,8 +118,8 @@ def description(kind: str, what: Any, inside: list[int]) -> str:
             return f"the atom {text!r}"
         case "label", _:
             return f"the atom {what!r} with a label"
-        case "token", _:
-            return f"the text of {what}"
+        case "token", (name, _):
+            return f"a text of {name}"
         case "tuple" | "hadamard", _:
             parts = f"{len(inside)} part{'s' * (len(inside) != 1)}"
             return f"the tag {what[0]!r} and {parts}" if what else f"a list of {parts}"
@@ -148,8 +150,8 @@ def lead(case: ir.Expr) -> Any:
     return found.tag if isinstance(found, ir.Alternative) else found.text
 
 
-def shapes_of(forms: Forms) -> Shapes:
-    rows = Table(forms).rows
+def shapes_of(forms: Forms, tokens: Tokens | None) -> Shapes:
+    rows = Table(forms, tokens).rows
     kinds = {row[0] for row in rows}
     lists = [row[2] for row in rows if row[0] in ("list", "powerset")]
     bounded = any(bounds != (0, None) for bounds in lists)

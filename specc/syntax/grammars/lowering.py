@@ -38,12 +38,11 @@ def document_of(grammar: ebnf.Grammar) -> tree.Document:
     )
     document.lexicon = grammar.lexicon
     document.warnings = grammar.warnings + abridged(warnings)
-    lowering = Lowering(grammar, rules)
+    lowering = Lowering(grammar)
     for name, body in rules.items():
         span = grammar.spans.get(name, body.span)
-        if name not in lowering.blanks:
-            form = lowering.form(body)
-            document.rules.append(tree.Rule(span, tree.Name(span, name), form))
+        title, form = tree.Name(span, name), lowering.form(body)
+        document.rules.append(tree.Rule(span, title, form, lends_name=False))
     return document
 
 
@@ -80,17 +79,13 @@ def abridged(warnings: list[SpecWarning]) -> list[SpecWarning]:
 
 
 class Lowering:
-    def __init__(self, grammar: ebnf.Grammar, rules: ebnf.Rules) -> None:
-        # An empty rule has its name as its value, which a made-up name must not be.
-        self.blanks = {
-            n for n, body in rules.items() if "#" in n and ebnf.is_empty(body)
-        }
+    def __init__(self, grammar: ebnf.Grammar) -> None:
         self.literals = grammar.lexicon.literals() if grammar.lexicon else {}
 
     def form(self, expr: ebnf.Expr) -> tree.Form:
         span = expr.span
         match expr:
-            case ebnf.Ref() if expr.name not in self.blanks:
+            case ebnf.Ref():
                 return tree.Name(span, expr.name)
             case ebnf.Token(kind=kind):
                 text = self.literals.get(kind)

@@ -82,7 +82,9 @@ class LarkFile(Cursor):
 
     def imported(self) -> None:
         start = self.at
-        path = self.need(rf"\.?(?:{NAME})(?:\.(?:{NAME}))*", "the name of a grammar")
+        path = self.take(r"\.") + self.need(NAME, "the name of a grammar")
+        while self.take(r"\."):
+            path += "." + self.need(NAME, "a name")
         if self.take(r"\("):
             names = {name: name for name in self.names(NAME, ")")}
         else:

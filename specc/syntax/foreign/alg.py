@@ -19,7 +19,7 @@ LONGEST = 40  # characters in a frequency: twice the digits that a float keeps
 
 
 class AlgReader(Reader):
-    grammar = "alg.lark"
+    grammar = "foreign/alg.lark"
     comments = Comments("{-", "-}", "--.*")
     example = "`Tree = Leaf (0) | Node Tree [Tree] (2) [300].`, with a full stop"
 

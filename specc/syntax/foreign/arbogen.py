@@ -14,7 +14,7 @@ MOST_SUGGESTIONS = 20  # Each looks through all the names.
 
 
 class ArbogenReader(Reader):
-    grammar = "arbogen.lark"
+    grammar = "foreign/arbogen.lark"
     example = "`Tree ::= <z> + <z> * SEQ(Tree)`, after any `set min 100`"
 
     def __init__(self, source: Source) -> None:
