@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
-from harness import SPECS, Timing, exponent, ratio, sampling, table
+from harness import SPECS, Timing, exponent, measure, ratio, sampling, table
 from peers import usainboltz
 
 SIZES = {10**4: 40, 10**5: 8, 10**6: 4}  # and how many draws at each
@@ -31,6 +31,28 @@ def cell(timing: Timing) -> str:
     )
 
 
+def free_trees() -> Iterator[str]:
+    yield "## Free trees"
+    yield "The time for one unlabelled tree with exactly so many vertices."
+    free, rooted = SPECS / "free_trees.cs", SPECS / "polya.cs"
+    statement = "result = networkx.random_unlabeled_tree(2000, seed=i)"
+    pairs = {
+        "2,000, against networkx's `random_unlabeled_tree`": (
+            sampling(free, 2000, 0, 40),
+            measure("import networkx", statement, 1, timeout=120.0),
+        ),
+        "10⁶, against a rooted Pólya tree": (
+            sampling(free, 10**6, 0, 4),
+            sampling(rooted, 10**6, 0, 4),
+        ),
+    }
+    rows = [
+        [request, str(ours), str(other), ratio(other.seconds, ours.seconds)]
+        for request, (ours, other) in pairs.items()
+    ]
+    yield table(["vertices", "a free tree", "the other", "faster by"], rows)
+
+
 def report() -> Iterator[str]:
     yield "## Every family"
     yield (
@@ -50,3 +72,4 @@ def report() -> Iterator[str]:
         rows.append([name, *cells, growth, ratio(seconds[2], baseline), peer])
     sizes = ["10⁴", "10⁵", "10⁶", "10⁷"]
     yield table(["class", *sizes, "exponent", "over baseline", "usainboltz"], rows)
+    yield from free_trees()

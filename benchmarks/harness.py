@@ -22,7 +22,7 @@ PEER_PYTHON = os.environ.get("PEER_PYTHON", sys.executable)  # with usainboltz, 
 SCRATCH = tempfile.TemporaryDirectory()
 
 TIMER = """
-import json, re, sys, time
+import gc, json, re, sys, time
 setup, statement, draws, seconds = json.loads(sys.argv[1])
 scope, times = {}, []
 exec(setup, scope)
@@ -31,6 +31,8 @@ while len(times) < draws and sum(times) < seconds:
     scope.update(i=len(times), result=None)
     start = time.perf_counter()
     exec(code, scope)
+    if gc.get_count()[0] > gc.get_threshold()[0]:  # A collection that is due counts too.
+        gc.collect(0)
     times.append(time.perf_counter() - start)
 # Not ru_maxrss, which counts the parent's memory too.
 peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])

@@ -13,16 +13,8 @@ from harness import ROOT
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 SECTIONS = [
-    *("trees", "views", "batches", "families", "weights", "tetris", "published"),
-    *(
-        "products",
-        "necklaces",
-        "free_trees",
-        "dirichlet",
-        "grammars",
-        "cliffs",
-        "steps",
-    ),
+    *("trees", "batches", "families", "weights", "tetris", "published"),
+    *("products", "dirichlet", "grammars", "cliffs", "steps"),
 ]
 ON_REQUEST = ["tetris", "published"]  # which take minutes
 INTRODUCTION = """\

@@ -78,7 +78,7 @@ def helper_named(name: str) -> Helper:
 
 @cache
 def definitions(file: Path) -> dict[str, Helper]:
-    source, found = file.read_text("utf-8"), {}
+    source, found = file.read_text("utf-8"), dict[str, Helper]()
     lines, start = source.split("\n"), 0
     for statement in ast.parse(source).body:
         is_block = isinstance(statement, ast.FunctionDef | ast.ClassDef)

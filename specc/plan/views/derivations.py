@@ -90,7 +90,9 @@ def cases_of(choice: Choice, layout: Layout) -> Iterator[list[Step]]:
     elif isinstance(choice, ir.Atom):
         if sum(hi - lo + 1 for lo, hi in choice.letters) > MOST_LETTERS:
             raise TooLargeError
-        yield from ([chr(n), 1] for lo, hi in choice.letters for n in range(lo, hi + 1))
+        for lo, hi in choice.letters:
+            for point in range(lo, hi + 1):
+                yield [chr(point), 1]
     else:
         yield from (steps_of(case, layout) for case in choice.children)
 
