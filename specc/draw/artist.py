@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from math import inf
 from typing import Any
 
+from specc.collector import collector_paused
 from specc.draw.compose import Composer
 from specc.draw.dot import dot
 from specc.draw.figure import GREY, Run, shelves
@@ -21,7 +22,7 @@ from specc.draw.svg import svg
 from specc.errors import SpecError
 from specc.ir.nodes import System
 from specc.ir.parts import per_system
-from specc.runtime.interface.views import decimal_text, uncollected
+from specc.runtime.interface.views import decimal_text
 
 FORCED = {"tree": Look.TREE, "ring": Look.RING, "word": Look.WORD}
 MOST_IN_LEGEND = 24
@@ -49,7 +50,8 @@ class Artist:
         self.composer = Composer(Looks(system), FORCED.get(style))
 
     def svg(self, value: Any, most: float = inf) -> str:
-        return uncollected(self.svg_of, self.reader.read(value, most))
+        with collector_paused():
+            return self.svg_of(self.reader.read(value, most))
 
     def svg_of(self, top: Part) -> str:
         if self.steps:
@@ -94,4 +96,6 @@ artist_of = per_system(Artist)
 
 
 def node_link_of(sample: Any) -> dict[str, Any]:
-    return uncollected(artist_of(system_behind(sample)).node_link, sample.value)
+    artist = artist_of(system_behind(sample))
+    with collector_paused():
+        return artist.node_link(sample.value)

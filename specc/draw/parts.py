@@ -9,8 +9,8 @@ from itertools import repeat
 from math import inf, prod
 from typing import Any, assert_never
 
+from specc.collector import collector_paused
 from specc.ir import nodes as ir
-from specc.runtime.interface.views import uncollected
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -99,7 +99,8 @@ class Reader:
 
     def read(self, value: Any, most: float = inf) -> Part:
         """Raises `TooLarge` on finding more than `most` parts."""
-        return uncollected(self.taken_apart, value, most)
+        with collector_paused():
+            return self.taken_apart(value, most)
 
     def taken_apart(self, value: Any, most: float) -> Part:
         top = Part(self.system.root, self.system.root)
