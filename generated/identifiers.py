@@ -1396,11 +1396,12 @@ def random_letters(rng: Random, ranges: Ranges, count: int) -> str:
 class LetterSeries(Series):
     """One letter of a `Regex`. Its parts are ranges of code points."""
 
+    @cached_property
+    def terms(self) -> list[tuple[Any, ...]]:
+        return []  # So it has no options either, and its objects are not listed.
+
     def coefficient(self, n: int) -> Any:
         return sum([hi - lo + 1 for lo, hi in self.parts]) * self.tables.scaled(1, 1)
-
-    def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
-        return iter(())  # so that its objects are not listed
 
     def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
         return random_letters(rng, self.parts, 1), NO_FACTOR, 0, None

@@ -2901,9 +2901,9 @@ def rejected_choices(rng: Random, size: int, sizes: range) -> tuple[int, str] | 
 
 
 def window_choices(rng: Random, request: Request) -> tuple[int, str] | None:
-    """In a wide window, a trial is likelier to fit by luck than by the search."""
+    """In a wide window, it is quicker to wait for a trial that fits by luck."""
     size, lo, hi = request.size, request.lo, request.hi
-    if hi - lo < WIDE_WINDOW * size or hi < FEWEST_REJECTED:
+    if hi - lo < WIDE_WINDOW * size or hi < 64:
         return None
     lo = max(
         lo, min(size // 2, size_below(SIZES, hi) or 0)
@@ -4504,9 +4504,9 @@ def rejected(
 # A search is given up after so many steps, about a minute's, and so many for each atom.
 SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
 
-# Rejection costs about 4 * size / width coins an atom. From this width on, and past the
-# sizes whose tables are filled at once, that beats an exact search for long pieces.
-WIDE_WINDOW, FEWEST_REJECTED = 0.02, 64
+# Rejection costs about 4 * size / width coins an atom. From this width on, that beats
+# the samplers of exact sizes where pieces are long.
+WIDE_WINDOW = 0.02
 
 
 def budget_for(size: int, reach: int = 0) -> float:

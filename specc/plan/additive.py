@@ -24,6 +24,7 @@ from specc.plan.tables import Tables, tables_for
 from specc.plan.views import views_of
 
 RECURSIVE = "n log n, after tables that take n^2"
+SKELETONS = "n within a tolerance, and n log n at an exact size"
 
 
 @dataclass(frozen=True)
@@ -122,9 +123,15 @@ def samplers_for(
         or any(map(hides_sizes, system.exprs)),
         boltzmann=not prefix and not (family and family.free),
         relaxed=not family or (family.gives_up and method == "auto"),
+        wanted=family.slow_until if family else 0,
+        logs=solution.singularity.logs,
     )
     threshold = threshold_for(method, family, tables)
     methods = [Method("recursive", RECURSIVE)] * (threshold >= 0)
+    if tables.skeletons:
+        methods.append(
+            Method("skeletons", SKELETONS, tables.skeletons.strides[0].least)
+        )
     if family and threshold < inf:
         methods.append(Method(family.name, family.cost, int(threshold) + 1))
     sections = (tables, *(family.sections if family else ()))
@@ -171,10 +178,12 @@ def family_for(
 
 def threshold_for(method: str, family: Family | None, tables: Tables) -> float:
     """The largest size that the tables serve."""
-    if method == "recursive" or not family:
+    if method == "recursive" or not family or family.slow_until == inf:
         return inf
     if method != "auto":
         return -1
+    if tables.skeletons:
+        return family.slow_until
     return min(family.table_sizes, tables.quick * family.patience, tables.reach)
 
 

@@ -14,8 +14,10 @@ from specc.symbolic.report.facts import Analysis, Fact
 from specc.symbolic.report.model import Model
 
 LINEAR = "about n, at exact sizes too"
+TUNED = {"search", "skeletons", "partition"}
 WORDS = {
     "recursive": "tables of counts",
+    "skeletons": "trials on skeletons, which short tables fill in",
     "search": "a search on counts",
     "partition": "trials on the sizes of the components, whose last step is solved for",
     "markov": "a Markov chain on an automaton, with a table for the ending",
@@ -39,11 +41,7 @@ def analysis_of(system: ir.System) -> Analysis:
 def method_facts(plan: Plan) -> list[Fact]:
     """The method of the largest sizes gives the name and the cost."""
     last, asked = plan.methods[-1], plan.system.settings.method
-    name = (
-        {"search": "tuned", "partition": "tuned"}.get(last.name, last.name)
-        if asked == "auto"
-        else asked
-    )
+    name = ("tuned" if last.name in TUNED else last.name) if asked == "auto" else asked
     stages = [
         f"{WORDS.get(method.name, method.name)} up to size {after.start - 1}"
         for method, after in pairwise(plan.methods)

@@ -40,6 +40,8 @@ class Family:
         complete   size_weights and object_count; it then serves all sizes, with no tables
 
     Tables serve up to `table_sizes`, and to `patience` times the size they fill at once.
+    Where they can draw skeletons, they serve up to `slow_until`. If that is inf, there is
+    no `exact_choices`.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Family:
     complete: bool = False
     table_sizes: float = inf
     patience: int = 1
+    slow_until: float = 0
     rejects: bool = False
     falls_back: bool = (
         False  # on the tables, up to FALLBACK_SIZES, once its budget is spent

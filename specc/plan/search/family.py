@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from math import inf
+from math import inf, sqrt
 
 from specc.ir import nodes as ir
+from specc.ir.defaults import LARGEST_SIZE
 from specc.ir.parts import Apart
 from specc.oracle.singularity import Kind
 from specc.oracle.solution import Solution
+from specc.oracle.structure import structure_of
 from specc.plan.formulas.boltzmann import Boltzmann
 from specc.plan.layout import Layout
 from specc.plan.names import codes_of
@@ -25,11 +27,19 @@ from specc.plan.search.alphabets import (
 from specc.plan.search.graph import UnsuitableError
 from specc.plan.search.likeliest import spell_out
 from specc.plan.search.lowering import Lowered, lowered
-from specc.plan.search.schemas import Planner, Schema
-from specc.plan.search.sections import CountSearch, ProcessTable, schema_plan, table_of
+from specc.plan.search.schemas import MANY_TYPES, Planner, Schema
+from specc.plan.search.sections import (
+    CountSearch,
+    ProcessTable,
+    SchemaPlan,
+    schema_plan,
+    table_of,
+)
 from specc.plan.search.small.pieces import piece_search
 from specc.plan.search.small.simple import RARE_PIECE, simple_search
 from specc.plan.search.tops import settled
+from specc.runtime.boltzmann.branching import Process
+from specc.runtime.exact.cores import NEGLIGIBLE, cumulants_of
 
 # Up to this size tables are quicker than a search, which takes some hundred variates.
 GENERAL_FROM = 600
@@ -44,12 +54,22 @@ CRITICAL_FROM = 2500
 # larger than those that they fill at once, which takes about a second.
 PATIENCE = 5
 
+# From this size on, a top of unbounded size lets the search keep up with skeletons. One
+# that is slow for so long is also worth a second sampler, for windows.
+WEIGHTED_FROM = 5000
+
+# From this size on, a wide window is met by luck sooner than tangled tables are filled.
+TANGLED_FROM = 64
+
 SPREADS = {Kind.PEAKED: "wide", Kind.FLAT: "wide", Kind.BUMPY: "narrow"}
 
 
 @dataclass(frozen=True)
 class Exact(Section):
-    """Runs the search, or with none plain rejection, within a budget."""
+    """Runs the search, or with none plain rejection, within a budget.
+
+    With `luck`, rejection serves only the wide windows within those two sizes.
+    """
 
     template = "search/exact.py.j2"
     prefix: str
@@ -58,6 +78,7 @@ class Exact(Section):
     search: CountSearch | None
     windows: bool
     lettered: bool
+    luck: tuple[int, float] | None = None
 
 
 class SearchFamily:
@@ -86,6 +107,7 @@ class SearchFamily:
             found = merge_alphabets(self.graph, self.lowered.root, self.targets, layout)
             self.lowered = replace(self.lowered, mixtures=found)
         self.lettered = bool(self.lowered.alphabets or self.lowered.mixtures)
+        self.skeletal = self.lowered.peaked and structure_of(system).sequences
 
     def table(
         self, schemas: list[Schema], tangled: bool = False, moves: bool = False
@@ -116,6 +138,9 @@ class SearchFamily:
             sections = (*self.classic, table, exact)
             return Family("rejection", cost, sections, windows=not prefix, rejects=True)
 
+        vast = self.lowered.large and len(self.graph.below(root)) > MANY_TYPES
+        if vast and self.skeletal and not self.targets:
+            return self.without_search()
         planner = Planner(self.lowered, self.layout, self.method == "search")
         schemas = planner.schemas()
         roots = [root, *(kind for schema in schemas for kind in schema.roots())]
@@ -164,6 +189,20 @@ class SearchFamily:
                 counted[key][code] = added[key]
         return dict(counted)
 
+    def without_search(self) -> Family:
+        """A large system's pieces have no known bound, so skeletons serve every size."""
+        sections: tuple[Section, ...] = ()
+        windows = self.method == "auto" and not self.prefix
+        if not self.prefix:
+            sections = *self.classic, self.table([], tangled=True)
+        if windows:
+            root = self.graph.process(self.lowered.root)[1][self.lowered.root]
+            luck = TANGLED_FROM, inf
+            sections += (
+                Exact("", root, self.lowered, None, True, self.lettered, luck),
+            )
+        return Family("search", "n", sections, windows=windows, slow_until=inf)
+
     def general(
         self, planner: Planner, schemas: list[Schema], roots: list[int]
     ) -> Family:
@@ -178,7 +217,10 @@ class SearchFamily:
         critical = (
             schemas[0].tuned and schemas[0].top.reach == schemas[0].top.most == inf
         )
-        windows = tangled and self.method == "auto" and not self.prefix
+        auto = self.method == "auto"
+        slow_until = slow_sizes(plans, process) if self.skeletal and auto else 0
+        luck = (TANGLED_FROM, inf) if tangled else (GENERAL_FROM, slow_until)
+        windows = luck[1] >= WEIGHTED_FROM and auto and not self.prefix
         moves = any(plan.moves for plan in plans) or (windows and not planner.peaked)
         if search.tunes and process.recursions:  # One Newton's iteration is enough.
             self.classic = ()
@@ -191,6 +233,7 @@ class SearchFamily:
                 search,
                 windows,
                 self.lettered,
+                luck,
             )
         )
         counted = bool(self.targets) and not self.lowered.loose
@@ -200,7 +243,7 @@ class SearchFamily:
             "search",
             (
                 "n within a tolerance, and up to n^1.5 at an exact size"
-                if tangled
+                if tangled and not slow_until
                 else "n"
             ),
             tuple(sections),
@@ -209,6 +252,7 @@ class SearchFamily:
             gives_up=any(len(s.parts) != 1 for s in schemas)
             or (self.lowered.loose and not planner.singular),
             counted=counted,
+            slow_until=slow_until,
             table_sizes=inf if tangled else CRITICAL_FROM if critical else GENERAL_FROM,
             patience=PATIENCE if tangled or critical else 1,
         )
@@ -233,3 +277,21 @@ class SearchFamily:
             bool(mixtures),
             self.lettered,
         )
+
+
+def slow_sizes(plans: tuple[SchemaPlan, ...], process: Process) -> int:
+    """The size up to which skeletons are quicker than the search.
+
+    No pieces are sure to fit until the steepest Chernoff bound tells. As measured, the
+    search catches up at that size times the root of a piece's mean size.
+    """
+    size: float = WEIGHTED_FROM * any(plan.top.reach == inf for plan in plans)
+    for core in (core for plan in plans for core in plan.cores):
+        cumulants = core.cumulants
+        if cumulants is None:
+            cumulants = cumulants_of(process, core.unit, LARGEST_SIZE)
+        if not cumulants:
+            return LARGEST_SIZE
+        (tilt, value), (steepest, _) = cumulants[0], cumulants[-1]
+        size = max(size, NEGLIGIBLE / steepest * sqrt(value / tilt))
+    return min(int(float(f"{size:.2g}")), LARGEST_SIZE)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from math import inf
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 
 from specc.graphs import postorder
 from specc.ir import nodes as ir
+from specc.ir.defaults import LARGEST_SIZE
 from specc.ir.weights import Weights
 from specc.plan.layout import Layout
 from specc.plan.plan import Section
@@ -21,6 +23,7 @@ from specc.plan.tables.form import (
     split_long_products,
 )
 from specc.plan.tables.lowering import Lowering
+from specc.plan.tables.skeletons import Skeletons, Values, skeletons_for
 from specc.plan.tables.work import MOST_STEPS, QUICK_STEPS, Arithmetic, Work
 from specc.runtime.tables.subsets import CHECKED_ROWS
 
@@ -46,9 +49,7 @@ FEW_TERMS = 100  # Up to so many, the series are shown with their rules and equa
 CACHED_MOVES = 50_000  # Working them all out takes about as long as a quick table.
 LISTED_ATOMS = 20_000  # of one size, in all series: about the time of 100 draws
 CACHED_SIZES = range(16, 257)  # Past these, a law is too seldom used again.
-PLAIN_STEPS = (
-    20 * QUICK_STEPS
-)  # For under a second, relaxed multiplication gains little.
+PLAIN_STEPS = 20 * QUICK_STEPS  # For under a second, no other method gains much.
 FLOAT_DIGITS = 17
 FLOAT_RANGE = 1e60  # as in the template: five such factors are still a float
 EXACT_DIGITS = 2000  # A hundred weights multiply exactly, as a PowerSet needs.
@@ -86,9 +87,8 @@ class Tables(Section):
     room: int
     quick: int
     reach: int
-    relaxed: (
-        range  # the sizes that are drawn by relaxed multiplication, if it is precise
-    )
+    relaxed: range  # the sizes drawn by relaxed multiplication, if it is precise
+    skeletons: Skeletons | None
     settled: int
     most: float
     counting: bool
@@ -99,7 +99,9 @@ class Tables(Section):
     @property
     def far(self) -> int:
         """The largest size that `table_choices` may serve."""
-        return max(self.reach, self.relaxed.stop - 1)
+        return (
+            LARGEST_SIZE if self.skeletons else max(self.reach, self.relaxed.stop - 1)
+        )
 
 
 def tables_for(
@@ -113,17 +115,22 @@ def tables_for(
     gaps: bool = True,
     boltzmann: bool = False,
     relaxed: bool = False,
+    wanted: float = 0,
+    logs: Mapping[str, float] | None = None,
 ) -> Tables:
     """x is a scale at which the coefficients neither grow nor shrink fast.
 
     `counting` asks for `size_weights` and `object_count`, and `boltzmann` for
     `table_boltzmann`. `relaxed` lets `table_choices` go on to `Tables.far`, for which x
-    must be the singularity. Without `gaps`, every size that is asked for has an object.
+    must be the singularity. If sizes up to `wanted` are far past the tables, skeletons serve
+    them, from the `logs` of the rules' generating functions at x. Without `gaps`, every
+    size that is asked for has an object.
     """
     kinds = {e.kind for e in system.exprs if isinstance(e, ir.Collection)}
     digits = EXACT_DIGITS if ir.Kind.POWERSET in kinds else FLOAT_DIGITS
     with localcontext(Context(digits, Emin=MIN_EMIN, Emax=MAX_EMAX)):
         lowering = Lowering(system, layout, weights)
+        values = Values(lowering, x, logs) if wanted and logs else None
         order = evaluation_order(lowering.start)
         names = names_of(order, lowering)
         small = sum(len(series.terms) or 1 for series in order) <= FEW_TERMS
@@ -137,6 +144,10 @@ def tables_for(
         s.start + s.period for s in map(system.sizes.__getitem__, system.exprs)
     )
     checkable = not weights_in(order) and 2 * settled <= CHECKED_ROWS
+    skeletons = None
+    if values and arithmetic.floats and wanted > work.largest(PLAIN_STEPS):
+        skeletons = skeletons_for(lowering, order, work, values)
+    relaxed &= not skeletons
     relaxed &= arithmetic.floats or (used & UNSCALED == {"subsets"} and checkable)
     return Tables(
         prefix,
@@ -156,6 +167,7 @@ def tables_for(
         quick=min(work.largest(QUICK_STEPS), reach),
         reach=reach,
         relaxed=relaxed_sizes(work, lowering.limit) if relaxed else range(0),
+        skeletons=skeletons,
         settled=settled,
         most=system.sizes[system.root].most,
         counting=counting,

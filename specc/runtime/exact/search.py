@@ -224,9 +224,9 @@ def rejected(
 # A search is given up after so many steps, about a minute's, and so many for each atom.
 SEARCH_STEPS, STEPS_AN_ATOM = 2 * 10**8, 1000
 
-# Rejection costs about 4 * size / width coins an atom. From this width on, and past the
-# sizes whose tables are filled at once, that beats an exact search for long pieces.
-WIDE_WINDOW, FEWEST_REJECTED = 0.02, 64
+# Rejection costs about 4 * size / width coins an atom. From this width on, that beats
+# the samplers of exact sizes where pieces are long.
+WIDE_WINDOW = 0.02
 
 
 def budget_for(size: int, reach: int = 0) -> float:
