@@ -36,7 +36,9 @@ from specc.plan.search.sections import (
     table_of,
 )
 from specc.plan.search.small.pieces import piece_search
+from specc.plan.search.small.productions import Rewriting
 from specc.plan.search.small.simple import RARE_PIECE, simple_search
+from specc.plan.search.small.table import production_table
 from specc.plan.search.tops import settled
 from specc.runtime.boltzmann.branching import Process
 from specc.runtime.exact.cores import NEGLIGIBLE, cumulants_of
@@ -118,10 +120,10 @@ class SearchFamily:
         )
 
     def planned(self) -> Family:
-        root, edge, prefix = self.lowered.root, self.lowered.edge, self.prefix
+        root, prefix = self.lowered.root, self.prefix
         self.graph.inline([root])
-        free = self.classic or (() if prefix else (self.table([]),))
         if self.method == "recursive":
+            free = self.classic or (() if prefix else (self.table([]),))
             return Family("search", "n", free)
         if self.method == "rejection":
             number = self.graph.process(root)[1]
@@ -145,26 +147,24 @@ class SearchFamily:
         schemas = planner.schemas()
         roots = [root, *(kind for schema in schemas for kind in schema.roots())]
         self.graph.inline(roots, fixed=not any(schema.tuned for schema in schemas))
-        plain = not (self.lettered or self.targets or self.lowered.loose)
-        if len(schemas) == 1 and plain and self.lowered.rarest > RARE_PIECE:
-            codes = codes_of(self.layout)
-            if simple := simple_search(self.graph, schemas[0], edge, codes, prefix):
-                return Family("search", "n", (simple, *free), complete=True)
-        if len(schemas) == 1 and not self.lowered.loose:
+        if len(schemas) == 1:
             with suppress(UnsuitableError):
-                return self.of_pieces(schemas[0])
+                return self.small(Rewriting(self.lowered, schemas[0], self.layout))
         return self.general(planner, schemas, roots)
 
-    def of_pieces(self, schema: Schema) -> Family:
+    def small(self, pieces: Rewriting) -> Family:
+        codes, prefix, system = codes_of(self.layout), self.prefix, self.system
         classic = tuple(code for code in self.classic if code.is_short)
+        table = production_table(pieces, system, codes, prefix, not (classic or prefix))
+        plain = self.lowered.rarest > RARE_PIECE and not (self.lettered or self.targets)
+        if plain and (simple := simple_search(pieces, codes, prefix)):
+            free = self.classic or (table,) * table.free
+            return Family("search", "n", (simple, *free), complete=True)
         forced, mixed = self.method == "search", bool(self.lowered.mixtures)
-        free, first = not (classic or self.prefix), (
-            FORCED_FROM if forced else GENERAL_FROM
-        )
-        search = piece_search(
-            self.system, self.layout, self.lowered, schema, self.prefix, free, first
-        )
-        sections: tuple[Section, ...] = (*classic, search)
+        _, step = system.sizes[system.root].regular or (0, 1)
+        size = FORCED_FROM if forced else GENERAL_FROM
+        search = piece_search(pieces, table, self.lowered, step, size)
+        sections: tuple[Section, ...] = (*classic, table, search)
         if self.targets:
             start = 0 if forced else SOLVED_FROM if mixed else GENERAL_FROM
             counted = self.counted_codes()

@@ -45,15 +45,21 @@ def pivot_of(graph: Graph, block: list[int]) -> int:
                     waiting[child] += mass * mean
     ranked = sorted(block, key=lambda kind: -float(f"{visits[kind]:.4g}"))
     common = [k for k in ranked if CUT_BONUS * visits[k] > visits[ranked[0]]]
+    if block[-1] in common and cuts_every_cycle(graph, block[-1], block, runs=True):
+        return block[-1]  # The recursion is entered there, so the top stays small.
     cuts = (k for k in common[:PIVOT_CANDIDATES] if cuts_every_cycle(graph, k, block))
     return next(cuts, ranked[0])
 
 
-def cuts_every_cycle(graph: Graph, pivot: int, block: list[int]) -> bool:
+def cuts_every_cycle(
+    graph: Graph, pivot: int, block: list[int], runs: bool = False
+) -> bool:
+    """With `runs`, a type may still have children of its own type."""
     others = set(block) - {pivot}
 
     def edges(kind: int) -> list[int]:
-        return [child for child in graph.children(kind) if child in others]
+        inside = others - {kind} if runs else others
+        return [child for child in graph.children(kind) if child in inside]
 
     return not any(is_cyclic(part, edges) for part in components([pivot], edges))
 

@@ -14,12 +14,11 @@ from itertools import accumulate, repeat
 from math import exp, inf, isqrt, lgamma, log
 from operator import mul
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any
 
 from specc.runtime.variates import filled
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
@@ -38,40 +37,23 @@ STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
 LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
 
 
-class TreeTest(NamedTuple):
-    """The test of acceptance for a tree whose pieces have no greatest size.
+def favour(excess: float) -> float:
+    """How much likelier the trials make pieces that the larger x favours by exp(excess).
 
     A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
-    would reject nearly all others. So some trials multiply x by exp(tilt), which multiplies
-    the generating function of a piece by exp(growth). They find such trees more often, and
-    the test takes that back: a defensive mixture (Hesterberg 1995).
+    would reject nearly all others. So the trials are a defensive mixture (Hesterberg 1995).
     """
+    return (STEEP_TRIALS - 1 + exp(min(excess, LARGEST_EXPONENT))) / STEEP_TRIALS
 
-    p_piece: float
-    p_leaf: float
-    tilt: float
-    growth: float
 
-    def favour(self, atoms: int, pieces: float) -> float:
-        """How many times likelier the mixture makes any pieces with these totals."""
-        steep = exp(min(self.tilt * atoms - self.growth * pieces, LARGEST_EXPONENT))
-        return (STEEP_TRIALS - 1 + steep) / STEEP_TRIALS
-
-    def worth(self, atoms: int, pieces: int, leaves: int) -> float:
-        if leaves < 0:
-            return 0.0
-        chance = forest_chance(pieces, leaves, self.p_piece, self.p_leaf)
-        return chance / self.favour(atoms, pieces)
-
-    def peak(self, atoms: int) -> float:
-        """A bound on `worth`, over ranges of pieces that double away from its top."""
-        top, most, gap, peak = int(atoms * self.tilt / self.growth), inf, 1, 0.0
-        while most > 1:
-            fewest = max(top - gap, 1)
-            chance = best_chance(fewest, self.p_piece, self.p_leaf)
-            peak = max(peak, chance / self.favour(atoms, most))
-            most, gap = fewest, 2 * gap
-        return peak
+def mixture_peak(lift: float, growth: float, p_piece: float, p_leaf: float) -> float:
+    """A bound on `forest_chance` over `favour(lift - growth * pieces)`, range by range."""
+    most, gap, peak = inf, 1, 0.0
+    while most > 1:
+        fewest = max(int(lift / growth) - gap, 1)
+        chance = best_chance(fewest, p_piece, p_leaf) / favour(lift - growth * most)
+        most, gap, peak = fewest, 2 * gap, max(peak, chance)
+    return peak
 
 
 # Up to this length, adding up every step of a walk is quicker than skipping.

@@ -6,7 +6,6 @@ weights, until no such symbol is left.
 
 from __future__ import annotations
 
-from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from itertools import accumulate
@@ -93,23 +92,6 @@ def pieces_meeting(
         return None
     counted.add(Counter(pieces[: totals.index(room)]))
     return counted
-
-
-def rewritten(
-    rng: Random, grammar: Productions, text: str, atom: str, limit: float
-) -> tuple[int, str] | None:
-    """With a coin for each symbol: its atoms and all else, or None past `limit` atoms."""
-    laws = {s: ([*row], [*accumulate(row.values())]) for s, row in grammar.items()}
-    atoms, done, waiting = 0, [], list(reversed(text))
-    while waiting and atoms <= limit:
-        if (symbol := waiting.pop()) in laws:
-            texts, sums = laws[symbol]
-            waiting += texts[bisect(sums, rng.random() * sums[-1])][::-1]
-        elif symbol == atom:
-            atoms += 1
-        else:
-            done.append(symbol)
-    return (atoms, "".join(done)) if atoms <= limit else None
 
 
 def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:

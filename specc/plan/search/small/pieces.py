@@ -2,26 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby
-from math import gcd, inf, log
+from math import gcd
 
-from specc.ir import nodes as ir
 from specc.oracle.extended import mp
-from specc.plan.layout import Layout
-from specc.plan.names import Codes, codes_of, identifiers
 from specc.plan.plan import Section
 from specc.plan.search.graph import UnsuitableError
 from specc.plan.search.lowering import Lowered, Mixtures
-from specc.plan.search.pieces import holes_come_last
-from specc.plan.search.schemas import Schema
-from specc.plan.search.small.productions import Rewriting, normalised
+from specc.plan.search.small.productions import Rewriting
 from specc.plan.search.small.simple import RARE_PIECE
-from specc.runtime.boltzmann.lengths import SEQUENCE, Repeat
-from specc.runtime.exact.forests import TreeTest, best_chance
-from specc.runtime.exact.rewriting import Productions, reweighted, symbol_values
+from specc.plan.search.small.table import ProductionTable
+from specc.runtime.exact.forests import best_chance, mixture_peak
 
 # Trials fail in proportion to the mean size of a piece, which may be up to this.
 LONGEST_MEAN = 16
@@ -29,190 +22,93 @@ LONGEST_MEAN = 16
 # The mean is the slope of the generating function between x and x times this.
 NEXT_X = 1 + 2**-20
 
-# What rounding may leave of a value's equation, and of the logarithm of 1 at a pole.
-SETTLED, AT_POLE = 1e-14, 1e-12
-
 # The factors by which x may be raised, to draw trees of few and long pieces.
 STEEPER = (1.5, 1.3, 1.2, 1.1, 1.05, 1.03, 1.02, 1.015, 1.01)
 
 # A bound on trials may be so many times what a usual tree is worth.
 LOOSEST_BOUND = 20
 
-# A table of up to so many productions is written in the names of its symbols.
-FEW_PRODUCTIONS = 8
+Ways = dict[int, float]  # the probability of the likeliest way to each number of atoms
 
 
 @dataclass(frozen=True)
-class Row:
-    """A symbol's texts, with their probabilities. `comment` is the user's text."""
+class Steep:
+    """Where x is multiplied by exp(tilt), and a piece's value by exp(growth)."""
 
-    symbol: str
-    comment: str
-    texts: dict[str, float]
-
-
-@dataclass(frozen=True)
-class Tree:
-    """`steep` has the value of each symbol where x is raised for the `test`."""
-
-    test: TreeTest
-    steep: dict[str, float]
-    mean: float  # atoms of a piece there
-    in_order: bool  # whether a piece's holes always come last
+    tilt: float
+    growth: float
+    values: dict[str, float]  # of the other symbols
+    mean: float
 
 
 @dataclass(frozen=True)
 class PieceSearch(Section):
-    """A `tree`, or else a sequence. With `free`, also the Boltzmann sampler at any x."""
+    """`mean` is a piece's number of atoms. A tree has a `steep` law of pieces too."""
 
     template = "search/pieces.py.j2"
     prefix: str
-    title: str
-    codes: Codes
-    constants: dict[str, str]  # the names of some other characters
-    rows: tuple[Row, ...]
-    spacious: bool
-    top: str
-    least: int
+    table: ProductionTable
     mean: float
-    tree: Tree | None
-    free: bool
+    steep: Steep | None
+    in_order: bool
     alphabets: Mapping[str, tuple[tuple[int, int], ...]]
     mixtures: Mixtures
 
-    def spelled(self, text: str) -> str:
-        """Python for a text."""
-        names = self.codes.names | self.constants
-        if not (text and names.keys() >= set(text)):
-            return ascii(text)
-        runs = [(names[symbol], len([*run])) for symbol, run in groupby(text)]
-        return " + ".join(name if n == 1 else f"{n} * {name}" for name, n in runs)
-
 
 def piece_search(
-    system: ir.System,
-    layout: Layout,
-    lowered: Lowered,
-    schema: Schema,
-    prefix: str,
-    free: bool,
-    first_size: int,
+    pieces: Rewriting, table: ProductionTable, lowered: Lowered, step: int, size: int
 ) -> PieceSearch:
-    """For the sizes from `first_size` on. Other classes raise `UnsuitableError`."""
-    graph, top = lowered.graph, schema.top
-    if schema.tuned or len(schema.parts) != 1 or (top.fewest, top.most) != (1, 1):
-        raise UnsuitableError("the class is more than one tree or sequence")
-    (core,) = schema.parts
-    table = Rewriting(graph, top.kind, core, layout)
-    regular = system.sizes[system.root].regular
-    if gcd(*table.likely_gains(RARE_PIECE)) != (regular[1] if regular else 1):
+    """For the sizes from this one on, which come at this step."""
+    if gcd(*likely_gains(pieces)) != step:
         raise UnsuitableError("some sizes hang on a rare piece, and so need a budget")
-    if not core.cut:
-        move_to_pole(table, graph.laws[core.kind], lowered.edge)
-    if (mean := mean_piece(table, 1.0)) > LONGEST_MEAN:
+    if (mean := mean_piece(pieces, 1.0)) > LONGEST_MEAN:
         raise UnsuitableError("the pieces are long")
-    codes, count = codes_of(layout), sum(map(len, table.grammar.values()))
-    spacious = bool(codes.names) and count <= FEW_PRODUCTIONS
-    tree = None
-    if core.cut:
-        if lowered.edge or table.grammar.keys() & set(table.top):
-            raise UnsuitableError("the tree's top is not fixed")
-        (p_leaf, _, _), (p_piece, _, _) = graph.laws[core.cut.either].outcomes
-        test, values = steeper(table, (p_piece, p_leaf), mean, first_size)
-        steep = {s: v for s, v in values.items() if s != table.piece and v != 1}
-        tree = Tree(
-            test,
-            steep,
-            mean_piece(table, steep[table.atom]),
-            holes_come_last(graph, core.cut),
-        )
-    return PieceSearch(
-        prefix=prefix,
-        title=rule_of(graph.titles[core.kind]),
-        codes=codes,
-        constants=constants_of(table, spacious, prefix),
-        rows=rows_of(table, system),
-        spacious=spacious,
-        top=table.top,
-        least=top.least,
-        mean=mean,
-        tree=tree,
-        free=free,
-        alphabets=lowered.alphabets,
-        mixtures=lowered.mixtures,
-    )
+    steep = pieces.odds and steeper(pieces, pieces.odds, mean, size)
+    letters = lowered.alphabets, lowered.mixtures
+    return PieceSearch(table.prefix, table, mean, steep, pieces.in_order, *letters)
 
 
-def settled(grammar: Productions, known: dict[str, float]) -> dict[str, float]:
-    """The values of the symbols, if they are finite and plain iteration reaches them."""
-    with suppress(OverflowError):
-        values = symbol_values(grammar, known)
-        terms = reweighted(grammar, values)
-        gaps = [sum(row.values()) / values[symbol] - 1 for symbol, row in terms.items()]
-        if all(abs(gap) < SETTLED for gap in gaps):
-            return values
-    raise UnsuitableError("a recursion within the pieces is near its own singularity")
+def likely_gains(table: Rewriting) -> Ways:
+    """The numbers of atoms that a piece has by some way that is not rare."""
+    found: dict[str, Ways] = {symbol: {} for symbol in table.grammar}
+
+    def ways(text: str, chance: float) -> Iterator[tuple[int, float]]:
+        if not text:
+            yield 0, chance
+            return
+        for atoms, p in found.get(text[0], {int(text[0] == table.atom): 1.0}).items():
+            if chance * p >= RARE_PIECE:
+                yield from ((atoms + n, q) for n, q in ways(text[1:], chance * p))
+
+    def likeliest(row: dict[str, float]) -> Ways:
+        return dict(sorted(way for text in row for way in ways(text, row[text])))
+
+    while (new := {s: likeliest(row) for s, row in table.grammar.items()}) != found:
+        found = new
+    return found[table.piece]
 
 
 def mean_piece(table: Rewriting, factor: float) -> float:
     """Its number of atoms, to a few digits, where x is raised by this factor."""
-    here, beside = (
-        settled(table.grammar, {table.atom: x})[table.piece]
-        for x in (factor, factor * NEXT_X)
-    )
+    here, beside = (table.values(x)[table.piece] for x in (factor, factor * NEXT_X))
     return float(f"{(beside / here - 1) / (NEXT_X - 1):.4g}")
-
-
-def move_to_pole(table: Rewriting, law: object, edge: float) -> None:
-    """There every number of components is as likely as any other."""
-    if not isinstance(law, Repeat) or law.length.shape != SEQUENCE:
-        raise UnsuitableError("the core is no sequence")
-    values = settled(table.grammar, {table.atom: float(mp.exp(edge))})
-    ratio = law.length.log_a + log(values[table.piece])
-    if (law.length.lo, law.length.hi) != (0, inf) or abs(ratio) > AT_POLE:
-        raise UnsuitableError("the sequence is not the cause of the pole")
-    table.grammar = normalised(reweighted(table.grammar, values))
 
 
 def steeper(
     table: Rewriting, odds: tuple[float, float], mean: float, size: int
-) -> tuple[TreeTest, dict[str, float]]:
-    """The test that needs the fewest trials at this size, and the values at its x."""
+) -> Steep:
+    """The x whose mixture needs the fewest trials at this size."""
     found = []
     for factor in STEEPER:
         with suppress(UnsuitableError):
-            values = settled(table.grammar, {table.atom: factor})
-            logs = float(mp.log(factor)), float(mp.log(values[table.piece]))
-            found.append((TreeTest(*odds, *logs), values))
-    best = min(found, key=lambda pair: pair[0].peak(size), default=None)
+            values = table.values(factor)
+            tilt, growth = (float(mp.log(v)) for v in (factor, values.pop(table.piece)))
+            found.append(
+                (mixture_peak(tilt * size, growth, *odds), tilt, growth, values)
+            )
     usual = best_chance(max(int(size / mean), 1), *odds)
-    if not best or best[0].peak(size) > LOOSEST_BOUND * usual:
+    if not found or min(found)[0] > LOOSEST_BOUND * usual:
         raise UnsuitableError("trees of a few long pieces are too common")
-    return best
-
-
-def constants_of(table: Rewriting, spacious: bool, prefix: str) -> dict[str, str]:
-    """By their characters. Unless `spacious`, only those that the code uses."""
-    names = {table.atom: "ATOM", table.hole: "HOLE", table.stop: "STOP"}
-    names |= {table.piece: "PIECE"} | ({table.leaf: "LEAF"} if table.leaf else {})
-    rules = {s: rule_of(title) for s, title in table.titles.items() if s not in names}
-    if spacious:
-        names |= {s: f"NODE_{name.upper()}" for s, name in identifiers(rules).items()}
-    return {symbol: prefix.upper() + name for symbol, name in names.items()}
-
-
-def rows_of(table: Rewriting, system: ir.System) -> tuple[Row, ...]:
-    """The first row that comes from a rule quotes it."""
-    sources = {n: rule.span.text for n, rule in system.rules.items() if rule.span}
-    return tuple(
-        Row(
-            symbol,
-            " ".join(sources.pop(rule_of(title), title).split()),
-            table.grammar[symbol],
-        )
-        for symbol, title in table.titles.items()
-    )
-
-
-def rule_of(title: str) -> str:
-    return title.partition(",")[0]
+    _, tilt, growth, values = min(found)
+    changed = {symbol: value for symbol, value in values.items() if value != 1}
+    return Steep(tilt, growth, changed, mean_piece(table, values[table.atom]))

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
-from math import fsum
+from math import fsum, inf, log
 from string import digits
 
+from specc.graphs import postorder
 from specc.oracle.extended import mp, repeated
 from specc.plan.layout import Layout
-from specc.plan.search.graph import Graph, UnsuitableError
+from specc.plan.search.graph import UnsuitableError
+from specc.plan.search.lowering import Lowered
 from specc.plan.search.pieces import Fork
-from specc.plan.search.schemas import Part
+from specc.plan.search.schemas import Schema
 from specc.runtime.boltzmann.branching import Blank, Choice, Outcome
-from specc.runtime.boltzmann.lengths import Repeat
-from specc.runtime.exact.rewriting import Productions
+from specc.runtime.boltzmann.lengths import SEQUENCE, Repeat
+from specc.runtime.exact.rewriting import reweighted, symbol_values
 from specc.syntax.ranges import holds
 
 # Past any of these, the general search is shorter or quicker.
@@ -25,35 +27,49 @@ MOST_COMPONENTS = 10  # in a bound, since each number of them is a production
 # Codes are letters, so these stand out among them: an atom, a hole, a stop, then symbols.
 MARKS = "*_;" + digits + "!$%&+-/:<=>?@^|~"
 
-Ways = dict[int, float]  # the probability of the likeliest way to each number of atoms
+# What rounding may leave of a value's equation, and of the logarithm of 1 at a pole.
+SETTLED, AT_POLE = 1e-14, 1e-12
 
 
 class Rewriting:
     """`grammar` rewrites the `piece`, the `leaf` of a tree, and the text of the `top`.
 
     A text has an `atom` for each that it adds to the least size. The core stands as a
-    `hole`, in the top and in the pieces of a tree.
+    `hole`, in the top and in the pieces of a tree, where `odds` has the chances that it is
+    a piece and that it is a leaf. Other schemas raise `UnsuitableError`.
     """
 
-    def __init__(self, graph: Graph, top: int, core: Part, layout: Layout) -> None:
-        self.graph, self.core, cut = graph, core, core.cut
+    def __init__(self, lowered: Lowered, schema: Schema, layout: Layout) -> None:
+        graph, top = lowered.graph, schema.top
+        if schema.tuned or len(schema.parts) != 1 or (top.fewest, top.most) != (1, 1):
+            raise UnsuitableError("the class is more than one tree or sequence")
+        (core,), self.least_size = schema.parts, top.least
+        self.graph, self.cut = graph, core.cut
+        roots = top.kind, self.cut.either if self.cut else core.kind
+        if lowered.loose or len(graph.below(*roots)) > MOST_PRODUCTIONS:
+            raise UnsuitableError("there are too many symbols to list")
+        self.least = graph.least_sizes(roots[0]) | graph.least_sizes(roots[1])
         marks = (mark for mark in MARKS if not holds(layout.letters, mark))
         self.marks = chain(marks, layout.unused)
         self.atom, self.hole, self.stop = (next(self.marks) for _ in range(3))
-        roots = top, cut.either if cut else core.kind
-        if len(graph.below(*roots)) > MOST_PRODUCTIONS:
-            raise UnsuitableError("there are too many symbols to list")
-        self.least = graph.least_sizes(roots[0]) | graph.least_sizes(roots[1])
         self.grammar: dict[str, dict[str, float]] = {}
         self.titles: dict[str, str] = {}
         self.symbols = {core.blank: self.hole}
         self.piece = self.added(core.unit(graph), core.least)
-        self.leaf = self.added(cut.leaf, core.least) if cut else ""
-        self.top = self.spelled(top)
+        self.leaf = self.added(self.cut.leaf, core.least) if self.cut else ""
+        self.top = self.spelled(top.kind)
         for symbol in self.grammar:
             self.make_run(symbol)
         if sum(map(len, self.grammar.values())) > MOST_PRODUCTIONS:
             raise UnsuitableError("there are too many productions to list")
+        self.odds: tuple[float, float] | None = None
+        if not self.cut:
+            self.move_to_pole(graph.laws[core.kind], lowered.edge)
+        elif lowered.edge or self.grammar.keys() & set(self.top):
+            raise UnsuitableError("the tree's top is not fixed")
+        else:
+            leaf, piece = graph.laws[self.cut.either].outcomes
+            self.odds = piece[0], leaf[0]
 
     def added(self, kind: int, least: int, symbol: str = "") -> str:
         """The symbol for a type, whose atoms are counted over `least`."""
@@ -83,7 +99,7 @@ class Rewriting:
         text = "".join(p if isinstance(p, str) else self.spelled(p) for p in parts)
         if atoms + len(text) > LONGEST_TEXT:
             raise UnsuitableError("a production is too long to write out")
-        cut = self.core.cut
+        cut = self.cut
         return self.atom * atoms + (text.replace(cut.hole, self.hole) if cut else text)
 
     def spelled(self, kind: int) -> str:
@@ -113,26 +129,42 @@ class Rewriting:
             "" if text == last else text: p for text, p in row.items()
         }
 
-    def likely_gains(self, rarest: float) -> Ways:
-        """The numbers of atoms that a piece has by some way no rarer than this."""
-        found: dict[str, Ways] = {symbol: {} for symbol in self.grammar}
+    def values(self, factor: float) -> dict[str, float]:
+        """Those of the symbols where x is raised by this factor, if iteration gets there."""
+        with suppress(OverflowError):
+            values = symbol_values(self.grammar, {self.atom: factor})
+            terms = reweighted(self.grammar, values)
+            gaps = [fsum(row.values()) / values[s] - 1 for s, row in terms.items()]
+            if all(abs(gap) < SETTLED for gap in gaps):
+                return values
+        raise UnsuitableError("a recursion within the pieces is near its singularity")
 
-        def ways(text: str, chance: float) -> Iterator[tuple[int, float]]:
-            if not text:
-                yield 0, chance
-                return
-            for atoms, p in found.get(
-                text[0], {int(text[0] == self.atom): 1.0}
-            ).items():
-                if chance * p >= rarest:
-                    yield from ((atoms + n, q) for n, q in ways(text[1:], chance * p))
+    def move_to_pole(self, law: Choice, edge: float) -> None:
+        """There every number of components is as likely as any other."""
+        if not isinstance(law, Repeat) or law.length.shape != SEQUENCE:
+            raise UnsuitableError("the core is no sequence")
+        values = self.values(float(mp.exp(edge)))
+        ratio = law.length.log_a + log(values[self.piece])
+        if (law.length.lo, law.length.hi) != (0, inf) or abs(ratio) > AT_POLE:
+            raise UnsuitableError("the sequence is not the cause of the pole")
+        for symbol, row in reweighted(self.grammar, values).items():
+            total = fsum(row.values())
+            self.grammar[symbol] = {text: w / total for text, w in row.items()}
 
-        def likeliest(row: dict[str, float]) -> Ways:
-            return dict(sorted(way for text in row for way in ways(text, row[text])))
+    @property
+    def in_order(self) -> bool:
+        """Whether every piece is some codes, and then nothing but its holes."""
 
-        while (new := {s: likeliest(row) for s, row in self.grammar.items()}) != found:
-            found = new
-        return found[self.piece]
+        def written(text: str) -> set[str]:
+            below = postorder(text, lambda c: "".join(self.grammar.get(c, ())))
+            return set(below) - self.grammar.keys() - {self.atom}
+
+        return not any(
+            self.hole in written(text[:i]) and written(text[i]) - {self.hole}
+            for row in self.grammar.values()
+            for text in row
+            for i in range(len(text))
+        )
 
 
 def outcomes_of(law: Choice) -> list[Outcome]:
@@ -146,11 +178,3 @@ def outcomes_of(law: Choice) -> list[Outcome]:
         (float(repeated(a, length.shape, k, k) / total), 0, law.children * k)
         for k in range(length.lo, int(length.hi) + 1)
     ]
-
-
-def normalised(grammar: Productions) -> dict[str, dict[str, float]]:
-    totals = {symbol: fsum(row.values()) for symbol, row in grammar.items()}
-    return {
-        symbol: {text: weight / totals[symbol] for text, weight in row.items()}
-        for symbol, row in grammar.items()
-    }
