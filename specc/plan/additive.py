@@ -26,6 +26,9 @@ from specc.plan.views import views_of
 RECURSIVE = "n log n, after tables that take n^2"
 SKELETONS = "n within a tolerance, and n log n at an exact size"
 
+# A finite class needs no search if its whole tables have about so many entries, or fewer.
+SMALL_TABLES = 5000
+
 
 @dataclass(frozen=True)
 class BySize(Section):
@@ -164,7 +167,8 @@ def family_for(
     if partitions := partition_family(system, layout, solution, prefix):
         return partitions
     weights, singularity = solution.weights, solution.singularity
-    if singularity.drawable:
+    few = system.sizes[system.root].most * len(system.exprs) <= SMALL_TABLES
+    if singularity.drawable and not (few and method == "auto"):
         with suppress(UnsuitableError):
             code = (
                 boltzmann_for(system, layout, weights, singularity) if classic else None

@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 from classes import CLASSES, law_of
-from laws import assert_law, assert_mean, p_value
+from laws import assert_law, assert_mean, assert_uniform, p_value
 
 import specc
-from specc.runtime.exact.forests import TreeTest, tree_of
+from specc.runtime.exact.forests import favour, forest_chance, forest_of, mixture_peak
 from specc.runtime.exact.rewriting import Batch, pieces_meeting
 
 # A branching node holds a run, so a tree can have few nodes however large it is.
@@ -51,11 +51,12 @@ def test_the_mean_number_of_pieces_of_a_large_tree():
 @pytest.mark.parametrize("atoms", [1, 7, 100, 900])
 @pytest.mark.parametrize("p, tilt, growth", [(0.6, 0.03, 0.16), (0.1, 0.4, 1.9)])
 def test_no_tree_is_worth_more_than_the_peak(atoms, p, tilt, growth):
-    test = TreeTest(p, 1 - p, tilt, growth)
+    peak = mixture_peak(tilt * atoms, growth, p, 1 - p)
     for pieces in range(1, atoms + 1):
         likely = int(pieces * (1 - p) / p)
         near = range(max(likely - 12, 0), likely + 3)
-        assert max(test.worth(atoms, pieces, n) for n in near) <= test.peak(atoms)
+        chance = max(forest_chance(pieces, leaves, p, 1 - p) for leaves in near)
+        assert chance <= peak * favour(tilt * atoms - growth * pieces)
 
 
 @pytest.mark.parametrize("mean", [0.3, 2.0, 50.0])
@@ -77,10 +78,14 @@ def test_runs_are_independent_and_geometric():
     assert_law([w for w in words if w in law], law)
 
 
-def test_every_rotation_of_a_tree_gives_that_tree():
-    pieces = ["(_,_)", "[_]", "a", "(_,_)", "b", "c"]
-    found = {tree_of(pieces[i:] + pieces[:i], "_") for i in range(len(pieces))}
-    assert found == {"([a],(b,c))"}
+@pytest.mark.parametrize("others", [[], ["d"], ["d", "e"]])
+def test_every_rotation_gives_each_turn_of_the_forest(others):
+    pieces, rng = ["(_,_)", "[_]", "a", "(_,_)", "b", "c", *others], Random(1)
+    trees = ["([a],(b,c))", *others]
+    turns = [tuple(trees[i:] + trees[:i]) for i in range(len(trees))]
+    for i in range(len(pieces)):
+        forests = [forest_of(rng, pieces[i:] + pieces[:i], "_") for _ in range(100)]
+        assert_uniform(map(tuple, forests), turns)
 
 
 @pytest.mark.parametrize(

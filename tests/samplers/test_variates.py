@@ -86,17 +86,14 @@ def test_lengths(shape, a, lo, hi):
 
 
 @pytest.mark.parametrize("short", [0, 100])
-@pytest.mark.parametrize("trees", [1, 3])
-def test_a_word_is_rotated_to_each_forest_and_no_other(short, trees, monkeypatch):
+def test_a_word_is_rotated_to_its_one_tree(short, monkeypatch):
     monkeypatch.setattr(forests, "SHORT_WALK", short)
     rng, steps = Random(1), {"a": -1, "c": 2}
 
-    def is_forest(word):
-        heights = accumulate(steps.get(code, 0) for code in word[:-1])
-        return min(heights) > -trees
+    def is_tree(word):
+        return min(accumulate(steps.get(code, 0) for code in word[:-1])) >= 0
 
-    for _ in range(20):
-        word = "".join(rng.sample(codes := "a" * (8 + trees) + "bbbcccc", len(codes)))
+    for _ in range(200):
+        word = "".join(rng.sample(codes := "a" * 9 + "bbbcccc", len(codes)))
         turns = {word[i:] + word[:i] for i in range(len(word))}
-        found = {forests.rotated(rng, word, steps, trees) for _ in range(60)}
-        assert found == set(filter(is_forest, turns))
+        assert [forests.rotated(word, steps)] == list(filter(is_tree, turns))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import fsum, inf
+from math import fsum
 
 from specc.graphs import components, is_cyclic, postorder
 from specc.oracle.extended import mp, repeated
@@ -167,34 +167,3 @@ def unrolled(graph: Graph, kind: int, least: dict[int, int]) -> Choice:
         least[rest] = (int(last) + 1) * least[item]
         outcomes.append((chance(int(last) + 1, length.hi), 0, (rest,)))
     return Choice(outcomes)
-
-
-def holes_come_last(graph: Graph, cut: Cut) -> bool:
-    """Whether every piece is some codes, and then nothing but its holes."""
-    codes, holes = set[int](), set[int]()  # the types that may write any of either
-
-    def kinds(part: str | int) -> tuple[bool, bool]:
-        if isinstance(part, int):
-            return part in codes, part in holes
-        return bool(part.strip(cut.hole)), cut.hole in part
-
-    def rows(kind: int) -> list[list[str | int]]:
-        law = graph.laws[kind]
-        if isinstance(law, Repeat):
-            return [[*law.children * 2]]
-        ways = [parts for _, _, parts in law.outcomes]
-        return [
-            [c for p in w for c in (p if isinstance(p, str) else [p])] for w in ways
-        ]
-
-    for block, _ in graph.blocks(cut.piece):
-        found = [kinds(part) for kind in block for row in rows(kind) for part in row]
-        codes.update(block * any(writes for writes, _ in found))
-        holes.update(block * any(hole for _, hole in found))
-    for kind in holes:
-        for row in rows(kind):
-            first = next((i for i, part in enumerate(row) if kinds(part)[1]), inf)
-            late = (kinds(part)[0] for i, part in enumerate(row) if i > first)
-            if isinstance(graph.laws[kind], Edit) or any(late):
-                return False
-    return True

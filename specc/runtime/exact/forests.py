@@ -9,7 +9,7 @@ they meet it, and the number of leaves is solved for.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, repeat
 from math import exp, inf, isqrt, lgamma, log
 from operator import mul
@@ -60,59 +60,33 @@ def mixture_peak(lift: float, growth: float, p_piece: float, p_leaf: float) -> f
 SHORT_WALK = 800
 
 
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
+def rotated(word: str, steps: Mapping[str, int]) -> str:
+    """The one rotation that is a tree: whose walk first falls under 0 at its end.
 
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
+    It starts where the walk is first at its lowest. The walk falls by one step at most,
+    so it can skip as far as it stands above some height that it is known to reach.
     """
-    back = int(rng.random() * trees)
     if len(word) <= SHORT_WALK:
         heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
+        start = heights.index(min(heights)) + 1
         return word[start:] + word[:start]
 
     def rise(start: int, end: int) -> int:
         return sum([n * word.count(code, start, end) for code, n in steps.items()])
 
-    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
-    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
-    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
+    start, place, stride = 0, 0, isqrt(len(word))
+    gap = -min(accumulate([rise(i, i + stride) for i in range(0, len(word), stride)]))
     while (end := place + gap) <= len(word):
         place, gap = end, gap + rise(place, end)
         if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
+            start, gap = place, 1
     return word[start:] + word[:start]
 
 
-def grafted(pieces: list[str], hole: str) -> Iterator[str]:
-    """The choices of each tree of a forest, from its pieces in preorder."""
-    splits = {}  # a piece's head, and the rest last first, with None for a later hole
-    for piece in set(pieces):
-        head, *tails = piece.split(hole)
-        splits[piece] = head, [t for tail in tails[::-1] for t in (None, tail)][1:]
-    word: list[str] = []
-    waiting: list[str | None] = []
-    for head, tails in map(splits.__getitem__, pieces):  # type: ignore[assignment]
-        word.append(head)
-        if tails:
-            waiting += tails
-            continue
-        while waiting:
-            if (tail := waiting.pop()) is None:
-                break
-            word.append(tail)
-        else:
-            yield "".join(word)
-            word = []
+def forest_of(rng: Random, pieces: list[str], hole: str) -> list[str]:
+    """The trees of one of the rotations of these pieces that are forests in preorder.
 
-
-def tree_of(pieces: list[str], hole: str) -> str:
-    """The choices of the one rotation of these pieces that is a tree in preorder.
-
-    In their own order they make some whole trees, and then one with as many holes.
+    In their own order they make some whole trees, and then one that needs the first few.
     """
     splits = {}  # a piece's head, and what follows its first hole, last first
     for piece in set(pieces):
@@ -131,7 +105,9 @@ def tree_of(pieces: list[str], hole: str) -> str:
         else:
             trees.append("".join(word))
             word = []
-    return filled("".join([*word, hole, *waiting[::-1]]), hole, trees)
+    needs = (last := "".join([*word, hole, *waiting[::-1]])).count(hole)
+    trees[:needs] = [filled(last, hole, trees[:needs])]
+    return trees[(first := rng.randrange(len(trees))) :] + trees[:first]
 
 
 # A series takes some seconds up to these sizes: that of a sequence, and that of a tree.

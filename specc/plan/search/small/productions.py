@@ -41,9 +41,9 @@ class Rewriting:
 
     def __init__(self, lowered: Lowered, schema: Schema, layout: Layout) -> None:
         graph, top = lowered.graph, schema.top
-        if schema.tuned or len(schema.parts) != 1 or (top.fewest, top.most) != (1, 1):
-            raise UnsuitableError("the class is more than one tree or sequence")
-        (core,), self.least_size = schema.parts, top.least
+        if schema.tuned or len(schema.parts) != 1 or not 0 < top.fewest == top.most:
+            raise UnsuitableError("the class has no fixed number of cores of one kind")
+        (core,), self.least_size, self.blanks = schema.parts, top.least, top.fewest
         self.graph, self.cut = graph, core.cut
         roots = top.kind, self.cut.either if self.cut else core.kind
         if lowered.loose or len(graph.below(*roots)) > MOST_PRODUCTIONS:
@@ -141,8 +141,12 @@ class Rewriting:
 
     def move_to_pole(self, law: Choice, edge: float) -> None:
         """There every number of components is as likely as any other."""
-        if not isinstance(law, Repeat) or law.length.shape != SEQUENCE:
-            raise UnsuitableError("the core is no sequence")
+        if (
+            not isinstance(law, Repeat)
+            or law.length.shape != SEQUENCE
+            or self.blanks > 1
+        ):
+            raise UnsuitableError("the core is not one sequence")
         values = self.values(float(mp.exp(edge)))
         ratio = law.length.log_a + log(values[self.piece])
         if (law.length.lo, law.length.hi) != (0, inf) or abs(ratio) > AT_POLE:
@@ -153,13 +157,13 @@ class Rewriting:
 
     @property
     def in_order(self) -> bool:
-        """Whether every piece is some codes, and then nothing but its holes."""
+        """Whether there is one tree, and each piece is some codes and then only holes."""
 
         def written(text: str) -> set[str]:
             below = postorder(text, lambda c: "".join(self.grammar.get(c, ())))
             return set(below) - self.grammar.keys() - {self.atom}
 
-        return not any(
+        return self.blanks == 1 and not any(
             self.hole in written(text[:i]) and written(text[i]) - {self.hole}
             for row in self.grammar.values()
             for text in row

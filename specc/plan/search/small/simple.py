@@ -67,7 +67,7 @@ def expansions(table: Rewriting, symbol: str) -> dict[str, float] | None:
 
 
 def simple_search(table: Rewriting, codes: Codes, prefix: str) -> SimpleSearch | None:
-    pieces = expansions(table, table.piece)
+    pieces = expansions(table, table.piece) if table.blanks == 1 else None
     leaves = expansions(table, table.leaf) if table.leaf else {}
     if not pieces or leaves is None or table.grammar.keys() & set(table.top):
         return None

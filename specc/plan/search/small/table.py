@@ -35,6 +35,7 @@ class ProductionTable(Section):
     rows: tuple[Row, ...]
     spacious: bool
     top: str
+    trees: int  # the holes in it
     least: int
     odds: tuple[float, float] | None
     free: bool
@@ -72,6 +73,7 @@ def production_table(
         ),
         spacious=spacious,
         top=table.top,
+        trees=table.blanks,
         least=table.least_size,
         odds=table.odds,
         free=free,
