@@ -67,10 +67,8 @@ X = 0.3551541270262276  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Alkane = "C" * Set(Alkyl, card <= 4)
     # > Alkane.1(x) = 1
     "Alkane.1": ("sum", (0, 0, 1), ("c", 0, 1, 1, 1)),
-    # > Alkyl  = "C" * Set(Alkyl, card <= 3)
     # > Alkyl.1(x) = 1
     "Alkyl.1": ("sum", (0, 0, 1), ("c", 0, 1, 1, 1)),
     # > Alkane.2(x) = x Alkyl.7(x)
@@ -245,38 +243,32 @@ BRANCHES: dict[int, list[Outcome]] = {
     (0.04122182442665985, 0, (84,)),
     ],
     86: [(1.0, 1, ("a", 85, "c"))],
-    88: [(0.9428367213677676, 0, (87, 87)), (0.057163278632232355, 0, (54,))],
-    89: [(0.8789656265068336, 0, (87, 88)), (0.10048911403232962, 0, (54, 87)), (0.020545259460836806, 0, (72,))],
-    90: [
-    (0.21682733968358323, 0, ()), (0.3381392471197385, 0, (87,)),
-    (0.27964730395300563, 0, (88,)), (0.16538610924367264, 0, (89,)),
+    89: [(0.9842697555290403, 0, (88, 88)), (0.01573024447095972, 0, (79,))],
+    90: [(0.9664049801818904, 0, (88, 89)), (0.030403573192428236, 0, (79, 88)), (0.003191446625681447, 0, (81,))],
+    91: [
+    (0.946079940882525, 0, (88, 90)), (0.043835864965264634, 0, (79, 89)),
+    (0.009058090904863312, 0, (81, 88)), (0.0010261032473469962, 0, (83,)),
     ],
-    91: [(1.0, 1, ("b", 90, "c"))],
-    93: [(0.9479119004036567, 0, (92, 92)), (0.05208809959634331, 0, (79,))],
-    94: [(0.8893210516746696, 0, (92, 93)), (0.09264608702550992, 0, (79, 92)), (0.018032861299820475, 0, (81,))],
-    95: [
-    (0.8250364296947423, 0, (92, 94)), (0.12095490651425347, 0, (79, 93)),
-    (0.04463330251195313, 0, (81, 92)), (0.00937536127905102, 0, (83,)),
+    92: [
+    (0.056896313416657046, 0, ()), (0.17282052570610937, 0, (88,)),
+    (0.26666276652238724, 0, (89,)), (0.2793786156022389, 0, (90,)),
+    (0.22424177875260745, 0, (91,)),
     ],
-    96: [
-    (0.1867813823679262, 0, ()), (0.30596389236772475, 0, (92,)),
-    (0.2643679466824965, 0, (93,)), (0.16231758115841124, 0, (94,)),
-    (0.08056919742344126, 0, (95,)),
-    ],
-    97: [(1.0, 1, ("a", 96, "c"))],
-    98: [(1.0, 1, ("bc",))],
-    100: [(0.8943829991242301, 2, ("dd",)), (0.10561700087576986, 0, (54,))],
-    101: [(0.7864684715609376, 1, ("d", 100)), (0.16612888249923385, 1, (54, "d")), (0.047402645939828625, 0, (72,))],
-    102: [(0.5206863634619066, 1, ("d",)), (0.3252665367109605, 0, (100,)), (0.15404709982713302, 0, (101,))],
-    103: [(1.0, 1, ("b", 102, "c"))],
-    105: [(0.317858566617978, 0, (99,)), (0.6821414333820219, 0, (104,))],
+    93: [(1.0, 1, ("a", 92, "c"))],
+    94: [(1.0, 1, ("bc",))],
+    97: [(0.8943829991242301, 0, (96, 96)), (0.10561700087576986, 0, (54,))],
+    98: [(0.7864684715609376, 0, (96, 97)), (0.16612888249923385, 0, (54, 96)), (0.047402645939828625, 0, (72,))],
+    99: [(0.5206863634619066, 0, (96,)), (0.3252665367109605, 0, (97,)), (0.15404709982713302, 0, (98,))],
+    100: [(1.0, 1, ("b", 99, "c"))],
+    101: [(0.317858566617978, 0, (94,)), (0.6821414333820219, 0, (100,))],
 }
 # fmt: on
 
 # These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
-    87: (73, 1, ""),
+    87: (77, 1, ""),
+    95: (77, 1, "d"),
 }
 # fmt: on
 
@@ -319,9 +311,8 @@ EDITS: dict[int, tuple[int, str, tuple[Any, ...]]] = {
     79: (53, "copied", (2,)),
     81: (71, "copied", (3,)),
     83: (34, "copied", (4,)),
-    92: (91, "copied", (1,)),
-    99: (98, "copied", (1,)),
-    104: (103, "copied", (1,)),
+    88: (87, "copied", (1,)),
+    96: (95, "copied", (1,)),
 }
 # fmt: on
 
@@ -380,9 +371,9 @@ def fixed_search() -> Search:
         (0.33554, 0.94336),
         (0.47453, 1.3961),
     ]
-    cores[87] = Forest(process, cut=105, least=1, cumulants=cumulants, codes="de")
-    top = Top(97, least=1, reach=134, fewest=0, most=inf)
-    return Search(process, top, cores, weight=0.3333333333333333)
+    cores[87] = Forest(process, cut=101, least=1, cumulants=cumulants, codes="de")
+    top = Top(93, least=1, reach=132, fewest=0, most=4)
+    return Search(process, top, cores, weight=1.0)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -418,9 +409,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -768,11 +757,10 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def exponential(rng: Random) -> float:
@@ -1129,9 +1117,7 @@ def census_of(
 
 # exp() overflows soon after this.
 LARGEST_LOG = 700.0
-
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:

@@ -64,7 +64,6 @@ X = 0.49995376996609336  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Necklace = BalancedCycle(black: 1, white: 1)
     "Necklace.1": ("balanced", (2, inf, 2), {"b": 1, "c": 1}, 1, True, True),
     # > Necklace.2(x) = 1
     "Necklace.2": ("sum", (0, 0, 1), ("d", 0, 1, 1, 1)),
@@ -266,9 +265,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -603,11 +600,10 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def exponential(rng: Random) -> float:

@@ -64,7 +64,6 @@ X = 0.36786092411182525  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Tree = Z * Set(Tree)
     # > Tree(x) = x Tree.2(x)
     "Tree": ("sum", (1, inf, 1), ("", 1, 1, "Tree.2", 1)),
     "Tree.1": ("marked", (1, inf, 1), ("a", 0, 1, "Tree", 1)),
@@ -193,30 +192,22 @@ BRANCHES: dict[int, list[Outcome]] = {
     1: [
         (1.0, 1, ("a", 0, "b")),
     ],
-    # > Tree, in the top
-    3: [
-        (1.0, 1, ("a", 2, "b")),
-    ],
     # > Tree, in a piece, of the least size
-    4: [
-        (1.0, 0, ()),
-    ],
-    # > Tree, in a piece
-    5: [
-        (1.0, 1, ("acb",)),
+    3: [
+        (1.0, 1, ("ab",)),
     ],
     # > Tree, in a piece, larger
-    7: [
-        (0.5819767068693265, 1, ("acb",)),
-        (0.2909883534346632, 2, ("acbacb",)),
-        (0.09699611781155441, 3, ("acbacbacb",)),
-        (0.0242490294528886, 4, ("acbacbacbacb",)),
-        (0.0057897924315673584, 0, (6,)),
+    6: [
+        (0.5819767068693265, 1, ("a", 4, "b")),
+        (0.2909883534346632, 1, ("a", 4, 4, "b")),
+        (0.09699611781155441, 1, ("a", 4, 4, 4, "b")),
+        (0.0242490294528886, 1, ("a", 4, 4, 4, 4, "b")),
+        (0.0057897924315673584, 1, ("a", 5, "b")),
     ],
     # > Tree, a leaf or another piece
-    8: [
-        (0.36787944117144233, 0, (4,)),
-        (0.6321205588285577, 0, (7,)),
+    7: [
+        (0.36787944117144233, 0, (3,)),
+        (0.6321205588285577, 0, (6,)),
     ],
 }
 # fmt: on
@@ -228,7 +219,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     # > Tree = Z * Set(Tree)
     0: (1, 0.0, None, 0, inf),
     # > Tree, in a piece
-    6: (5, 0.0, None, 5, inf),
+    5: (4, 0.0, None, 5, inf),
 }
 # fmt: on
 
@@ -236,7 +227,9 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
     # > Tree, as a blank
-    2: (0, 0, ""),
+    2: (1, 1, ""),
+    # > Tree, as a hole
+    4: (1, 1, "c"),
 }
 # fmt: on
 
@@ -262,16 +255,16 @@ def fixed_search() -> Search:
     process = branching_process()
     # > Tree
     cumulants = [
-        (0.0026214, 0.0041494),
-        (0.010485, 0.016625),
-        (0.041943, 0.066945),
-        (0.16777, 0.2754),
-        (0.67108, 1.2627),
-        (2.6843, 14.108),
+        (0.0026214, 0.0067708),
+        (0.010485, 0.027111),
+        (0.041943, 0.10889),
+        (0.16777, 0.44317),
+        (0.67108, 1.9338),
+        (2.6843, 16.792),
         (171.79, 4.0853e74),
     ]
-    cores[2] = Forest(process, cut=8, least=0, cumulants=cumulants, codes="cd")
-    top = Top(3, least=1, reach=1, fewest=1, most=1)
+    cores[2] = Forest(process, cut=7, least=1, cumulants=cumulants, codes="cd")
+    top = Top(2, least=1, reach=1, fewest=1, most=1)
     return Search(process, top, cores)
 
 
@@ -308,9 +301,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -680,11 +671,10 @@ def drawing(
     )
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -1157,8 +1147,7 @@ class ShortRepeat(Choice):
         return 0
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:

@@ -24,7 +24,7 @@ from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
-from itertools import accumulate, chain, islice, product
+from itertools import accumulate, chain, islice
 from math import ceil, exp, floor, fsum, inf, lgamma, log, log1p, prod, sqrt
 from operator import index, mul
 from pathlib import Path
@@ -70,41 +70,35 @@ X = 0.19994382419500062  # the x at which `boltzmann` suits SIZE
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > GAATT = Epsilon | "A" * Dna             | "G" * G | "T" * Dna
     # > GAATT(x) = 1 + 2 * x Dna(x) + 1.49856 x G(x)
     "GAATT": (
         (0, inf, 1), ("z", 0, 1, 1, 1), ("A", 1, 1, "Dna", 1),
         ("B", 1, "1.49856479", "G", 1), ("C", 1, 1, "Dna", 1),
     ),
-    # > GAAT  = Epsilon | "A" * Dna | "C" * Dna | "G" * G | "T" * GAATT
     # > GAAT(x) = 1 + x Dna(x) + 1.49856 x Dna(x) + 1.49856 x G(x) + x GAATT(x)
     "GAAT": (
         (0, inf, 1), ("u", 0, 1, 1, 1), ("v", 1, 1, "Dna", 1),
         ("w", 1, "1.49856479", "Dna", 1), ("x", 1, "1.49856479", "G", 1),
         ("y", 1, 1, "GAATT", 1),
     ),
-    # > GAA   = Epsilon | "A" * Dna | "C" * Dna | "G" * G | "T" * GAAT
     # > GAA(x) = 1 + x Dna(x) + 1.49856 x Dna(x) + 1.49856 x G(x) + x GAAT(x)
     "GAA": (
         (0, inf, 1), ("p", 0, 1, 1, 1), ("q", 1, 1, "Dna", 1),
         ("r", 1, "1.49856479", "Dna", 1), ("s", 1, "1.49856479", "G", 1),
         ("t", 1, 1, "GAAT", 1),
     ),
-    # > GA    = Epsilon | "A" * GAA | "C" * Dna | "G" * G | "T" * Dna
     # > GA(x) = 1 + x GAA(x) + 1.49856 x Dna(x) + 1.49856 x G(x) + x Dna(x)
     "GA": (
         (0, inf, 1), ("k", 0, 1, 1, 1), ("l", 1, 1, "GAA", 1),
         ("m", 1, "1.49856479", "Dna", 1), ("n", 1, "1.49856479", "G", 1),
         ("o", 1, 1, "Dna", 1),
     ),
-    # > G     = Epsilon | "A" * GA  | "C" * Dna | "G" * G | "T" * Dna
     # > G(x) = 1 + x GA(x) + 1.49856 x Dna(x) + 1.49856 x G(x) + x Dna(x)
     "G": (
         (0, inf, 1), ("f", 0, 1, 1, 1), ("g", 1, 1, "GA", 1),
         ("h", 1, "1.49856479", "Dna", 1), ("i", 1, "1.49856479", "G", 1),
         ("j", 1, 1, "Dna", 1),
     ),
-    # > Dna   = Epsilon | "A" * Dna | "C" * Dna | "G" * G | "T" * Dna
     # > Dna(x) = 1 + 2 * x Dna(x) + 1.49856 x Dna(x) + 1.49856 x G(x)
     "Dna": (
         (0, inf, 1), ("a", 0, 1, 1, 1), ("b", 1, 1, "Dna", 1),
@@ -221,6 +215,22 @@ PRODUCTIONS: Productions = {
 # fmt: on
 
 
+@lru_cache(maxsize=16)
+def productions_at(x: float) -> Productions:
+    return reweighted(PRODUCTIONS, symbol_values(PRODUCTIONS, {ATOM: x / SINGULARITY}))
+
+
+def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
+    """The Boltzmann sampler at x, on counts, gives a size. None if it passes `limit`."""
+    grammar = productions_at(x)
+    more = min(
+        max(fsum(grammar[PIECE].values()), 1e-300), 1 - 1e-16
+    )  # despite rounding
+    pieces = int(min(rng.expovariate(-log(more)), limit + 1))
+    size = Batch(rng, grammar, {TOP: 1, PIECE: pieces}).counts[ATOM]
+    return (size, choices_of_size(rng, size)) if size <= limit else None
+
+
 def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
     """Rejection on counts, for the top and the pieces of an object of this size."""
     mean = 1.598  # atoms in a piece
@@ -237,19 +247,6 @@ def arranged_pieces(top: Batch, pieces: Batch) -> str:
 
 def exact_choices(rng: Random, size: int) -> str:
     return arranged_pieces(*counted_pieces(rng, size))
-
-
-@lru_cache(maxsize=16)
-def productions_at(x: float) -> Productions:
-    """With one more rule, which fills the holes."""
-    filling = {PIECE + HOLE: 1.0, "": 1.0}
-    return solved({**PRODUCTIONS, HOLE: filling}, HOLE, {ATOM: x / SINGULARITY})
-
-
-def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
-    """The Boltzmann sampler at x, which gives up once the size passes `limit`."""
-    drawn = rewritten(rng, productions_at(x), TOP, ATOM, limit)
-    return drawn and (drawn[0], drawn[1])
 
 
 # What each code adds to the counts that have a target.
@@ -282,9 +279,8 @@ def choices_of_size(rng: Random, size: int) -> str:
     return exact_choices(rng, size)
 
 
-# The targets of `slack`, and the sizes and counts that objects can have.
+# The targets of `slack`.
 FREQUENCIES: Frequencies = {"C": (3, 10), "G": (3, 10)}
-LATTICE: Lattice = [(0, 0, 0), (1, 1, 0), (0, -1, 1), (0, 0, -1)]
 
 
 def composed_choices(rng: Random, request: Request, slack: Any) -> tuple[int, str]:
@@ -298,7 +294,7 @@ def composed_choices(rng: Random, request: Request, slack: Any) -> tuple[int, st
         return 2 * size + len(counts), choices if fits else None
 
     def counts_at(n: int) -> Window | None:
-        return window_at(n, slack, FREQUENCIES, LATTICE)
+        return window_at(n, slack, FREQUENCIES)
 
     return composed(rng, request, counts_at, trial)
 
@@ -313,9 +309,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if x == SINGULARITY:
         raise ValueError(f"the generating function diverges at x = {x!r}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
@@ -682,11 +676,10 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -787,9 +780,6 @@ Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with wei
 # by so many pieces. These change the time that a trial takes, and not its law.
 MARGIN_ROOTS, SPARE_PIECES = 8, 12
 SETTLING_ROUNDS = 1000  # The compiler has checked that values settle within so many.
-SOLVED = (
-    1e-15  # A value that meets its equation to this share is as near as floats come.
-)
 
 
 class Batch:
@@ -860,23 +850,6 @@ def pieces_meeting(
     return counted
 
 
-def rewritten(
-    rng: Random, grammar: Productions, text: str, atom: str, limit: float
-) -> tuple[int, str] | None:
-    """With a coin for each symbol: its atoms and all else, or None past `limit` atoms."""
-    laws = {s: ([*row], [*accumulate(row.values())]) for s, row in grammar.items()}
-    atoms, done, waiting = 0, [], list(reversed(text))
-    while waiting and atoms <= limit:
-        if (symbol := waiting.pop()) in laws:
-            texts, sums = laws[symbol]
-            waiting += texts[bisect(sums, rng.random() * sums[-1])][::-1]
-        elif symbol == atom:
-            atoms += 1
-        else:
-            done.append(symbol)
-    return (atoms, "".join(done)) if atoms <= limit else None
-
-
 def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:
     """Each weight is multiplied by the values of its text's symbols, or else by 1."""
     return {
@@ -894,18 +867,6 @@ def symbol_values(grammar: Productions, known: dict[str, float]) -> dict[str, fl
         if values == before:
             break
     return values
-
-
-def solved(grammar: Productions, pivot: str, known: dict[str, float]) -> Productions:
-    """The Boltzmann weights. The secant method finds the pivot's value, from below."""
-    value, step, last = 0.0, 0.0, 0.0
-    while True:
-        terms = reweighted(grammar, symbol_values(grammar, known | {pivot: value}))
-        gap = fsum(terms[pivot].values()) - value
-        if gap <= SOLVED * value or 0.0 < last <= gap:
-            return terms
-        step = step * gap / (last - gap) if last else gap
-        value, last = value + step, gap
 
 
 Seed = Union[int, str, bytes, None]
@@ -975,42 +936,22 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
 
 Window = dict[str, tuple[int, int]]  # the least and the most of each key of `counts`
 Frequencies = Mapping[str, tuple[int, int]]  # a numerator and a denominator
-
-# Every object's size and counts are the first vector plus a whole combination of the
-# others, which are triangular. It is empty if that is not known.
-Lattice = Sequence[Sequence[int]]
-
-# So many compositions are tried against the lattice, and so many sizes beside a request.
-MOST_PROBES = 2000
-
-# A request is given up after this many times the trials that its windows lead to expect,
-# or after this many steps: about a minute.
-SLACK_PATIENCE, SLACK_STEPS = 5000, 3 * 10**8
+MOST_PROBES = (
+    2000  # So many compositions are tried, and so many sizes beside a request.
+)
+SLACK_PATIENCE = 5000  # A request gets so many times the trials that it should need,
+SLACK_STEPS = 3 * 10**8  # and at most so many steps: about a minute.
 
 
-def on_lattice(lattice: Lattice, vector: Sequence[int]) -> bool:
-    rest = [a - b for a, b in zip(vector, lattice[0])]
-    for step in lattice[1:]:
-        times = next(a // b for a, b in zip(rest, step) if b)
-        rest = [a - times * b for a, b in zip(rest, step)]
-    return not any(rest)
-
-
-def window_at(
-    size: int, slack: tuple[float, float], frequencies: Frequencies, lattice: Lattice
-) -> Window | None:
-    """The counts allowed at this size; None if divisibility rules them all out."""
+def window_at(size: int, slack: Any, frequencies: Frequencies) -> Window | None:
+    """The counts allowed at this size, if there are any."""
     window = {}
     for key, (numerator, denominator) in frequencies.items():
         target = size * numerator / denominator
         # A frequency given as a float, such as 1 / 7, still meets its target.
         room = min(slack[0] * target ** slack[1], 1e18) + 1e-13 * target
         window[key] = max(ceil(target - room), 0), floor(target + room)
-    ranges = [range(lo, hi + 1) for lo, hi in window.values()]
-    if not lattice or prod(map(len, ranges)) > MOST_PROBES:
-        return window if all(ranges) else None
-    fits = any(on_lattice(lattice, [size, *counts]) for counts in product(*ranges))
-    return window if fits else None
+    return window if all(lo <= hi for lo, hi in window.values()) else None
 
 
 def composed(

@@ -67,9 +67,9 @@ def exact_choices(rng: Random, size: int) -> str:
     n_word_item_word = target // 2
     leaves = 1 + n_word_item_word
     n_end = leaves
-    word = arranged(rng, {CODE_END: n_end, "0": n_word_item_word})
-    word = rotated(rng, word, {CODE_END: -1, "0": 1})
-    word = word.replace("0", CODE_WORD_ITEM + CODE_WORD)
+    word = arranged(rng, {CODE_END: n_end, "2": n_word_item_word})
+    word = rotated(word, {CODE_END: -1, "2": 1})
+    word = word.replace("2", CODE_WORD_ITEM + CODE_WORD)
     return CODE_WORD + word
 
 
@@ -135,9 +135,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -477,30 +475,26 @@ def drawing(
 SHORT_WALK = 800
 
 
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
+def rotated(word: str, steps: Mapping[str, int]) -> str:
+    """The one rotation that is a tree: whose walk first falls under 0 at its end.
 
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
+    It starts where the walk is first at its lowest. The walk falls by one step at most,
+    so it can skip as far as it stands above some height that it is known to reach.
     """
-    back = int(rng.random() * trees)
     if len(word) <= SHORT_WALK:
         heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
+        start = heights.index(min(heights)) + 1
         return word[start:] + word[:start]
 
     def rise(start: int, end: int) -> int:
         return sum([n * word.count(code, start, end) for code, n in steps.items()])
 
-    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
-    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
-    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
+    start, place, stride = 0, 0, isqrt(len(word))
+    gap = -min(accumulate([rise(i, i + stride) for i in range(0, len(word), stride)]))
     while (end := place + gap) <= len(word):
         place, gap = end, gap + rise(place, end)
         if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
+            start, gap = place, 1
     return word[start:] + word[:start]
 
 
@@ -841,8 +835,9 @@ def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) ->
     return stack[0]
 
 
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def filled(word: str, blank: str, fillings: Iterable[str]) -> str:

@@ -83,7 +83,6 @@ X = 0.397196604523336  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Tree = Z * PowerSet(Tree)
     # > Tree.1(x) = 1
     "Tree.1": ("sum", (0, 0, 1), ("b", 0, 1, 1, 1)),
     # > Tree(x) = x Tree.5(x) Tree.1(x)
@@ -2955,9 +2954,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -3327,11 +3324,10 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def exponential(rng: Random) -> float:
@@ -4041,8 +4037,7 @@ def as_loop(kind: int, law: Choice) -> Choice:
     return Choice([(-expm1(length.log_a), 0, ()), again])
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:

@@ -67,10 +67,8 @@ X = 0.8817894456123344  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Part      = Seq(Z, card >= 1)
     # > Part.1(x) = 1 + x Part.1(x)
     "Part.1": ("sum", (0, inf, 1), ("d", 0, 1, 1, 1), ("c", 1, 1, "Part.1", 1)),
-    # > Partition = Set(Part)
     "Partition.1": ("marked", (1, inf, 1), ("bc", 1, 1, "Part.1", 1)),
     "Partition.2": ("copies", (1, inf, 1), 1, inf, ["Partition.1"]),
     "Partition.3": (
@@ -212,9 +210,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if x == SINGULARITY:
         raise ValueError(f"the generating function diverges at x = {x!r}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
@@ -1157,8 +1153,7 @@ def freely_assembled(
             return size, choices
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
 
 
 def exponential(rng: Random) -> float:

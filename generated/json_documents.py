@@ -88,21 +88,16 @@ X = 0.28973255554659116  # the x at which `boltzmann` suits SIZE
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Value  = Null: "null" | Bool: ("true" | "false") | Num: Digit | Str: String
-    # >        | Array: "[" * Items * "]" | Object: "{" * Pairs * "}"
     # > Value.1(x) = 2 * x
     "Value.1": ((1, 1, 1), ("c", 1, 1, 1, 1), ("d", 1, 1, 1, 1)),
-    # > Digit  = "0" | "1"
     # > Digit(x) = 2 * x
     "Digit": ((1, 1, 1), ("r", 1, 1, 1, 1), ("s", 1, 1, 1, 1)),
-    # > String = "\"" * Seq("a", card <= 3) * "\""
     # > String.1(x) = 1
     "String.1": ((0, 0, 1), ("t", 0, 1, 1, 1)),
     # > String.2(x) = 1 + x^2 String.1(x)
     "String.2": ((0, 2, 2), ("t", 0, 1, 1, 1), ("qq", 2, 1, "String.1", 1)),
     # > String.3(x) = String.2(x) + x String.2(x)
     "String.3": ((0, 3, 1), ("", 0, 1, "String.2", 1), ("q", 1, 1, "String.2", 1)),
-    # > Items  = 1 | Value * Seq("," * Value)
     # > Items.1(x) = 1 + x Value(x) Items.1(x)
     "Items.1": ((0, inf, 1), ("t", 0, 1, 1, 1), ("k", 1, 1, "Value", "Items.1")),
     # > Items.2(x) = Items.1(x)
@@ -115,10 +110,8 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     ),
     # > Items(x) = 1 + Value(x) Items.2(x)
     "Items": ((0, inf, 1), ("i", 0, 1, 1, 1), ("j", 0, 1, "Value", "Items.2")),
-    # > Pair   = String * ":" * Value
     # > Pair(x) = x^3 String.3(x) Value(x)
     "Pair": ((4, inf, 1), ("p", 3, 1, "String.3", "Value")),
-    # > Pairs  = 1 | Pair * Seq("," * Pair)
     # > Pairs.1(x) = 1 + x Pair(x) Pairs.1(x)
     "Pairs.1": ((0, inf, 1), ("t", 0, 1, 1, 1), ("no", 1, 1, "Pair", "Pairs.1")),
     # > Pairs.2(x) = Pairs.1(x)
@@ -210,7 +203,24 @@ PRODUCTIONS: Productions = {
 # fmt: on
 P_PIECE, P_LEAF = 0.40866724362094836, 0.5913327563790516
 
-# The larger x of `TreeTest`, and the value of each symbol there.
+
+@lru_cache(maxsize=16)
+def productions_at(x: float) -> Productions:
+    whole = {**PRODUCTIONS, HOLE: {PIECE: P_PIECE, LEAF: P_LEAF}}
+    return solved(whole, HOLE, {ATOM: x / SINGULARITY})
+
+
+def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
+    """The Boltzmann sampler at x, on counts, gives a size. None if it passes `limit`."""
+    grammar, size, holes = dict(productions_at(x)), 1, 1
+    fillings = grammar.pop(HOLE)
+    while holes and size <= limit:
+        counts = Batch(rng, grammar, multinomial(rng, holes, fillings)).counts
+        size, holes = size + counts[ATOM], counts[HOLE]
+    return (size, choices_of_size(rng, size)) if size <= limit else None
+
+
+# With x times exp(TILT), a piece's value is exp(GROWTH), and other symbols have these.
 TILT, GROWTH = 0.02955880224154443, 0.17040801001219963
 # fmt: off
 STEEP_VALUES = {
@@ -226,40 +236,27 @@ def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
     The number of leaves follows from the other pieces, and is accepted with its chance.
     """
     room = size - 1
-    test = TreeTest(P_PIECE, P_LEAF, TILT, GROWTH)
-    peak, usual = test.peak(room), (PRODUCTIONS, 5.248)  # with a piece's mean atoms
-    steep = reweighted(PRODUCTIONS, STEEP_VALUES), 6.356
+    peak = mixture_peak(TILT * room, GROWTH, P_PIECE, P_LEAF)
+    usual, steep = (PRODUCTIONS, 5.248), (reweighted(PRODUCTIONS, STEEP_VALUES), 6.356)
     while True:
         grammar, mean = usual if rng.randrange(STEEP_TRIALS) else steep
         if pieces := pieces_meeting(rng, grammar, PIECE + ATOM + STOP, room, mean):
             others = sum(pieces.texts.values())
             leaves = pieces.counts[HOLE] + 1 - others
-            if rng.random() * peak < test.worth(room, others, leaves):
+            level = rng.random() * peak * favour(TILT * room - GROWTH * others)
+            if leaves >= 0 and level < forest_chance(others, leaves, P_PIECE, P_LEAF):
                 pieces.add({LEAF: leaves})
                 return Batch(rng, PRODUCTIONS, {TOP: 1}), pieces
 
 
 def arranged_pieces(top: Batch, pieces: Batch) -> str:
     """In a uniform order, which the cycle lemma turns into a tree (Devroye 2012)."""
-    word = tree_of(pieces.word(STOP, ATOM).split(STOP), HOLE)
-    return top.word().replace(HOLE, word)
+    trees = forest_of(top.rng, pieces.word(STOP, ATOM).split(STOP), HOLE)
+    return filled(top.word(), HOLE, trees)
 
 
 def exact_choices(rng: Random, size: int) -> str:
     return arranged_pieces(*counted_pieces(rng, size))
-
-
-@lru_cache(maxsize=16)
-def productions_at(x: float) -> Productions:
-    """With one more rule, which fills the holes."""
-    filling = {PIECE: P_PIECE, LEAF: P_LEAF}
-    return solved({**PRODUCTIONS, HOLE: filling}, HOLE, {ATOM: x / SINGULARITY})
-
-
-def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
-    """The Boltzmann sampler at x, which gives up once the size passes `limit`."""
-    drawn = rewritten(rng, productions_at(x), TOP, ATOM, limit - 1)
-    return drawn and (drawn[0] + 1, drawn[1])
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
@@ -280,9 +277,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -734,11 +729,10 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -833,8 +827,7 @@ def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterab
     return map(texts.__getitem__, arranged(rng, dict(zip(texts, tally.values()))))
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
@@ -853,46 +846,29 @@ STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
 LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
 
 
-class TreeTest(NamedTuple):
-    """The test of acceptance for a tree whose pieces have no greatest size.
+def favour(excess: float) -> float:
+    """How much likelier the trials make pieces that the larger x favours by exp(excess).
 
     A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
-    would reject nearly all others. So some trials multiply x by exp(tilt), which multiplies
-    the generating function of a piece by exp(growth). They find such trees more often, and
-    the test takes that back: a defensive mixture (Hesterberg 1995).
+    would reject nearly all others. So the trials are a defensive mixture (Hesterberg 1995).
     """
-
-    p_piece: float
-    p_leaf: float
-    tilt: float
-    growth: float
-
-    def favour(self, atoms: int, pieces: float) -> float:
-        """How many times likelier the mixture makes any pieces with these totals."""
-        steep = exp(min(self.tilt * atoms - self.growth * pieces, LARGEST_EXPONENT))
-        return (STEEP_TRIALS - 1 + steep) / STEEP_TRIALS
-
-    def worth(self, atoms: int, pieces: int, leaves: int) -> float:
-        if leaves < 0:
-            return 0.0
-        chance = forest_chance(pieces, leaves, self.p_piece, self.p_leaf)
-        return chance / self.favour(atoms, pieces)
-
-    def peak(self, atoms: int) -> float:
-        """A bound on `worth`, over ranges of pieces that double away from its top."""
-        top, most, gap, peak = int(atoms * self.tilt / self.growth), inf, 1, 0.0
-        while most > 1:
-            fewest = max(top - gap, 1)
-            chance = best_chance(fewest, self.p_piece, self.p_leaf)
-            peak = max(peak, chance / self.favour(atoms, most))
-            most, gap = fewest, 2 * gap
-        return peak
+    return (STEEP_TRIALS - 1 + exp(min(excess, LARGEST_EXPONENT))) / STEEP_TRIALS
 
 
-def tree_of(pieces: list[str], hole: str) -> str:
-    """The choices of the one rotation of these pieces that is a tree in preorder.
+def mixture_peak(lift: float, growth: float, p_piece: float, p_leaf: float) -> float:
+    """A bound on `forest_chance` over `favour(lift - growth * pieces)`, range by range."""
+    most, gap, peak = inf, 1, 0.0
+    while most > 1:
+        fewest = max(int(lift / growth) - gap, 1)
+        chance = best_chance(fewest, p_piece, p_leaf) / favour(lift - growth * most)
+        most, gap, peak = fewest, 2 * gap, max(peak, chance)
+    return peak
 
-    In their own order they make some whole trees, and then one with as many holes.
+
+def forest_of(rng: Random, pieces: list[str], hole: str) -> list[str]:
+    """The trees of one of the rotations of these pieces that are forests in preorder.
+
+    In their own order they make some whole trees, and then one that needs the first few.
     """
     splits = {}  # a piece's head, and what follows its first hole, last first
     for piece in set(pieces):
@@ -911,7 +887,9 @@ def tree_of(pieces: list[str], hole: str) -> str:
         else:
             trees.append("".join(word))
             word = []
-    return filled("".join([*word, hole, *waiting[::-1]]), hole, trees)
+    needs = (last := "".join([*word, hole, *waiting[::-1]])).count(hole)
+    trees[:needs] = [filled(last, hole, trees[:needs])]
+    return trees[(first := rng.randrange(len(trees))) :] + trees[:first]
 
 
 Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights
@@ -991,23 +969,6 @@ def pieces_meeting(
         return None
     counted.add(Counter(pieces[: totals.index(room)]))
     return counted
-
-
-def rewritten(
-    rng: Random, grammar: Productions, text: str, atom: str, limit: float
-) -> tuple[int, str] | None:
-    """With a coin for each symbol: its atoms and all else, or None past `limit` atoms."""
-    laws = {s: ([*row], [*accumulate(row.values())]) for s, row in grammar.items()}
-    atoms, done, waiting = 0, [], list(reversed(text))
-    while waiting and atoms <= limit:
-        if (symbol := waiting.pop()) in laws:
-            texts, sums = laws[symbol]
-            waiting += texts[bisect(sums, rng.random() * sums[-1])][::-1]
-        elif symbol == atom:
-            atoms += 1
-        else:
-            done.append(symbol)
-    return (atoms, "".join(done)) if atoms <= limit else None
 
 
 def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:

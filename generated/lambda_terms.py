@@ -67,10 +67,8 @@ X = 0.29557355723398593  # the x at which `boltzmann` suits SIZE
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Index = Zero: Z | Succ: Z * Index
     # > Index(x) = x + x Index(x)
     "Index": ((1, inf, 1), ("d", 1, 1, 1, 1), ("e", 1, 1, "Index", 1)),
-    # > Term  = Var: Index | Abs: Z * Term | App: Z * Term * Term
     # > Term(x) = Index(x) + x Term(x) + x Term(x)^2
     "Term": (
         (1, inf, 1), ("a", 0, 1, "Index", 1), ("b", 1, 1, "Term", 1),
@@ -205,9 +203,10 @@ PRODUCTIONS: Productions = {
 }
 P_PIECE, P_LEAF = 0.7519087298300083, 0.2480912701699916
 
-# The larger x of `TreeTest`, and the value of each symbol there.
-TILT, GROWTH = 0.04879016416943205, 0.07483595049870348
-STEEP_VALUES = {NODE_INDEX: 1.0214318556959865, ATOM: 1.05}
+
+# With x times exp(TILT), a piece's value is exp(GROWTH), and other symbols have these.
+TILT, GROWTH = 0.02955880224154443, 0.045252638514642014
+STEEP_VALUES = {NODE_INDEX: 1.0127498125604135, ATOM: 1.03}
 
 
 def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
@@ -216,24 +215,24 @@ def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
     The number of leaves follows from the other pieces, and is accepted with its chance.
     """
     room = size - 1
-    test = TreeTest(P_PIECE, P_LEAF, TILT, GROWTH)
-    peak, usual = test.peak(room), (PRODUCTIONS, 1.527)  # with a piece's mean atoms
-    steep = reweighted(PRODUCTIONS, STEEP_VALUES), 1.541
+    peak = mixture_peak(TILT * room, GROWTH, P_PIECE, P_LEAF)
+    usual, steep = (PRODUCTIONS, 1.527), (reweighted(PRODUCTIONS, STEEP_VALUES), 1.535)
     while True:
         grammar, mean = usual if rng.randrange(STEEP_TRIALS) else steep
         if pieces := pieces_meeting(rng, grammar, PIECE + ATOM + STOP, room, mean):
             others = sum(pieces.texts.values())
             leaves = pieces.counts[HOLE] + 1 - others
-            if rng.random() * peak < test.worth(room, others, leaves):
+            level = rng.random() * peak * favour(TILT * room - GROWTH * others)
+            if leaves >= 0 and level < forest_chance(others, leaves, P_PIECE, P_LEAF):
                 pieces.add({LEAF: leaves})
                 return Batch(rng, PRODUCTIONS, {TOP: 1}), pieces
 
 
 def arranged_pieces(top: Batch, pieces: Batch) -> str:
     """In a uniform order, which the cycle lemma turns into a tree (Devroye 2012)."""
-    word = rotated(top.rng, pieces.word(STOP, ATOM) + STOP, {HOLE: 1, STOP: -1})
-    word = word.translate(dict.fromkeys(map(ord, HOLE + STOP)))
-    return top.word().replace(HOLE, word)
+    word = rotated(pieces.word(STOP, ATOM) + STOP, {HOLE: 1, STOP: -1})
+    marks = dict.fromkeys(map(ord, HOLE + STOP))
+    return top.word().replace(HOLE, word.translate(marks))
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -258,9 +257,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -607,8 +604,7 @@ def thresholds(*terms: float) -> list[float]:
     return [partial / total for partial in sums]
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
@@ -627,78 +623,56 @@ STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
 LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
 
 
-class TreeTest(NamedTuple):
-    """The test of acceptance for a tree whose pieces have no greatest size.
+def favour(excess: float) -> float:
+    """How much likelier the trials make pieces that the larger x favours by exp(excess).
 
     A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
-    would reject nearly all others. So some trials multiply x by exp(tilt), which multiplies
-    the generating function of a piece by exp(growth). They find such trees more often, and
-    the test takes that back: a defensive mixture (Hesterberg 1995).
+    would reject nearly all others. So the trials are a defensive mixture (Hesterberg 1995).
     """
+    return (STEEP_TRIALS - 1 + exp(min(excess, LARGEST_EXPONENT))) / STEEP_TRIALS
 
-    p_piece: float
-    p_leaf: float
-    tilt: float
-    growth: float
 
-    def favour(self, atoms: int, pieces: float) -> float:
-        """How many times likelier the mixture makes any pieces with these totals."""
-        steep = exp(min(self.tilt * atoms - self.growth * pieces, LARGEST_EXPONENT))
-        return (STEEP_TRIALS - 1 + steep) / STEEP_TRIALS
-
-    def worth(self, atoms: int, pieces: int, leaves: int) -> float:
-        if leaves < 0:
-            return 0.0
-        chance = forest_chance(pieces, leaves, self.p_piece, self.p_leaf)
-        return chance / self.favour(atoms, pieces)
-
-    def peak(self, atoms: int) -> float:
-        """A bound on `worth`, over ranges of pieces that double away from its top."""
-        top, most, gap, peak = int(atoms * self.tilt / self.growth), inf, 1, 0.0
-        while most > 1:
-            fewest = max(top - gap, 1)
-            chance = best_chance(fewest, self.p_piece, self.p_leaf)
-            peak = max(peak, chance / self.favour(atoms, most))
-            most, gap = fewest, 2 * gap
-        return peak
+def mixture_peak(lift: float, growth: float, p_piece: float, p_leaf: float) -> float:
+    """A bound on `forest_chance` over `favour(lift - growth * pieces)`, range by range."""
+    most, gap, peak = inf, 1, 0.0
+    while most > 1:
+        fewest = max(int(lift / growth) - gap, 1)
+        chance = best_chance(fewest, p_piece, p_leaf) / favour(lift - growth * most)
+        most, gap, peak = fewest, 2 * gap, max(peak, chance)
+    return peak
 
 
 # Up to this length, adding up every step of a walk is quicker than skipping.
 SHORT_WALK = 800
 
 
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
+def rotated(word: str, steps: Mapping[str, int]) -> str:
+    """The one rotation that is a tree: whose walk first falls under 0 at its end.
 
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
+    It starts where the walk is first at its lowest. The walk falls by one step at most,
+    so it can skip as far as it stands above some height that it is known to reach.
     """
-    back = int(rng.random() * trees)
     if len(word) <= SHORT_WALK:
         heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
+        start = heights.index(min(heights)) + 1
         return word[start:] + word[:start]
 
     def rise(start: int, end: int) -> int:
         return sum([n * word.count(code, start, end) for code, n in steps.items()])
 
-    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
-    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
-    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
+    start, place, stride = 0, 0, isqrt(len(word))
+    gap = -min(accumulate([rise(i, i + stride) for i in range(0, len(word), stride)]))
     while (end := place + gap) <= len(word):
         place, gap = end, gap + rise(place, end)
         if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
+            start, gap = place, 1
     return word[start:] + word[:start]
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def binomial(rng: Random, n: int, p: float) -> int:

@@ -70,14 +70,12 @@ X = 0.36610560162537087  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Tree    = Z * Set(Tree)
     # > Tree(x) = x Tree.2(x)
     "Tree": ("sum", (1, inf, 1), ("", 1, 1, "Tree.2", 1)),
     "Tree.1": ("marked", (1, inf, 1), ("c", 0, 1, "Tree", 1)),
     "Tree.2": (
         "divided", (0, inf, 1), 0, ("d", 0, 1, 1, 1), ("", 0, 1, "Tree.1", "Tree.2"),
     ),
-    # > Mapping = Set(Cycle(Tree))
     "Mapping.1": ("marked", (1, inf, 1), ("c", 1, 1, "Tree.2", 1)),
     # > Mapping.2(x) = 1 + x Tree.2(x) Mapping.2(x)
     "Mapping.2": (
@@ -173,38 +171,30 @@ BRANCHES: dict[int, list[Outcome]] = {
     5: [
         (1.0, 0, ("a", 4, "d")),
     ],
-    # > Tree, in the top
-    7: [
-        (1.0, 1, ("c", 6, "d")),
+    # > Mapping, in the top
+    8: [
+        (1.0, 0, ("b", 7, "d")),
     ],
     # > Mapping, in the top
-    9: [
-        (1.0, 0, ("b", 8, "d")),
-    ],
-    # > Mapping, in the top
-    11: [
-        (1.0, 0, ("a", 10, "d")),
+    10: [
+        (1.0, 0, ("a", 9, "d")),
     ],
     # > Tree, in a piece, of the least size
-    12: [
-        (1.0, 0, ()),
-    ],
-    # > Tree, in a piece
-    14: [
-        (1.0, 1, ("c", 13, "d")),
+    11: [
+        (1.0, 1, ("cd",)),
     ],
     # > Tree, in a piece, larger
-    16: [
-        (0.5819918537796617, 1, ("c", 13, "d")),
-        (0.29098291335042925, 2, ("c", 13, "dc", 13, "d")),
-        (0.0969899667976674, 3, ("c", 13, "dc", 13, "dc", 13, "d")),
-        (0.02424640733479364, 4, ("c", 13, "dc", 13, "dc", 13, "dc", 13, "d")),
-        (0.0057888587374480644, 0, (15,)),
+    14: [
+        (0.5819918537796617, 1, ("c", 12, "d")),
+        (0.29098291335042925, 1, ("c", 12, 12, "d")),
+        (0.0969899667976674, 1, ("c", 12, 12, 12, "d")),
+        (0.02424640733479364, 1, ("c", 12, 12, 12, 12, "d")),
+        (0.0057888587374480644, 1, ("c", 13, "d")),
     ],
     # > Tree, a leaf or another piece
-    17: [
-        (0.367895893362728, 0, (12,)),
-        (0.632104106637272, 0, (16,)),
+    15: [
+        (0.367895893362728, 0, (11,)),
+        (0.632104106637272, 0, (14,)),
     ],
 }
 # fmt: on
@@ -220,11 +210,11 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     # > Mapping
     4: (3, 2.304091382090799, None, 0, inf),
     # > Mapping, in the top
-    8: (7, -4.4721692625022e-05, 0, 1, inf),
+    7: (6, -4.4721692625022e-05, 0, 1, inf),
     # > Mapping, in the top
-    10: (9, 2.304091382090799, None, 0, inf),
+    9: (8, 2.304091382090799, None, 0, inf),
     # > Tree, in a piece
-    15: (14, -4.4721692625022e-05, None, 5, inf),
+    13: (12, -4.4721692625022e-05, None, 5, inf),
 }
 # fmt: on
 
@@ -232,9 +222,9 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
     # > Tree, as a blank
-    6: (0, 0, ""),
+    6: (1, 1, ""),
     # > Tree, as a hole
-    13: (0, 0, "e"),
+    12: (1, 1, "e"),
 }
 # fmt: on
 
@@ -284,9 +274,9 @@ def search_near(size: int) -> Search:
     cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
     process = process_for(size)
     # > Tree
-    cumulants = cumulants_of(process, 16, size)
-    cores[6] = Forest(process, cut=17, least=0, cumulants=cumulants, codes="ef")
-    top = Top(11, least=0, reach=inf, fewest=0, most=inf)
+    cumulants = cumulants_of(process, 14, size)
+    cores[6] = Forest(process, cut=15, least=1, cumulants=cumulants, codes="ef")
+    top = Top(10, least=0, reach=inf, fewest=0, most=inf)
     return Search(process, top, cores).reweighted(size)
 
 
@@ -329,9 +319,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if x == SINGULARITY:
         raise ValueError(f"the generating function diverges at x = {x!r}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
@@ -713,11 +701,10 @@ def drawing(
     )
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def exponential(rng: Random) -> float:
@@ -1393,8 +1380,7 @@ def saddle_point(process: Process, root: int, size: int, edge: float) -> float:
     return tilt(u)
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:

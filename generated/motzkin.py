@@ -87,7 +87,7 @@ def exact_choices(rng: Random, size: int) -> str:
     word = arranged(
         rng, {CODE_LEAF: n_leaf, CODE_UNARY: n_unary, CODE_BINARY: n_binary}
     )
-    word = rotated(rng, word, {CODE_LEAF: -1, CODE_BINARY: 1})
+    word = rotated(word, {CODE_LEAF: -1, CODE_BINARY: 1})
     return word
 
 
@@ -159,9 +159,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -489,8 +487,7 @@ def thresholds(*terms: float) -> list[float]:
     return [partial / total for partial in sums]
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
@@ -509,30 +506,26 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
 SHORT_WALK = 800
 
 
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
+def rotated(word: str, steps: Mapping[str, int]) -> str:
+    """The one rotation that is a tree: whose walk first falls under 0 at its end.
 
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
+    It starts where the walk is first at its lowest. The walk falls by one step at most,
+    so it can skip as far as it stands above some height that it is known to reach.
     """
-    back = int(rng.random() * trees)
     if len(word) <= SHORT_WALK:
         heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
+        start = heights.index(min(heights)) + 1
         return word[start:] + word[:start]
 
     def rise(start: int, end: int) -> int:
         return sum([n * word.count(code, start, end) for code, n in steps.items()])
 
-    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
-    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
-    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
+    start, place, stride = 0, 0, isqrt(len(word))
+    gap = -min(accumulate([rise(i, i + stride) for i in range(0, len(word), stride)]))
     while (end := place + gap) <= len(word):
         place, gap = end, gap + rise(place, end)
         if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
+            start, gap = place, 1
     return word[start:] + word[:start]
 
 
@@ -862,11 +855,10 @@ def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) ->
     return stack[0]
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def binomial(rng: Random, n: int, p: float) -> int:

@@ -64,7 +64,6 @@ X = 0.9900990099009901  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > S = Set(Cycle(Z))
     "S.1": ("marked", (1, 1, 1), ("c", 1, 1, 1, 1)),
     # > S.2(x) = 1 + x S.2(x)
     "S.2": ("sum", (0, inf, 1), ("", 0, 1, 1, 1), ("c", 1, 1, "S.2", 1)),
@@ -303,9 +302,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if x == SINGULARITY:
         raise ValueError(f"the generating function diverges at x = {x!r}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
@@ -678,11 +675,10 @@ def drawing(
     )
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def exponential(rng: Random) -> float:

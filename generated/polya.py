@@ -60,7 +60,6 @@ X = 0.3383011202289921  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Tree = Z * Set(Tree)
     # > Tree(x) = x Tree.3(x)
     "Tree": ("sum", (1, inf, 1), ("", 1, 1, "Tree.3", 1)),
     "Tree.1": ("marked", (1, inf, 1), ("a", 0, 1, "Tree", 1)),
@@ -270,26 +269,16 @@ BRANCHES: dict[int, list[Outcome]] = {
     (5.297190216817489e-22, 0, (265,)), (1.7523295587130758e-22, 0, (266,)),
     ],
     270: [(1.0, 1, ("a", 268, 269, "b"))],
-    272: [(1.0, 1, ("a", 268, 271, "b"))],
-    273: [(1.0, 0, ())],
-    275: [(1.0, 1, ("a", 268, "cb"))],
+    272: [(1.0, 1, ("ab",))],
     277: [
-    (0.5352172970393241, 1, ("acb",)), (0.2461074057336796, 2, ("acbacb",)),
-    (0.07544456615037462, 3, ("acbacbacb",)),
-    (0.046759409830002326, 1, ("a", 274, "cb")),
-    (0.023379704915001163, 1, ("a", 274, "cb", 275)),
-    (0.02150124278598244, 2, ("acba", 274, "cb")),
-    (0.017345727197795948, 4, ("acbacbacbacb",)),
-    (0.0077932349716670546, 1, ("a", 274, "cb", 275, 275)),
-    (0.007167080928660813, 2, ("acba", 274, "cb", 275)),
-    (0.006591235760851902, 3, ("acbacba", 274, "cb")),
-    (0.0057897924315673584, 0, (276,)),
-    (0.0019483087429167632, 1, ("a", 274, "cb", 275, 275, 275)),
-    (0.0017917702321652031, 2, ("acba", 274, "cb", 275, 275)),
-    (0.0016478089402129751, 3, ("acbacba", 274, "cb", 275)),
-    (0.001515414339797703, 4, ("acbacbacba", 274, "cb")),
+    (0.5113087993412406, 1, ("a", 273, "b")),
+    (0.2556543996706203, 1, ("a", 273, 273, "b")),
+    (0.12142738136073401, 1, ("a", 274, 275, "b")),
+    (0.0852181332235401, 1, ("a", 273, 273, 273, "b")),
+    (0.021304533305885023, 1, ("a", 273, 273, 273, 273, "b")),
+    (0.005086753097979937, 1, ("a", 276, "b")),
     ],
-    278: [(0.36787944117144233, 0, (273,)), (0.6321205588285577, 0, (277,))],
+    278: [(0.3383218568992077, 0, (272,)), (0.6616781431007923, 0, (277,))],
 }
 # fmt: on
 
@@ -365,14 +354,16 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     268: (267, -2.4798283990225176, None, 0, inf),
     269: (270, 0.0, None, 0, inf),
     274: (267, -2.4798283990225176, None, 1, inf),
-    276: (275, 0.0, None, 5, inf),
+    275: (273, 0.0, None, 0, inf),
+    276: (273, 0.0, None, 5, inf),
 }
 # fmt: on
 
 # These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
-    271: (269, 0, ""),
+    271: (270, 1, ""),
+    273: (270, 1, "c"),
 }
 # fmt: on
 
@@ -573,16 +564,15 @@ def fixed_search() -> Search:
     process = branching_process()
     # > Tree
     cumulants = [
-        (0.00065535, 0.0012612),
-        (0.0026214, 0.0050498),
-        (0.010485, 0.020284),
-        (0.041943, 0.082547),
-        (0.16777, 0.35803),
-        (0.33554, 0.83671),
-        (0.47453, 1.4915),
+        (0.0026214, 0.0074437),
+        (0.010485, 0.029832),
+        (0.041943, 0.12027),
+        (0.16777, 0.49845),
+        (0.33554, 1.0627),
+        (0.47453, 1.6407),
     ]
-    cores[271] = Forest(process, cut=278, least=0, cumulants=cumulants, codes="cd")
-    top = Top(272, least=1, reach=127, fewest=1, most=1)
+    cores[271] = Forest(process, cut=278, least=1, cumulants=cumulants, codes="cd")
+    top = Top(271, least=1, reach=1, fewest=1, most=1)
     return Search(process, top, cores)
 
 
@@ -619,9 +609,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -965,11 +953,10 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def exponential(rng: Random) -> float:
@@ -1411,8 +1398,7 @@ class ShortRepeat(Choice):
         return 0
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:

@@ -77,7 +77,6 @@ X = 0.4368980634138093  # the x at which `boltzmann` suits SIZE
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Inside    = Hairpin: Seq(".", card >= 3) | Loop: Seq(".") * Stem * Structure
     # > Inside.1(x) = 1 + x Inside.1(x)
     "Inside.1": ((0, inf, 1), ("i", 0, 1, 1, 1), ("f", 1, 1, "Inside.1", 1)),
     # > Inside.2(x) = 1 + x Inside.2(x)
@@ -90,7 +89,6 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Inside": (
         (3, inf, 1), ("efff", 3, 1, "Inside.1", 1), ("g", 0, 1, "Inside.4", "Structure.3"),
     ),
-    # > Structure = Seq(Unpaired: "." | Paired: Stem)
     # > Structure.1(x) = x + x^2 Inside(x)
     "Structure.1": ((1, inf, 1), ("b", 1, 1, 1, 1), ("cd", 2, 1, "Inside", 1)),
     # > Structure.2(x) = 1 + Structure.1(x) Structure.2(x)
@@ -257,7 +255,8 @@ PRODUCTIONS: Productions = {
 # fmt: on
 P_PIECE, P_LEAF = 0.5630888727854887, 0.4369111272145113
 
-# The larger x of `TreeTest`, and the value of each symbol there.
+
+# With x times exp(TILT), a piece's value is exp(GROWTH), and other symbols have these.
 TILT, GROWTH = 0.02955880224154443, 0.16406427951770775
 # fmt: off
 STEEP_VALUES = {
@@ -271,23 +270,23 @@ def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
 
     The number of leaves follows from the other pieces, and is accepted with its chance.
     """
-    test = TreeTest(P_PIECE, P_LEAF, TILT, GROWTH)
-    peak, usual = test.peak(size), (PRODUCTIONS, 4.224)  # with a piece's mean atoms
-    steep = reweighted(PRODUCTIONS, STEEP_VALUES), 7.411
+    peak = mixture_peak(TILT * size, GROWTH, P_PIECE, P_LEAF)
+    usual, steep = (PRODUCTIONS, 4.224), (reweighted(PRODUCTIONS, STEEP_VALUES), 7.411)
     while True:
         grammar, mean = usual if rng.randrange(STEEP_TRIALS) else steep
         if pieces := pieces_meeting(rng, grammar, PIECE + ATOM + STOP, size, mean):
             others = sum(pieces.texts.values())
             leaves = pieces.counts[HOLE] + 1 - others
-            if rng.random() * peak < test.worth(size, others, leaves):
+            level = rng.random() * peak * favour(TILT * size - GROWTH * others)
+            if leaves >= 0 and level < forest_chance(others, leaves, P_PIECE, P_LEAF):
                 pieces.add({LEAF: leaves})
                 return Batch(rng, PRODUCTIONS, {TOP: 1}), pieces
 
 
 def arranged_pieces(top: Batch, pieces: Batch) -> str:
     """In a uniform order, which the cycle lemma turns into a tree (Devroye 2012)."""
-    word = tree_of(pieces.word(STOP, ATOM).split(STOP), HOLE)
-    return top.word().replace(HOLE, word)
+    trees = forest_of(top.rng, pieces.word(STOP, ATOM).split(STOP), HOLE)
+    return filled(top.word(), HOLE, trees)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -312,9 +311,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -703,11 +700,10 @@ def thresholds(*terms: float) -> list[float]:
     return [partial / total for partial in sums]
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -802,8 +798,7 @@ def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterab
     return map(texts.__getitem__, arranged(rng, dict(zip(texts, tally.values()))))
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
@@ -822,46 +817,29 @@ STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
 LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
 
 
-class TreeTest(NamedTuple):
-    """The test of acceptance for a tree whose pieces have no greatest size.
+def favour(excess: float) -> float:
+    """How much likelier the trials make pieces that the larger x favours by exp(excess).
 
     A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
-    would reject nearly all others. So some trials multiply x by exp(tilt), which multiplies
-    the generating function of a piece by exp(growth). They find such trees more often, and
-    the test takes that back: a defensive mixture (Hesterberg 1995).
+    would reject nearly all others. So the trials are a defensive mixture (Hesterberg 1995).
     """
-
-    p_piece: float
-    p_leaf: float
-    tilt: float
-    growth: float
-
-    def favour(self, atoms: int, pieces: float) -> float:
-        """How many times likelier the mixture makes any pieces with these totals."""
-        steep = exp(min(self.tilt * atoms - self.growth * pieces, LARGEST_EXPONENT))
-        return (STEEP_TRIALS - 1 + steep) / STEEP_TRIALS
-
-    def worth(self, atoms: int, pieces: int, leaves: int) -> float:
-        if leaves < 0:
-            return 0.0
-        chance = forest_chance(pieces, leaves, self.p_piece, self.p_leaf)
-        return chance / self.favour(atoms, pieces)
-
-    def peak(self, atoms: int) -> float:
-        """A bound on `worth`, over ranges of pieces that double away from its top."""
-        top, most, gap, peak = int(atoms * self.tilt / self.growth), inf, 1, 0.0
-        while most > 1:
-            fewest = max(top - gap, 1)
-            chance = best_chance(fewest, self.p_piece, self.p_leaf)
-            peak = max(peak, chance / self.favour(atoms, most))
-            most, gap = fewest, 2 * gap
-        return peak
+    return (STEEP_TRIALS - 1 + exp(min(excess, LARGEST_EXPONENT))) / STEEP_TRIALS
 
 
-def tree_of(pieces: list[str], hole: str) -> str:
-    """The choices of the one rotation of these pieces that is a tree in preorder.
+def mixture_peak(lift: float, growth: float, p_piece: float, p_leaf: float) -> float:
+    """A bound on `forest_chance` over `favour(lift - growth * pieces)`, range by range."""
+    most, gap, peak = inf, 1, 0.0
+    while most > 1:
+        fewest = max(int(lift / growth) - gap, 1)
+        chance = best_chance(fewest, p_piece, p_leaf) / favour(lift - growth * most)
+        most, gap, peak = fewest, 2 * gap, max(peak, chance)
+    return peak
 
-    In their own order they make some whole trees, and then one with as many holes.
+
+def forest_of(rng: Random, pieces: list[str], hole: str) -> list[str]:
+    """The trees of one of the rotations of these pieces that are forests in preorder.
+
+    In their own order they make some whole trees, and then one that needs the first few.
     """
     splits = {}  # a piece's head, and what follows its first hole, last first
     for piece in set(pieces):
@@ -880,7 +858,9 @@ def tree_of(pieces: list[str], hole: str) -> str:
         else:
             trees.append("".join(word))
             word = []
-    return filled("".join([*word, hole, *waiting[::-1]]), hole, trees)
+    needs = (last := "".join([*word, hole, *waiting[::-1]])).count(hole)
+    trees[:needs] = [filled(last, hole, trees[:needs])]
+    return trees[(first := rng.randrange(len(trees))) :] + trees[:first]
 
 
 Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights

@@ -74,7 +74,6 @@ X = 0.5958984064343198  # the x at which `boltzmann` suits SIZE
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Inside    = Hairpin: Seq(".", card >= 3) | Loop: Seq(".") * Stem * Structure
     # > Inside.1(x) = 1 + 0.510398 x Inside.1(x)
     "Inside.1": (
         (0, inf, 1), ("i", 0, 1, 1, 1), ("f", 1, "0.510397679", "Inside.1", 1),
@@ -92,7 +91,6 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
         (3, inf, 1), ("efff", 3, "0.13296155095393054", "Inside.1", 1),
         ("g", 0, 1, "Inside.4", "Structure.3"),
     ),
-    # > Structure = Seq(Unpaired: "." | Paired: Stem)
     # > Structure.1(x) = 0.510398 x + x^2 Inside(x)
     "Structure.1": (
         (1, inf, 1), ("b", 1, "0.510397679", 1, 1), ("cd", 2, 1, "Inside", 1),
@@ -174,7 +172,24 @@ PRODUCTIONS: Productions = {
 # fmt: on
 P_PIECE, P_LEAF = 0.40409954927918873, 0.5959004507208113
 
-# The larger x of `TreeTest`, and the value of each symbol there.
+
+@lru_cache(maxsize=16)
+def productions_at(x: float) -> Productions:
+    whole = {**PRODUCTIONS, HOLE: {PIECE: P_PIECE, LEAF: P_LEAF}}
+    return solved(whole, HOLE, {ATOM: x / SINGULARITY})
+
+
+def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
+    """The Boltzmann sampler at x, on counts, gives a size. None if it passes `limit`."""
+    grammar, size, holes = dict(productions_at(x)), 0, 1
+    fillings = grammar.pop(HOLE)
+    while holes and size <= limit:
+        counts = Batch(rng, grammar, multinomial(rng, holes, fillings)).counts
+        size, holes = size + counts[ATOM], counts[HOLE]
+    return (size, choices_of_size(rng, size)) if size <= limit else None
+
+
+# With x times exp(TILT), a piece's value is exp(GROWTH), and other symbols have these.
 TILT, GROWTH = 0.01980262729617973, 0.14738015072599114
 # fmt: off
 STEEP_VALUES = {
@@ -188,40 +203,27 @@ def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
 
     The number of leaves follows from the other pieces, and is accepted with its chance.
     """
-    test = TreeTest(P_PIECE, P_LEAF, TILT, GROWTH)
-    peak, usual = test.peak(size), (PRODUCTIONS, 5.691)  # with a piece's mean atoms
-    steep = reweighted(PRODUCTIONS, STEEP_VALUES), 9.846
+    peak = mixture_peak(TILT * size, GROWTH, P_PIECE, P_LEAF)
+    usual, steep = (PRODUCTIONS, 5.691), (reweighted(PRODUCTIONS, STEEP_VALUES), 9.846)
     while True:
         grammar, mean = usual if rng.randrange(STEEP_TRIALS) else steep
         if pieces := pieces_meeting(rng, grammar, PIECE + ATOM + STOP, size, mean):
             others = sum(pieces.texts.values())
             leaves = pieces.counts[HOLE] + 1 - others
-            if rng.random() * peak < test.worth(size, others, leaves):
+            level = rng.random() * peak * favour(TILT * size - GROWTH * others)
+            if leaves >= 0 and level < forest_chance(others, leaves, P_PIECE, P_LEAF):
                 pieces.add({LEAF: leaves})
                 return Batch(rng, PRODUCTIONS, {TOP: 1}), pieces
 
 
 def arranged_pieces(top: Batch, pieces: Batch) -> str:
     """In a uniform order, which the cycle lemma turns into a tree (Devroye 2012)."""
-    word = tree_of(pieces.word(STOP, ATOM).split(STOP), HOLE)
-    return top.word().replace(HOLE, word)
+    trees = forest_of(top.rng, pieces.word(STOP, ATOM).split(STOP), HOLE)
+    return filled(top.word(), HOLE, trees)
 
 
 def exact_choices(rng: Random, size: int) -> str:
     return arranged_pieces(*counted_pieces(rng, size))
-
-
-@lru_cache(maxsize=16)
-def productions_at(x: float) -> Productions:
-    """With one more rule, which fills the holes."""
-    filling = {PIECE: P_PIECE, LEAF: P_LEAF}
-    return solved({**PRODUCTIONS, HOLE: filling}, HOLE, {ATOM: x / SINGULARITY})
-
-
-def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
-    """The Boltzmann sampler at x, which gives up once the size passes `limit`."""
-    drawn = rewritten(rng, productions_at(x), TOP, ATOM, limit)
-    return drawn and (drawn[0], drawn[1])
 
 
 # What each code adds to the counts that have a target.
@@ -267,7 +269,8 @@ def composed_choices(rng: Random, request: Request, slack: Any) -> tuple[int, st
         return 2 * size + len(counts), choices if fits else None
 
     def counts_at(n: int) -> Window | None:
-        return window_at(n, slack, FREQUENCIES, LATTICE)
+        window = window_at(n, slack, FREQUENCIES)
+        return window if window and meets_lattice(LATTICE, n, window) else None
 
     return composed(rng, request, counts_at, trial)
 
@@ -282,9 +285,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -640,11 +641,10 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -739,8 +739,7 @@ def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterab
     return map(texts.__getitem__, arranged(rng, dict(zip(texts, tally.values()))))
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
@@ -759,46 +758,29 @@ STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
 LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
 
 
-class TreeTest(NamedTuple):
-    """The test of acceptance for a tree whose pieces have no greatest size.
+def favour(excess: float) -> float:
+    """How much likelier the trials make pieces that the larger x favours by exp(excess).
 
     A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
-    would reject nearly all others. So some trials multiply x by exp(tilt), which multiplies
-    the generating function of a piece by exp(growth). They find such trees more often, and
-    the test takes that back: a defensive mixture (Hesterberg 1995).
+    would reject nearly all others. So the trials are a defensive mixture (Hesterberg 1995).
     """
-
-    p_piece: float
-    p_leaf: float
-    tilt: float
-    growth: float
-
-    def favour(self, atoms: int, pieces: float) -> float:
-        """How many times likelier the mixture makes any pieces with these totals."""
-        steep = exp(min(self.tilt * atoms - self.growth * pieces, LARGEST_EXPONENT))
-        return (STEEP_TRIALS - 1 + steep) / STEEP_TRIALS
-
-    def worth(self, atoms: int, pieces: int, leaves: int) -> float:
-        if leaves < 0:
-            return 0.0
-        chance = forest_chance(pieces, leaves, self.p_piece, self.p_leaf)
-        return chance / self.favour(atoms, pieces)
-
-    def peak(self, atoms: int) -> float:
-        """A bound on `worth`, over ranges of pieces that double away from its top."""
-        top, most, gap, peak = int(atoms * self.tilt / self.growth), inf, 1, 0.0
-        while most > 1:
-            fewest = max(top - gap, 1)
-            chance = best_chance(fewest, self.p_piece, self.p_leaf)
-            peak = max(peak, chance / self.favour(atoms, most))
-            most, gap = fewest, 2 * gap
-        return peak
+    return (STEEP_TRIALS - 1 + exp(min(excess, LARGEST_EXPONENT))) / STEEP_TRIALS
 
 
-def tree_of(pieces: list[str], hole: str) -> str:
-    """The choices of the one rotation of these pieces that is a tree in preorder.
+def mixture_peak(lift: float, growth: float, p_piece: float, p_leaf: float) -> float:
+    """A bound on `forest_chance` over `favour(lift - growth * pieces)`, range by range."""
+    most, gap, peak = inf, 1, 0.0
+    while most > 1:
+        fewest = max(int(lift / growth) - gap, 1)
+        chance = best_chance(fewest, p_piece, p_leaf) / favour(lift - growth * most)
+        most, gap, peak = fewest, 2 * gap, max(peak, chance)
+    return peak
 
-    In their own order they make some whole trees, and then one with as many holes.
+
+def forest_of(rng: Random, pieces: list[str], hole: str) -> list[str]:
+    """The trees of one of the rotations of these pieces that are forests in preorder.
+
+    In their own order they make some whole trees, and then one that needs the first few.
     """
     splits = {}  # a piece's head, and what follows its first hole, last first
     for piece in set(pieces):
@@ -817,7 +799,9 @@ def tree_of(pieces: list[str], hole: str) -> str:
         else:
             trees.append("".join(word))
             word = []
-    return filled("".join([*word, hole, *waiting[::-1]]), hole, trees)
+    needs = (last := "".join([*word, hole, *waiting[::-1]])).count(hole)
+    trees[:needs] = [filled(last, hole, trees[:needs])]
+    return trees[(first := rng.randrange(len(trees))) :] + trees[:first]
 
 
 Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights
@@ -897,23 +881,6 @@ def pieces_meeting(
         return None
     counted.add(Counter(pieces[: totals.index(room)]))
     return counted
-
-
-def rewritten(
-    rng: Random, grammar: Productions, text: str, atom: str, limit: float
-) -> tuple[int, str] | None:
-    """With a coin for each symbol: its atoms and all else, or None past `limit` atoms."""
-    laws = {s: ([*row], [*accumulate(row.values())]) for s, row in grammar.items()}
-    atoms, done, waiting = 0, [], list(reversed(text))
-    while waiting and atoms <= limit:
-        if (symbol := waiting.pop()) in laws:
-            texts, sums = laws[symbol]
-            waiting += texts[bisect(sums, rng.random() * sums[-1])][::-1]
-        elif symbol == atom:
-            atoms += 1
-        else:
-            done.append(symbol)
-    return (atoms, "".join(done)) if atoms <= limit else None
 
 
 def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:
@@ -1016,40 +983,39 @@ Window = dict[str, tuple[int, int]]  # the least and the most of each key of `co
 Frequencies = Mapping[str, tuple[int, int]]  # a numerator and a denominator
 
 # Every object's size and counts are the first vector plus a whole combination of the
-# others, which are triangular. It is empty if that is not known.
+# others, which are triangular.
 Lattice = Sequence[Sequence[int]]
-
-# So many compositions are tried against the lattice, and so many sizes beside a request.
-MOST_PROBES = 2000
-
-# A request is given up after this many times the trials that its windows lead to expect,
-# or after this many steps: about a minute.
-SLACK_PATIENCE, SLACK_STEPS = 5000, 3 * 10**8
+MOST_PROBES = (
+    2000  # So many compositions are tried, and so many sizes beside a request.
+)
+SLACK_PATIENCE = 5000  # A request gets so many times the trials that it should need,
+SLACK_STEPS = 3 * 10**8  # and at most so many steps: about a minute.
 
 
-def on_lattice(lattice: Lattice, vector: Sequence[int]) -> bool:
-    rest = [a - b for a, b in zip(vector, lattice[0])]
-    for step in lattice[1:]:
-        times = next(a // b for a, b in zip(rest, step) if b)
-        rest = [a - times * b for a, b in zip(rest, step)]
-    return not any(rest)
-
-
-def window_at(
-    size: int, slack: tuple[float, float], frequencies: Frequencies, lattice: Lattice
-) -> Window | None:
-    """The counts allowed at this size; None if divisibility rules them all out."""
+def window_at(size: int, slack: Any, frequencies: Frequencies) -> Window | None:
+    """The counts allowed at this size, if there are any."""
     window = {}
     for key, (numerator, denominator) in frequencies.items():
         target = size * numerator / denominator
         # A frequency given as a float, such as 1 / 7, still meets its target.
         room = min(slack[0] * target ** slack[1], 1e18) + 1e-13 * target
         window[key] = max(ceil(target - room), 0), floor(target + room)
+    return window if all(lo <= hi for lo, hi in window.values()) else None
+
+
+def meets_lattice(lattice: Lattice, size: int, window: Window) -> bool:
+    """False if divisibility rules out all the counts of the window."""
     ranges = [range(lo, hi + 1) for lo, hi in window.values()]
-    if not lattice or prod(map(len, ranges)) > MOST_PROBES:
-        return window if all(ranges) else None
-    fits = any(on_lattice(lattice, [size, *counts]) for counts in product(*ranges))
-    return window if fits else None
+    if prod(map(len, ranges)) > MOST_PROBES:
+        return True
+    for counts in product(*ranges):
+        rest = [a - b for a, b in zip([size, *counts], lattice[0])]
+        for step in lattice[1:]:
+            times = next(a // b for a, b in zip(rest, step) if b)
+            rest = [a - times * b for a, b in zip(rest, step)]
+        if not any(rest):
+            return True
+    return False
 
 
 def composed(

@@ -69,13 +69,11 @@ X = 3.3856301402900497  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Block     = Set(Z, card >= 1)
     "Block.1": ("marked", (1, 1, 1), ("c", 1, 1, 1, 1)),
     "Block.2": (
         "divided", (0, inf, 1), 0, ("d", 0, 1, 1, 1), ("", 0, 1, "Block.1", "Block.2"),
     ),
     "Block.3": ("divided", (1, inf, 1), 0, ("", 0, 1, "Block.1", "Block.2")),
-    # > Partition = Set(Block)
     "Partition.1": ("marked", (1, inf, 1), ("b", 0, 1, "Block.3", 1)),
     "Partition.2": (
         "divided", (0, inf, 1), 0, ("d", 0, 1, 1, 1),
@@ -289,9 +287,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -661,11 +657,10 @@ def drawing(
     )
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def exponential(rng: Random) -> float:

@@ -70,14 +70,11 @@ X = 0.14589803375031546  # the x at which `boltzmann` suits SIZE
 # the same size. A term is (codes to write, atoms, weight, two series or 1s).
 # fmt: off
 RECURRENCES: dict[str, tuple[Any, ...]] = {
-    # > Path = 1 + Up*Down*Path + Up*Up*Down*Down*Path +
-    # > Up*Up*Down*Path*Up*Down*Down*Path
     # > Path(x) = 1 + x Path(x) + x^2 Path(x) + x^3 Path(x)^2
     "Path": (
         "sum", (0, inf, 1), ("b", 0, 1, 1, 1), ("c", 1, 1, "Path", 1),
         ("d", 2, 1, "Path", 1), ("e", 3, 1, "Path", "Path"),
     ),
-    # > Walk = Hadamard(Path, Path)
     "Walk.1": ("hadamard", (0, inf, 1), "Path", "Path", False),
     # > Walk.2(x) = Walk.1(x)
     "Walk.2": ("sum", (0, inf, 1), ("a", 0, 1, "Walk.1", 1)),
@@ -191,7 +188,7 @@ def path_part_exact_choices(rng: Random, size: int) -> str:
             CODE_PATH_3: n_path_3,
         },
     )
-    word = rotated(rng, word, {CODE_PATH_0: -1, CODE_PATH_3: 1})
+    word = rotated(word, {CODE_PATH_0: -1, CODE_PATH_3: 1})
     return word
 
 
@@ -281,9 +278,7 @@ def draw_choices(rng: Random, request: Request) -> tuple[int, str]:
 
 def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     if not 0.0 < x <= SINGULARITY or x == inf:
-        raise ValueError(
-            f"x must be positive and within the singularity, {SINGULARITY!r}"
-        )
+        raise ValueError(f"x must be over 0 and within the singularity, {SINGULARITY}")
     if drawn := free_choices(rng, x, FREE_SIZE_LIMIT):
         return drawn
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
@@ -619,11 +614,10 @@ def drawing(
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
-# Under this mean, inversion is quicker than BTRS, which needs a mean of 10 or more.
-SMALL_MEAN = 12.0
-
-# With fewer codes than this, or fewer bytes that stand for one, a shuffle is quicker.
-SHORT_WORD = 64
+SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
+SHORT_WORD = (
+    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
+)
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -731,8 +725,7 @@ class Urn:
         return counts
 
 
-# Keeps a bound above what it bounds, whatever the rounding of lgamma.
-MARGIN = 1.0 + 1e-6
+MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma rounds
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
@@ -751,30 +744,26 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
 SHORT_WALK = 800
 
 
-def rotated(rng: Random, word: str, steps: Mapping[str, int], trees: int = 1) -> str:
-    """One of the rotations that are forests: whose walk first falls to -trees at the end.
+def rotated(word: str, steps: Mapping[str, int]) -> str:
+    """The one rotation that is a tree: whose walk first falls under 0 at its end.
 
-    They start at the walk's last new lows. It falls by one step at most, so it can skip
-    as far as it stands above its next low.
+    It starts where the walk is first at its lowest. The walk falls by one step at most,
+    so it can skip as far as it stands above some height that it is known to reach.
     """
-    back = int(rng.random() * trees)
     if len(word) <= SHORT_WALK:
         heights = list(accumulate(map(steps.get, word, repeat(0))))
-        start = heights.index(min(heights) + back) + 1
+        start = heights.index(min(heights)) + 1
         return word[start:] + word[:start]
 
     def rise(start: int, end: int) -> int:
         return sum([n * word.count(code, start, end) for code, n in steps.items()])
 
-    stride = isqrt(len(word))  # The lowest of some heights tells how far it may skip.
-    stretches = [rise(i, i + stride) for i in range(0, len(word), stride)]
-    lows, place, gap = [], 0, -min(accumulate(stretches)) - back
+    start, place, stride = 0, 0, isqrt(len(word))
+    gap = -min(accumulate([rise(i, i + stride) for i in range(0, len(word), stride)]))
     while (end := place + gap) <= len(word):
         place, gap = end, gap + rise(place, end)
         if not gap:
-            lows.append(place)
-            gap = 1
-    start = lows[-1 - back]
+            start, gap = place, 1
     return word[start:] + word[:start]
 
 

@@ -21,7 +21,7 @@ class Slack(Section):
 
     template = "additive/slack.py.j2"
     frequencies: dict[str, tuple[int, int]]
-    lattice: list[Vector]
+    lattice: list[Vector]  # empty if it rules nothing out
     on_counts: bool
     least: int | None  # the least size, if every larger one has objects too
 
@@ -33,6 +33,10 @@ def slack_for(system: ir.System, on_counts: bool) -> Slack:
         isinstance(expr, ir.Hadamard) for expr in system.exprs
     )
     lattice = lattice_of(system, [*fractions]) if known else []
+    if len(lattice) > len(fractions) + 1 and all(
+        abs(step[i]) == 1 for i, step in enumerate(lattice[1:])
+    ):
+        lattice = []  # It holds every vector.
     least, step = system.sizes[system.root].regular or (0, 0)
     return Slack(fractions, lattice, on_counts, least if step == 1 else None)
 

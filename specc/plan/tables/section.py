@@ -56,11 +56,8 @@ EXACT_DIGITS = 2000  # A hundred weights multiply exactly, as a PowerSet needs.
 
 
 class Recurrence(NamedTuple):
-    """`source` is the rule that it is the first series of, and `equation` its own."""
-
     name: str
     entry: tuple[Any, ...]
-    source: str
     equation: str
 
 
@@ -134,7 +131,7 @@ def tables_for(
         order = evaluation_order(lowering.start)
         names = names_of(order, lowering)
         small = sum(len(series.terms) or 1 for series in order) <= FEW_TERMS
-        recurrences = recurrences_of(order, names, system, small)
+        recurrences = recurrences_of(order, names, small)
     used = {series.kind for series in order}
     x = min(x if 0 < x < inf else 1.0, 1.0 if used & COPYING else inf)
     arithmetic = arithmetic_for(order, x)
@@ -227,7 +224,7 @@ def names_of(order: list[Series], lowering: Lowering) -> dict[Series, str]:
 
 
 def recurrences_of(
-    order: list[Series], names: dict[Series, str], system: ir.System, small: bool
+    order: list[Series], names: dict[Series, str], small: bool
 ) -> tuple[Recurrence, ...]:
     def data(part: Any) -> Any:
         match part:
@@ -241,7 +238,7 @@ def recurrences_of(
                 return {key: data(value) for key, value in part.items()}
         return part
 
-    found, shown = [], set()
+    found = []
     plain = all(series.kind == "sum" for series in order)
     for series in order:
         least, most, step = series.sizes
@@ -250,12 +247,8 @@ def recurrences_of(
         ]
         entry = series.kind, (least, most, step or 1), *map(data, series.parts), *terms
         entry = entry[plain:]
-        span = series.rule not in shown and system.rules[series.rule].span
-        shown.add(series.rule)
         equation = equation_of(series, names) if small else ""
-        found.append(
-            Recurrence(names[series], entry, span.text if span else "", equation)
-        )
+        found.append(Recurrence(names[series], entry, equation))
     return tuple(found)
 
 

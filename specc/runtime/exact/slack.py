@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain, islice, product
 from math import ceil, exp, floor, lgamma, log, log1p, prod, sqrt
 from random import Random
+from typing import Any
 
 from specc.runtime.interface.requests import NoObjectError, Request, no_object
 from specc.runtime.variates import binomial
@@ -14,40 +15,40 @@ Window = dict[str, tuple[int, int]]  # the least and the most of each key of `co
 Frequencies = Mapping[str, tuple[int, int]]  # a numerator and a denominator
 
 # Every object's size and counts are the first vector plus a whole combination of the
-# others, which are triangular. It is empty if that is not known.
+# others, which are triangular.
 Lattice = Sequence[Sequence[int]]
 
-# So many compositions are tried against the lattice, and so many sizes beside a request.
-MOST_PROBES = 2000
-
-# A request is given up after this many times the trials that its windows lead to expect,
-# or after this many steps: about a minute.
-SLACK_PATIENCE, SLACK_STEPS = 5000, 3 * 10**8
-
-
-def on_lattice(lattice: Lattice, vector: Sequence[int]) -> bool:
-    rest = [a - b for a, b in zip(vector, lattice[0])]
-    for step in lattice[1:]:
-        times = next(a // b for a, b in zip(rest, step) if b)
-        rest = [a - times * b for a, b in zip(rest, step)]
-    return not any(rest)
+MOST_PROBES = (
+    2000  # So many compositions are tried, and so many sizes beside a request.
+)
+SLACK_PATIENCE = 5000  # A request gets so many times the trials that it should need,
+SLACK_STEPS = 3 * 10**8  # and at most so many steps: about a minute.
 
 
-def window_at(
-    size: int, slack: tuple[float, float], frequencies: Frequencies, lattice: Lattice
-) -> Window | None:
-    """The counts allowed at this size; None if divisibility rules them all out."""
+def window_at(size: int, slack: Any, frequencies: Frequencies) -> Window | None:
+    """The counts allowed at this size, if there are any."""
     window = {}
     for key, (numerator, denominator) in frequencies.items():
         target = size * numerator / denominator
         # A frequency given as a float, such as 1 / 7, still meets its target.
         room = min(slack[0] * target ** slack[1], 1e18) + 1e-13 * target
         window[key] = max(ceil(target - room), 0), floor(target + room)
+    return window if all(lo <= hi for lo, hi in window.values()) else None
+
+
+def meets_lattice(lattice: Lattice, size: int, window: Window) -> bool:
+    """False if divisibility rules out all the counts of the window."""
     ranges = [range(lo, hi + 1) for lo, hi in window.values()]
-    if not lattice or prod(map(len, ranges)) > MOST_PROBES:
-        return window if all(ranges) else None
-    fits = any(on_lattice(lattice, [size, *counts]) for counts in product(*ranges))
-    return window if fits else None
+    if prod(map(len, ranges)) > MOST_PROBES:
+        return True
+    for counts in product(*ranges):
+        rest = [a - b for a, b in zip([size, *counts], lattice[0])]
+        for step in lattice[1:]:
+            times = next(a // b for a, b in zip(rest, step) if b)
+            rest = [a - times * b for a, b in zip(rest, step)]
+        if not any(rest):
+            return True
+    return False
 
 
 def composed(
