@@ -18,7 +18,6 @@ from specc.model.constructors.balanced import BalancedCycle, BalancedSeq
 from specc.model.constructors.free_trees import CyclePointed, FreeTree
 from specc.model.constructors.hadamard import Hadamard
 from specc.model.constructors.labelled import LabelledCycle, LabelledSet
-from specc.model.constructors.letters import Letters
 from specc.model.constructors.listed import ListedPowerSet, ListedSet, PlainNecklace
 from specc.model.constructors.multisets import MultiSet
 from specc.model.constructors.necklaces import Necklace
@@ -99,7 +98,7 @@ class Lowering:
     def call(self, expr: ir.Expr, parts: list[Any]) -> Call:
         match expr:
             case ir.Atom() if expr.letters:
-                return Call(Letters, [expr.letters])
+                return Call(model.Letters, [expr.ways])
             case ir.Atom():
                 atom = model.LabelledAtom if self.labelled and expr.size else model.Atom
                 key, sized = self.system.key(expr), [expr.size] * (expr.size != 1)

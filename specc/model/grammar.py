@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from math import inf, log
-from typing import TYPE_CHECKING, Any, Union
+from typing import TYPE_CHECKING, Union
 
 from specc.graphs import postorder
 from specc.model.series import Monomial, Plus, Series, repeated, times
@@ -27,12 +27,10 @@ class Node:
     key: str | None = None  # the entry of `Sample.counts` that it adds to
     size = 0  # what it adds to the size itself
     weight = 1.0
-    ways = 1  # how many objects it stands for, if it is an atom
     factor = 1.0  # a further weight, which a node of any kind may have
     symmetric = False  # whether different values can be the same object
     copied = False  # whether its term needs its operand at the powers of x
     opaque = False  # whether its operands are drawn by samplers of their own
-    number: Callable[[Any], Any] = float  # the cheapest kind that its tables can use
 
     def __init__(self, *operands: Operand) -> None:
         self.operands = operands
@@ -62,7 +60,7 @@ class Atom(Node):
         key: str | None = None,
     ) -> None:
         super().__init__()
-        self.text, self.size, self.weight = text, size, weight
+        self.size, self.weight = size, weight
         self.key = text if key is None else key
 
     def series(self, tables: Tables) -> Series:
@@ -74,6 +72,22 @@ class Atom(Node):
 
 class LabelledAtom(Atom):
     """An atom that carries a label."""
+
+
+class Letters(Node):
+    """Any one of so many letters, in a regular expression."""
+
+    size = 1
+
+    def __init__(self, ways: int) -> None:
+        super().__init__()
+        self.ways = ways
+
+    def series(self, tables: Tables) -> Series:
+        return Monomial(1, tables.number(self.ways))
+
+    def term(self, terms: Expansion, power: int) -> Term:
+        return Sum([Const(power)], [self.ways])
 
 
 class Prod(Node):
@@ -89,8 +103,7 @@ class Alt(Node):
 
     def __init__(self, tag: int | str, *factors: Operand, weight: float = 1.0) -> None:
         super().__init__(*factors)
-        self.tag, self.weight = tag, weight
-        self.key = tag if isinstance(tag, str) else None
+        self.key, self.weight = tag if isinstance(tag, str) else None, weight
 
     def series(self, tables: Tables) -> Series:
         tag = Monomial(0, tables.weight(self.weight))
@@ -148,7 +161,6 @@ class Grammar:
     def survey(self) -> None:
         self.nodes = postorder([self.start])
         self.outer = postorder([self.start], lambda n: () if n.opaque else n.children)
-        self.keys = sorted({node.key for node in self.nodes if node.key is not None})
         self.weighted = any(n.weight != 1.0 or n.factor != 1.0 for n in self.nodes)
         self.symmetric = any(node.symmetric for node in self.nodes)
 

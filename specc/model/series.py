@@ -15,7 +15,9 @@ from specc.model.terms import Pick
 if TYPE_CHECKING:
     from specc.model.tables import Tables
 
-Number = Any  # float, Decimal, int or Fraction, the same throughout one table
+Number = Any  # Decimal, int or Fraction, the same throughout one table
+
+VISIT = 7  # products that take as long as finding a coefficient without any
 
 
 class Series:
@@ -31,9 +33,9 @@ class Series:
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
         return sizes[0]
 
-    def effort(self, size: int) -> float:
-        """The steps for its coefficients up to this size, beyond any convolution."""
-        return 0.7 * size
+    def cost(self, top: int) -> float:
+        """The time for its coefficients up to this degree, in products of two."""
+        return VISIT * top
 
     def needs(self) -> Sequence[Series]:
         """The children whose coefficient of degree n counts towards that of degree n."""
@@ -74,6 +76,10 @@ class Times(Series):
     def needs(self) -> Sequence[Series]:
         left, right = self.children
         return [left] * (right.least == 0) + [right] * (left.least == 0)
+
+    def cost(self, top: int) -> float:
+        terms: float = min(top, *[c.most - c.least for c in self.children])
+        return top * (VISIT + terms / 2)
 
     def splits(self, n: int) -> tuple[int, int]:
         """The least and the greatest size of the left factor."""

@@ -16,9 +16,7 @@ from specc.model.terms import Const, Term
 Logs = dict[Term, float]  # logarithms of values; inf where a series diverges
 Weigh = Callable[[Const], float]
 
-LARGEST_LOG = (
-    1e200  # A larger logarithm counts as infinite: squares of squares overflow.
-)
+LARGEST_LOG = 1e200  # A larger one counts as infinite: squares of squares overflow.
 CEILING = 600.0  # A recursion that grows by e^600 from its first objects diverges.
 MOST_STEPS = 200  # At a fold each step only halves the error.
 ROUNDING = 1e-15  # the relative error of a term's logarithm,

@@ -23,7 +23,7 @@ def exactly(number: Any) -> Number:
 
 
 class Tables(Unfolding):
-    """The coefficients of a grammar's series at the scale x, as `number`s.
+    """The coefficients of a grammar's series, as `number`s.
 
     With weights, p copies of an object have its weight to the power p, so each power
     has tables of its own: see `at_power`.
@@ -31,12 +31,9 @@ class Tables(Unfolding):
 
     additive = True  # whether the sizes of factors add
 
-    def __init__(
-        self, grammar: Grammar, number: Callable[[Any], Number], x: float = 1.0
-    ) -> None:
+    def __init__(self, grammar: Grammar, number: Callable[[Any], Number]) -> None:
         super().__init__(grammar)
-        self.number, self.x = number, number(x)
-        self.power = 1
+        self.number, self.power = number, 1
         self.family = {1: self}
         self.units = [number(1)]
         self.degree = -1
@@ -77,6 +74,11 @@ class Tables(Unfolding):
             everything = postorder(self.images.values())
             self.order = postorder(everything, methodcaller("needs"))
 
+    def cost(self, top: int) -> float:
+        """The time to fill them to this degree, in products of two coefficients."""
+        self.prepare()
+        return sum([series.cost(top) for series in self.order if series.least <= top])
+
     def settled(self) -> int:
         """The greatest degree at which some series starts or stops."""
         self.prepare()
@@ -87,7 +89,7 @@ class Tables(Unfolding):
         """The tables for `factor` times as many copies. Degrees count one copy."""
         power = self.power * factor if self.grammar.weighted else 1
         if power not in self.family:
-            tables = self.family[power] = type(self)(self.grammar, self.number, self.x)
+            tables = self.family[power] = type(self)(self.grammar, self.number)
             tables.power, tables.family = power, self.family
         return self.family[power]
 
@@ -95,12 +97,12 @@ class Tables(Unfolding):
         return self.number(weight) ** self.power
 
     def unit(self, n: int) -> Number:
-        """What one object of size n adds to a coefficient: x^n, over n! if labelled."""
-        units = self.units
-        for k in range(len(units), n + 1):
-            unit = units[-1] * self.x
-            units.append(unit / k if self.grammar.labelled else unit)
-        return units[n]
+        """What one object of size n adds to a coefficient: 1, over n! if labelled."""
+        if not self.grammar.labelled:
+            return self.units[0]
+        while len(self.units) <= n:
+            self.units.append(self.units[-1] / len(self.units))
+        return self.units[n]
 
     def convolve(
         self, a: Sequence[Number], b: Sequence[Number], n: int, lo: int, hi: int

@@ -17,7 +17,8 @@ POWERS = (SQUARE_ROOT, POLE, ESSENTIAL, 0.0, 1.0)
 MOST_STEPS = 200  # enough to halve any bracket down to a float's precision
 MOST_SETBACKS = 3  # values of x that would need too many terms
 FARTHEST = 1e4  # a log x that no weights call for
-FIRST_STRIDE, STRIDE_GROWTH = 0.1, 4  # of the steps that look for a bracket
+FIRST_DOUBT = 0.8  # in log x, where nothing is known
+STRIDE_GROWTH = 4  # of the steps that look for a bracket
 # What a mean that rounds to the least size is taken to exceed it by
 LEAST_EXCESS = 1e-12
 WILD = 1e4  # a ratio of mean sizes that is too large to tell a power from
@@ -29,13 +30,13 @@ CLOSEST = 1e-14  # a step in log x that floats still resolve
 CLOSEST_TO_FOLD, LARGEST_AT_FOLD = 1e-9, 1e7
 
 
-class Point(NamedTuple):
+class Probe(NamedTuple):
     log_x: float
     excess: float  # of the mean size over the least size
     counts: Vector
 
 
-def extrapolated(a: Point, b: Point, excess: float, power: float) -> float:
+def extrapolated(a: Probe, b: Probe, excess: float, power: float) -> float:
     """The log x for this excess, if its power is linear in log x."""
 
     def height(value: float) -> float:
@@ -46,7 +47,7 @@ def extrapolated(a: Point, b: Point, excess: float, power: float) -> float:
     return a.log_x + (b.log_x - a.log_x) * height(excess) / rise if rise else inf
 
 
-def fitting_power(a: Point, b: Point, c: Point) -> float:
+def fitting_power(a: Probe, b: Probe, c: Probe) -> float:
     return min(POWERS, key=lambda p: abs(extrapolated(a, b, c.excess, p) - c.log_x))
 
 
@@ -66,12 +67,12 @@ class Search:
     ) -> None:
         self.moments, self.least = moments, least
         self.excess, self.tolerance = excess, tolerance
-        self.points: list[Point] = []
+        self.points: list[Probe] = []
         self.lo, self.hi, self.power = -inf, inf, SQUARE_ROOT
         self.closest_to_fold = CLOSEST_TO_FOLD
         self.setbacks = 0
 
-    def miss(self, point: Point) -> float:
+    def miss(self, point: Probe) -> float:
         return abs(log(point.excess / self.excess))
 
     def visit(self, log_x: float) -> None:
@@ -82,7 +83,7 @@ class Search:
             if self.setbacks > MOST_SETBACKS:
                 raise
         if found is not None:
-            point = Point(log_x, max(found[0] - self.least, LEAST_EXCESS), found[1:])
+            point = Probe(log_x, max(found[0] - self.least, LEAST_EXCESS), found[1:])
             self.points = sorted([point, *self.points], key=self.miss)
         if found is None or point.excess > self.excess:
             self.hi = log_x
@@ -106,14 +107,14 @@ class Search:
         stuck = self.lo > -inf and near < (self.closest_to_fold if folds else CLOSEST)
         return stuck or self.miss(best) < self.tolerance
 
-    def run(self, log_x: float, stride: float = FIRST_STRIDE) -> Search:
-        """Search from `log_x`, which may be about `stride` too small or too large."""
+    def run(self, log_x: float, doubt: float = FIRST_DOUBT) -> Search:
+        """Search from `log_x`, which may be about `doubt` too small or too large."""
         self.visit(log_x)
+        stride = doubt / 2
         for _ in range(MOST_STEPS):
             guess = self.guess() if self.points[1:] else inf
             if self.points[1:] and self.is_done(guess):
                 return self
-            stride *= STRIDE_GROWTH
             if self.lo == -inf:
                 self.visit(max(guess if guess < self.hi else -inf, self.hi - stride))
             elif self.hi == inf:
@@ -121,6 +122,7 @@ class Search:
             else:
                 inside = self.lo < guess < self.hi
                 self.visit(guess if inside else (self.lo + self.hi) / 2)
+            stride *= STRIDE_GROWTH
             if max(self.lo, -self.hi) > FARTHEST:
                 break
         raise NoTermError("no value of x gives this mean size")

@@ -24,6 +24,7 @@ from specc.oracle.precise.newton import log_literal
 from specc.oracle.precise.profiles import estimated_growth, profile_of
 from specc.oracle.precise.radius import blow_up, radius_of
 
+DECIMALS = 12  # of an exponent, which sums of floats may have blurred
 DEEP = 10**15  # With a horizon past this, an unrolled system shows its radius in full.
 
 
@@ -154,7 +155,7 @@ class Singularities:
         logs = {
             n: log_literal(values[r]) for n, r in grammar.rules.items() if r in values
         }
-        exponent = round(float(part.exponent), 12)
+        exponent = round(float(part.exponent), DECIMALS)
         return Singularity(radius.x, kind_of(exponent), exponent, part.logarithms, logs)
 
     def from_parts(self, system: ir.System) -> Singularity | None:

@@ -108,7 +108,7 @@ class Solution:
             search.run(0.0)
         else:
             gap = min(exp(search.power * log(excess)), 1.0) + search.closest_to_fold
-            search.run(edge - gap, gap / 8)
+            search.run(edge - gap, gap)
         return min(exp(search.points[0].log_x), nextafter(singularity.radius, 0.0))
 
     def values(self, x: float) -> Values | None:

@@ -11,8 +11,10 @@ from specc.ir.parts import per_system
 
 FEW_RULES = 30  # So many are never a large system.
 MOST_WORK = 1500  # expressions, which extended precision solves in about a second
-KNOTS_TO_DOUBLE = 20  # So many knots, expressions used before their turn, double that.
-MOST_KNOTS = 60  # Elimination is cubic in them.
+FEEDBACK_TO_DOUBLE = (
+    20  # So many expressions that are used before their turn double that.
+)
+MOST_FEEDBACK = 60  # Elimination is cubic in them.
 MOST_STATES = 50  # Past so many rules, an automaton is best solved and drawn as one.
 MOST_NESTED = 12  # An automaton may double in size with each level.
 UNUSUAL = ir.Point, ir.Hadamard, ir.Balanced, ir.Unrooted
@@ -41,7 +43,7 @@ def structure_of(system: ir.System) -> Structure:
     unusual = any(isinstance(expr, UNUSUAL) for expr in exprs)
     if signed or unusual or settings.multiplicative or system.horizon < inf:
         return Structure(signed=signed)
-    branching, knots, nesting = False, set(), dict[ir.Expr, int]()
+    branching, feedback, nesting = False, set(), dict[ir.Expr, int]()
     for component in system.components:
         if not component[0].children:
             continue
@@ -50,7 +52,7 @@ def structure_of(system: ir.System) -> Structure:
             inside = [child for child in expr.children if child in place]
             for child in inside:
                 if place[child] >= i:
-                    knots.add(child)
+                    feedback.add(child)
             if isinstance(expr, ir.Collection):
                 branching |= bool(inside) and expr.hi > 1
             elif inside[1:]:
@@ -61,12 +63,12 @@ def structure_of(system: ir.System) -> Structure:
     # Symmetries need every rule at x^2, x^3..., which only branching is sure to keep few.
     sequences = kinds <= {ir.Kind.SEQUENCE}
     plain = sequences or settings.labelled
-    work = len(exprs) * (1 + len(knots) / KNOTS_TO_DOUBLE)
+    work = len(exprs) * (1 + len(feedback) / FEEDBACK_TO_DOUBLE)
     linear = sequences and not branching and nesting[system.root] <= MOST_NESTED
-    heavy = len(knots) > MOST_KNOTS or work > MOST_WORK
+    heavy = len(feedback) > MOST_FEEDBACK or work > MOST_WORK
     heavy |= linear and len(system.rules) > MOST_STATES
     large = (plain or branching) and (heavy or settings.cover)  # which needs arrays
-    return Structure(large, plain, sequences, linear, recursive=bool(knots))
+    return Structure(large, plain, sequences, linear, recursive=bool(feedback))
 
 
 def nesting_of(expr: ir.Expr, nesting: dict[ir.Expr, int]) -> int:

@@ -142,7 +142,7 @@ def check_growth(system: ir.System, least: Least) -> None:
 
     # Every cycle passes through a name.
     holders = (e for e in system.exprs if ir.Ref in map(type, e.children))
-    roots = [child for e in holders for child in onward(e) if type(child) is ir.Ref]
+    roots: list[ir.Expr] = [c for e in holders for c in onward(e) if type(c) is ir.Ref]
     for component in components(roots, onward):
         if is_cyclic(component, onward):
             places = {name: place for place, name in enumerate(system.rules)}

@@ -23,6 +23,7 @@ from specc.model.unfolding import Expansion
 # From this many turns on, under 2^-64 of the words repeat a shorter one.
 LISTED_TURNS = 64
 STIRLING_TERMS = 11  # From 16 turns on, so many terms of his series are exact to 1e-18.
+BEADS_A_PRODUCT = 50  # A multinomial takes as long as a product for so many.
 DIGITS = 50  # of the logarithms of factorials, whose first digits cancel
 
 
@@ -141,8 +142,8 @@ class Beads(Series):
     def extreme(self, sizes: Sequence[float], pick: Pick) -> float:
         return pick(self.turn * self.node.symmetric, inf)
 
-    def effort(self, size: int) -> float:
-        return size * size / (500.0 * self.turn)
+    def cost(self, top: int) -> float:
+        return top * top / (BEADS_A_PRODUCT * self.turn)
 
     def coefficient(self, n: int, tables: Tables) -> Number:
         node, turns = self.node, n // self.turn

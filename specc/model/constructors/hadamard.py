@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from decimal import Decimal, Overflow
+from decimal import Overflow
 from math import prod
 
 from specc.model.grammar import Grammar, Node
@@ -20,7 +20,6 @@ MOST_BITS = 1 << 22  # of a count: a recursion through a product can square it e
 class Hadamard(Node):
     """If labelled, the parts all carry the same labels, each in an order of its own."""
 
-    number = Decimal  # No one scale suits both the parts and their product.
     opaque = True
     profile: Profile | None = None
 

@@ -8,7 +8,7 @@ from math import exp, fsum, inf, log, log1p
 from specc.model.constructors.symmetry import ROOMY, Unordered, sets_by_cardinality
 from specc.model.grammar import Operand
 from specc.model.series import Plus, Series
-from specc.model.tables import Tables, exactly
+from specc.model.tables import Tables
 from specc.model.terms import (
     Capped,
     NoTermError,
@@ -25,7 +25,6 @@ class PowerSet(Unordered):
     """`kinds` bounds the number of different components that there are."""
 
     copied = True
-    number = staticmethod(exactly)  # its series are alternating sums
 
     def __init__(self, item: Operand, lo: int = 0, hi: float = inf, kinds: float = inf):
         super().__init__(item, lo, hi)

@@ -8,6 +8,7 @@ from typing import Any
 
 from specc.model.grammar import Collection
 from specc.model.series import (
+    VISIT,
     Monomial,
     Number,
     Plus,
@@ -20,7 +21,8 @@ from specc.model.tables import Tables
 from specc.model.terms import Const, Pick, Product, Sum, Term
 from specc.model.unfolding import Expansion
 
-MANY_COMPONENTS = 12
+MANY_COMPONENTS = 12  # Past so many, the products of a set share one series.
+OVERLAP = 0.1  # the share of all pairs of sizes that one of those has, roughly
 ROOMY = 200  # An upper bound past this may be too far away to matter.
 
 
@@ -96,9 +98,9 @@ class Products(Series):
     def needs(self) -> Sequence[Series]:
         return self.lefts[-1:]
 
-    def effort(self, size: int) -> float:
-        span = max(min(size, self.most) - self.least + 1, 0)
-        return float(0.3 * size + len(self.lefts) * span * (1.5 + span / 100))
+    def cost(self, top: int) -> float:
+        span: float = max(min(top, self.most) - self.least + 1, 0)
+        return VISIT * top + len(self.lefts) * span * (2 * VISIT + span * OVERLAP)
 
     def splits(self, n: int) -> Iterator[tuple[Series, Series, int, int]]:
         for a, b in zip(self.lefts, self.rights):
@@ -128,9 +130,8 @@ def sets_by_cardinality(node: Unordered, tables: Tables, sign: int) -> list[Seri
     if not bounded:
         sets[0].children.append(Untheta(Times(copies(1, inf), sets[0])))
     for k in range(1, top + 1):
-        runs, rests = exact[:k] if bounded else [*exact[: k - 1], copies(k, inf)], sets[
-            ::-1
-        ]
+        runs = exact[:k] if bounded else [*exact[: k - 1], copies(k, inf)]
+        rests = sets[::-1]
         many = k > MANY_COMPONENTS and tables.additive
         ways = Products(runs, rests) if many else Plus(*map(Times, runs, rests))
         sets.append(Untheta(ways))

@@ -21,6 +21,7 @@ from specc.runtime.boltzmann.lengths import CYCLE, SEQUENCE, SET
 
 SHAPES = {ir.Kind.SEQUENCE: SEQUENCE, ir.Kind.SET: SET, ir.Kind.CYCLE: CYCLE}
 STEP_BITS = 80  # of a difference quotient: half of the extended precision
+BITS_A_NAT = 1.5  # that a tiny value loses if it is found as a difference: 1/log 2
 MOST_LOST_BITS = 4000  # to an alternating sum; a value that small counts as none
 NOTHING = -1e4  # the logarithm that stands for no value, since arrays need a finite one
 
@@ -152,8 +153,7 @@ def rounded(term: Term, logs: Vector) -> tuple[float, Vector]:
     rough, flat = term.evaluate(logs), [0.0] * len(logs)
     if not isfinite(rough):
         return max(rough, NOTHING), flat
-    # A tiny value may be found as a difference, which loses 1/log 2 bits for each nat.
-    with mp.extraprec(int(min(max(-1.5 * rough, 0.0), MOST_LOST_BITS))):
+    with mp.extraprec(int(min(max(-BITS_A_NAT * rough, 0.0), MOST_LOST_BITS))):
         values, step = [mp.exp(a) for a in logs], mp.ldexp(1, -STEP_BITS)
         here, shares = evaluate(term, values), []
         if not here:

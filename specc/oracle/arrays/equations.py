@@ -170,9 +170,8 @@ class Equations:
                 return None
             residual = image.values - values
             # A collection multiplies its component's rounding by its mean length.
-            noise = totals(self.owners, image.shares, self.count).clip(1.0) + np.abs(
-                values
-            )
+            lengths = totals(self.owners, image.shares, self.count)
+            noise = lengths.clip(1.0) + np.abs(values)
             error = float(np.max(np.abs(residual) / noise))
             if error < SOLVED or last / 2 < error < NOISY:
                 return image

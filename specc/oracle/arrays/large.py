@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property, partial
 from math import inf
+from sys import float_info
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from specc.ir.weights import Weights
 from specc.model.terms import NoTermError
 from specc.oracle.arrays.moments import Moments
 from specc.oracle.extended import mp
-from specc.oracle.mean_size import POLE, Point, Search, extrapolated, fitting_power
+from specc.oracle.mean_size import POLE, Probe, Search, extrapolated, fitting_power
 from specc.oracle.portable import Vector, exp, log
 from specc.oracle.singularity import Kind, Singularity
 from specc.oracle.structure import structure_of
@@ -78,7 +79,9 @@ class LargeOracle:
             power = fitting_power(near, *others[:2])
             if power < 0.0:
                 edge = extrapolated(near, others[0], inf, power)
-            gaps = [max(edge - p.log_x, 2**-53) for p in (near, others[0])]
+            gaps = [
+                max(edge - p.log_x, float_info.epsilon / 2) for p in (near, others[0])
+            ]
             growth = log(near.excess / others[0].excess) / log(gaps[1] / gaps[0])
 
         radii = [float(f"{exp(edge - margin):.{DIGITS}g}") for margin in MARGINS]
@@ -111,9 +114,9 @@ class LargeOracle:
             raise SpecError(cause, self.system.root.span, remedy) from None
 
 
-def spaced(points: list[Point]) -> list[Point]:
+def spaced(points: list[Probe]) -> list[Probe]:
     """The points from the last back, without those that add little to the one before."""
-    kept: list[Point] = []
+    kept: list[Probe] = []
     for point in sorted(points, reverse=True):
         if not kept or point.excess < kept[-1].excess / APART:
             kept.append(point)

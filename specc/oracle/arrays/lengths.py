@@ -12,6 +12,8 @@ from specc.runtime.boltzmann.lengths import SEQUENCE, SET
 
 LARGEST_SET = 1e15  # a mean number of components past which floats cannot count them
 NEGLIGIBLE = 40.0  # A term that is e^40 times smaller does not show in a float.
+# A Poisson law shows nothing under k once its mean is 3 k + 50, nor over 4 mean + 20.
+LOWER_TAIL, UPPER_TAIL = (3, 50), (4, 20)
 
 
 class Lengths(NamedTuple):
@@ -47,10 +49,12 @@ class Lengths(NamedTuple):
             return lo * logs - logs_of(1.0 - items), lo + items / (1.0 - items)
 
         # A closed form serves where the lengths under lo take away little of it.
-        if self.shape is SET:  # The bounds are those of a Poisson law's two tails.
+        if self.shape is SET:
             own, means = items.copy(), items.copy()
-            small = items < (3 * lo + 50 if lo else 0)
-            last = lo + 20 + int(4 * items[small].max(initial=0.0))
+            small = items < (LOWER_TAIL[0] * lo + LOWER_TAIL[1] if lo else 0)
+            last = (
+                lo + UPPER_TAIL[1] + int(UPPER_TAIL[0] * items[small].max(initial=0.0))
+            )
         else:
             head = [exps(k * logs) for k in range(1, lo)]
             whole = -logs_of(1.0 - items) - sum(p / k for k, p in enumerate(head, 1))

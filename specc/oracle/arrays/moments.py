@@ -31,7 +31,8 @@ STRAY = 1e-6  # the share of the largest that rounding may take a mean count und
 GRID = 1024  # A start that libm gave is rounded to so many parts of a nat.
 FEW_POWERS = 8  # of x: a lower bound, which rules out most x that are too large
 BOUNDED_POWERS = 16  # the least for a bounded set, whose components may hold sets
-MOST_POWERS = 4096
+MOST_POWERS = 4096  # whose terms take seconds to build
+FAR_MORE = 4  # times as many powers. A quarter of those needed still gives two digits.
 MOST_SIGNED_POWERS = 64  # of a PowerSet, whose derivatives take quadratic time
 
 
@@ -159,12 +160,11 @@ class Moments:
             return None
         most = MOST_SIGNED_POWERS if structure_of(self.system).signed else MOST_POWERS
         enough = 1 << (int(min(needed, most)) - 1).bit_length()
-        if enough > 4 * FEW_POWERS and not self.with_powers(FEW_POWERS).solved(
-            logs, log_x
-        ):
+        costly = enough > FAR_MORE * FEW_POWERS
+        if costly and not self.with_powers(FEW_POWERS).solved(logs, log_x):
             return None
         solver = self.with_powers(enough)
-        if needed > 4 * enough and solver.solved(logs, log_x):
+        if needed > FAR_MORE * enough and solver.solved(logs, log_x):
             raise NoTermError("this needs too many powers of x")
         return solver
 

@@ -14,12 +14,8 @@ from specc.model.terms import Pick, Sum, Term
 from specc.model.unfolding import Expansion
 
 LARGE_BOUND = 16  # Up to this bound a set takes under 150 terms.
-RARE_TAIL = (
-    1e-3  # A smaller share of the sets is summed, rather than found by subtracting.
-)
-TAIL_NATS = (
-    20.0  # It is summed until its terms are under e^-20 of it, or at most until:
-)
+RARE_TAIL = 1e-3  # A smaller share of the sets is summed, not found by subtracting,
+TAIL_NATS = 20.0  # until its terms are under e^-20 of it, or at most until:
 TAIL_LENGTH = 4  # So many times further out, a tail that rare has fallen by 10^9.
 
 
@@ -76,9 +72,9 @@ class Multisets(Term):
         if tail > RARE_TAIL:
             return whole + float(np.log(tail))
         hi = self.lo + LARGE_BOUND
-        while (found := between(self.lo, hi)) < sets[
-            -1
-        ] + TAIL_NATS and hi < TAIL_LENGTH * self.lo:
+        while (found := between(self.lo, hi)) < sets[-1] + TAIL_NATS:
+            if hi >= TAIL_LENGTH * self.lo:
+                break
             hi += hi - self.lo
         return found
 

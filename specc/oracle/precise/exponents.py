@@ -15,6 +15,9 @@ from specc.ir.parts import outer_children
 from specc.model.grammar import Node
 from specc.oracle.precise.radius import Radius
 
+MOST_VISITS = 100_000  # of an expression, to settle a scale: under a second
+ROUNDING = 1e-15  # of a value that is 1 at the radius
+
 
 class SingularPart(NamedTuple):
     """A singular part like d^-exponent log(1/d)^logarithms, where d = 1 - x/radius.
@@ -74,7 +77,7 @@ class SingularParts:
     def rescale(self, component: list[ir.Expr]) -> None:
         """Carry a logarithm's scale round a linear recursion until it settles."""
         self.of.update(dict.fromkeys(component, SingularPart(0, 1)))
-        for _ in range(100_000 // len(component)):
+        for _ in range(MOST_VISITS // len(component)):
             before = [self.of[expr] for expr in component]
             for expr in component:
                 self.of[expr] = self.plain(expr)
@@ -135,7 +138,7 @@ class SingularParts:
     def collection(self, expr: ir.Collection, item: SingularPart) -> SingularPart:
         if expr.hi < inf:
             return power(item, expr.hi)
-        full = not item.diverges and self.value(expr.children[0]) > 1 - 1e-15
+        full = not item.diverges and self.value(expr.children[0]) > 1 - ROUNDING
         if full and expr.kind in (ir.Kind.SEQUENCE, ir.Kind.CYCLE):
             labelled_like = expr.kind is ir.Kind.CYCLE and not self.radius.crowded
             return (

@@ -29,6 +29,7 @@ FLOAT_ERROR = 1e-15  # of a guess or a Jacobian, relatively
 LONGEST_FALL = 0.9  # of a value in one step, which keeps it positive
 STEP = 1e-10  # of the first and second differences that look for a fold,
 AT_FOLD = 1e-22  # and the step that ends the look: the gap is then off by its square
+LONGEST_LEAP = 10  # the factor that one of its steps may move by
 MOST_STEPS = 200  # At a fold each step halves the error, and there are 166 bits.
 TURNS = 12  # of the power method to settle, and as many to average out a period
 
@@ -226,7 +227,7 @@ class Refiner:
             step = ((above - below) / (2 * h) - 1) * h**2 / (above + below - 2 * here)
             if abs(step) < y * AT_FOLD:
                 break
-            y = min(max(y - step, y / 10), 10 * y)
+            y = min(max(y - step, y / LONGEST_LEAP), y * LONGEST_LEAP)
         self.folds[pivot] = {term: self.values[term] for term in component}
         return here / y - 1
 

@@ -6,47 +6,36 @@ precision, and kept only if two fits agree and reproduce every coefficient in ra
 
 from __future__ import annotations
 
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from decimal import Decimal
 from itertools import product
 from math import inf
 
 from specc.ir.analyses.sizeset import SizeSet
 from specc.model.grammar import Grammar
-from specc.model.series import Times
 from specc.model.sized import Profile, rounded
 from specc.model.tables import Tables
 from specc.oracle.extended import Real, mp
+from specc.oracle.precise.coefficients import coefficients
 
 HEADS = (24, 48, 96, 192, 384)  # A fit takes the sizes from a head to three times it.
 PERIODS = (1, 2, 3, 4, 6, 12)  # multiples of the period of the sizes
-TERMS = 14
-ESTIMATE_WORK = 10**7  # products of two coefficients, or the like: a second's worth
-TABULATED = 256  # how many coefficients a class with no known law keeps
+TERMS = 14  # of a fitted polynomial
+DIGITS = 70  # of the coefficients, since a fit through so many cancels most
+CLOSE = 1e-15  # the greatest miss of a logarithm, which is a float's own error,
+AGREED = 1e-13  # and the greatest change in the constant, if a term is left out
+TABULATED = 256  # how many coefficients a class with no known law keeps,
+SETTLED = 64  # if all its parts have begun, and its finite ones ended, before this size
+
+# For an estimate of the radius
+ESTIMATE_WORK = 10**7  # products of two coefficients: a second's worth
+LAPS, SHORTEST_LAP, FURTHEST = 60, 4, 2000  # how far to count, in periods and at most
+LAPS_A_STRIDE = 100  # For so many that were counted, its points move further apart.
+FACTORIAL = 0.1  # A greater power of n! is taken to be there.
 
 
-class Coefficients:
-    """The logarithms of a grammar's coefficients, in extended precision."""
-
-    def __init__(self, grammar: Grammar) -> None:
-        self.grammar, self.tables = grammar, Tables(grammar, Decimal)
-        self.logs: list[Real] = []
-
-    def cost(self, top: int) -> float:
-        self.tables.prepare()
-        busy = [s for s in self.tables.order if s.least <= top]
-        terms = sum(
-            min(top, *[c.most - c.least for c in series.children])
-            for series in busy
-            if isinstance(series, Times)
-        )
-        return float(top * terms / 2 + 10 * sum([s.effort(top) for s in busy]))
-
-    def up_to(self, top: int) -> list[Real]:
-        with localcontext(Context(prec=70, Emax=MAX_EMAX, Emin=MIN_EMIN)):
-            series = self.tables.series(self.grammar.start, top)
-            new = series.c[len(self.logs) : top + 1]
-            self.logs += [mp.mpf(str(Decimal(c).ln())) if c > 0 else -inf for c in new]
-        return self.logs[: top + 1]
+def logs_of(tables: Tables, top: int, work: float = inf) -> list[Real]:
+    found = coefficients(tables, top, DIGITS, work)
+    return [mp.log(c) if c > 0 else -inf for c in found]
 
 
 def profile_of(
@@ -56,15 +45,15 @@ def profile_of(
 
     None unless the first coefficients can be trusted to show all that the class does.
     """
-    coefficients = Coefficients(grammar)
+    tables = Tables(grammar, Decimal)
     radius = radius if 0 < radius < inf else mp.one
     log_radius = mp.log(float(radius))  # of the number that a module holds
 
     def scaled(top: int) -> list[Real]:
         rate = mp.log(radius)
-        return [c + n * rate for n, c in enumerate(coefficients.up_to(top))]
+        return [c + n * rate for n, c in enumerate(logs_of(tables, top))]
 
-    settled = max(sizes.start, coefficients.tables.settled())
+    settled = max(sizes.start, tables.settled())
     for head in [h for h in HEADS if h > settled] if exponent is not None else ():
         logs = scaled(3 * head)
         for step, factor in product((1.0, 0.5), PERIODS):
@@ -79,10 +68,10 @@ def profile_of(
                 tails.append(tail)
             else:
                 values = list(map(rounded, logs[:head]))
-                return Profile(log_radius, values, exponent, step, tails)
+                return Profile(log_radius, values, exponent or 0.0, step, tails)
     if sizes.most < 3 * TABULATED:
-        top = 4 * int(sizes.most) // 3 + 1
-    elif exponent is None and 4 * settled < TABULATED:
+        top = 4 * int(sizes.most) // 3 + 1  # The last quarter shows that they end.
+    elif exponent is None and settled < SETTLED:
         top = TABULATED
     else:
         return None
@@ -108,10 +97,10 @@ def fit(logs: dict[int, Real], head: int, step: float) -> list[float] | None:
         return [slope, *[a - slope * b for a, b in zip(whole, line)][::-1]]
 
     (slope, *best), (_, rough, *_) = through(TERMS), through(TERMS - 1)
-    if abs(slope) > 1e-15 or abs(best[0] - rough) > 1e-13:
+    if abs(slope) > CLOSE or abs(best[0] - rough) > AGREED:
         return None
     if any(
-        abs(slope * n + mp.polyval(best[::-1], small[n]) - logs[n]) > 1e-15 for n in ns
+        abs(slope * n + mp.polyval(best[::-1], small[n]) - logs[n]) > CLOSE for n in ns
     ):
         return None
     tail = [rounded(coefficient) for coefficient in reversed(best)]
@@ -140,18 +129,17 @@ def estimated_growth(
 
     None if the coefficients come to an end.
     """
-    top = wanted = int(min(sizes.least + 60 * max(sizes.period, 4), 2000, horizon))
-    coefficients = Coefficients(grammar)
-    while top and coefficients.cost(top) > ESTIMATE_WORK:
-        top = top * 3 // 4
+    top = int(
+        min(sizes.least + LAPS * max(sizes.period, SHORTEST_LAP), FURTHEST, horizon)
+    )
     try:
-        logs = coefficients.up_to(top)
+        logs = logs_of(Tables(grammar, Decimal), top, ESTIMATE_WORK)
     except (ValueError, ArithmeticError):  # They outgrow even decimals.
         return 0.0, 0.0
     last = max([n for n, c in enumerate(logs) if c > -inf], default=0)
-    if 0 < 2 * last < len(logs) and top == wanted:
+    if 0 < 2 * last < len(logs) == top + 1:
         return None
-    stride = 12 * sizes.period * max(last // (100 * sizes.period), 1)
+    stride = PERIODS[-1] * sizes.period * max(last // (LAPS_A_STRIDE * sizes.period), 1)
     ns = [n for n in range(last, 0, -stride)[:4] if logs[n] > -inf]
     if len(ns) < 4:
         return 1.0, 0.0
@@ -161,7 +149,7 @@ def estimated_growth(
         return list(mp.lu_solve(mp.matrix(rows), [logs[n] for n in ns[:unknowns]]))
 
     factorial = solved(4)[3]
-    if abs(factorial) > 0.1:
+    if abs(factorial) > FACTORIAL:
         return (0.0 if factorial > 0 else inf), 0.0
     _, rate, exponent = solved(3)
     return float(f"{float(mp.exp(-rate)):.3g}"), float(exponent)

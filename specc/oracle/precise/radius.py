@@ -15,6 +15,7 @@ from specc.model.terms import Const, NoTermError, Term
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import Real, mp, root_between, weight_of
 from specc.oracle.precise.newton import Component, DivergenceError, Refiner, can_diverge
+from specc.runtime.boltzmann.lengths import LARGEST_LOG
 
 WIDTH = 1e-7  # of the bracket that floats find
 CLOSE = 1e-24  # and of the one that extended precision narrows it to
@@ -32,6 +33,8 @@ EDGE_GAP = 1e-9  # how near to the crowding limit floats are tried,
 EDGE_WIDTH, EDGE_STEP = 1e-12, 1e-20  # and the bracket and the step that find it
 # The logarithm of a value that an unrolled system has only past its radius
 EXPLODED = 50.0
+LARGEST_UNROLLED, UNROLLED_WIDTH = 1e6, 1e-14  # such a radius, and its bracket
+HIGH_POWER = 10**4  # At so many copies, an object that weighs under 1 weighs nothing.
 
 
 @dataclass
@@ -156,9 +159,8 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
         return survey(enough).converges(x)
 
     def heaviest(node: Node) -> int:
-        power = 10**4  # at which every lighter object weighs nothing
-        root = Expansion(grammar, 1000 * power, node, power).root
-        return round(exp(min(solve([root], weigh_at(log(edge)))[root], 700.0)))
+        root = Expansion(grammar, LONGEST_BOUND * HIGH_POWER, node, HIGH_POWER).root
+        return round(exp(min(solve([root], weigh_at(log(edge)))[root], LARGEST_LOG)))
 
     if edge < inf:
         bounds = [(n.lo, n.hi) for n in grammar.nodes if isinstance(n, Collection)]
@@ -236,4 +238,4 @@ def blow_up(grammar: Grammar) -> float:
         root = oracle.expansion(min(oracle.powers(log(x)), FEW_POWERS)).root
         return solve([root], weigh_at(log(x)))[root] < EXPLODED
 
-    return bracket(tame, 1e6, 1e-14)[0]
+    return bracket(tame, LARGEST_UNROLLED, UNROLLED_WIDTH)[0]

@@ -30,6 +30,8 @@ LEAST_VARIANCE = 100.0  # which are taken to be ten or more
 # The share of its first slope that a step may end with
 OVERSHOOT, UNDERSHOOT = 0.1, 0.3
 STRIDE = 2.0  # the longest step in a logarithm, over which a tangent is of some use
+FAR_STRIDE = 0.25  # of the largest, besides: far out, means change slowly
+LEAST_CUT = 0.25  # of a bracket, that each cut of a step takes away
 DAMPING = 4.0  # the ratio of one damping to the last
 # A Hessian takes a call for each key, and a damped step as long as 16.
 KEYS_PER_STEP = 16
@@ -42,7 +44,7 @@ NOISE = 100  # times the precision: an error that has stopped falling may be so 
 MOST_STEPS, MOST_CUTS = 150, 50  # of Newton's method, and of each step's length
 
 
-class Model(Protocol):
+class Estimator(Protocol):
     """`Means`, with their relative error."""
 
     precision: float
@@ -137,7 +139,7 @@ class Fitter:
         varying, flat = axes_of(matrix)
         misses = np.subtract(self.targets, fit.means) / scales
         error, damping = without(flat, misses), max(FLAT, self.damping / DAMPING**2)
-        longest = STRIDE + max(map(abs, fit.logs)) / 4  # Far out, means change slowly.
+        longest = STRIDE + FAR_STRIDE * max(map(abs, fit.logs))
         while True:  # A step that is too long is damped (Levenberg 1944).
             parts = [
                 total(axis * error) / variance * axis for variance, axis in varying
@@ -165,7 +167,8 @@ class Fitter:
                 lo, above = length, slope
             else:
                 hi, below = length, slope
-            length = lo + (hi - lo) * max(0.25, min(above / (above - below), 0.75))
+            secant = above / (above - below)
+            length = lo + (hi - lo) * max(LEAST_CUT, min(secant, 1 - LEAST_CUT))
         return fit
 
     def explore(self, start: Fit, direction: Vector) -> Fit | None:
@@ -207,7 +210,7 @@ class Fitter:
         return fit
 
 
-def fitted(model: Model, targets: Vector, logs: Vector) -> Fit:
+def fitted(model: Estimator, targets: Vector, logs: Vector) -> Fit:
     """Many targets are first met with a penalty on large weights, which always succeeds.
 
     That compromise stands if no weights meet them any better.

@@ -20,8 +20,8 @@ from specc.oracle.portable import Vector, moved
 from specc.oracle.structure import is_large, structure_of
 from specc.oracle.tuning.fitting import (
     MANY_KEYS,
+    Estimator,
     Fitter,
-    Model,
     fitted,
     is_met,
     is_near,
@@ -40,7 +40,7 @@ ROUGH = 1e-6  # the precision of a fit that only serves to word an error
 class Together:
     """The means of a Hadamard product, whose parts are independent given its size."""
 
-    def __init__(self, parts: list[Model]) -> None:
+    def __init__(self, parts: list[Estimator]) -> None:
         self.parts, self.precision = parts, max(part.precision for part in parts)
 
     def __call__(self, logs: Vector) -> Vector:
@@ -73,7 +73,7 @@ class Composition:
         if not is_large(self.system):
             yield DecimalMeans(self.system, self.fixed, self.keys, self.size)
 
-    def models(self) -> Iterator[Model]:
+    def models(self) -> Iterator[Estimator]:
         """The ways to get the means, best first. Each may raise `NoTermError`."""
         costs = {tables: tables.cost() for tables in self.tables()}
         ranked = sorted(costs, key=costs.__getitem__)
@@ -85,7 +85,7 @@ class Composition:
             yield self.boltzmann
         yield from (t for t in ranked if 1 < costs[t] / TABLE_WORK <= LAST_RESORT)
 
-    def sharpened(self, model: Model, logs: Vector) -> Model:
+    def sharpened(self, model: Estimator, logs: Vector) -> Estimator:
         """A better model for weights near these, if this one is not good enough.
 
         The Boltzmann means are off by about a count's variance over the size. That is how
@@ -158,7 +158,7 @@ def worst_miss(
 
 
 def refusal(
-    system: ir.System, model: Model, targets: Vector, nearest: Vector, size: int
+    system: ir.System, model: Estimator, targets: Vector, nearest: Vector, size: int
 ) -> SpecError:
     """Blames a target that is out of range: by itself, or else given those before it."""
     keys = list(system.settings.frequency)

@@ -13,7 +13,7 @@ from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
 from specc.oracle.arrays.moments import Moments, weigher
 from specc.oracle.extended import mp, real
-from specc.oracle.mean_size import FIRST_STRIDE, POLE, Search
+from specc.oracle.mean_size import FIRST_DOUBT, POLE, Search
 from specc.oracle.portable import Vector, dot, moved
 from specc.oracle.precise.newton import Refiner
 from specc.oracle.structure import structure_of
@@ -45,7 +45,7 @@ class BoltzmannMeans:
         """Each starts a little under where the last one suggests, to the first order."""
         excess = max(min(self.size, self.most - INSIDE) - self.least, INSIDE)
         search = Search(partial(self.moments, logs), self.least, excess, TOLERANCE)
-        log_x, stride = -1.0 - max([0.0, *logs]), FIRST_STRIDE
+        log_x, doubt = -1.0 - max([0.0, *logs]), FIRST_DOUBT
         if structure_of(self.moments.system).linear:
             search.power = POLE
         if self.last:
@@ -54,9 +54,9 @@ class BoltzmannMeans:
             shares = [count / (best.excess + self.least) for count in best.counts]
             doubt = dot(change, change) + dot(map(abs, change), shares) / excess
             doubt = min(doubt + TOLERANCE, 1.0)
-            log_x, stride = best.log_x - dot(change, shares) - doubt, doubt / 8
+            log_x = best.log_x - dot(change, shares) - doubt
             search.power = last.power
-        self.last = logs, search.run(log_x, stride)
+        self.last = logs, search.run(log_x, doubt)
         return search
 
     def log_x(self, logs: Vector) -> float:

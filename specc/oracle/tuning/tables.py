@@ -35,7 +35,8 @@ from specc.progress import tick
 
 # Costs are in steps, each about one multiplication of two array entries.
 CALL = 2000  # the NumPy calls for one group at one size, there and back
-DECIMAL_PRODUCT, DECIMAL_ENTRY, DECIMAL_COPIES = 12, 120, 2000
+DECIMAL_PRODUCT = 14  # one of two decimals
+DECIMAL_COPIES = 2000  # finding the copies of one series at one size
 SIGNED_SIZE = 200  # At this size, the digits that a PowerSet needs double the cost.
 MOST_CELLS = 2 * 10**7  # of a table, which then takes 160 MB
 SAFE = 1e150  # A coefficient within this factor of 1 has lost nothing to underflow.
@@ -255,17 +256,10 @@ class DecimalMeans:
 
     def cost(self) -> float:
         tables, n = Tables(self.grammar, Decimal), self.size
-        tables.prepare()
-        terms = sum(
-            min(n / 2, *[c.most - c.least for c in series.children])
-            for series in tables.order
-            if isinstance(series, Times) and series.least <= n
-        )
-        each = DECIMAL_PRODUCT * terms + DECIMAL_ENTRY * len(tables.order)
+        steps = DECIMAL_PRODUCT * tables.cost(n)
         if self.grammar.symmetric and not self.grammar.labelled:  # a table per power
-            each = 2 * each + DECIMAL_COPIES * len(tables.order)
-        digits = 1 + self.signed * n / SIGNED_SIZE
-        return float(n * each * (len(self.carriers) + 1) * digits)
+            steps = 2 * steps + DECIMAL_COPIES * n * len(tables.order)
+        return steps * (len(self.carriers) + 1) * (1 + self.signed * n / SIGNED_SIZE)
 
     def coefficient(self, weights: list[Decimal]) -> Decimal:
         for nodes, weight in zip(self.carriers, weights):

@@ -26,6 +26,9 @@ WORTH_A_CHANGE = 0.995  # of the mean, which is well above the rounding of any l
 RAREST = (
     -600.0
 )  # the logarithm of a chance that is still a float when divided by others
+LOG_X_STEP = 0.02  # over the size: the step of the differences that give a variance
+FIRST_TIME = 0.01  # in draws. Before it, no size is likely to have all its parts,
+LEAST_LACK = 1e-6  # and once that is this sure, the rest of the integral is left out.
 TIME_STEP = 0.3  # of the integral over log t; its error is far under three digits
 
 
@@ -86,7 +89,7 @@ def laws_in(window: range, size: int, parts: Sequence[Part]) -> Laws:
 
 def gamma_law(solution: Solution, size: int) -> tuple[float, float]:
     """The shape and the rate of the gamma law that a Boltzmann sampler's sizes tend to."""
-    singularity, step = solution.singularity, 0.02 / (size + 1)
+    singularity, step = solution.singularity, LOG_X_STEP / (size + 1)
     if singularity.kind in (Kind.PEAKED, Kind.FLAT):
         shape = singularity.exponent or 0.0
         return shape, max(shape, 0.0) / (size + 1)
@@ -103,8 +106,8 @@ def mean_draws(laws: Laws, shares: Sequence[float]) -> float:
     """If draws come at the times of a Poisson process, sizes fill independently. The mean
     is then the integral over t of the chance that no size has all its parts yet."""
     rates = [share / sum(shares) for share in shares]
-    mean, t, lack = 0.01, 0.01, 1.0
-    while laws and lack > 1e-6 and t < WIDEST**2:
+    mean, t, lack = FIRST_TIME, FIRST_TIME, 1.0
+    while laws and lack > LEAST_LACK and t < WIDEST**2:
         lack = prod(
             (1.0 - prod(-expm1(-t * q * p) for q, p in zip(rates, chances))) ** sizes
             for sizes, chances in laws

@@ -20,7 +20,7 @@ from sympy.polys.matrices import DomainMatrix
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
 from specc.symbolic.functions.algebra import TooLargeError, generators
-from specc.symbolic.functions.closed import Solution
+from specc.symbolic.functions.closed import ClosedForms
 from specc.symbolic.functions.equations import Equations
 from specc.symbolic.functions.operators import Formula
 from specc.symbolic.functions.roots import without_algebraic
@@ -90,7 +90,7 @@ def recurrence_of(system: ir.System, counts: Sequence[int]) -> Recurrence | None
 def minimal_polynomial(system: ir.System, series: list[Fraction]) -> Any:
     """The irreducible polynomial in y and z that vanishes at the series, or None."""
     equations = Equations(system, Weights(system))
-    solution = Solution(equations, NEAR_ZERO)
+    solution = ClosedForms(equations, NEAR_ZERO)
     form = solution.explicit(equations.start)
     relation = without_algebraic(Y - form, solution.relations)
     if not relation.has(Y) or generators(relation) - {Y, Z}:

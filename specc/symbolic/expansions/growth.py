@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import inf, isfinite, lcm, log
@@ -18,8 +18,9 @@ from specc.model.tables import Tables, exactly
 from specc.model.terms import NoTermError, Repeat, Term
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import Real, mp
+from specc.oracle.precise.coefficients import cheap_coefficients
+from specc.oracle.precise.profiles import interpolated
 from specc.oracle.singularity import Singularity
-from specc.symbolic.counting.coefficients import coefficients_of
 from specc.symbolic.expansions.jets import UnknownError
 from specc.symbolic.expansions.local import Circle, Crowd, unit
 
@@ -38,6 +39,7 @@ FITTED_DIGITS = 57  # three words of a `Decimal`: extrapolation cancels many
 POINTS = 10  # that an extrapolation goes through
 MODULI = (1, 2, 3, 4, 5, 6, 12)  # tried for a fitted constant, in steps of the sizes
 FEWEST_LAPS = 25  # of a modulus, so that the two ranges are well past the first sizes
+EARLY = 0.75  # where the first of them ends, as a share of the second
 TRUSTED = 3  # digits that the two ranges must share,
 MOST_SHARED = 6  # and the most that are claimed
 
@@ -148,7 +150,7 @@ def fitted(growth: Growth, grammar: Grammar, sizes: SizeSet) -> Growth:
     fewest, most = (count * step for count in FITTED_COUNTS)
     wanted = min(max(FITTED_SIZE, fewest), most, MOST_FITTED)
     coefficients = (
-        [] if growth.logarithms else coefficients_of(grammar, wanted, FITTED_DIGITS)
+        [] if growth.logarithms else cheap_coefficients(grammar, wanted, FITTED_DIGITS)
     )
     top = len(coefficients) - 1
 
@@ -157,12 +159,14 @@ def fitted(growth: Growth, grammar: Grammar, sizes: SizeSet) -> Growth:
         for residue in range(sizes.least % step, modulus, step):
             points = range(residue, stop + 1, modulus)[-POINTS:]
             ratios = [coefficients[n] / growth.shape(n) for n in points]
-            found[residue] = float(at_zero([1 / mp.sqrt(n) for n in points], ratios))
+            found[residue] = float(
+                interpolated([1 / mp.sqrt(n) for n in points], ratios)[-1]
+            )
         return found
 
     for modulus in (step * k for k in MODULI):
         if top - sizes.least > FEWEST_LAPS * modulus:
-            early, late = limits(top * 3 // 4, modulus), limits(top, modulus)
+            early, late = limits(int(top * EARLY), modulus), limits(top, modulus)
             error = max([abs(early[residue] - late[residue]) for residue in late])
             bounds = (max(late.values()) / 10 ** (k + 2) for k in range(MOST_SHARED))
             digits = sum([error < bound < inf for bound in bounds])
@@ -172,12 +176,6 @@ def fitted(growth: Growth, grammar: Grammar, sizes: SizeSet) -> Growth:
                     growth, modulus=modulus, constants=constants, fitted=True
                 )
     return growth
-
-
-def at_zero(xs: Sequence[Real], ys: Sequence[Real]) -> Real:
-    """The value at 0 of the polynomial through these points."""
-    weights = (mp.fprod([b / (b - a) for b in xs if b != a]) for a in xs)
-    return mp.fdot(zip(weights, ys))
 
 
 def tidy(constants: Mapping[int, float], digits: int) -> dict[int, float]:

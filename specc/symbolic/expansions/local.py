@@ -17,14 +17,10 @@ from specc.graphs import components, is_cyclic
 from specc.model.solver import weigh_at
 from specc.model.terms import Const, Product, Repeat, Sum, Term
 from specc.oracle.extended import mp
+from specc.oracle.precise.newton import is_linear
 from specc.runtime.boltzmann.lengths import CYCLE, SET
 from specc.symbolic.expansions.jets import Jet, UnknownError, jet_of, lengths
-from specc.symbolic.expansions.periods import (
-    is_linear,
-    live_children,
-    loop_period,
-    steps_of,
-)
+from specc.symbolic.expansions.periods import live_children, loop_period, steps_of
 
 Order = tuple[float, float]
 Vector = dict[Term, complex]
@@ -310,9 +306,7 @@ class Recursion:
         if len(self.terms) > MOST_BRANCHING:
             raise UnknownError
         y = 0.0
-        for _ in range(
-            FOLD_STEPS
-        ):  # Newton's steps from below, and near the end, parabolas
+        for _ in range(FOLD_STEPS):  # tangents from below, and at last parabolas
             jet, rates = self.through(y)
             excess, room, bend = jet.value.real - y, 1 - jet.slope.real, jet.bend.real
             square = room**2 - 2 * bend * excess

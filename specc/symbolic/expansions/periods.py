@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from math import gcd, inf
 
 from specc.model.terms import Product, Repeat, Sum, Term
+from specc.oracle.precise.newton import is_linear
 
 
 def live_children(term: Term) -> list[Term]:
@@ -29,19 +30,6 @@ def steps_of(order: Iterable[list[Term]]) -> dict[Term, int]:
                     step = gcd(step, int(child.least))
         steps.update(dict.fromkeys(component, step))
     return steps
-
-
-def is_linear(component: list[Term]) -> bool:
-    """Whether no object of the recursion branches into two of its members."""
-    inside = set(component)
-    return not any(
-        (
-            sum([child in inside for child in term.children]) > 1
-            if isinstance(term, Product)
-            else isinstance(term, Repeat) and term.hi > 1
-        )
-        for term in component
-    )
 
 
 def loop_period(component: list[Term], steps: dict[Term, int]) -> int:

@@ -35,7 +35,7 @@ MOST_ALGEBRAIC = 6  # unknowns in any other, where each resultant multiplies the
 ITERATIONS = 20  # of a system from 0, which converges quickly so far within the radius
 
 
-class Solution:
+class ClosedForms:
     """`forms` has each function that has a closed form, and `start` is the start's.
 
     An algebraic function without one is tied to z by its polynomial in `relations`.

@@ -8,8 +8,8 @@ from math import inf, pi, sqrt
 from typing import Any
 
 from specc.oracle.extended import Real, mp
+from specc.oracle.precise.coefficients import cheap_coefficients
 from specc.oracle.singularity import Kind
-from specc.symbolic.counting.coefficients import coefficients_of
 from specc.symbolic.expansions.growth import DIGITS, Growth, stretch_of
 from specc.symbolic.report.facts import Fact
 from specc.symbolic.report.model import Model
@@ -126,7 +126,7 @@ def finite(model: Model) -> list[str]:
     if most == inf:  # too large to have been listed
         return ["a(n) = 0 from some size on"]
     lines = [f"a(n) = 0 for n > {most}"]
-    counts = coefficients_of(model.grammar, int(most))
+    counts = cheap_coefficients(model.grammar, int(most))
     if len(counts) > most and not model.grammar.weighted:
         scale = mp.factorial if model.grammar.labelled else lambda n: 1
         total = mp.fsum([count * scale(n) for n, count in enumerate(counts)])
@@ -137,7 +137,7 @@ def finite(model: Model) -> list[str]:
 def saddle_point(model: Model) -> list[str]:
     """Hayman's estimate at the default size, if the count there bears it out."""
     n, x = model.size, model.parameter
-    coefficients = coefficients_of(model.grammar, n) if x else []
+    coefficients = cheap_coefficients(model.grammar, n) if x else []
     if not x or x == model.singularity.radius or len(coefficients) <= n:
         return []
     peak = model.sizes.step / (sqrt(2 * pi) * model.spread(x).deviation or inf)

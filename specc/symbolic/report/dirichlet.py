@@ -12,7 +12,7 @@ from specc.oracle.multiplicative import Multiplicative, multiplicative_of
 from specc.oracle.singularity import Kind
 from specc.runtime.interface.views import decimal_text
 from specc.runtime.multiplicative.inventory import size_text
-from specc.symbolic.functions.closed import Solution
+from specc.symbolic.functions.closed import ClosedForms
 from specc.symbolic.functions.equations import Equations
 from specc.symbolic.functions.operators import Copies, Formula
 from specc.symbolic.report.asymptotics import raised, ratio
@@ -103,7 +103,7 @@ def equation_facts(model: Multiplicative) -> list[Fact]:
         lines.append(f"... and more, for {len(model.system.rules)} rules in all")
     if equations.p != 1:
         lines.append("where p is the power that the weights are raised to: take p = 1")
-    form = Solution(equations, max(model.abscissa.value, 0.0) + WELL_WITHIN).start
+    form = ClosedForms(equations, max(model.abscissa.value, 0.0) + WELL_WITHIN).start
     closed = None if form is None else in_s(form)
     line = f"{model.system.start}(s) = {closed}"
     return [

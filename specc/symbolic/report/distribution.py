@@ -11,8 +11,8 @@ from specc.ir import nodes as ir
 from specc.ir.defaults import support_of
 from specc.oracle.extended import Real, mp
 from specc.oracle.multiplicative import multiplicative_of
+from specc.oracle.precise.coefficients import cheap_coefficients
 from specc.oracle.singularity import Kind
-from specc.symbolic.counting.coefficients import coefficients_of
 from specc.symbolic.counting.divisors import multiplicative_counts
 from specc.symbolic.report.chart import Chart, Mark
 from specc.symbolic.report.model import Model
@@ -41,7 +41,7 @@ def distribution_of(model: Model) -> Chart:
 
     coefficients, total = [], mp.one
     if not model.large:
-        coefficients = coefficients_of(model.grammar, min(hi, EXACT) * (lo < EXACT))
+        coefficients = cheap_coefficients(model.grammar, min(hi, EXACT) * (lo < EXACT))
         total = mp.exp(model.log_total(x))
     name, estimate = beyond_tables(model, x, total)
     marks = []

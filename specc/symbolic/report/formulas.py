@@ -12,7 +12,7 @@ from specc.ir.parts import subsystem
 from specc.ir.weights import Weights
 from specc.oracle.singularity import Singularity, recurses_through, singularity_of
 from specc.symbolic.functions.algebra import neat
-from specc.symbolic.functions.closed import Solution
+from specc.symbolic.functions.closed import ClosedForms
 from specc.symbolic.functions.equations import Equations
 from specc.symbolic.functions.operators import DIGITS, Formula
 from specc.symbolic.functions.roots import Root, exact_root
@@ -27,7 +27,7 @@ UNROLLED_CLOSE = 1e-11  # and of one that comes from an unrolled substitution
 
 class Formulas(NamedTuple):
     equations: Equations
-    solution: Solution
+    solution: ClosedForms
     root: Root | None
 
 
@@ -35,7 +35,7 @@ def formulas_of(
     system: ir.System, weights: Weights, singularity: Singularity
 ) -> Formulas:
     equations, radius = Equations(system, weights), singularity.precise
-    solution = Solution(equations, min(float(radius), 1.0) / WELL_WITHIN)
+    solution = ClosedForms(equations, min(float(radius), 1.0) / WELL_WITHIN)
     if not (0 < radius < inf and singularity.exact and equations.complete):
         return Formulas(equations, solution, None)
     z, close = equations.z, CLOSE if system.horizon == inf else UNROLLED_CLOSE

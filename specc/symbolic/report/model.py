@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from functools import cached_property
-from math import inf, log, sqrt
+from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
+from specc.errors import SpecError
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.model.grammar import Grammar
-from specc.model.powers import Oracle
-from specc.model.solver import solve, weigh_at
 from specc.oracle.solution import solution_of
 from specc.symbolic.expansions.growth import DIGITS, LARGE_DIGITS, Growth, growth_of
 
@@ -30,20 +29,13 @@ class Model:
     def __init__(self, system: ir.System) -> None:
         self.system, self.sizes = system, system.sizes[system.root]
         self.solution = solution = solution_of(system)
-        self.size, self.weights, self.large = (
-            solution.size,
-            solution.weights,
-            solution.large,
-        )
+        self.size, self.weights = solution.size, solution.weights
+        self.large = solution.large
         self.singularity = solution.singularity
 
     @cached_property
     def grammar(self) -> Grammar:
         return self.singularity.equip(grammar_of(self.system, self.weights))
-
-    @cached_property
-    def oracle(self) -> Oracle:
-        return Oracle(self.grammar)
 
     @cached_property
     def parameter(self) -> float | None:
@@ -60,13 +52,13 @@ class Model:
 
     def log_total(self, x: float) -> float:
         """The logarithm of the generating function."""
-        root = self.oracle.expansion(self.oracle.powers(log(x))).root
-        return solve([root], weigh_at(log(x)))[root]
+        if not (values := self.solution.values(x)):
+            raise SpecError(f"the series of this class cannot be summed at x = {x}")
+        return values[self.system.start]
 
     def spread(self, x: float) -> Spread:
         """Under the Boltzmann law, from the derivatives of `log_total` in log x."""
-        root, t = self.oracle.expansion(self.oracle.powers(log(x))).root, log(x)
         h = min(log(self.singularity.radius / x), 1.0) * STEP
-        before, after = (solve([root], weigh_at(t + s))[root] for s in (-h, h))
+        before, after = (self.log_total(x * exp(s)) for s in (-h, h))
         variance = (after + before - 2 * self.log_total(x)) / h**2
         return Spread((after - before) / (2 * h), sqrt(max(variance, 0.0)))
