@@ -9,8 +9,8 @@ from specc.oracle import structure
 
 def as_large(tangled=True):
     """A `tangled` system is one that its module cannot solve for itself."""
-    knots = -1 if tangled else structure.MOST_KNOTS
-    return patch.multiple(structure, FEW_RULES=0, MOST_WORK=0, MOST_KNOTS=knots)
+    knots = -1 if tangled else structure.MOST_FEEDBACK
+    return patch.multiple(structure, FEW_RULES=0, MOST_WORK=0, MOST_FEEDBACK=knots)
 
 
 @cache
