@@ -49,11 +49,9 @@ class Artist:
         self.reader = Reader(system)
         self.composer = Composer(Looks(system), FORCED.get(style))
 
+    @collector_paused()
     def svg(self, value: Any, most: float = inf) -> str:
-        with collector_paused():
-            return self.svg_of(self.reader.read(value, most))
-
-    def svg_of(self, top: Part) -> str:
+        top = self.reader.read(value, most)
         if self.steps:
             trace = walks_of if self.style == "walk" else paths_of
             return svg(paths(trace(top, self.steps)), self.title(top))
@@ -71,6 +69,7 @@ class Artist:
         top = self.reader.read(value)
         return dot(graph_of(top, self.composer), self.pen(top), self.title(top))
 
+    @collector_paused()
     def node_link(self, value: Any) -> dict[str, Any]:
         top, labelled = self.reader.read(value), bool(self.system.settings.labelled)
         return node_link(graph_of(top, self.composer), top.size, labelled)
@@ -96,6 +95,4 @@ artist_of = per_system(Artist)
 
 
 def node_link_of(sample: Any) -> dict[str, Any]:
-    artist = artist_of(system_behind(sample))
-    with collector_paused():
-        return artist.node_link(sample.value)
+    return artist_of(system_behind(sample)).node_link(sample.value)

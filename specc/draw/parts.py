@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import repeat
-from math import inf, prod
-from typing import Any, assert_never
+from math import inf
+from typing import Any
 
 from specc.collector import collector_paused
 from specc.ir import nodes as ir
+from specc.ir.values import Anatomy
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -89,102 +89,59 @@ def tags_of(system: ir.System) -> dict[ir.Expr, str]:
     return tags
 
 
-class Reader:
+class Reader(Anatomy):
     """Takes the values of one system apart, at any depth."""
 
     def __init__(self, system: ir.System) -> None:
-        self.system, self.tags = system, tags_of(system)
-        self.multiplicative = system.settings.multiplicative
-        self.cases: dict[ir.Expr, dict[Any, ir.Expr]] = {}
+        super().__init__(system)
+        self.tags = tags_of(system)
 
+    @collector_paused()
     def read(self, value: Any, most: float = inf) -> Part:
         """Raises `TooLarge` on finding more than `most` parts."""
-        with collector_paused():
-            return self.taken_apart(value, most)
-
-    def taken_apart(self, value: Any, most: float) -> Part:
         top = Part(self.system.root, self.system.root)
         todo, made = [(top, value)], []
         points: list[tuple[Part, int]] = []
         while todo:
             part, value = todo.pop()
-            made.append(part)
-            for expr, inner in self.fill(part, value, points):
+            made.append((part, value := self.settle(part, value, points)))
+            for expr, inner in self.pieces(part.expr, value):
                 part.children.append(Part(expr, expr))
                 todo.append((part.children[-1], inner))
                 if len(made) + len(todo) > most:
                     raise TooLarge
-        for part in reversed(made):
-            self.finish(part)
+        for part, value in reversed(made):
+            part.size = self.size_of(part.expr, value, [c.size for c in part.children])
+            for child in part.children if part.tag else ():
+                child.tag = part.tag if child.is_letter else child.tag
         for part, position in points:
             atom_at(part, position).marked = True
         return top
 
-    def fill(
-        self, part: Part, value: Any, points: list[tuple[Part, int]]
-    ) -> Iterator[tuple[ir.Expr, Any]]:
-        """Settle what the part is, and return the classes and values inside it."""
+    def settle(self, part: Part, value: Any, points: list[tuple[Part, int]]) -> Any:
+        """Find what builds the part, and return the value of that."""
         part.of = expr = ir.target(part.of)
         while isinstance(expr, ir.Union | ir.Point | ir.Ref):
-            if isinstance(expr, ir.Union):
-                expr = self.case(expr, value)
-            elif isinstance(expr, ir.Point):
+            if isinstance(expr, ir.Point):
                 points.append((part, value[0]))
-                part.of = expr = ir.target(expr.children[0])
-                value = value[1]
-            else:
-                expr = expr.children[0]
-        part.expr = expr
-        match expr:
-            case ir.Atom():
-                part.text, part.size = expr.text, expr.size
-                if self.multiplicative:
-                    part.number = None if expr.marker else expr.size
-                elif self.system.settings.labelled and expr.size:
-                    part.number = value[1] if isinstance(value, tuple) else value
-                return iter(())
-            case ir.Numbers():
-                part.number = part.size = value
-                return iter(())
-            case ir.Alternative():
-                part.tag = self.tags.get(expr)
-                return zip(expr.children, value[1:])
-            case ir.Product() | ir.Hadamard() | ir.Unrooted():
-                return zip(expr.children, value)
-            case ir.Collection():
-                return zip(repeat(expr.children[0]), value)
-            case ir.Balanced():
-                return ((self.case(expr, letter), letter) for letter in value)
-            case ir.Text():
-                return ((ir.Atom(expr.span, [], c, 1), c) for c in value)
-            case _:
-                assert_never(expr)
+                part.of = ir.target(expr.children[0])
+            ((expr, value),) = self.inside(expr, value)
+        part.expr, part.tag, settings = expr, self.tags.get(expr), self.system.settings
+        if isinstance(expr, ir.Numbers):
+            part.number = value
+        elif isinstance(expr, ir.Atom):
+            part.text = expr.text
+            if settings.multiplicative:
+                part.number = None if expr.marker else expr.size
+            elif settings.labelled and expr.size:
+                part.number = value[1] if isinstance(value, tuple) else value
+        return value
 
-    def case(self, expr: ir.Expr, value: Any) -> ir.Expr:
-        """The child that a value belongs to. A bare label is a Z."""
-        if expr not in self.cases:
-            cases = self.cases[expr] = {}
-            for child in map(ir.target, expr.children):
-                if isinstance(child, ir.Alternative):
-                    cases[child.tag] = child
-                elif isinstance(child, ir.Atom):
-                    cases[child.text] = child
-        head = value[0] if isinstance(value, tuple) else value
-        return self.cases[expr].get(head) or self.cases[expr]["Z"]
-
-    def finish(self, part: Part) -> None:
-        """Give the part its size, once its children have theirs."""
-        sizes = [child.size for child in part.children]
-        if isinstance(part.expr, ir.Hadamard):
-            part.size = sizes[0]
-        elif self.multiplicative:
-            part.size = part.number or prod(sizes)
-        else:
-            part.size += sum(sizes)
-        if part.tag:
-            for child in part.children:
-                if child.is_letter:
-                    child.tag = part.tag
+    def pieces(self, expr: ir.Expr, value: Any) -> Iterable[tuple[ir.Expr, Any]]:
+        """A picture shows each letter of a string."""
+        if isinstance(expr, ir.Text):
+            return ((ir.Atom(expr.span, [], c, 1), c) for c in value)
+        return self.inside(expr, value)
 
 
 def atom_at(part: Part, position: int) -> Part:

@@ -12,7 +12,7 @@ from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.weights import Weights
 from specc.verify.findings import Untestable
-from specc.verify.parts import Anatomy
+from specc.verify.parts import Inspector
 
 DIGITS = Context(prec=60, Emax=MAX_EMAX, Emin=MIN_EMIN)
 STEP = 1e-20  # Over 60 digits, a difference this small gives a slope to 20.
@@ -64,7 +64,7 @@ class Exact:
     whole = False
 
     def __init__(self, system: ir.System, weights: Weights) -> None:
-        self.system, self.weights, self.anatomy = system, weights, Anatomy(system)
+        self.system, self.weights, self.anatomy = system, weights, Inspector(system)
         self.multiplicative = system.settings.multiplicative
 
     def windows(self, top: int | None) -> list[Window]:

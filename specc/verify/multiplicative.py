@@ -48,7 +48,7 @@ class Coefficients:
     def unweighted(self, expr: ir.Expr, n: int, power: int) -> Number:
         match expr:
             case ir.Atom():
-                return int(n == expr.size)
+                return int(n == max(expr.size, 1))
             case ir.Numbers():
                 return int(holds(expr, n))
             case ir.Ref() | ir.Union():
@@ -130,7 +130,7 @@ class Multiplicative(Exact):
         self.tables = cache(partial(Coefficients, system, weights))
         numbers = [expr for expr in system.exprs if isinstance(expr, ir.Numbers)]
         atoms = {expr.size for expr in system.exprs if isinstance(expr, ir.Atom)}
-        self.named = atoms.union(*[expr.listed for expr in numbers]) - {1}
+        self.named = atoms.union(*[expr.listed for expr in numbers]) - {0, 1}
         self.dense = any(expr.domain is not ir.Domain.LISTED for expr in numbers)
         self.top, self.large = DENSE if self.dense else SPARSE
         self.work = max(effort, 1) * TABLE_WORK

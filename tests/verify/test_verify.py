@@ -191,6 +191,7 @@ def test_the_chance_of_each_object_is_that_of_brute_force(name):
     [
         "S = Set(Integers \\ {1}) * Cycle(Primes)",
         "T = Primes | PowerSet(T, card >= 2)",
+        "F = Epsilon | {2, 3} * F",
         "S = Seq(Integers, card <= 3) * Set(Primes, card = 2)",
         'T = Atom("a", 6) | {2, 3} * Cycle(T) | {1, 4} * {5}',
     ],
