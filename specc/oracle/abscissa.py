@@ -27,12 +27,9 @@ from specc.oracle.precise.exponents import REGULAR, SingularPart, SingularParts
 from specc.oracle.precise.newton import Component, DivergenceError, Refiner, can_diverge
 from specc.oracle.precise.radius import Radius, Survey, crowding_limit
 from specc.oracle.singularity import Kind
-from specc.runtime.multiplicative.primes import primes_below
 from specc.runtime.multiplicative.totals import NATS_PER_BIT
-from specc.runtime.multiplicative.zeta import moebius_mu
 
 DIGITS = 32  # of the zeta functions
-SMALL_PRIMES = 50  # the bound on those that are summed one by one
 NEAR = 1e-12  # how far past a singularity floats look at it
 WIDTH = 1e-7  # of the bracket that floats find
 MOST_POWERS = 3000
@@ -70,20 +67,7 @@ class Abscissa:
 @lru_cache(512)
 def zeta(s: Real, primes: bool) -> Real:
     with mp.workdps(DIGITS):
-        return prime_zeta(s) if primes else mp.zeta(s)
-
-
-def prime_zeta(s: Real) -> Real:
-    """Small primes in turn, and the rest by Moebius inversion of Euler's product."""
-    if s == 1:
-        return mp.inf
-    terms = [mp.power(p, -s) for p in primes_below(SMALL_PRIMES)]
-    rests = [
-        moebius_mu(m) * mp.log(mp.zeta(m * s) * mp.fprod([1 - t**m for t in terms])) / m
-        for m in range(1, int(DIGITS / log10(SMALL_PRIMES) / s) + 2)
-        if moebius_mu(m)
-    ]
-    return mp.fsum(terms + rests)
+        return mp.primezeta(s) if primes else mp.zeta(s)
 
 
 def number_value(term: NumberTerm, s: Real) -> Real:

@@ -76,6 +76,14 @@ def test_series_and_their_derivatives(primes, s):
     assert total.bits == pytest.approx(bits / exact, rel=1e-11)
 
 
+@pytest.mark.parametrize("s", [1.0001, 1.01, 1.2])
+def test_the_share_of_giant_primes(s):
+    giants, y = PrimeLaw(s, 1).parts[-1], (s - 1) * GIANT_BITS * mpmath.log(2)
+    assert mpmath.exp(giants.log) == pytest.approx(mpmath.e1(y), rel=1e-12)
+    bits = GIANT_BITS * mpmath.exp(-y) / y / mpmath.e1(y)
+    assert giants.bits == pytest.approx(bits, rel=1e-12)
+
+
 each_law = pytest.mark.parametrize(
     ("primes", "order"), [(False, 0), (False, 1), (True, 0), (True, 1)]
 )

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from bisect import bisect
 from functools import cached_property
-from math import exp, expm1, inf, log
+from math import exp, inf, log
 from typing import Any, NamedTuple
 
+from specc.runtime.boltzmann.lengths import CYCLE, SEQUENCE, Length
 from specc.runtime.multiplicative.primes import OutOfReachError
 from specc.runtime.multiplicative.totals import (
     NEUTRAL,
@@ -23,7 +24,6 @@ from specc.runtime.multiplicative.totals import (
     difference,
     odds_of,
     scaled_total,
-    sequence_total,
     sum_of_totals,
 )
 from specc.runtime.multiplicative.trials import DirichletTrial, as_copies
@@ -44,13 +44,6 @@ class ItemLaw(NamedTuple):
 
 def one_of_totals(totals: list[Total], trial: DirichletTrial, order: int = 0) -> int:
     return bisect(odds_of(map(derived, totals) if order else totals), trial.random())
-
-
-def all_but(whole: Total, part: Total) -> Total | None:
-    """The difference, unless it is a small share of the whole."""
-    return (
-        None if part.log > whole.log + log(MOST_TOO_SHORT) else difference(whole, part)
-    )
 
 
 def alternating(terms: list[Total]) -> Total:
@@ -126,8 +119,8 @@ class BoundedSetLaw:
         if hi == inf or (far and items[0].total.log < log(ROOMY_BOUND / 20)):
             self.free: MultisetLaw | None = MultisetLaw(items)
             short = sum_of_totals(set_totals(items, lo, lo - 1)[:lo])
-            if total := all_but(self.free.total, short):
-                self.total = total
+            if short.log <= self.free.total.log + log(MOST_TOO_SHORT):
+                self.total = difference(self.free.total, short)
                 return
         self.free, self.sets = None, set_totals(items, lo, hi)
         self.total = sum_of_totals(self.sets[lo:])
@@ -154,24 +147,13 @@ class BoundedSetLaw:
         draw_runs(self.items, lengths, trial, order)
 
 
-def logarithm_total(a: Total, lo: int, hi: float) -> Total:
-    """The sum of A^k / k for k in lo..hi."""
-
-    def term(k: int) -> Total:
-        return Total(k * a.log - log(k), k * a.bits)
-
-    if lo > hi or a.log == -inf:
-        return NOTHING
-    if hi == inf and a.log > -1.0:  # Further down, the terms fall quickly.
-        words = sequence_total(a)
-        whole = Total(log(words.log), words.bits / words.log)
-        rest = all_but(whole, sum_of_totals([term(k) for k in range(1, lo)]))
-        if rest:
-            return rest
-    last = min(hi, lo + (UNSEEN - log(-expm1(a.log))) / -a.log) if a.log < 0.0 else hi
-    if last - lo > MOST_SET_TERMS:
+def pattern_total(a: Total, length: Length) -> Total:
+    """The sum of A^k / k."""
+    if length.hi < inf and len(length.support) > MOST_SET_TERMS:
         raise OutOfReachError("the bounds of a cycle take too many terms")
-    return sum_of_totals([term(k) for k in range(lo, int(last) + 1)])
+    if length.log_total == inf:
+        raise DivergentError
+    return Total(length.log_total, a.bits * length.mean())
 
 
 class CycleLaw:
@@ -184,33 +166,29 @@ class CycleLaw:
     def __init__(
         self, items: list[ItemLaw], lo: int, hi: float, chain: ItemLaw | None = None
     ) -> None:
-        self.items, self.lo, self.hi, self.chain = items, lo, hi, chain
-        self.patterns = [
-            logarithm_total(a.total, *self.lengths(j)) for j, a in enumerate(items, 1)
-        ]
-        if chain and self.patterns[0].log > -inf:
-            a, whole = items[0].total, self.patterns[0].log
-            bits = a.bits * exp(lo * a.log + chain.total.log - whole)
-            self.patterns[0] = Total(whole, bits)
-        self.parts = [
-            scaled_total(total, rotations_of_order(j) / j)
-            for j, total in enumerate(self.patterns, 1)
-        ]
+        self.items, self.lo, self.chain = items, lo, chain
+        self.lengths: list[Length] = []
+        self.parts: list[Total] = []
+        for j, (a, _, _) in enumerate(items, 1):
+            length = Length(a.log, CYCLE, -(-lo // j), hi // j if hi < inf else inf)
+            exists = length.lo <= length.hi and a.log > -inf
+            total = pattern_total(a, length) if exists else NOTHING
+            if exists and chain and j == 1:
+                mean = exp(lo * a.log + chain.total.log - total.log)
+                total = Total(total.log, a.bits * mean)
+            self.lengths.append(length)
+            self.parts.append(scaled_total(total, rotations_of_order(j) / j))
         self.total = sum_of_totals(self.parts)
-
-    def lengths(self, j: int) -> tuple[int, float]:
-        return -(-self.lo // j), self.hi // j if self.hi < inf else inf
 
     def length(self, j: int, order: int, trial: DirichletTrial) -> int:
         """k, with weight A^k / k, or at order 1 with weight A^k: by inversion."""
-        a, pattern = self.items[j - 1].total, self.patterns[j - 1]
-        k, hi = self.lengths(j)
-        whole = pattern.log + (log(pattern.bits / a.bits) if order else 0.0)
-        point = trial.random()
-        while k < hi and k <= trial.limit + 1:  # Each at least doubles the size.
-            point -= exp(k * a.log - whole) / k ** (1 - order)
-            if point < 0.0:
-                break
+        law, point = self.lengths[j - 1], trial.random()
+        law, k = Length(law.log_a, SEQUENCE, law.lo, law.hi) if order else law, law.lo
+        # Each component at least doubles the size.
+        while (
+            k < min(law.hi, trial.limit + 1)
+            and (point := point - law.probability(k)) >= 0
+        ):
             k += 1
         return k
 

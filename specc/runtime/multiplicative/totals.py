@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from math import exp, expm1, fsum, inf, log, log2, sqrt
 
+from specc.runtime.boltzmann.classic import newton_steps
 from specc.runtime.multiplicative.primes import OutOfReachError
 
 NATS_PER_BIT = 0.6931471805599453  # ln 2
@@ -120,26 +121,14 @@ def solve_totals(equations: Callable[..., list[Total]], unknowns: int) -> None:
             for i, y in enumerate(images)
         ]
         gaps = [y.log - t if t > -inf else 0.0 for y, t in zip(images, logs)]
-        if all(gap <= LAST_DIGITS * (1 + abs(t)) for gap, t in zip(gaps, logs)):
-            slopes = neumann_sum(jacobian, [y.bits for y in images])
-            equations(*map(Total, logs, slopes))
-            return
-        logs = [t + step for t, step in zip(logs, neumann_sum(jacobian, gaps))]
-        if max(logs) > ceiling:  # A chain that diverges has a tangent at every height.
+        solved = all(gap <= LAST_DIGITS * (1 + abs(t)) for gap, t in zip(gaps, logs))
+        # The last linear system gives the derivatives of the solution.
+        steps = newton_steps(jacobian, [y.bits for y in images] if solved else gaps)
+        # A chain that diverges has a tangent at every height.
+        if not steps or max(logs) > ceiling:
             break
+        if solved:
+            equations(*map(Total, logs, steps))
+            return
+        logs = [t + step for t, step in zip(logs, steps)]
     raise DivergentError
-
-
-def neumann_sum(matrix: list[list[float]], vector: list[float]) -> list[float]:
-    """v + Jv + J^2 v + ..., which converges when every pivot of I - J is positive."""
-    rows = [[*row, entry] for row, entry in zip(matrix, vector)]
-    for i, row in enumerate(rows):
-        pivot, row[i] = 1.0 - row[i], 0.0
-        if pivot <= 0.0:
-            raise DivergentError
-        row[:] = [entry / pivot for entry in row]
-        for other in rows:
-            factor, other[i] = other[i], 0.0
-            if factor:
-                other[:] = [a + factor * b for a, b in zip(other, row)]
-    return [row[-1] for row in rows]
