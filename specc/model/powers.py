@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import ceil, inf, log
 
 from specc.graphs import postorder
-from specc.model.grammar import Grammar
+from specc.model.grammar import Grammar, Node
 from specc.model.solver import Weigh, weigh_at
 from specc.model.terms import Const, Repeat, Term
 from specc.model.unfolding import Expansion
@@ -16,28 +16,43 @@ class Oracle:
 
     def __init__(self, grammar: Grammar) -> None:
         self.grammar = grammar
+        self.copied = [node for node in grammar.outer if node.copied]
         self.expansions: dict[int, Expansion] = {}
 
     def expansion(self, powers: int) -> Expansion:
-        found = self.expansions.get(powers)
-        if found is None:
-            found = Expansion(self.grammar, powers, self.grammar.start)
-            self.expansions[powers] = found
-        return found
+        if powers not in self.expansions:
+            start, highest = self.grammar.start, self.highest(powers)
+            self.expansions[powers] = Expansion(self.grammar, powers, start, 1, highest)
+        return self.expansions[powers]
+
+    def highest(self, powers: int) -> dict[Node, int]:
+        """Without weights, a node's further copies matter while they hold no more atoms
+        than `powers` of the smallest component, over the least that a collection has.
+        """
+        if powers == 1 or self.grammar.weighted or not self.copied:
+            return {}
+        images = self.expansion(1).images.items()
+        least = {node: term.least for (node, j), term in images if j == 1}
+        smallest = min(least.get(node.children[0], 1) or 1 for node in self.copied)
+        atoms = powers * smallest + max(least.get(node, 0) for node in self.copied)
+        return {n: 1 + int(atoms // k) for n, k in least.items() if k and atoms < inf}
 
     def powers(self, log_x: float, nats: float = 42.0) -> int:
         """How many copies of one component matter, to within e^-nats."""
-        copied = [node for node in self.grammar.outer if node.copied]
-        if not copied:
+        if not self.copied:
             return 1
         plain = self.expansion(1)
-        cost = least_costs(plain.root, log_x)
-        images = [plain.images.get((c, 1)) for n in copied for c in n.children]
-        cheapest = min([cost.get(item, -log_x) for item in images], default=-log_x)
-        most = plain.root.most
-        if cheapest <= 0.0:
-            return int(most if most < inf else plain.root.least + 1000)
-        needed = min((nats + max(cost[plain.root], 0.0)) / cheapest, most)
+        cost, most, needed = least_costs(plain.root, log_x), plain.root.most, 0.0
+        for node in self.copied:
+            whole, *items = (plain.images.get((n, 1)) for n in (node, *node.children))
+            each = min(cost.get(item, -log_x) for item in items)
+            if not (each or self.grammar.weighted):  # Empty objects are all kept.
+                each = -log_x
+            if each <= 0.0:
+                return int(most if most < inf else plain.root.least + 1000)
+            # The collection may be as rare as it likes, and yet hold every large object.
+            rarity = max(cost[plain.root], cost.get(whole, 0.0), 0.0)
+            needed = min(max(needed, (nats + rarity) / each), most)
         return ceil(1.25 ** ceil(log(max(needed, 2.0), 1.25)))
 
 

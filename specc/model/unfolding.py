@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from specc.graphs import measure, postorder
@@ -53,13 +54,21 @@ class Unfolding:
 
 
 class Expansion(Unfolding):
-    """One node as a term, `root`, leaving out the powers of x beyond `powers`."""
+    """One node as a term, `root`, leaving out the powers of x beyond `powers`.
+
+    A node of large objects may have a `highest` power of its own, past which it is empty.
+    """
 
     def __init__(
-        self, grammar: Grammar, powers: int, node: Node, power: int = 1
+        self,
+        grammar: Grammar,
+        powers: int,
+        node: Node,
+        power: int = 1,
+        highest: Mapping[Node, int] | None = None,
     ) -> None:
         super().__init__(grammar)
-        self.powers = powers
+        self.powers, self.highest = powers, highest or {}
         self.of(node, power)
         self.finish()
         self.root: Term = self.of(node, power)
@@ -68,6 +77,8 @@ class Expansion(Unfolding):
     def translate(self, node: Node, power: int) -> Term:
         if len(self.images) > MOST_IMAGES + len(self.grammar.nodes):
             raise NoTermError("this needs too many powers of x")
+        if power > self.highest.get(node, power):
+            return Sum([])
         term = node.term(self, power)
         return term if node.factor == 1.0 else Sum([term], [node.factor**power])
 

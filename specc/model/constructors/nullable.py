@@ -11,11 +11,11 @@ from specc.graphs import postorder
 from specc.model.constructors.multisets import MultiSet
 from specc.model.constructors.necklaces import Necklace, totient
 from specc.model.constructors.powersets import PowerSet
-from specc.model.constructors.symmetry import Copies
+from specc.model.constructors.symmetry import Copies, Symmetric
 from specc.model.grammar import Collection
 from specc.model.series import Monomial, Number, Plus, Series, Times, repeated
 from specc.model.tables import Tables
-from specc.model.terms import NoTermError, Term
+from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
 
 
@@ -62,30 +62,28 @@ def bounded_sets(node: Collection, tables: Tables, sign: int) -> Series:
     return Plus(*sets[node.lo :])
 
 
-def every_power(node: Collection, power: int) -> int:
-    """Copies of an empty object never become rare, so none can be left out."""
-    if node in postorder(node.children):
-        raise NoTermError("a recursion runs through components that may be empty")
-    return power * int(node.hi)
+class Nullable(Symmetric):
+    def powers(self, terms: Expansion, power: int) -> int:
+        """Copies of an empty object never become rare, so none can be left out. Only the
+        `highest` powers of the nodes with atoms can then end a recursion."""
+        if terms.highest or self not in postorder(self.children):
+            return power * int(self.hi)
+        if terms.powers > 1:
+            raise NoTermError("a recursion runs through components that may be empty")
+        return 1
 
 
-class NullableSet(MultiSet):
+class NullableSet(Nullable, MultiSet):
     def series(self, tables: Tables) -> Series:
         return bounded_sets(self, tables, 1)
 
-    def powers(self, terms: Expansion, power: int) -> int:
-        return every_power(self, power)
 
-
-class NullablePowerSet(PowerSet):
+class NullablePowerSet(Nullable, PowerSet):
     def series(self, tables: Tables) -> Series:
         return bounded_sets(self, tables, -1)
 
-    def term(self, terms: Expansion, power: int) -> Term:
-        raise NoTermError("a component of this PowerSet may be empty")
 
-
-class NullableCycle(Necklace):
+class NullableCycle(Nullable, Necklace):
     def series(self, tables: Tables) -> Series:
         item = tables.of(self.children[0])
 
@@ -97,6 +95,3 @@ class NullableCycle(Necklace):
             return Mean(k, *[run(j, k // j) for j in range(1, k + 1) if k % j == 0])
 
         return Plus(*map(cycles, range(self.lo, int(self.hi) + 1)))
-
-    def powers(self, terms: Expansion, power: int) -> int:
-        return every_power(self, power)

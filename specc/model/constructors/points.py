@@ -33,5 +33,5 @@ class Point(Node):
         if self.nesting() > MOST_NESTED:
             raise NoTermError("pointing so often takes too many terms")
 
-        pointed = pointing(Expansion(terms.grammar, terms.powers, item, power).root)
-        return Marking([Sum([pointed], [Fraction(1, power)])])
+        own = Expansion(terms.grammar, terms.powers, item, power, terms.highest)
+        return Marking([Sum([pointing(own.root)], [Fraction(1, power)])])

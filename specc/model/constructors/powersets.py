@@ -34,9 +34,10 @@ class PowerSet(Unordered):
         return Plus(*sets_by_cardinality(self, tables, -1)[self.lo :])
 
     def term(self, terms: Expansion, power: int) -> Term:
-        if power > 1 and power * self.lo > terms.powers:  # too many copies to matter
+        powers = self.powers(terms, power)
+        if power > 1 and power * self.lo > powers:  # too many copies to matter
             return Sum([])
-        needed = max(terms.powers // power, 1) if self.kinds == inf else self.kinds
+        needed = max(powers // power, 1) if self.kinds == inf else self.kinds
         last = int(min(needed, self.hi))
         items = [terms.of(self.children[0], power * j) for j in range(1, last + 1)]
         return Thinned(self, items, power)

@@ -31,7 +31,7 @@ class Symmetric(Collection):
 
     def powers(self, terms: Expansion, power: int) -> int:
         """The largest power of x that matters to its term."""
-        return terms.powers
+        return min(terms.powers, terms.highest.get(self.children[0], terms.powers))
 
 
 class Unordered(Symmetric):

@@ -56,7 +56,8 @@ class Survey:
     """Every node of a grammar as a term, to be tried for convergence in floats."""
 
     def __init__(self, grammar: Grammar, powers: int) -> None:
-        expansion = Expansion(grammar, powers, grammar.start)
+        highest = Oracle(grammar).highest(powers)
+        expansion = Expansion(grammar, powers, grammar.start, 1, highest)
         for node in grammar.outer:
             expansion.of(node)
         expansion.finish()

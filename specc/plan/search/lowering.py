@@ -146,9 +146,7 @@ def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
     inner = Inner(layout, solution, nodes)
     radius, kind = singularity.radius, singularity.kind
     try:
-        expansion = Expansion(
-            grammar, powers_for(system, grammar, radius), grammar.start
-        )
+        expansion = expansion_for(system, grammar, radius)
         root, repeats = expansion.root, 0.0
         if loose := any(isinstance(term, Thinned) for term in postorder([root])):
             forced = system.settings.method == "search"
@@ -203,7 +201,7 @@ def near_singularity(
     gaps = [0.0, POLE_GAP][kind is Kind.FLAT :]
     if repeats is not None:
         first = float(f"{max(repeats, POLE_GAP):.0e}")
-        gaps = [gap for k in range(1, 4) if (gap := first * 10**k) <= WIDEST_GAP]
+        gaps = [gap for k in range(4) if (gap := first * 10**k) <= WIDEST_GAP]
     places = (radius * (1 - gap) for gap in gaps)
     return next(
         (
@@ -219,20 +217,20 @@ def converges(root: Term, x: float) -> bool:
     return solve([root], weigh_at(log(x)))[root] < inf
 
 
-def powers_for(system: ir.System, grammar: Grammar, radius: float) -> int:
-    """How many copies of one component matter, at any x up to the radius."""
-    copied = [n for n in grammar.outer if n.copied and isinstance(n, Collection)]
+def expansion_for(system: ir.System, grammar: Grammar, radius: float) -> Expansion:
+    """With all the copies of one component that matter, at any x up to the radius."""
+    oracle = Oracle(grammar)
+    copied = [node for node in oracle.copied if isinstance(node, Collection)]
     nested = any(n.hi > 1 and n in postorder(n.children) for n in copied)
     every = inf if nested else prod(node.hi for node in copied)
-    every = min(every, system.sizes[system.root].most)
-    if (
-        copied and radius < inf
-    ):  # The oracle's count is a guess where copies stay common.
-        needed = Oracle(grammar).powers(log(radius))
-        every = min(every, needed if needed < MOST_POWERS else inf)
-    if every * len(grammar.outer) > MOST_POWER_TERMS and copied:
+    every, highest = min(every, system.sizes[system.root].most), {}
+    # The oracle's count is a guess where copies stay common.
+    if radius < inf and (needed := oracle.powers(log(radius))) < MOST_POWERS:
+        every, highest = min(every, needed) if copied else 1, oracle.highest(needed)
+    terms = sum(min(highest.get(node, inf), every) for node in grammar.outer)
+    if terms > MOST_POWER_TERMS and copied:
         raise UnsuitableError("the class needs too many powers of x")
-    return max(int(every), 1)
+    return Expansion(grammar, max(int(every), 1), grammar.start, 1, highest)
 
 
 def values_of(

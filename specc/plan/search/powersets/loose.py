@@ -26,7 +26,7 @@ from specc.runtime.boltzmann.lengths import SET
 # Components count as small until a set repeats a larger one less often than this, so that
 # even the largest objects seldom have a repeat, but only up to a size that keeps the table
 # short. At radius 1 no size would do, and the last serves classes with few sets.
-RARE_REPEAT, MOST_SMALL, FEW_SMALL = 1e-10, 27, 4
+RARE_REPEAT, MOST_SMALL, FEW_SMALL = 1e-8, 27, 4
 
 # The chance of a repeat is summed over so many sizes, in which it falls geometrically.
 SIZES_AHEAD = 6
