@@ -32,7 +32,7 @@ CASES, STALL_SECONDS = 1000, 10
 RESULTS = "ok", "crashed", "refused", "stalled"
 SIZES = (30, 600, 20_000)
 STEPS = "checking", "compiling", *(f"a size near {size:,}" for size in SIZES)
-WARM_UP = "motzkin", "polya", "partitions"
+WARM_UP = "motzkin", "polya", "integer_partitions"
 MOST_RULES = 6
 COLLECTIONS = (0.35, 0.2, 0)  # the chance of one, inside so many others
 MOST_BYTES = 3 << 30
@@ -158,7 +158,9 @@ def section(outcomes: list[Outcome]) -> Iterator[str]:
         f"stalls if one of those steps takes over {STALL_SECONDS} s."
     )
     tally = Counter(outcome.result for outcome in outcomes)
-    yield table(["tried", *RESULTS], [[len(outcomes), *map(tally.__getitem__, RESULTS)]])
+    yield table(
+        ["tried", *RESULTS], [[len(outcomes), *map(tally.__getitem__, RESULTS)]]
+    )
     rows = []
     for i, step in enumerate(STEPS[1:]):
         times = sorted(t for outcome in outcomes for t in outcome.seconds[i : i + 1])

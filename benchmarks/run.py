@@ -15,19 +15,20 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 SECTIONS = [
     *("trees", "batches", "families", "weights", "tetris", "published"),
     *("products", "dirichlet", "grammars", "cliffs", "steps"),
+    "campaign",
 ]
-ON_REQUEST = ["tetris", "published"]  # which take minutes
+ON_REQUEST = ["tetris", "published", "campaign"]  # which take minutes
 INTRODUCTION = """\
 # Benchmarks
 
 One command writes this page, on Linux, in about twelve minutes. Run nothing else meanwhile.
-The sections `tetris` and `published` take several more, and are measured only when named.
+The sections `tetris`, `published` and `campaign` take longer, and run only when named.
 
 ```sh
 python3 -m venv /tmp/peers && /tmp/peers/bin/pip install usainboltz ecos paganini \\
     grammarinator dharma
 PEER_PYTHON=/tmp/peers/bin/python python benchmarks/run.py   # or name some sections
-python benchmarks/campaign.py   # tries a thousand random specifications
+python benchmarks/campaign.py --journal /tmp/campaign --write   # that section, resumably
 ```
 
 Each time is the mean over several seeds in a fresh process, with the value fully built
@@ -42,6 +43,17 @@ def processor() -> str:
     return found[1] if found else platform.processor()
 
 
+def record(page: Path, name: str, section: str) -> None:
+    machine = {"python": platform.python_version(), "cores": os.cpu_count()}
+    introduction = INTRODUCTION.format(**machine, processor=processor())
+    pieces = re.split(
+        r"<!-- (\w+) -->", page.read_text("utf-8") if page.exists() else ""
+    )
+    texts = dict(zip(pieces[1::2], pieces[2::2])) | {name: section}
+    body = [f"<!-- {n} -->\n{texts[n].strip()}\n" for n in SECTIONS if n in texts]
+    page.write_text("\n".join([introduction, *body]), "utf-8")
+
+
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of: {' '.join(SECTIONS)}")
@@ -50,17 +62,10 @@ def main() -> None:
     if not set(flags.sections) <= set(SECTIONS):
         parser.error(f"the sections are: {' '.join(SECTIONS)}")
     compileall.compile_dir(ROOT / "specc", quiet=1)  # as installing a wheel does
-    machine = {"python": platform.python_version(), "cores": os.cpu_count()}
-    introduction = INTRODUCTION.format(**machine, processor=processor())
     for name in flags.sections or [n for n in SECTIONS if n not in ON_REQUEST]:
-        start, page = perf_counter(), flags.page
+        start = perf_counter()
         section = "\n\n".join(import_module(name).report())
-        pieces = re.split(
-            r"<!-- (\w+) -->", page.read_text("utf-8") if page.exists() else ""
-        )
-        texts = dict(zip(pieces[1::2], pieces[2::2])) | {name: section}
-        body = [f"<!-- {n} -->\n{texts[n].strip()}\n" for n in SECTIONS if n in texts]
-        page.write_text("\n".join([introduction, *body]), "utf-8")
+        record(flags.page, name, section)
         print(f"{section}\n\n({name}: {perf_counter() - start:.0f} s)\n", flush=True)
 
 

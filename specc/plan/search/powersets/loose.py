@@ -70,7 +70,8 @@ def loosened(
 class Loosening:
     def __init__(self, grammar: Grammar, radius: float) -> None:
         self.tables, self.radius = Tables(grammar, exactly), mp.mpf(min(radius, 1e9))
-        self.items = [n.children[0] for n in grammar.outer if type(n) is PowerSet]
+        sets = [n for n in grammar.outer if isinstance(n, PowerSet) and n.copied]
+        self.items = [node.children[0] for node in sets]
 
     def total(self, item: Node, size: int, copies: int) -> Fraction:
         """The weight of the objects of one size, each raised to a power."""
@@ -89,7 +90,7 @@ class Loosening:
         if not isinstance(term, Thinned):
             return term.rebuilt(map(image, term.children)) if term.children else term
         item = image(term.children[0])
-        sizes = range(1, small // term.power + 1)
+        sizes = range(small // term.power + 1)
         groups = [sets for size in sizes if (sets := self.subsets(term, item, size))]
 
         @cache

@@ -1,0 +1,45 @@
+"""Unlabelled collections inside one another, which the search must take in its stride."""
+
+from math import log
+
+import pytest
+from classes import assert_draws, load
+
+from specc.api import system_of
+from specc.graphs import postorder
+from specc.ir.lower import grammar_of
+from specc.model.powers import Oracle
+from specc.model.solver import solve, weigh_at
+from specc.model.unfolding import Expansion
+
+MAY_BE_EMPTY = [
+    ("T = 1 + Z*Set(T, card <= 3)", 3),
+    ("T = 1 + Z*Cycle(T, 2 <= card <= 4)", 2),
+    ("T = 1 + Z*PowerSet(T, 1 <= card <= 3)", 5),
+    ('T = Z*PowerSet(A, card = 2); A = 1 + 1 + "a" + T', 5),
+    ('S = PowerSet(Seq("a" + "b"), card = 3)', 4),
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("spec, size", MAY_BE_EMPTY)
+def test_components_that_may_be_empty_are_searched_for(spec, size):
+    assert hasattr(load(spec, size=size, method="search"), "exact_choices")
+    assert_draws(spec, size, method="search")
+    assert load(spec).sample(20_000, 0, seed=1).size == 20_000
+
+
+def test_large_components_need_few_powers_of_x():
+    spec = 'A = Z*Set(Z + "a"*B); B = Z^9*Cycle(A*(Z + Z^2))*Seq(Z^3*B) + Z^9*A*A'
+    grammar, log_x = grammar_of(system_of(spec, {})), -0.8
+    oracle = Oracle(grammar)
+    few = oracle.expansion(oracle.powers(log_x)).root
+    every = Expansion(grammar, oracle.powers(log_x), grammar.start).root
+    assert 2 * len(postorder([few])) < len(postorder([every]))
+    logs = solve([few, every], weigh_at(log_x))
+    assert logs[few] == pytest.approx(logs[every], abs=1e-15)
+
+
+def test_a_rare_set_of_large_components_keeps_all_its_copies():
+    spec = 'S = Z + Set(Z^100*("a" + "b"), card = 6) * Seq("c" + "d")'
+    assert Oracle(grammar_of(system_of(spec, {}))).powers(log(0.5)) >= 6
