@@ -2202,9 +2202,13 @@ class DividedSeries(Series):
         super().__init__(tables, sizes, *parts)
         self.k = k
 
-    def splits(self, n: int) -> Iterator[tuple[Any, ...]]:
+    def coefficient(self, n: int) -> Any:
+        """Dividing last keeps whole counts whole, and so short."""
+        return self.tables.number(super().coefficient(n)) / (self.k or n or 1)
+
+    def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
         k = self.tables.number(self.k or n or 1)
-        return ((codes, w / k, *rest) for codes, w, *rest in super().splits(n))
+        return ((share / k, move) for share, move in super().options(n))
 
 
 if __name__ == "__main__":
