@@ -24,9 +24,11 @@ from specc.plan.search.alphabets import (
     merge_alphabets,
     targets_by_code,
 )
+from specc.plan.search.bounds import settled
 from specc.plan.search.graph import UnsuitableError
 from specc.plan.search.likeliest import spell_out
 from specc.plan.search.lowering import Lowered, lowered
+from specc.plan.search.parameters import mean_size, pole_order
 from specc.plan.search.schemas import MANY_TYPES, Planner, Schema
 from specc.plan.search.sections import (
     CountSearch,
@@ -39,21 +41,16 @@ from specc.plan.search.small.pieces import piece_search
 from specc.plan.search.small.productions import Rewriting
 from specc.plan.search.small.simple import RARE_PIECE, simple_search
 from specc.plan.search.small.table import production_table
-from specc.plan.search.tops import settled
 from specc.runtime.boltzmann.branching import Process
 from specc.runtime.exact.cores import NEGLIGIBLE, cumulants_of
 
-# Up to this size tables are quicker than a search, which takes some hundred variates.
-GENERAL_FROM = 600
+# Up to these sizes tables are quicker than a search, which takes some hundred variates:
+# one that is written out, and the general one.
+GENERAL_FROM, CENSUS_FROM = 600, 1000
 
-# A search that `@method` forces is fitted to small sizes, where tests can check it.
-FORCED_FROM = 40
-
-# A top of about sqrt(n) atoms and blanks is sure to leave room for them from this size on.
-CRITICAL_FROM = 2500
-
-# There, and where pieces are long, tables are worth filling up to sizes so many times
-# larger than those that they fill at once, which takes about a second.
+# Where the top has about sqrt(n) atoms and blanks, or pieces are long, tables are worth
+# filling up to sizes so many times larger than those that they fill at once. That takes
+# about a second, but for a `PowerSet`.
 PATIENCE = 5
 
 # From this size on, a top of unbounded size lets the search keep up with skeletons. One
@@ -65,12 +62,17 @@ TANGLED_FROM = 64
 
 SPREADS = {Kind.PEAKED: "wide", Kind.FLAT: "wide", Kind.BUMPY: "narrow"}
 
+Luck = tuple[int, float] | None
+
 
 @dataclass(frozen=True)
 class Exact(Section):
     """Runs the search, or with none plain rejection, within a budget.
 
     With `luck`, rejection serves only the wide windows within those two sizes.
+
+    If x depends on the size, it follows from the `order` of a pole, or from a formula for
+    the `mean_size`, or else from a search for the saddle point.
     """
 
     template = "search/exact.py.j2"
@@ -80,7 +82,9 @@ class Exact(Section):
     search: CountSearch | None
     windows: bool
     lettered: bool
-    luck: tuple[int, float] | None = None
+    luck: Luck = None
+    order: float | None = None
+    mean_size: str = ""
 
 
 class SearchFamily:
@@ -96,6 +100,7 @@ class SearchFamily:
     ) -> None:
         self.system, self.layout, self.prefix = system, layout, prefix
         self.kind, self.method = solution.singularity.kind, system.settings.method
+        self.solution = solution
         self.classic = (classic,) if classic else ()
         self.lowered = lowered(system, layout, solution)
         self.graph, self.targets = self.lowered.graph, {}
@@ -119,6 +124,19 @@ class SearchFamily:
             self.system, lowered, schemas, self.prefix, free, tangled, moves
         )
 
+    def exact(
+        self, root: int, search: CountSearch | None, windows: bool, luck: Luck = None
+    ) -> Exact:
+        exact = Exact(
+            self.prefix, root, self.lowered, search, windows, self.lettered, luck
+        )
+        if search and not search.tunes:
+            return exact
+        order = pole_order(self.lowered, self.solution)
+        return replace(
+            exact, order=order, mean_size=mean_size(self.system, self.solution)
+        )
+
     def planned(self) -> Family:
         root, prefix = self.lowered.root, self.prefix
         self.graph.inline([root])
@@ -126,15 +144,7 @@ class SearchFamily:
             free = self.classic or (() if prefix else (self.table([]),))
             return Family("search", "n", free)
         if self.method == "rejection":
-            number = self.graph.process(root)[1]
-            exact = Exact(
-                prefix,
-                number[root],
-                self.lowered,
-                None,
-                not prefix,
-                self.lettered,
-            )
+            exact = self.exact(self.graph.process(root)[1][root], None, not prefix)
             cost = "n within a tolerance, and up to n^2 at an exact size"
             table = self.table([], moves=not self.lowered.peaked)
             sections = (*self.classic, table, exact)
@@ -150,7 +160,7 @@ class SearchFamily:
         if len(schemas) == 1:
             with suppress(UnsuitableError):
                 return self.small(Rewriting(self.lowered, schemas[0], self.layout))
-        return self.general(planner, schemas, roots)
+        return self.general(planner, schemas)
 
     def small(self, pieces: Rewriting) -> Family:
         codes, prefix, system = codes_of(self.layout), self.prefix, self.system
@@ -197,22 +207,18 @@ class SearchFamily:
             sections = *self.classic, self.table([], tangled=True)
         if windows:
             root = self.graph.process(self.lowered.root)[1][self.lowered.root]
-            luck = TANGLED_FROM, inf
-            sections += (
-                Exact("", root, self.lowered, None, True, self.lettered, luck),
-            )
+            sections += (self.exact(root, None, True, (TANGLED_FROM, inf)),)
         return Family("search", "n", sections, windows=windows, slow_until=inf)
 
-    def general(
-        self, planner: Planner, schemas: list[Schema], roots: list[int]
-    ) -> Family:
+    def general(self, planner: Planner, schemas: list[Schema]) -> Family:
         for part in (part for schema in schemas for part in schema.parts):
             spell_out(self.graph, part.unit(self.graph))
-        schemas = [settled(self.graph, schema) for schema in schemas]
+        schemas = [settled(planner, schema, CENSUS_FROM) for schema in schemas]
+        roots = [self.lowered.root, *(k for schema in schemas for k in schema.roots())]
         process, number = self.graph.process(*roots)
-        plans = tuple(schema_plan(planner, s, process, number) for s in schemas)
+        plans = tuple(schema_plan(self.graph, schema, number) for schema in schemas)
         spread = "narrow" if schemas[0].crowded else SPREADS.get(self.kind, "none")
-        search = CountSearch(self.prefix, spread, GENERAL_FROM, plans)
+        search = CountSearch(self.prefix, spread, CENSUS_FROM, plans)
         tangled = planner.is_tangled(schemas[0])
         critical = (
             schemas[0].tuned and schemas[0].top.reach == schemas[0].top.most == inf
@@ -221,21 +227,14 @@ class SearchFamily:
         slow_until = slow_sizes(plans, process) if self.skeletal and auto else 0
         luck = (TANGLED_FROM, inf) if tangled else (GENERAL_FROM, slow_until)
         windows = luck[1] >= WEIGHTED_FROM and auto and not self.prefix
-        moves = any(plan.moves for plan in plans) or (windows and not planner.peaked)
+        moves = any(s.moves for s in schemas) or (windows and not planner.peaked)
         if search.tunes and process.recursions:  # One Newton's iteration is enough.
             self.classic = ()
-        sections = [*self.classic, self.table(schemas, tangled, moves), search]
-        sections.append(
-            Exact(
-                self.prefix,
-                number[self.lowered.root],
-                self.lowered,
-                search,
-                windows,
-                self.lettered,
-                luck,
-            )
-        )
+        merges = (
+            tangled and not self.lowered.loose
+        )  # whose coins have many sides already
+        sections = [*self.classic, self.table(schemas, merges, moves), search]
+        sections.append(self.exact(number[self.lowered.root], search, windows, luck))
         counted = bool(self.targets) and not self.lowered.loose
         if counted:
             sections.append(self.counted_trial(search, roots, number, critical))
@@ -253,8 +252,10 @@ class SearchFamily:
             or (self.lowered.loose and not planner.singular),
             counted=counted,
             slow_until=slow_until,
-            table_sizes=inf if tangled else CRITICAL_FROM if critical else GENERAL_FROM,
-            patience=PATIENCE if tangled or critical else 1,
+            table_sizes=inf if tangled else CENSUS_FROM,
+            patience=(
+                PATIENCE if (tangled or critical) and not self.lowered.loose else 1
+            ),
         )
 
     def counted_trial(
@@ -268,7 +269,7 @@ class SearchFamily:
         copies = {
             number[k]: n for k, n in copies_of(self.graph, roots).items() if n > 1
         }
-        start = CRITICAL_FROM if critical else SOLVED_FROM if mixtures else GENERAL_FROM
+        start = SOLVED_FROM if mixtures and not critical else CENSUS_FROM
         return CountedTrial(
             0 if self.method == "search" else start,
             search.by_size,

@@ -25,6 +25,7 @@ from specc.plan.search.pieces import Cut, cut_at, pivot_of
 from specc.runtime.boltzmann.branching import Blank
 from specc.runtime.boltzmann.lengths import SEQUENCE, SET, Repeat
 from specc.runtime.boltzmann.newton import values_of
+from specc.runtime.exact.cores import Cumulants
 from specc.runtime.exact.search import Top
 from specc.runtime.products import Sized
 
@@ -58,12 +59,19 @@ NEAR_POLE = 1e-7
 
 @dataclass(frozen=True)
 class Part:
-    """A core: its type, the blank that stands for it, and its cut if it is a tree."""
+    """A core: its type, the blank that stands for it, and its cut if it is a tree.
+
+    Without `cumulants`, the module works them out at each x. `long` pieces are also drawn
+    at a larger x, and `steep` has their type there, the tilt and their cumulant.
+    """
 
     kind: int
     blank: int
     least: int
     cut: Cut | None
+    cumulants: Cumulants | None = None
+    long: bool = False
+    steep: tuple[int, float, float] | None = None
 
     def unit(self, graph: Graph) -> int:
         """The type whose objects are drawn until they meet the size."""
@@ -76,8 +84,8 @@ class Part:
 class Schema:
     """If it is `tuned`, x depends on the size.
 
-    The top's laws favour each blank by exp(`weight`). If it is `reweighted`, the module
-    finds such weights itself.
+    The top's laws favour each blank by exp(`weight`) and each atom by exp(`tilt`). If it
+    is `reweighted`, the module finds such weights itself.
     """
 
     top: Top
@@ -86,6 +94,7 @@ class Schema:
     tuned: bool
     start: int = 0
     weight: float = 0.0
+    tilt: float = 0.0
     reweighted: bool = False
 
     @property
@@ -94,7 +103,14 @@ class Schema:
         return self.top.fewest > FEW_BLANKS
 
     def roots(self) -> list[int]:
-        return [self.top.kind, *(part.cut.either for part in self.parts if part.cut)]
+        cuts = [part.cut.either for part in self.parts if part.cut]
+        return [self.top.kind, *cuts, *(p.steep[0] for p in self.parts if p.steep)]
+
+    @property
+    def moves(self) -> bool:
+        """Whether the module needs its process at another x."""
+        steepens = any(part.long and not part.steep for part in self.parts)
+        return self.tuned or self.reweighted or steepens
 
 
 class Planner:

@@ -5,34 +5,26 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from math import log
 
 from specc.ir import nodes as ir
-from specc.ir.defaults import LARGEST_SIZE
 from specc.plan.plan import Section
 from specc.plan.products.inner import InnerLaw, sources_of
-from specc.plan.search.graph import Edit
+from specc.plan.search.graph import Edit, Graph
 from specc.plan.search.lowering import Lowered, Mixtures
-from specc.plan.search.schemas import Part, Planner, Schema
-from specc.runtime.boltzmann.branching import Blank, Choice, Process
+from specc.plan.search.schemas import Part, Schema
+from specc.runtime.boltzmann.branching import Blank, Choice
 from specc.runtime.boltzmann.lengths import Repeat
 from specc.runtime.boltzmann.newton import values_of
-from specc.runtime.exact.cores import Cumulants, Renewal, cumulants_of
+from specc.runtime.exact.cores import Cumulants
 from specc.runtime.exact.search import Top
 
-# A table of up to so many outcomes has a line for each, and a comment for each type.
+# A table of up to so many outcomes has a line for each, and quotes each rule in full.
 SPACIOUS_TABLE = 120
-
-# Pieces are short if two are sure to fit in this size, well under where searches start.
-SHORT_PIECES = 300
 
 # A free sampler takes up to one trial over the probability of the least size, which is
 # common from this on. It is measured at a tilt that leaves the other sizes no weight.
 COMMON, STEEP_FALL = 0.1, -10.0
-
-# Bounds keep this many digits, in which no library's rounding shows.
-BOUND_DIGITS = 5
 
 
 @dataclass(frozen=True)
@@ -97,16 +89,21 @@ def table_of(
     place = "just under the singularity" if lowered.edge else "at the singularity"
     place = "at a reference value of x" if not lowered.singular else place
     sources = {n: rule.span.text for n, rule in system.rules.items() if rule.span}
+    choices = [law for law in process.laws.values() if type(law) is Choice]
+    spacious = (
+        sum(len(law.outcomes) - 1 for law in choices) + len(number) <= SPACIOUS_TABLE
+    )
     rows: dict[type[Choice], list[Row]] = defaultdict(list)
     for kind, n in number.items():
-        law, title = process.laws[n], lowered.graph.titles[kind]
-        rows[type(law)].append(Row(n, sources.pop(title, title), entry_of(law)))
+        law, title = process.laws[n], title_of(lowered.graph, kind)
+        title = sources.pop(title, title) if spacious else title
+        rows[type(law)].append(Row(n, title, entry_of(law)))
     return ProcessTable(
         prefix,
         lowered.x,
         place,
         number[lowered.root],
-        sum(len(row.entry) - 1 for row in rows[Choice]) + len(number) <= SPACIOUS_TABLE,
+        spacious,
         tuple(rows[Choice]),
         tuple(rows[Repeat]),
         tuple(rows[Blank]),
@@ -137,6 +134,26 @@ def least_if_likely(lowered: Lowered) -> int | None:
     return least if value - least * STEEP_FALL > log(COMMON) else None
 
 
+def title_of(graph: Graph, kind: int) -> str:
+    """The rule that a type is in, and for the parts of a collection, what they decide."""
+
+    def is_run(kind: int) -> bool:
+        law = graph.laws[kind]
+        if isinstance(law, Edit):
+            return law.function == "copied"
+        return bool(law.children) and all(
+            isinstance(graph.laws[c], Edit) and is_run(c) for c in law.children
+        )
+
+    law, title = graph.laws[kind], graph.titles[kind]
+    if isinstance(law, Edit) and is_run(kind):
+        return f"{law.arguments[0]} copies of {graph.titles[law.children[0]]}"
+    if isinstance(law, Repeat):
+        items = "runs of copies" if is_run(law.children[0]) else "components"
+        return f"{title}: the number of its {items}"
+    return f"{title}: the length of a run of copies" if is_run(kind) else title
+
+
 def entry_of(law: Choice) -> Sequence[object]:
     match law:
         case Edit():
@@ -152,7 +169,7 @@ def entry_of(law: Choice) -> Sequence[object]:
 
 @dataclass(frozen=True)
 class CorePlan:
-    """Without `cumulants`, the module works out those of the `unit` at each x."""
+    """A `Part`, in the module's numbers."""
 
     title: str
     blank: int
@@ -162,6 +179,7 @@ class CorePlan:
     cumulants: Cumulants | None
     codes: str  # a tree's hole and stop
     long: bool
+    steep: tuple[int, float, float] | None
 
 
 @dataclass(frozen=True)
@@ -178,12 +196,6 @@ class SchemaPlan:
         return (
             "Search" if self.schema.together or self.top.most <= 1 else "LargestSearch"
         )
-
-    @property
-    def moves(self) -> bool:
-        """Whether the module needs its process at another x."""
-        steep = any(core.long for core in self.cores)
-        return self.schema.tuned or self.schema.reweighted or steep
 
 
 @dataclass(frozen=True)
@@ -211,50 +223,20 @@ class CountSearch(Section):
         return len(self.schemas) > 1 or self.schemas[0].schema.tuned
 
 
-def schema_plan(
-    planner: Planner, schema: Schema, process: Process, number: Mapping[int, int]
-) -> SchemaPlan:
+def schema_plan(graph: Graph, schema: Schema, number: Mapping[int, int]) -> SchemaPlan:
     def core(part: Part) -> CorePlan:
-        graph, cut = planner.graph, part.cut
-        unit, shift = number[part.unit(graph)], cut.least if cut else 0
-        cumulants: Cumulants = ()
-        if not planner.is_large and (cut or not schema.tuned):
-            found = cumulants_of(process, unit, LARGEST_SIZE)
-            cumulants = useful(process, found, shift)
-        renewal = Renewal(process, unit, shift, cumulants)
-        short = planner.is_large or renewal.surely(SHORT_PIECES) > 1
+        cut, steep = part.cut, part.steep
         return CorePlan(
             graph.titles[part.kind],
             number[part.blank],
             number[cut.either if cut else part.kind],
-            unit,
+            number[part.unit(graph)],
             part.least,
-            None if schema.tuned and not planner.is_large else cumulants,
+            part.cumulants,
             cut.hole + cut.stop if cut else "",
-            long=bool(cut) and (planner.every_size or not short),
+            part.long,
+            steep and (number[steep[0]], *steep[1:]),
         )
 
-    return SchemaPlan(
-        schema,
-        schema.top._replace(kind=number[schema.top.kind]),
-        tuple(map(core, schema.parts)),
-    )
-
-
-def rounded(cumulants: Cumulants) -> Cumulants:
-    """Each tilt down and each value up, so that the bounds still hold."""
-    down, up = (Context(BOUND_DIGITS, way) for way in (ROUND_FLOOR, ROUND_CEILING))
-    return [
-        (float(down.create_decimal(tilt)), float(up.create_decimal(value + 1e-9)))
-        for tilt, value in cumulants
-    ]
-
-
-def useful(process: Process, cumulants: Cumulants, shift: int) -> Cumulants:
-    """Those that are the best at some power of ten."""
-    pairs, kept = rounded(cumulants), set()
-    for room in (10**k for k in range(1, 9)):
-        fits = {p: Renewal(process, 0, shift, [p]).surely(room) for p in pairs}
-        if any(fits.values()):
-            kept.add(max(fits, key=fits.__getitem__))
-    return sorted({*kept, *pairs[-1:]})
+    top = schema.top._replace(kind=number[schema.top.kind])
+    return SchemaPlan(schema, top, tuple(map(core, schema.parts)))

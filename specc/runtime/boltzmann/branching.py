@@ -114,8 +114,10 @@ class Choice:
 
     def means(self, logs: Logs, tilt: float) -> Iterator[tuple[int, float]]:
         """The mean number of each child there: the derivatives of `log_value`."""
-        law = self.tilted(logs, tilt)
-        return ((c, o[0]) for o, needs in zip(law.outcomes, law.needs) for c in needs)
+        own = self.log_value(logs, tilt)
+        live = [needs for o, needs in zip(self.outcomes, self.needs) if o[0]]
+        terms = zip(self.terms(logs, tilt), live)
+        return ((child, exp(t - own)) for t, needs in terms for child in needs)
 
     def tilted(self, logs: Logs, tilt: float) -> Choice:
         """The law there."""

@@ -8,7 +8,7 @@ on x, and every generating function is 1 at the tilt 0.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import exp, inf, log
 
 from specc.runtime.boltzmann.branching import Blank, Logs, Process
@@ -20,6 +20,10 @@ NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
 
 # A chain that diverges has a tangent at every height, so it is stopped at this one.
 DIVERGENT = 600.0
+
+# x starts here, and grows by shares of itself between these. The first multiplies x^10 by
+# 2.6, which an exponential can bear, and the last moves no mean size by its deviation.
+LEAST_PARAMETER, FIRST_STEP, LAST_STEP = 0.01, 0.1, 1e-7
 
 # Tuning stops when it would gain less than this in the logarithm of a probability.
 SLIGHT_GAIN = 0.05
@@ -72,6 +76,8 @@ def values_of(
         if isinstance(law, Blank):
             own = law.log_value(logs, tilt)
             logs[kind] = logs[law.like] if blanks is None else blanks + own
+        elif not (tilt or any(logs.get(c) for k in block for c in laws[k].children)):
+            logs.update(dict.fromkeys(block, 0.0))
         elif len(block) == 1 and kind not in law.children:
             logs[kind] = law.log_value(logs, tilt)
         elif not process.solver(process, block, logs, tilt):
@@ -111,15 +117,29 @@ def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bo
 
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
+    laws = {
+        kind: law.tilted(logs, tilt)
+        for kind, law in process.laws.items()
+        if logs.get(kind, inf) < inf and (tilt or any(map(logs.get, law.children)))
+    }
     settings = process.recursions, process.crowd, process.solver
     return type(process)({**process.laws, **laws}, *settings)
 
 
-def tuned(process: Process, root: int, size: int, edge: float) -> Process:
-    """The process at the x that suits this size."""
-    tilt = saddle_point(process, root, size, edge)
+def moved(process: Process, tilt: float) -> Process:
+    """The whole process at this tilt."""
     return tilted(process, values_of(process, process.laws, tilt), tilt)
+
+
+def parameter_for(mean_size: Callable[[float], float], size: int) -> float:
+    """The x at which the mean size is this one, from below so that nothing overflows."""
+    x, step = LEAST_PARAMETER, FIRST_STEP
+    while step > LAST_STEP:
+        if mean_size(x * (1 + step)) < size:
+            x *= 1 + step
+        else:
+            step /= 2
+    return x
 
 
 def saddle_point(process: Process, root: int, size: int, edge: float) -> float:

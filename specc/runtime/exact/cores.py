@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, cached_property
+from functools import cache, partial
 from itertools import islice, repeat
 from math import exp, expm1, inf, lgamma
 from random import Random
@@ -34,6 +34,9 @@ NEGLIGIBLE = 64.0
 # Pairs (t, log E exp(t * size)), each of which gives a Chernoff bound on sizes.
 Cumulants = Sequence[tuple[float, float]]
 
+# Pieces at a larger x: their process and type, the tilt, and their cumulant at that tilt.
+Steep = tuple[Process, int, float, float]
+
 # Up to so many items that may all differ, each can have a character to stand for it.
 FEW_ITEMS = 10_000
 
@@ -57,13 +60,22 @@ class Core(Protocol):
 
 def cumulants_of(process: Process, kind: int, size: int) -> Cumulants:
     """Those that can tell something about this size, up to the last that is finite."""
-    found, tilt, factor = list[tuple[float, float]](), 1.0 / (size + 1), 4.0
-    while factor > 1.2 and tilt < NEGLIGIBLE:
+    found, tilt, factor = list[tuple[float, float]](), (size + 1) ** -0.5 / 4, 4.0
+    while factor > 1.2 and not (found and found[-1][1] > NEGLIGIBLE):
         value = values_of(process, [kind], tilt * factor, 0.0)[kind]
         if value < inf:
             found.append((tilt := tilt * factor, value))
-        factor = factor**0.5 if value == inf or factor < 4.0 else factor
+        if not found and tilt * size > 1.0:  # The tail is long, so start lower.
+            tilt /= factor
+        elif value == inf or factor < 4.0 or tilt > NEGLIGIBLE:
+            factor **= 0.5
     return found
+
+
+def sure_count(cumulants: Cumulants, shift: int, room: int) -> int:
+    """How many pieces are sure to fit in this room, if each counts `shift` less."""
+    counts = [(t * room - NEGLIGIBLE) / (value - t * shift) for t, value in cumulants]
+    return int(max([0.0, *counts]))
 
 
 class Renewal:
@@ -71,11 +83,7 @@ class Renewal:
 
     def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
         self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
+        self.surely = partial(sure_count, cumulants, shift)
 
     def hit(
         self, run: Run, target: int, hopeless: Callable[[int], bool]
@@ -278,48 +286,49 @@ class LongForest(Forest):
     they are common, and that case is tried as seldom as it then needs to be.
     """
 
-    @cached_property
-    def steep(self) -> tuple[Renewal, float, float]:
-        """The pieces at a tilt that about doubles them, the tilt, and their cumulant."""
-        kind, shift, rates = self.pieces.kind, self.pieces.shift, self.pieces.rates
-        tilt = max([t for t, r in rates if r / t < 2 * rates[0][1] / rates[0][0]])
-        logs = values_of(self.process, [kind], tilt, 0.0)
-        pieces = Renewal(tilted(self.process, logs, tilt), kind, shift, ())
-        return pieces, tilt, logs[kind] - tilt * shift
+    def __init__(self, steep: Steep, *args: Any, **keywords: Any) -> None:
+        super().__init__(*args, **keywords)
+        process, kind, self.tilt, cumulant = steep
+        self.steep = Renewal(process, kind, self.pieces.shift, ())
+        self.rate = cumulant - self.tilt * self.pieces.shift
 
     def cases(self, size: int) -> tuple[int, float, float]:
         """How many pieces are few, the peak for fewer, and that for no fewer."""
-        _, tilt, rate = self.steep
-        room = max(tilt * size - SELDOM, 0.0)
-        few = int(room / rate)
+        room = max(self.tilt * size - SELDOM, 0.0)
+        few = int(room / self.rate)
         peaks = [self.best(few * j // 8) * exp(room * (j - 7) / 8) for j in range(8)]
         return few, max(peaks) * exp(-SELDOM), self.best(few)
 
     def peak(self, size: int) -> float:
         plain = super().peak(size)
-        return (
-            min(plain, sum(self.cases(size)[1:]))
-            if size and self.pieces.rates
-            else plain
-        )
+        return min(plain, sum(self.cases(size)[1:])) if size and self.tilt else plain
 
     def attempt(
         self, run: Run, size: int, level: float, trees: int = 1
     ) -> Draft | None:
         if self.peak(size) == super().peak(size):
             return super().attempt(run, size, level, trees)
-        (steep, tilt, rate), (few, _, common) = self.steep, self.cases(size)
+        few, _, common = self.cases(size)
         if level < trees * common:
             found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
-            return (
-                self.completed(run, *found, level, trees)
-                if found and found[0] >= few
-                else None
-            )
-        found = steep.hit(run, size, lambda k: k >= few)
-        if found is None or found[0] >= few:
-            return None
-        gain = exp(
-            min(tilt * size - found[0] * rate, LARGEST_LOG)
-        )  # in their probability
-        return self.completed(run, *found, (level - trees * common) * gain, trees)
+            if found is None or found[0] < few:
+                return None
+        else:
+            found = self.steep.hit(run, size, lambda k: k >= few)
+            if found is None or found[0] >= few:
+                return None
+            gain = self.tilt * size - found[0] * self.rate  # in their log probability
+            level = (level - trees * common) * exp(min(gain, LARGEST_LOG))
+        return self.completed(run, *found, level, trees)
+
+
+def steep_tilt(cumulants: Cumulants, shift: int) -> float:
+    """A tilt that about doubles the pieces."""
+    means = {tilt: value / tilt - shift for tilt, value in cumulants}
+    return max([0.0, *[t for t in means if means[t] < 2 * min(means.values())]])
+
+
+def steepened(process: Process, kind: int, shift: int, cumulants: Cumulants) -> Steep:
+    tilt = steep_tilt(cumulants, shift)
+    logs = values_of(process, [kind], tilt, 0.0)
+    return tilted(process, logs, tilt), kind, tilt, logs[kind]

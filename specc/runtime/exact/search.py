@@ -46,26 +46,32 @@ class Top(NamedTuple):
 class Search:
     """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks. A top with more blanks is likelier to
-    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
+    Cores are given by the types of their blanks. A top with more blanks and atoms is
+    likelier to fit, so `process` may favour each by exp(`weight`) and by exp(`tilt`),
+    which a trial takes back.
     """
 
     def __init__(
-        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+        self,
+        process: Process,
+        top: Top,
+        cores: Mapping[int, Core],
+        weight: float = 0.0,
+        tilt: float = 0.0,
     ) -> None:
         self.whole = self.process = process
-        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, tilt
         self.bounds: dict[int, float] = {}
 
     def reweighted(self, size: int) -> Search:
-        """With weights on the top's atoms and blanks, that suit this size or more."""
+        """With weights that suit this size or more."""
         process, top = self.process, self.top
-        self.tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
-        while self.tilt and top_gain(process, top, self.tilt, 0.0) > TOP_GAIN:
-            self.tilt /= 2
-        self.weight = blank_weight(process, top, self.tilt)
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        self.process = tilted(process, logs, self.tilt)
+        self.tilt = atom_tilt(process, top, size)
+        logs = values_of(process, [top.kind], self.tilt, 0.0)
+        process = tilted(process, logs, self.tilt)
+        self.weight = blank_weight(process, top)
+        logs = values_of(process, [top.kind], 0.0, self.weight)
+        self.process = tilted(process, logs, 0.0)
         return self
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
@@ -189,15 +195,23 @@ def top_gain(process: Process, top: Top, tilt: float, weight: float) -> float:
     return value - tilt * top.least - weight * top.fewest
 
 
-def blank_weight(process: Process, top: Top, tilt: float) -> float:
+def atom_tilt(process: Process, top: Top, size: int) -> float:
+    """The logarithm of a weight for each atom. This size has no use for more."""
+    tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
+    while tilt and top_gain(process, top, tilt, 0.0) > TOP_GAIN:
+        tilt /= 2
+    return tilt
+
+
+def blank_weight(process: Process, top: Top) -> float:
     """The logarithm of a weight for each blank. The rarer they are, the more they need."""
     if top.fewest and top.most < inf:
         return 0.0
-    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, tilt)
-    while step < LARGEST_LOG / 2 and gain(2 * step) < 2 * TOP_GAIN:
+    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, 0.0)
+    while step < LARGEST_LOG / 2 and gain(2 * step) < TOP_GAIN:
         step *= 2
     while step > min(weight / 2, 1.0):
-        if gain(weight + step) < 2 * TOP_GAIN:
+        if gain(weight + step) < TOP_GAIN:
             weight += step
         step /= 2 if weight else 3
     return weight

@@ -1,0 +1,149 @@
+"""The Chernoff bounds and the tilts of a search, as far as one x suits every size.
+
+What cannot be settled here, because x varies or a recursion would have to be solved at
+the tilt, is left for the module.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from math import ceil, inf
+
+from specc.ir.defaults import LARGEST_SIZE
+from specc.oracle.extended import Real, mp, repeated
+from specc.plan.search.graph import Edit, Graph, UnsuitableError, relinked
+from specc.plan.search.schemas import Part, Planner, Schema
+from specc.runtime.boltzmann.branching import Choice
+from specc.runtime.boltzmann.lengths import Repeat
+from specc.runtime.boltzmann.newton import tilted, values_of
+from specc.runtime.exact.cores import (
+    NEGLIGIBLE,
+    Cumulants,
+    cumulants_of,
+    steep_tilt,
+    sure_count,
+)
+from specc.runtime.exact.search import atom_tilt, blank_weight
+from specc.runtime.products import Sized
+
+# Pieces are short if two are sure to fit in this size, well under where searches start.
+SHORT_PIECES = 300
+
+# Bounds keep this many digits, in which no library's rounding shows.
+BOUND_DIGITS = 5
+
+
+def settled(planner: Planner, schema: Schema, size: int) -> Schema:
+    """With its bounds and weights, for a search that serves from this size on."""
+    parts = tuple(bounded(planner, part, schema.tuned) for part in schema.parts)
+    schema, top = replace(schema, parts=parts), schema.top
+    if not parts or (top.fewest and max(top.reach, top.most) < inf):
+        return schema
+    if not schema.tuned:
+        with suppress(UnsuitableError):
+            return weighted(planner.graph, schema, size)
+    return replace(schema, reweighted=True)
+
+
+def bounded(planner: Planner, part: Part, tuned: bool) -> Part:
+    graph, unit = planner.graph, part.unit(planner.graph)
+    shift, cumulants = part.cut.least if part.cut else 0, list[tuple[float, float]]()
+    if not planner.is_large and unit != part.kind and (part.cut or not tuned):
+        process, number = graph.process(unit)
+        cumulants = useful(cumulants_of(process, number[unit], LARGEST_SIZE), shift)
+    short = planner.is_large or sure_count(cumulants, shift, SHORT_PIECES) > 1
+    part = replace(part, long=bool(part.cut) and (planner.every_size or not short))
+    if tuned and not planner.is_large:
+        return part
+    if part.long:
+        with suppress(UnsuitableError):
+            tilt = steep_tilt(cumulants, shift)
+            kind, gain = favoured(graph, unit, tilt, "in a forest of few pieces")
+            part = replace(part, steep=(kind, tilt, float(mp.log(gain))))
+    return replace(part, cumulants=cumulants)
+
+
+def useful(cumulants: Cumulants, shift: int) -> list[tuple[float, float]]:
+    """The best at each power of ten. Tilts go down and values up, so the bounds hold."""
+    down, up = (Context(BOUND_DIGITS, way) for way in (ROUND_FLOOR, ROUND_CEILING))
+    pairs = [
+        (float(down.create_decimal(tilt)), float(up.create_decimal(value + 1e-9)))
+        for tilt, value in cumulants
+    ]
+    kept = set(pairs[-1:])
+    for room in (10**k for k in range(1, 9)):
+        fits = {pair: sure_count([pair], shift, room) for pair in pairs}
+        if any(fits.values()):
+            kept.add(max(fits, key=fits.__getitem__))
+    return sorted(kept)
+
+
+def weighted(graph: Graph, schema: Schema, size: int) -> Schema:
+    """A top that is sure to leave half the size needs no weight on its atoms."""
+    top, tilt, blanks = schema.top, 0.0, [part.blank for part in schema.parts]
+    process, number = graph.process(top.kind)
+    own = top._replace(kind=number[top.kind])
+    weight = blank_weight(process, own)
+    if top.reach == inf:  # Chernoff's bound, with room for what a trial takes back
+        heavy = tilted(process, values_of(process, [own.kind], 0.0, weight), 0.0)
+        pairs = cumulants_of(heavy, own.kind, size)
+        reach = min([inf, *((NEGLIGIBLE + weight + v) / t for t, v in pairs)])
+        if reach <= size / 2:
+            top = top._replace(reach=ceil(reach))
+        else:
+            tilt = atom_tilt(process, own, size)
+            heavy = tilted(process, values_of(process, [own.kind], tilt, 0.0), tilt)
+            weight = blank_weight(heavy, own)
+    kind, _ = favoured(graph, top.kind, tilt, "weighted", blanks, weight)
+    return replace(schema, top=top._replace(kind=kind), weight=weight, tilt=tilt)
+
+
+def favoured(
+    graph: Graph,
+    root: int,
+    tilt: float,
+    role: str,
+    blanks: Collection[int] = (),
+    weight: float = 0.0,
+) -> tuple[int, Real]:
+    """A copy of the root that favours each atom by exp(tilt) and each blank by exp(weight),
+    and the factor by which that multiplies its generating function."""
+    least, most = graph.least_sizes(root), graph.most(root)
+    holds = graph.most(root, blanks) if weight else {}
+    new, gains = dict[int, int](), dict[int, Real]()
+    for block, cyclic in list(graph.blocks(root)):
+        kind, law = block[0], graph.laws[block[0]]
+        if kind in blanks:
+            gains[kind] = mp.exp(mp.mpf(tilt) * least[kind] + weight)
+        elif not (holds.get(kind) or (tilt and least[kind] < most[kind])):
+            gains |= {k: mp.exp(mp.mpf(tilt) * least[k]) for k in block}
+        elif cyclic or isinstance(law, Sized):
+            raise UnsuitableError("only the module solves this at another x")
+        else:
+            law, gains[kind] = law_with(law, gains, tilt)
+            law = relinked(law, lambda child: new.get(child, child))
+            new[kind] = graph.add(f"{graph.titles[kind]}, {role}", law)
+    return new.get(root, root), gains[root]
+
+
+def law_with(law: Choice, gains: dict[int, Real], tilt: float) -> tuple[Choice, Real]:
+    """The law and its own gain, given those of its children."""
+    if isinstance(law, Edit):
+        return law, gains[law.children[0]]
+    if isinstance(law, Repeat):
+        (item,), old = law.children, law.length
+        log_a, rest = old.log_a + mp.log(gains[item]), (old.shape, old.lo, old.hi)
+        gain = repeated(mp.exp(log_a), *rest) / repeated(mp.exp(old.log_a), *rest)
+        return Repeat(item, float(log_a), *rest), gain
+    terms = [
+        p * mp.exp(mp.mpf(tilt) * atoms) * mp.fprod(gains[child] for child in needs)
+        for (p, atoms, _), needs in zip(law.outcomes, law.needs)
+    ]
+    gain = mp.fsum(terms)
+    return (
+        Choice([(float(t / gain), *o[1:]) for t, o in zip(terms, law.outcomes)]),
+        gain,
+    )
