@@ -41,9 +41,11 @@ def marked(name):
 
 @pytest.mark.parametrize("name", MARKED)
 @pytest.mark.slow
-def test_means_agree_with_the_derivative_of_the_count(name):
+def test_means_agree_with_the_derivative_of_the_count(name, monkeypatch):
     (mean,) = DecimalMeans(system_of(marked(name), {}), {}, ["m"], SIZE)([0.0])
-    drawn = load(marked(name), size=10).samples(DRAWS.get(name, 60), SIZE, seed=1)
+    module = load(marked(name), size=10)
+    monkeypatch.setattr(module, "TABLE_SIZES", 0, raising=False)
+    drawn = module.samples(DRAWS.get(name, 60), SIZE, seed=1)
     assert_mean([sample.counts["m"] for sample in drawn], mean)
 
 

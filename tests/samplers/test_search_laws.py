@@ -77,7 +77,7 @@ def test_counts_are_solved_for_in_proportion_whatever_the_number_of_blanks():
 def test_a_toss_that_settles_several_choices():
     letter = Choice([(0.2, 1, ("a",)), (0.8, 1, ("b",))])
     laws = {0: letter, 1: Repeat(0, log(0.5), SEQUENCE, 0, inf)}
-    process = TangledProcess(laws | {2: Choice([(1.0, 0, (1, "-", 0))])}, [])
+    process = TangledProcess(laws | {2: Choice([(1.0, 0, (1, "-", 0))])})
     run, law = Run(Random(1)), {}
     for length in range(4):
         for word in map("".join, product("ab", repeat=length + 1)):

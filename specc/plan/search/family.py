@@ -48,6 +48,9 @@ from specc.runtime.exact.cores import NEGLIGIBLE, cumulants_of
 # one that is written out, and the general one.
 GENERAL_FROM, CENSUS_FROM = 600, 1000
 
+# A search that `@method` forces is fitted to small sizes, where tests can check it.
+FORCED_FROM = 40
+
 # Where the top has about sqrt(n) atoms and blanks, or pieces are long, tables are worth
 # filling up to sizes so many times larger than those that they fill at once. That takes
 # about a second, but for a `PowerSet`.

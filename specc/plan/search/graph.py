@@ -17,7 +17,7 @@ from specc.runtime.boltzmann.branching import (
     Process,
 )
 from specc.runtime.boltzmann.lengths import Repeat
-from specc.runtime.boltzmann.newton import converges
+from specc.runtime.boltzmann.newton import solvable
 from specc.runtime.products import Sized
 
 Relink = Callable[[int], int]
@@ -185,9 +185,9 @@ class Graph:
         recursions = []
         for block in components(roots, edges):
             if is_cyclic(block, edges):
-                recursions.append(range(len(number), len(number) + len(block)))
+                recursions.append((len(number), len(number) + len(block)))
             number.update((kind, len(number)) for kind in block)
         laws = {
             n: relinked(self.laws[k], number.__getitem__) for k, n in number.items()
         }
-        return Process(laws, recursions, solver=converges), number
+        return solvable(Process(laws), recursions), number

@@ -40,7 +40,8 @@ class Row:
 class ProcessTable(Section):
     """The laws at the parameter x. With `free`, also the Boltzmann sampler at any x.
 
-    With a `least` size, that rejects from this x. Else the process `moves` to another x.
+    With a `least` size, that rejects from this x. Only a process that is moved to
+    another x lists its `recursions`.
     """
 
     template = "search/process.py.j2"
@@ -61,7 +62,6 @@ class ProcessTable(Section):
     forced: bool  # whether even two nodes are drawn on counts, for tests of that path
     free: bool
     least: int | None
-    moves: bool
     short: bool  # whether no type has many children
     tangled: bool
     loose: bool
@@ -84,6 +84,7 @@ def table_of(
     process, number = lowered.graph.process(lowered.root, *roots)
     least = least_if_likely(lowered) if free else None
     moves |= free and least is None
+    recursions = {(r.kinds.start, r.kinds.stop) for r in process.recursions.values()}
     trees = all(part.cut for schema in schemas for part in schema.parts)
     wide = any(isinstance(law, Repeat) and law.bulky for law in process.laws.values())
     place = "just under the singularity" if lowered.edge else "at the singularity"
@@ -110,13 +111,12 @@ def table_of(
         tuple(rows[Edit]),
         tuple(rows[InnerLaw]),
         tuple(s for c in sources_of(process.laws.values()) for s in c.sections(prefix)),
-        tuple((block.start, block.stop) for block in process.recursions),
+        tuple(sorted(recursions)) if moves else (),
         lowered.alphabets,
         lowered.mixtures,
         system.settings.method == "search",
         free,
         least,
-        moves,
         trees and not (moves or wide or tangled),
         tangled,
         lowered.loose,

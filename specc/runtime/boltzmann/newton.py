@@ -8,10 +8,12 @@ on x, and every generating function is 1 at the tilt 0.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from itertools import starmap
 from math import exp, inf, log
+from typing import Any
 
-from specc.runtime.boltzmann.branching import Blank, Logs, Process
+from specc.runtime.boltzmann.branching import Blank, Choice, Logs, Process
 
 Rows = list[dict[int, float]]
 
@@ -65,31 +67,55 @@ def values_of(
     A blank has that of the type it stands for, unless its weight is exp(`blanks`).
     """
     laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
+    for kind in sorted(laws, reverse=True):
+        recursion = process.recursions.get(kind)
+        if (
+            recursion
+            and kind == recursion.kinds[-1]
+            and needed.intersection(recursion.kinds)
+        ):
+            needed.update(recursion.kinds)
+        if kind in needed:
+            law: Any = laws[kind]
             follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
+            needed.update([law.like] if follows else law.children)
+    for kind in sorted(needed):
+        law = laws[kind]
+        if kind in logs:
             continue
-        if isinstance(law, Blank):
-            own = law.log_value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif not (tilt or any(logs.get(c) for k in block for c in laws[k].children)):
-            logs.update(dict.fromkeys(block, 0.0))
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.log_value(logs, tilt)
-        elif not process.solver(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
+        if kind in process.recursions:
+            process.recursions[kind].solve(laws, logs, tilt)
+        elif isinstance(law, Blank) and blanks is None:
+            logs[kind] = logs[law.like]
+        elif isinstance(law, Blank):
+            logs[kind] = law.log_value(logs, tilt) + (blanks or 0.0)
+        else:
+            moves = tilt or any(map(logs.get, law.children))
+            logs[kind] = law.log_value(logs, tilt) if moves else 0.0
     return logs
 
 
-def converges(process: Process, block: list[int], logs: Logs, tilt: float) -> bool:
-    """Add the least solution of one recursion to `logs`, if there is one."""
-    laws = {kind: process.laws[kind] for kind in block}
-    if any(logs.get(c) == inf for law in laws.values() for c in law.children):
-        return False
+class Recursion:
+    """Types that depend on one another, and otherwise only on types of lower numbers."""
+
+    def __init__(self, first: int, stop: int) -> None:
+        self.kinds = range(first, stop)
+
+    def solve(self, laws: Mapping[int, Choice], logs: Logs, tilt: float) -> None:
+        """Add the least solution to `logs`, or else inf."""
+        own = {kind: laws[kind] for kind in self.kinds}
+        inputs = [
+            logs.get(child, 0.0) for law in own.values() for child in law.children
+        ]
+        if not (tilt or any(inputs)):
+            logs.update(dict.fromkeys(own, 0.0))
+        elif inf in inputs or not converges(own, logs, tilt):
+            logs.update(dict.fromkeys(own, inf))
+
+
+def converges(laws: dict[int, Choice], logs: Logs, tilt: float) -> bool:
+    """Whether one recursion has a solution, which is then in `logs`."""
+    block = list(laws)
     logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
     for _ in block:  # Leave minus infinity, where there is no tangent.
         if unknown := [kind for kind in block if logs[kind] == -inf]:
@@ -122,8 +148,16 @@ def tilted(process: Process, logs: Logs, tilt: float) -> Process:
         for kind, law in process.laws.items()
         if logs.get(kind, inf) < inf and (tilt or any(map(logs.get, law.children)))
     }
-    settings = process.recursions, process.crowd, process.solver
-    return type(process)({**process.laws, **laws}, *settings)
+    found = type(process)({**process.laws, **laws}, process.crowd)
+    found.recursions = process.recursions
+    return found
+
+
+def solvable(process: Process, recursions: Iterable[tuple[int, int]]) -> Process:
+    """The process, told which ranges of types are recursions."""
+    for recursion in starmap(Recursion, recursions):
+        process.recursions.update(dict.fromkeys(recursion.kinds, recursion))
+    return process
 
 
 def moved(process: Process, tilt: float) -> Process:

@@ -23,7 +23,7 @@ class TangledProcess(Process):
     @cached_property
     def coins(self) -> dict[int, list[Any]]:
         laws = {kind: as_loop(kind, law) for kind, law in self.laws.items()}
-        coins = Process(laws, self.recursions).coins
+        coins = Process(laws).coins
         sides = min(ALL_SIDES // (len(coins) + 1), MOST_SIDES)
         for coin, steps in [(c, likely_runs(c, sides)) for c in coins.values()]:
             *sums, total = accumulate([p for p, _ in steps])

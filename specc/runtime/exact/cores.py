@@ -58,16 +58,21 @@ class Core(Protocol):
     def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
 
 
+# A bound tells little once its tilt makes a piece so many times larger than its mean.
+STEEPEST = 8.0
+
+
 def cumulants_of(process: Process, kind: int, size: int) -> Cumulants:
-    """Those that can tell something about this size, up to the last that is finite."""
+    """Those that can tell something about this size, up to the last that is of use."""
     found, tilt, factor = list[tuple[float, float]](), (size + 1) ** -0.5 / 4, 4.0
-    while factor > 1.2 and not (found and found[-1][1] > NEGLIGIBLE):
+    while factor > 1.2 and tilt < NEGLIGIBLE:
         value = values_of(process, [kind], tilt * factor, 0.0)[kind]
-        if value < inf:
+        most = STEEPEST * tilt * factor * found[0][1] / found[0][0] if found else inf
+        if value < most:
             found.append((tilt := tilt * factor, value))
         if not found and tilt * size > 1.0:  # The tail is long, so start lower.
             tilt /= factor
-        elif value == inf or factor < 4.0 or tilt > NEGLIGIBLE:
+        elif value >= most or factor < 4.0:
             factor **= 0.5
     return found
 
@@ -201,12 +206,7 @@ class Forest:
     """
 
     def __init__(
-        self,
-        process: Process,
-        cut: int,
-        least: int,
-        cumulants: Cumulants,
-        codes: str,
+        self, process: Process, cut: int, least: int, cumulants: Cumulants, codes: str
     ) -> None:
         law = process.laws[cut]
         (self.leaf,), (piece,) = law.needs
