@@ -32,6 +32,9 @@ from specc.runtime.products import Sized
 # Pieces are short if two are sure to fit in this size, well under where searches start.
 SHORT_PIECES = 300
 
+# A top is small if it leaves its cores all but this share of the first size searched.
+SMALL_TOP = 0.3
+
 # Bounds keep this many digits, in which no library's rounding shows.
 BOUND_DIGITS = 5
 
@@ -82,7 +85,7 @@ def useful(cumulants: Cumulants, shift: int) -> list[tuple[float, float]]:
 
 
 def weighted(graph: Graph, schema: Schema, size: int) -> Schema:
-    """A top that is sure to leave half the size needs no weight on its atoms."""
+    """A top that is sure to be small needs no weight on its atoms."""
     top, tilt, blanks = schema.top, 0.0, [part.blank for part in schema.parts]
     process, number = graph.process(top.kind)
     own = top._replace(kind=number[top.kind])
@@ -91,7 +94,7 @@ def weighted(graph: Graph, schema: Schema, size: int) -> Schema:
         heavy = tilted(process, values_of(process, [own.kind], 0.0, weight), 0.0)
         pairs = cumulants_of(heavy, own.kind, size)
         reach = min([inf, *((NEGLIGIBLE + weight + v) / t for t, v in pairs)])
-        if reach <= size / 2:
+        if reach <= size * SMALL_TOP:
             top = top._replace(reach=ceil(reach))
         else:
             tilt = atom_tilt(process, own, size)

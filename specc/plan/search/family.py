@@ -51,10 +51,10 @@ GENERAL_FROM, CENSUS_FROM = 600, 1000
 # A search that `@method` forces is fitted to small sizes, where tests can check it.
 FORCED_FROM = 40
 
-# Where the top has about sqrt(n) atoms and blanks, or pieces are long, tables are worth
-# filling up to sizes so many times larger than those that they fill at once. That takes
-# about a second, but for a `PowerSet`.
-PATIENCE = 5
+# Tables are worth filling up to sizes so many times larger than those that they fill at
+# once, but for a `PowerSet`'s. The second, which takes about a second, is for a top of
+# about sqrt(n) atoms and blanks, and for long pieces.
+PATIENCE, LONG_PATIENCE = 2, 5
 
 # From this size on, a top of unbounded size lets the search keep up with skeletons. One
 # that is slow for so long is also worth a second sampler, for windows.
@@ -239,6 +239,7 @@ class SearchFamily:
         sections = [*self.classic, self.table(schemas, merges, moves), search]
         sections.append(self.exact(number[self.lowered.root], search, windows, luck))
         counted = bool(self.targets) and not self.lowered.loose
+        patience = LONG_PATIENCE if tangled or critical else PATIENCE
         if counted:
             sections.append(self.counted_trial(search, roots, number, critical))
         return Family(
@@ -256,9 +257,7 @@ class SearchFamily:
             counted=counted,
             slow_until=slow_until,
             table_sizes=inf if tangled else CENSUS_FROM,
-            patience=(
-                PATIENCE if (tangled or critical) and not self.lowered.loose else 1
-            ),
+            patience=1 if self.lowered.loose else patience,
         )
 
     def counted_trial(
