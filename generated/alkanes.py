@@ -24,7 +24,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, islice, repeat
 from math import ceil, exp, floor, inf, isqrt, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
@@ -161,77 +161,107 @@ PROCESS_X = 0.3551817423143774
 # so each j has types of its own. The start is the type 86.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
+    # > Alkyl at x^32: the length of a run of copies
     1: [(0.9999999999999959, 0, ()), (4.115477821675335e-15, 0, (0,))],
+    # > Alkyl at x^32
     2: [(1.0, 32, ("b", 1, "c"))],
+    # > Alkyl at x^16: the length of a run of copies
     5: [(0.5000000320759971, 0, (4, 4)), (0.4999999679240029, 0, (3,))],
+    # > Alkyl at x^16
     6: [(0.9999999358480058, 0, ()), (6.415199000557453e-08, 0, (4,)), (4.115477821675352e-15, 0, (5,))],
     7: [(1.0, 16, ("b", 6, "c"))],
+    # > Alkyl at x^24: the length of a run of copies
     10: [(0.9999999999837514, 0, ()), (1.6248572001387684e-11, 0, (9,))],
+    # > Alkyl at x^24
     11: [(1.0, 24, ("b", 10, "c"))],
+    # > Alkyl at x^8: the length of a run of copies
     14: [(0.5001266733078981, 0, (13, 13)), (0.499873326692102, 0, (8,))],
+    # > Alkyl at x^8
     15: [(0.3334178035946837, 0, (13, 14)), (0.3333333333224968, 0, (8, 13)), (0.3332488630828195, 0, (12,))],
     16: [
     (0.9997466534004567, 0, ()), (0.0002532824313006619, 0, (13,)),
     (6.415199412209578e-08, 0, (14,)), (1.6248573044294277e-11, 0, (15,)),
     ],
     17: [(1.0, 8, ("b", 16, "c"))],
+    # > Alkyl at x^36: the length of a run of copies
     21: [(0.9999999999999999, 0, ()), (6.549720972496783e-17, 0, (20,))],
+    # > Alkyl at x^36
     22: [(1.0, 36, ("b", 21, "c"))],
+    # > Alkyl at x^12: the length of a run of copies
     25: [(0.5000020154839988, 0, (24, 24)), (0.49999798451600125, 0, (19,))],
+    # > Alkyl at x^12
     26: [(0.3333346769947487, 0, (24, 25)), (0.3333333333333333, 0, (19, 24)), (0.33333198967191796, 0, (23,))],
     27: [
     (0.9999959690320025, 0, ()), (4.030951748829014e-06, 0, (24,)),
     (1.62485720016517e-11, 0, (25,)), (6.549720972603207e-17, 0, (26,)),
     ],
     28: [(1.0, 12, ("b", 27, "c"))],
+    # > Alkyl at x^4: the length of a run of copies
     31: [(0.508088163126651, 0, (30, 30)), (0.49191183687334905, 0, (18,))],
+    # > Alkyl at x^4
     32: [(0.33881130121447045, 0, (30, 31)), (0.33333057906771946, 0, (18, 30)), (0.3278581197178101, 0, (29,))],
     33: [
     (0.983827770926467, 0, ()), (0.01591484939610369, 0, (30,)),
     (0.0002533476708781293, 0, (31,)), (4.032006551188684e-06, 0, (32,)),
     ],
     34: [(1.0, 4, ("b", 33, "c"))],
+    # > Alkyl at x^18: the length of a run of copies
     39: [(0.5000000040465173, 0, (38, 38)), (0.49999999595348266, 0, (37,))],
+    # > Alkyl at x^18
     40: [(0.9999999919069653, 0, ()), (8.093034642516231e-09, 0, (38,)), (6.549720972496783e-17, 0, (39,))],
     41: [(1.0, 18, ("b", 40, "c"))],
+    # > Alkyl at x^6: the length of a run of copies
     44: [(0.5010058850981856, 0, (43, 43)), (0.4989941149018144, 0, (36,))],
+    # > Alkyl at x^6
     45: [(0.33400526976879275, 0, (43, 44)), (0.333333327921641, 0, (36, 43)), (0.33266140230956626, 0, (42,))],
     46: [
     (0.9979882379129774, 0, ()), (0.002007723025924894, 0, (43,)),
     (4.03096803028643e-06, 0, (44,)), (8.093067396802952e-09, 0, (45,)),
     ],
     47: [(1.0, 6, ("b", 46, "c"))],
+    # > Alkyl at x^2: the length of a run of copies
     50: [(0.5733814967596229, 0, (49, 49)), (0.4266185032403771, 0, (35,))],
+    # > Alkyl at x^2
     51: [(0.38866855982031995, 0, (49, 50)), (0.3316263984942757, 0, (35, 49)), (0.2797050416854044, 0, (48,))],
     52: [
     (0.8555739354022134, 0, ()), (0.1261540700734768, 0, (49,)),
     (0.016220764459979067, 0, (50,)), (0.002051230064330826, 0, (51,)),
     ],
     53: [(1.0, 2, ("b", 52, "c"))],
+    # > Alkyl at x^27: the length of a run of copies
     58: [(0.9999999999992719, 0, ()), (7.280598789195265e-13, 0, (57,))],
+    # > Alkyl at x^27
     59: [(1.0, 27, ("b", 58, "c"))],
+    # > Alkyl at x^9: the length of a run of copies
     62: [(0.5000449846948689, 0, (61, 61)), (0.49995501530513103, 0, (56,))],
+    # > Alkyl at x^9
     63: [(0.3333633258278336, 0, (61, 62)), (0.33333333333284787, 0, (56, 61)), (0.3333033408393185, 0, (60,))],
     64: [
     (0.9999100306109903, 0, ()), (8.99612952469907e-05, 0, (61,)),
     (8.093034708019335e-09, 0, (62,)), (7.280598848128008e-13, 0, (63,)),
     ],
     65: [(1.0, 9, ("b", 64, "c"))],
+    # > Alkyl at x^3: the length of a run of copies
     68: [(0.5235020619890748, 0, (67, 67)), (0.4764979380109252, 0, (55,))],
+    # > Alkyl at x^3
     69: [(0.34970644358242675, 0, (67, 68)), (0.33326879855232056, 0, (55, 67)), (0.3170247578652527, 0, (66,))],
     70: [
     (0.9530902480471299, 0, ()), (0.044807622408747534, 0, (67,)),
     (0.0020119694479421896, 0, (68,)), (9.016009618035377e-05, 0, (69,)),
     ],
     71: [(1.0, 3, ("b", 70, "c"))],
+    # > Alkyl: the length of a run of copies
     74: [(0.8943829991242301, 0, (73, 73)), (0.10561700087576986, 0, (54,))],
+    # > Alkyl
     75: [(0.7864684715609376, 0, (73, 74)), (0.16612888249923385, 0, (54, 73)), (0.047402645939828625, 0, (72,))],
     76: [
     (0.317858566617978, 0, ()), (0.3551817423143774, 0, (73,)),
     (0.22187778158322066, 0, (74,)), (0.10508190948442395, 0, (75,)),
     ],
     77: [(1.0, 1, ("b", 76, "c"))],
+    # > Alkane: the length of a run of copies
     80: [(0.8943829991242301, 0, (78, 78)), (0.10561700087576986, 0, (79,))],
+    # > Alkane
     82: [(0.7864684715609376, 0, (78, 80)), (0.16612888249923385, 0, (79, 78)), (0.047402645939828625, 0, (81,))],
     84: [
     (0.6827718508381614, 0, (78, 82)), (0.19023414693606355, 0, (79, 80)),
@@ -243,23 +273,30 @@ BRANCHES: dict[int, list[Outcome]] = {
     (0.04122182442665985, 0, (84,)),
     ],
     86: [(1.0, 1, ("a", 85, "c"))],
-    89: [(0.9842697555290403, 0, (88, 88)), (0.01573024447095972, 0, (79,))],
-    90: [(0.9664049801818904, 0, (88, 89)), (0.030403573192428236, 0, (79, 88)), (0.003191446625681447, 0, (81,))],
+    # > Alkane, in the top, weighted: the length of a run of copies
+    89: [(0.9428367213677676, 0, (88, 88)), (0.057163278632232355, 0, (79,))],
+    # > Alkane, in the top, weighted
+    90: [(0.8789656265068336, 0, (88, 89)), (0.10048911403232962, 0, (79, 88)), (0.020545259460836806, 0, (81,))],
     91: [
-    (0.946079940882525, 0, (88, 90)), (0.043835864965264634, 0, (79, 89)),
-    (0.009058090904863312, 0, (81, 88)), (0.0010261032473469962, 0, (83,)),
+    (0.8096460598120092, 0, (88, 90)), (0.12944014597603812, 0, (79, 89)),
+    (0.049903165110845776, 0, (81, 88)), (0.01101062910110686, 0, (83,)),
     ],
     92: [
-    (0.056896313416657046, 0, ()), (0.17282052570610937, 0, (88,)),
-    (0.26666276652238724, 0, (89,)), (0.2793786156022389, 0, (90,)),
-    (0.22424177875260745, 0, (91,)),
+    (0.20083320013641517, 0, ()), (0.3131966069863507, 0, (88,)),
+    (0.2590192871635143, 0, (89,)), (0.15318650141623427, 0, (90,)),
+    (0.07376440429748551, 0, (91,)),
     ],
     93: [(1.0, 1, ("a", 92, "c"))],
+    # > Alkyl, in a piece, of the least size
     94: [(1.0, 1, ("bc",))],
+    # > Alkyl, in a piece: the length of a run of copies
     97: [(0.8943829991242301, 0, (96, 96)), (0.10561700087576986, 0, (54,))],
+    # > Alkyl, in a piece
     98: [(0.7864684715609376, 0, (96, 97)), (0.16612888249923385, 0, (54, 96)), (0.047402645939828625, 0, (72,))],
+    # > Alkyl, in a piece, larger
     99: [(0.5206863634619066, 0, (96,)), (0.3252665367109605, 0, (97,)), (0.15404709982713302, 0, (98,))],
     100: [(1.0, 1, ("b", 99, "c"))],
+    # > Alkyl, a leaf or another piece
     101: [(0.317858566617978, 0, (94,)), (0.6821414333820219, 0, (100,))],
 }
 # fmt: on
@@ -267,7 +304,9 @@ BRANCHES: dict[int, list[Outcome]] = {
 # These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
+    # > Alkyl, as a blank
     87: (77, 1, ""),
+    # > Alkyl, as a hole
     95: (77, 1, "d"),
 }
 # fmt: on
@@ -275,53 +314,82 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 # These rewrite their one child's choices: (its type, a function, its first arguments).
 # fmt: off
 EDITS: dict[int, tuple[int, str, tuple[Any, ...]]] = {
+    # > 1 copies of Alkyl at x^32
     0: (2, "copied", (1,)),
+    # > 2 copies of Alkyl at x^32
     3: (2, "copied", (2,)),
+    # > 1 copies of Alkyl at x^16
     4: (7, "copied", (1,)),
+    # > 2 copies of Alkyl at x^16
     8: (7, "copied", (2,)),
+    # > 1 copies of Alkyl at x^24
     9: (11, "copied", (1,)),
+    # > 3 copies of Alkyl at x^24
     12: (11, "copied", (3,)),
+    # > 1 copies of Alkyl at x^8
     13: (17, "copied", (1,)),
+    # > 2 copies of Alkyl at x^8
     18: (17, "copied", (2,)),
+    # > 2 copies of Alkyl at x^24
     19: (11, "copied", (2,)),
+    # > 1 copies of Alkyl at x^36
     20: (22, "copied", (1,)),
+    # > 3 copies of Alkyl at x^36
     23: (22, "copied", (3,)),
+    # > 1 copies of Alkyl at x^12
     24: (28, "copied", (1,)),
+    # > 3 copies of Alkyl at x^12
     29: (28, "copied", (3,)),
+    # > 1 copies of Alkyl at x^4
     30: (34, "copied", (1,)),
+    # > 2 copies of Alkyl at x^4
     35: (34, "copied", (2,)),
+    # > 2 copies of Alkyl at x^12
     36: (28, "copied", (2,)),
+    # > 2 copies of Alkyl at x^36
     37: (22, "copied", (2,)),
+    # > 1 copies of Alkyl at x^18
     38: (41, "copied", (1,)),
+    # > 3 copies of Alkyl at x^18
     42: (41, "copied", (3,)),
+    # > 1 copies of Alkyl at x^6
     43: (47, "copied", (1,)),
+    # > 3 copies of Alkyl at x^6
     48: (47, "copied", (3,)),
+    # > 1 copies of Alkyl at x^2
     49: (53, "copied", (1,)),
+    # > 2 copies of Alkyl at x^2
     54: (53, "copied", (2,)),
+    # > 2 copies of Alkyl at x^6
     55: (47, "copied", (2,)),
+    # > 2 copies of Alkyl at x^18
     56: (41, "copied", (2,)),
+    # > 1 copies of Alkyl at x^27
     57: (59, "copied", (1,)),
+    # > 3 copies of Alkyl at x^27
     60: (59, "copied", (3,)),
+    # > 1 copies of Alkyl at x^9
     61: (65, "copied", (1,)),
+    # > 3 copies of Alkyl at x^9
     66: (65, "copied", (3,)),
+    # > 1 copies of Alkyl at x^3
     67: (71, "copied", (1,)),
+    # > 3 copies of Alkyl at x^3
     72: (71, "copied", (3,)),
+    # > 1 copies of Alkyl
     73: (77, "copied", (1,)),
     78: (77, "copied", (1,)),
+    # > 2 copies of Alkyl at x^2
     79: (53, "copied", (2,)),
+    # > 3 copies of Alkyl at x^3
     81: (71, "copied", (3,)),
+    # > 4 copies of Alkyl at x^4
     83: (34, "copied", (4,)),
+    # > 1 copies of Alkyl, as a blank
     88: (87, "copied", (1,)),
+    # > 1 copies of Alkyl, as a hole
     96: (95, "copied", (1,)),
 }
-# fmt: on
-
-# The types of each recursion, as (first, last + 1).
-# fmt: off
-RECURSIONS: list[tuple[int, int]] = [
-    (0, 3), (4, 8), (9, 12), (13, 18), (20, 23), (24, 29), (30, 35), (38, 42),
-    (43, 48), (49, 54), (57, 60), (61, 66), (67, 72), (73, 78),
-]
 # fmt: on
 
 
@@ -332,7 +400,7 @@ def branching_process() -> Process:
     edits: dict[str, Any] = {"copied": copied}
     for kind, (child, name, arguments) in EDITS.items():
         laws[kind] = Edited(child, partial(edits[name], *arguments))
-    return Process(laws, list(starmap(range, RECURSIONS)))
+    return Process(laws)
 
 
 def copied(copies: int, rng: Random, word: str) -> str:
@@ -364,16 +432,15 @@ def fixed_search() -> Search:
     process = branching_process()
     # > Alkyl
     cumulants = [
-        (0.0026214, 0.0069824),
-        (0.010485, 0.027959),
-        (0.041943, 0.11231),
-        (0.16777, 0.45745),
-        (0.33554, 0.94336),
-        (0.47453, 1.3961),
+        (0.0015999, 0.0042612),
+        (0.0063999, 0.017056),
+        (0.025599, 0.068394),
+        (0.10239, 0.27649),
+        (0.40959, 1.1739),
     ]
     cores[87] = Forest(process, cut=101, least=1, cumulants=cumulants, codes="de")
-    top = Top(93, least=1, reach=132, fewest=0, most=4)
-    return Search(process, top, cores, weight=1.0)
+    top = Top(93, least=1, reach=131, fewest=0, most=4)
+    return Search(process, top, cores, weight=0.3333333333333333)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -388,7 +455,7 @@ def exact_choices(rng: Random, size: int) -> str:
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
-TABLE_SIZES = 450
+TABLE_SIZES = 900
 
 
 # Up to this size the tables stand in when a search is slow to succeed.
@@ -952,22 +1019,12 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
-    recursions are solved at other values of x has a `solver`.
+    A `crowd` of nodes of one type, or more, is drawn on counts.
     """
 
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-        solver: Any = None,
-    ) -> None:
-        self.laws, self.recursions = laws, recursions
-        self.crowd, self.solver = crowd, solver
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
+    def __init__(self, laws: Mapping[int, Choice], crowd: int = CROWD) -> None:
+        self.laws, self.crowd = laws, crowd
+        self.recursions: dict[int, Any] = {}  # by their types, if they are to be solved
 
     @cached_property
     def coins(self) -> dict[int, list[Any]]:
@@ -975,17 +1032,17 @@ class Process:
 
         A step is a code, its atoms, and the coins that remain to be tossed, last first.
         """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
+        laws, bulky, known = sorted(self.laws.items()), set[int](), -1
+        while known < (known := len(bulky)):
+            for kind, law in laws:
+                if law.bulky or not bulky.isdisjoint(law.children):
+                    bulky.add(kind)
+        coins: dict[int, list[Any]] = {k: [] for k in self.laws if k not in bulky}
+        for kind, coin in coins.items():
+            law = self.laws[kind]
+            edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
+            steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
+            coin += edges, steps, law.edit
         return coins
 
 
@@ -1154,16 +1211,18 @@ class Core(Protocol):
     def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
 
 
+def sure_count(cumulants: Cumulants, shift: int, room: int) -> int:
+    """How many pieces are sure to fit in this room, if each counts `shift` less."""
+    counts = [(t * room - NEGLIGIBLE) / (value - t * shift) for t, value in cumulants]
+    return int(max([0.0, *counts]))
+
+
 class Renewal:
     """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
 
     def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
         self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
+        self.surely = partial(sure_count, cumulants, shift)
 
     def hit(
         self, run: Run, target: int, hopeless: Callable[[int], bool]
@@ -1206,12 +1265,7 @@ class Forest:
     """
 
     def __init__(
-        self,
-        process: Process,
-        cut: int,
-        least: int,
-        cumulants: Cumulants,
-        codes: str,
+        self, process: Process, cut: int, least: int, cumulants: Cumulants, codes: str
     ) -> None:
         law = process.laws[cut]
         (self.leaf,), (piece,) = law.needs
@@ -1352,15 +1406,21 @@ class Top(NamedTuple):
 class Search:
     """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks. A top with more blanks is likelier to
-    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
+    Cores are given by the types of their blanks. A top with more blanks and atoms is
+    likelier to fit, so `process` may favour each by exp(`weight`) and by exp(`tilt`),
+    which a trial takes back.
     """
 
     def __init__(
-        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+        self,
+        process: Process,
+        top: Top,
+        cores: Mapping[int, Core],
+        weight: float = 0.0,
+        tilt: float = 0.0,
     ) -> None:
         self.whole = self.process = process
-        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, tilt
         self.bounds: dict[int, float] = {}
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:

@@ -25,7 +25,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, islice, repeat
 from math import ceil, exp, expm1, floor, fsum, inf, isqrt, lgamma, log, log1p, sqrt
 from operator import index, itemgetter, mul
 from pathlib import Path
@@ -209,6 +209,7 @@ PROCESS_X = 0.5
 # so each j has types of its own. The start is the type 144.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
+    # > Necklaces
     1: [(1.0, 0, ("b", 0, "e"))],
     4: [(1.0, 0, ("b", 3, "e"))],
     8: [(1.0, 0, ("b", 7, "e"))],
@@ -266,6 +267,7 @@ BRANCHES: dict[int, list[Outcome]] = {
     (4.1392695512590546e-22, 0, (138,)), (5.030362301877323e-23, 0, (142,)),
     ],
     144: [(1.0, 0, ("a", 143, "e"))],
+    # > Necklaces, in the top
     146: [(1.0, 0, ("b", 145, "e"))],
     148: [
     (0.9637841420506402, 0, (147,)), (0.026423568781647873, 0, (6,)),
@@ -295,6 +297,7 @@ BRANCHES: dict[int, list[Outcome]] = {
 # the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
 # fmt: off
 REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
+    # > Necklaces: the number of its components
     2: (1, -0.29924646295283625, 0, 1, inf),
     5: (4, -2.6384443457965183, 0, 1, inf),
     9: (8, -4.127126370649928, 0, 1, inf),
@@ -331,6 +334,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
     133: (132, -47.13400827807628, 0, 1, inf),
     137: (136, -48.520302639196174, 0, 1, inf),
     141: (140, -49.90659700031606, 0, 1, inf),
+    # > Necklaces, in the top: the number of its components
     147: (146, -0.29924646295283625, 0, 1, inf),
 }
 # fmt: on
@@ -339,6 +343,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
 # of its sampler, the atoms in a unit, and then the arguments of `SizeLaw`.
 # fmt: off
 SIZED: dict[int, tuple[str, int, float, int, int, float]] = {
+    # > Necklaces
     0: ("balanced_1", 2, 0.0, 0, 1, inf),
     3: ("balanced_1", 4, -1.3862943611198906, 0, 1, inf),
     7: ("balanced_1", 6, -2.772588722239781, 0, 1, inf),
@@ -381,6 +386,7 @@ SIZED: dict[int, tuple[str, int, float, int, int, float]] = {
 # These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
+    # > Necklaces, as a blank
     145: (0, 2, ""),
 }
 # fmt: on
@@ -388,46 +394,78 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 # These rewrite their one child's choices: (its type, a function, its first arguments).
 # fmt: off
 EDITS: dict[int, tuple[int, str, tuple[Any, ...]]] = {
+    # > 2 copies of Necklaces
     6: (5, "copied", (2,)),
+    # > 3 copies of Necklaces
     10: (9, "copied", (3,)),
+    # > 4 copies of Necklaces
     14: (13, "copied", (4,)),
+    # > 5 copies of Necklaces
     18: (17, "copied", (5,)),
+    # > 6 copies of Necklaces
     22: (21, "copied", (6,)),
+    # > 7 copies of Necklaces
     26: (25, "copied", (7,)),
+    # > 8 copies of Necklaces
     30: (29, "copied", (8,)),
+    # > 9 copies of Necklaces
     34: (33, "copied", (9,)),
+    # > 10 copies of Necklaces
     38: (37, "copied", (10,)),
+    # > 11 copies of Necklaces
     42: (41, "copied", (11,)),
+    # > 12 copies of Necklaces
     46: (45, "copied", (12,)),
+    # > 13 copies of Necklaces
     50: (49, "copied", (13,)),
+    # > 14 copies of Necklaces
     54: (53, "copied", (14,)),
+    # > 15 copies of Necklaces
     58: (57, "copied", (15,)),
+    # > 16 copies of Necklaces
     62: (61, "copied", (16,)),
+    # > 17 copies of Necklaces
     66: (65, "copied", (17,)),
+    # > 18 copies of Necklaces
     70: (69, "copied", (18,)),
+    # > 19 copies of Necklaces
     74: (73, "copied", (19,)),
+    # > 20 copies of Necklaces
     78: (77, "copied", (20,)),
+    # > 21 copies of Necklaces
     82: (81, "copied", (21,)),
+    # > 22 copies of Necklaces
     86: (85, "copied", (22,)),
+    # > 23 copies of Necklaces
     90: (89, "copied", (23,)),
+    # > 24 copies of Necklaces
     94: (93, "copied", (24,)),
+    # > 25 copies of Necklaces
     98: (97, "copied", (25,)),
+    # > 26 copies of Necklaces
     102: (101, "copied", (26,)),
+    # > 27 copies of Necklaces
     106: (105, "copied", (27,)),
+    # > 28 copies of Necklaces
     110: (109, "copied", (28,)),
+    # > 29 copies of Necklaces
     114: (113, "copied", (29,)),
+    # > 30 copies of Necklaces
     118: (117, "copied", (30,)),
+    # > 31 copies of Necklaces
     122: (121, "copied", (31,)),
+    # > 32 copies of Necklaces
     126: (125, "copied", (32,)),
+    # > 33 copies of Necklaces
     130: (129, "copied", (33,)),
+    # > 34 copies of Necklaces
     134: (133, "copied", (34,)),
+    # > 35 copies of Necklaces
     138: (137, "copied", (35,)),
+    # > 36 copies of Necklaces
     142: (141, "copied", (36,)),
 }
 # fmt: on
-
-# The types of each recursion, as (first, last + 1).
-RECURSIONS: list[tuple[int, int]] = []
 
 
 @cache
@@ -442,7 +480,7 @@ def branching_process() -> Process:
     edits: dict[str, Any] = {"copied": copied}
     for kind, (child, name, arguments) in EDITS.items():
         laws[kind] = Edited(child, partial(edits[name], *arguments))
-    return Process(laws, list(starmap(range, RECURSIONS)))
+    return Process(laws)
 
 
 def copied(copies: int, rng: Random, word: str) -> str:
@@ -474,7 +512,7 @@ def fixed_search() -> Search:
     # > Necklaces
     cores[145] = SizedCore(process.laws[0], 2)
     top = Top(149, least=2, reach=inf, fewest=0, most=inf)
-    return LargestSearch(process, top, cores).reweighted(600)
+    return LargestSearch(process, top, cores).reweighted(1000)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -489,7 +527,7 @@ def exact_choices(rng: Random, size: int) -> str:
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
-TABLE_SIZES = 600
+TABLE_SIZES = 1000
 
 
 # Up to this size the tables stand in when a search is slow to succeed.
@@ -1084,22 +1122,12 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
-    recursions are solved at other values of x has a `solver`.
+    A `crowd` of nodes of one type, or more, is drawn on counts.
     """
 
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-        solver: Any = None,
-    ) -> None:
-        self.laws, self.recursions = laws, recursions
-        self.crowd, self.solver = crowd, solver
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
+    def __init__(self, laws: Mapping[int, Choice], crowd: int = CROWD) -> None:
+        self.laws, self.crowd = laws, crowd
+        self.recursions: dict[int, Any] = {}  # by their types, if they are to be solved
 
     @cached_property
     def coins(self) -> dict[int, list[Any]]:
@@ -1107,17 +1135,17 @@ class Process:
 
         A step is a code, its atoms, and the coins that remain to be tossed, last first.
         """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
+        laws, bulky, known = sorted(self.laws.items()), set[int](), -1
+        while known < (known := len(bulky)):
+            for kind, law in laws:
+                if law.bulky or not bulky.isdisjoint(law.children):
+                    bulky.add(kind)
+        coins: dict[int, list[Any]] = {k: [] for k in self.laws if k not in bulky}
+        for kind, coin in coins.items():
+            law = self.laws[kind]
+            edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
+            steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
+            coin += edges, steps, law.edit
         return coins
 
 
@@ -1414,29 +1442,44 @@ def values_of(
     A blank has that of the type it stands for, unless its weight is exp(`blanks`).
     """
     laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
+    for kind in sorted(laws, reverse=True):
+        recursion = process.recursions.get(kind)
+        if (
+            recursion
+            and kind == recursion.kinds[-1]
+            and needed.intersection(recursion.kinds)
+        ):
+            needed.update(recursion.kinds)
+        if kind in needed:
+            law: Any = laws[kind]
             follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
+            needed.update([law.like] if follows else law.children)
+    for kind in sorted(needed):
+        law = laws[kind]
+        if kind in logs:
             continue
-        if isinstance(law, Blank):
-            own = law.log_value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.log_value(logs, tilt)
-        elif not process.solver(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
+        if kind in process.recursions:
+            process.recursions[kind].solve(laws, logs, tilt)
+        elif isinstance(law, Blank) and blanks is None:
+            logs[kind] = logs[law.like]
+        elif isinstance(law, Blank):
+            logs[kind] = law.log_value(logs, tilt) + (blanks or 0.0)
+        else:
+            moves = tilt or any(map(logs.get, law.children))
+            logs[kind] = law.log_value(logs, tilt) if moves else 0.0
     return logs
 
 
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    settings = process.recursions, process.crowd, process.solver
-    return type(process)({**process.laws, **laws}, *settings)
+    laws = {
+        kind: law.tilted(logs, tilt)
+        for kind, law in process.laws.items()
+        if logs.get(kind, inf) < inf and (tilt or any(map(logs.get, law.children)))
+    }
+    found = type(process)({**process.laws, **laws}, process.crowd)
+    found.recursions = process.recursions
+    return found
 
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
@@ -1537,26 +1580,32 @@ class Top(NamedTuple):
 class Search:
     """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks. A top with more blanks is likelier to
-    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
+    Cores are given by the types of their blanks. A top with more blanks and atoms is
+    likelier to fit, so `process` may favour each by exp(`weight`) and by exp(`tilt`),
+    which a trial takes back.
     """
 
     def __init__(
-        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+        self,
+        process: Process,
+        top: Top,
+        cores: Mapping[int, Core],
+        weight: float = 0.0,
+        tilt: float = 0.0,
     ) -> None:
         self.whole = self.process = process
-        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, tilt
         self.bounds: dict[int, float] = {}
 
     def reweighted(self, size: int) -> Search:
-        """With weights on the top's atoms and blanks, that suit this size or more."""
+        """With weights that suit this size or more."""
         process, top = self.process, self.top
-        self.tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
-        while self.tilt and top_gain(process, top, self.tilt, 0.0) > TOP_GAIN:
-            self.tilt /= 2
-        self.weight = blank_weight(process, top, self.tilt)
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        self.process = tilted(process, logs, self.tilt)
+        self.tilt = atom_tilt(process, top, size)
+        logs = values_of(process, [top.kind], self.tilt, 0.0)
+        process = tilted(process, logs, self.tilt)
+        self.weight = blank_weight(process, top)
+        logs = values_of(process, [top.kind], 0.0, self.weight)
+        self.process = tilted(process, logs, 0.0)
         return self
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
@@ -1673,15 +1722,23 @@ def top_gain(process: Process, top: Top, tilt: float, weight: float) -> float:
     return value - tilt * top.least - weight * top.fewest
 
 
-def blank_weight(process: Process, top: Top, tilt: float) -> float:
+def atom_tilt(process: Process, top: Top, size: int) -> float:
+    """The logarithm of a weight for each atom. This size has no use for more."""
+    tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
+    while tilt and top_gain(process, top, tilt, 0.0) > TOP_GAIN:
+        tilt /= 2
+    return tilt
+
+
+def blank_weight(process: Process, top: Top) -> float:
     """The logarithm of a weight for each blank. The rarer they are, the more they need."""
     if top.fewest and top.most < inf:
         return 0.0
-    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, tilt)
-    while step < LARGEST_LOG / 2 and gain(2 * step) < 2 * TOP_GAIN:
+    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, 0.0)
+    while step < LARGEST_LOG / 2 and gain(2 * step) < TOP_GAIN:
         step *= 2
     while step > min(weight / 2, 1.0):
-        if gain(weight + step) < 2 * TOP_GAIN:
+        if gain(weight + step) < TOP_GAIN:
             weight += step
         step /= 2 if weight else 3
     return weight

@@ -25,7 +25,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, islice, repeat
 from math import ceil, exp, expm1, floor, fsum, inf, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
@@ -188,7 +188,7 @@ PROCESS_X = 0.36787944117144233
 # a number of atoms, and some parts. A part is codes to write, or a further node's type.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
-    # > Tree
+    # > Tree = Z * Set(Tree)
     1: [
         (1.0, 1, ("a", 0, "b")),
     ],
@@ -216,9 +216,9 @@ BRANCHES: dict[int, list[Outcome]] = {
 # the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
 # fmt: off
 REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
-    # > Tree = Z * Set(Tree)
+    # > Tree: the number of its components
     0: (1, 0.0, None, 0, inf),
-    # > Tree, in a piece
+    # > Tree, in a piece: the number of its components
     5: (4, 0.0, None, 5, inf),
 }
 # fmt: on
@@ -233,16 +233,13 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 }
 # fmt: on
 
-# The types of each recursion, as (first, last + 1).
-RECURSIONS: list[tuple[int, int]] = [(0, 2)]
-
 
 @cache
 def branching_process() -> Process:
     laws = {kind: Choice(outcomes) for kind, outcomes in BRANCHES.items()}
     laws.update((kind, ShortRepeat(*row)) for kind, row in REPEATS.items())
     laws.update((kind, Blank(*row)) for kind, row in BLANKS.items())
-    return Process(laws, list(starmap(range, RECURSIONS)))
+    return Process(laws)
 
 
 @cache
@@ -255,13 +252,13 @@ def fixed_search() -> Search:
     process = branching_process()
     # > Tree
     cumulants = [
-        (0.0026214, 0.0067708),
-        (0.010485, 0.027111),
-        (0.041943, 0.10889),
-        (0.16777, 0.44317),
-        (0.67108, 1.9338),
-        (2.6843, 16.792),
-        (171.79, 4.0853e74),
+        (0.0015999, 0.0041321),
+        (0.0063999, 0.016539),
+        (0.025599, 0.066318),
+        (0.10239, 0.26802),
+        (0.40959, 1.1238),
+        (1.6383, 6.2382),
+        (3.2767, 29.227),
     ]
     cores[2] = Forest(process, cut=7, least=1, cumulants=cumulants, codes="cd")
     top = Top(2, least=1, reach=1, fewest=1, most=1)
@@ -280,7 +277,7 @@ def exact_choices(rng: Random, size: int) -> str:
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
-TABLE_SIZES = 600
+TABLE_SIZES = 1000
 
 
 # Up to this size the tables stand in when a search is slow to succeed.
@@ -849,22 +846,12 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
-    recursions are solved at other values of x has a `solver`.
+    A `crowd` of nodes of one type, or more, is drawn on counts.
     """
 
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-        solver: Any = None,
-    ) -> None:
-        self.laws, self.recursions = laws, recursions
-        self.crowd, self.solver = crowd, solver
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
+    def __init__(self, laws: Mapping[int, Choice], crowd: int = CROWD) -> None:
+        self.laws, self.crowd = laws, crowd
+        self.recursions: dict[int, Any] = {}  # by their types, if they are to be solved
 
     @cached_property
     def coins(self) -> dict[int, list[Any]]:
@@ -872,17 +859,17 @@ class Process:
 
         A step is a code, its atoms, and the coins that remain to be tossed, last first.
         """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
+        laws, bulky, known = sorted(self.laws.items()), set[int](), -1
+        while known < (known := len(bulky)):
+            for kind, law in laws:
+                if law.bulky or not bulky.isdisjoint(law.children):
+                    bulky.add(kind)
+        coins: dict[int, list[Any]] = {k: [] for k in self.laws if k not in bulky}
+        for kind, coin in coins.items():
+            law = self.laws[kind]
+            edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
+            steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
+            coin += edges, steps, law.edit
         return coins
 
 
@@ -1184,16 +1171,18 @@ class Core(Protocol):
     def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
 
 
+def sure_count(cumulants: Cumulants, shift: int, room: int) -> int:
+    """How many pieces are sure to fit in this room, if each counts `shift` less."""
+    counts = [(t * room - NEGLIGIBLE) / (value - t * shift) for t, value in cumulants]
+    return int(max([0.0, *counts]))
+
+
 class Renewal:
     """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
 
     def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
         self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
+        self.surely = partial(sure_count, cumulants, shift)
 
     def hit(
         self, run: Run, target: int, hopeless: Callable[[int], bool]
@@ -1236,12 +1225,7 @@ class Forest:
     """
 
     def __init__(
-        self,
-        process: Process,
-        cut: int,
-        least: int,
-        cumulants: Cumulants,
-        codes: str,
+        self, process: Process, cut: int, least: int, cumulants: Cumulants, codes: str
     ) -> None:
         law = process.laws[cut]
         (self.leaf,), (piece,) = law.needs
@@ -1382,15 +1366,21 @@ class Top(NamedTuple):
 class Search:
     """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks. A top with more blanks is likelier to
-    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
+    Cores are given by the types of their blanks. A top with more blanks and atoms is
+    likelier to fit, so `process` may favour each by exp(`weight`) and by exp(`tilt`),
+    which a trial takes back.
     """
 
     def __init__(
-        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+        self,
+        process: Process,
+        top: Top,
+        cores: Mapping[int, Core],
+        weight: float = 0.0,
+        tilt: float = 0.0,
     ) -> None:
         self.whole = self.process = process
-        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, tilt
         self.bounds: dict[int, float] = {}
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:

@@ -25,7 +25,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, islice, repeat
 from math import ceil, exp, expm1, floor, fsum, inf, isqrt, lgamma, log, log1p, sqrt
 from operator import index, itemgetter, mul
 from pathlib import Path
@@ -143,6 +143,7 @@ PROCESS_X = 0.4999999995
 # so each j has types of its own. The start is the type 210.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
+    # > Necklace
     0: [(0.5, 1, ("c",)), (0.5, 1, ("b",))],
     2: [(0.5, 2, ("b",)), (0.5, 2, ("c",))],
     5: [(0.5, 3, ("b",)), (0.5, 3, ("c",))],
@@ -251,42 +252,43 @@ BRANCHES: dict[int, list[Outcome]] = {
     (1.0089973812725232e-22, 0, (205,)), (2.71249945083831e-23, 0, (208,)),
     ],
     210: [(1.0, 0, ("a", 209, "d"))],
+    # > Necklace, in the top, weighted
     212: [
-    (0.9955170056781336, 0, (211,)), (0.002253185691985718, 0, (4,)),
-    (0.0012468754059470068, 0, (7,)), (0.00043406513264620714, 0, (10,)),
-    (0.00033566844365756626, 0, (13,)), (6.880281183004806e-05, 0, (16,)),
-    (8.77586589897175e-05, 0, (19,)), (2.5495501734091125e-05, 0, (22,)),
-    (1.696367360066156e-05, 0, (25,)), (5.084122520038381e-06, 0, (28,)),
-    (5.774588188881626e-06, 0, (31,)), (1.0584159085089448e-06, 0, (34,)),
-    (1.4653200111772624e-06, 0, (37,)), (3.401428092117313e-07, 0, (40,)),
-    (2.1163795513987442e-07, 0, (43,)), (9.920377757381939e-08, 0, (46,)),
-    (9.336754879841936e-08, 0, (49,)), (1.6533773677790892e-08, 0, (52,)),
-    (2.3495317757242248e-08, 0, (55,)), (4.96011790232941e-09, 0, (58,)),
-    (3.5429396658561136e-09, 0, (61,)), (1.4091233933676725e-09, 0, (64,)),
-    (1.4826426965332834e-09, 0, (67,)), (2.5833924207272383e-10, 0, (70,)),
-    (3.100070809383299e-10, 0, (73,)), (8.942511807947809e-11, 0, (76,)),
-    (6.458480695606616e-11, 0, (79,)), (2.075940213778421e-11, 0, (82,)),
-    (2.3384154065276165e-11, 0, (85,)), (3.229240317063337e-12, 0, (88,)),
-    (5.859508631244614e-12, 0, (91,)), (1.5137063945387149e-12, 0, (94,)),
-    (9.173978138477515e-13, 0, (97,)), (3.5616620970517044e-13, 0, (100,)),
-    (2.594925239467223e-13, 0, (103,)), (6.307109950639498e-14, 0, (106,)),
-    (9.204971270039755e-14, 0, (109,)), (2.240683793747684e-14, 0, (112,)),
-    (1.455486907301045e-14, 0, (115,)), (4.7303324439937614e-15, 0, (118,)),
-    (5.768698096660095e-15, 0, (121,)), (8.447022204517625e-16, 0, (124,)),
-    (1.4438514683979506e-15, 0, (127,)), (3.359611097349715e-16, 0, (130,)),
-    (1.9709718418074717e-16, 0, (133,)), (8.837237868832007e-17, 0, (136,)),
-    (9.042357500845647e-17, 0, (139,)), (1.539821746792584e-17, 0, (142,)),
-    (1.9797708153249764e-17, 0, (145,)), (4.619465231138808e-18, 0, (148,)),
-    (3.623109981583797e-18, 0, (151,)), (1.3325380447788105e-18, 0, (154,)),
-    (1.4163454675623898e-18, 0, (157,)), (2.4059714649275755e-19, 0, (160,)),
-    (2.6246961409326584e-19, 0, (163,)), (7.733479693228819e-20, 0, (166,)),
-    (5.69835345247025e-20, 0, (169,)), (2.1778189897145467e-20, 0, (172,)),
-    (2.217367758496838e-20, 0, (175,)), (3.0074643131146836e-21, 0, (178,)),
-    (5.546553030935446e-21, 0, (181,)), (1.3642731231803325e-21, 0, (184,)),
-    (8.055707957390064e-22, 0, (187,)), (3.5243722278337815e-22, 0, (190,)),
-    (2.602613334874641e-22, 0, (193,)), (5.339957910280359e-23, 0, (196,)),
-    (8.679424117134473e-23, 0, (199,)), (2.073160125727231e-23, 0, (202,)),
-    (1.404641098272867e-23, 0, (205,)), (3.7761130785938015e-24, 0, (208,)),
+    (0.9879071101052381, 0, (211,)), (0.006077974793037971, 0, (4,)),
+    (0.0033634499430564165, 0, (7,)), (0.0011708919261045321, 0, (10,)),
+    (0.0009054665785539288, 0, (13,)), (0.00018559578000188078, 0, (16,)),
+    (0.00023672923146438084, 0, (19,)), (6.877418822018864e-05, 0, (22,)),
+    (4.575955763826952e-05, 0, (25,)), (1.3714434913829481e-05, 0, (28,)),
+    (1.557696801334907e-05, 0, (31,)), (2.855079914340467e-06, 0, (34,)),
+    (3.952704885064561e-06, 0, (37,)), (9.175361923233493e-07, 0, (40,)),
+    (5.708939840890891e-07, 0, (43,)), (2.6760247129762165e-07, 0, (46,)),
+    (2.518592276273573e-07, 0, (49,)), (4.4599901377344946e-08, 0, (52,)),
+    (6.337868627111848e-08, 0, (55,)), (1.337993210594452e-08, 0, (58,)),
+    (9.557089794649878e-09, 0, (61,)), (3.80111434917772e-09, 0, (64,)),
+    (3.99943287793089e-09, 0, (67,)), (6.968708380119177e-10, 0, (70,)),
+    (8.362449798560121e-10, 0, (73,)), (2.4122450958425365e-10, 0, (76,)),
+    (1.7421769989416468e-10, 0, (79,)), (5.599854612994355e-11, 0, (82,)),
+    (6.30788218968354e-11, 0, (85,)), (8.710884911787073e-12, 0, (88,)),
+    (1.5806041147415085e-11, 0, (91,)), (4.083227291381636e-12, 0, (94,)),
+    (2.474683204135187e-12, 0, (97,)), (9.607593605887425e-13, 0, (100,)),
+    (6.999818191371585e-13, 0, (103,)), (1.7013446975656022e-13, 0, (106,)),
+    (2.4830436101622014e-13, 0, (109,)), (6.04425088709175e-14, 0, (112,)),
+    (3.926180059476704e-14, 0, (115,)), (1.2760085180527599e-14, 0, (118,)),
+    (1.5561079472880136e-14, 0, (121,)), (2.2785866348212008e-15, 0, (124,)),
+    (3.894793430043328e-15, 0, (127,)), (9.062560461275838e-16, 0, (130,)),
+    (5.316702131964972e-16, 0, (133,)), (2.3838474209156305e-16, 0, (136,)),
+    (2.4391784998129677e-16, 0, (139,)), (4.1536735281365104e-17, 0, (142,)),
+    (5.340437387977924e-17, 0, (145,)), (1.2461020559487457e-17, 0, (148,)),
+    (9.773349448648183e-18, 0, (151,)), (3.5945251542015606e-18, 0, (154,)),
+    (3.820595914796157e-18, 0, (157,)), (6.490114848772587e-19, 0, (160,)),
+    (7.080125282489969e-19, 0, (163,)), (2.0861083400761149e-19, 0, (166,)),
+    (1.5371324595715838e-19, 0, (169,)), (5.874672899959254e-20, 0, (172,)),
+    (5.981355815889992e-20, 0, (175,)), (8.112643512289874e-21, 0, (178,)),
+    (1.496184252819571e-20, 0, (181,)), (3.680130618174459e-21, 0, (184,)),
+    (2.1730295057014133e-21, 0, (187,)), (9.50700407793668e-22, 0, (190,)),
+    (7.020556850532684e-22, 0, (193,)), (1.4404551604428292e-22, 0, (196,)),
+    (2.341277116647142e-22, 0, (199,)), (5.592355317593332e-23, 0, (202,)),
+    (3.7890233454499375e-23, 0, (205,)), (1.0186075736672846e-23, 0, (208,)),
     ],
     213: [(1.0, 0, ("a", 212, "d"))],
 }
@@ -296,6 +298,7 @@ BRANCHES: dict[int, list[Outcome]] = {
 # the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
 # fmt: off
 REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
+    # > Necklace: the number of its components
     1: (0, -9.999999722180686e-10, 0, 1, inf),
     3: (2, -0.6931471825599452, 0, 1, inf),
     6: (5, -1.3862943641198906, 0, 1, inf),
@@ -372,6 +375,7 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
 # These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
+    # > Necklace, as a blank
     211: (1, 1, ""),
 }
 # fmt: on
@@ -379,80 +383,146 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 # These rewrite their one child's choices: (its type, a function, its first arguments).
 # fmt: off
 EDITS: dict[int, tuple[int, str, tuple[Any, ...]]] = {
+    # > 2 copies of Necklace
     4: (3, "copied", (2,)),
+    # > 3 copies of Necklace
     7: (6, "copied", (3,)),
+    # > 4 copies of Necklace
     10: (9, "copied", (4,)),
+    # > 5 copies of Necklace
     13: (12, "copied", (5,)),
+    # > 6 copies of Necklace
     16: (15, "copied", (6,)),
+    # > 7 copies of Necklace
     19: (18, "copied", (7,)),
+    # > 8 copies of Necklace
     22: (21, "copied", (8,)),
+    # > 9 copies of Necklace
     25: (24, "copied", (9,)),
+    # > 10 copies of Necklace
     28: (27, "copied", (10,)),
+    # > 11 copies of Necklace
     31: (30, "copied", (11,)),
+    # > 12 copies of Necklace
     34: (33, "copied", (12,)),
+    # > 13 copies of Necklace
     37: (36, "copied", (13,)),
+    # > 14 copies of Necklace
     40: (39, "copied", (14,)),
+    # > 15 copies of Necklace
     43: (42, "copied", (15,)),
+    # > 16 copies of Necklace
     46: (45, "copied", (16,)),
+    # > 17 copies of Necklace
     49: (48, "copied", (17,)),
+    # > 18 copies of Necklace
     52: (51, "copied", (18,)),
+    # > 19 copies of Necklace
     55: (54, "copied", (19,)),
+    # > 20 copies of Necklace
     58: (57, "copied", (20,)),
+    # > 21 copies of Necklace
     61: (60, "copied", (21,)),
+    # > 22 copies of Necklace
     64: (63, "copied", (22,)),
+    # > 23 copies of Necklace
     67: (66, "copied", (23,)),
+    # > 24 copies of Necklace
     70: (69, "copied", (24,)),
+    # > 25 copies of Necklace
     73: (72, "copied", (25,)),
+    # > 26 copies of Necklace
     76: (75, "copied", (26,)),
+    # > 27 copies of Necklace
     79: (78, "copied", (27,)),
+    # > 28 copies of Necklace
     82: (81, "copied", (28,)),
+    # > 29 copies of Necklace
     85: (84, "copied", (29,)),
+    # > 30 copies of Necklace
     88: (87, "copied", (30,)),
+    # > 31 copies of Necklace
     91: (90, "copied", (31,)),
+    # > 32 copies of Necklace
     94: (93, "copied", (32,)),
+    # > 33 copies of Necklace
     97: (96, "copied", (33,)),
+    # > 34 copies of Necklace
     100: (99, "copied", (34,)),
+    # > 35 copies of Necklace
     103: (102, "copied", (35,)),
+    # > 36 copies of Necklace
     106: (105, "copied", (36,)),
+    # > 37 copies of Necklace
     109: (108, "copied", (37,)),
+    # > 38 copies of Necklace
     112: (111, "copied", (38,)),
+    # > 39 copies of Necklace
     115: (114, "copied", (39,)),
+    # > 40 copies of Necklace
     118: (117, "copied", (40,)),
+    # > 41 copies of Necklace
     121: (120, "copied", (41,)),
+    # > 42 copies of Necklace
     124: (123, "copied", (42,)),
+    # > 43 copies of Necklace
     127: (126, "copied", (43,)),
+    # > 44 copies of Necklace
     130: (129, "copied", (44,)),
+    # > 45 copies of Necklace
     133: (132, "copied", (45,)),
+    # > 46 copies of Necklace
     136: (135, "copied", (46,)),
+    # > 47 copies of Necklace
     139: (138, "copied", (47,)),
+    # > 48 copies of Necklace
     142: (141, "copied", (48,)),
+    # > 49 copies of Necklace
     145: (144, "copied", (49,)),
+    # > 50 copies of Necklace
     148: (147, "copied", (50,)),
+    # > 51 copies of Necklace
     151: (150, "copied", (51,)),
+    # > 52 copies of Necklace
     154: (153, "copied", (52,)),
+    # > 53 copies of Necklace
     157: (156, "copied", (53,)),
+    # > 54 copies of Necklace
     160: (159, "copied", (54,)),
+    # > 55 copies of Necklace
     163: (162, "copied", (55,)),
+    # > 56 copies of Necklace
     166: (165, "copied", (56,)),
+    # > 57 copies of Necklace
     169: (168, "copied", (57,)),
+    # > 58 copies of Necklace
     172: (171, "copied", (58,)),
+    # > 59 copies of Necklace
     175: (174, "copied", (59,)),
+    # > 60 copies of Necklace
     178: (177, "copied", (60,)),
+    # > 61 copies of Necklace
     181: (180, "copied", (61,)),
+    # > 62 copies of Necklace
     184: (183, "copied", (62,)),
+    # > 63 copies of Necklace
     187: (186, "copied", (63,)),
+    # > 64 copies of Necklace
     190: (189, "copied", (64,)),
+    # > 65 copies of Necklace
     193: (192, "copied", (65,)),
+    # > 66 copies of Necklace
     196: (195, "copied", (66,)),
+    # > 67 copies of Necklace
     199: (198, "copied", (67,)),
+    # > 68 copies of Necklace
     202: (201, "copied", (68,)),
+    # > 69 copies of Necklace
     205: (204, "copied", (69,)),
+    # > 70 copies of Necklace
     208: (207, "copied", (70,)),
 }
 # fmt: on
-
-# The types of each recursion, as (first, last + 1).
-RECURSIONS: list[tuple[int, int]] = []
 
 
 @cache
@@ -463,7 +533,7 @@ def branching_process() -> Process:
     edits: dict[str, Any] = {"copied": copied}
     for kind, (child, name, arguments) in EDITS.items():
         laws[kind] = Edited(child, partial(edits[name], *arguments))
-    return Process(laws, list(starmap(range, RECURSIONS)))
+    return Process(laws)
 
 
 def copied(copies: int, rng: Random, word: str) -> str:
@@ -499,10 +569,10 @@ def fixed_search() -> Search:
     cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
     process = branching_process()
     # > Necklace
-    cumulants = [(0.67108, 0.67109), (42.949, 42.95), (171.79, 171.8)]
+    cumulants = [(6.5535, 6.5536), (26.214, 26.215), (104.85, 104.86)]
     cores[211] = Components(process, 1, 1, cumulants)
-    top = Top(213, least=1, reach=260, fewest=0, most=1)
-    return Search(process, top, cores, weight=2.0)
+    top = Top(213, least=1, reach=259, fewest=0, most=1)
+    return Search(process, top, cores, weight=1.0)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -517,7 +587,7 @@ def exact_choices(rng: Random, size: int) -> str:
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
-TABLE_SIZES = 600
+TABLE_SIZES = 1000
 
 
 # Up to this size the tables stand in when a search is slow to succeed.
@@ -1099,22 +1169,12 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
-    recursions are solved at other values of x has a `solver`.
+    A `crowd` of nodes of one type, or more, is drawn on counts.
     """
 
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-        solver: Any = None,
-    ) -> None:
-        self.laws, self.recursions = laws, recursions
-        self.crowd, self.solver = crowd, solver
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
+    def __init__(self, laws: Mapping[int, Choice], crowd: int = CROWD) -> None:
+        self.laws, self.crowd = laws, crowd
+        self.recursions: dict[int, Any] = {}  # by their types, if they are to be solved
 
     @cached_property
     def coins(self) -> dict[int, list[Any]]:
@@ -1122,17 +1182,17 @@ class Process:
 
         A step is a code, its atoms, and the coins that remain to be tossed, last first.
         """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
+        laws, bulky, known = sorted(self.laws.items()), set[int](), -1
+        while known < (known := len(bulky)):
+            for kind, law in laws:
+                if law.bulky or not bulky.isdisjoint(law.children):
+                    bulky.add(kind)
+        coins: dict[int, list[Any]] = {k: [] for k in self.laws if k not in bulky}
+        for kind, coin in coins.items():
+            law = self.laws[kind]
+            edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
+            steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
+            coin += edges, steps, law.edit
         return coins
 
 
@@ -1433,29 +1493,44 @@ def values_of(
     A blank has that of the type it stands for, unless its weight is exp(`blanks`).
     """
     laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
+    for kind in sorted(laws, reverse=True):
+        recursion = process.recursions.get(kind)
+        if (
+            recursion
+            and kind == recursion.kinds[-1]
+            and needed.intersection(recursion.kinds)
+        ):
+            needed.update(recursion.kinds)
+        if kind in needed:
+            law: Any = laws[kind]
             follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
+            needed.update([law.like] if follows else law.children)
+    for kind in sorted(needed):
+        law = laws[kind]
+        if kind in logs:
             continue
-        if isinstance(law, Blank):
-            own = law.log_value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.log_value(logs, tilt)
-        elif not process.solver(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
+        if kind in process.recursions:
+            process.recursions[kind].solve(laws, logs, tilt)
+        elif isinstance(law, Blank) and blanks is None:
+            logs[kind] = logs[law.like]
+        elif isinstance(law, Blank):
+            logs[kind] = law.log_value(logs, tilt) + (blanks or 0.0)
+        else:
+            moves = tilt or any(map(logs.get, law.children))
+            logs[kind] = law.log_value(logs, tilt) if moves else 0.0
     return logs
 
 
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    settings = process.recursions, process.crowd, process.solver
-    return type(process)({**process.laws, **laws}, *settings)
+    laws = {
+        kind: law.tilted(logs, tilt)
+        for kind, law in process.laws.items()
+        if logs.get(kind, inf) < inf and (tilt or any(map(logs.get, law.children)))
+    }
+    found = type(process)({**process.laws, **laws}, process.crowd)
+    found.recursions = process.recursions
+    return found
 
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
@@ -1483,16 +1558,18 @@ class Core(Protocol):
     def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
 
 
+def sure_count(cumulants: Cumulants, shift: int, room: int) -> int:
+    """How many pieces are sure to fit in this room, if each counts `shift` less."""
+    counts = [(t * room - NEGLIGIBLE) / (value - t * shift) for t, value in cumulants]
+    return int(max([0.0, *counts]))
+
+
 class Renewal:
     """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
 
     def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
         self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
+        self.surely = partial(sure_count, cumulants, shift)
 
     def hit(
         self, run: Run, target: int, hopeless: Callable[[int], bool]
@@ -1636,15 +1713,21 @@ class Top(NamedTuple):
 class Search:
     """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks. A top with more blanks is likelier to
-    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
+    Cores are given by the types of their blanks. A top with more blanks and atoms is
+    likelier to fit, so `process` may favour each by exp(`weight`) and by exp(`tilt`),
+    which a trial takes back.
     """
 
     def __init__(
-        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+        self,
+        process: Process,
+        top: Top,
+        cores: Mapping[int, Core],
+        weight: float = 0.0,
+        tilt: float = 0.0,
     ) -> None:
         self.whole = self.process = process
-        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, tilt
         self.bounds: dict[int, float] = {}
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:

@@ -26,7 +26,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, islice, repeat
 from math import ceil, exp, expm1, floor, fsum, inf, lgamma, log, log1p, sqrt
 from operator import index, itemgetter, mul
 from pathlib import Path
@@ -194,7 +194,6 @@ BRANCHES: dict[int, list[Outcome]] = {
     2: [
         (1.0, 0, ("b", 1, "d")),
     ],
-    # > S
     4: [
         (1.0, 0, ("a", 3, "d")),
     ],
@@ -202,7 +201,6 @@ BRANCHES: dict[int, list[Outcome]] = {
     6: [
         (1.0, 0, ("b", 5, "d")),
     ],
-    # > S, in the top
     8: [
         (1.0, 0, ("a", 7, "d")),
     ],
@@ -213,11 +211,10 @@ BRANCHES: dict[int, list[Outcome]] = {
 # the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
 # fmt: off
 REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
-    # > S
+    # > S: the number of its components
     1: (0, -9.999999722180686e-10, 0, 1, inf),
-    # > S
     3: (2, 3.031257023948918, None, 0, inf),
-    # > S, in the top
+    # > S, in the top: the number of its components
     7: (6, 3.031257023948918, None, 0, inf),
 }
 # fmt: on
@@ -230,16 +227,13 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 }
 # fmt: on
 
-# The types of each recursion, as (first, last + 1).
-RECURSIONS: list[tuple[int, int]] = []
-
 
 @cache
 def branching_process() -> Process:
     laws = {kind: Choice(outcomes) for kind, outcomes in BRANCHES.items()}
     laws.update((kind, Repeat(*row)) for kind, row in REPEATS.items())
     laws.update((kind, Blank(*row)) for kind, row in BLANKS.items())
-    return Process(laws, list(starmap(range, RECURSIONS)))
+    return Process(laws)
 
 
 def search_for(size: int) -> Search:
@@ -265,8 +259,9 @@ def search_near(size: int) -> Search:
 
 @lru_cache(16)
 def process_for(size: int) -> Process:
-    """At the x that suits this size."""
-    return tuned(branching_process(), 4, size, edge=9.999999722180686e-10)
+    """At a pole of order a, the mean size is about a / log(SINGULARITY / x)."""
+    tilt = 9.999999722180686e-10 - 1.0 / (size + 1)  # from PROCESS_X
+    return moved(branching_process(), tilt)
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -281,7 +276,7 @@ def exact_choices(rng: Random, size: int) -> str:
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
-TABLE_SIZES = 2500
+TABLE_SIZES = 1000
 
 
 # Up to this size the tables stand in when a search is slow to succeed.
@@ -886,22 +881,12 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
-    recursions are solved at other values of x has a `solver`.
+    A `crowd` of nodes of one type, or more, is drawn on counts.
     """
 
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-        solver: Any = None,
-    ) -> None:
-        self.laws, self.recursions = laws, recursions
-        self.crowd, self.solver = crowd, solver
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
+    def __init__(self, laws: Mapping[int, Choice], crowd: int = CROWD) -> None:
+        self.laws, self.crowd = laws, crowd
+        self.recursions: dict[int, Any] = {}  # by their types, if they are to be solved
 
     @cached_property
     def coins(self) -> dict[int, list[Any]]:
@@ -909,17 +894,17 @@ class Process:
 
         A step is a code, its atoms, and the coins that remain to be tossed, last first.
         """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
+        laws, bulky, known = sorted(self.laws.items()), set[int](), -1
+        while known < (known := len(bulky)):
+            for kind, law in laws:
+                if law.bulky or not bulky.isdisjoint(law.children):
+                    bulky.add(kind)
+        coins: dict[int, list[Any]] = {k: [] for k in self.laws if k not in bulky}
+        for kind, coin in coins.items():
+            law = self.laws[kind]
+            edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
+            steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
+            coin += edges, steps, law.edit
         return coins
 
 
@@ -1240,13 +1225,6 @@ class Repeat(ShortRepeat):
         return Repeat(child, old.log_a + logs[child], old.shape, old.lo, old.hi)
 
 
-# At a singularity the iteration gains one bit a step, and stalls at this residual.
-NEWTON_STEPS, ROUNDING, STALLED = 200, 1e-15, 1e-13
-
-# Tuning stops when it would gain less than this in the logarithm of a probability.
-SLIGHT_GAIN = 0.05
-
-
 def values_of(
     process: Process,
     roots: Iterable[int],
@@ -1258,58 +1236,49 @@ def values_of(
     A blank has that of the type it stands for, unless its weight is exp(`blanks`).
     """
     laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for block in reversed(process.blocks):
-        for law in map(laws.get, block) if needed.intersection(block) else ():
+    for kind in sorted(laws, reverse=True):
+        recursion = process.recursions.get(kind)
+        if (
+            recursion
+            and kind == recursion.kinds[-1]
+            and needed.intersection(recursion.kinds)
+        ):
+            needed.update(recursion.kinds)
+        if kind in needed:
+            law: Any = laws[kind]
             follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)  # type: ignore[union-attr]
-    for block in process.blocks:
-        kind, law = block[0], laws[block[0]]
-        if kind not in needed:
+            needed.update([law.like] if follows else law.children)
+    for kind in sorted(needed):
+        law = laws[kind]
+        if kind in logs:
             continue
-        if isinstance(law, Blank):
-            own = law.log_value(logs, tilt)
-            logs[kind] = logs[law.like] if blanks is None else blanks + own
-        elif len(block) == 1 and kind not in law.children:
-            logs[kind] = law.log_value(logs, tilt)
-        elif not process.solver(process, block, logs, tilt):
-            logs.update(dict.fromkeys(block, inf))
+        if kind in process.recursions:
+            process.recursions[kind].solve(laws, logs, tilt)
+        elif isinstance(law, Blank) and blanks is None:
+            logs[kind] = logs[law.like]
+        elif isinstance(law, Blank):
+            logs[kind] = law.log_value(logs, tilt) + (blanks or 0.0)
+        else:
+            moves = tilt or any(map(logs.get, law.children))
+            logs[kind] = law.log_value(logs, tilt) if moves else 0.0
     return logs
 
 
 def tilted(process: Process, logs: Logs, tilt: float) -> Process:
     """The process with new laws for the types whose values at this tilt are given."""
-    laws = {k: process.laws[k].tilted(logs, tilt) for k in logs if logs[k] < inf}
-    settings = process.recursions, process.crowd, process.solver
-    return type(process)({**process.laws, **laws}, *settings)
+    laws = {
+        kind: law.tilted(logs, tilt)
+        for kind, law in process.laws.items()
+        if logs.get(kind, inf) < inf and (tilt or any(map(logs.get, law.children)))
+    }
+    found = type(process)({**process.laws, **laws}, process.crowd)
+    found.recursions = process.recursions
+    return found
 
 
-def tuned(process: Process, root: int, size: int, edge: float) -> Process:
-    """The process at the x that suits this size."""
-    tilt = saddle_point(process, root, size, edge)
+def moved(process: Process, tilt: float) -> Process:
+    """The whole process at this tilt."""
     return tilted(process, values_of(process, process.laws, tilt), tilt)
-
-
-def saddle_point(process: Process, root: int, size: int, edge: float) -> float:
-    """About the tilt, under `edge`, at which an object is likeliest to have this size."""
-
-    def tilt(u: float) -> float:  # Near a singularity, the distance is what matters.
-        return u if edge == inf else edge - exp(-u)
-
-    def merit(u: float) -> float:
-        return size * tilt(u) - values_of(process, [root], tilt(u))[root]
-
-    u, step = 0.0 if edge == inf else log(size + 1), 1.0
-    while (best := merit(u)) == -inf:
-        u -= 1.0
-    for _ in range(NEWTON_STEPS):
-        left, right = merit(u - step), merit(u + step)
-        if max(left, right) > best + SLIGHT_GAIN:
-            u, best = (u - step, left) if left > right else (u + step, right)
-        elif min(left, right) > best - 20 * SLIGHT_GAIN:  # The top is flat enough.
-            break
-        else:
-            step /= 3
-    return tilt(u)
 
 
 # An event of probability under exp(-64) is taken not to happen. That is sound as long as
@@ -1337,15 +1306,29 @@ class Core(Protocol):
     def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
 
 
+# A bound tells little once its tilt makes a piece so many times larger than its mean.
+STEEPEST = 8.0
+
+
 def cumulants_of(process: Process, kind: int, size: int) -> Cumulants:
-    """Those that can tell something about this size, up to the last that is finite."""
-    found, tilt, factor = list[tuple[float, float]](), 1.0 / (size + 1), 4.0
+    """Those that can tell something about this size, up to the last that is of use."""
+    found, tilt, factor = list[tuple[float, float]](), (size + 1) ** -0.5 / 4, 4.0
     while factor > 1.2 and tilt < NEGLIGIBLE:
         value = values_of(process, [kind], tilt * factor, 0.0)[kind]
-        if value < inf:
+        most = STEEPEST * tilt * factor * found[0][1] / found[0][0] if found else inf
+        if value < most:
             found.append((tilt := tilt * factor, value))
-        factor = factor**0.5 if value == inf or factor < 4.0 else factor
+        if not found and tilt * size > 1.0:  # The tail is long, so start lower.
+            tilt /= factor
+        elif value >= most or factor < 4.0:
+            factor **= 0.5
     return found
+
+
+def sure_count(cumulants: Cumulants, shift: int, room: int) -> int:
+    """How many pieces are sure to fit in this room, if each counts `shift` less."""
+    counts = [(t * room - NEGLIGIBLE) / (value - t * shift) for t, value in cumulants]
+    return int(max([0.0, *counts]))
 
 
 class Renewal:
@@ -1353,11 +1336,7 @@ class Renewal:
 
     def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
         self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
+        self.surely = partial(sure_count, cumulants, shift)
 
     def hit(
         self, run: Run, target: int, hopeless: Callable[[int], bool]
@@ -1505,26 +1484,32 @@ class Top(NamedTuple):
 class Search:
     """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks. A top with more blanks is likelier to
-    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
+    Cores are given by the types of their blanks. A top with more blanks and atoms is
+    likelier to fit, so `process` may favour each by exp(`weight`) and by exp(`tilt`),
+    which a trial takes back.
     """
 
     def __init__(
-        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+        self,
+        process: Process,
+        top: Top,
+        cores: Mapping[int, Core],
+        weight: float = 0.0,
+        tilt: float = 0.0,
     ) -> None:
         self.whole = self.process = process
-        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, tilt
         self.bounds: dict[int, float] = {}
 
     def reweighted(self, size: int) -> Search:
-        """With weights on the top's atoms and blanks, that suit this size or more."""
+        """With weights that suit this size or more."""
         process, top = self.process, self.top
-        self.tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
-        while self.tilt and top_gain(process, top, self.tilt, 0.0) > TOP_GAIN:
-            self.tilt /= 2
-        self.weight = blank_weight(process, top, self.tilt)
-        logs = values_of(process, [top.kind], self.tilt, self.weight)
-        self.process = tilted(process, logs, self.tilt)
+        self.tilt = atom_tilt(process, top, size)
+        logs = values_of(process, [top.kind], self.tilt, 0.0)
+        process = tilted(process, logs, self.tilt)
+        self.weight = blank_weight(process, top)
+        logs = values_of(process, [top.kind], 0.0, self.weight)
+        self.process = tilted(process, logs, 0.0)
         return self
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
@@ -1641,15 +1626,23 @@ def top_gain(process: Process, top: Top, tilt: float, weight: float) -> float:
     return value - tilt * top.least - weight * top.fewest
 
 
-def blank_weight(process: Process, top: Top, tilt: float) -> float:
+def atom_tilt(process: Process, top: Top, size: int) -> float:
+    """The logarithm of a weight for each atom. This size has no use for more."""
+    tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
+    while tilt and top_gain(process, top, tilt, 0.0) > TOP_GAIN:
+        tilt /= 2
+    return tilt
+
+
+def blank_weight(process: Process, top: Top) -> float:
     """The logarithm of a weight for each blank. The rarer they are, the more they need."""
     if top.fewest and top.most < inf:
         return 0.0
-    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, tilt)
-    while step < LARGEST_LOG / 2 and gain(2 * step) < 2 * TOP_GAIN:
+    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, 0.0)
+    while step < LARGEST_LOG / 2 and gain(2 * step) < TOP_GAIN:
         step *= 2
     while step > min(weight / 2, 1.0):
-        if gain(weight + step) < 2 * TOP_GAIN:
+        if gain(weight + step) < TOP_GAIN:
             weight += step
         step /= 2 if weight else 3
     return weight

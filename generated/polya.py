@@ -24,7 +24,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from hashlib import blake2b
-from itertools import accumulate, chain, groupby, islice, repeat, starmap
+from itertools import accumulate, chain, islice, repeat
 from math import ceil, exp, expm1, floor, fsum, inf, isqrt, lgamma, log, log1p, sqrt
 from operator import index, mul
 from pathlib import Path
@@ -134,23 +134,38 @@ PROCESS_X = 0.3383218568992077
 # so each j has types of its own. The start is the type 270.
 # fmt: off
 BRANCHES: dict[int, list[Outcome]] = {
+    # > Tree at x^32
     1: [(1.0, 32, ("a", 0, "b"))],
+    # > Tree at x^16: the length of a run of copies
     3: [(1.0, 0, (2,))],
+    # > Tree at x^16
     6: [(1.0, 16, ("a", 4, 5, "b"))],
+    # > Tree at x^24
     9: [(1.0, 24, ("a", 8, "b"))],
+    # > Tree at x^40
     13: [(1.0, 40, ("a", 12, "b"))],
+    # > Tree at x^8: the length of a run of copies
     15: [
     (0.9998855659187383, 0, (7,)), (0.00011441934929201253, 0, (10,)),
     (1.4729946970700882e-08, 0, (11,)), (2.022700662462432e-12, 0, (14,)),
     ],
+    # > Tree at x^8
     18: [(1.0, 8, ("a", 16, 17, "b"))],
+    # > Tree at x^36
     22: [(1.0, 36, ("a", 21, "b"))],
+    # > Tree at x^12: the length of a run of copies
     24: [(0.9999985007682898, 0, (20,)), (1.4992317101854602e-06, 0, (23,))],
+    # > Tree at x^12
     27: [(1.0, 12, ("a", 25, 26, "b"))],
+    # > Tree at x^20: the length of a run of copies
     31: [(1.0, 0, (30,))],
+    # > Tree at x^20
     34: [(1.0, 20, ("a", 32, 33, "b"))],
+    # > Tree at x^28
     38: [(1.0, 28, ("a", 37, "b"))],
+    # > Tree at x^44
     44: [(1.0, 44, ("a", 43, "b"))],
+    # > Tree at x^4: the length of a run of copies
     46: [
     (0.9912575481935171, 0, (19,)), (0.008656491021482814, 0, (28,)),
     (8.505941776357962e-05, 0, (29,)), (8.915231053963516e-07, 0, (35,)),
@@ -158,26 +173,43 @@ BRANCHES: dict[int, list[Outcome]] = {
     (1.2530641062559818e-12, 0, (40,)), (1.4592879308834343e-14, 0, (41,)),
     (1.7206943126634143e-16, 0, (42,)), (2.0494213740160607e-18, 0, (45,)),
     ],
+    # > Tree at x^4
     49: [(1.0, 4, ("a", 47, 48, "b"))],
+    # > Tree at x^18: the length of a run of copies
     53: [(1.0, 0, (52,))],
+    # > Tree at x^18
     56: [(1.0, 18, ("a", 54, 55, "b"))],
+    # > Tree at x^30
     60: [(1.0, 30, ("a", 59, "b"))],
+    # > Tree at x^42
     64: [(1.0, 42, ("a", 63, "b"))],
+    # > Tree at x^6: the length of a run of copies
     66: [
     (0.9990001325867451, 0, (51,)), (0.0009987427652885853, 0, (57,)),
     (1.1232986658976555e-06, 0, (58,)), (1.3476141574830616e-09, 0, (61,)),
     (1.684087504760178e-12, 0, (62,)), (2.164702400394415e-15, 0, (65,)),
     ],
+    # > Tree at x^6
     69: [(1.0, 6, ("a", 67, 68, "b"))],
+    # > Tree at x^10: the length of a run of copies
     75: [(0.9999869018484909, 0, (72,)), (1.309795850547999e-05, 0, (73,)), (1.930036097027046e-10, 0, (74,))],
+    # > Tree at x^10
     78: [(1.0, 10, ("a", 76, 77, "b"))],
+    # > Tree at x^14: the length of a run of copies
     83: [(0.9999998283951936, 0, (81,)), (1.7160480636962532e-07, 0, (82,))],
+    # > Tree at x^14
     86: [(1.0, 14, ("a", 84, 85, "b"))],
+    # > Tree at x^22: the length of a run of copies
     92: [(1.0, 0, (91,))],
+    # > Tree at x^22
     95: [(1.0, 22, ("a", 93, 94, "b"))],
+    # > Tree at x^26
     99: [(1.0, 26, ("a", 98, "b"))],
+    # > Tree at x^34
     105: [(1.0, 34, ("a", 104, "b"))],
+    # > Tree at x^38
     109: [(1.0, 38, ("a", 108, "b"))],
+    # > Tree at x^2: the length of a run of copies
     114: [
     (0.9237641360896325, 0, (50,)), (0.06965922439468519, 0, (70,)),
     (0.005972027942339366, 0, (71,)), (0.0005467715353074549, 0, (79,)),
@@ -191,20 +223,32 @@ BRANCHES: dict[int, list[Outcome]] = {
     (1.036666458094321e-18, 0, (111,)), (1.1300817448275917e-19, 0, (112,)),
     (1.234714604045776e-20, 0, (113,)),
     ],
+    # > Tree at x^2
     117: [(1.0, 2, ("a", 115, 116, "b"))],
+    # > Tree at x^27
     122: [(1.0, 27, ("a", 121, "b"))],
+    # > Tree at x^45
     126: [(1.0, 45, ("a", 125, "b"))],
+    # > Tree at x^9: the length of a run of copies
     128: [
     (0.9999612848145951, 0, (120,)), (3.8713499184381134e-05, 0, (123,)),
     (1.6861421814791291e-09, 0, (124,)), (7.833478977099295e-14, 0, (127,)),
     ],
+    # > Tree at x^9
     131: [(1.0, 9, ("a", 129, 130, "b"))],
+    # > Tree at x^15: the length of a run of copies
     136: [(0.9999999419423367, 0, (134,)), (5.8057663336086214e-08, 0, (135,))],
+    # > Tree at x^15
     139: [(1.0, 15, ("a", 137, 138, "b"))],
+    # > Tree at x^21: the length of a run of copies
     143: [(1.0, 0, (142,))],
+    # > Tree at x^21
     146: [(1.0, 21, ("a", 144, 145, "b"))],
+    # > Tree at x^33
     152: [(1.0, 33, ("a", 151, "b"))],
+    # > Tree at x^39
     156: [(1.0, 39, ("a", 155, "b"))],
+    # > Tree at x^3: the length of a run of copies
     160: [
     (0.9741348036781435, 0, (119,)), (0.025112528770735002, 0, (132,)),
     (0.0007293191749513281, 0, (133,)), (2.2594193694404524e-05, 0, (140,)),
@@ -214,36 +258,58 @@ BRANCHES: dict[int, list[Outcome]] = {
     (1.2294666131196771e-15, 0, (154,)), (4.394857529177859e-17, 0, (157,)),
     (1.580339098237034e-18, 0, (158,)), (5.71185572172205e-20, 0, (159,)),
     ],
+    # > Tree at x^3
     163: [(1.0, 3, ("a", 161, 162, "b"))],
+    # > Tree at x^25
     170: [(1.0, 25, ("a", 169, "b"))],
+    # > Tree at x^35
     174: [(1.0, 35, ("a", 173, "b"))],
+    # > Tree at x^5: the length of a run of copies
     178: [
     (0.9970439531118283, 0, (166,)), (0.0029462176623464014, 0, (167,)),
     (9.794366103288494e-06, 0, (168,)), (3.4730944920659715e-08, 0, (171,)),
     (1.2828788114245641e-10, 0, (172,)), (4.874040365223403e-13, 0, (175,)),
     (1.890372773073483e-15, 0, (176,)), (7.448095045887573e-18, 0, (177,)),
     ],
+    # > Tree at x^5
     181: [(1.0, 5, ("a", 179, 180, "b"))],
+    # > Tree at x^7: the length of a run of copies
     189: [
     (0.99966175032645, 0, (184,)), (0.00033812096124723813, 0, (185,)),
     (1.2866005978557607e-07, 0, (186,)), (5.222087283044587e-11, 0, (187,)),
     (2.207868843581725e-14, 0, (188,)),
     ],
+    # > Tree at x^7
     192: [(1.0, 7, ("a", 190, 191, "b"))],
+    # > Tree at x^11: the length of a run of copies
     200: [(0.9999955686138579, 0, (197,)), (4.431364050440154e-06, 0, (198,)), (2.209170866384275e-11, 0, (199,))],
+    # > Tree at x^11
     203: [(1.0, 11, ("a", 201, 202, "b"))],
+    # > Tree at x^13: the length of a run of copies
     208: [(0.9999994927766407, 0, (206,)), (5.072233592844546e-07, 0, (207,))],
+    # > Tree at x^13
     211: [(1.0, 13, ("a", 209, 210, "b"))],
+    # > Tree at x^17: the length of a run of copies
     217: [(1.0, 0, (216,))],
+    # > Tree at x^17
     220: [(1.0, 17, ("a", 218, 219, "b"))],
+    # > Tree at x^19: the length of a run of copies
     224: [(1.0, 0, (223,))],
+    # > Tree at x^19
     227: [(1.0, 19, ("a", 225, 226, "b"))],
+    # > Tree at x^23
     233: [(1.0, 23, ("a", 232, "b"))],
+    # > Tree at x^29
     241: [(1.0, 29, ("a", 240, "b"))],
+    # > Tree at x^31
     245: [(1.0, 31, ("a", 244, "b"))],
+    # > Tree at x^37
     253: [(1.0, 37, ("a", 252, "b"))],
+    # > Tree at x^41
     259: [(1.0, 41, ("a", 258, "b"))],
+    # > Tree at x^43
     263: [(1.0, 43, ("a", 262, "b"))],
+    # > Tree: the length of a run of copies
     267: [
     (0.784931105771092, 0, (118,)), (0.16058445056156417, 0, (164,)),
     (0.039631460811323196, 0, (165,)), (0.010631485949316132, 0, (182,)),
@@ -268,8 +334,11 @@ BRANCHES: dict[int, list[Outcome]] = {
     (4.848292830820702e-21, 0, (261,)), (1.6021373069582278e-21, 0, (264,)),
     (5.297190216817489e-22, 0, (265,)), (1.7523295587130758e-22, 0, (266,)),
     ],
+    # > Tree
     270: [(1.0, 1, ("a", 268, 269, "b"))],
+    # > Tree, in a piece, of the least size
     272: [(1.0, 1, ("ab",))],
+    # > Tree, in a piece, larger
     277: [
     (0.5113087993412406, 1, ("a", 273, "b")),
     (0.2556543996706203, 1, ("a", 273, 273, "b")),
@@ -278,6 +347,7 @@ BRANCHES: dict[int, list[Outcome]] = {
     (0.021304533305885023, 1, ("a", 273, 273, 273, 273, "b")),
     (0.005086753097979937, 1, ("a", 276, "b")),
     ],
+    # > Tree, a leaf or another piece
     278: [(0.3383218568992077, 0, (272,)), (0.6616781431007923, 0, (277,))],
 }
 # fmt: on
@@ -286,74 +356,143 @@ BRANCHES: dict[int, list[Outcome]] = {
 # the weight A^k if the shape is 1, A^k/k if it is 0, and A^k/k! if it is None: see `Length`.
 # fmt: off
 REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
+    # > Tree at x^32: the number of its components
     0: (1, -34.68024311182799, None, 0, inf),
+    # > Tree at x^16: the number of its runs of copies
     4: (3, -35.37339029238793, None, 0, inf),
+    # > Tree at x^16: the number of its components
     5: (6, -17.340121526450726, None, 0, inf),
+    # > Tree at x^24: the number of its components
     8: (9, -26.010182333865934, None, 0, inf),
+    # > Tree at x^40: the number of its components
     12: (13, -43.35030388978499, None, 0, inf),
+    # > Tree at x^8: the number of its runs of copies
     16: (15, -18.03315426638133, None, 0, inf),
+    # > Tree at x^8: the number of its components
     17: (18, -8.669889085078841, None, 0, inf),
+    # > Tree at x^36: the number of its components
     21: (22, -39.01527350080649, None, 0, inf),
+    # > Tree at x^12: the number of its runs of copies
     25: (24, -26.703328015193048, None, 0, inf),
+    # > Tree at x^12: the number of its components
     26: (27, -13.005088918076973, None, 0, inf),
+    # > Tree at x^20: the number of its runs of copies
     32: (31, -44.043451070344936, None, 0, inf),
+    # > Tree at x^20: the number of its components
     33: (34, -21.67515194450648, None, 0, inf),
+    # > Tree at x^28: the number of its components
     37: (38, -30.345212722849425, None, 0, inf),
+    # > Tree at x^44: the number of its components
     43: (44, -47.685334278763484, None, 0, inf),
+    # > Tree at x^4: the number of its runs of copies
     47: (46, -9.354255374399935, None, 0, inf),
+    # > Tree at x^4: the number of its components
     48: (49, -4.321666049112141, None, 0, inf),
+    # > Tree at x^18: the number of its runs of copies
     54: (53, -39.708420681366434, None, 0, inf),
+    # > Tree at x^18: the number of its components
     55: (56, -19.50763674703083, None, 0, inf),
+    # > Tree at x^30: the number of its components
     59: (60, -32.51272791733874, None, 0, inf),
+    # > Tree at x^42: the number of its components
     63: (64, -45.51781908427424, None, 0, inf),
+    # > Tree at x^6: the number of its runs of copies
     67: (66, -13.697235731022792, None, 0, inf),
+    # > Tree at x^6: the number of its components
     68: (69, -6.501042585368251, None, 0, inf),
+    # > Tree at x^10: the number of its runs of copies
     76: (75, -22.368286026829136, None, 0, inf),
+    # > Tree at x^10: the number of its components
     77: (78, -10.837556324672104, None, 0, inf),
+    # > Tree at x^14: the number of its runs of copies
     84: (83, -31.03835973180455, None, 0, inf),
+    # > Tree at x^14: the number of its components
     85: (86, -15.172606104017392, None, 0, inf),
+    # > Tree at x^22: the number of its runs of copies
     93: (92, -48.37848145932343, None, 0, inf),
+    # > Tree at x^22: the number of its components
     94: (95, -23.84266713933756, None, 0, inf),
+    # > Tree at x^26: the number of its components
     98: (99, -28.177697528359662, None, 0, inf),
+    # > Tree at x^34: the number of its components
     104: (105, -36.84775830631724, None, 0, inf),
+    # > Tree at x^38: the number of its components
     108: (109, -41.18278869529574, None, 0, inf),
+    # > Tree at x^2: the number of its runs of copies
     115: (114, -4.93551472577398, None, 0, inf),
+    # > Tree at x^2: the number of its components
     116: (117, -2.0288405468626562, None, 0, inf),
+    # > Tree at x^27: the number of its components
     121: (122, -29.26145512560467, None, 0, inf),
+    # > Tree at x^45: the number of its components
     125: (126, -48.76909187600811, None, 0, inf),
+    # > Tree at x^9: the number of its runs of copies
     129: (128, -20.200745211655917, None, 0, inf),
+    # > Tree at x^9: the number of its components
     130: (131, -9.753760297645282, None, 0, inf),
+    # > Tree at x^15: the number of its runs of copies
     137: (136, -33.20587503984101, None, 0, inf),
+    # > Tree at x^15: the number of its components
     138: (139, -16.25636387158286, None, 0, inf),
+    # > Tree at x^21: the number of its runs of copies
     144: (143, -46.210966264834184, None, 0, inf),
+    # > Tree at x^21: the number of its components
     145: (146, -22.75890954200652, None, 0, inf),
+    # > Tree at x^33: the number of its components
     151: (152, -35.76400070907261, None, 0, inf),
+    # > Tree at x^39: the number of its components
     155: (156, -42.26654629254036, None, 0, inf),
+    # > Tree at x^3: the number of its runs of copies
     161: (160, -7.16798418314552, None, 0, inf),
+    # > Tree at x^3: the number of its components
     162: (163, -3.2101514134231355, None, 0, inf),
+    # > Tree at x^25: the number of its components
     169: (170, -27.093939931113905, None, 0, inf),
+    # > Tree at x^35: the number of its components
     173: (174, -37.931515903561866, None, 0, inf),
+    # > Tree at x^5: the number of its runs of copies
     179: (178, -11.52774308060795, None, 0, inf),
+    # > Tree at x^5: the number of its components
     180: (181, -5.4143257947156, None, 0, inf),
+    # > Tree at x^7: the number of its runs of copies
     190: (189, -15.865414977684464, None, 0, inf),
+    # > Tree at x^7: the number of its components
     191: (192, -7.5857954411120465, None, 0, inf),
+    # > Tree at x^11: the number of its runs of copies
     201: (200, -24.535809888501543, None, 0, inf),
+    # > Tree at x^11: the number of its components
     202: (203, -11.921326922549063, None, 0, inf),
+    # > Tree at x^13: the number of its runs of copies
     209: (208, -28.87084420169612, None, 0, inf),
+    # > Tree at x^13: the number of its components
     210: (211, -14.088848003343827, None, 0, inf),
+    # > Tree at x^17: the number of its runs of copies
     218: (217, -37.540905486877186, None, 0, inf),
+    # > Tree at x^17: the number of its components
     219: (220, -18.423879143190554, None, 0, inf),
+    # > Tree at x^19: the number of its runs of copies
     225: (224, -41.87593587585568, None, 0, inf),
+    # > Tree at x^19: the number of its components
     226: (227, -20.591394346506906, None, 0, inf),
+    # > Tree at x^23: the number of its components
     232: (233, -24.92642473661142, None, 0, inf),
+    # > Tree at x^29: the number of its components
     240: (241, -31.428970320094095, None, 0, inf),
+    # > Tree at x^31: the number of its components
     244: (245, -33.596485514583364, None, 0, inf),
+    # > Tree at x^37: the number of its components
     252: (253, -40.099031098051114, None, 0, inf),
+    # > Tree at x^41: the number of its components
     258: (259, -44.43406148702961, None, 0, inf),
+    # > Tree at x^43: the number of its components
     262: (263, -46.601576681518864, None, 0, inf),
+    # > Tree: the number of its runs of copies
     268: (267, -2.4798283990225176, None, 0, inf),
+    # > Tree: the number of its components
     269: (270, 0.0, None, 0, inf),
+    # > Tree: the number of its runs of copies
     274: (267, -2.4798283990225176, None, 1, inf),
+    # > Tree, in a piece: the number of its components
     275: (273, 0.0, None, 0, inf),
     276: (273, 0.0, None, 5, inf),
 }
@@ -362,7 +501,9 @@ REPEATS: dict[int, tuple[int, float, int | None, int, float]] = {
 # These keep the place of an object that is drawn apart: (its type, least size, a code).
 # fmt: off
 BLANKS: dict[int, tuple[int, int, str]] = {
+    # > Tree, as a blank
     271: (270, 1, ""),
+    # > Tree, as a hole
     273: (270, 1, "c"),
 }
 # fmt: on
@@ -370,157 +511,281 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 # These rewrite their one child's choices: (its type, a function, its first arguments).
 # fmt: off
 EDITS: dict[int, tuple[int, str, tuple[Any, ...]]] = {
+    # > 2 copies of Tree at x^32
     2: (1, "copied", (2,)),
+    # > 2 copies of Tree at x^16
     7: (6, "copied", (2,)),
+    # > 3 copies of Tree at x^24
     10: (9, "copied", (3,)),
+    # > 4 copies of Tree at x^32
     11: (1, "copied", (4,)),
+    # > 5 copies of Tree at x^40
     14: (13, "copied", (5,)),
+    # > 2 copies of Tree at x^8
     19: (18, "copied", (2,)),
+    # > 2 copies of Tree at x^24
     20: (9, "copied", (2,)),
+    # > 3 copies of Tree at x^36
     23: (22, "copied", (3,)),
+    # > 3 copies of Tree at x^12
     28: (27, "copied", (3,)),
+    # > 4 copies of Tree at x^16
     29: (6, "copied", (4,)),
+    # > 2 copies of Tree at x^40
     30: (13, "copied", (2,)),
+    # > 5 copies of Tree at x^20
     35: (34, "copied", (5,)),
+    # > 6 copies of Tree at x^24
     36: (9, "copied", (6,)),
+    # > 7 copies of Tree at x^28
     39: (38, "copied", (7,)),
+    # > 8 copies of Tree at x^32
     40: (1, "copied", (8,)),
+    # > 9 copies of Tree at x^36
     41: (22, "copied", (9,)),
+    # > 10 copies of Tree at x^40
     42: (13, "copied", (10,)),
+    # > 11 copies of Tree at x^44
     45: (44, "copied", (11,)),
+    # > 2 copies of Tree at x^4
     50: (49, "copied", (2,)),
+    # > 2 copies of Tree at x^12
     51: (27, "copied", (2,)),
+    # > 2 copies of Tree at x^36
     52: (22, "copied", (2,)),
+    # > 3 copies of Tree at x^18
     57: (56, "copied", (3,)),
+    # > 4 copies of Tree at x^24
     58: (9, "copied", (4,)),
+    # > 5 copies of Tree at x^30
     61: (60, "copied", (5,)),
+    # > 6 copies of Tree at x^36
     62: (22, "copied", (6,)),
+    # > 7 copies of Tree at x^42
     65: (64, "copied", (7,)),
+    # > 3 copies of Tree at x^6
     70: (69, "copied", (3,)),
+    # > 4 copies of Tree at x^8
     71: (18, "copied", (4,)),
+    # > 2 copies of Tree at x^20
     72: (34, "copied", (2,)),
+    # > 3 copies of Tree at x^30
     73: (60, "copied", (3,)),
+    # > 4 copies of Tree at x^40
     74: (13, "copied", (4,)),
+    # > 5 copies of Tree at x^10
     79: (78, "copied", (5,)),
+    # > 6 copies of Tree at x^12
     80: (27, "copied", (6,)),
+    # > 2 copies of Tree at x^28
     81: (38, "copied", (2,)),
+    # > 3 copies of Tree at x^42
     82: (64, "copied", (3,)),
+    # > 7 copies of Tree at x^14
     87: (86, "copied", (7,)),
+    # > 8 copies of Tree at x^16
     88: (6, "copied", (8,)),
+    # > 9 copies of Tree at x^18
     89: (56, "copied", (9,)),
+    # > 10 copies of Tree at x^20
     90: (34, "copied", (10,)),
+    # > 2 copies of Tree at x^44
     91: (44, "copied", (2,)),
+    # > 11 copies of Tree at x^22
     96: (95, "copied", (11,)),
+    # > 12 copies of Tree at x^24
     97: (9, "copied", (12,)),
+    # > 13 copies of Tree at x^26
     100: (99, "copied", (13,)),
+    # > 14 copies of Tree at x^28
     101: (38, "copied", (14,)),
+    # > 15 copies of Tree at x^30
     102: (60, "copied", (15,)),
+    # > 16 copies of Tree at x^32
     103: (1, "copied", (16,)),
+    # > 17 copies of Tree at x^34
     106: (105, "copied", (17,)),
+    # > 18 copies of Tree at x^36
     107: (22, "copied", (18,)),
+    # > 19 copies of Tree at x^38
     110: (109, "copied", (19,)),
+    # > 20 copies of Tree at x^40
     111: (13, "copied", (20,)),
+    # > 21 copies of Tree at x^42
     112: (64, "copied", (21,)),
+    # > 22 copies of Tree at x^44
     113: (44, "copied", (22,)),
+    # > 2 copies of Tree at x^2
     118: (117, "copied", (2,)),
+    # > 2 copies of Tree at x^6
     119: (69, "copied", (2,)),
+    # > 2 copies of Tree at x^18
     120: (56, "copied", (2,)),
+    # > 3 copies of Tree at x^27
     123: (122, "copied", (3,)),
+    # > 4 copies of Tree at x^36
     124: (22, "copied", (4,)),
+    # > 5 copies of Tree at x^45
     127: (126, "copied", (5,)),
+    # > 3 copies of Tree at x^9
     132: (131, "copied", (3,)),
+    # > 4 copies of Tree at x^12
     133: (27, "copied", (4,)),
+    # > 2 copies of Tree at x^30
     134: (60, "copied", (2,)),
+    # > 3 copies of Tree at x^45
     135: (126, "copied", (3,)),
+    # > 5 copies of Tree at x^15
     140: (139, "copied", (5,)),
+    # > 6 copies of Tree at x^18
     141: (56, "copied", (6,)),
+    # > 2 copies of Tree at x^42
     142: (64, "copied", (2,)),
+    # > 7 copies of Tree at x^21
     147: (146, "copied", (7,)),
+    # > 8 copies of Tree at x^24
     148: (9, "copied", (8,)),
+    # > 9 copies of Tree at x^27
     149: (122, "copied", (9,)),
+    # > 10 copies of Tree at x^30
     150: (60, "copied", (10,)),
+    # > 11 copies of Tree at x^33
     153: (152, "copied", (11,)),
+    # > 12 copies of Tree at x^36
     154: (22, "copied", (12,)),
+    # > 13 copies of Tree at x^39
     157: (156, "copied", (13,)),
+    # > 14 copies of Tree at x^42
     158: (64, "copied", (14,)),
+    # > 15 copies of Tree at x^45
     159: (126, "copied", (15,)),
+    # > 3 copies of Tree at x^3
     164: (163, "copied", (3,)),
+    # > 4 copies of Tree at x^4
     165: (49, "copied", (4,)),
+    # > 2 copies of Tree at x^10
     166: (78, "copied", (2,)),
+    # > 3 copies of Tree at x^15
     167: (139, "copied", (3,)),
+    # > 4 copies of Tree at x^20
     168: (34, "copied", (4,)),
+    # > 5 copies of Tree at x^25
     171: (170, "copied", (5,)),
+    # > 6 copies of Tree at x^30
     172: (60, "copied", (6,)),
+    # > 7 copies of Tree at x^35
     175: (174, "copied", (7,)),
+    # > 8 copies of Tree at x^40
     176: (13, "copied", (8,)),
+    # > 9 copies of Tree at x^45
     177: (126, "copied", (9,)),
+    # > 5 copies of Tree at x^5
     182: (181, "copied", (5,)),
+    # > 6 copies of Tree at x^6
     183: (69, "copied", (6,)),
+    # > 2 copies of Tree at x^14
     184: (86, "copied", (2,)),
+    # > 3 copies of Tree at x^21
     185: (146, "copied", (3,)),
+    # > 4 copies of Tree at x^28
     186: (38, "copied", (4,)),
+    # > 5 copies of Tree at x^35
     187: (174, "copied", (5,)),
+    # > 6 copies of Tree at x^42
     188: (64, "copied", (6,)),
+    # > 7 copies of Tree at x^7
     193: (192, "copied", (7,)),
+    # > 8 copies of Tree at x^8
     194: (18, "copied", (8,)),
+    # > 9 copies of Tree at x^9
     195: (131, "copied", (9,)),
+    # > 10 copies of Tree at x^10
     196: (78, "copied", (10,)),
+    # > 2 copies of Tree at x^22
     197: (95, "copied", (2,)),
+    # > 3 copies of Tree at x^33
     198: (152, "copied", (3,)),
+    # > 4 copies of Tree at x^44
     199: (44, "copied", (4,)),
+    # > 11 copies of Tree at x^11
     204: (203, "copied", (11,)),
+    # > 12 copies of Tree at x^12
     205: (27, "copied", (12,)),
+    # > 2 copies of Tree at x^26
     206: (99, "copied", (2,)),
+    # > 3 copies of Tree at x^39
     207: (156, "copied", (3,)),
+    # > 13 copies of Tree at x^13
     212: (211, "copied", (13,)),
+    # > 14 copies of Tree at x^14
     213: (86, "copied", (14,)),
+    # > 15 copies of Tree at x^15
     214: (139, "copied", (15,)),
+    # > 16 copies of Tree at x^16
     215: (6, "copied", (16,)),
+    # > 2 copies of Tree at x^34
     216: (105, "copied", (2,)),
+    # > 17 copies of Tree at x^17
     221: (220, "copied", (17,)),
+    # > 18 copies of Tree at x^18
     222: (56, "copied", (18,)),
+    # > 2 copies of Tree at x^38
     223: (109, "copied", (2,)),
+    # > 19 copies of Tree at x^19
     228: (227, "copied", (19,)),
+    # > 20 copies of Tree at x^20
     229: (34, "copied", (20,)),
+    # > 21 copies of Tree at x^21
     230: (146, "copied", (21,)),
+    # > 22 copies of Tree at x^22
     231: (95, "copied", (22,)),
+    # > 23 copies of Tree at x^23
     234: (233, "copied", (23,)),
+    # > 24 copies of Tree at x^24
     235: (9, "copied", (24,)),
+    # > 25 copies of Tree at x^25
     236: (170, "copied", (25,)),
+    # > 26 copies of Tree at x^26
     237: (99, "copied", (26,)),
+    # > 27 copies of Tree at x^27
     238: (122, "copied", (27,)),
+    # > 28 copies of Tree at x^28
     239: (38, "copied", (28,)),
+    # > 29 copies of Tree at x^29
     242: (241, "copied", (29,)),
+    # > 30 copies of Tree at x^30
     243: (60, "copied", (30,)),
+    # > 31 copies of Tree at x^31
     246: (245, "copied", (31,)),
+    # > 32 copies of Tree at x^32
     247: (1, "copied", (32,)),
+    # > 33 copies of Tree at x^33
     248: (152, "copied", (33,)),
+    # > 34 copies of Tree at x^34
     249: (105, "copied", (34,)),
+    # > 35 copies of Tree at x^35
     250: (174, "copied", (35,)),
+    # > 36 copies of Tree at x^36
     251: (22, "copied", (36,)),
+    # > 37 copies of Tree at x^37
     254: (253, "copied", (37,)),
+    # > 38 copies of Tree at x^38
     255: (109, "copied", (38,)),
+    # > 39 copies of Tree at x^39
     256: (156, "copied", (39,)),
+    # > 40 copies of Tree at x^40
     257: (13, "copied", (40,)),
+    # > 41 copies of Tree at x^41
     260: (259, "copied", (41,)),
+    # > 42 copies of Tree at x^42
     261: (64, "copied", (42,)),
+    # > 43 copies of Tree at x^43
     264: (263, "copied", (43,)),
+    # > 44 copies of Tree at x^44
     265: (44, "copied", (44,)),
+    # > 45 copies of Tree at x^45
     266: (126, "copied", (45,)),
 }
-# fmt: on
-
-# The types of each recursion, as (first, last + 1).
-# fmt: off
-RECURSIONS: list[tuple[int, int]] = [
-    (0, 2), (5, 7), (8, 10), (12, 14), (17, 19), (21, 23), (26, 28), (33, 35),
-    (37, 39), (43, 45), (48, 50), (55, 57), (59, 61), (63, 65), (68, 70), (77, 79),
-    (85, 87), (94, 96), (98, 100), (104, 106), (108, 110), (116, 118), (121, 123),
-    (125, 127), (130, 132), (138, 140), (145, 147), (151, 153), (155, 157), (162, 164),
-    (169, 171), (173, 175), (180, 182), (191, 193), (202, 204), (210, 212), (219, 221),
-    (226, 228), (232, 234), (240, 242), (244, 246), (252, 254), (258, 260), (262, 264),
-    (269, 271),
-]
 # fmt: on
 
 
@@ -532,7 +797,7 @@ def branching_process() -> Process:
     edits: dict[str, Any] = {"copied": copied}
     for kind, (child, name, arguments) in EDITS.items():
         laws[kind] = Edited(child, partial(edits[name], *arguments))
-    return Process(laws, list(starmap(range, RECURSIONS)))
+    return Process(laws)
 
 
 def copied(copies: int, rng: Random, word: str) -> str:
@@ -564,12 +829,11 @@ def fixed_search() -> Search:
     process = branching_process()
     # > Tree
     cumulants = [
-        (0.0026214, 0.0074437),
-        (0.010485, 0.029832),
-        (0.041943, 0.12027),
-        (0.16777, 0.49845),
-        (0.33554, 1.0627),
-        (0.47453, 1.6407),
+        (0.0015999, 0.0045422),
+        (0.0063999, 0.01819),
+        (0.025599, 0.073102),
+        (0.10239, 0.29839),
+        (0.40959, 1.3496),
     ]
     cores[271] = Forest(process, cut=278, least=1, cumulants=cumulants, codes="cd")
     top = Top(271, least=1, reach=1, fewest=1, most=1)
@@ -588,7 +852,7 @@ def exact_choices(rng: Random, size: int) -> str:
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
-TABLE_SIZES = 600
+TABLE_SIZES = 1000
 
 
 # Up to this size the tables stand in when a search is slow to succeed.
@@ -1148,22 +1412,12 @@ class Blank(Choice):
 class Process:
     """The law of each type. Children have lower numbers, but within a recursion.
 
-    A `crowd` of nodes of one type, or more, is drawn on counts. A process whose
-    recursions are solved at other values of x has a `solver`.
+    A `crowd` of nodes of one type, or more, is drawn on counts.
     """
 
-    def __init__(
-        self,
-        laws: Mapping[int, Choice],
-        recursions: Sequence[range],
-        crowd: int = CROWD,
-        solver: Any = None,
-    ) -> None:
-        self.laws, self.recursions = laws, recursions
-        self.crowd, self.solver = crowd, solver
-        leader = {kind: block[0] for block in recursions for kind in block}
-        blocks = groupby(sorted(laws), lambda kind: leader.get(kind, kind))
-        self.blocks = [list(block) for _, block in blocks]
+    def __init__(self, laws: Mapping[int, Choice], crowd: int = CROWD) -> None:
+        self.laws, self.crowd = laws, crowd
+        self.recursions: dict[int, Any] = {}  # by their types, if they are to be solved
 
     @cached_property
     def coins(self) -> dict[int, list[Any]]:
@@ -1171,17 +1425,17 @@ class Process:
 
         A step is a code, its atoms, and the coins that remain to be tossed, last first.
         """
-        coins: dict[int, list[Any]] = {}
-        for block in self.blocks:
-            laws = {kind: self.laws[kind] for kind in block}
-            below = {child for law in laws.values() for child in law.children}
-            if any(law.bulky for law in laws.values()) or below - {*coins, *laws}:
-                continue
-            coins.update({kind: [] for kind in block})
-            for kind, law in laws.items():
-                edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
-                steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
-                coins[kind] += edges, steps, law.edit
+        laws, bulky, known = sorted(self.laws.items()), set[int](), -1
+        while known < (known := len(bulky)):
+            for kind, law in laws:
+                if law.bulky or not bulky.isdisjoint(law.children):
+                    bulky.add(kind)
+        coins: dict[int, list[Any]] = {k: [] for k in self.laws if k not in bulky}
+        for kind, coin in coins.items():
+            law = self.laws[kind]
+            edges = [total / law.urn.sums[-1] for total in law.urn.sums[:-1]]
+            steps = [step_of(*law.outcome(key), coins) for key in law.urn.keys]
+            coin += edges, steps, law.edit
         return coins
 
 
@@ -1435,16 +1689,18 @@ class Core(Protocol):
     def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
 
 
+def sure_count(cumulants: Cumulants, shift: int, room: int) -> int:
+    """How many pieces are sure to fit in this room, if each counts `shift` less."""
+    counts = [(t * room - NEGLIGIBLE) / (value - t * shift) for t, value in cumulants]
+    return int(max([0.0, *counts]))
+
+
 class Renewal:
     """Pieces of one type, until their sizes, less `shift` each, add up to a target."""
 
     def __init__(self, process: Process, kind: int, shift: int, cumulants: Cumulants):
         self.process, self.kind, self.shift = process, kind, shift
-        self.rates = [(tilt, value - tilt * shift) for tilt, value in cumulants]
-
-    def surely(self, room: int) -> int:
-        """How many pieces are sure to fit in this room."""
-        return int(max([0.0, *[(t * room - NEGLIGIBLE) / r for t, r in self.rates]]))
+        self.surely = partial(sure_count, cumulants, shift)
 
     def hit(
         self, run: Run, target: int, hopeless: Callable[[int], bool]
@@ -1487,12 +1743,7 @@ class Forest:
     """
 
     def __init__(
-        self,
-        process: Process,
-        cut: int,
-        least: int,
-        cumulants: Cumulants,
-        codes: str,
+        self, process: Process, cut: int, least: int, cumulants: Cumulants, codes: str
     ) -> None:
         law = process.laws[cut]
         (self.leaf,), (piece,) = law.needs
@@ -1633,15 +1884,21 @@ class Top(NamedTuple):
 class Search:
     """Draws the top freely. Its blanks are cores, which take the size that is left.
 
-    Cores are given by the types of their blanks. A top with more blanks is likelier to
-    fit, so `process` may favour each by exp(`weight`), which a trial takes back.
+    Cores are given by the types of their blanks. A top with more blanks and atoms is
+    likelier to fit, so `process` may favour each by exp(`weight`) and by exp(`tilt`),
+    which a trial takes back.
     """
 
     def __init__(
-        self, process: Process, top: Top, cores: Mapping[int, Core], weight: float = 0.0
+        self,
+        process: Process,
+        top: Top,
+        cores: Mapping[int, Core],
+        weight: float = 0.0,
+        tilt: float = 0.0,
     ) -> None:
         self.whole = self.process = process
-        self.top, self.cores, self.weight, self.tilt = top, cores, weight, 0.0
+        self.top, self.cores, self.weight, self.tilt = top, cores, weight, tilt
         self.bounds: dict[int, float] = {}
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:

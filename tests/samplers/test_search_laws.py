@@ -37,7 +37,7 @@ def test_the_number_of_leaves_that_is_solved_for(size):
 def test_forests_of_few_pieces_get_their_share(general_search):
     """The split is exact wherever it falls. Here a tenth of the trees have few pieces."""
     module, size = specc.load("T = Z | B: Z*Seq(Z)*T*T", method="search"), 16
-    module.SELDOM, module.steep_tilt = -2.0, lambda *bounds: 0.95
+    module.SELDOM, module.steep_tilt = -2.0, lambda *bounds: 0.67
     (core,) = module.fixed_search().cores.values()
     assert core.cases(size - 1)[0] == 5
     assert core.peak(size - 1) < module.Forest.peak(core, size - 1)
