@@ -2400,12 +2400,14 @@ class EditedSeries(Series):
         return Resumed(self.routine(rng, n)).move(rng, len(written), written)
 
 
-class CopiesSeries(Series):
-    """The sum of F(x^j) for j in first..last: j copies of one object.
+class PowersSeries(Series):
+    """The sum of F(x^j) for j in first..last.
 
     Its parts are first, last, the name of F for each j (the final one serves on), and the
     series that the constant term of F comes from.
     """
+
+    terms: list[Any] = []  # So it has no options, and no objects to list.
 
     def factor(self, j: int) -> int:
         return 1
@@ -2426,6 +2428,10 @@ class CopiesSeries(Series):
 
     def coefficient(self, n: int) -> Any:
         return sum([share for share, _, _ in self.shares(n)])
+
+
+class CopiesSeries(PowersSeries):
+    """F(x^j) stands for j copies of one object."""
 
     def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
         for share, one, j in self.shares(n):

@@ -76,21 +76,17 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "Tree.7": (
         "divided", (0, inf, 1), 0, ("c", 0, 1, 1, 1), ("", 0, 1, "Tree.6", "Tree.7"),
     ),
-    # > Tree.8(x) = Tree.7(x)
-    "Tree.8": ("sum", (0, inf, 1), ("", 0, 1, "Tree.7", 1)),
-    "Tree.9": ("marked", (1, inf, 1), ("b", 1, 1, "Tree.4", 1)),
-    "Tree.10": ("mirrored", (2, inf, 2), 2, 2, ["Tree.9"]),
-    # > Tree.11(x) = 1
-    "Tree.11": ("sum", (0, 0, 1), ("c", 0, 1, 1, 1)),
-    "Tree.12": ("copies", (2, inf, 1), 2, inf, ["Tree.9"]),
-    # > Tree.13(x) = Tree.4(x)
-    "Tree.13": ("sum", (0, inf, 1), ("", 0, 1, "Tree.4", 1)),
+    "Tree.8": ("marked", (1, inf, 1), ("b", 1, 1, "Tree.4", 1)),
+    "Tree.9": ("mirrored", (2, inf, 2), 2, 2, ["Tree.8"]),
+    # > Tree.10(x) = 1
+    "Tree.10": ("sum", (0, 0, 1), ("c", 0, 1, 1, 1)),
+    "Tree.11": ("copies", (2, inf, 1), 2, inf, ["Tree.8"]),
     "Tree": (
-        "divided", (1, inf, 1), 0, ("", 0, 1, "Tree.1", "Tree.8"),
-        ("", 0, 1, "Tree.10", "Tree.11"), ("", 1, 1, "Tree.12", "Tree.13"),
+        "divided", (1, inf, 1), 0, ("", 0, 1, "Tree.1", "Tree.7"),
+        ("", 0, 1, "Tree.9", "Tree.10"), ("", 1, 1, "Tree.11", "Tree.4"),
     ),
-    # > Tree.14(x) = Tree(x)
-    "Tree.14": ("sum", (1, inf, 1), ("a", 0, 1, "Tree", 1)),
+    # > Tree.12(x) = Tree(x)
+    "Tree.12": ("sum", (1, inf, 1), ("a", 0, 1, "Tree", 1)),
 }
 # fmt: on
 TABLE_REACH = 25000  # Larger tables would take minutes, or be cut short.
@@ -99,7 +95,7 @@ TABLE_REACH = 25000  # Larger tables would take minutes, or be cut short.
 @cache
 def tables_in(digits: int, power: int) -> Tables:
     """Floats if `digits` is 0, or else decimals; with each weight to this power."""
-    tables = Tables(digits, power, x=0.3383218568992077, cached=141, room=1250)
+    tables = Tables(digits, power, x=0.3383218568992077, cached=141, room=1428)
     kinds: dict[str, Callable[..., Series]] = {
         "sum": Series,
         "marked": MarkedSeries,
@@ -116,7 +112,7 @@ def tables_in(digits: int, power: int) -> Tables:
 def series_up_to(size: int, digits: int = 28, power: int = 0) -> Series:
     if size > TABLE_REACH:
         raise ValueError("this needs tables, which end at size 25000; ask for less")
-    return tables_in(digits, power).fill(size).series["Tree.14"]
+    return tables_in(digits, power).fill(size).series["Tree.12"]
 
 
 def table_choices(rng: Random, size: int) -> str:
@@ -166,20 +162,16 @@ POINTED_PART_RECURRENCES: dict[str, tuple[Any, ...]] = {
     "#part.7": (
         "divided", (0, inf, 1), 0, ("c", 0, 1, 1, 1), ("", 0, 1, "#part.6", "#part.7"),
     ),
-    # > #part.8(x) = #part.7(x)
-    "#part.8": ("sum", (0, inf, 1), ("", 0, 1, "#part.7", 1)),
-    "#part.9": ("marked", (1, inf, 1), ("b", 1, 1, "#part.4", 1)),
-    "#part.10": ("mirrored", (2, inf, 2), 2, 2, ["#part.9"]),
-    # > #part.11(x) = 1
-    "#part.11": ("sum", (0, 0, 1), ("c", 0, 1, 1, 1)),
-    "#part.12": ("copies", (2, inf, 1), 2, inf, ["#part.9"]),
-    # > #part.13(x) = #part.4(x)
-    "#part.13": ("sum", (0, inf, 1), ("", 0, 1, "#part.4", 1)),
-    # > #part(x) = #part.1(x) #part.8(x) + #part.10(x) #part.11(x) + x #part.12(x)
-    # > #part.13(x)
+    "#part.8": ("marked", (1, inf, 1), ("b", 1, 1, "#part.4", 1)),
+    "#part.9": ("mirrored", (2, inf, 2), 2, 2, ["#part.8"]),
+    # > #part.10(x) = 1
+    "#part.10": ("sum", (0, 0, 1), ("c", 0, 1, 1, 1)),
+    "#part.11": ("copies", (2, inf, 1), 2, inf, ["#part.8"]),
+    # > #part(x) = #part.1(x) #part.7(x) + #part.9(x) #part.10(x) + x #part.11(x)
+    # > #part.4(x)
     "#part": (
-        "sum", (1, inf, 1), ("", 0, 1, "#part.1", "#part.8"),
-        ("", 0, 1, "#part.10", "#part.11"), ("", 1, 1, "#part.12", "#part.13"),
+        "sum", (1, inf, 1), ("", 0, 1, "#part.1", "#part.7"),
+        ("", 0, 1, "#part.9", "#part.10"), ("", 1, 1, "#part.11", "#part.4"),
     ),
 }
 # fmt: on
@@ -189,7 +181,7 @@ POINTED_PART_TABLE_REACH = 25000  # Larger tables would take minutes, or be cut 
 @cache
 def pointed_part_tables_in(digits: int, power: int) -> Tables:
     """Floats if `digits` is 0, or else decimals; with each weight to this power."""
-    tables = Tables(digits, power, x=0.3383218568992077, cached=141, room=1333)
+    tables = Tables(digits, power, x=0.3383218568992077, cached=141, room=1538)
     kinds: dict[str, Callable[..., Series]] = {
         "sum": Series,
         "marked": MarkedSeries,
@@ -3781,12 +3773,14 @@ class EditedSeries(Series):
         return Resumed(self.routine(rng, n)).move(rng, len(written), written)
 
 
-class CopiesSeries(Series):
-    """The sum of F(x^j) for j in first..last: j copies of one object.
+class PowersSeries(Series):
+    """The sum of F(x^j) for j in first..last.
 
     Its parts are first, last, the name of F for each j (the final one serves on), and the
     series that the constant term of F comes from.
     """
+
+    terms: list[Any] = []  # So it has no options, and no objects to list.
 
     def factor(self, j: int) -> int:
         return 1
@@ -3807,6 +3801,10 @@ class CopiesSeries(Series):
 
     def coefficient(self, n: int) -> Any:
         return sum([share for share, _, _ in self.shares(n)])
+
+
+class CopiesSeries(PowersSeries):
+    """F(x^j) stands for j copies of one object."""
 
     def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
         for share, one, j in self.shares(n):

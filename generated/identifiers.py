@@ -67,26 +67,20 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "#1.2": ("letter", (1, 1, 1), (48, 57), (95, 95), (97, 122)),
     # > #1.3(x) = 1 + #1.2(x) #1.3(x)
     "#1.3": ("sum", (0, inf, 1), ("", 0, 1, 1, 1), ("", 0, 1, "#1.2", "#1.3")),
-    # > #1.4(x) = #1.3(x)
-    "#1.4": ("sum", (0, inf, 1), ("", 0, 1, "#1.3", 1)),
-    # > #1.5(x) = #1.1(x) #1.4(x)
-    "#1.5": ("sum", (1, inf, 1), ("", 0, 1, "#1.1", "#1.4")),
-    "#1.6": ("letter", (1, 1, 1), (95, 95), (97, 122)),
-    "#1.7": ("letter", (1, 1, 1), (48, 57), (95, 95), (97, 122)),
-    # > #1.8(x) = 1 + #1.7(x) #1.8(x)
-    "#1.8": ("sum", (0, inf, 1), ("", 0, 1, 1, 1), ("", 0, 1, "#1.7", "#1.8")),
-    # > #1.9(x) = #1.8(x)
-    "#1.9": ("sum", (0, inf, 1), ("", 0, 1, "#1.8", 1)),
-    # > #1.10(x) = #1.6(x) #1.9(x)
-    "#1.10": ("sum", (1, inf, 1), ("", 0, 1, "#1.6", "#1.9")),
-    # > #1.11(x) = 1 + 7.77281 x #1.10(x) #1.11(x)
-    "#1.11": (
-        "sum", (0, inf, 1), ("", 0, 1, 1, 1), (".", 1, "7.77281337", "#1.10", "#1.11"),
+    # > #1.4(x) = #1.1(x) #1.3(x)
+    "#1.4": ("sum", (1, inf, 1), ("", 0, 1, "#1.1", "#1.3")),
+    "#1.5": ("letter", (1, 1, 1), (95, 95), (97, 122)),
+    "#1.6": ("letter", (1, 1, 1), (48, 57), (95, 95), (97, 122)),
+    # > #1.7(x) = 1 + #1.6(x) #1.7(x)
+    "#1.7": ("sum", (0, inf, 1), ("", 0, 1, 1, 1), ("", 0, 1, "#1.6", "#1.7")),
+    # > #1.8(x) = #1.5(x) #1.7(x)
+    "#1.8": ("sum", (1, inf, 1), ("", 0, 1, "#1.5", "#1.7")),
+    # > #1.9(x) = 1 + 7.77281 x #1.8(x) #1.9(x)
+    "#1.9": (
+        "sum", (0, inf, 1), ("", 0, 1, 1, 1), (".", 1, "7.77281337", "#1.8", "#1.9"),
     ),
-    # > #1.12(x) = #1.11(x)
-    "#1.12": ("sum", (0, inf, 1), ("", 0, 1, "#1.11", 1)),
-    # > #1(x) = #1.5(x) #1.12(x)
-    "#1": ("sum", (1, inf, 1), ("", 0, 1, "#1.5", "#1.12")),
+    # > #1(x) = #1.4(x) #1.9(x)
+    "#1": ("sum", (1, inf, 1), ("", 0, 1, "#1.4", "#1.9")),
     # > Path.1(x) = 1
     "Path.1": ("sum", (0, 0, 1), ("B", 0, 1, 1, 1)),
     # > Path.2(x) = #1(x) Path.1(x)
@@ -99,7 +93,7 @@ TABLE_REACH = 31000  # Larger tables would take minutes, or be cut short.
 @cache
 def tables_in(digits: int, power: int) -> Tables:
     """Floats if `digits` is 0, or else decimals; with each weight to this power."""
-    tables = Tables(digits, power, x=0.023811140737293828, cached=119, room=1333)
+    tables = Tables(digits, power, x=0.023811140737293828, cached=119, room=1666)
     vars(tables)["kin"] = tables_in  # for the weights of repeated components
     kinds: dict[str, Callable[..., Series]] = {"sum": Series, "letter": LetterSeries}
     for name, (kind, *parts) in RECURRENCES.items():
@@ -1343,9 +1337,7 @@ def random_letters(rng: Random, ranges: Ranges, count: int) -> str:
 class LetterSeries(Series):
     """One letter of a `Regex`. Its parts are ranges of code points."""
 
-    @cached_property
-    def terms(self) -> list[tuple[Any, ...]]:
-        return []  # So it has no options either, and its objects are not listed.
+    terms: list[Any] = []  # So it has no options, and no objects to list.
 
     def coefficient(self, n: int) -> Any:
         return sum([hi - lo + 1 for lo, hi in self.parts]) * self.tables.scaled(1, 1)

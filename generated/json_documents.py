@@ -100,24 +100,20 @@ RECURRENCES: dict[str, tuple[Any, ...]] = {
     "String.3": ((0, 3, 1), ("", 0, 1, "String.2", 1), ("q", 1, 1, "String.2", 1)),
     # > Items.1(x) = 1 + x Value(x) Items.1(x)
     "Items.1": ((0, inf, 1), ("t", 0, 1, 1, 1), ("k", 1, 1, "Value", "Items.1")),
-    # > Items.2(x) = Items.1(x)
-    "Items.2": ((0, inf, 1), ("", 0, 1, "Items.1", 1)),
     # > Value(x) = x + Value.1(x) + Digit(x) + x^2 String.3(x) + x^2 Items(x) + x^2
     # > Pairs(x)
     "Value": (
         (1, inf, 1), ("a", 1, 1, 1, 1), ("b", 0, 1, "Value.1", 1), ("e", 0, 1, "Digit", 1),
         ("fp", 2, 1, "String.3", 1), ("g", 2, 1, "Items", 1), ("h", 2, 1, "Pairs", 1),
     ),
-    # > Items(x) = 1 + Value(x) Items.2(x)
-    "Items": ((0, inf, 1), ("i", 0, 1, 1, 1), ("j", 0, 1, "Value", "Items.2")),
+    # > Items(x) = 1 + Value(x) Items.1(x)
+    "Items": ((0, inf, 1), ("i", 0, 1, 1, 1), ("j", 0, 1, "Value", "Items.1")),
     # > Pair(x) = x^3 String.3(x) Value(x)
     "Pair": ((4, inf, 1), ("p", 3, 1, "String.3", "Value")),
     # > Pairs.1(x) = 1 + x Pair(x) Pairs.1(x)
     "Pairs.1": ((0, inf, 1), ("t", 0, 1, 1, 1), ("no", 1, 1, "Pair", "Pairs.1")),
-    # > Pairs.2(x) = Pairs.1(x)
-    "Pairs.2": ((0, inf, 1), ("", 0, 1, "Pairs.1", 1)),
-    # > Pairs(x) = 1 + Pair(x) Pairs.2(x)
-    "Pairs": ((0, inf, 1), ("l", 0, 1, 1, 1), ("mo", 0, 1, "Pair", "Pairs.2")),
+    # > Pairs(x) = 1 + Pair(x) Pairs.1(x)
+    "Pairs": ((0, inf, 1), ("l", 0, 1, 1, 1), ("mo", 0, 1, "Pair", "Pairs.1")),
 }
 # fmt: on
 TABLE_REACH = 22000  # Larger tables would take minutes, or be cut short.
@@ -126,7 +122,7 @@ TABLE_REACH = 22000  # Larger tables would take minutes, or be cut short.
 @cache
 def tables_in(digits: int, power: int) -> Tables:
     """Floats if `digits` is 0, or else decimals; with each weight to this power."""
-    tables = Tables(digits, power, x=0.2897389388916611, cached=141, room=1538)
+    tables = Tables(digits, power, x=0.2897389388916611, cached=141, room=1818)
     tables.series = {name: Series(tables, *r) for name, r in RECURRENCES.items()}
     return tables
 

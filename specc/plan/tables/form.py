@@ -189,6 +189,21 @@ class Builder:
         return [self.made.setdefault(key, found)]
 
 
+def skip_aliases(everything: Sequence[Series]) -> None:
+    """A factor that only stands for another series gives way to that."""
+
+    def target(series: Series) -> Series:
+        while series.kind == "sum" and len(series.terms) == 1:
+            head, factors = series.terms[0]
+            if head != Monomial() or [f.sizes for f in factors] != [series.sizes]:
+                break
+            (series,) = factors
+        return series
+
+    for series in everything:
+        series.terms = [Term(h, tuple(map(target, fs))) for h, fs in series.terms]
+
+
 def inline_products(everything: Sequence[Series]) -> None:
     """Where a term starts with a lone product and has room for it, save a draw that step."""
     uses = Counter(used for series in everything for used in series.uses())

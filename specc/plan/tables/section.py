@@ -20,6 +20,7 @@ from specc.plan.tables.form import (
     Series,
     inline_products,
     name_constant_terms,
+    skip_aliases,
     split_long_products,
 )
 from specc.plan.tables.lowering import Lowering
@@ -37,12 +38,13 @@ KINDS = {
     "rotations": "RotationsSeries",
     "alternating": "AlternatingSeries",
     "mirrored": "MirroredSeries",
-    "subsets": "partial(SubsetSeries, digest_of)",
+    "subsets": "partial(SubsetSeries, Subset, digest_of)",
     "pointed": "partial(PointedSeries, pointed_choices)",
     "hadamard": "HadamardSeries",
     "balanced": "BalancedSeries",
     "letter": "LetterSeries",
 }
+UNEVEN_SUBSETS = "partial(SubsetSeries, UnevenSubset, digest_of)"
 UNSCALED = {"subsets", "hadamard", "balanced"}  # No one x keeps these within floats.
 
 FEW_TERMS = 100  # Up to so many, the series are shown with their rules and equations.
@@ -149,11 +151,7 @@ def tables_for(
     return Tables(
         prefix,
         recurrences,
-        {
-            kind: code
-            for kind, code in KINDS.items()
-            if kind in used and used != {"sum"}
-        },
+        kinds_of(order),
         names[lowering.start],
         x,
         floats=arithmetic.floats,
@@ -174,6 +172,15 @@ def tables_for(
     )
 
 
+def kinds_of(order: list[Series]) -> dict[str, str]:
+    used = {series.kind for series in order}
+    kinds = {kind: code for kind, code in KINDS.items() if kind in used}
+    for item, *_, weights in (s.parts for s in order if s.kind == "subsets"):
+        if weights or not item.sizes.least:
+            kinds["subsets"] = UNEVEN_SUBSETS
+    return kinds if used != {"sum"} else {}
+
+
 def relaxed_sizes(work: Work, limit: float) -> range:
     start = work.largest(PLAIN_STEPS) + 1
     stop = int(min(work.largest(MOST_STEPS, relaxed=True), limit)) + 1
@@ -182,7 +189,8 @@ def relaxed_sizes(work: Work, limit: float) -> range:
 
 
 def evaluation_order(start: Series) -> list[Series]:
-    for rewrite in inline_products, split_long_products, name_constant_terms:
+    rewrites = skip_aliases, inline_products, split_long_products, name_constant_terms
+    for rewrite in rewrites:
         rewrite(postorder([start], Series.uses))
     return postorder(postorder([start], Series.uses), Series.needs)
 

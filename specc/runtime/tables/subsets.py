@@ -10,11 +10,13 @@ from typing import Any
 
 from specc.runtime.tables.recursive import Series, TableMove, Tables
 from specc.runtime.tables.series import (
-    CopiesSeries,
+    PowersSeries,
     Resumed,
     TableRoutine,
     tables_for_copies,
 )
+
+Digest = Callable[[str], Hashable]
 
 MAJORANT_DIGITS = 19  # one machine word, since only the exponents matter
 GUARD_DIGITS = 40  # Half of them lie between rounding errors and any true coefficient.
@@ -44,14 +46,11 @@ def digits_needed(majorant: Tables, size: int) -> int:
     return -(-digits // unit) * unit
 
 
-class AlternatingSeries(CopiesSeries):
+class AlternatingSeries(PowersSeries):
     """Inclusion and exclusion: an even number of copies counts against."""
 
     def factor(self, j: int) -> int:
         return 1 if j % 2 or isinstance(self.tables, MajorantTables) else -1
-
-    def options(self, n: int) -> Iterator[tuple[Any, TableMove]]:
-        return iter(())  # It has no objects to list.
 
 
 class SubsetSeries(Series):
@@ -61,12 +60,10 @@ class SubsetSeries(Series):
     `weights` has what each code multiplies an object's weight by.
     """
 
-    def __init__(
-        self, digest: Callable[[str], Hashable], tables: Tables, sizes: Any, *parts: Any
-    ) -> None:
-        super().__init__(tables, sizes)
-        self.digest, self.exact = digest, self  # the series that draws the small sets
-        self.item, self.lo, self.hi, self.sets, self.weights = parts
+    def __init__(self, make: type[Subset], digest: Digest, *arguments: Any) -> None:
+        super().__init__(*arguments[:2])
+        self.make, self.digest, self.exact = make, digest, self  # It draws small sets.
+        self.item, self.lo, self.hi, self.sets, self.weights = arguments[2:]
 
     def coefficient(self, n: int) -> Any:
         tables = self.tables
@@ -76,7 +73,7 @@ class SubsetSeries(Series):
         return max(value, 0)
 
     def move(self, rng: Random, n: int, written: list[str]) -> TableMove:
-        subset = Subset(self.exact if n <= CHECKED_ROWS else self)
+        subset = self.make(self.exact if n <= CHECKED_ROWS else self)
         return Resumed(subset.routine(rng, n)).move(rng, len(written), written)
 
 
@@ -95,7 +92,7 @@ class Subset:
 
     def routine(self, rng: Random, n: int) -> TableRoutine:
         found = []
-        while n or self.wants_empty(rng):
+        while self.goes_on(rng, n):
             size = n and self.next_size(rng, n)
             for _ in range(MOST_PROPOSALS):
                 choices = yield self.tables.series[self.owner.item], size
@@ -107,14 +104,8 @@ class Subset:
             n -= size
         return "".join(found)
 
-    def wants_empty(self, rng: Random) -> bool:
-        """Once the atoms are spent, settle how many components of size 0 are to come."""
-        if self.lo < self.hi < inf and self.tables.series[self.owner.item].row[0]:
-            cards = range(self.lo, self.hi + 1)
-            rest = self.tables.number(rng.random()) * self.ways(0, 0)
-            self.lo = next(k for k in cards if (rest := rest - self.rows[k][0]) < 0)
-            self.hi = self.lo
-        return bool(self.lo)
+    def goes_on(self, rng: Random, n: int) -> bool:
+        return n > 0
 
     def ways(self, more: int, n: int) -> Any:
         """The weight of the ways to finish with size n, after so many more components."""
@@ -124,12 +115,12 @@ class Subset:
 
     def spare(self, size: int, j: int) -> Any:
         """The sum of weight^j over the components of this size that are not taken."""
-        tables = tables_for_copies(self.tables, j)
-        if tables is not self.tables:
-            tables.fill(size)
-        taken = sum([weight**j for _, weight in self.taken.get(size, ())])
-        scale = tables.number(tables.x) ** (size * (j - 1))
-        return tables.series[self.owner.item].row[size] * scale - taken
+        weight, taken = self.tables.x**size, len(self.taken.get(size, ()))
+        total = self.tables.series[self.owner.item].row[size]
+        return (total - taken * weight) * weight ** (j - 1)
+
+    def accepted_weight(self, rng: Random, choices: str, size: int, rest: int) -> Any:
+        return self.tables.x**size
 
     def sizes(self, n: int) -> Iterator[tuple[int, Any]]:
         """Each size, with the weight of the sets whose marked atom lies in such a part."""
@@ -150,7 +141,7 @@ class Subset:
                     return size
 
     def takes(self, rng: Random, choices: str, size: int, rest: int) -> bool:
-        """Take a new component, with the share of the ways to finish that avoid it."""
+        """Take a component, if it is new and is accepted."""
         owner, rivals = self.owner, self.taken.setdefault(size, [])
         if rivals:
             if len(rivals) == 1:
@@ -158,27 +149,13 @@ class Subset:
             digest = owner.digest(choices)
             if digest in self.digests:
                 return False
-        weight = self.tables.x**size
-        if owner.weights and size <= rest:
-            factors = [Decimal(owner.weights[c]) for c in choices if c in owner.weights]
-            weight = prod(factors) ** self.tables.power
-            if not self.are_alike(size):
-                copies = range(rest // size + 1 if size else self.hi)
-                terms = [
-                    (-weight) ** j * self.ways(1 + j, rest - j * size) for j in copies
-                ]
-                if Decimal(rng.random()) * terms[0] >= sum(terms):
-                    return False
+        if (weight := self.accepted_weight(rng, choices, size, rest)) is None:
+            return False
         if rivals:
             self.digests.add(digest)
         rivals.append((choices, weight))
         self.remove(weight, size, rest)
         return True
-
-    def are_alike(self, size: int) -> bool:
-        """Whether the spare components of a size have one weight, by Cauchy and Schwarz."""
-        count, total, squares = (self.spare(size, j) for j in range(3))
-        return bool(count * squares - total**2 < total**2 / 10 ** (GUARD_DIGITS // 2))
 
     def remove(self, weight: Any, size: int, rest: int) -> None:
         """Divide the series of the sets by 1 + weight x^size."""
@@ -190,3 +167,45 @@ class Subset:
                 row, fewer = rows[k], rows[max(k - 1, 0)]
                 for n in range(size, rest + 1):
                     row[n] -= weight * fewer[n - size]
+
+
+class UnevenSubset(Subset):
+    """Its components may have weights, or the size 0."""
+
+    def goes_on(self, rng: Random, n: int) -> bool:
+        """Once the atoms are spent, settle how many components of size 0 are to come."""
+        if n:
+            return True
+        if self.lo < self.hi < inf and self.tables.series[self.owner.item].row[0]:
+            cards = range(self.lo, self.hi + 1)
+            rest = self.tables.number(rng.random()) * self.ways(0, 0)
+            self.lo = next(k for k in cards if (rest := rest - self.rows[k][0]) < 0)
+            self.hi = self.lo
+        return bool(self.lo)
+
+    def spare(self, size: int, j: int) -> Any:
+        tables = tables_for_copies(self.tables, j)
+        if tables is not self.tables:
+            tables.fill(size)
+        taken = sum([weight**j for _, weight in self.taken.get(size, ())])
+        scale = tables.number(tables.x) ** (size * (j - 1))
+        return tables.series[self.owner.item].row[size] * scale - taken
+
+    def accepted_weight(self, rng: Random, choices: str, size: int, rest: int) -> Any:
+        """A component is kept with the share of the ways to finish that avoid it."""
+        weights = self.owner.weights
+        if not weights or size > rest:
+            return self.tables.x**size
+        weight = prod([Decimal(weights[c]) for c in choices if c in weights])
+        weight **= self.tables.power
+        if not self.are_alike(size):
+            copies = range(rest // size + 1 if size else self.hi)
+            terms = [(-weight) ** j * self.ways(1 + j, rest - j * size) for j in copies]
+            if Decimal(rng.random()) * terms[0] >= sum(terms):
+                return None
+        return weight
+
+    def are_alike(self, size: int) -> bool:
+        """Whether the spare components of a size have one weight, by Cauchy and Schwarz."""
+        count, total, squares = (self.spare(size, j) for j in range(3))
+        return bool(count * squares - total**2 < total**2 / 10 ** (GUARD_DIGITS // 2))
