@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from functools import cached_property
 from math import inf
 from typing import Any, assert_never
@@ -47,18 +46,8 @@ NULLABLE: dict[ir.Kind, type[model.Collection]] = {
 MOST_SQUARED = 10**4  # series that a listed set may need for its lower bound
 
 
-@dataclass(eq=False)
-class Call:
-    """A call of a class of the model. Its arguments are calls or plain data."""
-
-    function: Callable[..., Any]
-    arguments: list[Any] = field(default_factory=list)
-    keywords: dict[str, Any] = field(default_factory=dict)
-    factor: float = 1.0  # what `@cover` multiplies the node by
-
-
 class Lowering:
-    """The code for an additive system's rules."""
+    """Makes the nodes of an additive system."""
 
     def __init__(self, system: ir.System, weights: Mapping[str, float]) -> None:
         self.system = system
@@ -66,80 +55,77 @@ class Lowering:
             weights if isinstance(weights, Weights) else Weights(system, weights)
         )
         self.labelled = system.settings.universe is Universe.LABELLED
-        self.calls: dict[ir.Expr, Call] = {}
+        self.nodes: dict[ir.Expr, model.Node] = {}
 
     @cached_property
     def least(self) -> Least:
         return least_sizes(self.system.exprs, multiplicative=False)
 
-    def rules(self) -> dict[str, Call]:
-        bodies = {n: self.operand(rule.body) for n, rule in self.system.rules.items()}
-        return {
-            name: Call(model.OneOf, [body]) if isinstance(body, str) else body
-            for name, body in bodies.items()
+    def grammar(self, nodes: dict[ir.Expr, Any] | None = None) -> model.Grammar:
+        """`nodes` receives each expression's node."""
+        written = self.system.rules
+        bodies = {name: self.operand(rule.body) for name, rule in written.items()}
+        rules = {
+            n: model.OneOf(b) if isinstance(b, str) else b for n, b in bodies.items()
         }
+        if nodes is not None:
+            nodes |= self.nodes | {written[n].body: node for n, node in rules.items()}
+        return model.Grammar(rules)
 
-    def operand(self, expr: ir.Expr) -> Call | str:
-        if expr in self.calls:
-            return self.calls[expr]
-        if not isinstance(expr, ir.Ref):
-            call = self.call(expr, [self.operand(c) for c in expr.children])
-        elif expr in self.weights.cover:
-            call = Call(model.OneOf, [expr.name])
-        else:
+    def operand(self, expr: ir.Expr) -> model.Operand:
+        if isinstance(expr, ir.Ref) and expr not in self.weights.cover:
             return expr.name
-        call.factor = self.weights.cover.get(expr, 1.0)
-        return self.calls.setdefault(expr, call)
+        if expr not in self.nodes:
+            if isinstance(expr, ir.Ref):
+                self.nodes[expr] = model.OneOf(expr.name)
+            else:
+                self.nodes[expr] = self.node(
+                    expr, list(map(self.operand, expr.children))
+                )
+            self.nodes[expr].factor = self.weights.cover.get(expr, 1.0)
+        return self.nodes[expr]
 
-    def weighted(self, expr: ir.Expr) -> dict[str, Any]:
-        weight = self.weights.named(expr)
-        return {} if weight == 1.0 else {"weight": weight}
-
-    def call(self, expr: ir.Expr, parts: list[Any]) -> Call:
+    def node(self, expr: ir.Expr, parts: list[model.Operand]) -> model.Node:
+        key, weight = self.system.key(expr), self.weights.named(expr)
         match expr:
             case ir.Atom() if expr.letters:
-                return Call(model.Letters, [expr.ways])
+                return model.Letters(expr.ways)
             case ir.Atom():
                 atom = model.LabelledAtom if self.labelled and expr.size else model.Atom
-                key, sized = self.system.key(expr), [expr.size] * (expr.size != 1)
-                keywords = {"key": key} if key != expr.text else {}
-                return Call(atom, [expr.text, *sized], keywords | self.weighted(expr))
+                return atom(key, expr.size, weight=weight)
             case ir.FreeTree():
-                return Call(FreeTree, [*parts, self.operand(expr.planted)])
+                return FreeTree(*parts, self.operand(expr.planted))
             case ir.CyclePointed():
-                degree = {"hi": expr.subtrees.hi}
-                return Call(CyclePointed, [*parts, self.operand(expr.planted)], degree)
-            case ir.Product():
-                return Call(model.Prod, parts)
+                planted = self.operand(expr.planted)
+                return CyclePointed(*parts, planted, hi=expr.subtrees.hi)
+            case ir.Product() | ir.Text():
+                return model.Prod(*parts)
             case ir.Alternative():
-                return Call(model.Alt, [expr.tag, *parts], self.weighted(expr))
+                return model.Alt(key, *parts, weight=weight)
             case ir.Union():
-                return Call(model.OneOf, parts)
+                return model.OneOf(*parts)
             case ir.Collection():
-                return self.collection(expr, parts)
+                return self.collection(expr, parts[0])
             case ir.Point():
-                return Call(Point, parts)
-            case ir.Text():
-                return Call(model.Prod, parts)
+                return Point(*parts)
             case ir.Hadamard():
-                return Call(Hadamard, parts)
+                return Hadamard(*parts)
             case ir.Balanced():
                 balanced = BalancedCycle if expr.cyclic else BalancedSeq
-                return Call(balanced, parts, {"shares": expr.shares})
+                return balanced(*parts, shares=expr.shares)
             case ir.Ref() | ir.Numbers():
                 raise AssertionError("this has no additive node of its own")
             case _:
                 assert_never(expr)
 
-    def collection(self, expr: ir.Collection, parts: list[Any]) -> Call:
-        given = {"lo": expr.lo, "hi": expr.hi}
+    def collection(self, expr: ir.Collection, item: model.Operand) -> model.Node:
         node = collection_node(expr, self.labelled)
         bounded = expr.kind in NULLABLE and expr.hi < inf
         if bounded and not self.least[expr.children[0]]:
             node = NULLABLE[expr.kind]
-        if node is PowerSet and (kinds := few_objects(expr.children[0], FEW)) < inf:
-            given["kinds"] = kinds
-        return Call(node, parts, given)
+        if node is PowerSet:
+            return PowerSet(item, expr.lo, expr.hi, few_objects(expr.children[0], FEW))
+        return node(item, expr.lo, expr.hi)
 
 
 def collection_node(expr: ir.Collection, labelled: bool) -> type[model.Collection]:
@@ -162,25 +148,5 @@ def grammar_of(
     weights: Mapping[str, float] | None = None,
     nodes: dict[ir.Expr, Any] | None = None,
 ) -> model.Grammar:
-    """The grammar that a module would hold. `nodes` receives each expression's node."""
-    return instantiate(Lowering(system, {} if weights is None else weights), nodes)
-
-
-def instantiate(
-    lowering: Lowering, nodes: dict[ir.Expr, Any] | None = None
-) -> model.Grammar:
-    system = lowering.system
-    made: dict[Call, Any] = {}
-
-    def make(call: Any) -> Any:
-        if isinstance(call, Call) and call not in made:
-            made[call] = call.function(*map(make, call.arguments), **call.keywords)
-            if call.factor != 1.0:
-                made[call].factor = call.factor
-        return made[call] if isinstance(call, Call) else call
-
-    grammar = model.Grammar({n: make(call) for n, call in lowering.rules().items()})
-    if nodes is not None:
-        nodes.update({expr: made[call] for expr, call in lowering.calls.items()})
-        nodes.update({rule.body: grammar.rules[n] for n, rule in system.rules.items()})
-    return grammar
+    """`nodes` receives each expression's node."""
+    return Lowering(system, {} if weights is None else weights).grammar(nodes)

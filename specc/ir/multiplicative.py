@@ -1,31 +1,27 @@
 """From a multiplicative system's expressions to the nodes of the model."""
 
-from typing import Any
-
 from specc.ir import nodes as ir
-from specc.ir.lower import Call, Lowering
-from specc.model.grammar import Atom
+from specc.ir.lower import Lowering
+from specc.model.grammar import Atom, Node, Operand
 from specc.model.multiplicative.atoms import Among, Factor, Integers, Primes
 from specc.model.multiplicative.distinct import Distinct
 
 
 class MultiplicativeLowering(Lowering):
-    """The code for a multiplicative system's rules."""
+    """Makes the nodes of a multiplicative system."""
 
-    def call(self, expr: ir.Expr, parts: list[Any]) -> Call:
+    def node(self, expr: ir.Expr, parts: list[Operand]) -> Node:
+        key, weight = self.system.key(expr), self.weights.named(expr)
         match expr:
             case ir.Numbers(domain=ir.Domain.LISTED):
-                return Call(Among, list(expr.listed))
+                return Among(*expr.listed)
             case ir.Numbers():
                 domain = Primes if expr.domain is ir.Domain.PRIMES else Integers
-                return Call(domain, [], {"without": expr.listed} if expr.listed else {})
-        call = super().call(expr, parts)
-        match expr:
+                return domain(without=expr.listed)
             case ir.Atom() if expr.size > 1:
-                return Call(Factor, [expr.text, expr.size], call.keywords)
+                return Factor(key, expr.size, weight=weight)
             case ir.Atom():
-                return Call(Atom, [expr.text, 0], call.keywords)
+                return Atom(key, 0, weight=weight)
             case ir.Collection(kind=ir.Kind.POWERSET):
-                bounds = {k: v for k, v in call.keywords.items() if k in ("lo", "hi")}
-                return Call(Distinct, call.arguments, bounds)
-        return call
+                return Distinct(parts[0], expr.lo, expr.hi)
+        return super().node(expr, parts)

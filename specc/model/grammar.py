@@ -51,17 +51,9 @@ class Node:
 class Atom(Node):
     """An atom; of size 0, a marker. `Atom(None, 0)` is epsilon."""
 
-    def __init__(
-        self,
-        text: str | None,
-        size: int = 1,
-        *,
-        weight: float = 1.0,
-        key: str | None = None,
-    ) -> None:
+    def __init__(self, key: str | None, size: int = 1, *, weight: float = 1.0) -> None:
         super().__init__()
-        self.size, self.weight = size, weight
-        self.key = text if key is None else key
+        self.key, self.size, self.weight = key, size, weight
 
     def series(self, tables: Tables) -> Series:
         return Monomial(self.size, tables.weight(self.weight))
@@ -99,11 +91,11 @@ class Prod(Node):
 
 
 class Alt(Node):
-    """An alternative of a union: its tag, then its factors."""
+    """An alternative of a union: its key, if it is named, and its factors."""
 
-    def __init__(self, tag: int | str, *factors: Operand, weight: float = 1.0) -> None:
+    def __init__(self, key: str | None, *factors: Operand, weight: float = 1.0) -> None:
         super().__init__(*factors)
-        self.key, self.weight = tag if isinstance(tag, str) else None, weight
+        self.key, self.weight = key, weight
 
     def series(self, tables: Tables) -> Series:
         tag = Monomial(0, tables.weight(self.weight))

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from specc.errors import SpecError
 from specc.graphs import postorder
 from specc.ir import nodes as ir
-from specc.ir.lower import instantiate
 from specc.ir.multiplicative import MultiplicativeLowering
 from specc.ir.parts import per_system
 from specc.ir.weights import Weights
@@ -77,9 +76,7 @@ class Multiplicative:
         given = settings.tolerance
         self.tolerance = USUAL_TOLERANCE if given is None else given
         self.nodes: dict[ir.Expr, Node] = {}
-        self.grammar = instantiate(
-            MultiplicativeLowering(system, self.weights), self.nodes
-        )
+        self.grammar = MultiplicativeLowering(system, self.weights).grammar(self.nodes)
         self.oracle = Oracle(self.grammar)  # n^-s is x^(log2 n), for x = 2^-s
         self.plain = self.oracle.expansion(1).root
         self.signed = False  # whether a PowerSet is too large to list

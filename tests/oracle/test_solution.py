@@ -105,3 +105,11 @@ def test_a_bound_too_large_for_terms_leaves_the_radius_exact():
         system_of("S = Set(T, card = 200); T = Z * Seq(T)", {})
     ).singularity
     assert (found.radius, found.exact) == (pytest.approx(1 / 4), True)
+
+
+def test_the_parameter_of_a_set_of_few_objects_with_a_large_bound():
+    """There are n + 1 multisets of each size n from 20 on."""
+    x = solution_of(system_of('S = Set("a" + "b", card >= 20)', {})).x
+    weights = {n: (n + 1) * x**n for n in range(20, 3000)}
+    mean = sum(n * w for n, w in weights.items()) / sum(weights.values())
+    assert mean == pytest.approx(100, rel=1e-3)

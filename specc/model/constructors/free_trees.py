@@ -67,9 +67,10 @@ class CyclePointed(Node):
     halves. No vertex has a degree over `hi`, and `end` closes a list of subtrees.
     """
 
-    def __init__(self, *operands: Operand, hi: float, end: Term | None = None) -> None:
+    def __init__(self, *operands: Operand, hi: float) -> None:
         super().__init__(*operands)
-        self.hi, self.end = hi, end or Const()
+        self.hi = hi
+        self.end: Term = Const()
 
     def series(self, tables: Tables) -> Series:
         return Theta(free_trees(self, tables))

@@ -46,11 +46,9 @@ class Among(Atom):
 class Factor(Among):
     """An atom of size k."""
 
-    def __init__(
-        self, text: str | None, k: int, *, weight: float = 1.0, key: str | None = None
-    ) -> None:
+    def __init__(self, key: str | None, k: int, *, weight: float = 1.0) -> None:
         super().__init__(k)
-        self.text, self.weight, self.key = text, weight, text if key is None else key
+        self.key, self.weight = key, weight
 
 
 class Integers(Among):

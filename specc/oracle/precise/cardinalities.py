@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from math import inf
 
 from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
+from specc.ir.lower import Lowering
 from specc.model.constructors.multisets import MultiSet
-from specc.model.grammar import Grammar, Node
-from specc.model.powers import Oracle
-from specc.model.terms import Pick, Sum, Term
+from specc.model.grammar import Node, Operand
+from specc.model.terms import Pick, Term
 from specc.model.unfolding import Expansion
 
 LARGE_BOUND = 16  # Up to this bound a set takes under 150 terms.
@@ -79,31 +80,21 @@ class Multisets(Term):
         return found
 
 
-class CompactExpansion(Expansion):
-    def __init__(self, grammar: Grammar, powers: int, compact: list[Node]) -> None:
-        self.compact = compact
-        super().__init__(grammar, powers, grammar.start)
-
-    def translate(self, node: Node, power: int) -> Term:
-        if not (node in self.compact and isinstance(node, MultiSet)):
-            return super().translate(node, power)
-        copies = range(1, int(min(self.powers, node.hi)) + 1)
-        term = Multisets(
-            [self.of(node.children[0], j) for j in copies], node.lo, node.hi
-        )
-        return Sum([term], [node.factor])
+class CompactSet(MultiSet):
+    def term(self, terms: Expansion, power: int) -> Term:
+        copies = range(1, int(min(self.powers(terms, power), self.hi)) + 1)
+        items = [terms.of(self.children[0], j) for j in copies]
+        return Multisets(items, self.lo, self.hi)
 
 
-class CompactOracle(Oracle):
-    """Each of the `compact` nodes is one term."""
+class CompactLowering(Lowering):
+    """Each outermost multiset with a large bound is one term."""
 
-    def __init__(self, grammar: Grammar, compact: list[Node]) -> None:
-        super().__init__(grammar)
-        self.compact = compact
+    @cached_property
+    def bounded(self) -> list[ir.Collection]:
+        return outermost_bounded(self.system)
 
-    def expansion(self, powers: int) -> Expansion:
-        if powers not in self.expansions:
-            self.expansions[powers] = CompactExpansion(
-                self.grammar, powers, self.compact
-            )
-        return self.expansions[powers]
+    def collection(self, expr: ir.Collection, item: Operand) -> Node:
+        node = super().collection(expr, item)
+        compact = type(node) is MultiSet and expr in self.bounded
+        return CompactSet(item, expr.lo, expr.hi) if compact else node

@@ -7,14 +7,13 @@ from math import inf
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
-from specc.model.grammar import Node
 from specc.model.powers import Oracle
 from specc.model.solver import solve, weigh_at
 from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
 from specc.oracle.extended import HUGE, Real, mp
 from specc.oracle.portable import Vector, log
-from specc.oracle.precise.cardinalities import CompactOracle, outermost_bounded
+from specc.oracle.precise.cardinalities import CompactLowering, outermost_bounded
 from specc.oracle.precise.newton import Refiner, log_literal, log_of
 from specc.oracle.singularity import Singularity
 
@@ -40,12 +39,11 @@ class PreciseOracle:
         self, system: ir.System, weights: Weights, singularity: Singularity
     ) -> None:
         self.weights, self.singularity = weights, singularity
-        nodes: dict[ir.Expr, Node] = {}
-        grammar = singularity.equip(grammar_of(system, weights, nodes))
+        grammar = singularity.equip(grammar_of(system, weights))
         self.terms = self.rough = Oracle(grammar)
-        compact = [nodes[expr] for expr in outermost_bounded(system)]
-        if compact and not singularity.logs:
-            self.rough = CompactOracle(grammar, compact)
+        if outermost_bounded(system) and not singularity.logs:
+            compact = CompactLowering(system, weights).grammar()
+            self.rough = Oracle(singularity.equip(compact))
             self.tolerance = ROUGH_MISS
 
     def refiner(self, x: Real, negligible: float) -> tuple[Refiner, Expansion]:

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 from math import inf, log, prod
-from typing import Any
 
 from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
-from specc.ir.lower import Call, Lowering, instantiate
+from specc.ir.lower import Lowering
 from specc.ir.weights import Weights
-from specc.model.constructors.free_trees import Mirrored
+from specc.model.constructors.free_trees import CyclePointed, Mirrored
 from specc.model.constructors.powersets import Thinned
 from specc.model.grammar import Collection, Grammar, Node, Operand
 from specc.model.powers import Oracle
@@ -94,10 +93,10 @@ class CodedLowering(Lowering):
     def __init__(self, system: ir.System, weights: Weights, layout: Layout) -> None:
         super().__init__(system, weights)
         self.layout = layout
-        self.coded: dict[ir.Expr, Call] = {}
+        self.coded: dict[ir.Expr, Node] = {}
         self.alphabets: dict[tuple[tuple[int, int], ...], str] = {}
 
-    def operand(self, expr: ir.Expr) -> Call | str:
+    def operand(self, expr: ir.Expr) -> Operand:
         if expr not in self.coded:
             prefix, suffix = self.layout.prefix(expr), self.layout.suffix(expr)
             if isinstance(expr, ir.Atom) and expr.letters:
@@ -106,14 +105,14 @@ class CodedLowering(Lowering):
                 prefix = self.alphabets[expr.letters]
             if not (prefix or suffix):
                 return super().operand(expr)
-            self.coded[expr] = Call(Coded, [super().operand(expr), prefix, suffix])
+            self.coded[expr] = Coded(super().operand(expr), prefix, suffix)
         return self.coded[expr]
 
-    def call(self, expr: ir.Expr, parts: list[Any]) -> Call:
-        call = super().call(expr, parts)
-        if isinstance(expr, ir.CyclePointed):
-            call.keywords["end"] = Code(self.layout.end)
-        return call
+    def node(self, expr: ir.Expr, parts: list[Operand]) -> Node:
+        node = super().node(expr, parts)
+        if isinstance(node, CyclePointed):
+            node.end = Code(self.layout.end)
+        return node
 
 
 @dataclass(frozen=True)
@@ -142,7 +141,7 @@ class Lowered:
 def lowered(system: ir.System, layout: Layout, solution: Solution) -> Lowered:
     lowering = CodedLowering(system, solution.weights, layout)
     nodes: dict[ir.Expr, Node] = {}
-    grammar, singularity = instantiate(lowering, nodes), solution.singularity
+    grammar, singularity = lowering.grammar(nodes), solution.singularity
     inner = Inner(layout, solution, nodes)
     radius, kind = singularity.radius, singularity.kind
     try:

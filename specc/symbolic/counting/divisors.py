@@ -7,7 +7,6 @@ from typing import Any
 
 from specc.errors import SpecError
 from specc.ir import nodes as ir
-from specc.ir.lower import instantiate
 from specc.ir.multiplicative import MultiplicativeLowering
 from specc.model.constructors.symmetry import Copies
 from specc.model.multiplicative.atoms import NumberSeries, Primes
@@ -119,7 +118,7 @@ def multiplicative_counts(system: ir.System, n: int) -> list[int]:
     if system.horizon < inf:
         cause = "a substitution cannot be recursive where sizes multiply"
         raise SpecError(cause, system.root.span, "write the recursion with rules")
-    grammar = instantiate(MultiplicativeLowering(system, {}))
+    grammar = MultiplicativeLowering(system, {}).grammar()
     tables = Tables(grammar, exactly)
     tables.additive = False
     tables.prepare()
