@@ -10,8 +10,12 @@ from specc.model.solver import Weigh, weigh_at
 from specc.model.terms import Const, Repeat, Term
 from specc.model.unfolding import Expansion
 
+NATS = 42.0  # What weighs under e^-42 is under a hundredth of a float's last digit.
+RATIO = 1.25  # of one expansion's powers to the last's, so that each serves many x
+MOST_COPIES = 1000  # of a component that copies do not make lighter
 
-class Oracle:
+
+class Expansions:
     """Expands a grammar into terms, with as many powers of x as each x needs."""
 
     def __init__(self, grammar: Grammar) -> None:
@@ -37,7 +41,7 @@ class Oracle:
         atoms = powers * smallest + max(least.get(node, 0) for node in self.copied)
         return {n: 1 + int(atoms // k) for n, k in least.items() if k and atoms < inf}
 
-    def powers(self, log_x: float, nats: float = 42.0) -> int:
+    def powers(self, log_x: float, nats: float = NATS) -> int:
         """How many copies of one component matter, to within e^-nats."""
         if not self.copied:
             return 1
@@ -49,11 +53,11 @@ class Oracle:
             if not (each or self.grammar.weighted):  # Empty objects are all kept.
                 each = -log_x
             if each <= 0.0:
-                return int(most if most < inf else plain.root.least + 1000)
+                return int(most if most < inf else plain.root.least + MOST_COPIES)
             # The collection may be as rare as it likes, and yet hold every large object.
             rarity = max(cost[plain.root], cost.get(whole, 0.0), 0.0)
             needed = min(max(needed, (nats + rarity) / each), most)
-        return ceil(1.25 ** ceil(log(max(needed, 2.0), 1.25)))
+        return ceil(RATIO ** ceil(log(max(needed, 2.0), RATIO)))
 
 
 def least_costs(

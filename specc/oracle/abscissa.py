@@ -18,7 +18,7 @@ from specc.model.multiplicative.atoms import (
     weigh_dirichlet,
 )
 from specc.model.multiplicative.distinct import DistinctTerm
-from specc.model.powers import Oracle
+from specc.model.powers import Expansions
 from specc.model.solver import Logs, solve
 from specc.model.terms import Term
 from specc.model.unfolding import Expansion
@@ -181,7 +181,7 @@ class Search:
     """
 
     def __init__(self, grammar: Grammar, weights: Weights, crowds: list[Node]) -> None:
-        self.grammar, self.weights, self.oracle = grammar, weights, Oracle(grammar)
+        self.grammar, self.weights, self.oracle = grammar, weights, Expansions(grammar)
         limit = crowding_limit(grammar, weights, crowds)
         self.edge = round(float(-mp.log(limit, 2)), 12) if limit < inf else LOWEST
         endless = any(isinstance(node, Integers) for node in grammar.nodes)

@@ -17,7 +17,7 @@ from specc.ir.weights import Weights
 from specc.model.grammar import Node
 from specc.model.multiplicative.atoms import weigh_dirichlet
 from specc.model.multiplicative.distinct import Distinct, listed_objects
-from specc.model.powers import Oracle
+from specc.model.powers import Expansions
 from specc.model.solver import solve
 from specc.model.terms import NoTermError
 from specc.oracle.abscissa import Abscissa, abscissa_of, values_at
@@ -77,7 +77,7 @@ class Multiplicative:
         self.tolerance = USUAL_TOLERANCE if given is None else given
         self.nodes: dict[ir.Expr, Node] = {}
         self.grammar = MultiplicativeLowering(system, self.weights).grammar(self.nodes)
-        self.oracle = Oracle(self.grammar)  # n^-s is x^(log2 n), for x = 2^-s
+        self.oracle = Expansions(self.grammar)  # n^-s is x^(log2 n), for x = 2^-s
         self.plain = self.oracle.expansion(1).root
         self.signed = False  # whether a PowerSet is too large to list
         self.check_grammar()

@@ -8,7 +8,7 @@ from classes import assert_draws, load
 from specc.api import system_of
 from specc.graphs import postorder
 from specc.ir.lower import grammar_of
-from specc.model.powers import Oracle
+from specc.model.powers import Expansions
 from specc.model.solver import solve, weigh_at
 from specc.model.unfolding import Expansion
 
@@ -32,7 +32,7 @@ def test_components_that_may_be_empty_are_searched_for(spec, size):
 def test_large_components_need_few_powers_of_x():
     spec = 'A = Z*Set(Z + "a"*B); B = Z^9*Cycle(A*(Z + Z^2))*Seq(Z^3*B) + Z^9*A*A'
     grammar, log_x = grammar_of(system_of(spec, {})), -0.8
-    oracle = Oracle(grammar)
+    oracle = Expansions(grammar)
     few = oracle.expansion(oracle.powers(log_x)).root
     every = Expansion(grammar, oracle.powers(log_x), grammar.start).root
     assert 2 * len(postorder([few])) < len(postorder([every]))
@@ -42,4 +42,4 @@ def test_large_components_need_few_powers_of_x():
 
 def test_a_rare_set_of_large_components_keeps_all_its_copies():
     spec = 'S = Z + Set(Z^100*("a" + "b"), card = 6) * Seq("c" + "d")'
-    assert Oracle(grammar_of(system_of(spec, {}))).powers(log(0.5)) >= 6
+    assert Expansions(grammar_of(system_of(spec, {}))).powers(log(0.5)) >= 6

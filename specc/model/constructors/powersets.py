@@ -20,6 +20,11 @@ from specc.model.terms import (
 from specc.model.unfolding import Expansion
 from specc.runtime.boltzmann.lengths import LARGEST_LOG, SET
 
+LIGHT = 1 / 8  # of a generous bound: the most that a component's value may be
+ROUNDING = 1e-12  # of the logarithm of a component's value at a high power of x
+# A lower bound that takes more of the sets away leaves a tail that so many terms sum.
+MOST_TAKEN, SUMMED = 0.9, 40
+
 
 class PowerSet(Unordered):
     """`kinds` bounds the number of different components that there are."""
@@ -49,7 +54,7 @@ class Thinned(Repeat):
     def __init__(self, node: PowerSet, items: list[Term], power: int) -> None:
         item, hi = Sum(items[:1]), min(node.hi, node.kinds)
         if ROOMY + 2 * node.lo <= hi < inf:  # Then it is passed under once in e^64.
-            item, hi = Capped(items[0], hi / 8), inf
+            item, hi = Capped(items[0], hi * LIGHT), inf
         super().__init__(item, SET, node.lo, hi)
         self.node, self.power = node, power
         self.children += items[1:]
@@ -64,7 +69,7 @@ class Thinned(Repeat):
 
     def total(self, logs: Sequence[float], lo: int, hi: float) -> float:
         """The logarithm of the sets of lo..hi components."""
-        if hi == inf and logs[1:] and inf > logs[-1] > max(logs[-2], 0.0) - 1e-12:
+        if hi == inf and logs[1:] and inf > logs[-1] > max(logs[-2], 0.0) - ROUNDING:
             raise NoTermError("a component of this PowerSet has weight 1 or more")
         if max(logs) > LARGEST_LOG:
             return inf
@@ -74,7 +79,9 @@ class Thinned(Repeat):
             return log(value) if value > 0.0 else -inf
         whole = fsum([exp(t) / (j if j % 2 else -j) for j, t in enumerate(logs, 1)])
         head = fsum(self.by_cardinality(logs, lo)[:lo]) * exp(-max(whole, 0.0))
-        return whole + log1p(-head) if head < 0.9 else self.total(logs, lo, lo + 40)
+        if not head < MOST_TAKEN:
+            return self.total(logs, lo, lo + SUMMED)
+        return whole + log1p(-head)
 
     def evaluate(self, logs: Sequence[float]) -> float:
         return self.total(logs, self.lo, self.hi)

@@ -9,7 +9,7 @@ from math import exp, inf, isfinite, log, sqrt
 from specc.graphs import components
 from specc.ir.weights import Weights
 from specc.model.grammar import Collection, Grammar, Node
-from specc.model.powers import Oracle, least_costs
+from specc.model.powers import Expansions, least_costs
 from specc.model.solver import Logs, influences, settle, solve, weigh_at
 from specc.model.terms import Const, NoTermError, Term
 from specc.model.unfolding import Expansion
@@ -56,7 +56,7 @@ class Survey:
     """Every node of a grammar as a term, to be tried for convergence in floats."""
 
     def __init__(self, grammar: Grammar, powers: int) -> None:
-        highest = Oracle(grammar).highest(powers)
+        highest = Expansions(grammar).highest(powers)
         expansion = Expansion(grammar, powers, grammar.start, 1, highest)
         for node in grammar.outer:
             expansion.of(node)
@@ -143,7 +143,7 @@ def crowding_limit(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Re
 
 def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
     """`crowds` are the unlabelled sets and cycles that can grow without end."""
-    oracle, limit = Oracle(grammar), crowding_limit(grammar, weights, crowds)
+    expansions, limit = Expansions(grammar), crowding_limit(grammar, weights, crowds)
     edge = float(limit)
     surveys: dict[int, Survey] = {}
     few = FEW_POWERS
@@ -154,7 +154,7 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
         return surveys[powers]
 
     def converges(x: float) -> bool:
-        enough = oracle.powers(log(x), ROUGH_NATS)
+        enough = expansions.powers(log(x), ROUGH_NATS)
         if enough > few and enough not in surveys and not survey(few).converges(x):
             return False
         return survey(enough).converges(x)
@@ -177,7 +177,7 @@ def radius_of(grammar: Grammar, weights: Weights, crowds: list[Node]) -> Radius:
 
     lo, hi = bracket(converges, min(edge, LARGEST), WIDTH)
     lo, hi = lo * (1 - WIDTH), hi * (1 + WIDTH)
-    full = survey(oracle.powers(log(lo)))
+    full = survey(expansions.powers(log(lo)))
     guesses = full.logs(lo)
     radius = refined(full, weights, guesses, lo, hi) if guesses else Radius(hi)
     if radius.x == hi:
@@ -233,10 +233,10 @@ def refined(
 
 def blow_up(grammar: Grammar) -> float:
     """Where the value of an unrolled, and so finite, grammar begins to explode."""
-    oracle = Oracle(grammar)
+    expansions = Expansions(grammar)
 
     def tame(x: float) -> bool:
-        root = oracle.expansion(min(oracle.powers(log(x)), FEW_POWERS)).root
+        root = expansions.expansion(min(expansions.powers(log(x)), FEW_POWERS)).root
         return solve([root], weigh_at(log(x)))[root] < EXPLODED
 
     return bracket(tame, LARGEST_UNROLLED, UNROLLED_WIDTH)[0]

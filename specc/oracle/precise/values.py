@@ -7,7 +7,7 @@ from math import inf
 from specc.ir import nodes as ir
 from specc.ir.lower import grammar_of
 from specc.ir.weights import Weights
-from specc.model.powers import Oracle
+from specc.model.powers import Expansions
 from specc.model.solver import solve, weigh_at
 from specc.model.terms import NoTermError
 from specc.model.unfolding import Expansion
@@ -40,10 +40,10 @@ class PreciseOracle:
     ) -> None:
         self.weights, self.singularity = weights, singularity
         grammar = singularity.equip(grammar_of(system, weights))
-        self.terms = self.rough = Oracle(grammar)
+        self.terms = self.rough = Expansions(grammar)
         if outermost_bounded(system) and not singularity.logs:
             compact = CompactLowering(system, weights).grammar()
-            self.rough = Oracle(singularity.equip(compact))
+            self.rough = Expansions(singularity.equip(compact))
             self.tolerance = ROUGH_MISS
 
     def refiner(self, x: Real, negligible: float) -> tuple[Refiner, Expansion]:

@@ -15,7 +15,7 @@ from specc.ir.weights import Weights
 from specc.model.constructors.free_trees import CyclePointed, Mirrored
 from specc.model.constructors.powersets import Thinned
 from specc.model.grammar import Collection, Grammar, Node, Operand
-from specc.model.powers import Oracle
+from specc.model.powers import Expansions
 from specc.model.series import Series
 from specc.model.sized import Sized
 from specc.model.solver import solve, weigh_at
@@ -218,7 +218,7 @@ def converges(root: Term, x: float) -> bool:
 
 def expansion_for(system: ir.System, grammar: Grammar, radius: float) -> Expansion:
     """With all the copies of one component that matter, at any x up to the radius."""
-    oracle = Oracle(grammar)
+    oracle = Expansions(grammar)
     copied = [node for node in oracle.copied if isinstance(node, Collection)]
     nested = any(n.hi > 1 and n in postorder(n.children) for n in copied)
     every = inf if nested else prod(node.hi for node in copied)

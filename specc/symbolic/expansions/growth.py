@@ -13,7 +13,7 @@ from specc.model.constructors.listed import ListedPowerSet
 from specc.model.constructors.multisets import MultiSet
 from specc.model.constructors.necklaces import Necklace
 from specc.model.grammar import Collection, Grammar, Node
-from specc.model.powers import Oracle
+from specc.model.powers import Expansions
 from specc.model.tables import Tables, exactly
 from specc.model.terms import NoTermError, Repeat, Term
 from specc.model.unfolding import Expansion
@@ -92,7 +92,9 @@ def circle_of(grammar: Grammar, radius: float, digits: int = DIGITS) -> Circle:
         raise UnknownError
     at_one = radius == 1 and not (grammar.labelled or grammar.weighted)
     unfolding = ExpansionAtOne if at_one else Expansion
-    root = unfolding(grammar, Oracle(grammar).powers(log(radius)), grammar.start).root
+    root = unfolding(
+        grammar, Expansions(grammar).powers(log(radius)), grammar.start
+    ).root
     if len(postorder([root])) > MOST_TERMS:
         raise UnknownError
     return Circle(root, radius, CLOSE if digits > LARGE_DIGITS else LARGE_CLOSE)
