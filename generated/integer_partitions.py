@@ -860,7 +860,7 @@ BAND_SHARE = 16  # Bands of sizes a sixteenth wide miss the mean by well under 1
 STEPS_PER_ATOM, MOST_TRIAL_STEPS = 5000, 10**8  # 100 times the usual, or half a minute
 
 # The sizes up to a top, with how many components each has; and a uniform one of a size.
-Counting = Callable[[int], tuple[Sequence[int], Sequence[float]]]
+Counting = Callable[[int], tuple[Sequence[int], Sequence[int]]]
 Drawing = Callable[[Random, int], str]
 
 
@@ -883,7 +883,7 @@ class Band(NamedTuple):
     log_weight: float
     stock: Stock
     sizes: Sequence[int]
-    counts: Sequence[float]
+    counts: Sequence[int]
 
 
 def runs(
@@ -892,9 +892,9 @@ def runs(
     """One component of each size: a head, a unit for each step, and a tail."""
     head, unit, tail = codes
 
-    def counts(top: int) -> tuple[Sequence[int], Sequence[float]]:
+    def counts(top: int) -> tuple[Sequence[int], Sequence[int]]:
         sizes = range(least, int(min(top, most)) + 1, step)
-        return sizes, [1.0] * len(sizes)
+        return sizes, [1] * len(sizes)
 
     return counts, lambda _, size: head + unit * ((size - least) // step) + tail
 
@@ -903,6 +903,8 @@ def bands_of(stock: Stock, top: int) -> Iterator[Band]:
     (sizes, counts), start = stock.counts(top), 0
     while start < len(sizes):
         stop = start + 1 + min(start, len(sizes) - start) // BAND_SHARE
+        while counts[stop - 1] > BAND_SHARE * counts[start]:  # as for trees
+            stop = (start + stop) // 2
         some, many = sizes[start:stop], counts[start:stop]
         middle, start = (some[0] + some[-1]) / 2, stop
         weight = stock.log_weight + middle * stock.log_ratio
@@ -942,6 +944,11 @@ class Pile:
     def means(self, log_u: float) -> list[float]:
         """The mean number of components in each band."""
         raise NotImplementedError
+
+    def band_logs(self, log_u: float) -> list[tuple[float, float]]:
+        """The logarithms of each band's count, and of its y."""
+        log_x, bands = self.log_x, self.bands
+        return [(b.log_count, b.log_weight + log_u + b.size * log_x) for b in bands]
 
     def prepare(self, limit: int) -> None:
         """Tabulate the law at x and u, for sizes up to the limit."""
@@ -989,7 +996,7 @@ class Pile:
             if band.log_count + max(ends) > LOG_RARE:
                 yield band
 
-    def cells(self) -> Iterator[tuple[Stock, int, float, float]]:
+    def cells(self) -> Iterator[tuple[Stock, int, int, float]]:
         """(stock, size, count, log y) for each size that may well turn up."""
         for band in self.likely_bands():
             for size, count in zip(band.sizes, band.counts):
@@ -1231,14 +1238,13 @@ class MultisetPile(Pile):
     """
 
     def means(self, log_u: float) -> list[float]:
-        logs = [
-            (b.log_count, b.log_weight + log_u + b.size * self.log_x)
-            for b in self.bands
+        logs = self.band_logs(log_u)
+        return [
+            exp(min(c + y, LOG_HUGE)) / -expm1(y) if y < 0.0 else inf for c, y in logs
         ]
-        return [exp(c + y) / -expm1(y) if y < 0.0 else inf for c, y in logs]
 
     def prepare(self, limit: int) -> None:
-        self.by_size: dict[int, list[tuple[Stock, float, float]]] = defaultdict(list)
+        self.by_size: dict[int, list[tuple[Stock, int, float]]] = defaultdict(list)
         self.splits: dict[int, tuple[list[float], list[tuple[Stock, int, int]]]] = {}
         self.blocks = blocks = [0.0]  # the mean number of each size
         for stock, size, count, log_y in self.cells():
@@ -1247,10 +1253,10 @@ class MultisetPile(Pile):
                 self.hi, limit // size if size else inf, (LOG_RARE - log(count)) / log_y
             )
             blocks += [0.0] * (size * int(most) + 1 - len(blocks))
-            y = exp(log_y)
+            y, mean = exp(log_y), exp(log(count) + log_y)
             for j in range(1, int(most) + 1):
-                count *= y
-                blocks[size * j] += count / j
+                blocks[size * j] += mean / j
+                mean *= y
         self.crowded = [
             (size, mean) for size, mean in enumerate(blocks) if mean > CROWDED
         ]
@@ -1280,7 +1286,7 @@ class MultisetPile(Pile):
             for stock, count, log_y in self.by_size.get(block // j, []) * (
                 j <= self.hi
             ):
-                weights.append(count * exp(j * log_y) / j)
+                weights.append(exp(log(count) + j * log_y) / j)
                 ways.append((stock, block // j, j))
         return self.splits.setdefault(block, (list(accumulate(weights)), ways))
 

@@ -36,7 +36,7 @@ SMALL = {
     "marked": (f"P = Point(Set({PART}))", 4),
     "coins": ("P = Set(Seq(Z, 2<=card<=4) + Z^3) * Seq(Z*Z, card<=2)", 9),
     "odd parts": ("P = Set(Z * Seq(Z*Z), card<=9)", 12),
-    "whole factor": ("P = Set(Z + Z*Z) * L; L = Z | Z * L", 7),
+    "whole factor": (f"P = Set({PART}) * L; L = Z | Z * L", 6),
     "weights": (
         '@weight a = 0.5; @weight b = 0.9; P = Set("a" * Seq("b") + Z * Z)',
         8,
@@ -176,3 +176,32 @@ def test_the_parameter_of_a_large_bound_has_the_mean_size(bound):
 def test_a_size_that_rules_out_the_likeliest_numbers_of_parts():
     (sample,) = drawn("P = PowerSet(Z * Set(Z^5), card<=3)", 20_001, 1)
     assert len(sample.value) == 1
+
+
+@pytest.mark.slow
+def test_many_trees_have_one_giant_among_them():
+    """Past size 520 the trees are too many for a float."""
+    size, number, top = 750, 200, 550  # The others have 550 atoms besides their roots.
+    trees = [comb(2 * k, k) // (k + 1) for k in range(top + 1)]
+    forests = [
+        1
+    ]  # of trees with more than a root, by those atoms, however many they are
+    marked = [
+        sum(d * trees[d] for d in range(1, n + 1) if not n % d) for n in range(top + 1)
+    ]
+    for n in range(1, top + 1):
+        forests.append(sum(marked[j] * forests[n - j] for j in range(1, n + 1)) // n)
+    larger = sum(
+        trees[k] * forests[top - j * k]
+        for k in range(1, top + 1)
+        for j in range(1, top // k + 1)
+    )
+    samples = drawn(f"S = Set(T, card={number}); T = Z*Seq(T)", size, 100)
+    assert {len(sample.value) for sample in samples} == {number}
+    lone = [sum(not subtrees for _, subtrees in s.value) for s in samples]
+    assert_mean(lone, number - larger / forests[top])
+
+
+def test_a_factor_that_would_need_long_tables_is_left_to_the_search():
+    spec = 'P = Cycle("a" * "a") * L; L = Z | Z * L'
+    assert plan_for(system_of(spec, {})).methods[-1].name == "search"

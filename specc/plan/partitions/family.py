@@ -33,6 +33,9 @@ from specc.plan.tables import Tables, tables_for
 # Up to so many components, the general search lists every way for them to repeat.
 FEW_COMPONENTS = 8
 
+# A search draws small components again until they differ, which more would seldom do.
+FEW_DISTINCT = 40
+
 # Up to this size tables are quicker than tuning, which takes some thousand steps.
 TUNED_FROM = 400
 
@@ -89,6 +92,7 @@ class Partitions(Section):
     products: tuple[ProductPlan, ...]
     loose: bool
     pointed: str | None
+    steep: bool  # whether its components are too many to count in floats
 
 
 def partition_family(
@@ -113,22 +117,25 @@ def partition_family(
     piles = [pile for product in products for pile in product.piles]
     cores = [stock.core for pile in piles for stock in pile.stocks]
     wholes = [core for core in cores if isinstance(core, Whole)]
-    if len(wholes) == len(cores) and not any(pile.kind for pile in piles):
-        return None
+    if (wholes or not cores) and not any(pile.kind for pile in piles):
+        return None  # Its tables would have to reach the whole size.
     common = {core.expr: common_weight(core.expr, solution.weights) for core in wholes}
     if any(map(isnan, common.values())):
         return None
-    # Counts that grow quickly overflow, so such parts go to the search if it can draw them.
-    if solution.singularity.radius < 1.0 and solution.singularity.drawable and wholes:
-        parts = [solution.part(subsystem(system, core.expr)) for core in wholes]
-        if any(part.singularity.radius < 1.0 for part in parts):
-            return None
+    # So would those of a part whose counts grow exponentially, where the search is linear.
+    parts = (solution.part(subsystem(system, core.expr)) for core in wholes)
+    steep = bool(wholes) and solution.singularity.radius < 1.0
+    if steep and not solution.weights.uniform:
+        steep = any(part.singularity.radius < 1.0 for part in parts)
+    distinct = max((p.lo for p in piles if p.kind is ir.Kind.POWERSET), default=0)
+    if steep and solution.singularity.drawable and distinct <= FEW_DISTINCT:
+        return None
     planner = Planner(system, layout, prefix, common)
     spans = [rule.span for rule in system.rules.values() if rule.span]
     source = tuple(span.text for span in spans if not wholes)
     plans = tuple(map(planner.product, products))
     section = Partitions(
-        prefix, source, plans, expander.loose, codes if pointed else None
+        prefix, source, plans, expander.loose, codes if pointed else None, steep
     )
     sections = (*planner.tables.values(), section)
     return Family("partition", "n", sections, free=not pointed, table_sizes=TUNED_FROM)

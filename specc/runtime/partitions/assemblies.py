@@ -22,7 +22,7 @@ BAND_SHARE = 16  # Bands of sizes a sixteenth wide miss the mean by well under 1
 STEPS_PER_ATOM, MOST_TRIAL_STEPS = 5000, 10**8  # 100 times the usual, or half a minute
 
 # The sizes up to a top, with how many components each has; and a uniform one of a size.
-Counting = Callable[[int], tuple[Sequence[int], Sequence[float]]]
+Counting = Callable[[int], tuple[Sequence[int], Sequence[int]]]
 Drawing = Callable[[Random, int], str]
 
 
@@ -45,7 +45,7 @@ class Band(NamedTuple):
     log_weight: float
     stock: Stock
     sizes: Sequence[int]
-    counts: Sequence[float]
+    counts: Sequence[int]
 
 
 def runs(
@@ -54,9 +54,9 @@ def runs(
     """One component of each size: a head, a unit for each step, and a tail."""
     head, unit, tail = codes
 
-    def counts(top: int) -> tuple[Sequence[int], Sequence[float]]:
+    def counts(top: int) -> tuple[Sequence[int], Sequence[int]]:
         sizes = range(least, int(min(top, most)) + 1, step)
-        return sizes, [1.0] * len(sizes)
+        return sizes, [1] * len(sizes)
 
     return counts, lambda _, size: head + unit * ((size - least) // step) + tail
 
@@ -66,15 +66,15 @@ def tabulated(
 ) -> tuple[Counting, Drawing]:
     """Components that tables count and draw, between a head and a tail of some atoms."""
 
-    def counts(top: int) -> tuple[Sequence[int], Sequence[float]]:
+    def counts(top: int) -> tuple[Sequence[int], Sequence[int]]:
         top = int(max(min(top - atoms, most), 0))
-        row = list(map(float, series(top).row[: top + 1]))
-        if not sum(row) < inf:
+        row = series(top).row[: top + 1]
+        if not all(count < inf for count in row):
             raise ValueError(
                 f"there are too many components of size {top}; ask for less"
             )
         sizes = [size for size, count in enumerate(row) if count > 0.5]
-        return [atoms + size for size in sizes], [round(row[size], 0) for size in sizes]
+        return [atoms + size for size in sizes], [round(row[size]) for size in sizes]
 
     return counts, lambda rng, size: codes[0] + draw(rng, size - atoms) + codes[1]
 
@@ -82,7 +82,7 @@ def tabulated(
 def copied_stock(stock: Stock, copies: int) -> Stock:
     """Components that will be written several times, and so weigh as that many."""
 
-    def counts(top: int) -> tuple[Sequence[int], Sequence[float]]:
+    def counts(top: int) -> tuple[Sequence[int], Sequence[int]]:
         sizes, many = stock.counts(top // copies)
         return [size * copies for size in sizes], many
 
@@ -98,6 +98,8 @@ def bands_of(stock: Stock, top: int) -> Iterator[Band]:
     (sizes, counts), start = stock.counts(top), 0
     while start < len(sizes):
         stop = start + 1 + min(start, len(sizes) - start) // BAND_SHARE
+        while counts[stop - 1] > BAND_SHARE * counts[start]:  # as for trees
+            stop = (start + stop) // 2
         some, many = sizes[start:stop], counts[start:stop]
         middle, start = (some[0] + some[-1]) / 2, stop
         weight = stock.log_weight + middle * stock.log_ratio
@@ -137,6 +139,11 @@ class Pile:
     def means(self, log_u: float) -> list[float]:
         """The mean number of components in each band."""
         raise NotImplementedError
+
+    def band_logs(self, log_u: float) -> list[tuple[float, float]]:
+        """The logarithms of each band's count, and of its y."""
+        log_x, bands = self.log_x, self.bands
+        return [(b.log_count, b.log_weight + log_u + b.size * log_x) for b in bands]
 
     def prepare(self, limit: int) -> None:
         """Tabulate the law at x and u, for sizes up to the limit."""
@@ -184,7 +191,7 @@ class Pile:
             if band.log_count + max(ends) > LOG_RARE:
                 yield band
 
-    def cells(self) -> Iterator[tuple[Stock, int, float, float]]:
+    def cells(self) -> Iterator[tuple[Stock, int, int, float]]:
         """(stock, size, count, log y) for each size that may well turn up."""
         for band in self.likely_bands():
             for size, count in zip(band.sizes, band.counts):

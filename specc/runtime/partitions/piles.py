@@ -46,14 +46,13 @@ class MultisetPile(Pile):
     """
 
     def means(self, log_u: float) -> list[float]:
-        logs = [
-            (b.log_count, b.log_weight + log_u + b.size * self.log_x)
-            for b in self.bands
+        logs = self.band_logs(log_u)
+        return [
+            exp(min(c + y, LOG_HUGE)) / -expm1(y) if y < 0.0 else inf for c, y in logs
         ]
-        return [exp(c + y) / -expm1(y) if y < 0.0 else inf for c, y in logs]
 
     def prepare(self, limit: int) -> None:
-        self.by_size: dict[int, list[tuple[Stock, float, float]]] = defaultdict(list)
+        self.by_size: dict[int, list[tuple[Stock, int, float]]] = defaultdict(list)
         self.splits: dict[int, tuple[list[float], list[tuple[Stock, int, int]]]] = {}
         self.blocks = blocks = [0.0]  # the mean number of each size
         for stock, size, count, log_y in self.cells():
@@ -62,10 +61,10 @@ class MultisetPile(Pile):
                 self.hi, limit // size if size else inf, (LOG_RARE - log(count)) / log_y
             )
             blocks += [0.0] * (size * int(most) + 1 - len(blocks))
-            y = exp(log_y)
+            y, mean = exp(log_y), exp(log(count) + log_y)
             for j in range(1, int(most) + 1):
-                count *= y
-                blocks[size * j] += count / j
+                blocks[size * j] += mean / j
+                mean *= y
         self.crowded = [
             (size, mean) for size, mean in enumerate(blocks) if mean > CROWDED
         ]
@@ -95,7 +94,7 @@ class MultisetPile(Pile):
             for stock, count, log_y in self.by_size.get(block // j, []) * (
                 j <= self.hi
             ):
-                weights.append(count * exp(j * log_y) / j)
+                weights.append(exp(log(count) + j * log_y) / j)
                 ways.append((stock, block // j, j))
         return self.splits.setdefault(block, (list(accumulate(weights)), ways))
 
@@ -145,11 +144,8 @@ class SubsetPile(Pile):
         self.digest = digest
 
     def means(self, log_u: float) -> list[float]:
-        logs = [
-            (b.log_count, b.log_weight + log_u + b.size * self.log_x)
-            for b in self.bands
-        ]
-        return [exp(c - log_one_plus_exp(-y)) for c, y in logs]
+        logs = self.band_logs(log_u)
+        return [exp(min(c - log_one_plus_exp(-y), LOG_HUGE)) for c, y in logs]
 
     def prepare(self, limit: int) -> None:
         self.table, hits = list(self.cells()), []
@@ -157,14 +153,15 @@ class SubsetPile(Pile):
         self.crowded, self.log_total = [], 0.0
         for cell, (_, size, count, log_y) in enumerate(self.table):
             self.by_size[size].append(cell)
-            self.log_total += (mean := count * log_one_plus_exp(log_y))
+            each = log_y if log_y < LOG_RARE else log(log_one_plus_exp(log_y))
+            self.log_total += (mean := exp(log(count) + each))
             if crowded := (mean > CROWDED or log_y > 0.0) and count < MOST_COINS:
-                self.crowded.append((cell, int(count), exp(-log_one_plus_exp(-log_y))))
+                self.crowded.append((cell, count, exp(-log_one_plus_exp(-log_y))))
             hits.append(0.0 if crowded else mean)
         self.scatter, self.sizes = Scatter(hits or [0.0]), [
             cell[1] for cell in self.table
         ]
-        self.alone = all(cell[2] == 1.0 for cell in self.table)
+        self.alone = all(cell[2] == 1 for cell in self.table)
         self.steps = self.scatter.total + CROWDED * len(self.crowded)
         self.peak = max([self.marked([], size) for size in self.by_size], default=0.0)
 
@@ -173,7 +170,7 @@ class SubsetPile(Pile):
         if self.alone:
             cells = list(dict.fromkeys(cells))
         else:
-            hit = [(cell, int(rng.random() * self.table[cell][2])) for cell in cells]
+            hit = [(cell, rng.randrange(self.table[cell][2])) for cell in cells]
             cells = [cell for cell, _ in dict.fromkeys(hit)]
         for cell, count, chance in self.crowded:
             cells += [cell] * (
@@ -184,11 +181,11 @@ class SubsetPile(Pile):
     def absent(self, outline: list[int], size: int) -> list[float]:
         """For each cell of this size, the weight of its components that are not in."""
         rows = [
-            (outline.count(cell), self.table[cell])
-            for cell in self.by_size.get(size, [])
+            (outline.count(c), *self.table[c][2:]) for c in self.by_size.get(size, [])
         ]
         return [
-            (row[2] - taken) * exp(min(row[3], LOG_HUGE / 2)) for taken, row in rows
+            exp(log(count - taken) + min(log_y, LOG_HUGE / 2)) if count > taken else 0.0
+            for taken, count, log_y in rows
         ]
 
     def marked(self, outline: Any, rest: int) -> float:
