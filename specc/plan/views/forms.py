@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, NamedTuple, assert_never
 
+from specc.graphs import postorder
 from specc.ir import nodes as ir
 from specc.ir.settings import Universe
 from specc.plan.layout import Layout
@@ -146,11 +147,15 @@ class Forms:
     def flat_lists(self) -> set[ir.Expr]:
         """The long ones of constants, or of bare labels, whose codes nothing else has."""
         bare = self.leaves_lead and self.labelled
+        # A tree's size goes to the number of its nodes, so their own lists are short.
+        trees = [each[0] for each in self.system.components if branches(each)]
+        twigs = set(postorder(trees))
 
         def is_flat(expr: ir.Expr) -> bool:
             forms = [self.of_code[code] for code in self.items(expr)]
             labels = bare and all(form[:2] == (Part.LEAF, None) for form in forms)
             short = isinstance(expr, ir.Collection) and expr.hi < SHORT_RUN
+            short |= expr in twigs
             return not short and (labels or not any(map(Form.outline, forms)))
 
         kinds = ir.Collection | ir.Balanced
@@ -210,6 +215,17 @@ class Forms:
         if self.traits.texts:
             runs.append(f"[^{one_of([*self.kinds, layout.end, *layout.digits])}]+")
         return "|".join(runs)
+
+
+def branches(component: list[ir.Expr]) -> bool:
+    """Whether an object of a recursion may hold two others side by side."""
+    inside = set(component)
+    return any(
+        (isinstance(expr, ir.Collection) and expr.hi > 1 and expr.children[0] in inside)
+        or not isinstance(expr, ir.Union)
+        and sum(c in inside for c in expr.children) > 1
+        for expr in component
+    )
 
 
 def one_of(codes: list[str]) -> str:

@@ -18,6 +18,7 @@ from specc.plan.views.small import Small, repeated
 FEW_PARTS = 8  # Up to so many equal factors read better written out.
 SEVERAL = 3  # So many constants are found sooner in a table than by a test for each.
 MOST_PARTS = 60  # A wider alternative is no longer readable as a branch.
+MOST_SCANS = 40  # So many calls of `str.count` take as long as one `Counter`.
 MOST_KEYS = 25_000  # Past so many letters, `counts` lists only those that occur.
 ORDERS = {"Seq": "l", "Set": "s", "PowerSet": "p", "Cycle": "c"}
 
@@ -42,6 +43,7 @@ class Value(Section):
     template = "views/value.py.j2"
     traits: Traits
     groups: dict[str, str]
+    firsts: str  # the kind of each code in the groups
     pattern: str
     digits: str
     constants: dict[str, str]
@@ -117,7 +119,8 @@ def value_of(forms: Forms, small: list[Small]) -> Value:
             return name
 
         value = python_of(form, slot)
-        source = "" if code in forms.named else forms.sources[code].text
+        plain = code in forms.named or forms.groups[code] != code
+        source = "" if plain else forms.sources[code].text
         return Branch([forms.spelled(code)], source, steps, value, len(slots))
 
     def small_branch(each: Small) -> Branch:
@@ -147,6 +150,7 @@ def value_of(forms: Forms, small: list[Small]) -> Value:
     return Value(
         traits,
         forms.groups,
+        "".join(kind * len(codes) for kind, codes in forms.groups.items()),
         forms.run_pattern(),
         forms.layout.digits,
         {
@@ -319,7 +323,7 @@ def is_atom(form: Form) -> bool:
 
 @dataclass(frozen=True)
 class Counts(Section):
-    """With few `codes`, each is counted by a scan, and each key has one of the `sums`.
+    """With few codes, `sums` has those of each key, and each is counted by a scan.
 
     With many, `added` has what each adds to the counts. Any other is a letter.
     """
@@ -328,7 +332,6 @@ class Counts(Section):
     traits: Traits
     keys: list[str]
     header: str
-    codes: str = ""
     sums: dict[str, str] = field(default_factory=dict)
     added: dict[str, dict[str, int]] = field(default_factory=dict)
 
@@ -361,17 +364,17 @@ def counts_of(forms: Forms) -> Counts:
     keys = sorted({key for keys in (added | plain).values() for key in keys})
     found = Counts(forms.traits, keys, csv_header(keys))
     counted = {code: adds for code, adds in (added | plain).items() if adds}
-    if not few or len(counted) > FEW_CODES:
+    scans = sum(sum(adds.values()) for adds in counted.values())
+    if not few or scans > MOST_SCANS:
         table = (
             added | {c: {} for c in layout.end + layout.digits} if ranges else counted
         )
         return replace(found, added={forms.spelled(c): table[c] for c in table})
-    terms: dict[str, list[str]] = {key: [] for key in keys}
-    for code, adds in counted.items():
-        for key, k in adds.items():
-            terms[key].append(f"{k} * " * (k > 1) + f"n[{forms.spelled(code)}]")
-    sums = {key: " + ".join(terms[key]) for key in keys}
-    return replace(found, codes="".join(counted), sums=sums)
+    sums = {
+        key: "".join(code * adds.get(key, 0) for code, adds in counted.items())
+        for key in keys
+    }
+    return replace(found, sums=sums)
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,17 @@ from specc.ir import nodes as ir
 from specc.plan.plan import Section
 from specc.plan.tokens import Tokens
 from specc.plan.views.forms import Forms, Traits
+from specc.plan.views.patterns import pattern_of
 from specc.runtime.interface.views import decimal_text
 from specc.version import __version__
 
 MOST_SHAPES = 2000  # More are kept as text, since each takes 20 µs to import.
 LONGEST_DESCRIPTION = 200
 
-Shape = tuple[str, str, Any, list[int], str]
+# The kinds whose details say all that there is to say of their parts.
+CLOSED = "union", "alphabet", "pattern"
+
+Shape = tuple[str, str, str, Any, list[int], str]
 
 
 @dataclass(frozen=True)
@@ -36,31 +40,43 @@ class Shapes(Section):
 
 
 class Table:
-    """Numbers the shapes as they are met. Equal atoms share one, and so do names."""
+    """Numbers the shapes as they are met. Equal atoms share one, and so do names.
+
+    A rule shares its row with its body, and a union with its tagged cases.
+    """
 
     def __init__(self, forms: Forms, tokens: Tokens | None) -> None:
         self.ways_of = tokens.ways_of if tokens else {}
         self.labelled, self.layout = forms.labelled, forms.layout
+        self.tags = forms.system.tags
         self.numbers: dict[Any, int] = {}
         self.waiting: deque[ir.Expr] = deque()
         root = forms.system.root
         self.number(ir.Ref(root.span, [root], forms.system.start))
         self.rows: list[Shape] = []
         while self.waiting:
-            expr = self.waiting.popleft()
-            kind, what = self.described(expr)
-            inside = list(map(self.number, expr.children))
-            code, expected = self.layout.codes.get(expr, ""), description(
-                kind, what, inside
-            )
-            self.rows.append((kind, code, what, inside, expected[:LONGEST_DESCRIPTION]))
+            self.rows.append(self.row(self.waiting.popleft()))
+
+    def row(self, expr: ir.Expr) -> Shape:
+        codes, rule = self.layout.codes, ""
+        code = codes.get(expr, "")
+        if isinstance(expr, ir.Ref):
+            rule, (expr,) = expr.name.partition("#")[0], expr.children
+            rule *= rule not in self.tags  # In `fold`, that name means the tag.
+            if isinstance(expr, ir.Ref):
+                return rule, "alias", code, None, [self.number(expr)], ""
+            code += codes.get(expr, "")
+        kind, what = self.described(expr)
+        inside = [] if kind in CLOSED else list(map(self.number, expr.children))
+        expected = description(kind, what, inside)[:LONGEST_DESCRIPTION]
+        return rule, kind, code, what, inside, expected
 
     def number(self, expr: ir.Expr) -> int:
-        plain = isinstance(expr, ir.Atom | ir.Ref) and expr not in self.layout.codes
-        key = self.described(expr) if plain else expr
-        key = (
-            (expr.name, expr.children[0]) if plain and isinstance(expr, ir.Ref) else key
-        )
+        key: Any = expr
+        if isinstance(expr, ir.Ref) and expr not in self.layout.codes:
+            key = expr.name, expr.children[0]
+        elif isinstance(expr, ir.Atom) and expr not in self.layout.codes:
+            key = self.described(expr)
         if key not in self.numbers:
             self.numbers[key] = len(self.numbers)
             self.waiting.append(expr)
@@ -70,7 +86,7 @@ class Table:
         in_text = expr in self.layout.in_text
         match expr:
             case ir.Ref():
-                return "rule", expr.name.partition("#")[0]
+                raise AssertionError("a name shares the row of what it names")
             case ir.Atom() if in_text and expr.size:
                 return "letter", expr.letters or ((ord(expr.text or ""),) * 2,)
             case ir.Atom(drawn=True):
@@ -83,9 +99,15 @@ class Table:
                 return "tuple", ()
             case ir.Alternative():
                 return "tuple", (expr.tag,)
+            case ir.Union() if in_text:
+                return "either", None
+            case ir.Union(children=[ir.Alternative(), *_]):
+                return "union", {
+                    lead(c): (self.layout.codes[c], list(map(self.number, c.children)))
+                    for c in expr.children
+                }
             case ir.Union():
-                cases = [] if in_text else expr.children
-                return "union", {lead(case): place for place, case in enumerate(cases)}
+                return "alphabet", {lead(c): self.number(c) for c in expr.children}
             case ir.Collection():
                 distinct = expr.kind is ir.Kind.POWERSET and not self.labelled
                 bounds = expr.lo, None if expr.hi == inf else int(expr.hi)
@@ -97,6 +119,8 @@ class Table:
                 return "point", ()
             case ir.Hadamard():
                 return "hadamard", ()
+            case ir.Text() if not expr.filtered and (exact := pattern_of(expr)):
+                return "pattern", exact
             case ir.Text():
                 return "text", expr.pattern if expr.filtered else None
             case ir.Numbers():
@@ -123,7 +147,7 @@ def description(kind: str, what: Any, inside: list[int]) -> str:
         case "tuple" | "hadamard", _:
             parts = f"{len(inside)} part{'s' * (len(inside) != 1)}"
             return f"the tag {what[0]!r} and {parts}" if what else f"a list of {parts}"
-        case "union", _ if what:
+        case "union" | "alphabet", _:
             return f"one of the cases {listed(what)}"
         case "list" | "powerset", (lo, None):
             return f"a list of {lo} or more" if lo else "a list"
@@ -133,14 +157,14 @@ def description(kind: str, what: Any, inside: list[int]) -> str:
             return f"a list of letters in the ratio {shares}"
         case "point", _:
             return "a position and an object"
-        case "text", _:
+        case "text" | "pattern", _:
             return "a string that the Regex matches"
         case "listed", _:
             return f"one of the numbers {listed(what)}"
         case "integers" | "primes", _:
             number = "a prime" if kind == "primes" else "a positive integer"
             return f"{number} other than {listed(what)}" if what else number
-    return ""  # A rule fits any value, and the parts of a Regex are not told apart.
+    return ""  # The parts of a Regex are not told apart.
 
 
 def lead(case: ir.Expr) -> Any:
@@ -152,8 +176,8 @@ def lead(case: ir.Expr) -> Any:
 
 def shapes_of(forms: Forms, tokens: Tokens | None) -> Shapes:
     rows = Table(forms, tokens).rows
-    kinds = {row[0] for row in rows}
-    lists = [row[2] for row in rows if row[0] in ("list", "powerset")]
+    kinds = {row[1] for row in rows}
+    lists = [row[3] for row in rows if row[1] in ("list", "powerset")]
     bounded = any(bounds != (0, None) for bounds in lists)
     meaning = ascii((__version__, rows, forms.layout.end, forms.layout.digits))
     digest, packed = sha256(meaning.encode()).hexdigest()[:24], len(rows) > MOST_SHAPES

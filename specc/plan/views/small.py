@@ -15,7 +15,7 @@ from specc.graphs import components, is_cyclic, postorder
 from specc.ir import nodes as ir
 from specc.plan.views.forms import Form, Forms, Part
 
-MOST_CODES = 8  # With more, no one object is frequent enough to pay for its scan.
+MOST_CODES = 6  # With more, no one object is frequent enough to pay for its scan.
 LONGEST = 6  # codes; a longer object is too rare
 MOST_OBJECTS = 4  # The next would save under 2% of a tree's time. Labels halve this.
 

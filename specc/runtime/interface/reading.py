@@ -106,11 +106,11 @@ def is_spelled_by(shapes: list[Any], start: int, text: Any) -> bool:
             if state and state not in seen:
                 seen.add(state)
                 (row, had), rest = state[0], state[1:]
-                kind, _, what, inside, _ = shapes[row]
+                _, kind, _, what, inside, _ = shapes[row]
                 parts = [(part, 0) for part in inside]
                 if kind == "letter":
                     found.update([rest] * any(a <= letter <= b for a, b in what))
-                elif kind == "union":
+                elif kind == "either":
                     todo += [(part, *rest) for part in parts]
                 elif kind == "list":
                     again = row, had + 1 if what[1] else min(had + 1, what[0])

@@ -95,21 +95,20 @@ def rotated_least(keys: list[str]) -> list[str]:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
