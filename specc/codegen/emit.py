@@ -10,7 +10,7 @@ from pathlib import Path
 import jinja2
 
 from specc.codegen.compiled import CompiledTemplates
-from specc.codegen.literals import excerpt, literal, quoted, rows
+from specc.codegen.literals import excerpt, literal, quoted, rows, wrapped
 from specc.codegen.origin import Origin, quotation
 from specc.codegen.splice import splice
 from specc.plan.names import codes_of
@@ -22,6 +22,7 @@ IMPORTS, HELPERS = "# The imports go here.\n", "# The helpers go here.\n"
 TABLE = re.compile(r"^# fmt: off\n(.*?)^# fmt: on\n", re.DOTALL | re.MULTILINE)
 TABLE_HEAD = re.compile(r"^(\w+(?:: .*?)?) = ", re.MULTILINE)
 INFINITY = re.compile(r"inf(?<=[ ([-]inf)[],)]")
+NEIGHBOURS = re.compile(r"^# fmt: on\n(\n?)\n*# fmt: off\n", re.MULTILINE)
 STAND_IN = re.compile(r"^_TABLE_(\d+) = 0\n", re.MULTILINE)
 
 
@@ -38,7 +39,7 @@ def environment() -> jinja2.Environment:
         keep_trailing_newline=True,
         optimized=False,  # Folding constants costs more than it saves in one rendering.
     )
-    filters = literal, quoted, excerpt, rows, tuple
+    filters = literal, quoted, excerpt, rows, wrapped, tuple
     found.filters.update({each.__name__: each for each in filters}, code=code_of)
     return found
 
@@ -75,7 +76,7 @@ def finished(draft: str, tidy: bool = True) -> str:
     code = formatted(code) if tidy else code
     code = code.replace(f"\n{HELPERS}", f"\n{helpers}\n", 1)
     code = STAND_IN.sub(lambda stand_in: tables[int(stand_in[1])], code)
-    return code.replace("\n# fmt: on\n# fmt: off\n", "\n")
+    return NEIGHBOURS.sub(r"\1", code)
 
 
 def unquoted(table: str) -> str:

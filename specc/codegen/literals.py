@@ -50,9 +50,15 @@ def integer(n: int) -> str:
 
 def rows(items: Iterable[Any]) -> str:
     """The inside of a long list or dict: as many items on each line as fit."""
-    lines, texts = [""], map(literal, items)
+    texts = map(literal, items)
     if isinstance(items, dict):
         texts = map("{}: {}".format, texts, map(literal, items.values()))
+    return wrapped(texts)
+
+
+def wrapped(texts: Iterable[str]) -> str:
+    """As `rows`, for items that are Python already."""
+    lines = [""]
     for text in texts:
         if lines[-1] and len(f"    {lines[-1]} {text},") > LINE:
             lines.append("")

@@ -114,8 +114,10 @@ def value_of(forms: Forms, small: list[Small]) -> Value:
             elif part.part is Part.TEXT:
                 steps.append(f'{name}, stack = "".join(stack), frames.pop()')
             else:
-                steps.append("stack.reverse()")
-                steps.append(f"{name}, stack = tuple(stack), frames.pop()")
+                # Where one list is most of the work, sparing it a copy gains a tenth.
+                steps.extend(["stack.reverse()"] * bool(small))
+                items = "stack" if small else "stack[::-1]"
+                steps.append(f"{name}, stack = tuple({items}), frames.pop()")
             return name
 
         value = python_of(form, slot)
@@ -140,7 +142,7 @@ def value_of(forms: Forms, small: list[Small]) -> Value:
     of_name = {each.name: each.form for each in small}
     of_name |= {forms.spelled(code): form for code, form in kinds.items()}
     whole = {n: python_of(f, str) for n, f in of_name.items() if not f.outline()}
-    if tabled or len(whole) < SEVERAL:
+    if tabled or len(set(whole.values())) < SEVERAL:
         whole = {}
     branches = [each for each in branches if each.codes[0] not in whole]
 

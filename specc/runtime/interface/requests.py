@@ -75,9 +75,7 @@ def as_fraction(number: Any, name: str) -> Fraction:
     raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
 
 
-def as_slack(slack: Any) -> tuple[float, float] | None:
-    if slack is None:
-        return None
+def as_slack(slack: Any) -> tuple[float, float]:
     slack = slack.split(",") if isinstance(slack, str) and "," in slack else slack
     pair = slack if isinstance(slack, (tuple, list)) else (slack, 0)
     if len(pair) != 2:
