@@ -2,8 +2,11 @@
 
 import json
 import pickle
+import re
 import sys
 from collections import Counter
+from contextlib import suppress
+from itertools import product
 from random import Random
 from types import ModuleType
 
@@ -94,6 +97,8 @@ def test_every_object_reads_back_with_all_its_views(name):
         ("S = Point(Seq(Z))", [2, ["Z", "Z"]], r"value\[0\]: .*position"),
         ('S = Z * Regex("(a*)*b")', ["Z", "a" * 99], r"value\[1\]: .*Regex"),
         ('S = Regex(".*")', "é", "Regex"),
+        (r'S = Regex("[\]^-]{2,3}|\.+")', "]^-]", "Regex"),
+        (r'S = Regex("[\]^-]{2,3}|\.+")', "..a", "Regex"),
         ("S = Seq(Primes)", [2, 9], r"value\[1\]: expected a prime$"),
         ("S = Seq(Integers \\ {1})", [2, 1], r"value\[1\]: .*integer"),
         ("S = PowerSet({2, 3})", [2, 2], "differ"),
@@ -145,6 +150,18 @@ def test_an_edited_line_gives_its_own_value_or_a_value_error(name, seed, data):
         assert str(error)
     else:
         assert json.dumps(found.value) == json.dumps(json.loads(text))
+
+
+@pytest.mark.parametrize(
+    "pattern", [r"[a\]^-]{2,3}|\.+", r"(a|\.a?\])*-?", r"(a*\^?)*-", r"(\]-?){2}|a?"]
+)
+def test_a_regex_reads_back_just_the_words_that_it_matches(pattern):
+    module = load(f'S = Regex("{pattern}")', size=3, method="recursive")
+    for word in ("".join(w) for n in range(5) for w in product("a]^-.", repeat=n)):
+        found = None
+        with suppress(ValueError):
+            found = read(module, word).text
+        assert found == (word if re.fullmatch(pattern, word) else None)
 
 
 def test_numbers_of_any_length():

@@ -26,15 +26,11 @@ ONE_RULE = ("motzkin", "binary", "plane", "dyck")
 # These hold the general search or an automaton, and miss their limit. They may not grow.
 TOO_LONG = {
     "balanced_nested": 2400,
-    "dna": 1450,
     "free_trees": 2675,
-    "identifiers": 1430,
     "identity_trees": 2800,
-    "json_documents": 1450,
     "mappings": 2550,
     "permutations": 2325,
     "polya": 2225,
-    "rna_unpaired": 1490,
 }
 
 

@@ -18,9 +18,7 @@ Frequencies = Mapping[str, tuple[int, int]]  # a numerator and a denominator
 # others, which are triangular.
 Lattice = Sequence[Sequence[int]]
 
-MOST_PROBES = (
-    2000  # So many compositions are tried, and so many sizes beside a request.
-)
+MOST_PROBES = 2000  # So many compositions are tried, and sizes beside a request.
 SLACK_PATIENCE = 5000  # A request gets so many times the trials that it should need,
 SLACK_STEPS = 3 * 10**8  # and at most so many steps: about a minute.
 

@@ -8,13 +8,10 @@ from fractions import Fraction
 from math import ceil, floor, inf
 from operator import index
 from random import Random
-from typing import Any, NamedTuple, Union
+from typing import Any, NamedTuple
 
 # (bits, start, period): the n whose bit is set. From `start` on, they repeat.
 Sizes = tuple[int, int, int]
-
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
 class Request(NamedTuple):
