@@ -35,6 +35,7 @@ from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # Alkanes with one carbon singled out, by their number of carbons. It has four bonds,
@@ -61,6 +62,10 @@ TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = 0.3551817423143774
 X = 0.3551541270262276  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -520,8 +525,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     CODE_ALKANE: ('["C", [', ("]]", None)),
     CODE_ALKYL: ('["C", [', ("]]", None)),
     CODE_END: ("", None),
@@ -534,7 +538,7 @@ JSON_PIECES: Pieces = {
 SPELLING_OPENINGS = {97: "C", 98: "C", 99: None}
 
 
-def written(choices: str, pieces: Pieces, comma: str = "") -> str:
+def written(choices: str, pieces: dict[str, Any], comma: str = "") -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
@@ -556,12 +560,15 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-CSV_HEADER = "size,C"
-
-
 def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "ab"}
-    return {"C": n[CODE_ALKANE] + n[CODE_ALKYL]}
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"C": "ab"}
+CSV_HEADER = "size,C"
+# fmt: on
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
@@ -599,34 +606,33 @@ def key_of(choices: str) -> str:
     return "".join(stack)
 
 
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Alkane", [1], ""),
-    ("tuple", "a", (), [2, 3], "a list of 2 parts"),
-    ("atom", "", ("C", 1), [], "the atom 'C'"),
-    ("list", "", (0, 4), [4], "a list with a length in the bounds 0..4"),
-    ("rule", "", "Alkyl", [5], ""),
-    ("tuple", "b", (), [2, 6], "a list of 2 parts"),
-    ("list", "", (0, 3), [4], "a list with a length in the bounds 0..3"),
+    ("Alkane", "tuple", "a", (), [1, 2], "a list of 2 parts"),
+    ("", "atom", "", ("C", 1), [], "the atom 'C'"),
+    ("", "list", "", (0, 4), [3], "a list with a length in the bounds 0..4"),
+    ("Alkyl", "tuple", "b", (), [1, 4], "a list of 2 parts"),
+    ("", "list", "", (0, 3), [3], "a list with a length in the bounds 0..3"),
 ]
 # fmt: on
-SHAPES_DIGEST = "c5d107245b535f365ae3ab2b"
+SHAPES_DIGEST = "b312a9e889cd7597f6af999c"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row]
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "tuple" and len(items) == len(what) + len(inside):
+        if kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "list" and value == items[: what[1]] and len(items) >= what[0]:
             parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
@@ -634,14 +640,14 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -649,12 +655,6 @@ def sample_of(value: Any) -> Sample:
         elif kind == "list":
             codes.append(CODE_END)
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (2, 1, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -819,15 +819,13 @@ def drawing(
     def draw(rng: Random) -> Sample:
         while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
             pass
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def exponential(rng: Random) -> float:
@@ -1338,10 +1336,6 @@ def preorder(pieces: Iterable[tuple[str, list[str] | None]], waiting: list[str])
     return "".join(word)
 
 
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
 
@@ -1746,23 +1740,22 @@ def hex_digest(text: str) -> str:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

@@ -33,6 +33,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # Arithmetic expressions that Python can evaluate. The size is the number of characters.
@@ -64,6 +65,10 @@ TOLERANCE = 0.0
 # The radius of convergence: sqrt(17)/8 - 1/8.
 SINGULARITY = 0.3903882032022076
 X = 0.38985075850291195  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The Boltzmann sampler's chance of each piece, with x at the singularity.
 P_NUM_DIGIT_ZERO = 0.1524029491994481
@@ -260,22 +265,18 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
-Pieces = dict[str, tuple[str, Any]]
 # fmt: off
-JSON_PIECES: Pieces = {
-    CODE_NUM: ('["Num", ', ("]",)),
-    CODE_NEG: ('["Neg", "-", ', ("]",)),
+JSON_PIECES: dict[str, Any] = {
+    CODE_NUM: ('["Num", ', ("]",)), CODE_NEG: ('["Neg", "-", ', ("]",)),
     CODE_ADD: ('["Add", "(", ', (', ")"]', "", ', "+", ')),
     CODE_MUL: ('["Mul", "(", ', (', ")"]', "", ', "*", ')),
-    CODE_DIGIT_ZERO: ('"0"', None),
-    CODE_DIGIT_ONE: ('"1"', None),
-    SMALL_1: ('["Num", "0"]', None),
-    SMALL_2: ('["Num", "1"]', None),
+    CODE_DIGIT_ZERO: ('"0"', None), CODE_DIGIT_ONE: ('"1"', None),
+    SMALL_1: ('["Num", "0"]', None), SMALL_2: ('["Num", "1"]', None),
     SMALL_3: ('["Neg", "-", ["Num", "0"]]', None),
     SMALL_4: ('["Neg", "-", ["Num", "1"]]', None),
 }
 # fmt: on
-SPELLING_PIECES: Pieces = {
+SPELLING_PIECES: dict[str, Any] = {
     CODE_NUM: ("", ()),
     CODE_NEG: ("-", ()),
     CODE_ADD: ("(", (")", "", "+")),
@@ -285,7 +286,7 @@ SPELLING_PIECES: Pieces = {
 }
 
 
-def written(choices: str, pieces: Pieces) -> str:
+def written(choices: str, pieces: dict[str, Any]) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
@@ -300,89 +301,73 @@ def written(choices: str, pieces: Pieces) -> str:
     return "".join(out)
 
 
+def counts_of(choices: str) -> dict[str, int]:
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {
+    "(": "cd", ")": "cd", "*": "d", "+": "c", "-": "b", "0": "e", "1": "f", "Add": "c",
+    "Mul": "d", "Neg": "b", "Num": "a",
+}
 CSV_HEADER = "size,(,),*,+,-,0,1,Add,Mul,Neg,Num"
 
-
-def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "abcdef"}
-    return {
-        "(": n[CODE_ADD] + n[CODE_MUL],
-        ")": n[CODE_ADD] + n[CODE_MUL],
-        "*": n[CODE_MUL],
-        "+": n[CODE_ADD],
-        "-": n[CODE_NEG],
-        "0": n[CODE_DIGIT_ZERO],
-        "1": n[CODE_DIGIT_ONE],
-        "Add": n[CODE_ADD],
-        "Mul": n[CODE_MUL],
-        "Neg": n[CODE_NEG],
-        "Num": n[CODE_NUM],
-    }
-
-
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
-# fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Expr", [1], ""),
-    ("union", "", {"Num": 0, "Neg": 1, "Add": 2, "Mul": 3}, [2, 3, 4, 5], "one of the cases 'Num', 'Neg', 'Add', 'Mul'"),
-    ("tuple", "a", ("Num",), [6], "the tag 'Num' and 1 part"),
-    ("tuple", "b", ("Neg",), [7, 0], "the tag 'Neg' and 2 parts"),
-    ("tuple", "c", ("Add",), [8, 0, 9, 0, 10], "the tag 'Add' and 5 parts"),
-    ("tuple", "d", ("Mul",), [8, 0, 11, 0, 10], "the tag 'Mul' and 5 parts"),
-    ("rule", "", "Digit", [12], ""),
-    ("atom", "", ("-", 1), [], "the atom '-'"),
-    ("atom", "", ("(", 1), [], "the atom '('"),
-    ("atom", "", ("+", 1), [], "the atom '+'"),
-    ("atom", "", (")", 1), [], "the atom ')'"),
-    ("atom", "", ("*", 1), [], "the atom '*'"),
-    ("union", "", {"0": 0, "1": 1}, [13, 14], "one of the cases '0', '1'"),
-    ("atom", "e", ("0", 1), [], "the atom '0'"),
-    ("atom", "f", ("1", 1), [], "the atom '1'"),
+    ("Expr", "union", "", {"Num": ("a", [1]), "Neg": ("b", [2, 0]), "Add": ("c", [3, 0, 4, 0, 5]), "Mul": ("d", [3, 0, 6, 0, 5])}, [], "one of the cases 'Num', 'Neg', 'Add', 'Mul'"),
+    ("Digit", "alphabet", "", {"0": 7, "1": 8}, [], "one of the cases '0', '1'"),
+    ("", "atom", "", ("-", 1), [], "the atom '-'"),
+    ("", "atom", "", ("(", 1), [], "the atom '('"),
+    ("", "atom", "", ("+", 1), [], "the atom '+'"),
+    ("", "atom", "", (")", 1), [], "the atom ')'"),
+    ("", "atom", "", ("*", 1), [], "the atom '*'"),
+    ("", "atom", "e", ("0", 1), [], "the atom '0'"),
+    ("", "atom", "f", ("1", 1), [], "the atom '1'"),
 ]
 # fmt: on
-SHAPES_DIGEST = "304bf16d446ae50ae962422b"
+SHAPES_DIGEST = "29476aa177b0392ea0d453f4"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row] if isinstance(row, int) else row
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
         lead = items[0] if items else value  # a tag, or an atom's text
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
+        if kind == "alphabet" and not isinstance(lead, (tuple, dict)) and lead in what:
+            parts = [(what[lead], value, place)]
         elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
-            parts = [(inside[what[lead]], value, place)]
+            code, rows = what[lead]
+            case = "", "tuple", code, (lead,), rows, f"a tag and {len(rows)} parts"
+            parts = [(case, value, place)]
         elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
             size += what[1]
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (2, 1, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -566,7 +551,7 @@ def drawing(
 
     def draw(rng: Random) -> Sample:
         n = rng.choices(sizes, cum_weights=sums)[0]
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
@@ -704,10 +689,6 @@ def misfit(place: Any, expected: str) -> ValueError:
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
-
-
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
 class Request(NamedTuple):
@@ -925,30 +906,27 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def binomial(rng: Random, n: int, p: float) -> int:

@@ -36,6 +36,7 @@ from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # A necklace of balanced necklaces. In a large one, a single necklace has nearly all beads.
@@ -60,6 +61,10 @@ TOLERANCE = 0.0
 # The radius of convergence: 1/2.
 SINGULARITY = 0.5
 X = 0.49982584526148444  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (4, 1, 2)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -576,8 +581,7 @@ def value_of(choices: str) -> Any:
             items, stack = stack[0] if stack else (), frames.pop()
             stack.append(items)
         elif choice == CODE_NECKLACES:
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append(items)
         else:
             values = itemgetter(*choice)(FLAT_VALUES)
@@ -587,8 +591,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     CODE_NECKLACES: ("[", ("]", None)),
     CODE_NECKLACES_ITEM: ("[", ("]", None)),
     CODE_END: ("", None),
@@ -601,7 +604,10 @@ LONG_ATOMS = {"f": "black", "g": "white"}
 
 
 def written(
-    choices: str, pieces: Pieces, run_text: Callable[[str], str], comma: str = ""
+    choices: str,
+    pieces: dict[str, Any],
+    run_text: Callable[[str], str],
+    comma: str = "",
 ) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
@@ -628,12 +634,15 @@ def run_json(run: str) -> str:
     return "".join(itemgetter(*run)(FLAT_JSON))[:-2]
 
 
-CSV_HEADER = "size,black,white"
-
-
 def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "cd"}
-    return {"black": n[CODE_BLACK], "white": n[CODE_WHITE]}
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"black": "c", "white": "d"}
+CSV_HEADER = "size,black,white"
+# fmt: on
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
@@ -671,32 +680,32 @@ def key_of(choices: str) -> str:
     return "".join(stack)
 
 
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Necklaces", [1], ""),
-    ("list", "a", (1, None), [2], "a list of 1 or more"),
-    ("balanced", "b", ({"black": 1, "white": 1}, 1), [3, 4], "a list of letters in the ratio {'black': 1, 'white': 1}"),
-    ("atom", "c", ("black", 1), [], "the atom 'black'"),
-    ("atom", "d", ("white", 1), [], "the atom 'white'"),
+    ("Necklaces", "list", "a", (1, None), [1], "a list of 1 or more"),
+    ("", "balanced", "b", ({"black": 1, "white": 1}, 1), [2, 3], "a list of letters in the ratio {'black': 1, 'white': 1}"),
+    ("", "atom", "c", ("black", 1), [], "the atom 'black'"),
+    ("", "atom", "d", ("white", 1), [], "the atom 'white'"),
 ]
 # fmt: on
-SHAPES_DIGEST = "1dbe9acae3da1f65007fe190"
+SHAPES_DIGEST = "0dc7f5f3b8a94decf90000ec"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row]
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "list" and value == items[: what[1]] and len(items) >= what[0]:
+        if kind == "list" and value == items[: what[1]] and len(items) >= what[0]:
             parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
         elif kind == "balanced" and is_balanced(value, lead_of, *what):
             rows, leads = dict(zip(what[0], inside)), map(lead_of, items)
@@ -705,14 +714,14 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -720,12 +729,6 @@ def sample_of(value: Any) -> Sample:
         elif kind in ("list", "balanced"):
             codes.append(CODE_END)
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (4, 1, 2)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -891,15 +894,13 @@ def drawing(
     def draw(rng: Random) -> Sample:
         while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
             pass
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def exponential(rng: Random) -> float:
@@ -1501,10 +1502,6 @@ class Core(Protocol):
     def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
 
 
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
 
@@ -2026,23 +2023,22 @@ def rotated_least(keys: list[str]) -> list[str]:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

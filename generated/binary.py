@@ -33,6 +33,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # Binary trees. The size is the number of inner nodes: leaves add nothing.
@@ -54,6 +55,10 @@ TOLERANCE = 0.0
 # The radius of convergence: 1/4.
 SINGULARITY = 0.25
 X = 0.24999381203435558  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (1, 0, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The Boltzmann sampler's chance of each piece, with x at the singularity.
 P_LEAF = 0.5
@@ -183,8 +188,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     CODE_LEAF: ('["Leaf", null]', None),
     CODE_NODE: ('["Node", "Z", ', ("]", "", ", ")),
     SMALL_1: ('["Node", "Z", ["Leaf", null], ["Leaf", null]]', None),
@@ -201,7 +205,7 @@ JSON_PIECES: Pieces = {
 SPELLING_OPENINGS = {97: None, 98: "Z"}
 
 
-def written(choices: str, pieces: Pieces) -> str:
+def written(choices: str, pieces: dict[str, Any]) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
@@ -216,68 +220,62 @@ def written(choices: str, pieces: Pieces) -> str:
     return "".join(out)
 
 
+def counts_of(choices: str) -> dict[str, int]:
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"Leaf": "a", "Node": "b", "Z": "b"}
 CSV_HEADER = "size,Leaf,Node,Z"
 
-
-def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "ab"}
-    return {"Leaf": n[CODE_LEAF], "Node": n[CODE_NODE], "Z": n[CODE_NODE]}
-
-
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
-# fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Tree", [1], ""),
-    ("union", "", {"Leaf": 0, "Node": 1}, [2, 3], "one of the cases 'Leaf', 'Node'"),
-    ("tuple", "a", ("Leaf",), [4], "the tag 'Leaf' and 1 part"),
-    ("tuple", "b", ("Node",), [5, 0, 0], "the tag 'Node' and 3 parts"),
-    ("atom", "", (None, 0), [], "null"),
-    ("atom", "", ("Z", 1), [], "the atom 'Z'"),
+    ("Tree", "union", "", {"Leaf": ("a", [1]), "Node": ("b", [2, 0, 0])}, [], "one of the cases 'Leaf', 'Node'"),
+    ("", "atom", "", (None, 0), [], "null"),
+    ("", "atom", "", ("Z", 1), [], "the atom 'Z'"),
 ]
 # fmt: on
-SHAPES_DIGEST = "3df3f6e6a5947976366e180c"
+SHAPES_DIGEST = "c62ba42c666d9d0f4647e880"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row] if isinstance(row, int) else row
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
         lead = items[0] if items else value  # a tag, or an atom's text
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
-            parts = [(inside[what[lead]], value, place)]
+        if kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
+            code, rows = what[lead]
+            case = "", "tuple", code, (lead,), rows, f"a tag and {len(rows)} parts"
+            parts: list[Any] = [(case, value, place)]
         elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
             size += what[1]
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (1, 0, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -436,10 +434,9 @@ def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> 
 def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
     """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
     n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    sizes = range(lo, hi + 1)
-    if pooled and lo < hi:
-        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
+    sums = list(accumulate(size_weights(lo, hi))) if pooled and lo < hi else None
+    by_size = lo < hi and (pooled or isinstance(size, range))
+    return n, lo, hi, range(lo, hi + 1) if by_size else (), sums
 
 
 def drawing(
@@ -455,7 +452,7 @@ def drawing(
 
     def draw(rng: Random) -> Sample:
         n = rng.choices(sizes, cum_weights=sums)[0]
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
@@ -578,10 +575,6 @@ def misfit(place: Any, expected: str) -> ValueError:
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
-
-
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
 class Request(NamedTuple):
@@ -799,29 +792,26 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def filled(word: str, blank: str, fillings: Iterable[str]) -> str:

@@ -49,6 +49,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # Binary trees with a number over 1 at each leaf; the size is their product
@@ -406,8 +407,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     CODE_LEAF: ('["Leaf", ', ("]",)),
     CODE_NODE: ('["Node", ', ("]", "", ", ")),
     CODE_END: ("", None),
@@ -415,25 +415,9 @@ JSON_PIECES: Pieces = {
 # For `str.translate`: the text that opens each code, by the code's ordinal.
 # fmt: off
 SPELLING_OPENINGS: dict[int, str | None] = {
-    97: "t",
-    98: None,
-    99: None,
-    100: None,
-    101: None,
-    102: None,
-    103: None,
-    104: None,
-    105: None,
-    106: None,
-    107: None,
-    108: None,
-    109: None,
-    110: None,
-    111: None,
-    112: None,
-    113: None,
-    114: None,
-    115: None,
+    97: "t", 98: None, 99: None, 100: None, 101: None, 102: None, 103: None, 104: None,
+    105: None, 106: None, 107: None, 108: None, 109: None, 110: None, 111: None,
+    112: None, 113: None, 114: None, 115: None,
 }
 # fmt: on
 # The characters of a spelling that stand for numbers, and the text before each.
@@ -441,7 +425,9 @@ NUMBERED_ATOMS: dict[str, str | None] = {"t": None}
 TEXT_FORMATS = {116: "%s "}
 
 
-def written(choices: str, pieces: Pieces, run_text: Callable[[str], str]) -> str:
+def written(
+    choices: str, pieces: dict[str, Any], run_text: Callable[[str], str]
+) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
@@ -464,42 +450,42 @@ def numbers_of(choices: str) -> list[int]:
     return list(map(number_in, re.findall(f"[{NUMBER_DIGITS}]+.", choices)))
 
 
+def counts_of(choices: str) -> dict[str, int]:
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"Leaf": "a", "Node": "b"}
 CSV_HEADER = "size,Leaf,Node"
 
-
-def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "ab"}
-    return {"Leaf": n[CODE_LEAF], "Node": n[CODE_NODE]}
-
-
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
-# fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Tree", [1], ""),
-    ("union", "", {"Leaf": 0, "Node": 1}, [2, 3], "one of the cases 'Leaf', 'Node'"),
-    ("tuple", "a", ("Leaf",), [4], "the tag 'Leaf' and 1 part"),
-    ("tuple", "b", ("Node",), [0, 0], "the tag 'Node' and 2 parts"),
-    ("integers", "", (1,), [], "a positive integer other than 1"),
+    ("Tree", "union", "", {"Leaf": ("a", [1]), "Node": ("b", [0, 0])}, [], "one of the cases 'Leaf', 'Node'"),
+    ("", "integers", "", (1,), [], "a positive integer other than 1"),
 ]
 # fmt: on
-SHAPES_DIGEST = "66dcd204d0f74e78250ab900"
+SHAPES_DIGEST = "213ec01af8dda9905ce72295"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row] if isinstance(row, int) else row
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
         lead = items[0] if items else value  # a tag, or an atom's text
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
-            parts = [(inside[what[lead]], value, place)]
+        if kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
+            code, rows = what[lead]
+            case = "", "tuple", code, (lead,), rows, f"a tag and {len(rows)} parts"
+            parts: list[Any] = [(case, value, place)]
         elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif (
@@ -511,23 +497,20 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 1, list[str]()
-    for (kind, code, _, _, _), part, _, arity in steps_through(value):
+    for (_, kind, code, _, _, _), part, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "integers":
             codes.append(number_choices(part))
             size *= part
     return Sample(size, "".join(codes))
-
-
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -696,7 +679,7 @@ def drawing(
     def draw(rng: Random) -> Sample:
         while (n := some_size(rng, lo, hi)) in spent:
             pass
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if by_size else lambda rng: Sample(*draw_choices(rng, request))
 
@@ -744,9 +727,6 @@ def misfit(place: Any, expected: str) -> ValueError:
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
-
-
-Seed = Union[int, str, bytes, None]
 
 
 class Request(NamedTuple):
@@ -978,23 +958,22 @@ def decimal_text(n: int) -> str:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

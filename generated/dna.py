@@ -35,6 +35,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # DNA with 60% of G and C, and no EcoRI site (GAATTC)
@@ -65,6 +66,10 @@ TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = 0.20014376845083895
 X = 0.19994382419500062  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (1, 0, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
@@ -265,8 +270,7 @@ def counted_trial(rng: Random, size: int, window: Window) -> tuple[int, str | No
         count = sum([n * (top.counts[c] + pieces.counts[c]) for c, n in codes.items()])
         if not window[key][0] <= count <= window[key][1]:
             return TRIAL_COINS, None
-    word = arranged_pieces(top, pieces)
-    return TRIAL_COINS, word
+    return TRIAL_COINS, arranged_pieces(top, pieces)
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
@@ -317,46 +321,28 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
-# The codes whose values are built alike, by the first of them.
+# Codes whose values are built alike are of one kind, and are read as the first of them.
 # fmt: off
-KINDS = {
-    "a": "afkpuz",
-    "b": "bglqvA",
-    "c": "chmrw",
-    "d": "dinsx",
-    "e": "ejoty",
-    "B": "B",
-    "C": "C",
-}
+KINDS = str.maketrans(
+    "afkpuzbglqvAchmrwdinsxejotyBC",
+    "aaaaaabbbbbbcccccdddddeeeeeBC",
+)
 # fmt: on
-
-
-@cache
-def kind_table() -> dict[int, str]:
-    return {ord(code): kind for kind, codes in KINDS.items() for code in codes}
-
-
-def kinds_of(choices: str) -> str:
-    return choices.translate(kind_table())
 
 
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     top: Any = None
-    choices = kinds_of(choices)
+    choices = choices.translate(KINDS)
     for choice in reversed(choices):
         if choice == "b":
-            # > "A" * Dna
             top = (1, "A", top)
         elif choice == "c":
-            # > "C" * Dna
             top = (2, "C", top)
         elif choice == "d":
-            # > "G" * G
             top = (3, "G", top)
         elif choice == "e":
-            # > "T" * Dna
             top = (4, "T", top)
         elif choice == "B":
             # > "G" * G
@@ -365,7 +351,6 @@ def value_of(choices: str) -> Any:
             # > "T" * Dna
             top = (3, "T", top)
         else:
-            # > Epsilon
             stack.append(top)
             top = (0, None)
     return top
@@ -373,8 +358,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     "a": ("[0, null]", None),
     "b": ('[1, "A", ', ("]",)),
     "c": ('[2, "C", ', ("]",)),
@@ -387,11 +371,11 @@ JSON_PIECES: Pieces = {
 SPELLING_OPENINGS = {97: None, 98: "A", 99: "C", 100: "G", 101: "T", 66: "G", 67: "T"}
 
 
-def written(choices: str, pieces: Pieces) -> str:
+def written(choices: str, pieces: dict[str, Any]) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
-    choices = kinds_of(choices)
+    choices = choices.translate(KINDS)
     for choice in choices:
         opening, later = pieces[choice]
         out.append(opening)
@@ -403,109 +387,71 @@ def written(choices: str, pieces: Pieces) -> str:
     return "".join(out)
 
 
+def counts_of(choices: str) -> dict[str, int]:
+    choices = choices.translate(KINDS)
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"A": "b", "C": "c", "G": "dB", "T": "eC"}
 CSV_HEADER = "size,A,C,G,T"
 
-
-def counts_of(choices: str) -> dict[str, int]:
-    choices = kinds_of(choices)
-    n = {code: choices.count(code) for code in "bcdeBC"}
-    return {"A": n["b"], "C": n["c"], "G": n["d"] + n["B"], "T": n["e"] + n["C"]}
-
-
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
-# fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Dna", [1], ""),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [2, 3, 4, 5, 6], "one of the cases 0, 1, 2, 3, 4"),
-    ("tuple", "a", (0,), [7], "the tag 0 and 1 part"),
-    ("tuple", "b", (1,), [8, 0], "the tag 1 and 2 parts"),
-    ("tuple", "c", (2,), [9, 0], "the tag 2 and 2 parts"),
-    ("tuple", "d", (3,), [10, 11], "the tag 3 and 2 parts"),
-    ("tuple", "e", (4,), [12, 0], "the tag 4 and 2 parts"),
-    ("atom", "", (None, 0), [], "null"),
-    ("atom", "", ("A", 1), [], "the atom 'A'"),
-    ("atom", "", ("C", 1), [], "the atom 'C'"),
-    ("atom", "", ("G", 1), [], "the atom 'G'"),
-    ("rule", "", "G", [13], ""),
-    ("atom", "", ("T", 1), [], "the atom 'T'"),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [14, 15, 16, 17, 18], "one of the cases 0, 1, 2, 3, 4"),
-    ("tuple", "f", (0,), [7], "the tag 0 and 1 part"),
-    ("tuple", "g", (1,), [8, 19], "the tag 1 and 2 parts"),
-    ("tuple", "h", (2,), [9, 0], "the tag 2 and 2 parts"),
-    ("tuple", "i", (3,), [10, 11], "the tag 3 and 2 parts"),
-    ("tuple", "j", (4,), [12, 0], "the tag 4 and 2 parts"),
-    ("rule", "", "GA", [20], ""),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [21, 22, 23, 24, 25], "one of the cases 0, 1, 2, 3, 4"),
-    ("tuple", "k", (0,), [7], "the tag 0 and 1 part"),
-    ("tuple", "l", (1,), [8, 26], "the tag 1 and 2 parts"),
-    ("tuple", "m", (2,), [9, 0], "the tag 2 and 2 parts"),
-    ("tuple", "n", (3,), [10, 11], "the tag 3 and 2 parts"),
-    ("tuple", "o", (4,), [12, 0], "the tag 4 and 2 parts"),
-    ("rule", "", "GAA", [27], ""),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [28, 29, 30, 31, 32], "one of the cases 0, 1, 2, 3, 4"),
-    ("tuple", "p", (0,), [7], "the tag 0 and 1 part"),
-    ("tuple", "q", (1,), [8, 0], "the tag 1 and 2 parts"),
-    ("tuple", "r", (2,), [9, 0], "the tag 2 and 2 parts"),
-    ("tuple", "s", (3,), [10, 11], "the tag 3 and 2 parts"),
-    ("tuple", "t", (4,), [12, 33], "the tag 4 and 2 parts"),
-    ("rule", "", "GAAT", [34], ""),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3, 4: 4}, [35, 36, 37, 38, 39], "one of the cases 0, 1, 2, 3, 4"),
-    ("tuple", "u", (0,), [7], "the tag 0 and 1 part"),
-    ("tuple", "v", (1,), [8, 0], "the tag 1 and 2 parts"),
-    ("tuple", "w", (2,), [9, 0], "the tag 2 and 2 parts"),
-    ("tuple", "x", (3,), [10, 11], "the tag 3 and 2 parts"),
-    ("tuple", "y", (4,), [12, 40], "the tag 4 and 2 parts"),
-    ("rule", "", "GAATT", [41], ""),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3}, [42, 43, 44, 45], "one of the cases 0, 1, 2, 3"),
-    ("tuple", "z", (0,), [7], "the tag 0 and 1 part"),
-    ("tuple", "A", (1,), [8, 0], "the tag 1 and 2 parts"),
-    ("tuple", "B", (2,), [10, 11], "the tag 2 and 2 parts"),
-    ("tuple", "C", (3,), [12, 0], "the tag 3 and 2 parts"),
+    ("Dna", "union", "", {0: ("a", [1]), 1: ("b", [2, 0]), 2: ("c", [3, 0]), 3: ("d", [4, 5]), 4: ("e", [6, 0])}, [], "one of the cases 0, 1, 2, 3, 4"),
+    ("", "atom", "", (None, 0), [], "null"),
+    ("", "atom", "", ("A", 1), [], "the atom 'A'"),
+    ("", "atom", "", ("C", 1), [], "the atom 'C'"),
+    ("", "atom", "", ("G", 1), [], "the atom 'G'"),
+    ("G", "union", "", {0: ("f", [1]), 1: ("g", [2, 7]), 2: ("h", [3, 0]), 3: ("i", [4, 5]), 4: ("j", [6, 0])}, [], "one of the cases 0, 1, 2, 3, 4"),
+    ("", "atom", "", ("T", 1), [], "the atom 'T'"),
+    ("GA", "union", "", {0: ("k", [1]), 1: ("l", [2, 8]), 2: ("m", [3, 0]), 3: ("n", [4, 5]), 4: ("o", [6, 0])}, [], "one of the cases 0, 1, 2, 3, 4"),
+    ("GAA", "union", "", {0: ("p", [1]), 1: ("q", [2, 0]), 2: ("r", [3, 0]), 3: ("s", [4, 5]), 4: ("t", [6, 9])}, [], "one of the cases 0, 1, 2, 3, 4"),
+    ("GAAT", "union", "", {0: ("u", [1]), 1: ("v", [2, 0]), 2: ("w", [3, 0]), 3: ("x", [4, 5]), 4: ("y", [6, 10])}, [], "one of the cases 0, 1, 2, 3, 4"),
+    ("GAATT", "union", "", {0: ("z", [1]), 1: ("A", [2, 0]), 2: ("B", [4, 5]), 3: ("C", [6, 0])}, [], "one of the cases 0, 1, 2, 3"),
 ]
 # fmt: on
-SHAPES_DIGEST = "dcab1c2cc967f784100752da"
+SHAPES_DIGEST = "1994843405100fb31fa798ad"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row] if isinstance(row, int) else row
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
         lead = items[0] if items else value  # a tag, or an atom's text
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
-            parts = [(inside[what[lead]], value, place)]
+        if kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
+            code, rows = what[lead]
+            case = "", "tuple", code, (lead,), rows, f"a tag and {len(rows)} parts"
+            parts: list[Any] = [(case, value, place)]
         elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
             size += what[1]
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (1, 0, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -534,7 +480,7 @@ class Sample:
 
     @cached_property
     def text(self) -> str:
-        return kinds_of(self.choices).translate(SPELLING_OPENINGS)
+        return self.choices.translate(KINDS).translate(SPELLING_OPENINGS)
 
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
@@ -646,10 +592,9 @@ def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> 
 def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
     """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
     n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    sizes = range(lo, hi + 1)
-    if pooled and lo < hi:
-        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
+    sums = list(accumulate(size_weights(lo, hi))) if pooled and lo < hi else None
+    by_size = lo < hi and (pooled or isinstance(size, range))
+    return n, lo, hi, range(lo, hi + 1) if by_size else (), sums
 
 
 def drawing(
@@ -661,15 +606,14 @@ def drawing(
     hashable = {type(size), type(tolerance)} <= {int, float, str, range}
     law = size_law if hashable else size_law.__wrapped__
     n, lo, hi, sizes, sums = law(size, tolerance, bool(pooled))
-    request = Request(n, lo, hi, as_slack(slack), {})
+    request = Request(n, lo, hi, None if slack is None else as_slack(slack), {})
 
     def draw(rng: Random) -> Sample:
         gaps = spent or set()  # Some sizes prove to have no object only on drawing.
         while len(gaps) < len(sizes) and (sums is None or sums[-1]):
             if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
                 with suppress(*[] if pooled else [NoObjectError]):
-                    exact = request._replace(size=n, lo=n, hi=n)
-                    return Sample(*draw_choices(rng, exact))
+                    return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
                 gaps.add(n)
         raise no_object(lo, hi, [])
 
@@ -677,9 +621,7 @@ def drawing(
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -869,10 +811,6 @@ def symbol_values(grammar: Productions, known: dict[str, float]) -> dict[str, fl
     return values
 
 
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
 
@@ -906,9 +844,7 @@ def as_fraction(number: Any, name: str) -> Fraction:
     raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
 
 
-def as_slack(slack: Any) -> tuple[float, float] | None:
-    if slack is None:
-        return None
+def as_slack(slack: Any) -> tuple[float, float]:
     slack = slack.split(",") if isinstance(slack, str) and "," in slack else slack
     pair = slack if isinstance(slack, (tuple, list)) else (slack, 0)
     if len(pair) != 2:
@@ -936,9 +872,7 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
 
 Window = dict[str, tuple[int, int]]  # the least and the most of each key of `counts`
 Frequencies = Mapping[str, tuple[int, int]]  # a numerator and a denominator
-MOST_PROBES = (
-    2000  # So many compositions are tried, and so many sizes beside a request.
-)
+MOST_PROBES = 2000  # So many compositions are tried, and sizes beside a request.
 SLACK_PATIENCE = 5000  # A request gets so many times the trials that it should need,
 SLACK_STEPS = 3 * 10**8  # and at most so many steps: about a minute.
 
@@ -1217,23 +1151,22 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

@@ -36,6 +36,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # A uniformly random integer, together with its prime factors
@@ -345,8 +346,7 @@ def value_of(choices: str) -> Any:
         elif choice == CODE_NUMBER_ITEM:
             stack.append(stack.pop())
         elif choice == CODE_NUMBER:
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append(items)
         else:
             stack.append(number_in(choice))
@@ -355,8 +355,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     CODE_NUMBER: ("[", ("]", None)),
     CODE_NUMBER_ITEM: ("", ()),
     CODE_END: ("", None),
@@ -364,25 +363,9 @@ JSON_PIECES: Pieces = {
 # For `str.translate`: the text that opens each code, by the code's ordinal.
 # fmt: off
 SPELLING_OPENINGS: dict[int, str | None] = {
-    97: None,
-    98: "t",
-    99: None,
-    100: None,
-    101: None,
-    102: None,
-    103: None,
-    104: None,
-    105: None,
-    106: None,
-    107: None,
-    108: None,
-    109: None,
-    110: None,
-    111: None,
-    112: None,
-    113: None,
-    114: None,
-    115: None,
+    97: None, 98: "t", 99: None, 100: None, 101: None, 102: None, 103: None, 104: None,
+    105: None, 106: None, 107: None, 108: None, 109: None, 110: None, 111: None,
+    112: None, 113: None, 114: None, 115: None,
 }
 # fmt: on
 # The characters of a spelling that stand for numbers, and the text before each.
@@ -391,7 +374,10 @@ TEXT_FORMATS = {116: "%s "}
 
 
 def written(
-    choices: str, pieces: Pieces, run_text: Callable[[str], str], comma: str = ""
+    choices: str,
+    pieces: dict[str, Any],
+    run_text: Callable[[str], str],
+    comma: str = "",
 ) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
@@ -422,11 +408,15 @@ def numbers_of(choices: str) -> list[int]:
     return list(map(number_in, re.findall(f"[{NUMBER_DIGITS}]+.", choices)))
 
 
-CSV_HEADER = "size"
-
-
 def counts_of(choices: str) -> dict[str, int]:
-    return {}
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES: dict[str, str] = {}
+CSV_HEADER = "size"
+# fmt: on
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
@@ -464,30 +454,30 @@ def key_of(choices: str) -> str:
     return "".join(stack)
 
 
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Number", [1], ""),
-    ("list", "a", (0, None), [2], "a list"),
-    ("primes", "b", (), [], "a prime"),
+    ("Number", "list", "a", (0, None), [1], "a list"),
+    ("", "primes", "b", (), [], "a prime"),
 ]
 # fmt: on
-SHAPES_DIGEST = "87d7fe7260a4ab0aaf53e369"
+SHAPES_DIGEST = "cbc0ecd531d80edd04a51e0a"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row]
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "list" and value is items:
+        if kind == "list" and value is items:
             parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
         elif (
             kind == "primes"
@@ -499,14 +489,14 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 1, list[str]()
-    for (kind, code, _, _, _), part, _, arity in steps_through(value):
+    for (_, kind, code, _, _, _), part, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "primes":
@@ -515,9 +505,6 @@ def sample_of(value: Any) -> Sample:
         elif kind == "list":
             codes.append(CODE_END)
     return Sample(size, "".join(codes))
-
-
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -690,7 +677,7 @@ def drawing(
     def draw(rng: Random) -> Sample:
         while (n := some_size(rng, lo, hi)) in spent:
             pass
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if by_size else lambda rng: Sample(*draw_choices(rng, request))
 
@@ -738,9 +725,6 @@ def misfit(place: Any, expected: str) -> ValueError:
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
-
-
-Seed = Union[int, str, bytes, None]
 
 
 class Request(NamedTuple):
@@ -976,23 +960,22 @@ def hex_digest(text: str) -> str:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

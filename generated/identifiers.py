@@ -35,6 +35,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # Dotted names such as os.path.join, a tenth of whose characters are dots
@@ -57,6 +58,10 @@ TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = 0.023811140737293828
 X = 0.023020156169902335  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -218,8 +223,7 @@ def counted_trial(rng: Random, size: int, window: Window) -> tuple[int, str | No
         count = sum([n * (top.counts[c] + pieces.counts[c]) for c, n in codes.items()])
         if not window[key][0] <= count <= window[key][1]:
             return TRIAL_COINS, None
-    word = arranged_pieces(top, pieces)
-    return TRIAL_COINS, lettered(rng, word)
+    return TRIAL_COINS, lettered(rng, arranged_pieces(top, pieces))
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
@@ -294,14 +298,16 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {CODE_PATH: ('"', ('"', None)), CODE_END: ("", None)}
+JSON_PIECES: dict[str, Any] = {CODE_PATH: ('"', ('"', None)), CODE_END: ("", None)}
 # For `str.translate`: the text that opens each code, by the code's ordinal.
 SPELLING_OPENINGS = {65: None, 66: None}
 
 
 def written(
-    choices: str, pieces: Pieces, run_text: Callable[[str], str], comma: str = ""
+    choices: str,
+    pieces: dict[str, Any],
+    run_text: Callable[[str], str],
+    comma: str = "",
 ) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
@@ -328,91 +334,59 @@ def run_json(run: str) -> str:
     return json.dumps(run)[1:-1]
 
 
-# The keys of `Sample.counts`, and what each code adds to them.
-# fmt: off
-KEYS: list[str] = [
-    ".", "0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "_", "a", "b", "c", "d",
-    "e", "f", "g", "h", "i", "j", "k", "l", "m", "n", "o", "p", "q", "r", "s", "t",
-    "u", "v", "w", "x", "y", "z",
-]
-CSV_HEADER = "size,.,0,1,2,3,4,5,6,7,8,9,_,a,b,c,d,e,f,g,h,i,j,k,l,m,n,o,p,q,r,s,t,u,v,w,x,y,z"
-# fmt: on
-KEYS_OF_CODE: dict[str, dict[str, int]] = {CODE_PATH: {}, CODE_END: {}}
-
-
 def counts_of(choices: str) -> dict[str, int]:
-    counts = dict.fromkeys(KEYS, 0)
-    for code, times in Counter(choices).items():
-        for key, each in KEYS_OF_CODE.get(code, {code: 1}).items():
-            counts[key] = counts.get(key, 0) + each * times
-    return counts
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
 
 
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {
+    ".": ".", "0": "0", "1": "1", "2": "2", "3": "3", "4": "4", "5": "5", "6": "6",
+    "7": "7", "8": "8", "9": "9", "_": "_", "a": "a", "b": "b", "c": "c", "d": "d",
+    "e": "e", "f": "f", "g": "g", "h": "h", "i": "i", "j": "j", "k": "k", "l": "l",
+    "m": "m", "n": "n", "o": "o", "p": "p", "q": "q", "r": "r", "s": "s", "t": "t",
+    "u": "u", "v": "v", "w": "w", "x": "x", "y": "y", "z": "z",
+}
+CSV_HEADER = "size,.,0,1,2,3,4,5,6,7,8,9,_,a,b,c,d,e,f,g,h,i,j,k,l,m,n,o,p,q,r,s,t,u,v,w,x,y,z"
+
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Path", [1], ""),
-    ("text", "A", None, [2], "a string that the Regex matches"),
-    ("rule", "", "", [3], ""),
-    ("tuple", "", (), [4, 5, 6], "a list of 3 parts"),
-    ("letter", "", ((95, 95), (97, 122)), [], ""),
-    ("list", "", (0, None), [7], "a list"),
-    ("list", "", (0, None), [8], "a list"),
-    ("letter", "", ((48, 57), (95, 95), (97, 122)), [], ""),
-    ("tuple", "", (), [9, 4, 10], "a list of 3 parts"),
-    ("letter", "", ((46, 46),), [], ""),
-    ("list", "", (0, None), [7], "a list"),
+    ("Path", "pattern", "A", "[_a-z][0-9_a-z]*(?:\\.[_a-z][0-9_a-z]*)*", [], "a string that the Regex matches"),
 ]
 # fmt: on
-SHAPES_DIGEST = "b9ee50d9d0cebd006277b6c3"
+SHAPES_DIGEST = "604f7ce85af86ffdcc879609"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row]
+        yield shape, value, place, arity
         if arity is not None:
             continue
-        items = value if isinstance(value, tuple) else ()
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "tuple" and len(items) == len(what) + len(inside):
-            parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
-        elif kind == "list" and value is items:
-            parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
-        elif (
-            kind == "text"
-            and is_spelled_by(SHAPES, inside[0], value)
-            and (not what or re.fullmatch(what, value))
-        ):
-            parts = []
+        _, kind, _, what, inside, expected = shape
+        if kind == "pattern" and isinstance(value, str) and re.fullmatch(what, value):
+            parts: list[Any] = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, _, _, _), part, _, arity in steps_through(value):
+    for (_, kind, code, _, _, _), part, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
-        elif kind == "text":
+        elif kind == "pattern":
             codes.append(part + CODE_END)
             size += len(part)
-        elif kind == "list":
-            codes.append(CODE_END)
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (2, 1, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -569,15 +543,14 @@ def drawing(
     hashable = {type(size), type(tolerance)} <= {int, float, str, range}
     law = size_law if hashable else size_law.__wrapped__
     n, lo, hi, sizes, sums = law(size, tolerance, bool(pooled))
-    request = Request(n, lo, hi, as_slack(slack), {})
+    request = Request(n, lo, hi, None if slack is None else as_slack(slack), {})
 
     def draw(rng: Random) -> Sample:
         gaps = spent or set()  # Some sizes prove to have no object only on drawing.
         while len(gaps) < len(sizes) and (sums is None or sums[-1]):
             if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
                 with suppress(*[] if pooled else [NoObjectError]):
-                    exact = request._replace(size=n, lo=n, hi=n)
-                    return Sample(*draw_choices(rng, exact))
+                    return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
                 gaps.add(n)
         raise no_object(lo, hi, [])
 
@@ -585,9 +558,7 @@ def drawing(
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -777,10 +748,6 @@ def symbol_values(grammar: Productions, known: dict[str, float]) -> dict[str, fl
     return values
 
 
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
 
@@ -814,9 +781,7 @@ def as_fraction(number: Any, name: str) -> Fraction:
     raise ValueError(f"{name} must be a number, and not negative: not {number!r}")
 
 
-def as_slack(slack: Any) -> tuple[float, float] | None:
-    if slack is None:
-        return None
+def as_slack(slack: Any) -> tuple[float, float]:
     slack = slack.split(",") if isinstance(slack, str) and "," in slack else slack
     pair = slack if isinstance(slack, (tuple, list)) else (slack, 0)
     if len(pair) != 2:
@@ -844,9 +809,7 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
 
 Window = dict[str, tuple[int, int]]  # the least and the most of each key of `counts`
 Frequencies = Mapping[str, tuple[int, int]]  # a numerator and a denominator
-MOST_PROBES = (
-    2000  # So many compositions are tried, and so many sizes beside a request.
-)
+MOST_PROBES = 2000  # So many compositions are tried, and sizes beside a request.
 SLACK_PATIENCE = 5000  # A request gets so many times the trials that it should need,
 SLACK_STEPS = 3 * 10**8  # and at most so many steps: about a minute.
 
@@ -942,42 +905,6 @@ def misfit(place: Any, expected: str) -> ValueError:
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
-
-
-def is_spelled_by(shapes: list[Any], start: int, text: Any) -> bool:
-    """Whether a shape of letters gives this text, with no backtracking (Thompson 1968).
-
-    A state is what is left to match: shapes, each with the items that a list has had.
-    """
-
-    @cache
-    def after(states: frozenset[Any], letter: int) -> frozenset[Any]:
-        found, seen, todo = set(), set(), list(states)
-        while todo:
-            state = todo.pop()
-            if state and state not in seen:
-                seen.add(state)
-                (row, had), rest = state[0], state[1:]
-                kind, _, what, inside, _ = shapes[row]
-                parts = [(part, 0) for part in inside]
-                if kind == "letter":
-                    found.update([rest] * any(a <= letter <= b for a, b in what))
-                elif kind == "union":
-                    todo += [(part, *rest) for part in parts]
-                elif kind == "list":
-                    again = row, had + 1 if what[1] else min(had + 1, what[0])
-                    todo += [rest] * (had >= what[0])
-                    todo += [(*parts, again, *rest)] * (had != what[1])
-                else:
-                    todo.append((*parts, *rest))
-            elif not state and letter < 0:
-                found.add(state)
-        return frozenset(found)
-
-    states = frozenset([((start, 0),)])
-    for letter in text if isinstance(text, str) else "":
-        states = after(states, ord(letter))
-    return isinstance(text, str) and bool(after(states, -1))
 
 
 def whole_number(text: str, least: int = 0) -> int:
@@ -1161,23 +1088,22 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

@@ -44,6 +44,7 @@ from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # Identity trees: no node has two equal subtrees, so there is no symmetry at all.
@@ -64,6 +65,10 @@ TOLERANCE = 0.1
 # The radius of convergence.
 SINGULARITY = 0.39721309688424006
 X = 0.397196604523336  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -2434,8 +2439,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     CODE_TREE: ('["Z", [', ("]]", None)),
     CODE_END: ("", None),
     SMALL_1: ('["Z", []]', None),
@@ -2447,7 +2451,7 @@ JSON_PIECES: Pieces = {
 SPELLING_OPENINGS = {97: "Z", 98: None}
 
 
-def written(choices: str, pieces: Pieces, comma: str = "") -> str:
+def written(choices: str, pieces: dict[str, Any], comma: str = "") -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
@@ -2469,12 +2473,15 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-CSV_HEADER = "size,Z"
-
-
 def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "a"}
-    return {"Z": n[CODE_TREE]}
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"Z": "a"}
+CSV_HEADER = "size,Z"
+# fmt: on
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
@@ -2524,31 +2531,31 @@ def has_repeats(choices: str) -> bool:
     return bool(choices) and not key_of(choices)
 
 
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Tree", [1], ""),
-    ("tuple", "a", (), [2, 3], "a list of 2 parts"),
-    ("atom", "", ("Z", 1), [], "the atom 'Z'"),
-    ("powerset", "", (0, None), [0], "a list"),
+    ("Tree", "tuple", "a", (), [1, 2], "a list of 2 parts"),
+    ("", "atom", "", ("Z", 1), [], "the atom 'Z'"),
+    ("", "powerset", "", (0, None), [0], "a list"),
 ]
 # fmt: on
-SHAPES_DIGEST = "4286d395b69e7b3ceb0ad09a"
+SHAPES_DIGEST = "b8027391fc2299ed43051dc1"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row]
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "tuple" and len(items) == len(what) + len(inside):
+        if kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "powerset" and value is items:
             parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
@@ -2556,15 +2563,15 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
     starts: list[tuple[int, int]] = []  # the size and the codes before each open part
-    for (kind, code, what, _, _), _, place, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, place, arity in steps_through(value):
         if arity is None:
             starts.append((size, len(codes)))
             codes.append(code)
@@ -2580,12 +2587,6 @@ def sample_of(value: Any) -> Sample:
             ):
                 raise misfit(place, "components that all differ")
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (2, 1, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -2752,8 +2753,7 @@ def drawing(
         while len(gaps) < len(sizes) and (sums is None or sums[-1]):
             if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
                 with suppress(*[] if pooled else [NoObjectError]):
-                    exact = request._replace(size=n, lo=n, hi=n)
-                    return Sample(*draw_choices(rng, exact))
+                    return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
                 gaps.add(n)
         raise no_object(lo, hi, [])
 
@@ -2761,9 +2761,7 @@ def drawing(
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def exponential(rng: Random) -> float:
@@ -3410,8 +3408,6 @@ class LongForest(Forest):
 
 # (bits, start, period): the n whose bit is set. From `start` on, they repeat.
 Sizes = tuple[int, int, int]
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
 class Request(NamedTuple):
@@ -3877,23 +3873,22 @@ def hex_digest(text: str) -> str:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

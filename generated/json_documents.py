@@ -35,6 +35,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # JSON documents over a small alphabet. A keyword counts as one atom, like a character.
@@ -83,6 +84,10 @@ TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = 0.2897389388916611
 X = 0.28973255554659116  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
@@ -303,8 +308,7 @@ def value_of(choices: str) -> Any:
             stack = []
         elif choice in (CODE_ITEMS_1, CODE_PAIRS_1):
             part_1 = stack.pop()
-            stack.reverse()
-            part_2, stack = tuple(stack), frames.pop()
+            part_2, stack = tuple(stack[::-1]), frames.pop()
             stack.append((1, part_1, part_2))
         elif choice == CODE_PAIR:
             stack.append((stack.pop(), ":", stack.pop()))
@@ -321,66 +325,44 @@ def value_of(choices: str) -> Any:
         elif choice in (CODE_ITEMS_ITEM, CODE_PAIRS_ITEM):
             stack.append((",", stack.pop()))
         else:
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append(('"', items, '"'))
     return stack[0]
 
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-Pieces = dict[str, tuple[str, Any]]
 # fmt: off
-JSON_PIECES: Pieces = {
-    CODE_NULL: ('["Null", "null"]', None),
-    CODE_BOOL: ('["Bool", ', ("]",)),
-    CODE_TRUE: ('"true"', None),
-    CODE_FALSE: ('"false"', None),
-    CODE_NUM: ('["Num", ', ("]",)),
-    CODE_STR: ('["Str", ', ("]",)),
+JSON_PIECES: dict[str, Any] = {
+    CODE_NULL: ('["Null", "null"]', None), CODE_BOOL: ('["Bool", ', ("]",)),
+    CODE_TRUE: ('"true"', None), CODE_FALSE: ('"false"', None),
+    CODE_NUM: ('["Num", ', ("]",)), CODE_STR: ('["Str", ', ("]",)),
     CODE_ARRAY: ('["Array", "[", ', (', "]"]',)),
-    CODE_OBJECT: ('["Object", "{", ', (', "}"]',)),
-    CODE_ITEMS_0: ("[0, null]", None),
+    CODE_OBJECT: ('["Object", "{", ', (', "}"]',)), CODE_ITEMS_0: ("[0, null]", None),
     CODE_ITEMS_1: ("[1, ", ("]]", None, "", ", [")),
-    CODE_ITEMS_ITEM: ('[",", ', ("]",)),
-    CODE_PAIRS_0: ("[0, null]", None),
+    CODE_ITEMS_ITEM: ('[",", ', ("]",)), CODE_PAIRS_0: ("[0, null]", None),
     CODE_PAIRS_1: ("[1, ", ("]]", None, "", ", [")),
-    CODE_PAIRS_ITEM: ('[",", ', ("]",)),
-    CODE_PAIR: ("[", ("]", "", ', ":", ')),
-    CODE_STRING: ('["\\"", [', ('], "\\""]', None)),
-    CODE_A: ('"a"', None),
-    CODE_DIGIT_ZERO: ('"0"', None),
-    CODE_DIGIT_ONE: ('"1"', None),
+    CODE_PAIRS_ITEM: ('[",", ', ("]",)), CODE_PAIR: ("[", ("]", "", ', ":", ')),
+    CODE_STRING: ('["\\"", [', ('], "\\""]', None)), CODE_A: ('"a"', None),
+    CODE_DIGIT_ZERO: ('"0"', None), CODE_DIGIT_ONE: ('"1"', None),
     CODE_END: ("", None),
 }
-SPELLING_PIECES: Pieces = {
-    CODE_NULL: ("w", None),
-    CODE_BOOL: ("", ()),
-    CODE_TRUE: ("x", None),
-    CODE_FALSE: ("y", None),
-    CODE_NUM: ("", ()),
-    CODE_STR: ("", ()),
-    CODE_ARRAY: ("[", ("]",)),
-    CODE_OBJECT: ("{", ("}",)),
-    CODE_ITEMS_0: ("", None),
-    CODE_ITEMS_1: ("", (None, "")),
-    CODE_ITEMS_ITEM: (",", ()),
-    CODE_PAIRS_0: ("", None),
-    CODE_PAIRS_1: ("", (None, "")),
-    CODE_PAIRS_ITEM: (",", ()),
-    CODE_PAIR: ("", ("", ":")),
-    CODE_STRING: ('"', ('"', None)),
-    CODE_A: ("a", None),
-    CODE_DIGIT_ZERO: ("0", None),
-    CODE_DIGIT_ONE: ("1", None),
-    CODE_END: ("", None),
+SPELLING_PIECES: dict[str, Any] = {
+    CODE_NULL: ("w", None), CODE_BOOL: ("", ()), CODE_TRUE: ("x", None),
+    CODE_FALSE: ("y", None), CODE_NUM: ("", ()), CODE_STR: ("", ()),
+    CODE_ARRAY: ("[", ("]",)), CODE_OBJECT: ("{", ("}",)), CODE_ITEMS_0: ("", None),
+    CODE_ITEMS_1: ("", (None, "")), CODE_ITEMS_ITEM: (",", ()),
+    CODE_PAIRS_0: ("", None), CODE_PAIRS_1: ("", (None, "")),
+    CODE_PAIRS_ITEM: (",", ()), CODE_PAIR: ("", ("", ":")),
+    CODE_STRING: ('"', ('"', None)), CODE_A: ("a", None), CODE_DIGIT_ZERO: ("0", None),
+    CODE_DIGIT_ONE: ("1", None), CODE_END: ("", None),
 }
 # fmt: on
 # What a character of a spelling stands for, if not for itself.
 LONG_ATOMS = {"w": "null", "x": "true", "y": "false"}
 
 
-def written(choices: str, pieces: Pieces, comma: str = "") -> str:
+def written(choices: str, pieces: dict[str, Any], comma: str = "") -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
@@ -402,101 +384,72 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-CSV_HEADER = (
-    'size,"""",",",0,1,:,Array,Bool,Null,Num,Object,Str,[,],a,false,null,true,{,}'
-)
-
-
 def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "abcdefghknopqrs"}
-    return {
-        '"': 2 * n[CODE_STRING],
-        ",": n[CODE_ITEMS_ITEM] + n[CODE_PAIRS_ITEM],
-        "0": n[CODE_DIGIT_ZERO],
-        "1": n[CODE_DIGIT_ONE],
-        ":": n[CODE_PAIR],
-        "Array": n[CODE_ARRAY],
-        "Bool": n[CODE_BOOL],
-        "Null": n[CODE_NULL],
-        "Num": n[CODE_NUM],
-        "Object": n[CODE_OBJECT],
-        "Str": n[CODE_STR],
-        "[": n[CODE_ARRAY],
-        "]": n[CODE_ARRAY],
-        "a": n[CODE_A],
-        "false": n[CODE_FALSE],
-        "null": n[CODE_NULL],
-        "true": n[CODE_TRUE],
-        "{": n[CODE_OBJECT],
-        "}": n[CODE_OBJECT],
-    }
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
 
 
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {
+    '"': "pp", ",": "kn", "0": "r", "1": "s", ":": "o", "Array": "g", "Bool": "b",
+    "Null": "a", "Num": "e", "Object": "h", "Str": "f", "[": "g", "]": "g", "a": "q",
+    "false": "d", "null": "a", "true": "c", "{": "h", "}": "h",
+}
+CSV_HEADER = 'size,"""",",",0,1,:,Array,Bool,Null,Num,Object,Str,[,],a,false,null,true,{,}'
+
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Value", [1], ""),
-    ("union", "", {"Null": 0, "Bool": 1, "Num": 2, "Str": 3, "Array": 4, "Object": 5}, [2, 3, 4, 5, 6, 7], "one of the cases 'Null', 'Bool', 'Num', 'Str', 'Array', 'Object'"),
-    ("tuple", "a", ("Null",), [8], "the tag 'Null' and 1 part"),
-    ("tuple", "b", ("Bool",), [9], "the tag 'Bool' and 1 part"),
-    ("tuple", "e", ("Num",), [10], "the tag 'Num' and 1 part"),
-    ("tuple", "f", ("Str",), [11], "the tag 'Str' and 1 part"),
-    ("tuple", "g", ("Array",), [12, 13, 14], "the tag 'Array' and 3 parts"),
-    ("tuple", "h", ("Object",), [15, 16, 17], "the tag 'Object' and 3 parts"),
-    ("atom", "", ("null", 1), [], "the atom 'null'"),
-    ("union", "", {"true": 0, "false": 1}, [18, 19], "one of the cases 'true', 'false'"),
-    ("rule", "", "Digit", [20], ""),
-    ("rule", "", "String", [21], ""),
-    ("atom", "", ("[", 1), [], "the atom '['"),
-    ("rule", "", "Items", [22], ""),
-    ("atom", "", ("]", 1), [], "the atom ']'"),
-    ("atom", "", ("{", 1), [], "the atom '{'"),
-    ("rule", "", "Pairs", [23], ""),
-    ("atom", "", ("}", 1), [], "the atom '}'"),
-    ("atom", "c", ("true", 1), [], "the atom 'true'"),
-    ("atom", "d", ("false", 1), [], "the atom 'false'"),
-    ("union", "", {"0": 0, "1": 1}, [24, 25], "one of the cases '0', '1'"),
-    ("tuple", "p", (), [26, 27, 26], "a list of 3 parts"),
-    ("union", "", {0: 0, 1: 1}, [28, 29], "one of the cases 0, 1"),
-    ("union", "", {0: 0, 1: 1}, [30, 31], "one of the cases 0, 1"),
-    ("atom", "r", ("0", 1), [], "the atom '0'"),
-    ("atom", "s", ("1", 1), [], "the atom '1'"),
-    ("atom", "", ('"', 1), [], 'the atom \'"\''),
-    ("list", "", (0, 3), [32], "a list with a length in the bounds 0..3"),
-    ("tuple", "i", (0,), [33], "the tag 0 and 1 part"),
-    ("tuple", "j", (1,), [0, 34], "the tag 1 and 2 parts"),
-    ("tuple", "l", (0,), [33], "the tag 0 and 1 part"),
-    ("tuple", "m", (1,), [35, 36], "the tag 1 and 2 parts"),
-    ("atom", "q", ("a", 1), [], "the atom 'a'"),
-    ("atom", "", (None, 0), [], "null"),
-    ("list", "", (0, None), [37], "a list"),
-    ("rule", "", "Pair", [38], ""),
-    ("list", "", (0, None), [39], "a list"),
-    ("tuple", "k", (), [40, 0], "a list of 2 parts"),
-    ("tuple", "o", (), [11, 41, 0], "a list of 3 parts"),
-    ("tuple", "n", (), [40, 35], "a list of 2 parts"),
-    ("atom", "", (",", 1), [], "the atom ','"),
-    ("atom", "", (":", 1), [], "the atom ':'"),
+    ("Value", "union", "", {"Null": ("a", [1]), "Bool": ("b", [2]), "Num": ("e", [3]), "Str": ("f", [4]), "Array": ("g", [5, 6, 7]), "Object": ("h", [8, 9, 10])}, [], "one of the cases 'Null', 'Bool', 'Num', 'Str', 'Array', 'Object'"),
+    ("", "atom", "", ("null", 1), [], "the atom 'null'"),
+    ("", "alphabet", "", {"true": 11, "false": 12}, [], "one of the cases 'true', 'false'"),
+    ("Digit", "alphabet", "", {"0": 13, "1": 14}, [], "one of the cases '0', '1'"),
+    ("String", "tuple", "p", (), [15, 16, 15], "a list of 3 parts"),
+    ("", "atom", "", ("[", 1), [], "the atom '['"),
+    ("Items", "union", "", {0: ("i", [17]), 1: ("j", [0, 18])}, [], "one of the cases 0, 1"),
+    ("", "atom", "", ("]", 1), [], "the atom ']'"),
+    ("", "atom", "", ("{", 1), [], "the atom '{'"),
+    ("Pairs", "union", "", {0: ("l", [17]), 1: ("m", [19, 20])}, [], "one of the cases 0, 1"),
+    ("", "atom", "", ("}", 1), [], "the atom '}'"),
+    ("", "atom", "c", ("true", 1), [], "the atom 'true'"),
+    ("", "atom", "d", ("false", 1), [], "the atom 'false'"),
+    ("", "atom", "r", ("0", 1), [], "the atom '0'"),
+    ("", "atom", "s", ("1", 1), [], "the atom '1'"),
+    ("", "atom", "", ('"', 1), [], 'the atom \'"\''),
+    ("", "list", "", (0, 3), [21], "a list with a length in the bounds 0..3"),
+    ("", "atom", "", (None, 0), [], "null"),
+    ("", "list", "", (0, None), [22], "a list"),
+    ("Pair", "tuple", "o", (), [4, 23, 0], "a list of 3 parts"),
+    ("", "list", "", (0, None), [24], "a list"),
+    ("", "atom", "q", ("a", 1), [], "the atom 'a'"),
+    ("", "tuple", "k", (), [25, 0], "a list of 2 parts"),
+    ("", "atom", "", (":", 1), [], "the atom ':'"),
+    ("", "tuple", "n", (), [25, 19], "a list of 2 parts"),
+    ("", "atom", "", (",", 1), [], "the atom ','"),
 ]
 # fmt: on
-SHAPES_DIGEST = "e5a313d7edc9858ae62e2864"
+SHAPES_DIGEST = "230a534f7482243df2c9e288"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row] if isinstance(row, int) else row
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
         lead = items[0] if items else value  # a tag, or an atom's text
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
+        if kind == "alphabet" and not isinstance(lead, (tuple, dict)) and lead in what:
+            parts = [(what[lead], value, place)]
         elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
-            parts = [(inside[what[lead]], value, place)]
+            code, rows = what[lead]
+            case = "", "tuple", code, (lead,), rows, f"a tag and {len(rows)} parts"
+            parts = [(case, value, place)]
         elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "list" and value == items[: what[1]] and len(items) >= what[0]:
@@ -505,14 +458,14 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -520,12 +473,6 @@ def sample_of(value: Any) -> Sample:
         elif kind == "list":
             codes.append(CODE_END)
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (2, 1, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -720,15 +667,13 @@ def drawing(
 
     def draw(rng: Random) -> Sample:
         n = rng.choices(sizes, cum_weights=sums)[0]
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -1043,10 +988,6 @@ def misfit(place: Any, expected: str) -> ValueError:
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
 
@@ -1262,23 +1203,22 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

@@ -35,6 +35,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # Lambda terms with de Bruijn indices, in the natural size: every constructor counts 1.
@@ -62,6 +63,10 @@ TOLERANCE = 0.0
 # The radius of convergence: a root of 1 - 3*z - z^2 - z^3.
 SINGULARITY = 0.29559774252208476
 X = 0.29557355723398593  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
@@ -304,15 +309,11 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
-Pieces = dict[str, tuple[str, Any]]
 # fmt: off
-JSON_PIECES: Pieces = {
-    CODE_VAR: ('["Var", ', ("]",)),
-    CODE_ABS: ('["Abs", "Z", ', ("]",)),
-    CODE_APP: ('["App", "Z", ', ("]", "", ", ")),
-    CODE_ZERO: ('["Zero", "Z"]', None),
-    CODE_SUCC: ('["Succ", "Z", ', ("]",)),
-    SMALL_1: ('["Var", ["Zero", "Z"]]', None),
+JSON_PIECES: dict[str, Any] = {
+    CODE_VAR: ('["Var", ', ("]",)), CODE_ABS: ('["Abs", "Z", ', ("]",)),
+    CODE_APP: ('["App", "Z", ', ("]", "", ", ")), CODE_ZERO: ('["Zero", "Z"]', None),
+    CODE_SUCC: ('["Succ", "Z", ', ("]",)), SMALL_1: ('["Var", ["Zero", "Z"]]', None),
     SMALL_2: ('["Succ", "Z", ["Zero", "Z"]]', None),
     SMALL_3: ('["Var", ["Succ", "Z", ["Zero", "Z"]]]', None),
     SMALL_4: ('["Abs", "Z", ["Var", ["Zero", "Z"]]]', None),
@@ -322,7 +323,7 @@ JSON_PIECES: Pieces = {
 SPELLING_OPENINGS = {97: None, 98: "Z", 99: "Z", 100: "Z", 101: "Z"}
 
 
-def written(choices: str, pieces: Pieces) -> str:
+def written(choices: str, pieces: dict[str, Any]) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
@@ -337,79 +338,62 @@ def written(choices: str, pieces: Pieces) -> str:
     return "".join(out)
 
 
+def counts_of(choices: str) -> dict[str, int]:
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"Abs": "b", "App": "c", "Succ": "e", "Var": "a", "Z": "bcde", "Zero": "d"}
 CSV_HEADER = "size,Abs,App,Succ,Var,Z,Zero"
 
-
-def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "abcde"}
-    return {
-        "Abs": n[CODE_ABS],
-        "App": n[CODE_APP],
-        "Succ": n[CODE_SUCC],
-        "Var": n[CODE_VAR],
-        "Z": n[CODE_ABS] + n[CODE_APP] + n[CODE_ZERO] + n[CODE_SUCC],
-        "Zero": n[CODE_ZERO],
-    }
-
-
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
-# fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Term", [1], ""),
-    ("union", "", {"Var": 0, "Abs": 1, "App": 2}, [2, 3, 4], "one of the cases 'Var', 'Abs', 'App'"),
-    ("tuple", "a", ("Var",), [5], "the tag 'Var' and 1 part"),
-    ("tuple", "b", ("Abs",), [6, 0], "the tag 'Abs' and 2 parts"),
-    ("tuple", "c", ("App",), [6, 0, 0], "the tag 'App' and 3 parts"),
-    ("rule", "", "Index", [7], ""),
-    ("atom", "", ("Z", 1), [], "the atom 'Z'"),
-    ("union", "", {"Zero": 0, "Succ": 1}, [8, 9], "one of the cases 'Zero', 'Succ'"),
-    ("tuple", "d", ("Zero",), [6], "the tag 'Zero' and 1 part"),
-    ("tuple", "e", ("Succ",), [6, 5], "the tag 'Succ' and 2 parts"),
+    ("Term", "union", "", {"Var": ("a", [1]), "Abs": ("b", [2, 0]), "App": ("c", [2, 0, 0])}, [], "one of the cases 'Var', 'Abs', 'App'"),
+    ("Index", "union", "", {"Zero": ("d", [2]), "Succ": ("e", [2, 1])}, [], "one of the cases 'Zero', 'Succ'"),
+    ("", "atom", "", ("Z", 1), [], "the atom 'Z'"),
 ]
 # fmt: on
-SHAPES_DIGEST = "7b6db99a4626c5c224359f85"
+SHAPES_DIGEST = "d93d7a44f4d06c39a4dfa78d"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row] if isinstance(row, int) else row
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
         lead = items[0] if items else value  # a tag, or an atom's text
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
-            parts = [(inside[what[lead]], value, place)]
+        if kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
+            code, rows = what[lead]
+            case = "", "tuple", code, (lead,), rows, f"a tag and {len(rows)} parts"
+            parts: list[Any] = [(case, value, place)]
         elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
             size += what[1]
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (2, 1, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -593,7 +577,7 @@ def drawing(
 
     def draw(rng: Random) -> Sample:
         n = rng.choices(sizes, cum_weights=sums)[0]
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
@@ -670,9 +654,7 @@ def rotated(word: str, steps: Mapping[str, int]) -> str:
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -895,10 +877,6 @@ def misfit(place: Any, expected: str) -> ValueError:
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
 
@@ -1114,23 +1092,22 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

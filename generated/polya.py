@@ -35,6 +35,7 @@ from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # Pólya trees: rooted, unlabelled, and with no order among a node's children.
@@ -54,6 +55,10 @@ TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = 0.3383218568992077
 X = 0.3383011202289921  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -917,8 +922,7 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     CODE_TREE: ('["Z", [', ("]]", None)),
     CODE_END: ("", None),
     SMALL_1: ('["Z", []]', None),
@@ -930,7 +934,7 @@ JSON_PIECES: Pieces = {
 SPELLING_OPENINGS = {97: "Z", 98: None}
 
 
-def written(choices: str, pieces: Pieces, comma: str = "") -> str:
+def written(choices: str, pieces: dict[str, Any], comma: str = "") -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
@@ -952,12 +956,15 @@ def written(choices: str, pieces: Pieces, comma: str = "") -> str:
     return "".join(out)
 
 
-CSV_HEADER = "size,Z"
-
-
 def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "a"}
-    return {"Z": n[CODE_TREE]}
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"Z": "a"}
+CSV_HEADER = "size,Z"
+# fmt: on
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
@@ -995,31 +1002,31 @@ def key_of(choices: str) -> str:
     return "".join(stack)
 
 
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Tree", [1], ""),
-    ("tuple", "a", (), [2, 3], "a list of 2 parts"),
-    ("atom", "", ("Z", 1), [], "the atom 'Z'"),
-    ("list", "", (0, None), [0], "a list"),
+    ("Tree", "tuple", "a", (), [1, 2], "a list of 2 parts"),
+    ("", "atom", "", ("Z", 1), [], "the atom 'Z'"),
+    ("", "list", "", (0, None), [0], "a list"),
 ]
 # fmt: on
-SHAPES_DIGEST = "98b34c487f6518b716bae606"
+SHAPES_DIGEST = "5fb0f94979c429e3c8818c52"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row]
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "tuple" and len(items) == len(what) + len(inside):
+        if kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "list" and value is items:
             parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
@@ -1027,14 +1034,14 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -1042,12 +1049,6 @@ def sample_of(value: Any) -> Sample:
         elif kind == "list":
             codes.append(CODE_END)
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (2, 1, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -1212,15 +1213,13 @@ def drawing(
     def draw(rng: Random) -> Sample:
         while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
             pass
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def exponential(rng: Random) -> float:
@@ -1816,10 +1815,6 @@ def preorder(pieces: Iterable[tuple[str, list[str] | None]], waiting: list[str])
     return "".join(word)
 
 
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
 
@@ -2224,23 +2219,22 @@ def hex_digest(text: str) -> str:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

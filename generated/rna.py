@@ -26,7 +26,7 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
 from itertools import accumulate, chain, islice, repeat
 from math import ceil, exp, floor, fsum, inf, lgamma, log, log1p, prod, sqrt
-from operator import index, itemgetter, mul
+from operator import index, mul
 from pathlib import Path
 from random import Random, SystemRandom
 from threading import Lock
@@ -35,6 +35,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # RNA secondary structures in dot-bracket notation. A hairpin has three bases or more.
@@ -72,6 +73,10 @@ TOLERANCE = 0.0
 # The radius of convergence: a root of 1 - 3*z + z^2 + z^3 + z^4.
 SINGULARITY = 0.43691112721451125
 X = 0.4368980634138093  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (1, 0, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
@@ -317,78 +322,59 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     raise ValueError(f"x = {x!r} gave an object of over {FREE_SIZE_LIMIT} atoms")
 
 
-def runs_in(choices: str) -> list[str]:
-    """The codes one by one, but for runs of them that can be read at once."""
-    return re.findall("(?s)[fh]+|.", choices)
-
-
-FLAT_VALUES: dict[str, Any] = {CODE_FULL_STOP: ".", CODE_FULL_STOP_2: "."}
-
-
 def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     frames: list[list[Any]] = []  # Each open list has a stack of its own.
-    for choice in reversed(runs_in(choices)):
+    for choice in reversed(choices):
         if choice == CODE_END:
             frames.append(stack)
             stack = []
         elif choice == CODE_LOOP:
-            part_1, stack = stack[0] if stack else (), frames.pop()
+            part_1, stack = tuple(stack[::-1]), frames.pop()
             stack.append(("Loop", part_1, stack.pop(), stack.pop()))
         elif choice == CODE_STRUCTURE:
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append(items)
         elif choice == CODE_PAIRED:
             stack.append(("Paired", stack.pop()))
         elif choice == CODE_STEM:
             stack.append(("(", stack.pop(), ")"))
         elif choice == CODE_HAIRPIN:
-            items, stack = stack[0] if stack else (), frames.pop()
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append(("Hairpin", items))
         elif choice == CODE_UNPAIRED:
             stack.append(("Unpaired", "."))
         else:
-            values = itemgetter(*choice)(FLAT_VALUES)
-            stack.append(values if len(choice) > 1 else (values,))
+            stack.append(".")
     return stack[0]
 
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
-    CODE_STRUCTURE: ("[", ("]", None)),
-    CODE_UNPAIRED: ('["Unpaired", "."]', None),
-    CODE_PAIRED: ('["Paired", ', ("]",)),
-    CODE_STEM: ('["(", ', (', ")"]',)),
-    CODE_HAIRPIN: ('["Hairpin", [', ("]]", None)),
+# fmt: off
+JSON_PIECES: dict[str, Any] = {
+    CODE_STRUCTURE: ("[", ("]", None)), CODE_UNPAIRED: ('["Unpaired", "."]', None),
+    CODE_PAIRED: ('["Paired", ', ("]",)), CODE_STEM: ('["(", ', (', ")"]',)),
+    CODE_HAIRPIN: ('["Hairpin", [', ("]]", None)), CODE_FULL_STOP: ('"."', None),
     CODE_LOOP: ('["Loop", [', ("]", "", ", ", "", "], ", None)),
+    CODE_FULL_STOP_2: ('"."', None), CODE_END: ("", None),
+}
+SPELLING_PIECES: dict[str, Any] = {
+    CODE_STRUCTURE: ("", (None,)), CODE_UNPAIRED: (".", None), CODE_PAIRED: ("", ()),
+    CODE_STEM: ("(", (")",)), CODE_HAIRPIN: ("", (None,)), CODE_FULL_STOP: (".", None),
+    CODE_LOOP: ("", ("", "", None)), CODE_FULL_STOP_2: (".", None),
     CODE_END: ("", None),
 }
-FLAT_JSON = {CODE_FULL_STOP: '".", ', CODE_FULL_STOP_2: '".", '}
-SPELLING_PIECES: Pieces = {
-    CODE_STRUCTURE: ("", (None,)),
-    CODE_UNPAIRED: (".", None),
-    CODE_PAIRED: ("", ()),
-    CODE_STEM: ("(", (")",)),
-    CODE_HAIRPIN: ("", (None,)),
-    CODE_LOOP: ("", ("", "", None)),
-    CODE_END: ("", None),
-}
-# For `str.translate`: the text that opens each code, by the code's ordinal.
-SPELLING_OPENINGS = {102: ".", 104: "."}
+# fmt: on
 
 
-def written(
-    choices: str, pieces: Pieces, run_text: Callable[[str], str], comma: str = ""
-) -> str:
+def written(choices: str, pieces: dict[str, Any], comma: str = "") -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
-    for choice in runs_in(choices):
-        opening, later = pieces.get(choice) or (run_text(choice), None)
+    for choice in choices:
+        opening, later = pieces[choice]
         if choice == CODE_END:
             todo.pop()
             if out[-1] == comma:
@@ -405,67 +391,54 @@ def written(
     return "".join(out)
 
 
-def run_json(run: str) -> str:
-    return "".join(itemgetter(*run)(FLAT_JSON))[:-2]
+def counts_of(choices: str) -> dict[str, int]:
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
 
 
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {
+    "(": "d", ")": "d", ".": "bfh", "Hairpin": "e", "Loop": "g", "Paired": "c",
+    "Unpaired": "b",
+}
 CSV_HEADER = "size,(,),.,Hairpin,Loop,Paired,Unpaired"
 
-
-def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "bcdefgh"}
-    return {
-        "(": n[CODE_STEM],
-        ")": n[CODE_STEM],
-        ".": n[CODE_UNPAIRED] + n[CODE_FULL_STOP] + n[CODE_FULL_STOP_2],
-        "Hairpin": n[CODE_HAIRPIN],
-        "Loop": n[CODE_LOOP],
-        "Paired": n[CODE_PAIRED],
-        "Unpaired": n[CODE_UNPAIRED],
-    }
-
-
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
-# fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Structure", [1], ""),
-    ("list", "a", (0, None), [2], "a list"),
-    ("union", "", {"Unpaired": 0, "Paired": 1}, [3, 4], "one of the cases 'Unpaired', 'Paired'"),
-    ("tuple", "b", ("Unpaired",), [5], "the tag 'Unpaired' and 1 part"),
-    ("tuple", "c", ("Paired",), [6], "the tag 'Paired' and 1 part"),
-    ("atom", "", (".", 1), [], "the atom '.'"),
-    ("rule", "", "Stem", [7], ""),
-    ("tuple", "d", (), [8, 9, 10], "a list of 3 parts"),
-    ("atom", "", ("(", 1), [], "the atom '('"),
-    ("rule", "", "Inside", [11], ""),
-    ("atom", "", (")", 1), [], "the atom ')'"),
-    ("union", "", {"Hairpin": 0, "Loop": 1}, [12, 13], "one of the cases 'Hairpin', 'Loop'"),
-    ("tuple", "e", ("Hairpin",), [14], "the tag 'Hairpin' and 1 part"),
-    ("tuple", "g", ("Loop",), [15, 6, 0], "the tag 'Loop' and 3 parts"),
-    ("list", "", (3, None), [16], "a list of 3 or more"),
-    ("list", "", (0, None), [17], "a list"),
-    ("atom", "f", (".", 1), [], "the atom '.'"),
-    ("atom", "h", (".", 1), [], "the atom '.'"),
+    ("Structure", "list", "a", (0, None), [1], "a list"),
+    ("", "union", "", {"Unpaired": ("b", [2]), "Paired": ("c", [3])}, [], "one of the cases 'Unpaired', 'Paired'"),
+    ("", "atom", "", (".", 1), [], "the atom '.'"),
+    ("Stem", "tuple", "d", (), [4, 5, 6], "a list of 3 parts"),
+    ("", "atom", "", ("(", 1), [], "the atom '('"),
+    ("Inside", "union", "", {"Hairpin": ("e", [7]), "Loop": ("g", [8, 3, 0])}, [], "one of the cases 'Hairpin', 'Loop'"),
+    ("", "atom", "", (")", 1), [], "the atom ')'"),
+    ("", "list", "", (3, None), [9], "a list of 3 or more"),
+    ("", "list", "", (0, None), [10], "a list"),
+    ("", "atom", "f", (".", 1), [], "the atom '.'"),
+    ("", "atom", "h", (".", 1), [], "the atom '.'"),
 ]
 # fmt: on
-SHAPES_DIGEST = "b030c4b4d6b47367e9764885"
+SHAPES_DIGEST = "8b689a4dbc13283ce287775b"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row] if isinstance(row, int) else row
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
         lead = items[0] if items else value  # a tag, or an atom's text
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
-            parts = [(inside[what[lead]], value, place)]
+        if kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
+            code, rows = what[lead]
+            case = "", "tuple", code, (lead,), rows, f"a tag and {len(rows)} parts"
+            parts: list[Any] = [(case, value, place)]
         elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "list" and value == items[: what[1]] and len(items) >= what[0]:
@@ -474,14 +447,14 @@ def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
@@ -489,12 +462,6 @@ def sample_of(value: Any) -> Sample:
         elif kind == "list":
             codes.append(CODE_END)
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (1, 0, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -523,14 +490,12 @@ class Sample:
 
     @cached_property
     def text(self) -> str:
-        return written(
-            self.choices, SPELLING_PIECES, lambda run: run.translate(SPELLING_OPENINGS)
-        )
+        return written(self.choices, SPELLING_PIECES)
 
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
         counts = json.dumps(counts_of(self.choices))
-        value = written(self.choices, JSON_PIECES, run_json, ", ")
+        value = written(self.choices, JSON_PIECES, ", ")
         return f'{{"size": {self.size}, "counts": {counts}, "value": {value}}}'
 
     @staticmethod
@@ -561,7 +526,7 @@ class Sample:
         return hash(self.choices)
 
     def __repr__(self) -> str:
-        value = written(self.choices, JSON_PIECES, run_json, ", ")
+        value = written(self.choices, JSON_PIECES, ", ")
         return f"<Sample of size {self.size}: {value[:300]}{value[300:] and '...'}>"
 
     def __getstate__(self) -> list[Any]:
@@ -670,10 +635,9 @@ def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> 
 def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
     """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
     n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    sizes = range(lo, hi + 1)
-    if pooled and lo < hi:
-        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
+    sums = list(accumulate(size_weights(lo, hi))) if pooled and lo < hi else None
+    by_size = lo < hi and (pooled or isinstance(size, range))
+    return n, lo, hi, range(lo, hi + 1) if by_size else (), sums
 
 
 def drawing(
@@ -689,7 +653,7 @@ def drawing(
 
     def draw(rng: Random) -> Sample:
         n = rng.choices(sizes, cum_weights=sums)[0]
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
@@ -701,9 +665,7 @@ def thresholds(*terms: float) -> list[float]:
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -991,10 +953,6 @@ def misfit(place: Any, expected: str) -> ValueError:
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
 
 
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
 
@@ -1210,23 +1168,22 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

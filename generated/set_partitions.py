@@ -37,6 +37,7 @@ from typing import Any, NamedTuple, Protocol, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # Partitions of 1..n into blocks.
@@ -63,6 +64,10 @@ TOLERANCE = 0.0
 # The radius of convergence.
 SINGULARITY = inf
 X = 3.3856301402900497  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (1, 0, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -310,8 +315,7 @@ def value_of(choices: str, leaves: Sequence[Any]) -> Any:
             items, stack = stack[0] if stack else (), frames.pop()
             stack.append(items)
         elif choice == CODE_PARTITION:
-            stack.reverse()
-            items, stack = tuple(stack), frames.pop()
+            items, stack = tuple(stack[::-1]), frames.pop()
             stack.append(items)
         else:
             stack.append(tuple(islice(rest, len(choice)))[::-1])
@@ -320,8 +324,7 @@ def value_of(choices: str, leaves: Sequence[Any]) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part, and None for the items of a list.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     CODE_PARTITION: ("[", ("]", None)),
     CODE_BLOCK: ("[", ("]", None)),
     CODE_END: ("", None),
@@ -335,7 +338,10 @@ TEXT_FORMATS = {101: "%s "}
 
 
 def written(
-    choices: str, pieces: Pieces, run_text: Callable[[str], str], comma: str = ""
+    choices: str,
+    pieces: dict[str, Any],
+    run_text: Callable[[str], str],
+    comma: str = "",
 ) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
@@ -362,12 +368,15 @@ def run_json(run: str) -> str:
     return "".join(itemgetter(*run)(FLAT_JSON))[:-2]
 
 
-CSV_HEADER = "size,Z"
-
-
 def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "c"}
-    return {"Z": n[CODE_Z]}
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"Z": "c"}
+CSV_HEADER = "size,Z"
+# fmt: on
 
 
 # The parts that follow a code. h: one object; l: a list; s: a set; p: a powerset;
@@ -408,39 +417,38 @@ def key_of(choices: str, leaves: Sequence[Any] = ()) -> str:
     return "".join(stack)
 
 
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
 # fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Partition", [1], ""),
-    ("list", "a", (0, None), [2], "a list"),
-    ("rule", "", "Block", [3], ""),
-    ("list", "b", (1, None), [4], "a list of 1 or more"),
-    ("label", "c", "Z", [], "the atom 'Z' with a label"),
+    ("Partition", "list", "a", (0, None), [1], "a list"),
+    ("Block", "list", "b", (1, None), [2], "a list of 1 or more"),
+    ("", "label", "c", "Z", [], "the atom 'Z' with a label"),
 ]
 # fmt: on
-SHAPES_DIGEST = "ae8dc2f297cc9aa055db6650"
+SHAPES_DIGEST = "d465ab600f6449687a4f5b66"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row]
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "list" and value == items[: what[1]] and len(items) >= what[0]:
+        if kind == "list" and value == items[: what[1]] and len(items) >= what[0]:
             parts = [(inside[0], item, (place, i)) for i, item in enumerate(items)]
         elif kind == "label" and label_lead(value) == what and is_labelled(value, what):
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
@@ -448,7 +456,7 @@ def sample_of(value: Any) -> Sample:
     size, codes = 0, list[str]()
     leaves: list[Any] = []
     labels: list[int] = []  # one for each atom so far
-    for (kind, code, what, _, _), part, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), part, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "label":
@@ -460,12 +468,6 @@ def sample_of(value: Any) -> Sample:
     if sorted(labels) != list(range(1, size + 1)):
         raise misfit((), f"each label from 1 to {size} once")
     return Sample(size, "".join(codes), leaves)
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (1, 0, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -625,10 +627,9 @@ def with_leaves_drawn(rng: Random, size: int, choices: str) -> Sample:
 def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
     """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
     n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    sizes = range(lo, hi + 1)
-    if pooled and lo < hi:
-        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
+    sums = list(accumulate(size_weights(lo, hi))) if pooled and lo < hi else None
+    by_size = lo < hi and (pooled or isinstance(size, range))
+    return n, lo, hi, range(lo, hi + 1) if by_size else (), sums
 
 
 def drawing(
@@ -646,7 +647,7 @@ def drawing(
         while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
             pass
         return with_leaves_drawn(
-            rng, *draw_choices(rng, request._replace(size=n, lo=n, hi=n))
+            rng, *draw_choices(rng, Request(n, n, n, *request[3:]))
         )
 
     return (
@@ -657,9 +658,7 @@ def drawing(
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def exponential(rng: Random) -> float:
@@ -1383,10 +1382,6 @@ class Components:
         )
 
 
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
-
-
 class Request(NamedTuple):
     """An object of a size in lo..hi, which holds `size` and is not known to be empty."""
 
@@ -1816,23 +1811,22 @@ def hex_digest(text: str) -> str:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

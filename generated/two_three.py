@@ -35,6 +35,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # 2-3 trees by their leaves, which all lie at one depth: a tree is a leaf, or a
@@ -51,6 +52,10 @@ TOLERANCE = 0.0
 # The radius of convergence: sqrt(5)/2 - 1/2.
 SINGULARITY = 0.61803398875
 X = 0.494  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (2, 1, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # sizes (least, most, step), then terms: (codes, atoms, weight, two series or 1s).
@@ -403,27 +408,13 @@ def boltzmann_choices(rng: Random, x: float) -> tuple[int, str]:
     return table_boltzmann(rng, x)
 
 
-# The codes whose values are built alike, by the first of them.
+# Codes whose values are built alike are of one kind, and are read as the first of them.
 # fmt: off
-KINDS = {
-    "a": "a",
-    "b": "bfjnrvzDHLPTX\x81\x85\x89\x8d\x91\x95\x99\x9d\xa1\xa5\xa9\xad\xb1\xb5\xb9\xbd\xc1\xc5\xc9\xcd\xd1\xd5\xd9\xdd\xe1\xe5\xe9\xed\xf1\xf5\xf9\xfd\u0101\u0105\u0109\u010d\u0111\u0115\u0119\u011d\u0121\u0125\u0129",
-    "c": "c",
-    "d": "d",
-    "e": "eimquyCGKOSW\x80\x84\x88\x8c\x90\x94\x98\x9c\xa0\xa4\xa8\xac\xb0\xb4\xb8\xbc\xc0\xc4\xc8\xcc\xd0\xd4\xd8\xdc\xe0\xe4\xe8\xec\xf0\xf4\xf8\xfc\u0100\u0104\u0108\u010c\u0110\u0114\u0118\u011c\u0120\u0124\u0128",
-    "g": "gkoswAEIMQUY\x82\x86\x8a\x8e\x92\x96\x9a\x9e\xa2\xa6\xaa\xae\xb2\xb6\xba\xbe\xc2\xc6\xca\xce\xd2\xd6\xda\xde\xe2\xe6\xea\xee\xf2\xf6\xfa\xfe\u0102\u0106\u010a\u010e\u0112\u0116\u011a\u011e\u0122\u0126",
-    "h": "hlptxBFJNRVZ\x83\x87\x8b\x8f\x93\x97\x9b\x9f\xa3\xa7\xab\xaf\xb3\xb7\xbb\xbf\xc3\xc7\xcb\xcf\xd3\xd7\xdb\xdf\xe3\xe7\xeb\xef\xf3\xf7\xfb\xff\u0103\u0107\u010b\u010f\u0113\u0117\u011b\u011f\u0123\u0127",
-}
+KINDS = str.maketrans(
+    "abfjnrvzDHLPTX\x81\x85\x89\x8d\x91\x95\x99\x9d\xa1\xa5\xa9\xad\xb1\xb5\xb9\xbd\xc1\xc5\xc9\xcd\xd1\xd5\xd9\xdd\xe1\xe5\xe9\xed\xf1\xf5\xf9\xfd\u0101\u0105\u0109\u010d\u0111\u0115\u0119\u011d\u0121\u0125\u0129cdeimquyCGKOSW\x80\x84\x88\x8c\x90\x94\x98\x9c\xa0\xa4\xa8\xac\xb0\xb4\xb8\xbc\xc0\xc4\xc8\xcc\xd0\xd4\xd8\xdc\xe0\xe4\xe8\xec\xf0\xf4\xf8\xfc\u0100\u0104\u0108\u010c\u0110\u0114\u0118\u011c\u0120\u0124\u0128gkoswAEIMQUY\x82\x86\x8a\x8e\x92\x96\x9a\x9e\xa2\xa6\xaa\xae\xb2\xb6\xba\xbe\xc2\xc6\xca\xce\xd2\xd6\xda\xde\xe2\xe6\xea\xee\xf2\xf6\xfa\xfe\u0102\u0106\u010a\u010e\u0112\u0116\u011a\u011e\u0122\u0126hlptxBFJNRVZ\x83\x87\x8b\x8f\x93\x97\x9b\x9f\xa3\xa7\xab\xaf\xb3\xb7\xbb\xbf\xc3\xc7\xcb\xcf\xd3\xd7\xdb\xdf\xe3\xe7\xeb\xef\xf3\xf7\xfb\xff\u0103\u0107\u010b\u010f\u0113\u0117\u011b\u011f\u0123\u0127",
+    "abbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbcdeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeeegggggggggggggggggggggggggggggggggggggggggggggggggggggghhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhhh",
+)
 # fmt: on
-
-
-@cache
-def kind_table() -> dict[int, str]:
-    return {ord(code): kind for kind, codes in KINDS.items() for code in codes}
-
-
-def kinds_of(choices: str) -> str:
-    return choices.translate(kind_table())
 
 
 CONSTANTS: dict[str, Any] = {
@@ -437,30 +428,25 @@ def value_of(choices: str) -> Any:
     """The object in tuples. From the last choice back, its parts wait on a stack."""
     stack: list[Any] = []
     top: Any = None
-    choices = kinds_of(choices)
+    choices = choices.translate(KINDS)
     for choice in reversed(choices):
         if choice in CONSTANTS:
             stack.append(top)
             top = CONSTANTS[choice]
         elif choice == "h":
-            # > Three: Z * Z * Z
             top = ("Three", top, stack.pop(), stack.pop())
         elif choice == "g":
-            # > Two: Z * Z
             top = ("Two", top, stack.pop())
         elif choice == "b":
-            # > Grown: Subst(Two: Z * Z | Three: Z * Z * Z, Tree)
             top = ("Grown", top)
         else:
-            # > Leaf: Z
             top = ("Leaf", top)
     return top
 
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
-Pieces = dict[str, tuple[str, Any]]
-JSON_PIECES: Pieces = {
+JSON_PIECES: dict[str, Any] = {
     "a": ('["Leaf", "Z"]', None),
     "b": ('["Grown", ', ("]",)),
     "c": ('["Two", "Z", "Z"]', None),
@@ -481,11 +467,11 @@ SPELLING_OPENINGS = {
 }
 
 
-def written(choices: str, pieces: Pieces) -> str:
+def written(choices: str, pieces: dict[str, Any]) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
-    choices = kinds_of(choices)
+    choices = choices.translate(KINDS)
     for choice in choices:
         opening, later = pieces[choice]
         out.append(opening)
@@ -497,571 +483,234 @@ def written(choices: str, pieces: Pieces) -> str:
     return "".join(out)
 
 
+def counts_of(choices: str) -> dict[str, int]:
+    choices = choices.translate(KINDS)
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"Grown": "b", "Leaf": "ae", "Three": "dh", "Two": "cg", "Z": "accddd"}
 CSV_HEADER = "size,Grown,Leaf,Three,Two,Z"
 
-
-def counts_of(choices: str) -> dict[str, int]:
-    choices = kinds_of(choices)
-    n = {code: choices.count(code) for code in "abcdegh"}
-    return {
-        "Grown": n["b"],
-        "Leaf": n["a"] + n["e"],
-        "Three": n["d"] + n["h"],
-        "Two": n["c"] + n["g"],
-        "Z": n["a"] + 2 * n["c"] + 3 * n["d"],
-    }
-
-
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
-# fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Tree", [1], ""),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [2, 3], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "a", ("Leaf",), [4], "the tag 'Leaf' and 1 part"),
-    ("tuple", "b", ("Grown",), [5], "the tag 'Grown' and 1 part"),
-    ("atom", "", ("Z", 1), [], "the atom 'Z'"),
-    ("rule", "", "", [6], ""),
-    ("rule", "", "Tree", [7], ""),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [8, 9], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "e", ("Leaf",), [10], "the tag 'Leaf' and 1 part"),
-    ("tuple", "f", ("Grown",), [11], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [12], ""),
-    ("rule", "", "", [13], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [14, 15], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [16], ""),
-    ("tuple", "c", ("Two",), [4, 4], "the tag 'Two' and 2 parts"),
-    ("tuple", "d", ("Three",), [4, 4, 4], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [17, 18], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "i", ("Leaf",), [19], "the tag 'Leaf' and 1 part"),
-    ("tuple", "j", ("Grown",), [20], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [21], ""),
-    ("rule", "", "", [22], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [23, 24], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [25], ""),
-    ("tuple", "g", ("Two",), [10, 10], "the tag 'Two' and 2 parts"),
-    ("tuple", "h", ("Three",), [10, 10, 10], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [26, 27], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "m", ("Leaf",), [28], "the tag 'Leaf' and 1 part"),
-    ("tuple", "n", ("Grown",), [29], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [30], ""),
-    ("rule", "", "", [31], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [32, 33], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [34], ""),
-    ("tuple", "k", ("Two",), [19, 19], "the tag 'Two' and 2 parts"),
-    ("tuple", "l", ("Three",), [19, 19, 19], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [35, 36], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "q", ("Leaf",), [37], "the tag 'Leaf' and 1 part"),
-    ("tuple", "r", ("Grown",), [38], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [39], ""),
-    ("rule", "", "", [40], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [41, 42], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [43], ""),
-    ("tuple", "o", ("Two",), [28, 28], "the tag 'Two' and 2 parts"),
-    ("tuple", "p", ("Three",), [28, 28, 28], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [44, 45], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "u", ("Leaf",), [46], "the tag 'Leaf' and 1 part"),
-    ("tuple", "v", ("Grown",), [47], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [48], ""),
-    ("rule", "", "", [49], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [50, 51], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [52], ""),
-    ("tuple", "s", ("Two",), [37, 37], "the tag 'Two' and 2 parts"),
-    ("tuple", "t", ("Three",), [37, 37, 37], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [53, 54], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "y", ("Leaf",), [55], "the tag 'Leaf' and 1 part"),
-    ("tuple", "z", ("Grown",), [56], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [57], ""),
-    ("rule", "", "", [58], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [59, 60], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [61], ""),
-    ("tuple", "w", ("Two",), [46, 46], "the tag 'Two' and 2 parts"),
-    ("tuple", "x", ("Three",), [46, 46, 46], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [62, 63], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "C", ("Leaf",), [64], "the tag 'Leaf' and 1 part"),
-    ("tuple", "D", ("Grown",), [65], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [66], ""),
-    ("rule", "", "", [67], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [68, 69], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [70], ""),
-    ("tuple", "A", ("Two",), [55, 55], "the tag 'Two' and 2 parts"),
-    ("tuple", "B", ("Three",), [55, 55, 55], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [71, 72], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "G", ("Leaf",), [73], "the tag 'Leaf' and 1 part"),
-    ("tuple", "H", ("Grown",), [74], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [75], ""),
-    ("rule", "", "", [76], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [77, 78], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [79], ""),
-    ("tuple", "E", ("Two",), [64, 64], "the tag 'Two' and 2 parts"),
-    ("tuple", "F", ("Three",), [64, 64, 64], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [80, 81], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "K", ("Leaf",), [82], "the tag 'Leaf' and 1 part"),
-    ("tuple", "L", ("Grown",), [83], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [84], ""),
-    ("rule", "", "", [85], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [86, 87], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [88], ""),
-    ("tuple", "I", ("Two",), [73, 73], "the tag 'Two' and 2 parts"),
-    ("tuple", "J", ("Three",), [73, 73, 73], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [89, 90], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "O", ("Leaf",), [91], "the tag 'Leaf' and 1 part"),
-    ("tuple", "P", ("Grown",), [92], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [93], ""),
-    ("rule", "", "", [94], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [95, 96], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [97], ""),
-    ("tuple", "M", ("Two",), [82, 82], "the tag 'Two' and 2 parts"),
-    ("tuple", "N", ("Three",), [82, 82, 82], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [98, 99], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "S", ("Leaf",), [100], "the tag 'Leaf' and 1 part"),
-    ("tuple", "T", ("Grown",), [101], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [102], ""),
-    ("rule", "", "", [103], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [104, 105], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [106], ""),
-    ("tuple", "Q", ("Two",), [91, 91], "the tag 'Two' and 2 parts"),
-    ("tuple", "R", ("Three",), [91, 91, 91], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [107, 108], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "W", ("Leaf",), [109], "the tag 'Leaf' and 1 part"),
-    ("tuple", "X", ("Grown",), [110], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [111], ""),
-    ("rule", "", "", [112], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [113, 114], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [115], ""),
-    ("tuple", "U", ("Two",), [100, 100], "the tag 'Two' and 2 parts"),
-    ("tuple", "V", ("Three",), [100, 100, 100], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [116, 117], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\x80", ("Leaf",), [118], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\x81", ("Grown",), [119], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [120], ""),
-    ("rule", "", "", [121], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [122, 123], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [124], ""),
-    ("tuple", "Y", ("Two",), [109, 109], "the tag 'Two' and 2 parts"),
-    ("tuple", "Z", ("Three",), [109, 109, 109], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [125, 126], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\x84", ("Leaf",), [127], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\x85", ("Grown",), [128], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [129], ""),
-    ("rule", "", "", [130], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [131, 132], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [133], ""),
-    ("tuple", "\x82", ("Two",), [118, 118], "the tag 'Two' and 2 parts"),
-    ("tuple", "\x83", ("Three",), [118, 118, 118], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [134, 135], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\x88", ("Leaf",), [136], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\x89", ("Grown",), [137], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [138], ""),
-    ("rule", "", "", [139], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [140, 141], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [142], ""),
-    ("tuple", "\x86", ("Two",), [127, 127], "the tag 'Two' and 2 parts"),
-    ("tuple", "\x87", ("Three",), [127, 127, 127], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [143, 144], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\x8c", ("Leaf",), [145], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\x8d", ("Grown",), [146], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [147], ""),
-    ("rule", "", "", [148], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [149, 150], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [151], ""),
-    ("tuple", "\x8a", ("Two",), [136, 136], "the tag 'Two' and 2 parts"),
-    ("tuple", "\x8b", ("Three",), [136, 136, 136], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [152, 153], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\x90", ("Leaf",), [154], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\x91", ("Grown",), [155], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [156], ""),
-    ("rule", "", "", [157], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [158, 159], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [160], ""),
-    ("tuple", "\x8e", ("Two",), [145, 145], "the tag 'Two' and 2 parts"),
-    ("tuple", "\x8f", ("Three",), [145, 145, 145], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [161, 162], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\x94", ("Leaf",), [163], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\x95", ("Grown",), [164], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [165], ""),
-    ("rule", "", "", [166], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [167, 168], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [169], ""),
-    ("tuple", "\x92", ("Two",), [154, 154], "the tag 'Two' and 2 parts"),
-    ("tuple", "\x93", ("Three",), [154, 154, 154], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [170, 171], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\x98", ("Leaf",), [172], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\x99", ("Grown",), [173], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [174], ""),
-    ("rule", "", "", [175], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [176, 177], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [178], ""),
-    ("tuple", "\x96", ("Two",), [163, 163], "the tag 'Two' and 2 parts"),
-    ("tuple", "\x97", ("Three",), [163, 163, 163], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [179, 180], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\x9c", ("Leaf",), [181], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\x9d", ("Grown",), [182], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [183], ""),
-    ("rule", "", "", [184], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [185, 186], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [187], ""),
-    ("tuple", "\x9a", ("Two",), [172, 172], "the tag 'Two' and 2 parts"),
-    ("tuple", "\x9b", ("Three",), [172, 172, 172], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [188, 189], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xa0", ("Leaf",), [190], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xa1", ("Grown",), [191], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [192], ""),
-    ("rule", "", "", [193], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [194, 195], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [196], ""),
-    ("tuple", "\x9e", ("Two",), [181, 181], "the tag 'Two' and 2 parts"),
-    ("tuple", "\x9f", ("Three",), [181, 181, 181], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [197, 198], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xa4", ("Leaf",), [199], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xa5", ("Grown",), [200], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [201], ""),
-    ("rule", "", "", [202], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [203, 204], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [205], ""),
-    ("tuple", "\xa2", ("Two",), [190, 190], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xa3", ("Three",), [190, 190, 190], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [206, 207], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xa8", ("Leaf",), [208], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xa9", ("Grown",), [209], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [210], ""),
-    ("rule", "", "", [211], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [212, 213], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [214], ""),
-    ("tuple", "\xa6", ("Two",), [199, 199], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xa7", ("Three",), [199, 199, 199], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [215, 216], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xac", ("Leaf",), [217], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xad", ("Grown",), [218], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [219], ""),
-    ("rule", "", "", [220], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [221, 222], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [223], ""),
-    ("tuple", "\xaa", ("Two",), [208, 208], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xab", ("Three",), [208, 208, 208], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [224, 225], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xb0", ("Leaf",), [226], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xb1", ("Grown",), [227], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [228], ""),
-    ("rule", "", "", [229], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [230, 231], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [232], ""),
-    ("tuple", "\xae", ("Two",), [217, 217], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xaf", ("Three",), [217, 217, 217], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [233, 234], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xb4", ("Leaf",), [235], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xb5", ("Grown",), [236], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [237], ""),
-    ("rule", "", "", [238], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [239, 240], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [241], ""),
-    ("tuple", "\xb2", ("Two",), [226, 226], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xb3", ("Three",), [226, 226, 226], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [242, 243], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xb8", ("Leaf",), [244], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xb9", ("Grown",), [245], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [246], ""),
-    ("rule", "", "", [247], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [248, 249], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [250], ""),
-    ("tuple", "\xb6", ("Two",), [235, 235], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xb7", ("Three",), [235, 235, 235], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [251, 252], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xbc", ("Leaf",), [253], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xbd", ("Grown",), [254], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [255], ""),
-    ("rule", "", "", [256], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [257, 258], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [259], ""),
-    ("tuple", "\xba", ("Two",), [244, 244], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xbb", ("Three",), [244, 244, 244], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [260, 261], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xc0", ("Leaf",), [262], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xc1", ("Grown",), [263], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [264], ""),
-    ("rule", "", "", [265], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [266, 267], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [268], ""),
-    ("tuple", "\xbe", ("Two",), [253, 253], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xbf", ("Three",), [253, 253, 253], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [269, 270], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xc4", ("Leaf",), [271], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xc5", ("Grown",), [272], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [273], ""),
-    ("rule", "", "", [274], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [275, 276], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [277], ""),
-    ("tuple", "\xc2", ("Two",), [262, 262], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xc3", ("Three",), [262, 262, 262], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [278, 279], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xc8", ("Leaf",), [280], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xc9", ("Grown",), [281], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [282], ""),
-    ("rule", "", "", [283], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [284, 285], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [286], ""),
-    ("tuple", "\xc6", ("Two",), [271, 271], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xc7", ("Three",), [271, 271, 271], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [287, 288], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xcc", ("Leaf",), [289], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xcd", ("Grown",), [290], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [291], ""),
-    ("rule", "", "", [292], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [293, 294], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [295], ""),
-    ("tuple", "\xca", ("Two",), [280, 280], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xcb", ("Three",), [280, 280, 280], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [296, 297], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xd0", ("Leaf",), [298], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xd1", ("Grown",), [299], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [300], ""),
-    ("rule", "", "", [301], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [302, 303], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [304], ""),
-    ("tuple", "\xce", ("Two",), [289, 289], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xcf", ("Three",), [289, 289, 289], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [305, 306], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xd4", ("Leaf",), [307], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xd5", ("Grown",), [308], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [309], ""),
-    ("rule", "", "", [310], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [311, 312], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [313], ""),
-    ("tuple", "\xd2", ("Two",), [298, 298], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xd3", ("Three",), [298, 298, 298], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [314, 315], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xd8", ("Leaf",), [316], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xd9", ("Grown",), [317], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [318], ""),
-    ("rule", "", "", [319], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [320, 321], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [322], ""),
-    ("tuple", "\xd6", ("Two",), [307, 307], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xd7", ("Three",), [307, 307, 307], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [323, 324], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xdc", ("Leaf",), [325], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xdd", ("Grown",), [326], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [327], ""),
-    ("rule", "", "", [328], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [329, 330], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [331], ""),
-    ("tuple", "\xda", ("Two",), [316, 316], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xdb", ("Three",), [316, 316, 316], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [332, 333], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xe0", ("Leaf",), [334], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xe1", ("Grown",), [335], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [336], ""),
-    ("rule", "", "", [337], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [338, 339], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [340], ""),
-    ("tuple", "\xde", ("Two",), [325, 325], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xdf", ("Three",), [325, 325, 325], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [341, 342], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xe4", ("Leaf",), [343], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xe5", ("Grown",), [344], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [345], ""),
-    ("rule", "", "", [346], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [347, 348], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [349], ""),
-    ("tuple", "\xe2", ("Two",), [334, 334], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xe3", ("Three",), [334, 334, 334], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [350, 351], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xe8", ("Leaf",), [352], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xe9", ("Grown",), [353], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [354], ""),
-    ("rule", "", "", [355], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [356, 357], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [358], ""),
-    ("tuple", "\xe6", ("Two",), [343, 343], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xe7", ("Three",), [343, 343, 343], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [359, 360], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xec", ("Leaf",), [361], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xed", ("Grown",), [362], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [363], ""),
-    ("rule", "", "", [364], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [365, 366], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [367], ""),
-    ("tuple", "\xea", ("Two",), [352, 352], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xeb", ("Three",), [352, 352, 352], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [368, 369], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xf0", ("Leaf",), [370], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xf1", ("Grown",), [371], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [372], ""),
-    ("rule", "", "", [373], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [374, 375], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [376], ""),
-    ("tuple", "\xee", ("Two",), [361, 361], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xef", ("Three",), [361, 361, 361], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [377, 378], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xf4", ("Leaf",), [379], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xf5", ("Grown",), [380], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [381], ""),
-    ("rule", "", "", [382], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [383, 384], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [385], ""),
-    ("tuple", "\xf2", ("Two",), [370, 370], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xf3", ("Three",), [370, 370, 370], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [386, 387], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xf8", ("Leaf",), [388], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xf9", ("Grown",), [389], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [390], ""),
-    ("rule", "", "", [391], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [392, 393], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [394], ""),
-    ("tuple", "\xf6", ("Two",), [379, 379], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xf7", ("Three",), [379, 379, 379], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [395, 396], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\xfc", ("Leaf",), [397], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\xfd", ("Grown",), [398], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [399], ""),
-    ("rule", "", "", [400], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [401, 402], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [403], ""),
-    ("tuple", "\xfa", ("Two",), [388, 388], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xfb", ("Three",), [388, 388, 388], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [404, 405], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u0100", ("Leaf",), [406], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u0101", ("Grown",), [407], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [408], ""),
-    ("rule", "", "", [409], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [410, 411], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [412], ""),
-    ("tuple", "\xfe", ("Two",), [397, 397], "the tag 'Two' and 2 parts"),
-    ("tuple", "\xff", ("Three",), [397, 397, 397], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [413, 414], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u0104", ("Leaf",), [415], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u0105", ("Grown",), [416], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [417], ""),
-    ("rule", "", "", [418], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [419, 420], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [421], ""),
-    ("tuple", "\u0102", ("Two",), [406, 406], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u0103", ("Three",), [406, 406, 406], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [422, 423], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u0108", ("Leaf",), [424], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u0109", ("Grown",), [425], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [426], ""),
-    ("rule", "", "", [427], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [428, 429], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [430], ""),
-    ("tuple", "\u0106", ("Two",), [415, 415], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u0107", ("Three",), [415, 415, 415], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [431, 432], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u010c", ("Leaf",), [433], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u010d", ("Grown",), [434], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [435], ""),
-    ("rule", "", "", [436], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [437, 438], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [439], ""),
-    ("tuple", "\u010a", ("Two",), [424, 424], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u010b", ("Three",), [424, 424, 424], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [440, 441], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u0110", ("Leaf",), [442], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u0111", ("Grown",), [443], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [444], ""),
-    ("rule", "", "", [445], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [446, 447], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [448], ""),
-    ("tuple", "\u010e", ("Two",), [433, 433], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u010f", ("Three",), [433, 433, 433], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [449, 450], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u0114", ("Leaf",), [451], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u0115", ("Grown",), [452], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [453], ""),
-    ("rule", "", "", [454], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [455, 456], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [457], ""),
-    ("tuple", "\u0112", ("Two",), [442, 442], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u0113", ("Three",), [442, 442, 442], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [458, 459], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u0118", ("Leaf",), [460], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u0119", ("Grown",), [461], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [462], ""),
-    ("rule", "", "", [463], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [464, 465], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [466], ""),
-    ("tuple", "\u0116", ("Two",), [451, 451], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u0117", ("Three",), [451, 451, 451], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [467, 468], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u011c", ("Leaf",), [469], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u011d", ("Grown",), [470], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [471], ""),
-    ("rule", "", "", [472], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [473, 474], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [475], ""),
-    ("tuple", "\u011a", ("Two",), [460, 460], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u011b", ("Three",), [460, 460, 460], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [476, 477], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u0120", ("Leaf",), [478], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u0121", ("Grown",), [479], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [480], ""),
-    ("rule", "", "", [481], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [482, 483], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [484], ""),
-    ("tuple", "\u011e", ("Two",), [469, 469], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u011f", ("Three",), [469, 469, 469], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [485, 486], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u0124", ("Leaf",), [487], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u0125", ("Grown",), [488], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [489], ""),
-    ("rule", "", "", [490], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [491, 492], "one of the cases 'Two', 'Three'"),
-    ("rule", "", "Tree", [493], ""),
-    ("tuple", "\u0122", ("Two",), [478, 478], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u0123", ("Three",), [478, 478, 478], "the tag 'Three' and 3 parts"),
-    ("union", "", {"Leaf": 0, "Grown": 1}, [494, 495], "one of the cases 'Leaf', 'Grown'"),
-    ("tuple", "\u0128", ("Leaf",), [496], "the tag 'Leaf' and 1 part"),
-    ("tuple", "\u0129", ("Grown",), [497], "the tag 'Grown' and 1 part"),
-    ("rule", "", "", [498], ""),
-    ("rule", "", "", [499], ""),
-    ("union", "", {"Two": 0, "Three": 1}, [500, 501], "one of the cases 'Two', 'Three'"),
-    ("union", "", {}, [], ""),
-    ("tuple", "\u0126", ("Two",), [487, 487], "the tag 'Two' and 2 parts"),
-    ("tuple", "\u0127", ("Three",), [487, 487, 487], "the tag 'Three' and 3 parts"),
+    ("Tree", "union", "", {"Leaf": ("a", [1]), "Grown": ("b", [2])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "atom", "", ("Z", 1), [], "the atom 'Z'"),
+    ("", "alias", "", None, [3], ""),
+    ("Tree", "union", "", {"Leaf": ("e", [4]), "Grown": ("f", [5])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("c", [1, 1]), "Three": ("d", [1, 1, 1])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [6], ""),
+    ("Tree", "union", "", {"Leaf": ("i", [7]), "Grown": ("j", [8])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("g", [4, 4]), "Three": ("h", [4, 4, 4])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [9], ""),
+    ("Tree", "union", "", {"Leaf": ("m", [10]), "Grown": ("n", [11])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("k", [7, 7]), "Three": ("l", [7, 7, 7])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [12], ""),
+    ("Tree", "union", "", {"Leaf": ("q", [13]), "Grown": ("r", [14])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("o", [10, 10]), "Three": ("p", [10, 10, 10])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [15], ""),
+    ("Tree", "union", "", {"Leaf": ("u", [16]), "Grown": ("v", [17])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("s", [13, 13]), "Three": ("t", [13, 13, 13])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [18], ""),
+    ("Tree", "union", "", {"Leaf": ("y", [19]), "Grown": ("z", [20])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("w", [16, 16]), "Three": ("x", [16, 16, 16])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [21], ""),
+    ("Tree", "union", "", {"Leaf": ("C", [22]), "Grown": ("D", [23])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("A", [19, 19]), "Three": ("B", [19, 19, 19])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [24], ""),
+    ("Tree", "union", "", {"Leaf": ("G", [25]), "Grown": ("H", [26])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("E", [22, 22]), "Three": ("F", [22, 22, 22])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [27], ""),
+    ("Tree", "union", "", {"Leaf": ("K", [28]), "Grown": ("L", [29])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("I", [25, 25]), "Three": ("J", [25, 25, 25])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [30], ""),
+    ("Tree", "union", "", {"Leaf": ("O", [31]), "Grown": ("P", [32])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("M", [28, 28]), "Three": ("N", [28, 28, 28])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [33], ""),
+    ("Tree", "union", "", {"Leaf": ("S", [34]), "Grown": ("T", [35])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("Q", [31, 31]), "Three": ("R", [31, 31, 31])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [36], ""),
+    ("Tree", "union", "", {"Leaf": ("W", [37]), "Grown": ("X", [38])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("U", [34, 34]), "Three": ("V", [34, 34, 34])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [39], ""),
+    ("Tree", "union", "", {"Leaf": ("\x80", [40]), "Grown": ("\x81", [41])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("Y", [37, 37]), "Three": ("Z", [37, 37, 37])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [42], ""),
+    ("Tree", "union", "", {"Leaf": ("\x84", [43]), "Grown": ("\x85", [44])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\x82", [40, 40]), "Three": ("\x83", [40, 40, 40])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [45], ""),
+    ("Tree", "union", "", {"Leaf": ("\x88", [46]), "Grown": ("\x89", [47])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\x86", [43, 43]), "Three": ("\x87", [43, 43, 43])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [48], ""),
+    ("Tree", "union", "", {"Leaf": ("\x8c", [49]), "Grown": ("\x8d", [50])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\x8a", [46, 46]), "Three": ("\x8b", [46, 46, 46])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [51], ""),
+    ("Tree", "union", "", {"Leaf": ("\x90", [52]), "Grown": ("\x91", [53])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\x8e", [49, 49]), "Three": ("\x8f", [49, 49, 49])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [54], ""),
+    ("Tree", "union", "", {"Leaf": ("\x94", [55]), "Grown": ("\x95", [56])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\x92", [52, 52]), "Three": ("\x93", [52, 52, 52])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [57], ""),
+    ("Tree", "union", "", {"Leaf": ("\x98", [58]), "Grown": ("\x99", [59])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\x96", [55, 55]), "Three": ("\x97", [55, 55, 55])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [60], ""),
+    ("Tree", "union", "", {"Leaf": ("\x9c", [61]), "Grown": ("\x9d", [62])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\x9a", [58, 58]), "Three": ("\x9b", [58, 58, 58])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [63], ""),
+    ("Tree", "union", "", {"Leaf": ("\xa0", [64]), "Grown": ("\xa1", [65])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\x9e", [61, 61]), "Three": ("\x9f", [61, 61, 61])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [66], ""),
+    ("Tree", "union", "", {"Leaf": ("\xa4", [67]), "Grown": ("\xa5", [68])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xa2", [64, 64]), "Three": ("\xa3", [64, 64, 64])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [69], ""),
+    ("Tree", "union", "", {"Leaf": ("\xa8", [70]), "Grown": ("\xa9", [71])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xa6", [67, 67]), "Three": ("\xa7", [67, 67, 67])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [72], ""),
+    ("Tree", "union", "", {"Leaf": ("\xac", [73]), "Grown": ("\xad", [74])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xaa", [70, 70]), "Three": ("\xab", [70, 70, 70])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [75], ""),
+    ("Tree", "union", "", {"Leaf": ("\xb0", [76]), "Grown": ("\xb1", [77])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xae", [73, 73]), "Three": ("\xaf", [73, 73, 73])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [78], ""),
+    ("Tree", "union", "", {"Leaf": ("\xb4", [79]), "Grown": ("\xb5", [80])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xb2", [76, 76]), "Three": ("\xb3", [76, 76, 76])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [81], ""),
+    ("Tree", "union", "", {"Leaf": ("\xb8", [82]), "Grown": ("\xb9", [83])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xb6", [79, 79]), "Three": ("\xb7", [79, 79, 79])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [84], ""),
+    ("Tree", "union", "", {"Leaf": ("\xbc", [85]), "Grown": ("\xbd", [86])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xba", [82, 82]), "Three": ("\xbb", [82, 82, 82])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [87], ""),
+    ("Tree", "union", "", {"Leaf": ("\xc0", [88]), "Grown": ("\xc1", [89])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xbe", [85, 85]), "Three": ("\xbf", [85, 85, 85])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [90], ""),
+    ("Tree", "union", "", {"Leaf": ("\xc4", [91]), "Grown": ("\xc5", [92])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xc2", [88, 88]), "Three": ("\xc3", [88, 88, 88])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [93], ""),
+    ("Tree", "union", "", {"Leaf": ("\xc8", [94]), "Grown": ("\xc9", [95])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xc6", [91, 91]), "Three": ("\xc7", [91, 91, 91])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [96], ""),
+    ("Tree", "union", "", {"Leaf": ("\xcc", [97]), "Grown": ("\xcd", [98])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xca", [94, 94]), "Three": ("\xcb", [94, 94, 94])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [99], ""),
+    ("Tree", "union", "", {"Leaf": ("\xd0", [100]), "Grown": ("\xd1", [101])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xce", [97, 97]), "Three": ("\xcf", [97, 97, 97])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [102], ""),
+    ("Tree", "union", "", {"Leaf": ("\xd4", [103]), "Grown": ("\xd5", [104])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xd2", [100, 100]), "Three": ("\xd3", [100, 100, 100])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [105], ""),
+    ("Tree", "union", "", {"Leaf": ("\xd8", [106]), "Grown": ("\xd9", [107])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xd6", [103, 103]), "Three": ("\xd7", [103, 103, 103])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [108], ""),
+    ("Tree", "union", "", {"Leaf": ("\xdc", [109]), "Grown": ("\xdd", [110])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xda", [106, 106]), "Three": ("\xdb", [106, 106, 106])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [111], ""),
+    ("Tree", "union", "", {"Leaf": ("\xe0", [112]), "Grown": ("\xe1", [113])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xde", [109, 109]), "Three": ("\xdf", [109, 109, 109])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [114], ""),
+    ("Tree", "union", "", {"Leaf": ("\xe4", [115]), "Grown": ("\xe5", [116])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xe2", [112, 112]), "Three": ("\xe3", [112, 112, 112])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [117], ""),
+    ("Tree", "union", "", {"Leaf": ("\xe8", [118]), "Grown": ("\xe9", [119])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xe6", [115, 115]), "Three": ("\xe7", [115, 115, 115])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [120], ""),
+    ("Tree", "union", "", {"Leaf": ("\xec", [121]), "Grown": ("\xed", [122])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xea", [118, 118]), "Three": ("\xeb", [118, 118, 118])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [123], ""),
+    ("Tree", "union", "", {"Leaf": ("\xf0", [124]), "Grown": ("\xf1", [125])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xee", [121, 121]), "Three": ("\xef", [121, 121, 121])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [126], ""),
+    ("Tree", "union", "", {"Leaf": ("\xf4", [127]), "Grown": ("\xf5", [128])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xf2", [124, 124]), "Three": ("\xf3", [124, 124, 124])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [129], ""),
+    ("Tree", "union", "", {"Leaf": ("\xf8", [130]), "Grown": ("\xf9", [131])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xf6", [127, 127]), "Three": ("\xf7", [127, 127, 127])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [132], ""),
+    ("Tree", "union", "", {"Leaf": ("\xfc", [133]), "Grown": ("\xfd", [134])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xfa", [130, 130]), "Three": ("\xfb", [130, 130, 130])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [135], ""),
+    ("Tree", "union", "", {"Leaf": ("\u0100", [136]), "Grown": ("\u0101", [137])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\xfe", [133, 133]), "Three": ("\xff", [133, 133, 133])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [138], ""),
+    ("Tree", "union", "", {"Leaf": ("\u0104", [139]), "Grown": ("\u0105", [140])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u0102", [136, 136]), "Three": ("\u0103", [136, 136, 136])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [141], ""),
+    ("Tree", "union", "", {"Leaf": ("\u0108", [142]), "Grown": ("\u0109", [143])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u0106", [139, 139]), "Three": ("\u0107", [139, 139, 139])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [144], ""),
+    ("Tree", "union", "", {"Leaf": ("\u010c", [145]), "Grown": ("\u010d", [146])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u010a", [142, 142]), "Three": ("\u010b", [142, 142, 142])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [147], ""),
+    ("Tree", "union", "", {"Leaf": ("\u0110", [148]), "Grown": ("\u0111", [149])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u010e", [145, 145]), "Three": ("\u010f", [145, 145, 145])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [150], ""),
+    ("Tree", "union", "", {"Leaf": ("\u0114", [151]), "Grown": ("\u0115", [152])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u0112", [148, 148]), "Three": ("\u0113", [148, 148, 148])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [153], ""),
+    ("Tree", "union", "", {"Leaf": ("\u0118", [154]), "Grown": ("\u0119", [155])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u0116", [151, 151]), "Three": ("\u0117", [151, 151, 151])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [156], ""),
+    ("Tree", "union", "", {"Leaf": ("\u011c", [157]), "Grown": ("\u011d", [158])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u011a", [154, 154]), "Three": ("\u011b", [154, 154, 154])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [159], ""),
+    ("Tree", "union", "", {"Leaf": ("\u0120", [160]), "Grown": ("\u0121", [161])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u011e", [157, 157]), "Three": ("\u011f", [157, 157, 157])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [162], ""),
+    ("Tree", "union", "", {"Leaf": ("\u0124", [163]), "Grown": ("\u0125", [164])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u0122", [160, 160]), "Three": ("\u0123", [160, 160, 160])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alias", "", None, [165], ""),
+    ("Tree", "union", "", {"Leaf": ("\u0128", [166]), "Grown": ("\u0129", [167])}, [], "one of the cases 'Leaf', 'Grown'"),
+    ("", "union", "", {"Two": ("\u0126", [163, 163]), "Three": ("\u0127", [163, 163, 163])}, [], "one of the cases 'Two', 'Three'"),
+    ("", "alphabet", "", {}, [], "one of the cases "),
 ]
 # fmt: on
-SHAPES_DIGEST = "6e190a4ffa68c07758e6f84c"
+SHAPES_DIGEST = "d3035586e9687e4bd3815b09"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row] if isinstance(row, int) else row
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
         lead = items[0] if items else value  # a tag, or an atom's text
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
+        if kind == "alias":
+            parts: list[Any] = [(inside[0], value, place)]
+        elif (
+            kind == "alphabet" and not isinstance(lead, (tuple, dict)) and lead in what
+        ):
+            parts = [(what[lead], value, place)]
         elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
-            parts = [(inside[what[lead]], value, place)]
+            code, rows = what[lead]
+            case = "", "tuple", code, (lead,), rows, f"a tag and {len(rows)} parts"
+            parts = [(case, value, place)]
         elif kind == "tuple" and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
-    for (kind, code, what, _, _), _, _, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, _, arity in steps_through(value):
         if arity is None:
             codes.append(code)
         elif kind == "atom":
             size += what[1]
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (2, 1, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -1090,7 +739,7 @@ class Sample:
 
     @cached_property
     def text(self) -> str:
-        return kinds_of(self.choices).translate(SPELLING_OPENINGS)
+        return self.choices.translate(KINDS).translate(SPELLING_OPENINGS)
 
     def to_json(self) -> str:
         """One line of JSON with the keys `size`, `counts` and `value`."""
@@ -1222,7 +871,7 @@ def drawing(
     def draw(rng: Random) -> Sample:
         while (n := rng.choices(sizes, cum_weights=sums)[0]) in spent:
             pass
-        return Sample(*draw_choices(rng, request._replace(size=n, lo=n, hi=n)))
+        return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
 
     return draw if sizes else lambda rng: Sample(*draw_choices(rng, request))
 
@@ -1270,9 +919,6 @@ def misfit(place: Any, expected: str) -> ValueError:
         steps.append(f"[{index}]")
     steps[20:-10] = [f"...({len(steps) - 30} more)..."] * (len(steps) > 30)
     return ValueError(f"value{''.join(reversed(steps))}: expected {expected}")
-
-
-Seed = Union[int, str, bytes, None]
 
 
 class Request(NamedTuple):
@@ -1495,23 +1141,22 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 

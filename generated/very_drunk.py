@@ -35,6 +35,7 @@ from typing import Any, NamedTuple, SupportsIndex, Union
 
 __all__ = ["SINGULARITY", "SIZE", "TOLERANCE", "X"]
 __all__ += ["Sample", "boltzmann", "sample", "samples"]
+Seed = Union[int, str, bytes, None]
 
 # The specification:
 # > # The very drunk man's walk in the quarter plane (Bodini, Gardy and Roussel). Along each
@@ -64,6 +65,10 @@ TOLERANCE = 0.0
 # The radius of convergence: 7/2 - 3*sqrt(5)/2.
 SINGULARITY = 0.14589803375031546
 X = 0.14589803375031546  # the x at which `boltzmann` suits SIZE
+# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
+SIZES = (1, 0, 1)
+SIZE_LIMIT = 100000000
+FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 # The recursive method (Flajolet, Zimmermann and Van Cutsem 1994). Each series has its
 # kind, its sizes (least, most, step) and its parts, and follows those that it needs at
@@ -325,11 +330,9 @@ def value_of(choices: str) -> Any:
 
 # A code's text up to its first part, then what is to follow, last first. There, ""
 # waits for the next part.
-Pieces = dict[str, tuple[str, Any]]
 # fmt: off
-JSON_PIECES: Pieces = {
-    CODE_WALK: ("[", ("]", "", ", ")),
-    CODE_PATH_0: ("[0, null]", None),
+JSON_PIECES: dict[str, Any] = {
+    CODE_WALK: ("[", ("]", "", ", ")), CODE_PATH_0: ("[0, null]", None),
     CODE_PATH_1: ('[1, "u", "d", ', ("]",)),
     CODE_PATH_2: ('[2, "u", "u", "d", "d", ', ("]",)),
     CODE_PATH_3: ('[3, "u", "u", "d", ', ("]", "", ', "u", "d", "d", ')),
@@ -339,7 +342,7 @@ JSON_PIECES: Pieces = {
     SMALL_4: ('[1, "u", "d", [2, "u", "u", "d", "d", [0, null]]]', None),
 }
 # fmt: on
-SPELLING_PIECES: Pieces = {
+SPELLING_PIECES: dict[str, Any] = {
     CODE_WALK: ("", ("",)),
     CODE_PATH_0: ("", None),
     CODE_PATH_1: ("ud", ()),
@@ -348,7 +351,7 @@ SPELLING_PIECES: Pieces = {
 }
 
 
-def written(choices: str, pieces: Pieces) -> str:
+def written(choices: str, pieces: dict[str, Any]) -> str:
     """The text that these pieces give for an object, at any depth."""
     out: list[str] = []
     todo: list[str | None] = [""]
@@ -363,68 +366,60 @@ def written(choices: str, pieces: Pieces) -> str:
     return "".join(out)
 
 
+def counts_of(choices: str) -> dict[str, int]:
+    return {key: sum(map(choices.count, codes)) for key, codes in KEY_CODES.items()}
+
+
+# fmt: off
+# The keys of `Sample.counts`, each with a code for every time that it is counted.
+KEY_CODES = {"d": "cddeee", "u": "cddeee"}
 CSV_HEADER = "size,d,u"
 
-
-def counts_of(choices: str) -> dict[str, int]:
-    n = {code: choices.count(code) for code in "cde"}
-    return {
-        "d": n[CODE_PATH_1] + 2 * n[CODE_PATH_2] + 3 * n[CODE_PATH_3],
-        "u": n[CODE_PATH_1] + 2 * n[CODE_PATH_2] + 3 * n[CODE_PATH_3],
-    }
-
-
-# The shapes of values: a kind, its code, its details, its parts' rows, and a description.
-Shape = tuple[str, str, Any, list[int], str]
-# fmt: off
+# The shapes of values: a rule, a kind, a code, details, the parts' rows, a description.
+Shape = tuple[str, str, str, Any, list[int], str]
 SHAPES: list[Shape] = [
-    ("rule", "", "Walk", [1], ""),
-    ("hadamard", "a", (), [2, 2], "a list of 2 parts"),
-    ("rule", "", "Path", [3], ""),
-    ("union", "", {0: 0, 1: 1, 2: 2, 3: 3}, [4, 5, 6, 7], "one of the cases 0, 1, 2, 3"),
-    ("tuple", "b", (0,), [8], "the tag 0 and 1 part"),
-    ("tuple", "c", (1,), [9, 10, 2], "the tag 1 and 3 parts"),
-    ("tuple", "d", (2,), [9, 9, 10, 10, 2], "the tag 2 and 5 parts"),
-    ("tuple", "e", (3,), [9, 9, 10, 2, 9, 10, 10, 2], "the tag 3 and 8 parts"),
-    ("atom", "", (None, 0), [], "null"),
-    ("rule", "", "Up", [11], ""),
-    ("rule", "", "Down", [12], ""),
-    ("atom", "", ("u", 1), [], "the atom 'u'"),
-    ("atom", "", ("d", 0), [], "the atom 'd'"),
+    ("Walk", "hadamard", "a", (), [1, 1], "a list of 2 parts"),
+    ("Path", "union", "", {0: ("b", [2]), 1: ("c", [3, 4, 1]), 2: ("d", [3, 3, 4, 4, 1]), 3: ("e", [3, 3, 4, 1, 3, 4, 4, 1])}, [], "one of the cases 0, 1, 2, 3"),
+    ("", "atom", "", (None, 0), [], "null"),
+    ("Up", "atom", "", ("u", 1), [], "the atom 'u'"),
+    ("Down", "atom", "", ("d", 0), [], "the atom 'd'"),
 ]
 # fmt: on
-SHAPES_DIGEST = "c8a26a36ed28c80f9c77378f"
+SHAPES_DIGEST = "43eafe712a90f642aca3c51c"
+GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 def steps_through(value: Any) -> Iterator[tuple[Shape, Any, Any, int | None]]:
     """(shape, part, place, arity) for all parts: entering with no arity, then leaving."""
-    todo: list[tuple[Shape, Any, Any, int | None]] = [(SHAPES[0], value, (), None)]
+    todo: list[tuple[Any, Any, Any, int | None]] = [(0, value, (), None)]
     while todo:
-        yield (step := todo.pop())
-        (kind, _, what, inside, expected), value, place, arity = step
+        row, value, place, arity = todo.pop()
+        shape = SHAPES[row] if isinstance(row, int) else row
+        yield shape, value, place, arity
         if arity is not None:
             continue
+        _, kind, _, what, inside, expected = shape
         items = value if isinstance(value, tuple) else ()
         lead = items[0] if items else value  # a tag, or an atom's text
-        if kind == "rule":
-            parts = [(inside[0], value, place)]
-        elif kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
-            parts = [(inside[what[lead]], value, place)]
+        if kind == "union" and not isinstance(lead, (tuple, dict)) and lead in what:
+            code, rows = what[lead]
+            case = "", "tuple", code, (lead,), rows, f"a tag and {len(rows)} parts"
+            parts: list[Any] = [(case, value, place)]
         elif kind in ("tuple", "hadamard") and len(items) == len(what) + len(inside):
             parts = [(n, items[i], (place, i)) for i, n in enumerate(inside, len(what))]
         elif kind == "atom" and value == what[0]:
             parts = []
         else:
             raise misfit(place, expected)
-        todo.append((step[0], value, place, len(parts)))
-        todo += [(SHAPES[n], item, at, None) for n, item, at in reversed(parts)]
+        todo.append((row, value, place, len(parts)))
+        todo += [(n, item, at, None) for n, item, at in reversed(parts)]
 
 
 def sample_of(value: Any) -> Sample:
     """The sample with this value. Raises `ValueError` if it is not of the class."""
     size, codes = 0, list[str]()
     starts: list[tuple[int, int]] = []  # the size and the codes before each open part
-    for (kind, code, what, _, _), _, place, arity in steps_through(value):
+    for (_, kind, code, what, _, _), _, place, arity in steps_through(value):
         if arity is None:
             starts.append((size, len(codes)))
             codes.append(code)
@@ -439,12 +434,6 @@ def sample_of(value: Any) -> Sample:
                     raise misfit(place, "parts of one size")
                 size = edges[1][0]
     return Sample(size, "".join(codes))
-
-
-# (bits, start, period): n is a size if bit n is set. From `start` on, the bits repeat.
-SIZES = (1, 0, 1)
-SIZE_LIMIT = 100000000
-GRAMMAR = None  # Pickles written by specc 0.1.0 name this.
 
 
 class Sample:
@@ -584,10 +573,9 @@ def boltzmann(x: float = X, *, seed: Seed = None, rng: Random | None = None) -> 
 def size_law(size: Any, tolerance: Any, pooled: bool) -> tuple[Any, ...]:
     """Size, lo and hi; the sizes to pick among, if any; and their cumulative weights."""
     n, lo, hi = window_of(size, tolerance, SIZE_LIMIT)
-    sizes = range(lo, hi + 1)
-    if pooled and lo < hi:
-        return n, lo, hi, range(lo, hi + 1), list(accumulate(size_weights(lo, hi)))
-    return n, lo, hi, sizes if isinstance(size, range) and lo < hi else (), None
+    sums = list(accumulate(size_weights(lo, hi))) if pooled and lo < hi else None
+    by_size = lo < hi and (pooled or isinstance(size, range))
+    return n, lo, hi, range(lo, hi + 1) if by_size else (), sums
 
 
 def drawing(
@@ -606,8 +594,7 @@ def drawing(
         while len(gaps) < len(sizes) and (sums is None or sums[-1]):
             if (n := rng.choices(sizes, cum_weights=sums)[0]) not in gaps:
                 with suppress(*[] if pooled else [NoObjectError]):
-                    exact = request._replace(size=n, lo=n, hi=n)
-                    return Sample(*draw_choices(rng, exact))
+                    return Sample(*draw_choices(rng, Request(n, n, n, *request[3:])))
                 gaps.add(n)
         raise no_object(lo, hi, [])
 
@@ -615,9 +602,7 @@ def drawing(
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = (
-    64  # A shuffle is quicker for fewer codes, or fewer bytes that stand for one.
-)
+SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
 
 
 def binomial(rng: Random, n: int, p: float) -> int:
@@ -814,8 +799,6 @@ def misfit(place: Any, expected: str) -> ValueError:
 
 # (bits, start, period): the n whose bit is set. From `start` on, they repeat.
 Sizes = tuple[int, int, int]
-Seed = Union[int, str, bytes, None]
-FREE_SIZE_LIMIT = 10**8  # A free sampler gives up on an object larger than this.
 
 
 class Request(NamedTuple):
@@ -1057,23 +1040,22 @@ def uncollected(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def folded(steps: Iterable[Any], shapes: list[Any], given: Mapping[str, Any]) -> Any:
-    """`Sample.fold`. Of a tag and a rule of one name, the tag is meant."""
-    tags = {what[0] for kind, _, what, *_ in shapes if kind == "tuple" and what}
-    names = {what for kind, _, what, *_ in shapes if kind == "rule" and what} | tags
-    known = sorted(name for name in names if isinstance(name, str))
-    for name in given.keys() - known:
-        offer = ", ".join(known[:20])
+    """`Sample.fold`, on the steps through a value."""
+    tags = [tag for _, kind, _, what, *_ in shapes if kind == "union" for tag in what]
+    names = {rule for rule, *_ in shapes if rule} | {t for t in tags if type(t) is str}
+    for name in given.keys() - names:
+        offer = ", ".join(sorted(names)[:20])
         raise ValueError(f"no rule or alternative is named {name!r}: try {offer}")
     stack: list[Any] = []
-    for (kind, _, what, _, _), value, _, arity in steps:
-        if kind == "rule" and arity and what in given and what not in tags:
-            stack[-1] = given[what](stack[-1])
-        elif kind not in ("rule", "union") and arity is not None:
+    for (rule, kind, _, what, _, _), value, _, arity in steps:
+        if arity is not None and kind not in ("alias", "union", "alphabet"):
             parts, stack[len(stack) - arity :] = stack[len(stack) - arity :], ()
             if kind == "tuple" and what and what[0] in given:
                 stack.append(given[what[0]](*parts))
             else:
                 stack.append((*value[:-arity], *parts) if arity else value)
+        if arity is not None and rule in given:
+            stack[-1] = given[rule](stack[-1])
     return stack[0]
 
 
