@@ -176,7 +176,7 @@ class SizedCore:
     def peak(self, size: int) -> float:
         return self.peaks[bisect_left(self.ends, (self.least + size) / self.sized.unit)]
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
         law, (n, rest) = self.law, divmod(self.least + size, self.sized.unit)
         if rest or n > law.hi or level >= exp(law.log_weight(n) - law.log_total):
             return None

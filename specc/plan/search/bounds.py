@@ -45,10 +45,9 @@ def settled(planner: Planner, schema: Schema, size: int) -> Schema:
     schema, top = replace(schema, parts=parts), schema.top
     if not parts or (top.fewest and max(top.reach, top.most) < inf):
         return schema
-    if not schema.tuned:
-        with suppress(UnsuitableError):
-            return weighted(planner.graph, schema, size)
-    return replace(schema, reweighted=True)
+    if schema.tuned:
+        return replace(schema, deferred=True)
+    return weighted(planner.graph, schema, size)
 
 
 def bounded(planner: Planner, part: Part, tuned: bool) -> Part:
@@ -100,8 +99,12 @@ def weighted(graph: Graph, schema: Schema, size: int) -> Schema:
             tilt = atom_tilt(process, own, size)
             heavy = tilted(process, values_of(process, [own.kind], tilt, 0.0), tilt)
             weight = blank_weight(heavy, own)
-    kind, _ = favoured(graph, top.kind, tilt, "weighted", blanks, weight)
-    return replace(schema, top=top._replace(kind=kind), weight=weight, tilt=tilt)
+    schema = replace(schema, top=top, weight=weight, tilt=tilt)
+    try:
+        kind, _ = favoured(graph, top.kind, tilt, "weighted", blanks, weight)
+    except UnsuitableError:
+        return replace(schema, deferred=True)
+    return replace(schema, top=top._replace(kind=kind))
 
 
 def favoured(

@@ -216,12 +216,12 @@ class SearchFamily:
     def general(self, planner: Planner, schemas: list[Schema]) -> Family:
         for part in (part for schema in schemas for part in schema.parts):
             spell_out(self.graph, part.unit(self.graph))
-        schemas = [settled(planner, schema, CENSUS_FROM) for schema in schemas]
+        schemas = [settled(planner, s, max(s.start, CENSUS_FROM)) for s in schemas]
         roots = [self.lowered.root, *(k for schema in schemas for k in schema.roots())]
         process, number = self.graph.process(*roots)
         plans = tuple(schema_plan(self.graph, schema, number) for schema in schemas)
         spread = "narrow" if schemas[0].crowded else SPREADS.get(self.kind, "none")
-        search = CountSearch(self.prefix, spread, CENSUS_FROM, plans)
+        search = CountSearch(self.prefix, spread, plans)
         tangled = planner.is_tangled(schemas[0])
         critical = (
             schemas[0].tuned and schemas[0].top.reach == schemas[0].top.most == inf

@@ -118,7 +118,7 @@ def pointed(terms: Terms) -> Terms:
         [
             {(k + j, exponent): c * slope}
             for (k, exponent), c in terms.items()
-            for j, slope in [(0, k), *((j, j * a) for j, a in exponent)]
+            for j, slope in [(0, Fraction(k)), *((j, j * a) for j, a in exponent)]
         ]
     )
 

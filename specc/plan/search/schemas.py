@@ -84,8 +84,8 @@ class Part:
 class Schema:
     """If it is `tuned`, x depends on the size.
 
-    The top's laws favour each blank by exp(`weight`) and each atom by exp(`tilt`). If it
-    is `reweighted`, the module finds such weights itself.
+    The top's laws favour each blank by exp(`weight`) and each atom by exp(`tilt`). If that
+    is `deferred`, the module sees to it, and if x varies it also finds the two.
     """
 
     top: Top
@@ -95,7 +95,7 @@ class Schema:
     start: int = 0
     weight: float = 0.0
     tilt: float = 0.0
-    reweighted: bool = False
+    deferred: bool = False
 
     @property
     def crowded(self) -> bool:
@@ -110,7 +110,7 @@ class Schema:
     def moves(self) -> bool:
         """Whether the module needs its process at another x."""
         steepens = any(part.long and not part.steep for part in self.parts)
-        return self.tuned or self.reweighted or steepens
+        return self.tuned or self.deferred or steepens
 
 
 class Planner:

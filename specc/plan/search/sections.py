@@ -157,7 +157,8 @@ def title_of(graph: Graph, kind: int) -> str:
 def entry_of(law: Choice) -> Sequence[object]:
     match law:
         case Edit():
-            return law.children[0], law.function, law.arguments
+            redrawn = tuple(law.children) * (law.function == "distinct")
+            return law.children[0], law.function, law.arguments + redrawn
         case InnerLaw():
             return law.entry()
         case Blank():
@@ -205,7 +206,6 @@ class CountSearch(Section):
     template = "search/search.py.j2"
     prefix: str
     spread: str
-    first_size: int
     schemas: tuple[SchemaPlan, ...]
 
     @property

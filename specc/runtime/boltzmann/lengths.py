@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice, repeat
 from math import exp, expm1, fsum, inf, lgamma, log, log1p
 from random import Random
 
@@ -140,9 +139,7 @@ class ShortRepeat(Choice):
         pool = pools[self.children[0]] if key else ""
         if isinstance(pool, str):
             return pool * key
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
+        return map("".join, zip(*[pool] * key)) if key > 1 else pool
 
     def marks(self, key: int, code: str) -> int:
         return 0

@@ -66,19 +66,14 @@ def values_of(
 
     A blank has that of the type it stands for, unless its weight is exp(`blanks`).
     """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for kind in sorted(laws, reverse=True):
-        recursion = process.recursions.get(kind)
-        if (
-            recursion
-            and kind == recursion.kinds[-1]
-            and needed.intersection(recursion.kinds)
-        ):
-            needed.update(recursion.kinds)
-        if kind in needed:
+    laws, waiting = process.laws, list(roots)
+    needed, logs = set[int](), dict[int, float]()
+    for kind in waiting:  # which grows meanwhile
+        if kind not in needed:
             law: Any = laws[kind]
             follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)
+            waiting += [law.like] if follows else law.children
+            needed.add(kind)
     for kind in sorted(needed):
         law = laws[kind]
         if kind in logs:

@@ -55,7 +55,8 @@ class Core(Protocol):
     def peak(self, size: int) -> float:
         """A bound for this size and all larger ones."""
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
+        """So many objects of this total size. Only some cores can take more than one."""
 
 
 # A bound tells little once its tilt makes a piece so many times larger than its mean.
@@ -155,7 +156,7 @@ class Components:
     def peak(self, size: int) -> float:
         return self.best(max(self.items.surely(self.least + size), size > 0))
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
         found = self.items.hit(run, self.least + size, lambda k: level >= self.best(k))
         if found is None or level >= self.length.probability(found[0]):
             return None
@@ -180,9 +181,7 @@ class Sequences(Components):
             self.chance(max(fewest, int((k - 1) * mean)), k) for k in numbers
         )
 
-    def attempt(
-        self, run: Run, size: int, level: float, count: int = 1
-    ) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
         likeliest = int((count - 1) / expm1(-self.length.log_a))
         found = self.items.hit(
             run, size, lambda k: level >= self.chance(max(k, likeliest), count)
@@ -221,9 +220,7 @@ class Forest:
         """For each tree."""
         return self.best(self.pieces.surely(size)) if size else 1.0
 
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, trees: int) -> Draft | None:
         found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
         return found and self.completed(run, *found, level, trees)
 
@@ -236,7 +233,6 @@ class Forest:
             return None
         smallest = census_of(run, self.process, self.leaf, leaves, inf)
         assert smallest
-
         censuses = [*batches, smallest]
         return Draft(censuses, lambda: self.planted(run.rng, censuses, trees))
 
@@ -303,9 +299,7 @@ class LongForest(Forest):
         plain = super().peak(size)
         return min(plain, sum(self.cases(size)[1:])) if size and self.tilt else plain
 
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, trees: int) -> Draft | None:
         if self.peak(size) == super().peak(size):
             return super().attempt(run, size, level, trees)
         few, _, common = self.cases(size)

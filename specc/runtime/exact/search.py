@@ -63,16 +63,17 @@ class Search:
         self.top, self.cores, self.weight, self.tilt = top, cores, weight, tilt
         self.bounds: dict[int, float] = {}
 
-    def reweighted(self, size: int) -> Search:
-        """With weights that suit this size or more."""
-        process, top = self.process, self.top
-        self.tilt = atom_tilt(process, top, size)
-        logs = values_of(process, [top.kind], self.tilt, 0.0)
-        process = tilted(process, logs, self.tilt)
-        self.weight = blank_weight(process, top)
-        logs = values_of(process, [top.kind], 0.0, self.weight)
-        self.process = tilted(process, logs, 0.0)
+    def weighted_top(self) -> Search:
+        """With its weights put into a process that does not have them yet."""
+        logs = values_of(self.whole, [self.top.kind], self.tilt, self.weight)
+        self.process = tilted(self.whole, logs, self.tilt)
         return self
+
+    def reweighted(self, size: int) -> Search:
+        """The same, with weights that suit this size or more."""
+        self.tilt = atom_tilt(self.whole, self.top, size)
+        self.weight = blank_weight(self.weighted_top().process, self.top)
+        return self.weighted_top()
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
         """None once the run has taken this many steps. No trial is ever cut short."""
@@ -86,7 +87,7 @@ class Search:
     def trial(self, run: Run, size: int, level: float) -> Draft | None:
         if not (top := census_of(run, self.process, self.top.kind, 1, size)):
             return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        blanks = [kind for kind in self.cores for _ in range(top.blanks(kind))]
         level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
         if blanks:
             cores = self.filling(run, blanks, size - top.size, level)
@@ -97,7 +98,7 @@ class Search:
 
         def words() -> list[str]:
             found = iter(cores.words())
-            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            own = {kind: list(islice(found, top.blanks(kind))) for kind in self.cores}
             return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
         return Draft([top, *cores.censuses], words)
@@ -106,10 +107,7 @@ class Search:
         self, run: Run, blanks: list[int], room: int, level: float
     ) -> Draft | None:
         """Several blanks are all for one core, which draws them together."""
-        core: Any = self.cores[blanks[0]]
-        count = (len(blanks),) if blanks[1:] else ()
-        found: Draft | None = core.attempt(run, room, level, *count)
-        return found
+        return self.cores[blanks[0]].attempt(run, room, level, len(blanks))
 
     def peak(self, room: int, blanks: int) -> float:
         """The most that `filling` is worth, with this room and up to so many blanks."""
@@ -179,7 +177,7 @@ class LargestSearch(Search):
         level *= 1 + sizes.count(room)  # Ties are broken at random.
         if room < max(sizes, default=0) or level >= core.peak(room):
             return None
-        if not (solved := core.attempt(run, room, level)):
+        if not (solved := core.attempt(run, room, level, 1)):
             return None
 
         def words() -> list[str]:
@@ -222,15 +220,13 @@ def rejected(
 ) -> tuple[int, str] | None:
     """Boltzmann objects until one has one of these sizes, each given up once it is too
     large (Duchon, Flajolet, Louchard and Schaeffer 2004). None past the budget."""
-    coin = process.coins.get(root)
+    coin, most = process.coins.get(root), sizes[-1]
     while run.steps < budget:
         run.steps += 1
         if coin:
-            if (drawn := run.toss(coin, sizes[-1])) and drawn[0] in sizes:
+            if (drawn := run.toss(coin, most)) and drawn[0] in sizes:
                 return drawn
-        elif (
-            found := census_of(run, process, root, 1, sizes[-1])
-        ) and found.size in sizes:
+        elif (found := census_of(run, process, root, 1, most)) and found.size in sizes:
             return found.size, found.word(run.rng)
     return None
 
