@@ -509,15 +509,15 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
 
 @cache
 def fixed_search() -> Search:
-    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
-    The cores, which are listed by the types of their blanks, take the size that is left.
-    """
-    cores: dict[int, Core] = {}
+    """A trial draws the `top` freely, and the `cores` take the size that is left."""
+    cores: dict[int, Core] = {}  # by the types of their blanks in the top
     process = branching_process()
     # > Necklaces
     cores[145] = SizedCore(process.laws[0], 2)
     top = Top(149, least=2, reach=inf, fewest=0, most=inf)
-    return LargestSearch(process, top, cores).reweighted(1000)
+    return LargestSearch(
+        process, top, cores, weight=0.1111111111111111, tilt=0.06393606393606394
+    ).weighted_top()
 
 
 def exact_choices(rng: Random, size: int) -> str:
@@ -1194,12 +1194,9 @@ class Census(NamedTuple):
     size: int
     generations: list[Generation]
 
-    def nodes(self, kind: int) -> int:
-        """How many nodes there are of a bulky type."""
-        tallies = (tally for k, tally in self.generations if k == kind)
-        return sum(
-            [sum(tally.values()) for tally in tallies if isinstance(tally, dict)]
-        )
+    def blanks(self, kind: int) -> int:
+        """How many nodes there are of a bulky type with one outcome."""
+        return sum([int(found[0]) for k, found in self.generations if k == kind])
 
     def count(self, code: str, copies: dict[int, int] | None = None) -> int:
         """How often a code is written, if some types' choices have so many `copies`."""
@@ -1391,9 +1388,7 @@ class ShortRepeat(Choice):
         pool = pools[self.children[0]] if key else ""
         if isinstance(pool, str):
             return pool * key
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
+        return map("".join, zip(*[pool] * key)) if key > 1 else pool
 
     def marks(self, key: int, code: str) -> int:
         return 0
@@ -1442,19 +1437,14 @@ def values_of(
 
     A blank has that of the type it stands for, unless its weight is exp(`blanks`).
     """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for kind in sorted(laws, reverse=True):
-        recursion = process.recursions.get(kind)
-        if (
-            recursion
-            and kind == recursion.kinds[-1]
-            and needed.intersection(recursion.kinds)
-        ):
-            needed.update(recursion.kinds)
-        if kind in needed:
+    laws, waiting = process.laws, list(roots)
+    needed, logs = set[int](), dict[int, float]()
+    for kind in waiting:  # which grows meanwhile
+        if kind not in needed:
             law: Any = laws[kind]
             follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)
+            waiting += [law.like] if follows else law.children
+            needed.add(kind)
     for kind in sorted(needed):
         law = laws[kind]
         if kind in logs:
@@ -1499,7 +1489,8 @@ class Core(Protocol):
     def peak(self, size: int) -> float:
         """A bound for this size and all larger ones."""
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
+        """So many objects of this total size. Only some cores can take more than one."""
 
 
 class Request(NamedTuple):
@@ -1555,10 +1546,6 @@ def window_of(size: Any, tolerance: Any, limit: int) -> tuple[int, int, int]:
 # Starting a trial costs about as much as this many coins.
 TRIAL_STEPS = 16
 
-# A top's atoms, and then its blanks, are weighted until that multiplies its generating
-# function by about exp(1). That is the factor in trials that each weight can cost.
-TOP_GAIN = 1.0
-
 # A bound is taken over so many stretches of the top's size, each at its worst.
 # Sizes share it if they agree in so many leading bits.
 STRETCHES, SHARED_BITS = 16, 6
@@ -1594,15 +1581,10 @@ class Search:
         self.top, self.cores, self.weight, self.tilt = top, cores, weight, tilt
         self.bounds: dict[int, float] = {}
 
-    def reweighted(self, size: int) -> Search:
-        """With weights that suit this size or more."""
-        process, top = self.process, self.top
-        self.tilt = atom_tilt(process, top, size)
-        logs = values_of(process, [top.kind], self.tilt, 0.0)
-        process = tilted(process, logs, self.tilt)
-        self.weight = blank_weight(process, top)
-        logs = values_of(process, [top.kind], 0.0, self.weight)
-        self.process = tilted(process, logs, 0.0)
+    def weighted_top(self) -> Search:
+        """With its weights put into a process that does not have them yet."""
+        logs = values_of(self.whole, [self.top.kind], self.tilt, self.weight)
+        self.process = tilted(self.whole, logs, self.tilt)
         return self
 
     def draft(self, run: Run, size: int, budget: float) -> Draft | None:
@@ -1617,7 +1599,7 @@ class Search:
     def trial(self, run: Run, size: int, level: float) -> Draft | None:
         if not (top := census_of(run, self.process, self.top.kind, 1, size)):
             return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        blanks = [kind for kind in self.cores for _ in range(top.blanks(kind))]
         level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
         if blanks:
             cores = self.filling(run, blanks, size - top.size, level)
@@ -1628,7 +1610,7 @@ class Search:
 
         def words() -> list[str]:
             found = iter(cores.words())
-            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            own = {kind: list(islice(found, top.blanks(kind))) for kind in self.cores}
             return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
         return Draft([top, *cores.censuses], words)
@@ -1637,10 +1619,7 @@ class Search:
         self, run: Run, blanks: list[int], room: int, level: float
     ) -> Draft | None:
         """Several blanks are all for one core, which draws them together."""
-        core: Any = self.cores[blanks[0]]
-        count = (len(blanks),) if blanks[1:] else ()
-        found: Draft | None = core.attempt(run, room, level, *count)
-        return found
+        return self.cores[blanks[0]].attempt(run, room, level, len(blanks))
 
     def peak(self, room: int, blanks: int) -> float:
         """The most that `filling` is worth, with this room and up to so many blanks."""
@@ -1703,7 +1682,7 @@ class LargestSearch(Search):
         level *= 1 + sizes.count(room)  # Ties are broken at random.
         if room < max(sizes, default=0) or level >= core.peak(room):
             return None
-        if not (solved := core.attempt(run, room, level)):
+        if not (solved := core.attempt(run, room, level, 1)):
             return None
 
         def words() -> list[str]:
@@ -1711,34 +1690,6 @@ class LargestSearch(Search):
             return [*cores[:place], *solved.words(), *cores[place:]]
 
         return Draft([*others, *solved.censuses], words)
-
-
-def top_gain(process: Process, top: Top, tilt: float, weight: float) -> float:
-    """The logarithm of the factor in trials that these weights can cost."""
-    value = values_of(process, [top.kind], tilt, weight)[top.kind]
-    return value - tilt * top.least - weight * top.fewest
-
-
-def atom_tilt(process: Process, top: Top, size: int) -> float:
-    """The logarithm of a weight for each atom. This size has no use for more."""
-    tilt = min(NEGLIGIBLE / (size + 1), 1.0) if top.reach == inf else 0.0
-    while tilt and top_gain(process, top, tilt, 0.0) > TOP_GAIN:
-        tilt /= 2
-    return tilt
-
-
-def blank_weight(process: Process, top: Top) -> float:
-    """The logarithm of a weight for each blank. The rarer they are, the more they need."""
-    if top.fewest and top.most < inf:
-        return 0.0
-    weight, step, gain = 0.0, 1.0, partial(top_gain, process, top, 0.0)
-    while step < LARGEST_LOG / 2 and gain(2 * step) < TOP_GAIN:
-        step *= 2
-    while step > min(weight / 2, 1.0):
-        if gain(weight + step) < TOP_GAIN:
-            weight += step
-        step /= 2 if weight else 3
-    return weight
 
 
 # A search is given up after so many steps, about a minute's, and so many for each atom.
@@ -2201,7 +2152,7 @@ class SizedCore:
     def peak(self, size: int) -> float:
         return self.peaks[bisect_left(self.ends, (self.least + size) / self.sized.unit)]
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
         law, (n, rest) = self.law, divmod(self.least + size, self.sized.unit)
         if rest or n > law.hi or level >= exp(law.log_weight(n) - law.log_total):
             return None

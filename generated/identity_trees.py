@@ -2188,70 +2188,70 @@ BLANKS: dict[int, tuple[int, int, str]] = {
 # fmt: off
 EDITS: dict[int, tuple[int, str, tuple[Any, ...]]] = {
     # > Tree
-    5: (4, "distinct", ("c",)),
-    9: (8, "distinct", ("c",)),
-    11: (10, "distinct", ("c",)),
-    15: (14, "distinct", ("c",)),
-    17: (16, "distinct", ("c",)),
-    19: (18, "distinct", ("c",)),
-    21: (20, "distinct", ("c",)),
-    23: (22, "distinct", ("c",)),
-    27: (26, "distinct", ("c",)),
-    29: (28, "distinct", ("c",)),
-    31: (30, "distinct", ("c",)),
-    33: (32, "distinct", ("c",)),
-    35: (34, "distinct", ("c",)),
-    37: (36, "distinct", ("c",)),
-    39: (38, "distinct", ("c",)),
-    44: (43, "distinct", ("c",)),
-    46: (45, "distinct", ("c",)),
-    48: (47, "distinct", ("c",)),
-    50: (49, "distinct", ("c",)),
-    52: (51, "distinct", ("c",)),
-    54: (53, "distinct", ("c",)),
-    56: (55, "distinct", ("c",)),
-    61: (60, "distinct", ("c",)),
-    63: (62, "distinct", ("c",)),
-    65: (64, "distinct", ("c",)),
-    67: (66, "distinct", ("c",)),
-    69: (68, "distinct", ("c",)),
-    71: (70, "distinct", ("c",)),
-    73: (72, "distinct", ("c",)),
-    79: (78, "distinct", ("c",)),
-    81: (80, "distinct", ("c",)),
-    83: (82, "distinct", ("c",)),
-    85: (84, "distinct", ("c",)),
-    87: (86, "distinct", ("c",)),
-    89: (88, "distinct", ("c",)),
-    91: (90, "distinct", ("c",)),
-    98: (97, "distinct", ("c",)),
-    100: (99, "distinct", ("c",)),
-    102: (101, "distinct", ("c",)),
-    104: (103, "distinct", ("c",)),
-    106: (105, "distinct", ("c",)),
-    108: (107, "distinct", ("c",)),
-    110: (109, "distinct", ("c",)),
-    118: (117, "distinct", ("c",)),
-    120: (119, "distinct", ("c",)),
-    122: (121, "distinct", ("c",)),
-    124: (123, "distinct", ("c",)),
-    126: (125, "distinct", ("c",)),
-    128: (127, "distinct", ("c",)),
-    130: (129, "distinct", ("c",)),
-    138: (137, "distinct", ("c",)),
-    140: (139, "distinct", ("c",)),
-    142: (141, "distinct", ("c",)),
-    144: (143, "distinct", ("c",)),
-    146: (145, "distinct", ("c",)),
-    148: (147, "distinct", ("c",)),
-    150: (149, "distinct", ("c",)),
-    160: (159, "distinct", ("c",)),
-    162: (161, "distinct", ("c",)),
-    164: (163, "distinct", ("c",)),
-    166: (165, "distinct", ("c",)),
-    168: (167, "distinct", ("c",)),
-    170: (169, "distinct", ("c",)),
-    172: (171, "distinct", ("c",)),
+    5: (4, "distinct", ("c", 4)),
+    9: (8, "distinct", ("c", 8)),
+    11: (10, "distinct", ("c", 10)),
+    15: (14, "distinct", ("c", 14)),
+    17: (16, "distinct", ("c", 16)),
+    19: (18, "distinct", ("c", 18)),
+    21: (20, "distinct", ("c", 20)),
+    23: (22, "distinct", ("c", 22)),
+    27: (26, "distinct", ("c", 26)),
+    29: (28, "distinct", ("c", 28)),
+    31: (30, "distinct", ("c", 30)),
+    33: (32, "distinct", ("c", 32)),
+    35: (34, "distinct", ("c", 34)),
+    37: (36, "distinct", ("c", 36)),
+    39: (38, "distinct", ("c", 38)),
+    44: (43, "distinct", ("c", 43)),
+    46: (45, "distinct", ("c", 45)),
+    48: (47, "distinct", ("c", 47)),
+    50: (49, "distinct", ("c", 49)),
+    52: (51, "distinct", ("c", 51)),
+    54: (53, "distinct", ("c", 53)),
+    56: (55, "distinct", ("c", 55)),
+    61: (60, "distinct", ("c", 60)),
+    63: (62, "distinct", ("c", 62)),
+    65: (64, "distinct", ("c", 64)),
+    67: (66, "distinct", ("c", 66)),
+    69: (68, "distinct", ("c", 68)),
+    71: (70, "distinct", ("c", 70)),
+    73: (72, "distinct", ("c", 72)),
+    79: (78, "distinct", ("c", 78)),
+    81: (80, "distinct", ("c", 80)),
+    83: (82, "distinct", ("c", 82)),
+    85: (84, "distinct", ("c", 84)),
+    87: (86, "distinct", ("c", 86)),
+    89: (88, "distinct", ("c", 88)),
+    91: (90, "distinct", ("c", 90)),
+    98: (97, "distinct", ("c", 97)),
+    100: (99, "distinct", ("c", 99)),
+    102: (101, "distinct", ("c", 101)),
+    104: (103, "distinct", ("c", 103)),
+    106: (105, "distinct", ("c", 105)),
+    108: (107, "distinct", ("c", 107)),
+    110: (109, "distinct", ("c", 109)),
+    118: (117, "distinct", ("c", 117)),
+    120: (119, "distinct", ("c", 119)),
+    122: (121, "distinct", ("c", 121)),
+    124: (123, "distinct", ("c", 123)),
+    126: (125, "distinct", ("c", 125)),
+    128: (127, "distinct", ("c", 127)),
+    130: (129, "distinct", ("c", 129)),
+    138: (137, "distinct", ("c", 137)),
+    140: (139, "distinct", ("c", 139)),
+    142: (141, "distinct", ("c", 141)),
+    144: (143, "distinct", ("c", 143)),
+    146: (145, "distinct", ("c", 145)),
+    148: (147, "distinct", ("c", 147)),
+    150: (149, "distinct", ("c", 149)),
+    160: (159, "distinct", ("c", 159)),
+    162: (161, "distinct", ("c", 161)),
+    164: (163, "distinct", ("c", 163)),
+    166: (165, "distinct", ("c", 165)),
+    168: (167, "distinct", ("c", 167)),
+    170: (169, "distinct", ("c", 169)),
+    172: (171, "distinct", ("c", 171)),
 }
 # fmt: on
 
@@ -2263,7 +2263,6 @@ def branching_process() -> Process:
     laws.update((kind, Blank(*row)) for kind, row in BLANKS.items())
     edits: dict[str, Any] = {"distinct": distinct}
     for kind, (child, name, arguments) in EDITS.items():
-        arguments += (child,) * (name == "distinct")
         laws[kind] = Edited(child, partial(edits[name], *arguments))
     return Process(laws)
 
@@ -2271,13 +2270,9 @@ def branching_process() -> Process:
 def distinct(separator: str, kind: int, rng: Random, word: str) -> str:
     """Components of one size, which are drawn again until they all differ."""
     while True:
-        components = word.split(separator)
-        if (
-            len(set(components))
-            == len(components)
-            == len(set(map(digest_of, components)))
-        ):
-            return "".join(components)
+        items = word.split(separator)
+        if len(set(items)) == len(items) == len(set(map(digest_of, items))):
+            return "".join(items)
         census = census_of(Run(rng), branching_process(), kind, 1, inf)
         assert census
         word = census.word(rng)
@@ -2306,10 +2301,8 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
 
 @cache
 def fixed_search() -> Search:
-    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
-    The cores, which are listed by the types of their blanks, take the size that is left.
-    """
-    cores: dict[int, Core] = {}
+    """A trial draws the `top` freely, and the `cores` take the size that is left."""
+    cores: dict[int, Core] = {}  # by the types of their blanks in the top
     cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
     process = branching_process()
     # > Tree
@@ -2345,9 +2338,7 @@ def window_choices(rng: Random, request: Request) -> tuple[int, str] | None:
     size, lo, hi = request.size, request.lo, request.hi
     if hi - lo < WIDE_WINDOW * size or hi < 64:
         return None
-    lo = max(
-        lo, min(size // 2, size_below(SIZES, hi) or 0)
-    )  # or tiny objects would rule
+    lo = max(lo, min(size // 2, size_below(SIZES, hi) or 0))  # or tiny ones would rule
     return rejected_choices(rng, size, range(lo, hi + 1))
 
 
@@ -3024,12 +3015,9 @@ class Census(NamedTuple):
     size: int
     generations: list[Generation]
 
-    def nodes(self, kind: int) -> int:
-        """How many nodes there are of a bulky type."""
-        tallies = (tally for k, tally in self.generations if k == kind)
-        return sum(
-            [sum(tally.values()) for tally in tallies if isinstance(tally, dict)]
-        )
+    def blanks(self, kind: int) -> int:
+        """How many nodes there are of a bulky type with one outcome."""
+        return sum([int(found[0]) for k, found in self.generations if k == kind])
 
     def count(self, code: str, copies: dict[int, int] | None = None) -> int:
         """How often a code is written, if some types' choices have so many `copies`."""
@@ -3111,9 +3099,6 @@ CYCLE, SEQUENCE, SET = 0, 1, None
 # Lengths whose weight is under exp(-50) of the likeliest's are left out of a table.
 LENGTH_CUTOFF = 50.0
 
-# A law with more lengths than this is drawn by formula, and with a quarter, on counts.
-WIDE_LAW = 512
-
 # exp() overflows soon after this.
 LARGEST_LOG = 700.0
 
@@ -3185,9 +3170,7 @@ class ShortRepeat(Choice):
         pool = pools[self.children[0]] if key else ""
         if isinstance(pool, str):
             return pool * key
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
+        return map("".join, zip(*[pool] * key)) if key > 1 else pool
 
     def marks(self, key: int, code: str) -> int:
         return 0
@@ -3233,7 +3216,8 @@ class Core(Protocol):
     def peak(self, size: int) -> float:
         """A bound for this size and all larger ones."""
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
+        """So many objects of this total size. Only some cores can take more than one."""
 
 
 def sure_count(cumulants: Cumulants, shift: int, room: int) -> int:
@@ -3305,9 +3289,7 @@ class Forest:
         """For each tree."""
         return self.best(self.pieces.surely(size)) if size else 1.0
 
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, trees: int) -> Draft | None:
         found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
         return found and self.completed(run, *found, level, trees)
 
@@ -3320,7 +3302,6 @@ class Forest:
             return None
         smallest = census_of(run, self.process, self.leaf, leaves, inf)
         assert smallest
-
         censuses = [*batches, smallest]
         return Draft(censuses, lambda: self.planted(run.rng, censuses, trees))
 
@@ -3387,9 +3368,7 @@ class LongForest(Forest):
         plain = super().peak(size)
         return min(plain, sum(self.cases(size)[1:])) if size and self.tilt else plain
 
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, trees: int) -> Draft | None:
         if self.peak(size) == super().peak(size):
             return super().attempt(run, size, level, trees)
         few, _, common = self.cases(size)
@@ -3530,7 +3509,7 @@ class Search:
     def trial(self, run: Run, size: int, level: float) -> Draft | None:
         if not (top := census_of(run, self.process, self.top.kind, 1, size)):
             return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        blanks = [kind for kind in self.cores for _ in range(top.blanks(kind))]
         level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
         if blanks:
             cores = self.filling(run, blanks, size - top.size, level)
@@ -3541,7 +3520,7 @@ class Search:
 
         def words() -> list[str]:
             found = iter(cores.words())
-            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            own = {kind: list(islice(found, top.blanks(kind))) for kind in self.cores}
             return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
         return Draft([top, *cores.censuses], words)
@@ -3550,10 +3529,7 @@ class Search:
         self, run: Run, blanks: list[int], room: int, level: float
     ) -> Draft | None:
         """Several blanks are all for one core, which draws them together."""
-        core: Any = self.cores[blanks[0]]
-        count = (len(blanks),) if blanks[1:] else ()
-        found: Draft | None = core.attempt(run, room, level, *count)
-        return found
+        return self.cores[blanks[0]].attempt(run, room, level, len(blanks))
 
     def peak(self, room: int, blanks: int) -> float:
         """The most that `filling` is worth, with this room and up to so many blanks."""
@@ -3597,15 +3573,13 @@ def rejected(
 ) -> tuple[int, str] | None:
     """Boltzmann objects until one has one of these sizes, each given up once it is too
     large (Duchon, Flajolet, Louchard and Schaeffer 2004). None past the budget."""
-    coin = process.coins.get(root)
+    coin, most = process.coins.get(root), sizes[-1]
     while run.steps < budget:
         run.steps += 1
         if coin:
-            if (drawn := run.toss(coin, sizes[-1])) and drawn[0] in sizes:
+            if (drawn := run.toss(coin, most)) and drawn[0] in sizes:
                 return drawn
-        elif (
-            found := census_of(run, process, root, 1, sizes[-1])
-        ) and found.size in sizes:
+        elif (found := census_of(run, process, root, 1, most)) and found.size in sizes:
             return found.size, found.word(run.rng)
     return None
 

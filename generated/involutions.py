@@ -223,10 +223,8 @@ def search_for(size: int) -> Search:
 
 @lru_cache(256)
 def search_near(size: int) -> Search:
-    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
-    The cores, which are listed by the types of their blanks, take the size that is left.
-    """
-    cores: dict[int, Core] = {}
+    """A trial draws the `top` freely, and the `cores` take the size that is left."""
+    cores: dict[int, Core] = {}  # by the types of their blanks in the top
     cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
     process = process_for(size)
     # > Involution
@@ -925,12 +923,9 @@ class Census(NamedTuple):
     size: int
     generations: list[Generation]
 
-    def nodes(self, kind: int) -> int:
-        """How many nodes there are of a bulky type."""
-        tallies = (tally for k, tally in self.generations if k == kind)
-        return sum(
-            [sum(tally.values()) for tally in tallies if isinstance(tally, dict)]
-        )
+    def blanks(self, kind: int) -> int:
+        """How many nodes there are of a bulky type with one outcome."""
+        return sum([int(found[0]) for k, found in self.generations if k == kind])
 
     def count(self, code: str, copies: dict[int, int] | None = None) -> int:
         """How often a code is written, if some types' choices have so many `copies`."""
@@ -1126,9 +1121,7 @@ class ShortRepeat(Choice):
         pool = pools[self.children[0]] if key else ""
         if isinstance(pool, str):
             return pool * key
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
+        return map("".join, zip(*[pool] * key)) if key > 1 else pool
 
     def marks(self, key: int, code: str) -> int:
         return 0
@@ -1182,19 +1175,14 @@ def values_of(
 
     A blank has that of the type it stands for, unless its weight is exp(`blanks`).
     """
-    laws, needed, logs = process.laws, set(roots), dict[int, float]()
-    for kind in sorted(laws, reverse=True):
-        recursion = process.recursions.get(kind)
-        if (
-            recursion
-            and kind == recursion.kinds[-1]
-            and needed.intersection(recursion.kinds)
-        ):
-            needed.update(recursion.kinds)
-        if kind in needed:
+    laws, waiting = process.laws, list(roots)
+    needed, logs = set[int](), dict[int, float]()
+    for kind in waiting:  # which grows meanwhile
+        if kind not in needed:
             law: Any = laws[kind]
             follows = isinstance(law, Blank) and blanks is None
-            needed.update([law.like] if follows else law.children)
+            waiting += [law.like] if follows else law.children
+            needed.add(kind)
     for kind in sorted(needed):
         law = laws[kind]
         if kind in logs:
@@ -1261,7 +1249,8 @@ class Core(Protocol):
     def peak(self, size: int) -> float:
         """A bound for this size and all larger ones."""
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
+        """So many objects of this total size. Only some cores can take more than one."""
 
 
 # A bound tells little once its tilt makes a piece so many times larger than its mean.
@@ -1361,7 +1350,7 @@ class Components:
     def peak(self, size: int) -> float:
         return self.best(max(self.items.surely(self.least + size), size > 0))
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
         found = self.items.hit(run, self.least + size, lambda k: level >= self.best(k))
         if found is None or level >= self.length.probability(found[0]):
             return None
@@ -1463,7 +1452,7 @@ class Search:
     def trial(self, run: Run, size: int, level: float) -> Draft | None:
         if not (top := census_of(run, self.process, self.top.kind, 1, size)):
             return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        blanks = [kind for kind in self.cores for _ in range(top.blanks(kind))]
         level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
         if blanks:
             cores = self.filling(run, blanks, size - top.size, level)
@@ -1474,7 +1463,7 @@ class Search:
 
         def words() -> list[str]:
             found = iter(cores.words())
-            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            own = {kind: list(islice(found, top.blanks(kind))) for kind in self.cores}
             return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
         return Draft([top, *cores.censuses], words)
@@ -1483,10 +1472,7 @@ class Search:
         self, run: Run, blanks: list[int], room: int, level: float
     ) -> Draft | None:
         """Several blanks are all for one core, which draws them together."""
-        core: Any = self.cores[blanks[0]]
-        count = (len(blanks),) if blanks[1:] else ()
-        found: Draft | None = core.attempt(run, room, level, *count)
-        return found
+        return self.cores[blanks[0]].attempt(run, room, level, len(blanks))
 
     def peak(self, room: int, blanks: int) -> float:
         """The most that `filling` is worth, with this room and up to so many blanks."""

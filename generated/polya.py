@@ -826,10 +826,8 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
 
 @cache
 def fixed_search() -> Search:
-    """A trial draws the `top` of an object freely, with a blank for each of its `cores`.
-    The cores, which are listed by the types of their blanks, take the size that is left.
-    """
-    cores: dict[int, Core] = {}
+    """A trial draws the `top` freely, and the `cores` take the size that is left."""
+    cores: dict[int, Core] = {}  # by the types of their blanks in the top
     cumulants: Cumulants  # of a piece's size: they tell how many pieces are sure to fit
     process = branching_process()
     # > Tree
@@ -1482,12 +1480,9 @@ class Census(NamedTuple):
     size: int
     generations: list[Generation]
 
-    def nodes(self, kind: int) -> int:
-        """How many nodes there are of a bulky type."""
-        tallies = (tally for k, tally in self.generations if k == kind)
-        return sum(
-            [sum(tally.values()) for tally in tallies if isinstance(tally, dict)]
-        )
+    def blanks(self, kind: int) -> int:
+        """How many nodes there are of a bulky type with one outcome."""
+        return sum([int(found[0]) for k, found in self.generations if k == kind])
 
     def count(self, code: str, copies: dict[int, int] | None = None) -> int:
         """How often a code is written, if some types' choices have so many `copies`."""
@@ -1569,9 +1564,6 @@ CYCLE, SEQUENCE, SET = 0, 1, None
 # Lengths whose weight is under exp(-50) of the likeliest's are left out of a table.
 LENGTH_CUTOFF = 50.0
 
-# A law with more lengths than this is drawn by formula, and with a quarter, on counts.
-WIDE_LAW = 512
-
 # exp() overflows soon after this.
 LARGEST_LOG = 700.0
 
@@ -1643,9 +1635,7 @@ class ShortRepeat(Choice):
         pool = pools[self.children[0]] if key else ""
         if isinstance(pool, str):
             return pool * key
-        if key < WIDE_LAW:
-            return map("".join, zip(*[pool] * key)) if key > 1 else pool
-        return map("".join, map(islice, repeat(pool), repeat(key)))
+        return map("".join, zip(*[pool] * key)) if key > 1 else pool
 
     def marks(self, key: int, code: str) -> int:
         return 0
@@ -1685,7 +1675,8 @@ class Core(Protocol):
     def peak(self, size: int) -> float:
         """A bound for this size and all larger ones."""
 
-    def attempt(self, run: Run, size: int, level: float) -> Draft | None: ...
+    def attempt(self, run: Run, size: int, level: float, count: int) -> Draft | None:
+        """So many objects of this total size. Only some cores can take more than one."""
 
 
 def sure_count(cumulants: Cumulants, shift: int, room: int) -> int:
@@ -1757,9 +1748,7 @@ class Forest:
         """For each tree."""
         return self.best(self.pieces.surely(size)) if size else 1.0
 
-    def attempt(
-        self, run: Run, size: int, level: float, trees: int = 1
-    ) -> Draft | None:
+    def attempt(self, run: Run, size: int, level: float, trees: int) -> Draft | None:
         found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
         return found and self.completed(run, *found, level, trees)
 
@@ -1772,7 +1761,6 @@ class Forest:
             return None
         smallest = census_of(run, self.process, self.leaf, leaves, inf)
         assert smallest
-
         censuses = [*batches, smallest]
         return Draft(censuses, lambda: self.planted(run.rng, censuses, trees))
 
@@ -1908,7 +1896,7 @@ class Search:
     def trial(self, run: Run, size: int, level: float) -> Draft | None:
         if not (top := census_of(run, self.process, self.top.kind, 1, size)):
             return None
-        blanks = [kind for kind in self.cores for _ in range(top.nodes(kind))]
+        blanks = [kind for kind in self.cores for _ in range(top.blanks(kind))]
         level *= exp(min(self.excess(top.size, len(blanks)), LARGEST_LOG))
         if blanks:
             cores = self.filling(run, blanks, size - top.size, level)
@@ -1919,7 +1907,7 @@ class Search:
 
         def words() -> list[str]:
             found = iter(cores.words())
-            own = {kind: list(islice(found, top.nodes(kind))) for kind in self.cores}
+            own = {kind: list(islice(found, top.blanks(kind))) for kind in self.cores}
             return [top.word(run.rng, {kind: iter(own[kind]) for kind in own})]
 
         return Draft([top, *cores.censuses], words)
@@ -1928,10 +1916,7 @@ class Search:
         self, run: Run, blanks: list[int], room: int, level: float
     ) -> Draft | None:
         """Several blanks are all for one core, which draws them together."""
-        core: Any = self.cores[blanks[0]]
-        count = (len(blanks),) if blanks[1:] else ()
-        found: Draft | None = core.attempt(run, room, level, *count)
-        return found
+        return self.cores[blanks[0]].attempt(run, room, level, len(blanks))
 
     def peak(self, room: int, blanks: int) -> float:
         """The most that `filling` is worth, with this room and up to so many blanks."""

@@ -19,19 +19,9 @@ NAMES = sorted(path.stem for path in (ROOT / "specs").glob("*.cs"))
 TABLES = re.compile(r"^# fmt: off\n.*?^# fmt: on\n", re.DOTALL | re.MULTILINE)
 OTHER_FAMILIES = re.compile(
     r"\b(Set|Cycle|PowerSet|Subst|Point|Hadamard|Balanced\w+|Integers|Primes)\b"
-    r"|@labell?ed|@multiplicative|\{"
+    r"|FreeTree|@labell?ed|@multiplicative|\{"
 )
 ONE_RULE = ("motzkin", "binary", "plane", "dyck")
-
-# These hold the general search or an automaton, and miss their limit. They may not grow.
-TOO_LONG = {
-    "balanced_nested": 2400,
-    "free_trees": 2675,
-    "identity_trees": 2800,
-    "mappings": 2550,
-    "permutations": 2325,
-    "polya": 2225,
-}
 
 
 def committed(name):
@@ -45,9 +35,7 @@ def test_length(name):
     most = 1000 if name in ONE_RULE else 2200 if OTHER_FAMILIES.search(spec) else 1400
     source = committed(name).read_text("utf-8")
     lines = (TABLES.sub("", source) if most > 1400 else source).count("\n")
-    assert lines <= TOO_LONG.get(name, most)
-    if lines > most:
-        pytest.xfail(f"{lines} lines, over the limit of {most}")
+    assert lines <= most
 
 
 def first_lines(source):
