@@ -51,9 +51,9 @@ CODE_UNPAIRED = "b"  # > Unpaired: "."
 CODE_PAIRED = "c"  # > Paired: Stem
 CODE_STEM = "d"  # > "(" * Inside * ")"
 CODE_HAIRPIN = "e"  # > Hairpin: Seq(".", card >= 3)
-CODE_FULL_STOP = "f"  # > "."
+CODE_HAIRPIN_ITEM = "f"  # > "."
 CODE_LOOP = "g"  # > Loop: Seq(".") * Stem * Structure
-CODE_FULL_STOP_2 = "h"  # > "."
+CODE_LOOP_ITEM = "h"  # > "."
 CODE_END = "i"  # the end of a list
 
 
@@ -329,15 +329,15 @@ def value_of(choices: str) -> Any:
 JSON_PIECES: dict[str, Any] = {
     CODE_STRUCTURE: ("[", ("]", None)), CODE_UNPAIRED: ('["Unpaired", "."]', None),
     CODE_PAIRED: ('["Paired", ', ("]",)), CODE_STEM: ('["(", ', (', ")"]',)),
-    CODE_HAIRPIN: ('["Hairpin", [', ("]]", None)), CODE_FULL_STOP: ('"."', None),
+    CODE_HAIRPIN: ('["Hairpin", [', ("]]", None)), CODE_HAIRPIN_ITEM: ('"."', None),
     CODE_LOOP: ('["Loop", [', ("]", "", ", ", "", "], ", None)),
-    CODE_FULL_STOP_2: ('"."', None), CODE_END: ("", None),
+    CODE_LOOP_ITEM: ('"."', None), CODE_END: ("", None),
 }
 SPELLING_PIECES: dict[str, Any] = {
     CODE_STRUCTURE: ("", (None,)), CODE_UNPAIRED: (".", None), CODE_PAIRED: ("", ()),
-    CODE_STEM: ("(", (")",)), CODE_HAIRPIN: ("", (None,)), CODE_FULL_STOP: (".", None),
-    CODE_LOOP: ("", ("", "", None)), CODE_FULL_STOP_2: (".", None),
-    CODE_END: ("", None),
+    CODE_STEM: ("(", (")",)), CODE_HAIRPIN: ("", (None,)),
+    CODE_HAIRPIN_ITEM: (".", None), CODE_LOOP: ("", ("", "", None)),
+    CODE_LOOP_ITEM: (".", None), CODE_END: ("", None),
 }
 # fmt: on
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -61,6 +62,9 @@ def codes_of(layout: Layout) -> Codes:
     owners: dict[ir.Expr, str] = {}
     for name, rule in layout.system.rules.items():
         owners |= dict.fromkeys(written_in(rule.body), name.partition("#")[0])
+    for expr in list(owners):  # from the outside in, so that the nearest tag wins
+        if isinstance(expr, ir.Alternative) and isinstance(expr.tag, str):
+            owners |= dict.fromkeys(written_in(expr)[1:], expr.tag)
 
     lists = [e for e in layout.system.exprs if isinstance(e, ir.Collection)]
     items = {each.children[0] for each in lists}
@@ -79,6 +83,10 @@ def codes_of(layout: Layout) -> Codes:
         return f"{owners[expr]} item" if expr in items else owners[expr]
 
     titles = {code: title(expr) for expr, code in layout.codes.items()}
+    uses = Counter(titles.values())
+    for expr, code in layout.codes.items():
+        if uses[titles[code]] > 1 and not titles[code].startswith(owners[expr]):
+            titles[code] = f"{owners[expr]} {'item' if expr in items else titles[code]}"
     if any(map(layout.suffix, layout.system.exprs)) or layout.digits:
         titles = {layout.end: "end"} | titles
     names = identifiers(titles, "case")

@@ -227,3 +227,9 @@ def test_a_pointed_object_has_one_order_however_it_was_drawn():
     ordered = module.Sample(drawn[0].size, drawn[0].choices[0] + choices)
     assert len({s.choices for s in drawn}) == 4 and 0 < ordered.value[0] < ordered.size
     assert read(module, (0, ordered.value[1])) == drawn[0]
+
+
+def test_codes_of_equal_atoms_are_named_by_their_places():
+    module = load('S = Left: Seq(".") * "<" | Right: ">" * Seq(".")', size=3)
+    names = {name for name in vars(module) if name.startswith("CODE_")}
+    assert {"CODE_LEFT_ITEM", "CODE_RIGHT_ITEM"} < names
