@@ -8,7 +8,10 @@ from harness import SPECS, measure, ratio, table, vendored
 from specc.api import system_of
 from specc.plan.families import plan_for
 
-CLASSES = ("motzkin", "binary", "plane", "lambda_terms", "dyck", "rna", "polya")
+CLASSES = (
+    *("lambda_terms", "rna", "json_documents", "dna", "identifiers", "cayley", "polya"),
+    *("necklaces", "set_partitions", "involutions", "permutations", "mappings"),
+)
 DRAWS = 1000
 
 

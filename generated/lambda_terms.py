@@ -245,7 +245,7 @@ def exact_choices(rng: Random, size: int) -> str:
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
-TABLE_SIZES = 600
+TABLE_SIZES = 920
 
 
 def choices_of_size(rng: Random, size: int) -> str:

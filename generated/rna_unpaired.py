@@ -248,7 +248,7 @@ def counted_trial(rng: Random, size: int, window: Window) -> tuple[int, str | No
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
-TABLE_SIZES = 600
+TABLE_SIZES = 2300
 
 
 def choices_of_size(rng: Random, size: int) -> str:

@@ -188,7 +188,8 @@ def threshold_for(method: str, family: Family | None, tables: Tables) -> float:
         return -1
     if tables.skeletons:
         return family.slow_until
-    return min(family.table_sizes, tables.quick * family.patience, tables.reach)
+    patient = family.table_sizes == inf  # The family is slow at any size.
+    return min(family.table_sizes, tables.slow if patient else tables.quick)
 
 
 def hides_sizes(expr: ir.Expr) -> bool:

@@ -39,7 +39,7 @@ class Family:
         counted    counted_trial(rng, size, window) and COUNTED_FROM, for `slack`
         complete   size_weights and object_count; it then serves all sizes, with no tables
 
-    Tables serve up to `table_sizes`, and to `patience` times the size they fill at once.
+    Tables serve up to `table_sizes`, if they fill soon enough.
     Where they can draw skeletons, they serve up to `slow_until`. If that is inf, there is
     no `exact_choices`.
     """
@@ -52,7 +52,6 @@ class Family:
     counted: bool = False
     complete: bool = False
     table_sizes: float = inf
-    patience: int = 1
     slow_until: float = 0
     rejects: bool = False
     falls_back: bool = (

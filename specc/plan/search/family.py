@@ -44,17 +44,12 @@ from specc.plan.search.small.table import production_table
 from specc.runtime.boltzmann.branching import Process
 from specc.runtime.exact.cores import NEGLIGIBLE, cumulants_of
 
-# Up to these sizes tables are quicker than a search, which takes some hundred variates:
-# one that is written out, and the general one.
-GENERAL_FROM, CENSUS_FROM = 600, 1000
+# Up to these sizes, as measured, tables are quicker than a search: for a sequence or a
+# set, for one tree or a `PowerSet`, and for cores that share the size.
+RENEWAL_FROM, GENERAL_FROM, CENSUS_FROM = 300, 600, 1000
 
 # A search that `@method` forces is fitted to small sizes, where tests can check it.
 FORCED_FROM = 40
-
-# Tables are worth filling up to sizes so many times larger than those that they fill at
-# once, but for a `PowerSet`'s. The second, which takes about a second, is for a top of
-# about sqrt(n) atoms and blanks, and for long pieces.
-PATIENCE, LONG_PATIENCE = 2, 5
 
 # From this size on, a top of unbounded size lets the search keep up with skeletons. One
 # that is slow for so long is also worth a second sampler, for windows.
@@ -178,6 +173,8 @@ class SearchFamily:
         size = FORCED_FROM if forced else GENERAL_FROM
         search = piece_search(pieces, table, self.lowered, step, size)
         sections: tuple[Section, ...] = (*classic, table, search)
+        mean = search.mean  # The longer the pieces, the more trials.
+        later = GENERAL_FROM * mean if search.steep else RENEWAL_FROM * sqrt(mean)
         if self.targets:
             start = 0 if forced else SOLVED_FROM if mixed else GENERAL_FROM
             counted = self.counted_codes()
@@ -189,7 +186,7 @@ class SearchFamily:
             "n",
             sections,
             counted=bool(self.targets),
-            table_sizes=GENERAL_FROM,
+            table_sizes=rounded(later),
         )
 
     def counted_codes(self) -> dict[str, dict[str, int]]:
@@ -217,6 +214,7 @@ class SearchFamily:
         for part in (part for schema in schemas for part in schema.parts):
             spell_out(self.graph, part.unit(self.graph))
         schemas = [settled(planner, s, max(s.start, CENSUS_FROM)) for s in schemas]
+        first = first_searched(schemas[0])
         roots = [self.lowered.root, *(k for schema in schemas for k in schema.roots())]
         process, number = self.graph.process(*roots)
         plans = tuple(schema_plan(self.graph, schema, number) for schema in schemas)
@@ -239,7 +237,6 @@ class SearchFamily:
         sections = [*self.classic, self.table(schemas, merges, moves), search]
         sections.append(self.exact(number[self.lowered.root], search, windows, luck))
         counted = bool(self.targets) and not self.lowered.loose
-        patience = LONG_PATIENCE if tangled or critical else PATIENCE
         if counted:
             sections.append(self.counted_trial(search, roots, number, critical))
         return Family(
@@ -256,8 +253,11 @@ class SearchFamily:
             or (self.lowered.loose and not planner.singular),
             counted=counted,
             slow_until=slow_until,
-            table_sizes=inf if tangled else CENSUS_FROM,
-            patience=1 if self.lowered.loose else patience,
+            table_sizes=(
+                min(first, GENERAL_FROM)
+                if self.lowered.loose
+                else inf if tangled else max(first, slow_until)
+            ),
         )
 
     def counted_trial(
@@ -282,6 +282,15 @@ class SearchFamily:
         )
 
 
+def first_searched(schema: Schema) -> int:
+    """One core can start sooner, once the largest top leaves it a sixth of the size."""
+    top = schema.top
+    if len(schema.parts) != 1 or top.most > 1 or top.reach == inf:
+        return CENSUS_FROM
+    core = GENERAL_FROM if schema.parts[0].cut else RENEWAL_FROM
+    return min(max(core, rounded(1.2 * top.reach)), CENSUS_FROM)
+
+
 def slow_sizes(plans: tuple[SchemaPlan, ...], process: Process) -> int:
     """The size up to which skeletons are quicker than the search.
 
@@ -297,4 +306,8 @@ def slow_sizes(plans: tuple[SchemaPlan, ...], process: Process) -> int:
             return LARGEST_SIZE
         (tilt, value), (steepest, _) = cumulants[0], cumulants[-1]
         size = max(size, NEGLIGIBLE / steepest * sqrt(value / tilt))
-    return min(int(float(f"{size:.2g}")), LARGEST_SIZE)
+    return min(rounded(size), LARGEST_SIZE)
+
+
+def rounded(size: float) -> int:
+    return int(float(f"{size:.2g}"))

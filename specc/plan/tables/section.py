@@ -52,6 +52,7 @@ CACHED_MOVES = 50_000  # Working them all out takes about as long as a quick tab
 LISTED_ATOMS = 20_000  # of one size, in all series: about the time of 100 draws
 CACHED_SIZES = range(16, 257)  # Past these, a law is too seldom used again.
 PLAIN_STEPS = 20 * QUICK_STEPS  # For under a second, no other method gains much.
+SIGNED_FILLS = 3  # A PowerSet also fills a majorant, and tables of other precisions.
 FLOAT_DIGITS = 17
 FLOAT_RANGE = 1e60  # as in the template: five such factors are still a float
 EXACT_DIGITS = 2000  # A hundred weights multiply exactly, as a PowerSet needs.
@@ -67,8 +68,9 @@ class Recurrence(NamedTuple):
 class Tables(Section):
     """The recursive method, for one class.
 
-    Its tables fill in a twentieth of a second up to the size `quick`, and in half a minute
-    up to `reach`. The sizes of all its parts repeat from `settled` on.
+    Its tables fill in a quarter of a second up to the size `quick`, in a second up to
+    `slow`, and in half a minute up to `reach`. The sizes of all its parts repeat from
+    `settled` on.
     """
 
     template = "tables/recursive.py.j2"
@@ -85,6 +87,7 @@ class Tables(Section):
     cached: int
     room: int
     quick: int
+    slow: int
     reach: int
     relaxed: range  # the sizes drawn by relaxed multiplication, if it is precise
     skeletons: Skeletons | None
@@ -143,6 +146,7 @@ def tables_for(
         s.start + s.period for s in map(system.sizes.__getitem__, system.exprs)
     )
     checkable = not weights_in(order) and 2 * settled <= CHECKED_ROWS
+    second = PLAIN_STEPS // (SIGNED_FILLS if "subsets" in used else 1)
     skeletons = None
     if values and arithmetic.floats and wanted > work.largest(PLAIN_STEPS):
         skeletons = skeletons_for(lowering, order, work, values)
@@ -159,7 +163,8 @@ def tables_for(
         labelled=system.settings.labelled,
         cached=min(max(work.cached(CACHED_MOVES), CACHED_SIZES[0]), CACHED_SIZES[-1]),
         room=LISTED_ATOMS // len(order),
-        quick=min(work.largest(QUICK_STEPS), reach),
+        quick=min(work.largest(second // 4), reach),
+        slow=min(work.largest(second), reach),
         reach=reach,
         relaxed=relaxed_sizes(work, lowering.limit) if relaxed else range(0),
         skeletons=skeletons,
