@@ -1,10 +1,13 @@
 """Unlabelled collections inside one another, which the search must take in its stride."""
 
+from contextlib import suppress
 from math import log
 
 import pytest
 from classes import assert_draws, load
+from laws import assert_law
 
+import specc
 from specc.api import system_of
 from specc.graphs import postorder
 from specc.ir.lower import grammar_of
@@ -43,3 +46,18 @@ def test_large_components_need_few_powers_of_x():
 def test_a_rare_set_of_large_components_keeps_all_its_copies():
     spec = 'S = Z + Set(Z^100*("a" + "b"), card = 6) * Seq("c" + "d")'
     assert Expansions(grammar_of(system_of(spec, {}))).powers(log(0.5)) >= 6
+
+
+@pytest.mark.slow
+def test_boltzmann_at_the_singularity_of_a_powerset_with_common_repeats():
+    spec = "T = Z^4 * PowerSet(T)"
+    module = load(spec)
+    x, counts = module.SINGULARITY, specc.count(spec, 40)
+    assert x > module.PROCESS_X * (1 + 1e-6)
+    sizes = []
+    for seed in range(3000):
+        with suppress(ValueError):  # for an object of many thousand atoms
+            sizes.append(module.boltzmann(x, seed=seed).size)
+    assert len(sizes) > 2700
+    law = {n: count * x**n for n, count in enumerate(counts) if count}
+    assert_law([size for size in sizes if size <= 40], law)

@@ -61,6 +61,9 @@ MOST_POWER_TERMS, MOST_POWERS = 30_000, 1000
 # factor e in trials for each thousand atoms. Else x retreats by this factor at a time.
 WIDEST_GAP, RETREAT = 1e-3, 0.9
 
+# That gap is about the chance of a repeat for each atom, and a set has some dozens.
+ATOMS_A_SET = 30
+
 # By its blank, some codes with their probabilities, and with their keys or "".
 Mixtures = dict[str, list[tuple[str, float, str]]]
 
@@ -199,8 +202,8 @@ def near_singularity(
         return None
     gaps = [0.0, POLE_GAP][kind is Kind.FLAT :]
     if repeats is not None:
-        first = float(f"{max(repeats, POLE_GAP):.0e}")
-        gaps = [gap for k in range(4) if (gap := first * 10**k) <= WIDEST_GAP]
+        first = float(f"{max(repeats / ATOMS_A_SET, POLE_GAP):.0e}")
+        gaps = [gap for k in range(6) if (gap := first * 10**k) <= WIDEST_GAP]
     places = (radius * (1 - gap) for gap in gaps)
     return next(
         (

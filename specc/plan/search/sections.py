@@ -120,7 +120,7 @@ def table_of(
         trees and not (moves or wide or tangled),
         tangled,
         lowered.loose,
-        lowered.loose and lowered.peaked,
+        lowered.loose and lowered.singular,
     )
 
 

@@ -28,6 +28,10 @@ from specc.runtime.boltzmann.lengths import SET
 # short. At radius 1 no size would do, and the last serves classes with few sets.
 RARE_REPEAT, MOST_SMALL, FEW_SMALL = 1e-8, 27, 4
 
+# Where the terms times the small sizes pass this many, repeats may be this much commoner:
+# any one set is then a small share of an object.
+LONG_TABLE, COMMON_REPEAT = 25_000, 1e-5
+
 # The chance of a repeat is summed over so many sizes, in which it falls geometrically.
 SIZES_AHEAD = 6
 
@@ -53,14 +57,17 @@ def loosened(
 
     If `forced`, hardly any component counts as small, so that tests see repeats.
     """
-    loosening = Loosening(grammar, radius)
-    rare = (s for s in range(2, MOST_SMALL) if loosening.repeats(s) < RARE_REPEAT)
+    loosening, terms = Loosening(grammar, radius), postorder([root])
+
+    def suffices(small: int) -> bool:
+        long = small * len(terms) > LONG_TABLE
+        return loosening.repeats(small) < (COMMON_REPEAT if long else RARE_REPEAT)
+
+    rare = filter(suffices, range(2, MOST_SMALL))
     small = FEW_SMALL if forced or radius >= 1 else next(rare, MOST_SMALL)
     while True:
         try:
-            (loose,) = rewrite(
-                [root], postorder([root]), partial(loosening.image, small)
-            )
+            (loose,) = rewrite([root], terms, partial(loosening.image, small))
             return Slicer(loose).root, 1.0 if forced else loosening.repeats(small)
         except NoTermError:  # The table would be too long.
             if (small := 2 * small // 3) < FEW_SMALL:
