@@ -65,6 +65,13 @@ def report() -> Iterator[str]:
         f"over {PATIENCE:.0f} s."
     )
     yield table(
-        ["file", "frequencies", "specc compiles", "paganini tunes", "ratio"], rows()
+        [
+            "file",
+            "frequencies",
+            "specc compiles",
+            "paganini tunes",
+            "specc is faster by",
+        ],
+        rows(),
     )
     yield f"Tetris at width 7 compiles in {compiling(tetris(7))}."

@@ -1,7 +1,7 @@
 """The singularity, the parameter and the values, against closed forms."""
 
 from contextlib import nullcontext
-from math import exp, sqrt
+from math import exp, log, log1p, sqrt
 
 import numpy as np
 import pytest
@@ -10,8 +10,9 @@ from large import as_large
 from specc.api import system_of
 from specc.ir.lower import grammar_of
 from specc.model.tables import Tables, exactly
+from specc.oracle.arrays.equations import Equations, Monomial
 from specc.oracle.arrays.floats import total
-from specc.oracle.arrays.sparse import Elimination
+from specc.oracle.arrays.sparse import Elimination, Factors
 from specc.oracle.extended import mp
 from specc.oracle.singularity import Kind
 from specc.oracle.solution import solution_of
@@ -113,3 +114,13 @@ def test_the_parameter_of_a_set_of_few_objects_with_a_large_bound():
     weights = {n: (n + 1) * x**n for n in range(20, 3000)}
     mean = sum(n * w for n, w in weights.items()) / sum(weights.values())
     assert mean == pytest.approx(100, rel=1e-3)
+
+
+def test_an_inexact_step_beside_a_pole_is_not_divergence(monkeypatch):
+    """The first step overshoots one value, and the next must take that back."""
+    loop = Monomial(0, (), [0], log1p(-1e-6))
+    equations = Equations([[Monomial(0, (), ()), loop], [Monomial(0, (), ())]], {}, {})
+    solve, errors = Factors.solve, iter([np.array([1e-8, -1e-10])])
+    monkeypatch.setattr(Factors, "solve", lambda *a: solve(*a) + next(errors, 0.0))
+    image = equations.solve(equations.log_odds, np.array([log(1e6), -1.0]))
+    assert image.values == pytest.approx([log(1e6), 0.0], abs=1e-8)
