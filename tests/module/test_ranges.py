@@ -72,7 +72,7 @@ def test_every_order_of_all_objects_is_equally_likely():
     assert_uniform(runs, list(permutations(runs[0])))
 
 
-@pytest.mark.parametrize("pooled", [False, True])
+@pytest.mark.parametrize("pooled", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_list_goes_on_with_the_odds_of_the_draws(pooled):
     """Each object is as likely to come next as it is to be drawn, among those left."""
     module = load('S = Seq("a" | "b")', size=2)
@@ -116,7 +116,9 @@ def test_every_object_comes_in_about_as_many_draws(spec, size, monkeypatch):
         {"size": 6, "tolerance": 1},
     ],
 )
-@pytest.mark.parametrize("spec", [BINARY, f"{BINARY}; @weight Z = 2"])
+@pytest.mark.parametrize(
+    "spec", [BINARY, pytest.param(f"{BINARY}; @weight Z = 2", marks=pytest.mark.slow)]
+)
 def test_every_object_there_is_and_not_one_more(spec, request_):
     module, given = load(spec), {"unique": True, "seed": 1, **request_}
     drawn = list(module.samples(65, **given))
