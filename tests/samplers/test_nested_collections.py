@@ -61,3 +61,10 @@ def test_boltzmann_at_the_singularity_of_a_powerset_with_common_repeats():
     assert len(sizes) > 2700
     law = {n: count * x**n for n, count in enumerate(counts) if count}
     assert_law([size for size in sizes if size <= 40], law)
+
+
+@pytest.mark.slow
+def test_repeats_are_foreseen_across_a_gap_in_the_sizes():
+    module = load("T = Z^9 * PowerSet(T)")
+    assert module.PROCESS_X > module.SINGULARITY * (1 - 1e-4)
+    assert module.sample(90_000, 0, seed=1).size == 90_000

@@ -8,15 +8,16 @@ is thrown away.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, partial
-from math import factorial, inf
+from math import factorial, inf, log
 from operator import mul
 
 from specc.graphs import postorder
-from specc.model.constructors.powersets import PowerSet, Thinned
+from specc.model.constructors.powersets import Thinned
 from specc.model.grammar import Grammar, Node
+from specc.model.solver import solve, weigh_at
 from specc.model.tables import Tables, exactly
 from specc.model.terms import Const, NoTermError, Product, Repeat, Sum, Term, rewrite
 from specc.oracle.extended import mp, real
@@ -24,16 +25,13 @@ from specc.plan.search.powersets.slices import Slice, Slicer
 from specc.runtime.boltzmann.lengths import SET
 
 # Components count as small until a set repeats a larger one less often than this, so that
-# even the largest objects seldom have a repeat, but only up to a size that keeps the table
-# short. At radius 1 no size would do, and the last serves classes with few sets.
-RARE_REPEAT, MOST_SMALL, FEW_SMALL = 1e-8, 27, 4
+# even the largest objects seldom have a repeat. At radius 1 no size would do, and the last
+# serves classes with few sets.
+RARE_REPEAT, MOST_SMALL, FEW_SMALL = 1e-8, 120, 4
 
-# Where the terms times the small sizes pass this many, repeats may be this much commoner:
-# any one set is then a small share of an object.
-LONG_TABLE, COMMON_REPEAT = 25_000, 1e-5
-
-# The chance of a repeat is summed over so many sizes, in which it falls geometrically.
-SIZES_AHEAD = 6
+# Past this size, or this many terms times sizes, a table is long, and commoner repeats will
+# do: any one set is then a small share of an object.
+LONG_SIZE, LONG_TABLE, COMMON_REPEAT = 27, 25_000, 1e-5
 
 # Sets of so many components of one size are left out once they weigh less than this.
 NEGLIGIBLE_SETS = 1e-22
@@ -58,17 +56,16 @@ def loosened(
     If `forced`, hardly any component counts as small, so that tests see repeats.
     """
     loosening, terms = Loosening(grammar, radius), postorder([root])
-
-    def suffices(small: int) -> bool:
-        long = small * len(terms) > LONG_TABLE
-        return loosening.repeats(small) < (COMMON_REPEAT if long else RARE_REPEAT)
-
-    rare = filter(suffices, range(2, MOST_SMALL))
-    small = FEW_SMALL if forced or radius >= 1 else next(rare, MOST_SMALL)
+    small, repeats = FEW_SMALL, dict[int, float]()
+    for small, chance in () if forced or radius >= 1 else loosening.repeats(terms):
+        repeats[small] = chance
+        long = small > LONG_SIZE or small * len(terms) > LONG_TABLE
+        if chance < (COMMON_REPEAT if long else RARE_REPEAT):
+            break
     while True:
         try:
             (loose,) = rewrite([root], terms, partial(loosening.image, small))
-            return Slicer(loose).root, 1.0 if forced else loosening.repeats(small)
+            return Slicer(loose).root, repeats.get(small, 1.0)
         except NoTermError:  # The table would be too long.
             if (small := 2 * small // 3) < FEW_SMALL:
                 raise
@@ -77,21 +74,21 @@ def loosened(
 class Loosening:
     def __init__(self, grammar: Grammar, radius: float) -> None:
         self.tables, self.radius = Tables(grammar, exactly), mp.mpf(min(radius, 1e9))
-        sets = [n for n in grammar.outer if isinstance(n, PowerSet) and n.copied]
-        self.items = [node.children[0] for node in sets]
 
     def total(self, item: Node, size: int, copies: int) -> Fraction:
         """The weight of the objects of one size, each raised to a power."""
         return Fraction(self.tables.at_power(copies).series(item, size).c[size])
 
-    def repeats(self, small: int) -> float:
-        sizes = range(small + 1, small + 1 + SIZES_AHEAD)
-        pairs = (
-            real(self.total(i, n, 2)) * self.radius ** (2 * n)
-            for i in self.items
-            for n in sizes
-        )
-        return float(mp.fsum(pairs))
+    def repeats(self, terms: list[Term]) -> Iterator[tuple[int, float]]:
+        """Each size, and the weight of the pairs of equal components that are larger."""
+        sets = [t for t in terms if isinstance(t, Thinned) and t.power == 1]
+        pairs = [(t.node.children[0], t.children[1]) for t in sets if t.children[1:]]
+        logs = solve([pair for _, pair in pairs], weigh_at(log(self.radius)))
+        rest = mp.fsum(mp.exp(logs[pair]) for _, pair in pairs)
+        for size in range(MOST_SMALL + 1):
+            weight = sum((self.total(item, size, 2) for item, _ in pairs), Fraction(0))
+            rest -= real(weight) * self.radius ** (2 * size)
+            yield size, float(rest)
 
     def image(self, small: int, term: Term, image: Callable[[Term], Term]) -> Term:
         if not isinstance(term, Thinned):

@@ -22,8 +22,8 @@ from specc.model.terms import (
 # A product is split by size two factors at a time, up to so many.
 MOST_FACTORS = 100
 
-# Past so many slices, the table would be too long for a module.
-MOST_SLICES = 12_000
+# Past so many uses of slices, the table would be too long for a module.
+MOST_USES = 40_000
 
 
 class Slice(Term):
@@ -57,6 +57,7 @@ class Slicer:
         self.links: dict[tuple[Term, float, float], Term] = {}
         self.rows: dict[tuple[Term, ...], Term] = {}
         self.waiting: list[tuple[Term, float, float]] = []
+        self.uses = 0
         whole = self.of(root)
         for key in self.waiting:  # which grows meanwhile
             self.links[key].children = [self.spelled(*key)]
@@ -65,9 +66,10 @@ class Slicer:
     def of(self, term: Term, lo: float = 0, hi: float = inf) -> Term:
         whole = lo <= term.least and term.most <= hi
         key = (term, 0, inf) if whole else (term, lo, hi)
+        self.uses += 1
+        if self.uses > MOST_USES:
+            raise NoTermError("this class has too many slices by size")
         if key not in self.links:
-            if len(self.links) > MOST_SLICES:
-                raise NoTermError("this class has too many slices by size")
             self.links[key] = Sum([], [1])
             self.waiting.append(key)
         return self.links[key]
