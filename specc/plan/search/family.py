@@ -231,9 +231,8 @@ class SearchFamily:
         moves = any(s.moves for s in schemas) or (windows and not planner.peaked)
         if search.tunes and process.recursions:  # One Newton's iteration is enough.
             self.classic = ()
-        merges = (
-            tangled and not self.lowered.loose
-        )  # whose coins have many sides already
+        # A looser class's coins have many sides already.
+        merges = tangled and not self.lowered.loose
         sections = [*self.classic, self.table(schemas, merges, moves), search]
         sections.append(self.exact(number[self.lowered.root], search, windows, luck))
         counted = bool(self.targets) and not self.lowered.loose
