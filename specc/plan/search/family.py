@@ -286,8 +286,9 @@ def first_searched(schema: Schema) -> int:
     top = schema.top
     if len(schema.parts) != 1 or top.most > 1 or top.reach == inf:
         return CENSUS_FROM
-    core = GENERAL_FROM if schema.parts[0].cut else RENEWAL_FROM
-    return min(max(core, rounded(1.2 * top.reach)), CENSUS_FROM)
+    if schema.parts[0].cut:  # Its bound suffers from all that the top might take.
+        return min(rounded(GENERAL_FROM + 2 * top.reach), CENSUS_FROM)
+    return min(max(RENEWAL_FROM, rounded(1.2 * top.reach)), CENSUS_FROM)
 
 
 def slow_sizes(plans: tuple[SchemaPlan, ...], process: Process) -> int:
