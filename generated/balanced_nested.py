@@ -900,7 +900,7 @@ def drawing(
 
 
 SMALL_MEAN = 12.0  # Under it, inversion is quicker than BTRS, which needs 10 or more.
-SHORT_WORD = 64  # A shuffle is quicker for fewer codes, or fewer bytes for one.
+SHORT_WORD = 256  # A shuffle is quicker for fewer codes, or if most of them are rare.
 
 
 def exponential(rng: Random) -> float:
@@ -960,11 +960,11 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
     """
     total, blank = sum(counts.values()), 255
     quotas = {c: blank * n // total for c, n in counts.items() if blank * n > total}
-    if min(total, sum(quotas.values())) < SHORT_WORD:
+    if total < SHORT_WORD or sum(quotas.values()) < blank // 4:
         runs = sorted([code * n for code, n in counts.items()], key=len, reverse=True)
         codes, random = list("".join(runs)), rng.random
         for i in range(len(runs[0]) if runs else 0, total):  # One run needs no mixing.
-            j = int(random() * (i + 1))
+            j = floor(random() * (i + 1))
             codes[i], codes[j] = codes[j], codes[i]
         return "".join(codes)
     table = b"".join([bytes([i]) * quota for i, quota in enumerate(quotas.values())])
@@ -974,9 +974,9 @@ def arranged(rng: Random, counts: Mapping[str, int]) -> str:
         gap = word.count(i) - counts[code]
         surplus[i], missing[code] = max(gap, 0), max(-gap, 0)
     for _ in range(sum(surplus)):
-        place = int(rng.random() * total)
+        place = floor(rng.random() * total)
         while not surplus[word[place]]:
-            place = int(rng.random() * total)
+            place = floor(rng.random() * total)
         surplus[word[place]] -= 1
         word[place] = blank
     spare = next(chr(i) for i in range(len(counts) + 1) if chr(i) not in counts)
