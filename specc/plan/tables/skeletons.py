@@ -27,7 +27,7 @@ COIN_STEPS = 20  # one coin of a trial
 MOST_COINS = 10**9  # some minutes, after which a size is given up
 
 # A stride is chosen for a batch of about so many atoms, or else for one object.
-BATCH_ATOMS = 50_000
+BATCH_ATOMS = 20_000
 
 # The values must meet their equations this closely, and be safe to multiply as floats.
 RESIDUAL, VALUE_RANGE = 1e-9, 1e60
