@@ -855,7 +855,7 @@ def exact_choices(rng: Random, size: int) -> str:
 
 
 # Up to this size the tables are quicker, even with the time that they take to fill.
-TABLE_SIZES = 600
+TABLE_SIZES = 910
 
 
 # Up to this size the tables stand in when a search is slow to succeed.

@@ -286,8 +286,12 @@ def first_searched(schema: Schema) -> int:
     top = schema.top
     if len(schema.parts) != 1 or top.most > 1 or top.reach == inf:
         return CENSUS_FROM
-    if schema.parts[0].cut:  # Its bound suffers from all that the top might take.
-        return min(rounded(GENERAL_FROM + 2 * top.reach), CENSUS_FROM)
+    (part,) = schema.parts
+    if (
+        part.cut
+    ):  # A trial is slow over the top, and over the end, where no bound tells.
+        end = NEGLIGIBLE / part.cumulants[-1][0] if part.cumulants else 0
+        return min(rounded(GENERAL_FROM + 2 * (top.reach + end)), CENSUS_FROM)
     return min(max(RENEWAL_FROM, rounded(1.2 * top.reach)), CENSUS_FROM)
 
 
