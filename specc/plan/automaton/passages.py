@@ -6,17 +6,16 @@ At any other size they may well outweigh the rest, and would draw a walk astray.
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections import deque
 from collections.abc import Callable, Sequence
 from functools import cache, reduce
+from heapq import heappop, heappush
 from math import gcd, inf
-from operator import add, or_
+from operator import or_
 from typing import NamedTuple
 
-from specc.runtime.words.automata import Move
+from specc.runtime.words.automata import Move, remainders_of
 
 Arcs = list[list[tuple[int, int]]]  # from each state: a neighbour, and the size between
-Operation = Callable[[int, int], int]
 
 
 class Passage(NamedTuple):
@@ -65,23 +64,21 @@ class Graph:
                 chances[state] += float(chance) * chances[target]
         return chances[self.start]
 
-    def both_ways(
-        self, first: int, follow: Operation, join: Operation
-    ) -> list[dict[int, int]]:
-        ends = (self.ahead, self.start), (self.behind, 0)
-        return [flooded(arcs, origin, first, follow, join) for arcs, origin in ends]
-
     def residues(self, period: int) -> Callable[[int], int]:
         """For a state, the remainders of the sizes of the paths through it."""
+        last = self.start
+        back = [
+            m._replace(state=last - m.target, target=last - m.state) for m in self.moves
+        ]
+        after = remainders_of(self.moves, period)
+        before = remainders_of(sorted(back), period)[::-1]
 
-        def turned(bits: int, by: int) -> int:
-            bits <<= by % period
+        def through(state: int) -> int:
+            shifts = (r for r in range(period) if before[state] >> r & 1)
+            bits = reduce(or_, [after[state] << shift for shift in shifts])
             return (bits | bits >> period) & (1 << period) - 1
 
-        before, after = self.both_ways(1, turned, or_)
-        return lambda q: reduce(
-            or_, [turned(after[q], r) for r in range(period) if before[q] >> r & 1]
-        )
+        return through
 
     def longest(self, arcs: Arcs, states: range) -> list[float]:
         """The size of the longest path from each state. Arcs lead to earlier `states`."""
@@ -95,7 +92,7 @@ class Graph:
 
     def passages(self) -> list[Passage]:
         """Each cyclic component, and then each move that is only on short paths."""
-        near, far = self.both_ways(0, add, min)
+        near, far = distances(self.ahead, self.start), distances(self.behind, 0)
         residues, owners = cache(self.residues), [move.state for move in self.moves]
         found = []
         for cycle, period in zip(self.cycles, self.periods):
@@ -114,20 +111,13 @@ class Graph:
         return found
 
 
-def flooded(
-    arcs: Arcs, origin: int, first: int, follow: Operation, join: Operation
-) -> dict[int, int]:
-    """A mark for each state, which is the `join` of those that `follow` brings to it."""
-    marks, todo, queued = {origin: first}, deque([origin]), {origin}
-    while todo:
-        state = todo.popleft()
-        queued.remove(state)
-        for other, size in arcs[state]:
-            mark = follow(marks[state], size)
-            mark = join(marks.get(other, mark), mark)
-            if marks.get(other) != mark:
-                marks[other] = mark
-                if other not in queued:
-                    queued.add(other)
-                    todo.append(other)
-    return marks
+def distances(arcs: Arcs, origin: int) -> dict[int, int]:
+    """The size of the shortest path to each state (Dijkstra 1959)."""
+    found, waiting = dict[int, int](), [(0, origin)]
+    while waiting:
+        distance, state = heappop(waiting)
+        if state not in found:
+            found[state] = distance
+            for other, size in arcs[state]:
+                heappush(waiting, (distance + size, other))
+    return found

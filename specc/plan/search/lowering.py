@@ -289,8 +289,8 @@ class Types:
         self.graph, self.values, self.titles = Graph(), values, titles
         self.layout, self.inner, self.can_grow = layout, inner, can_grow
         self.rarest = 1.0
-        self.kinds: dict[tuple[Term, str], int] = {}
-        self.waiting: list[tuple[Term, str]] = []
+        self.kinds: dict[Term, int] = {}
+        self.waiting: list[Term] = []
         self.spellings: dict[Term, tuple[int, Parts]] = {}
 
     @cached_property
@@ -305,16 +305,15 @@ class Types:
             if isinstance(term, Const) or self.factors(term) or type(term) is Product:
                 self.spellings[term] = self.spelled(term)
         start = self.kind(root)
-        for term, end in self.waiting:  # which grows meanwhile
-            self.graph.laws[self.kinds[term, end]] = self.law(term, end)
+        for term in self.waiting:  # which grows meanwhile
+            self.graph.laws[self.kinds[term]] = self.law(term)
         return start
 
-    def kind(self, term: Term, end: str = "") -> int:
-        """A loop writes its `end` itself, so that nothing waits behind it."""
-        if (term, end) not in self.kinds:
-            self.kinds[term, end] = self.graph.add(self.titles.get(term, ""))
-            self.waiting.append((term, end))
-        return self.kinds[term, end]
+    def kind(self, term: Term) -> int:
+        if term not in self.kinds:
+            self.kinds[term] = self.graph.add(self.titles.get(term, ""))
+            self.waiting.append(term)
+        return self.kinds[term]
 
     def factors(self, term: Term) -> list[Term]:
         """Those of a term that is no more than its children side by side."""
@@ -353,7 +352,7 @@ class Types:
         return atoms, parts
 
     def loop(self, term: Term, end: str) -> Parts:
-        """A sequence with no upper bound: its first components, then a loop."""
+        """A sequence with no upper bound: its first components, then a loop to `end`."""
         assert isinstance(term, Repeat)
         item, title = self.kind(term.children[0]), self.titles[term]
         first: Parts = [item] * term.lo
@@ -369,7 +368,7 @@ class Types:
         self.rarest = min(self.rarest, float(ratio))
         return [*first, loop]
 
-    def law(self, term: Term, end: str) -> Choice:
+    def law(self, term: Term) -> Choice:
         match term:
             case Mirrored():
                 return Edit(self.kind(term.children[0]), "mirrored")
