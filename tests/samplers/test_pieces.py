@@ -1,13 +1,15 @@
 """The search of small classes, which a module holds as productions."""
 
-from math import comb
+from math import comb, factorial
 from random import Random
 
 import pytest
-from classes import CLASSES, law_of
+from classes import CLASSES, assert_draws, law_of
 from laws import assert_law, assert_mean, assert_uniform, p_value
 
 import specc
+from specc.api import source_for, system_of
+from specc.codegen.modules import module_from
 from specc.runtime.exact.forests import favour, forest_chance, forest_of, mixture_peak
 from specc.runtime.exact.rewriting import Batch, pieces_meeting
 
@@ -118,3 +120,83 @@ def test_the_general_search_on_the_same_classes(name, general_search):
     module, (brute, law) = specc.load(spec, method="search"), law_of(spec, size)
     drawn = module.samples(15 * len(law) + 100, size, seed=1)
     assert_law([brute.normal(sample.value) for sample in drawn], law)
+
+
+@pytest.mark.parametrize("tag", ["Leaf", "Piece"])
+def test_a_tag_may_be_any_word_when_the_productions_are_there_too(tag):
+    """As they are for `specc sample`, which leaves the classic sampler out."""
+    spec = f"T = {tag}: Z | Nil: Z | One: Z*T | Two: Z*T*T"
+    module = module_from(source_for(system_of(spec, {}), {}, False, classic=False))
+    assert hasattr(module, "PRODUCTIONS") and hasattr(module, "PIECES")
+    drawn = [s.value for s in module.samples(600, 3, seed=1)]
+    assert_law(drawn, law_of(spec, 3)[1])
+
+
+@pytest.mark.parametrize("lo, hi", [(0, 6), (2, 7)])
+def test_a_pooled_range_may_start_under_the_least_size(lo, hi):
+    drawn = specc.load("T = Z^3 + Z*T + Z*T*T").samples(
+        300, range(lo, hi + 1), pooled=True, seed=1
+    )
+    law = {3: 1, 4: 1, 5: 1, 6: 1, 7: 2 * (hi == 7)}
+    assert_law([s.size for s in drawn], law)
+
+
+def test_labellings_count_in_a_pooled_range_and_as_different_objects():
+    module = specc.load("@labelled\nT = Z + Z*T + Z*T*T")
+    drawn = module.samples(300, range(1, 4), pooled=True, seed=1)
+    assert_law([s.size for s in drawn], {1: 1, 2: 2, 3: 2 * factorial(3)})
+    assert len(set(module.samples(12, 3, unique=True, seed=1))) == 12
+
+
+RARE_B = '@weight b = 1e-9\nT = "a" + "b"*Z + Z^2*T + Z^3*T*T'
+
+
+@pytest.mark.parametrize(
+    "spec, size",
+    [
+        ("S = Seq(Z^22 + Z^23)", 21 * 23),
+        ('@weight b = 0.003\nS = Seq(Z^4 + "b"*Z^4)', 15),
+        ('@weight b = 0.003\nS = Seq(Z^12 + "b"*Z^12) * Seq("c", card <= 1)', 611),
+        ('@weight a = 1e-9\nT = "a" + Z^2 + Z^2*T*T*Seq(Z^2)', 601),
+        ('T = "a" + Z^2 + Z^22*T*T', 24 * 25 + 1),
+        (f"@method search\n{RARE_B}", 2),
+        (f"S = Z^700 * T\n{RARE_B}", 702),
+    ],
+)
+@pytest.mark.slow
+def test_a_size_that_only_rare_objects_have_gets_a_search_with_a_budget(spec, size):
+    module = specc.load(spec)
+    assert hasattr(module, "out_of_budget")
+    assert module.sample(size, seed=1).size == size
+
+
+@pytest.mark.parametrize(
+    "spec, size, function",
+    [
+        ("@labelled\nT = Z * Set(T, card <= 3)", 4, "counted_pieces"),
+        ("@labelled\nT = Z + Cycle(T, 2 <= card <= 3)", 3, "counted_pieces"),
+        ('S = Seq("a", card <= 2) * Seq("b" + "c"*Seq("a"*"a"))', 3, "counted_pieces"),
+        ('S = T * "x" * T * T; T = 1 + "(" * T * ")" * Seq("a") * T', 5, "forest_of"),
+        ('T = "a" + "b" + "u"*T*("v" + "w") + "n"*T*T', 5, "forest_of"),
+    ],
+)
+@pytest.mark.slow
+def test_each_object_of_a_small_size(spec, size, function):
+    assert hasattr(specc.load(spec, method="search"), function)
+    assert_draws(spec, size, method="search")
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        'S = Seq("a") * Seq("a" + "b" + Regex("[cd]"))',
+        'S = T * T; T = Regex("[ab]") + "c"*Seq("d")*T*T',
+    ],
+)
+@pytest.mark.slow
+def test_the_boltzmann_law_of_sizes_from_counts(spec):
+    module = module_from(source_for(system_of(spec, {}), {}, False, classic=False))
+    assert hasattr(module, "productions_at")
+    x, rng = 0.8 * module.SINGULARITY, Random(1)
+    law = {n: count * x**n for n, count in enumerate(specc.count(spec, 100))}
+    assert_law([module.boltzmann(x, rng=rng).size for _ in range(3000)], law)

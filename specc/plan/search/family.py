@@ -39,7 +39,7 @@ from specc.plan.search.sections import (
 )
 from specc.plan.search.small.pieces import piece_search
 from specc.plan.search.small.productions import Rewriting
-from specc.plan.search.small.simple import RARE_PIECE, simple_search
+from specc.plan.search.small.simple import RARE, simple_search
 from specc.plan.search.small.table import production_table
 from specc.runtime.boltzmann.branching import Process
 from specc.runtime.exact.cores import NEGLIGIBLE, cumulants_of
@@ -164,11 +164,14 @@ class SearchFamily:
         codes, prefix, system = codes_of(self.layout), self.prefix, self.system
         classic = tuple(code for code in self.classic if code.is_short)
         table = production_table(pieces, system, codes, prefix, not (classic or prefix))
-        plain = self.lowered.rarest > RARE_PIECE and not (self.lettered or self.targets)
+        rare, labelled = self.lowered.rarest <= RARE, system.settings.labelled
+        plain = not (rare or labelled or self.lettered or self.targets)
         if plain and (simple := simple_search(pieces, codes, prefix)):
             free = self.classic or (table,) * table.free
             return Family("search", "n", (simple, *free), complete=True)
         forced, mixed = self.method == "search", bool(self.lowered.mixtures)
+        if forced and rare:
+            raise UnsuitableError("a small size may have only rare objects")
         _, step = system.sizes[system.root].regular or (0, 1)
         size = FORCED_FROM if forced else GENERAL_FROM
         search = piece_search(pieces, table, self.lowered, step, size)

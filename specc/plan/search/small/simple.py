@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 from specc.plan.names import Codes, identifiers
 from specc.plan.plan import Section
-from specc.plan.search.small.productions import Rewriting
+from specc.plan.search.small.productions import LONGEST_TEXT, Rewriting
+from specc.runtime.exact.forests import best_chance, piece_series
 
 # A loop with a line for each piece stays readable up to this many.
 FEW_PIECES = 10
 
-# The loop has no budget, so no size may hang on a piece rarer than this.
-RARE_PIECE = 1e-3
+# These searches have no budget, so no size may hang on a chance under this.
+RARE = 1e-3
 
 # Batches are cut to fit the largest piece, which must not be far above the smallest.
 SIZE_RATIO = 8
@@ -75,7 +76,9 @@ def simple_search(table: Rewriting, codes: Codes, prefix: str) -> SimpleSearch |
     ways = {text: p * p_leaf for text, p in leaves.items()}
     ways |= {text: p * p_piece for text, p in pieces.items()}
     gains = [text.count(table.atom) for text in pieces]
-    if min(ways.values()) < RARE_PIECE or max(gains) > SIZE_RATIO * min(gains):
+    if max(gains) > min(SIZE_RATIO * min(gains), LONGEST_TEXT):
+        return None
+    if len(pieces) > 1 and worst_trial(table, ways, max(gains)) < RARE:
         return None
     named, hole = tuple(pieces_of(table, ways, codes)), table.hole * (
         not table.in_order
@@ -83,6 +86,23 @@ def simple_search(table: Rewriting, codes: Codes, prefix: str) -> SimpleSearch |
     before, after = table.top.split(table.hole)
     split = named[len(leaves) :], named[: len(leaves)]
     return SimpleSearch(prefix, codes, before, after, table.least_size, hole, *split)
+
+
+def worst_trial(table: Rewriting, ways: dict[str, float], longest: int) -> float:
+    """The least chance that a trial succeeds, at any size that has an object.
+
+    It comes early, where a size has one way alone to make its remainder by some piece.
+    """
+    terms = [(p, t.count(table.atom), t.count(table.hole)) for t, p in ways.items()]
+    if not table.odds:  # A sequence is a tree that never branches.
+        terms = [(1.0, 0, 0), *((p, gain, 1) for p, gain, _ in terms)]
+
+    def peak(size: int) -> float:
+        odds = size and table.odds
+        return best_chance(max(size // longest, 1), *odds) if odds else 1.0
+
+    chances = piece_series(terms, 2 * longest**2 + 1, 1.0)
+    return min(float(p) / peak(size) for size, p in enumerate(chances) if p)
 
 
 def pieces_of(
