@@ -1171,7 +1171,7 @@ MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma round
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
-    """The probability of these numbers among N independent pieces, over N."""
+    """The chance that so many pieces and leaves come up, and in an order that is a tree."""
     orders = lgamma(pieces + leaves) - lgamma(pieces + 1) - lgamma(leaves + 1)
     return exp(orders + pieces * log(p_piece) + leaves * log(p_leaf))
 

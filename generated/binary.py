@@ -514,7 +514,7 @@ def piece_weights(
     pieces: Sequence[tuple[float, int, int]], x: float, sizes: range
 ) -> list[float]:
     row = piece_series(pieces, sizes.stop, inf)
-    logs = [log(row[n]) - n * log(x) if row[n] else -inf for n in sizes]
+    logs = [log(row[n]) - n * log(x) if n >= 0 and row[n] else -inf for n in sizes]
     top = max(logs)
     return [exp(value - top) for value in logs]
 

@@ -142,10 +142,10 @@ def object_count(lo: int, hi: int, enough: int) -> int:
         top = min(2 * top, hi)
 
 
-# The Boltzmann sampler at the singularity, as a grammar. An object is its TOP, with a
-# sequence of independent pieces in the HOLE. Each is one loop of this rule.
+# The Boltzmann sampler at the singularity: the texts that may replace each symbol, with
+# their chances. An object is a TOP with a sequence in its HOLE, of loops of this rule:
 # > #1
-# A text has an ATOM for each that it adds to the least size, and a STOP ends a piece.
+# Each loop is a PIECE, and ATOM marks each atom beyond the least size.
 ATOM, HOLE, STOP, PIECE, NODE_X_1 = "*", ";", "!", "$", "%"
 NODE_X_1_2 = "&"
 TOP = "AC&;B"
@@ -176,7 +176,7 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
 
 
 def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
-    """Rejection on counts, for the top and the pieces of an object of this size."""
+    """The top and the pieces of an object of this size, counted but not yet in order."""
     mean = 9.404  # atoms in a piece
     while True:
         top = Batch(rng, PRODUCTIONS, {TOP: 1})
@@ -655,8 +655,8 @@ def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterab
 
 Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights
 
-# The first batch aims short by so many times the root of its room, and the next goes past
-# by so many pieces. These change the time that a trial takes, and not its law.
+# The first batch aims short by so many square roots of the atoms needed, and the next goes
+# past by so many pieces. These change a trial's time, and not its law.
 MARGIN_ROOTS, SPARE_PIECES = 8, 12
 SETTLING_ROUNDS = 1000  # The compiler has checked that values settle within so many.
 
@@ -691,7 +691,7 @@ class Batch:
                 self.counts[character] += times
 
     def word(self, between: str = "", without: str = "") -> str:
-        """Given the counts, every arrangement of the texts and steps is equally likely."""
+        """The texts in a random order, each step's symbol filled in a random order too."""
         word = between.join(shuffled(self.rng, self.texts, without))
         for symbol, run, tally in self.steps:
             if run:  # Its items stand in one row, with the symbol between two runs.
@@ -705,10 +705,10 @@ class Batch:
 def pieces_meeting(
     rng: Random, grammar: Productions, marks: str, room: int, mean: float
 ) -> Batch | None:
-    """Pieces until their atoms fill the room, or None if they step over its end.
+    """Pieces until they have exactly `room` atoms, or None if they step over that.
 
     `marks` has the symbols for a piece, an atom and a stop. Most pieces are only counted.
-    The last ones are written out, to find the one that meets the end.
+    The last ones are written out, to find where to stop. `mean` is a piece's atoms.
     """
     piece, atom, stop = tuple(marks)
     if room < 0:

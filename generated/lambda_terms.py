@@ -184,10 +184,10 @@ def free_choices(rng: Random, x: float, limit: float) -> tuple[int, str] | None:
     return (size, "".join(choices)) if size <= limit else None
 
 
-# The Boltzmann sampler at the singularity, as a grammar. It cuts a tree into independent
-# pieces, each with a HOLE for every subtree of this rule. A LEAF is a smallest tree.
+# The Boltzmann sampler at the singularity: the texts that may replace each symbol, with
+# their chances. Cut at each HOLE, a tree falls into its TOP and nodes of this rule:
 # > Term
-# A text has an ATOM for each that it adds to the least size, and a STOP ends a piece.
+# A smallest is a LEAF, any other a PIECE. ATOM marks each atom beyond the least size.
 ATOM, HOLE, STOP, PIECE, LEAF = "*", "_", ";", "0", "2"
 NODE_INDEX = "1"
 TOP = HOLE
@@ -206,29 +206,29 @@ PRODUCTIONS: Productions = {
     # > Term, in a piece, of the least size
     LEAF: {CODE_VAR + CODE_ZERO: 1.0},
 }
-P_PIECE, P_LEAF = 0.7519087298300083, 0.2480912701699916
+ODDS = 0.7519087298300083, 0.2480912701699916  # of a PIECE and a LEAF
 
 
-# With x times exp(TILT), a piece's value is exp(GROWTH), and other symbols have these.
+# Steep trials (see `favour`) scale x by exp(TILT), a PIECE by exp(GROWTH), others by these.
 TILT, GROWTH = 0.02955880224154443, 0.045252638514642014
 STEEP_VALUES = {NODE_INDEX: 1.0127498125604135, ATOM: 1.03}
 
 
 def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
-    """Rejection on counts, for the top and the pieces of a tree of this size.
+    """The top and the pieces of a tree of this size, counted but not yet in order.
 
-    The number of leaves follows from the other pieces, and is accepted with its chance.
+    The holes fix the number of leaves, and a trial is kept by the chance of that number.
     """
     room = size - 1
-    peak = mixture_peak(TILT * room, GROWTH, P_PIECE, P_LEAF)
+    peak = mixture_peak(TILT * room, GROWTH, *ODDS)
     usual, steep = (PRODUCTIONS, 1.527), (reweighted(PRODUCTIONS, STEEP_VALUES), 1.535)
     while True:
         grammar, mean = usual if rng.randrange(STEEP_TRIALS) else steep
         if pieces := pieces_meeting(rng, grammar, PIECE + ATOM + STOP, room, mean):
-            others = sum(pieces.texts.values())
-            leaves = pieces.counts[HOLE] + 1 - others
-            level = rng.random() * peak * favour(TILT * room - GROWTH * others)
-            if leaves >= 0 and level < forest_chance(others, leaves, P_PIECE, P_LEAF):
+            count = sum(pieces.texts.values())
+            leaves = pieces.counts[HOLE] + 1 - count
+            level = rng.random() * peak * favour(TILT * room - GROWTH * count)
+            if leaves >= 0 and level < forest_chance(count, leaves, *ODDS):
                 pieces.add({LEAF: leaves})
                 return Batch(rng, PRODUCTIONS, {TOP: 1}), pieces
 
@@ -592,7 +592,7 @@ MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma round
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
-    """The probability of these numbers among N independent pieces, over N."""
+    """The chance that so many pieces and leaves come up, and in an order that is a tree."""
     orders = lgamma(pieces + leaves) - lgamma(pieces + 1) - lgamma(leaves + 1)
     return exp(orders + pieces * log(p_piece) + leaves * log(p_leaf))
 
@@ -603,12 +603,12 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
-STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
+STEEP_TRIALS = 8  # One trial in so many is steep: it draws its pieces at a larger x.
 LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
 
 
 def favour(excess: float) -> float:
-    """How much likelier the trials make pieces that the larger x favours by exp(excess).
+    """How much likelier steep trials make an outcome, if they favour it by exp(excess).
 
     A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
     would reject nearly all others. So the trials are a defensive mixture (Hesterberg 1995).
@@ -751,8 +751,8 @@ def shuffled(rng: Random, tally: Mapping[str, int], without: str = "") -> Iterab
 
 Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights
 
-# The first batch aims short by so many times the root of its room, and the next goes past
-# by so many pieces. These change the time that a trial takes, and not its law.
+# The first batch aims short by so many square roots of the atoms needed, and the next goes
+# past by so many pieces. These change a trial's time, and not its law.
 MARGIN_ROOTS, SPARE_PIECES = 8, 12
 
 
@@ -786,7 +786,7 @@ class Batch:
                 self.counts[character] += times
 
     def word(self, between: str = "", without: str = "") -> str:
-        """Given the counts, every arrangement of the texts and steps is equally likely."""
+        """The texts in a random order, each step's symbol filled in a random order too."""
         word = between.join(shuffled(self.rng, self.texts, without))
         for symbol, run, tally in self.steps:
             if run:  # Its items stand in one row, with the symbol between two runs.
@@ -800,10 +800,10 @@ class Batch:
 def pieces_meeting(
     rng: Random, grammar: Productions, marks: str, room: int, mean: float
 ) -> Batch | None:
-    """Pieces until their atoms fill the room, or None if they step over its end.
+    """Pieces until they have exactly `room` atoms, or None if they step over that.
 
     `marks` has the symbols for a piece, an atom and a stop. Most pieces are only counted.
-    The last ones are written out, to find the one that meets the end.
+    The last ones are written out, to find where to stop. `mean` is a piece's atoms.
     """
     piece, atom, stop = tuple(marks)
     if room < 0:

@@ -483,7 +483,7 @@ MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma round
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
-    """The probability of these numbers among N independent pieces, over N."""
+    """The chance that so many pieces and leaves come up, and in an order that is a tree."""
     orders = lgamma(pieces + leaves) - lgamma(pieces + 1) - lgamma(leaves + 1)
     return exp(orders + pieces * log(p_piece) + leaves * log(p_leaf))
 
@@ -545,7 +545,7 @@ def piece_weights(
     pieces: Sequence[tuple[float, int, int]], x: float, sizes: range
 ) -> list[float]:
     row = piece_series(pieces, sizes.stop, inf)
-    logs = [log(row[n]) - n * log(x) if row[n] else -inf for n in sizes]
+    logs = [log(row[n]) - n * log(x) if n >= 0 and row[n] else -inf for n in sizes]
     top = max(logs)
     return [exp(value - top) for value in logs]
 

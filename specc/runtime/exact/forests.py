@@ -22,7 +22,7 @@ MARGIN = 1.0 + 1e-6  # keeps a bound above what it bounds, whatever lgamma round
 
 
 def forest_chance(pieces: int, leaves: int, p_piece: float, p_leaf: float) -> float:
-    """The probability of these numbers among N independent pieces, over N."""
+    """The chance that so many pieces and leaves come up, and in an order that is a tree."""
     orders = lgamma(pieces + leaves) - lgamma(pieces + 1) - lgamma(leaves + 1)
     return exp(orders + pieces * log(p_piece) + leaves * log(p_leaf))
 
@@ -33,12 +33,12 @@ def best_chance(pieces: int, p_piece: float, p_leaf: float) -> float:
     return MARGIN * forest_chance(pieces, likeliest, p_piece, p_leaf)
 
 
-STEEP_TRIALS = 8  # One trial in so many draws its pieces at a larger x.
+STEEP_TRIALS = 8  # One trial in so many is steep: it draws its pieces at a larger x.
 LARGEST_EXPONENT = 700.0  # Past it, a float would soon overflow.
 
 
 def favour(excess: float) -> float:
-    """How much likelier the trials make pieces that the larger x favours by exp(excess).
+    """How much likelier steep trials make an outcome, if they favour it by exp(excess).
 
     A tree of a few long pieces has a high `forest_chance`, and a bound that allowed for it
     would reject nearly all others. So the trials are a defensive mixture (Hesterberg 1995).

@@ -16,8 +16,8 @@ from specc.runtime.variates import filled, multinomial, shuffled
 
 Productions = Mapping[str, Mapping[str, float]]  # each symbol's texts, with weights
 
-# The first batch aims short by so many times the root of its room, and the next goes past
-# by so many pieces. These change the time that a trial takes, and not its law.
+# The first batch aims short by so many square roots of the atoms needed, and the next goes
+# past by so many pieces. These change a trial's time, and not its law.
 MARGIN_ROOTS, SPARE_PIECES = 8, 12
 
 SETTLING_ROUNDS = 1000  # The compiler has checked that values settle within so many.
@@ -56,7 +56,7 @@ class Batch:
                 self.counts[character] += times
 
     def word(self, between: str = "", without: str = "") -> str:
-        """Given the counts, every arrangement of the texts and steps is equally likely."""
+        """The texts in a random order, each step's symbol filled in a random order too."""
         word = between.join(shuffled(self.rng, self.texts, without))
         for symbol, run, tally in self.steps:
             if run:  # Its items stand in one row, with the symbol between two runs.
@@ -70,10 +70,10 @@ class Batch:
 def pieces_meeting(
     rng: Random, grammar: Productions, marks: str, room: int, mean: float
 ) -> Batch | None:
-    """Pieces until their atoms fill the room, or None if they step over its end.
+    """Pieces until they have exactly `room` atoms, or None if they step over that.
 
     `marks` has the symbols for a piece, an atom and a stop. Most pieces are only counted.
-    The last ones are written out, to find the one that meets the end.
+    The last ones are written out, to find where to stop. `mean` is a piece's atoms.
     """
     piece, atom, stop = tuple(marks)
     if room < 0:
