@@ -68,3 +68,11 @@ def test_repeats_are_foreseen_across_a_gap_in_the_sizes():
     module = load("T = Z^9 * PowerSet(T)")
     assert module.PROCESS_X > module.SINGULARITY * (1 - 1e-4)
     assert module.sample(90_000, 0, seed=1).size == 90_000
+
+
+@pytest.mark.slow
+def test_a_recursion_that_a_logarithm_hardly_feeds():
+    """It diverges only once the logarithm is in the thousands."""
+    spec = "@labelled\nA = Z^6*B + Z^3; B = Z*Cycle(Z^4*A, 2 <= card <= 5) + Z^2*C"
+    module = load(f"{spec}; C = Cycle(Z^3*Set(Z^2 + Z^4)) * Set(Z^5)")
+    assert module.sample(20_000, 0, seed=1).size == 20_000

@@ -75,12 +75,13 @@ class SingularParts:
                 self.rescale(component)
 
     def rescale(self, component: list[ir.Expr]) -> None:
-        """Carry a logarithm's scale round a linear recursion until it settles."""
+        """Carry a logarithm's scale round a recursion until it settles. One that branches
+        has a square root too near to the logarithm for any size to show it."""
         self.of.update(dict.fromkeys(component, SingularPart(0, 1)))
         for _ in range(MOST_VISITS // len(component)):
             before = [self.of[expr] for expr in component]
             for expr in component:
-                self.of[expr] = self.plain(expr)
+                self.of[expr] = SingularPart(0, 1, self.plain(expr).scale)
             if before == [self.of[expr] for expr in component]:
                 break
 
