@@ -119,4 +119,6 @@ def matters(whole: ir.System, part: ir.System, solution: Solution) -> bool:
     if part.sizes[part.root].least > whole.sizes[whole.root].least + FAR_LARGER:
         return True
     ours, theirs = solution.part(part).singularity, solution.singularity
+    if theirs.exponent is None:  # Two such series may grow at quite different rates.
+        return True
     return ours.radius > theirs.radius * (1 + 1e-9) or ours.exponent != theirs.exponent

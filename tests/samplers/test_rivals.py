@@ -82,3 +82,9 @@ def test_a_bound_too_large_for_small_tables():
 @pytest.mark.slow
 def test_a_rare_alternative_that_the_parity_of_the_size_calls_for(spec):
     assert load(spec).sample(5000, seed=1).counts["u"] == 1
+
+
+@pytest.mark.slow
+def test_an_entire_series_that_outgrows_another():
+    spec = "@labelled\nS = Many: Set(Z^3 * Set(Z^6)) | Few: Z^2 * Set(Z^6)"
+    assert load(spec).sample(60_002, 0, seed=1).value[0] == "Few"
