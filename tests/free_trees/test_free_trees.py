@@ -170,8 +170,15 @@ def test_equality_ignores_the_root():
 
 
 def test_a_long_path_compares_at_any_depth():
-    first, second = load("T = FreeTree(Z, card <= 2)").samples(2, 20_000, 0, seed=8)
-    assert first == second
+    module, size = load("T = FreeTree(Z, card <= 2)"), 20_000
+    arms = [()]
+    while len(arms) < size:
+        arms.append((("Z", arms[-1]),))
+    first, second = (
+        module.sample_of(("Z", arms[left] + arms[size - 1 - left]))
+        for left in (0, size // 3)
+    )
+    assert first == second == module.sample(size, 0, seed=8)
     assert first.choices != second.choices
 
 
