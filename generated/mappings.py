@@ -1319,8 +1319,10 @@ def converges(laws: dict[int, Choice], logs: Logs, tilt: float) -> bool:
     block = list(laws)
     logs.update(dict.fromkeys(block, 0.0 if tilt > 0.0 else -inf))
     for _ in block:  # Leave minus infinity, where there is no tangent.
-        if unknown := [kind for kind in block if logs[kind] == -inf]:
-            logs.update((kind, laws[kind].log_value(logs, tilt)) for kind in unknown)
+        for kind in [kind for kind in block if logs[kind] == -inf]:
+            logs[kind] = laws[kind].log_value(logs, tilt)
+            if logs[kind] == inf:
+                return False
     ceiling = max([logs[c] for law in laws.values() for c in law.children]) + DIVERGENT
     for _ in range(NEWTON_STEPS):
         residual = [

@@ -76,3 +76,21 @@ def test_a_recursion_that_a_logarithm_hardly_feeds():
     spec = "@labelled\nA = Z^6*B + Z^3; B = Z*Cycle(Z^4*A, 2 <= card <= 5) + Z^2*C"
     module = load(f"{spec}; C = Cycle(Z^3*Set(Z^2 + Z^4)) * Set(Z^5)")
     assert module.sample(20_000, 0, seed=1).size == 20_000
+
+
+OVERFLOWING = [
+    'A = B*Z + PowerSet("a"*A + Z^2*B*A, 2 <= card <= 5) + Z^2*Set(Z*Z, card >= 2); '
+    "B = B*Z^2 + Set(Z^4, card >= 2) + Z*Z",
+    "@labelled\nA = Z*Seq(Seq(Z*Z, card >= 2)*Z^3 + Z) + Z^3*A "
+    "+ Z^3*Set(Z*Cycle(Z*B, card <= 3)*Set(Z^2)); "
+    "B = Z*Cycle(Z*Cycle(Z*Z*A, card >= 2)*B + Z^2*Set(D, card >= 1)); "
+    "C = Set(Z^3, card <= 3)*Cycle(B); D = Z + Cycle(C, card <= 3)",
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("spec", OVERFLOWING)
+def test_a_value_that_overflows_on_the_way_counts_as_divergence(spec):
+    module = load(spec)
+    assert hasattr(module, "exact_choices")
+    assert module.sample(2000, 0, seed=1).size == 2000

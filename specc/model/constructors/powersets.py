@@ -64,7 +64,8 @@ class Thinned(Repeat):
         sums = [exp(t) * (j % 2 or -1) for j, t in enumerate(logs[:top], 1)]
         sets = [1.0]
         for k in range(1, top + 1):
-            sets.append(fsum([a * e for a, e in zip(sums, reversed(sets))]) / k)
+            ways = [a * e for a, e in zip(sums, reversed(sets))]
+            sets.append(fsum(ways) / k if sum(map(abs, ways)) < inf else inf)
         return sets
 
     def total(self, logs: Sequence[float], lo: int, hi: float) -> float:
