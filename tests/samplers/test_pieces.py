@@ -1,6 +1,7 @@
 """The search of small classes, which a module holds as productions."""
 
 from math import comb, factorial
+from operator import sub
 from random import Random
 
 import pytest
@@ -12,6 +13,7 @@ from specc.api import source_for, system_of
 from specc.codegen.modules import module_from
 from specc.runtime.exact.forests import favour, forest_chance, forest_of, mixture_peak
 from specc.runtime.exact.rewriting import Batch, pieces_meeting
+from specc.runtime.variates import multinomial
 
 # A branching node holds a run, so a tree can have few nodes however large it is.
 RUNS = "T = Z | B: Z*Seq(Z)*T*T"
@@ -43,6 +45,24 @@ def test_that_fails_if_the_mixture_is_taken_back_wrongly(runs, monkeypatch):
 
 
 @pytest.mark.slow
+def test_trials_are_steep_and_succeed_as_often_as_the_bound_takes_them_to(
+    runs, monkeypatch
+):
+    size, x, steep = 40, runs.SINGULARITY, []
+
+    def watched(rng, grammar, *others):
+        steep.append(grammar is not runs.PRODUCTIONS)
+        return pieces_meeting(rng, grammar, *others)
+
+    monkeypatch.setattr(runs, "pieces_meeting", watched)
+    ends = [len(steep) for _ in runs.samples(600, size, seed=1)]
+    assert_law(steep, {True: 1, False: runs.STEEP_TRIALS - 1})
+    chance = sum(branchings(size).values()) * x**size / (2 * x)  # There T(x) is 2x.
+    peak = mixture_peak(runs.TILT * (size - 1), runs.GROWTH, *runs.ODDS)
+    assert_mean(map(sub, ends, [0, *ends]), peak / chance, within=0.25)
+
+
+@pytest.mark.slow
 def test_the_mean_number_of_pieces_of_a_large_tree():
     law = branchings(size := 3000)
     mean = sum(k * count for k, count in law.items()) / sum(law.values())
@@ -61,14 +81,25 @@ def test_no_tree_is_worth_more_than_the_peak(atoms, p, tilt, growth):
         assert chance <= peak * favour(tilt * atoms - growth * pieces)
 
 
-@pytest.mark.parametrize("mean", [0.3, 2.0, 50.0])
+@pytest.mark.parametrize("mean", [0.3, 1.2, 2.0, 50.0])
 def test_a_wrong_mean_costs_only_time(mean):
-    """With too small a one, the first batch goes past the end."""
+    """With too small a one, the first batch often goes past the end."""
     grammar, rng = {"0": {"*a": 0.5, "**b": 0.5}}, Random(1)
     found = [pieces_meeting(rng, grammar, "0*;", 5, mean) for _ in range(3000)]
     words = [batch.word(without="*") if batch else None for batch in found]
     law = {"aaaaa": 1, None: 11} | dict.fromkeys(["abb", "bab", "bba"], 4)
     assert_law(words, law | dict.fromkeys(["aaab", "aaba", "abaa", "baaa"], 2))
+
+
+def test_a_multinomial_variate():
+    weights, rng = {"a": 3.0, "never": 0.0, "b": 2.0, "c": 1.0}, Random(1)
+    drawn = [multinomial(rng, 20, weights) for _ in range(3000)]
+    law = {
+        (a, b, 20 - a - b): comb(20, a) * comb(20 - a, b) * 3**a * 2**b
+        for a in range(21)
+        for b in range(21 - a)
+    }
+    assert_law([tuple(counts.get(key, 0) for key in "abc") for counts in drawn], law)
 
 
 def test_runs_are_independent_and_geometric():
@@ -197,6 +228,8 @@ def test_each_object_of_a_small_size(spec, size, function):
 def test_the_boltzmann_law_of_sizes_from_counts(spec):
     module = module_from(source_for(system_of(spec, {}), {}, False, classic=False))
     assert hasattr(module, "productions_at")
-    x, rng = 0.8 * module.SINGULARITY, Random(1)
-    law = {n: count * x**n for n, count in enumerate(specc.count(spec, 100))}
-    assert_law([module.boltzmann(x, rng=rng).size for _ in range(3000)], law)
+    x, rng = 0.93 * module.SINGULARITY, Random(1)
+    law = {n: count * x**n for n, count in enumerate(specc.count(spec, 250))}
+    sizes = [module.boltzmann(x, rng=rng).size for _ in range(6000)]
+    assert_law(sizes, law)
+    assert_mean(sizes, sum(n * w for n, w in law.items()) / sum(law.values()))

@@ -32,6 +32,11 @@ CASES = {
         6,
         {"A": 2},
     ),
+    "in the top": (
+        '@frequency a = 1/2\nW = Seq("a", card <= 2) * Seq("b" + "c"*"a"*"a")',
+        6,
+        {"a": 3},
+    ),
     "necklace": ('@frequency a = 1/2\nC = Cycle("a" + "b")', 8, {"a": 4}),
     "multiset": ('@frequency a = 1/2\nT = ("a" + "b") * Set(T)', 4, {"a": 2}),
     "labelled": ('@labelled\n@frequency a = 1/3\nT = ("a" + "b")*Set(T)', 3, {"a": 1}),
