@@ -135,6 +135,13 @@ def test_letters_that_are_marks_elsewhere(spec, size):
     assert_law([brute.normal(sample.value) for sample in drawn], law)
 
 
+def test_the_pieces_of_a_sequence_are_drawn_at_its_pole():
+    """Only there is every number of them as likely, and 10^8 atoms would show it."""
+    module, x = specc.load('S = Seq("a" + "b"*Seq("c"))'), (3 - 5**0.5) / 2
+    for row in module.PRODUCTIONS.values():
+        assert sorted(row.values()) == pytest.approx([x, 1 - x], rel=1e-14, abs=0)
+
+
 @pytest.mark.parametrize("share", [1e-200, 0.5, 1 - 1e-9, 1.0])
 def test_the_weights_at_any_x_meet_the_equation(share):
     module = specc.load('T = Z | Z*T*Seq("a" | "b"*T) | Z*T*T*T | Regex("cd?")')
@@ -191,6 +198,7 @@ RARE_B = '@weight b = 1e-9\nT = "a" + "b"*Z + Z^2*T + Z^3*T*T'
         ('@weight a = 1e-9\nT = "a" + Z^2 + Z^2*T*T*Seq(Z^2)', 601),
         ('T = "a" + Z^2 + Z^22*T*T', 24 * 25 + 1),
         (f"@method search\n{RARE_B}", 2),
+        ('@method search\nS = T^4; T = "a" + Regex("[b-z]")*T + Z*T*T', 4),
         (f"S = Z^700 * T\n{RARE_B}", 702),
     ],
 )

@@ -170,7 +170,8 @@ class SearchFamily:
             free = self.classic or (table,) * table.free
             return Family("search", "n", (simple, *free), complete=True)
         forced, mixed = self.method == "search", bool(self.lowered.mixtures)
-        if forced and rare:
+        smallest = pieces.odds[1] ** pieces.blanks if pieces.odds else 1.0
+        if forced and (rare or smallest <= RARE):
             raise UnsuitableError("a small size may have only rare objects")
         _, step = system.sizes[system.root].regular or (0, 1)
         size = FORCED_FROM if forced else GENERAL_FROM
