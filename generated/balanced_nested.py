@@ -1278,8 +1278,8 @@ CYCLE, SEQUENCE, SET = 0, 1, None
 # Lengths whose weight is under exp(-50) of the likeliest's are left out of a table.
 LENGTH_CUTOFF = 50.0
 
-# A law with more lengths than this is drawn by formula, and with a quarter, on counts.
-WIDE_LAW = 512
+# A law with more lengths than this is drawn by formula, and only on counts.
+WIDE_LAW = 600
 
 # exp() overflows soon after this.
 LARGEST_LOG = 700.0
@@ -1399,7 +1399,7 @@ class Repeat(ShortRepeat):
 
     @cached_property
     def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
+        return self.length.support.stop > WIDE_LAW
 
     def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length

@@ -3241,13 +3241,15 @@ class Renewal:
         self.surely = partial(sure_count, cumulants, shift)
 
     def hit(
-        self, run: Run, target: int, hopeless: Callable[[int], bool]
+        self, run: Run, target: int, hopeless: Callable[[int], bool], fewest: int = 0
     ) -> tuple[int, list[Census]] | None:
-        """How many pieces, and which, if their running total meets the target."""
+        """How many pieces, and which, if `fewest` or more of them meet the target."""
         process, kind, shift = self.process, self.kind, self.shift
         coin, pieces, batches = process.coins.get(kind), 0, []
-        while target and ((count := self.surely(target)) > 1 or not coin):
-            count = max(count, 1)
+        while target:
+            count = max(self.surely(target), fewest - pieces, 1)
+            if coin and count == 1:
+                break
             if hopeless(pieces := pieces + count):
                 return None
             batch = census_of(run, process, kind, count, target + count * shift)
@@ -3378,9 +3380,13 @@ class LongForest(Forest):
     def attempt(self, run: Run, size: int, level: float, trees: int) -> Draft | None:
         if self.peak(size) == super().peak(size):
             return super().attempt(run, size, level, trees)
-        few, _, common = self.cases(size)
+        few, rare, common = self.cases(size)
+        if level >= trees * (rare + common):
+            return None
         if level < trees * common:
-            found = self.pieces.hit(run, size, lambda k: level >= trees * self.best(k))
+            found = self.pieces.hit(
+                run, size, lambda k: level >= trees * self.best(k), few
+            )
             if found is None or found[0] < few:
                 return None
         else:

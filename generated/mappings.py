@@ -1067,8 +1067,8 @@ CYCLE, SEQUENCE, SET = 0, 1, None
 # Lengths whose weight is under exp(-50) of the likeliest's are left out of a table.
 LENGTH_CUTOFF = 50.0
 
-# A law with more lengths than this is drawn by formula, and with a quarter, on counts.
-WIDE_LAW = 512
+# A law with more lengths than this is drawn by formula, and only on counts.
+WIDE_LAW = 600
 
 # exp() overflows soon after this.
 LARGEST_LOG = 700.0
@@ -1197,7 +1197,7 @@ class Repeat(ShortRepeat):
 
     @cached_property
     def bulky(self) -> bool:  # type: ignore[override]
-        return self.length.support.stop > WIDE_LAW // 4
+        return self.length.support.stop > WIDE_LAW
 
     def tally(self, rng: Random, nodes: int) -> dict[int, int]:
         length = self.length
@@ -1439,13 +1439,15 @@ class Renewal:
         self.surely = partial(sure_count, cumulants, shift)
 
     def hit(
-        self, run: Run, target: int, hopeless: Callable[[int], bool]
+        self, run: Run, target: int, hopeless: Callable[[int], bool], fewest: int = 0
     ) -> tuple[int, list[Census]] | None:
-        """How many pieces, and which, if their running total meets the target."""
+        """How many pieces, and which, if `fewest` or more of them meet the target."""
         process, kind, shift = self.process, self.kind, self.shift
         coin, pieces, batches = process.coins.get(kind), 0, []
-        while target and ((count := self.surely(target)) > 1 or not coin):
-            count = max(count, 1)
+        while target:
+            count = max(self.surely(target), fewest - pieces, 1)
+            if coin and count == 1:
+                break
             if hopeless(pieces := pieces + count):
                 return None
             batch = census_of(run, process, kind, count, target + count * shift)

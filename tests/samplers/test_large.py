@@ -137,3 +137,18 @@ def test_long_words_inside_a_tree_share_their_letters_exactly():
         len(s.text.split("Z")[-1]) / s.counts["a"] * s.counts["Leaf"] for s in drawn
     ]
     assert_mean(shares, 1, within=0.25)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "spec",
+    [
+        'A = "b"*A + "b"*PowerSet("b"*Seq(Z^3*A, card <= 3)*A + A) * Seq("a"*A*Z^3)',
+        'A = Z*C + PowerSet(D*A, card >= 2); C = Z^4 + Z*A; D = Cycle(C*D + "a", card = 2)',
+    ],
+)
+def test_a_tree_is_not_cut_at_a_type_that_is_nearly_always_empty(spec):
+    module = specc.load(spec)
+    assert sum(module.sample(20_000, seed=1).counts.values()) == 20_000
+    search = getattr(module, "search_for", lambda _: module.fixed_search())(20_000)
+    assert search.bound(20_000) < 1e-3  # Trials succeed in proportion to its inverse.

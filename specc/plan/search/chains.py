@@ -11,7 +11,7 @@ from math import fsum, inf
 from specc.oracle.extended import mp
 from specc.plan.layout import Layout
 from specc.plan.search.graph import Edit, Graph, UnsuitableError, choice, relinked
-from specc.plan.search.pieces import pivot_of
+from specc.plan.search.pivots import pivot_of
 from specc.runtime.boltzmann.branching import Choice, Outcome
 from specc.runtime.boltzmann.lengths import SEQUENCE, Repeat
 from specc.runtime.boltzmann.newton import Rows, resolvent
@@ -29,7 +29,7 @@ def is_linear(graph: Graph, block: list[int]) -> bool:
 
 class Chain:
     def __init__(self, graph: Graph, block: list[int], layout: Layout) -> None:
-        self.graph, self.block, self.pivot = graph, block, pivot_of(graph, block)
+        self.graph, self.block, self.pivot = graph, block, pivot_of(graph, block, False)
         self.place = {kind: i for i, kind in enumerate(block)}
         last = all(
             parts[-1] == onward and not isinstance(graph.laws[kind], Edit)

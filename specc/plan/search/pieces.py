@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import fsum
 
-from specc.graphs import components, is_cyclic, postorder
+from specc.graphs import postorder
 from specc.oracle.extended import mp, repeated
 from specc.plan.layout import Layout
 from specc.plan.products.inner import InnerLaw
@@ -13,55 +13,11 @@ from specc.plan.search.graph import Edit, Graph, UnsuitableError, choice, relink
 from specc.runtime.boltzmann.branching import Blank, Choice, Outcome
 from specc.runtime.boltzmann.lengths import Repeat
 
-# Rounds of the power method. Ranking the types needs only a digit.
-POWER_ROUNDS = 24
-
-# A type that every cycle passes is worth being this many times rarer than the commonest.
-CUT_BONUS = 4
-
-# So many of the commonest types are tried for that.
-PIVOT_CANDIDATES = 16
-
 # A collection is written out length by length up to this one.
 MOST_UNROLLED = 100
 
 # A class and its probability within a larger one.
 Share = tuple[float, int]
-
-
-def pivot_of(graph: Graph, block: list[int]) -> int:
-    """A type that makes pieces small: one that a large object has many nodes of."""
-    logs = dict.fromkeys((c for kind in block for c in graph.children(kind)), 0.0)
-    means = {kind: list(graph.laws[kind].means(logs, 0.0)) for kind in block}
-    waiting, visits = dict.fromkeys(block, 1.0), dict.fromkeys(block, 0.0)
-    for turn in range(POWER_ROUNDS):  # for the left Perron vector
-        scale = fsum(waiting.values()) or 1.0
-        waiting = {kind: mass / scale for kind, mass in waiting.items()}
-        for kind in reversed(block):
-            mass, waiting[kind] = waiting[kind], 0.0
-            visits[kind] += mass * (2 * turn >= POWER_ROUNDS)
-            for child, mean in means[kind]:
-                if child in waiting:
-                    waiting[child] += mass * mean
-    ranked = sorted(block, key=lambda kind: -float(f"{visits[kind]:.4g}"))
-    common = [k for k in ranked if CUT_BONUS * visits[k] > visits[ranked[0]]]
-    if block[-1] in common and cuts_every_cycle(graph, block[-1], block, runs=True):
-        return block[-1]  # The recursion is entered there, so the top stays small.
-    cuts = (k for k in common[:PIVOT_CANDIDATES] if cuts_every_cycle(graph, k, block))
-    return next(cuts, ranked[0])
-
-
-def cuts_every_cycle(
-    graph: Graph, pivot: int, block: list[int], runs: bool = False
-) -> bool:
-    """With `runs`, a type may still have children of its own type."""
-    others = set(block) - {pivot}
-
-    def edges(kind: int) -> list[int]:
-        inside = others - {kind} if runs else others
-        return [child for child in graph.children(kind) if child in inside]
-
-    return not any(is_cyclic(part, edges) for part in components([pivot], edges))
 
 
 class Fork(Choice):

@@ -21,7 +21,8 @@ from specc.plan.layout import Layout
 from specc.plan.search.chains import is_linear, straighten
 from specc.plan.search.graph import Graph, UnsuitableError
 from specc.plan.search.lowering import Lowered
-from specc.plan.search.pieces import Cut, cut_at, pivot_of
+from specc.plan.search.pieces import Cut, cut_at
+from specc.plan.search.pivots import pivot_of
 from specc.runtime.boltzmann.branching import Blank
 from specc.runtime.boltzmann.lengths import SEQUENCE, SET, Repeat
 from specc.runtime.boltzmann.newton import values_of

@@ -1,0 +1,102 @@
+"""The type at which a recursion is cut into pieces."""
+
+from __future__ import annotations
+
+from math import fsum, prod, sqrt
+
+from specc.graphs import components, is_cyclic, postorder
+from specc.plan.search.graph import Graph
+from specc.runtime.boltzmann.lengths import Repeat
+
+# Rounds of the power method. Ranking the types needs only a digit.
+POWER_ROUNDS = 24
+
+# A type that every cycle passes is worth this many times the trials of the best.
+CUT_BONUS = 8
+
+# So many of the best types are tried for that.
+PIVOT_CANDIDATES = 16
+
+# Leaves that are rarer than this hardly vary in number, so solving for them gains no more.
+RARE_LEAF = 1e-3
+
+
+def pivot_of(graph: Graph, block: list[int], branches: bool = True) -> int:
+    """The type whose search needs the fewest trials.
+
+    A trial meets its size as often as a piece ends: u p, if u is how often the type occurs
+    and p the chance that it is no leaf. If the recursion `branches`, the number of leaves
+    must fit too. It varies by sqrt(u (1 - p) / p), and that of the holes by 1 / v, where v
+    is how much grows from the type. u and v are the Perron vectors of the mean offspring.
+    """
+    merit, growth = perron_vectors(graph, block)
+    if branches:
+        leaf = leaf_chances(graph, block)
+        spread = {k: max(leaf[k], RARE_LEAF) * max(1 - leaf[k], 0.0) for k in block}
+        merit = {k: u * growth[k] * sqrt(u * spread[k]) for k, u in merit.items()}
+    ranked = sorted(block, key=lambda kind: -float(f"{merit[kind]:.4g}"))
+    good = [kind for kind in ranked if CUT_BONUS * merit[kind] > merit[ranked[0]]]
+    if block[-1] in good and cuts_every_cycle(graph, block[-1], block, runs=True):
+        return block[-1]  # The recursion is entered there, so the top stays small.
+    cuts = (k for k in good[:PIVOT_CANDIDATES] if cuts_every_cycle(graph, k, block))
+    return next(cuts, ranked[0])
+
+
+def perron_vectors(
+    graph: Graph, block: list[int]
+) -> tuple[dict[int, float], dict[int, float]]:
+    """The left one and the right one, each up to a factor."""
+    logs = dict.fromkeys((c for kind in block for c in graph.children(kind)), 0.0)
+    means = {kind: list(graph.laws[kind].means(logs, 0.0)) for kind in block}
+    waiting, visits = dict.fromkeys(block, 1.0), dict.fromkeys(block, 0.0)
+    growth = dict.fromkeys(block, 1.0)
+    for turn in range(POWER_ROUNDS):
+        waiting, growth = scaled(waiting), scaled(growth)
+        for kind in reversed(block):
+            mass, waiting[kind] = waiting[kind], 0.0
+            visits[kind] += mass * (2 * turn >= POWER_ROUNDS)
+            for child, mean in means[kind]:
+                if child in waiting:
+                    waiting[child] += mass * mean
+        for kind in block:
+            growth[kind] = fsum(m * growth.get(child, 0.0) for child, m in means[kind])
+    return visits, growth
+
+
+def scaled(vector: dict[int, float]) -> dict[int, float]:
+    total = fsum(vector.values()) or 1.0
+    return {kind: entry / total for kind, entry in vector.items()}
+
+
+def leaf_chances(graph: Graph, block: list[int]) -> dict[int, float]:
+    """About the probability that each type has its least size."""
+    least, chances = graph.least_sizes(block[-1]), dict[int, float]()
+
+    def ways(kind: int) -> list[tuple[float, list[int]]]:
+        law = graph.laws[kind]
+        if isinstance(law, Repeat):
+            fewest = law.length.lo
+            return [(law.length.probability(fewest), law.children * fewest)]
+        return [
+            (p, needs)
+            for (p, atoms, _), needs in zip(law.outcomes, law.needs)
+            if atoms + sum(map(least.__getitem__, needs)) == least[kind]
+        ]
+
+    for kind in postorder(block, lambda k: [c for _, needs in ways(k) for c in needs]):
+        terms = (p * prod(chances.get(c, 0.0) for c in cs) for p, cs in ways(kind))
+        chances[kind] = fsum(terms)
+    return chances
+
+
+def cuts_every_cycle(
+    graph: Graph, pivot: int, block: list[int], runs: bool = False
+) -> bool:
+    """With `runs`, a type may still have children of its own type."""
+    others = set(block) - {pivot}
+
+    def edges(kind: int) -> list[int]:
+        inside = others - {kind} if runs else others
+        return [child for child in graph.children(kind) if child in inside]
+
+    return not any(is_cyclic(part, edges) for part in components([pivot], edges))
