@@ -132,16 +132,20 @@ def quadrature(profile: Profile) -> list[tuple[float, float]]:
 
 
 def sized(term: Sized, unit: Real) -> Real:
-    """The total weight of a `SizeLaw`."""
-    profile, order = term.profile, term.order
-    tilt = mp.log(unit) - profile.log_radius
+    tilt = mp.log(unit) - term.profile.log_radius
     tilt = mp.zero if abs(tilt) < AT_RADIUS else tilt
+    return size_total(term.profile, tilt, term.order, term.lo, term.hi)
+
+
+def size_total(profile: Profile, tilt: Real, order: int, lo: int, hi: float) -> Real:
+    """The total weight of a `SizeLaw`."""
     converges = tilt < 0 or (not tilt and profile.exponent + order < -1)
-    if term.hi == inf and profile.endless and not converges:
+    if hi == inf and profile.endless and not converges:
         return mp.inf
-    pairs = [(n, w) for n, w in quadrature(profile) if term.lo <= n <= term.hi]
+    pairs = [(n, w) for n, w in quadrature(profile) if lo <= n <= hi]
     rate = float(tilt)  # Floats pick the few terms that matter.
-    floor = max([w + n * rate for n, w in pairs]) - SUMMED_NATS - NATS_AN_ORDER * order
+    top = max([w + n * rate for n, w in pairs], default=-inf)
+    floor = top - SUMMED_NATS - NATS_AN_ORDER * order
     inside = ((n, w) for n, w in pairs if w + n * rate > floor)
     return mp.fsum([mp.exp(w + n * tilt) * prod([n] * order) for n, w in inside])
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
-from math import exp, inf
+from math import inf
 from sys import float_info
 from typing import Any
 
@@ -17,7 +18,7 @@ from specc.model.constructors.balanced import BalancedSeq
 from specc.model.constructors.hadamard import Hadamard
 from specc.model.grammar import Node
 from specc.model.terms import Const, NoTermError, Term
-from specc.oracle.extended import Real, mp, sized
+from specc.oracle.extended import Real, mp, size_total, sized
 from specc.oracle.solution import Solution
 from specc.plan.layout import Layout
 from specc.plan.plan import Section
@@ -82,11 +83,12 @@ class InnerLaw(Sized):
         second = next(n for n in count(law.lo + 1) if law.log_weight(n) > -inf)
         if second >= len(law.c.values):
             raise UnsuitableError("the smallest objects of a tree cannot be set apart")
+        total = partial(size_total, self.source.profile, mp.mpf(law.tilt), law.order)
         for lo, hi in (law.lo, law.lo), (second, law.hi):
             half = SizeLaw(law.c, law.tilt, law.order, lo, hi)
             new = graph.add(graph.titles[kind], InnerLaw(self.source, half, self.unit))
             least[new] = lo * self.unit
-            outcomes.append((exp(half.log_total - law.log_total), 0, (new,)))
+            outcomes.append((float(total(lo, hi) / total(law.lo, law.hi)), 0, (new,)))
         return Choice(outcomes)
 
 
