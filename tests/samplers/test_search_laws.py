@@ -1,17 +1,18 @@
 """The search's rarer paths, each at a size where a fault in it would show."""
 
-from itertools import product
-from math import comb, inf, log
+from itertools import permutations, product
+from math import comb, exp, inf, log
 from random import Random
 
 import pytest
 from classes import assert_draws, load
-from laws import assert_law
+from laws import assert_law, assert_uniform
 
 import specc
 from specc.runtime.boltzmann.branching import Choice, Run
 from specc.runtime.boltzmann.lengths import SEQUENCE, Repeat
 from specc.runtime.boltzmann.tangled import TangledProcess
+from specc.runtime.exact import cores
 from specc.runtime.exact.slack import solved_counts
 
 
@@ -104,3 +105,47 @@ def test_no_trial_is_worth_more_than_the_bound(spec, size, general_search):
     run, bound = module.Run(Random(1)), search.bound(size) * (1 + 1e-9)
     assert not any(search.trial(run, size, bound) for _ in range(3000))
     assert search.draft(run, size, run.steps + 10**6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "spec",
+    [
+        "F = Set(T); T = Z*Set(T)",
+        "S = Seq(Z + Z + Z + Z*T); T = Z + T*T",
+        "S = Seq(Z*A + Z*B); A = Z*Seq(A); B = Z + B*B",
+        "S = Z*Seq(T, 2 <= card <= 7)*Seq(Z, card <= 40); T = Z + T*T",
+    ],
+)
+def test_the_bound_holds_for_every_top_at_larger_sizes(spec, general_search):
+    search = specc.load(spec).fixed_search()
+    top = search.top
+    for size in 30, 131, 1000:
+        worths = [
+            search.peak(size - atoms, blanks) / exp(search.excess(atoms, blanks))
+            for atoms in range(top.least, min(size, top.reach, 200) + 1)
+            for blanks in range(max(top.fewest, 1), min(atoms, top.most) + 1)
+        ]
+        assert max(worths) <= min(search.bound(size), search.bound(size - 7))
+
+
+@pytest.mark.parametrize("few", [0, 10])
+def test_components_are_put_in_a_uniform_order(few, monkeypatch):
+    """Each batch comes in a uniform order of its own."""
+    monkeypatch.setattr(cores, "FEW_ITEMS", few)
+    rng = Random(1)
+    batches = ([("a", 2), (iter(rng.sample("bc", 2)), 2)] for _ in range(1000))
+    drawn = [cores.concatenated(rng, streams) for streams in batches]
+    assert_uniform(drawn, map("".join, permutations("aabc")))
+
+
+@pytest.mark.slow
+def test_each_tree_of_a_forest_is_as_likely_to_come_first(general_search):
+    module, size = specc.load("F = T*T*T; T = Z + T*T", method="search"), 12
+    drawn = module.samples(3000, size, seed=1)
+    law = {
+        (a, b): catalan(a - 1) * catalan(b - 1) * catalan(size - a - b - 1)
+        for a in range(1, size)
+        for b in range(1, size - a)
+    }
+    assert_law([tuple(str(t).count("Z") for t in s.value[:2]) for s in drawn], law)

@@ -15,6 +15,7 @@ from specc.plan.search.likeliest import spell_out
 from specc.runtime.boltzmann.branching import Blank, Choice, Run
 from specc.runtime.boltzmann.census import census_of
 from specc.runtime.boltzmann.lengths import SET, Repeat
+from specc.runtime.exact.cores import NEGLIGIBLE
 
 
 def row_of_letters(blank=False):
@@ -90,3 +91,55 @@ def test_a_tree_solves_nothing_when_it_runs():
     sizes = [module.boltzmann(0.3, rng=rng).size for _ in range(2000)]
     law = {n: count * 0.3**n for n, count in enumerate(counts)}
     assert_law([size for size in sizes if size in law], law)
+
+
+@pytest.mark.slow
+def test_the_weights_in_the_table_are_those_that_a_trial_takes_back(general_search):
+    """At x = 1/4 a tree weighs 1/2, so the items of the top weigh 3/4 and 1/8."""
+    module = specc.load("S = Seq(Z + Z + Z + Z*T); T = Z + T*T")
+    search = module.fixed_search()
+    assert search.tilt and search.weight and search.process is search.whole
+    atom, blank = exp(search.tilt), exp(search.tilt + search.weight)
+    ratio, run = atom * (3 / 4 + blank / 8), module.Run(Random(1))
+    tops = module.census_of(run, search.process, search.top.kind, 10**6, inf)
+    trees = tops.blanks(*search.cores)
+    assert tops.size - trees == pytest.approx(10**6 * ratio / (1 - ratio), rel=6e-3)
+    assert trees == pytest.approx(10**6 * atom * blank / 8 / (1 - ratio), rel=6e-3)
+
+
+@pytest.mark.slow
+def test_a_top_is_all_but_sure_to_stay_within_its_reach():
+    """Its trees are a permutation, and weigh 1/2 each, so their number is geometric."""
+    search = load("@labelled\nS = Set(Cycle(T)); T = Z*Seq(T)").fixed_search()
+    assert not search.tilt and search.top.reach < inf
+    assert (search.top.reach + 1) * (search.weight - log(2)) < -NEGLIGIBLE
+
+
+@pytest.mark.slow
+def test_the_cumulants_of_long_pieces(general_search):
+    """A piece has an atom, two holes of one atom each, and a geometric number more."""
+    module = specc.load("T = Z + Z*Seq(Z + Z)*T*T + Z*T*T*Seq(Z + Z)", method="search")
+    (core,), x = module.fixed_search().cores.values(), module.SINGULARITY
+
+    def cumulant(tilt):
+        return 3 * tilt + log((1 - 2 * x) / (1 - 2 * x * exp(tilt)))
+
+    bounds, _ = core.pieces.surely.args
+    assert bounds and all(0 < value - cumulant(t) < 1e-3 * value for t, value in bounds)
+    assert core.rate == pytest.approx(cumulant(core.tilt) - core.tilt, rel=1e-12)
+    run, ratio = module.Run(Random(1)), 2 * x * exp(core.tilt)
+    steep = module.census_of(run, core.steep.process, core.steep.kind, 10**6, inf)
+    assert steep.size == pytest.approx(10**6 * (3 + ratio / (1 - ratio)), rel=6e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("share", [1, 0.9, 0.3])
+def test_sizes_under_the_singularity_come_from_its_table(share):
+    spec = "T = Z*Z + Z*Set(T, card >= 1)"
+    module, rng = load(spec), Random(1)
+    assert not hasattr(module, "process_at")
+    x = share * module.SINGULARITY
+    drawn = [module.free_choices(rng, x, 20) for _ in range(30_000)]
+    law = {n: count * x**n for n, count in enumerate(specc.count(spec, 20))}
+    assert_law([found[0] for found in drawn if found], law)
+    assert module.boltzmann(1e-320, rng=rng).size == 2
