@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from math import log
+from unittest.mock import patch
 
 import pytest
 from classes import assert_draws, load
@@ -94,3 +95,17 @@ def test_a_value_that_overflows_on_the_way_counts_as_divergence(spec):
     module = load(spec)
     assert hasattr(module, "exact_choices")
     assert module.sample(2000, 0, seed=1).size == 2000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("card", [2, 3])
+def test_a_rare_powerset_is_not_crowded_out_by_repeats(card):
+    """Sets with a repeat would be a million times as heavy as those without."""
+    spec = f"S = PowerSet(Z^20*Seq(Z^10), card = {card}) * T; T = Z*Seq(T)"
+    module = load(spec)
+    assert hasattr(module, "has_repeats")
+    x, counts = 0.8 * module.SINGULARITY, specc.count(spec, 110)
+    with patch.object(module, "has_repeats", return_value=False):  # Nothing is redrawn.
+        sizes = [module.boltzmann(x, seed=seed).size for seed in range(500)]
+    law = {n: count * x**n for n, count in enumerate(counts)}
+    assert_law([size for size in sizes if size in law], law)

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, partial
-from math import factorial, inf, log
+from math import ceil, factorial, inf, log
 from operator import mul
 
 from specc.graphs import postorder
@@ -57,10 +57,11 @@ def loosened(
     """
     loosening, terms = Loosening(grammar, radius), postorder([root])
     small, repeats = FEW_SMALL, dict[int, float]()
+    least = max(loosening.least_small(t) for t in terms if isinstance(t, Thinned))
     for small, chance in () if forced or radius >= 1 else loosening.repeats(terms):
         repeats[small] = chance
         long = small > LONG_SIZE or small * len(terms) > LONG_TABLE
-        if chance < (COMMON_REPEAT if long else RARE_REPEAT):
+        if small >= least and chance < (COMMON_REPEAT if long else RARE_REPEAT):
             break
     while True:
         try:
@@ -78,6 +79,18 @@ class Loosening:
     def total(self, item: Node, size: int, copies: int) -> Fraction:
         """The weight of the objects of one size, each raised to a power."""
         return Fraction(self.tables.at_power(copies).series(item, size).c[size])
+
+    def least_small(self, term: Thinned) -> int:
+        """A size that covers all but one component of the smallest set, if there is one.
+
+        However little that set weighs, lighter ones with repeats would crowd it out.
+        """
+        missing = term.lo - 1
+        for size in range(MOST_SMALL + 1) if missing > 0 else ():
+            missing -= ceil(self.total(term.node.children[0], size, 1))
+            if missing <= 0:
+                return size
+        return 0
 
     def repeats(self, terms: list[Term]) -> Iterator[tuple[int, float]]:
         """Each size, and the weight of the pairs of equal components that are larger."""
