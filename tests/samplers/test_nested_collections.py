@@ -1,7 +1,8 @@
 """Unlabelled collections inside one another, which the search must take in its stride."""
 
 from contextlib import suppress
-from math import log
+from math import comb, log
+from random import Random
 from unittest.mock import patch
 
 import pytest
@@ -109,3 +110,14 @@ def test_a_rare_powerset_is_not_crowded_out_by_repeats(card):
         sizes = [module.boltzmann(x, seed=seed).size for seed in range(500)]
     law = {n: count * x**n for n, count in enumerate(counts)}
     assert_law([size for size in sizes if size in law], law)
+
+
+@pytest.mark.slow
+def test_different_components_of_one_size_have_their_share():
+    """There are 4 words of one letter, and a set has each with the odds x."""
+    module = load('S = PowerSet(Seq("a" + "b" + "c" + "d", card >= 1))')
+    assert hasattr(module, "distinct")
+    rng, x = Random(1), 0.2
+    drawn = [module.boltzmann(x, rng=rng).value for _ in range(40_000)]
+    law = {k: comb(4, k) * x**k for k in range(5)}
+    assert_law([sum(len(word) == 1 for word in words) for words in drawn], law)

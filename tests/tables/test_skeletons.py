@@ -66,6 +66,42 @@ def test_the_first_subtree_and_the_number_of_leaves(stride, monkeypatch):
     assert_mean(leaves, specc.count(marked, n)[n] / a[n], within=0.03)
 
 
+def subtrees(value, start=0):
+    """Where each starts and stops among the leaves, with the whole tree last."""
+    if len(value) == 2:
+        return [(start, start + 1)]
+    left = subtrees(value[1], start)
+    right = subtrees(value[2], left[-1][1])
+    return [*left, *right, (start, right[-1][1])]
+
+
+@pytest.mark.slow
+def test_a_tree_is_as_likely_as_its_mirror_image(monkeypatch):
+    """The larger sizes of the pairs must fall anywhere, and not early or late."""
+    module, stride, n = forced("T = Z + T*T"), 4, 100
+    monkeypatch.setattr(module, "STRIDES", [(stride, n, n, 10**7)])
+    leanings = [
+        sum(
+            a + b - n for a, b in subtrees(sample.value) if stride <= b - a < 2 * stride
+        )
+        for sample in module.samples(2000, n, seed=1)
+    ]
+    assert_law([lean > 0 for lean in leanings if lean], {True: 1, False: 1})
+
+
+@pytest.mark.slow
+def test_a_trial_that_is_dropped_early_would_have_failed(monkeypatch):
+    module = forced("T = Z + T*T")
+    skeletons = module.skeletons_at(12)
+
+    def trials():
+        return [skeletons.choices(Random(seed), 150, 1) for seed in range(20_000)]
+
+    found = trials()
+    monkeypatch.setattr(module, "pi", 1e-9)  # so that any number of pairs may go on
+    assert any(found) and found == trials()
+
+
 def interlinked(rules):
     """Whatever the rules refer to, each has the equation of Motzkin trees."""
     pick = Random(1).randrange
