@@ -15,6 +15,7 @@ import gc
 import json
 import os
 import re
+import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from bisect import bisect
@@ -181,6 +182,8 @@ def counted_pieces(rng: Random, size: int) -> tuple[Batch, Batch]:
     while True:
         top = Batch(rng, PRODUCTIONS, {TOP: 1})
         room = size - 1 - top.counts[ATOM]
+        if room < 0:
+            continue
         if pieces := pieces_meeting(rng, PRODUCTIONS, PIECE + ATOM + STOP, room, mean):
             return top, pieces
 
@@ -711,8 +714,6 @@ def pieces_meeting(
     The last ones are written out, to find where to stop. `mean` is a piece's atoms.
     """
     piece, atom, stop = tuple(marks)
-    if room < 0:
-        return None
 
     def batch(atoms: float) -> Batch:
         return Batch(rng, grammar, multinomial(rng, int(atoms / mean), grammar[piece]))
@@ -723,10 +724,9 @@ def pieces_meeting(
     room -= counted.counts[atom]
     while (totals := [0, *accumulate([p.count(atom) for p in pieces])])[-1] < room:
         pieces += batch(room - totals[-1] + SPARE_PIECES * mean).word(stop).split(stop)
-    if room not in totals:
-        return None
-    counted.add(Counter(pieces[: totals.index(room)]))
-    return counted
+    if met := room in totals:
+        counted.add(Counter(pieces[: totals.index(room)]))
+    return counted if met else None
 
 
 def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:
@@ -988,6 +988,7 @@ def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str
         return
     from multiprocessing import Pipe, Process
 
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)  # for jobs, to end quietly
     try:
         for job in range(jobs):
             ours, theirs = Pipe()
@@ -995,6 +996,7 @@ def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str
             Process(target=send_lines, args=arguments, daemon=True).start()
             theirs.close()
             streams.append(chain.from_iterable(iter(ours.recv, None)))
+        signal.signal(signal.SIGINT, handler)
         for item in range(flags.count):
             if isinstance(line := next(streams[item % jobs]), ValueError):
                 raise line

@@ -15,6 +15,7 @@ import gc
 import json
 import os
 import re
+import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections import Counter
@@ -694,6 +695,7 @@ def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str
         return
     from multiprocessing import Pipe, Process
 
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)  # for jobs, to end quietly
     try:
         for job in range(jobs):
             ours, theirs = Pipe()
@@ -701,6 +703,7 @@ def batch_of(lines: Any, flags: Namespace, linked: bool = False) -> Iterator[str
             Process(target=send_lines, args=arguments, daemon=True).start()
             theirs.close()
             streams.append(chain.from_iterable(iter(ours.recv, None)))
+        signal.signal(signal.SIGINT, handler)
         for item in range(flags.count):
             if isinstance(line := next(streams[item % jobs]), ValueError):
                 raise line

@@ -164,6 +164,7 @@ def requests(names):
     for name in names:
         for request in usual + SLOW:
             quick = request in usual or (name in AT_THE_TOP and request[1] == TOP)
+            quick &= (name, request[0]) != ("forest", "search")
             yield pytest.param(name, *request, marks=[] if quick else pytest.mark.slow)
 
 

@@ -76,8 +76,6 @@ def pieces_meeting(
     The last ones are written out, to find where to stop. `mean` is a piece's atoms.
     """
     piece, atom, stop = tuple(marks)
-    if room < 0:
-        return None
 
     def batch(atoms: float) -> Batch:
         return Batch(rng, grammar, multinomial(rng, int(atoms / mean), grammar[piece]))
@@ -88,10 +86,9 @@ def pieces_meeting(
     room -= counted.counts[atom]
     while (totals := [0, *accumulate([p.count(atom) for p in pieces])])[-1] < room:
         pieces += batch(room - totals[-1] + SPARE_PIECES * mean).word(stop).split(stop)
-    if room not in totals:
-        return None
-    counted.add(Counter(pieces[: totals.index(room)]))
-    return counted
+    if met := room in totals:
+        counted.add(Counter(pieces[: totals.index(room)]))
+    return counted if met else None
 
 
 def reweighted(grammar: Productions, values: Mapping[str, float]) -> Productions:
