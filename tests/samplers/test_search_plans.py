@@ -143,3 +143,17 @@ def test_sizes_under_the_singularity_come_from_its_table(share):
     law = {n: count * x**n for n, count in enumerate(specc.count(spec, 20))}
     assert_law([found[0] for found in drawn if found], law)
     assert module.boltzmann(1e-320, rng=rng).size == 2
+
+
+@pytest.mark.slow
+def test_steep_pieces_that_are_built_into_the_table(general_search):
+    """A piece adds 1 to the size, with the weight x, or 9, with (1 - x) / 2."""
+    module = specc.load("T = Z + Z*T + Z^8*T*T", method="search")
+    (core,), x = module.fixed_search().cores.values(), module.SINGULARITY
+    assert core.tilt and not hasattr(module, "steepened")
+    short, long = x, (1 - x) / 2
+    steep = short * exp(core.tilt), long * exp(9 * core.tilt)
+    assert core.rate == pytest.approx(log(sum(steep) / (short + long)))
+    outcomes = core.steep.process.laws[core.steep.kind].outcomes
+    law = {2: steep[0] / sum(steep), 10: steep[1] / sum(steep)}
+    assert {atoms: p for p, atoms, _ in outcomes} == pytest.approx(law)
