@@ -33,6 +33,7 @@ def row(forms):
 
 
 @pytest.mark.parametrize("escaped", [True, False])
+@pytest.mark.filterwarnings("ignore:.*is an atom of size 1")
 def test_literals_come_back_unchanged(escaped):
     spec = row(json.dumps(text, ensure_ascii=escaped) for text in LITERALS)
     specc.compile(spec).encode()
