@@ -228,6 +228,8 @@ class SearchFamily:
         critical = (
             schemas[0].tuned and schemas[0].top.reach == schemas[0].top.most == inf
         )
+        # Under such a top, cores of several kinds seldom leave one of them its share.
+        slow = tangled or (critical and len(schemas[0].parts) > 1)
         auto = self.method == "auto"
         slow_until = slow_sizes(plans, process) if self.skeletal and auto else 0
         luck = (TANGLED_FROM, inf) if tangled else (GENERAL_FROM, slow_until)
@@ -259,7 +261,7 @@ class SearchFamily:
             table_sizes=(
                 min(first, GENERAL_FROM)
                 if self.lowered.loose
-                else inf if tangled else max(first, slow_until)
+                else inf if slow else max(first, slow_until)
             ),
         )
 
