@@ -91,6 +91,7 @@ def test_every_tiling_of_a_square_is_as_likely():
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 def test_fifteen_of_each_give_or_take_one():
     for sample in module(6, 105).samples(3, slack=1, seed=1):
         numbers = Counter(piece.shape[0] for piece in tiled(sample, 6))

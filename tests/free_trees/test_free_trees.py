@@ -109,6 +109,7 @@ def test_counts(spec, counts):
     ],
     ids=["plain", "coloured", "paths"],
 )
+@pytest.mark.slow
 def test_trees_follow_their_weights(spec, size, letters, degree, method):
     law = every_tree(judge := Judge(), size, letters, degree)
     assert len(law) == specc.count(spec, size)[-1]
@@ -233,6 +234,7 @@ def test_the_graph_is_the_tree_whatever_stands_on_its_vertices():
     assert nx.is_isomorphic(nx.Graph(specc.graph(sample)), graph_of(sample.value))
 
 
+@pytest.mark.slow
 def test_analysis_has_otters_constants():
     facts = specc.analyze(TREES)
     assert 1 / facts["singularity"] == pytest.approx(2.9557652856519949, rel=1e-14)

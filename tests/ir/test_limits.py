@@ -36,6 +36,7 @@ for spec in sys.stdin.read().split("|||"):
 """
 
 
+@pytest.mark.slow
 def test_refusals_under_a_cap_on_memory_and_time():
     pytest.importorskip("resource")
     command, specs = [sys.executable, "-c", CAPPED], "|||".join(PAST)

@@ -85,6 +85,7 @@ def test_a_weight_multiplies_that_of_the_cover():
     assert weights[1] == pytest.approx(3 * weights[0])
 
 
+@pytest.mark.slow
 def test_analyze_lists_what_almost_never_occurs():
     facts = specc.analyze(DOCUMENTS)
     assert [text[:3] for text in facts["rare_alternatives"]] == ["Obj", "Arr", "Num"]

@@ -93,6 +93,7 @@ def test_the_number_of_components_past_the_tables():
     assert_law([n == 1 for n in lengths], {True: one, False: whole - one})
 
 
+@pytest.mark.slow
 def test_a_cycle_of_a_finite_product():
     drawn = load("C = Cycle(Hadamard(Z, Seq(Z + Z*Z)))").sample(20_000, seed=1)
     assert len(drawn.value) == 20_000

@@ -124,6 +124,7 @@ def test_a_tangled_grammar_reaches_a_large_exact_size():
     assert specc.load("\n".join(rules)).sample(9000, seed=1).counts == {"Z": 9000}
 
 
+@pytest.mark.slow
 def test_long_words_inside_a_tree_share_their_letters_exactly():
     """A tree of k leaves has n - (2k - 1) letters, in k words of any lengths."""
     spec, size = '@weight a = 40\nT = Leaf: Z * Seq("a") | Node: Z * T * T', 2600

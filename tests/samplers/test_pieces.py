@@ -128,6 +128,7 @@ def test_every_rotation_gives_each_turn_of_the_forest(others):
         ('T = "x" | "(" * Regex("[*_;]") * Seq(T, card <= 2) * Seq("y")', 5),
     ],
 )
+@pytest.mark.slow
 def test_letters_that_are_marks_elsewhere(spec, size):
     module, (brute, law) = specc.load(spec, method="search"), law_of(spec, size)
     assert hasattr(module, "PRODUCTIONS")

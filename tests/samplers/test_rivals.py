@@ -15,6 +15,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_the_search_is_uniform(name):
     spec, size = CASES[name]
     assert_draws(spec, size, method="search")
