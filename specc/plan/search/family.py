@@ -55,6 +55,9 @@ FORCED_FROM = 40
 # that is slow for so long is also worth a second sampler, for windows.
 WEIGHTED_FROM = 5000
 
+# The power in `slow_sizes`, fitted to random grammars of 10 to 100 rules.
+CATCHING_UP = 0.75
+
 # From this size on, a wide window is met by luck sooner than tangled tables are filled.
 TANGLED_FROM = 64
 
@@ -305,7 +308,7 @@ def slow_sizes(plans: tuple[SchemaPlan, ...], process: Process) -> int:
     """The size up to which skeletons are quicker than the search.
 
     No pieces are sure to fit until the steepest Chernoff bound tells. As measured, the
-    search catches up at that size times the root of a piece's mean size.
+    search catches up at that size times a power of a piece's mean size.
     """
     size: float = WEIGHTED_FROM * any(plan.top.reach == inf for plan in plans)
     for core in (core for plan in plans for core in plan.cores):
@@ -315,7 +318,7 @@ def slow_sizes(plans: tuple[SchemaPlan, ...], process: Process) -> int:
         if not cumulants:
             return LARGEST_SIZE
         (tilt, value), (steepest, _) = cumulants[0], cumulants[-1]
-        size = max(size, NEGLIGIBLE / steepest * sqrt(value / tilt))
+        size = max(size, NEGLIGIBLE / steepest * (value / tilt) ** CATCHING_UP)
     return min(rounded(size), LARGEST_SIZE)
 
 
