@@ -7,6 +7,8 @@ from random import Random
 from harness import SPECS, duration, measure, ratio, table, vendored
 
 SIZES = (10, 100, 500, 2000, 10**4, 10**5, 10**6)
+PATIENCE = 150  # seconds, of which one random grammar of 10⁶ can need a good share
+
 CLASSES = {
     "series-reduced trees": "T = Z + Set(T, card >= 2)",
     "mobiles": "T = Z + Z*Cycle(T)",
@@ -33,7 +35,8 @@ def random_grammar(rules: int) -> str:
 
 def per_atom(spec: Path | str, size: int, tolerance: float, seconds: float) -> float:
     statement = f"result = module.sample({size}, {tolerance}, seed=i).value"
-    return measure(vendored(spec), statement, 2000, seconds).seconds / size
+    timing = measure(vendored(spec), statement, 2000, seconds, timeout=PATIENCE)
+    return timing.seconds / size
 
 
 def grammar_rows() -> Iterator[list[str]]:
@@ -49,7 +52,7 @@ def report() -> Iterator[str]:
     yield "## Across sizes"
     yield (
         "The time for each atom, over the draws that start within 0.4 s, with the first "
-        "call's set-up. No result means no object in 30 s."
+        f"call's set-up. No result means no object in {PATIENCE} s."
     )
     sizes = [f"{size:,}" for size in SIZES]
     rows = [
