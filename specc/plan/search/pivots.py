@@ -96,7 +96,7 @@ def cuts_every_cycle(
     others = set(block) - {pivot}
 
     def edges(kind: int) -> list[int]:
-        inside = others - {kind} if runs else others
-        return [child for child in graph.children(kind) if child in inside]
+        inside = (child for child in graph.children(kind) if child in others)
+        return [child for child in inside if not (runs and child == kind)]
 
     return not any(is_cyclic(part, edges) for part in components([pivot], edges))
